@@ -1,0 +1,158 @@
+package dev.sliced.api.definitions;
+
+import dev.sliced.api.web.Bodies;
+import dev.sliced.api.web.Links;
+import dev.sliced.api.web.Page;
+import dev.sliced.api.web.Paging;
+import dev.sliced.api.web.Parameters;
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Change;
+import dev.sliced.catalog.Draft;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Definition;
+import dev.sliced.definition.Documents;
+import dev.sliced.definition.Findings;
+import dev.sliced.definition.JsonText;
+import dev.sliced.definition.Kind;
+import dev.sliced.definition.Refusal;
+import dev.sliced.definition.Words;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
+import java.net.URI;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.ResponseEntity;
+import org.springframework.web.bind.annotation.DeleteMapping;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.PutMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+
+@RestController
+@RequestMapping("/factories/{factory}")
+record DefinitionRoutes(Catalog catalog, Registrar registrar) {
+    private static final String KIND = "/{kind:linkedservices|datasets|pipelines}";
+
+    @GetMapping(KIND)
+    Page<DefinitionView> listDefinitions(@PathVariable String factory, @PathVariable String kind, Paging paging) {
+        Factory current = catalog.read(factory);
+        Kind wanted = kind(kind);
+        return paging.of(
+                current.all(Definition.class).stream()
+                        .filter(stored -> stored.kind() == wanted && stored.scopeId() == 0)
+                        .toList(),
+                stored -> Words.key(stored.name()),
+                stored -> DefinitionView.of(current, stored, null));
+    }
+
+    @GetMapping(KIND + "/{name}")
+    ResponseEntity<DefinitionView> getDefinition(
+            @PathVariable String factory, @PathVariable String kind, @PathVariable String name) {
+        Factory current = catalog.read(factory);
+        Stored<?> stored = current.get(kind(kind), name);
+        return ResponseEntity.ok().eTag(stored.etag()).body(DefinitionView.of(current, stored, null));
+    }
+
+    @PutMapping(KIND + "/{name}")
+    ResponseEntity<DefinitionView> putDefinition(
+            @PathVariable String factory,
+            @PathVariable String kind,
+            @PathVariable String name,
+            HttpServletRequest request)
+            throws IOException {
+        catalog.read(factory);
+        Findings findings = new Findings();
+        Documents.Read read =
+                Documents.read(JsonText.parse(Bodies.read(request), findings), kind(kind), name, findings);
+        Change change = registrar.put(
+                factory, List.of(new Draft("", read, findings)), precondition(request, read.kind(), read.name()));
+        Change.Result result = change.results().get(0);
+        ResponseEntity.BodyBuilder answer = result.effect() == Change.Effect.CREATED
+                ? ResponseEntity.created(
+                        URI.create(Links.url(factory, read.kind().route(), read.name())))
+                : ResponseEntity.ok();
+        return answer.eTag(result.stored().etag())
+                .body(DefinitionView.of(change.after(), result.stored(), result.warnings()));
+    }
+
+    @DeleteMapping(KIND + "/{name}")
+    void deleteDefinition(
+            @PathVariable String factory,
+            @PathVariable String kind,
+            @PathVariable String name,
+            HttpServletRequest request) {
+        registrar.delete(factory, kind(kind), name, precondition(request, kind(kind), name));
+    }
+
+    @PostMapping("/pipelines/{name}/pause")
+    void pause(
+            @PathVariable String factory,
+            @PathVariable String name,
+            @RequestParam @Nullable String terminateExecutions,
+            HttpServletRequest request)
+            throws IOException {
+        boolean inBody = Bodies.options(
+                request, body -> body.get("terminateExecutions").flag().orElse(false));
+        registrar.pause(factory, name, true, Parameters.flag("terminateExecutions", terminateExecutions) || inBody);
+    }
+
+    @PostMapping("/pipelines/{name}/resume")
+    void resume(@PathVariable String factory, @PathVariable String name) {
+        registrar.pause(factory, name, false, false);
+    }
+
+    /** {@code autoResolve} changes nothing: an overlap with another producer is refused either way. */
+    @PostMapping("/pipelines/{name}/update")
+    void update(
+            @PathVariable String factory,
+            @PathVariable String name,
+            @RequestParam @Nullable String start,
+            @RequestParam @Nullable String end,
+            @RequestParam @Nullable String autoResolve,
+            @RequestParam @Nullable String forceRecalc,
+            HttpServletRequest request) {
+        Parameters.flag("autoResolve", autoResolve);
+        registrar.setPeriod(
+                factory,
+                name,
+                Parameters.rangeOfTwoDays(start, end),
+                Parameters.flag("forceRecalc", forceRecalc),
+                precondition(request, Kind.PIPELINE, name));
+    }
+
+    private static Kind kind(String route) {
+        return Arrays.stream(Kind.values())
+                .filter(kind -> kind.route().equalsIgnoreCase(route))
+                .findAny()
+                .orElseThrow();
+    }
+
+    private static Consumer<Factory> precondition(HttpServletRequest request, Kind kind, String name) {
+        String ifMatch = request.getHeader(HttpHeaders.IF_MATCH);
+        boolean mustBeNew = "*".equals(request.getHeader(HttpHeaders.IF_NONE_MATCH));
+        return factory -> {
+            Optional<String> etag = factory.find(kind, name).map(Stored::etag);
+            // A shell easily eats the quotes, so a tag counts without them too.
+            boolean matches = ifMatch == null
+                    || etag.filter(tag -> Arrays.stream(ifMatch.split(","))
+                                    .map(given -> given.strip().replace("\"", ""))
+                                    .anyMatch(given -> given.equals("*") || tag.equals("\"" + given + "\"")))
+                            .isPresent();
+            if (!matches || (mustBeNew && etag.isPresent())) {
+                throw new Refusal(
+                        Refusal.Reason.PRECONDITION,
+                        "PreconditionFailed",
+                        "The " + kind.words() + " '" + name + "' "
+                                + etag.map(tag -> "now has the ETag " + tag).orElse("does not exist") + ".");
+            }
+        };
+    }
+}

@@ -1,0 +1,66 @@
+package dev.sliced.api.definitions;
+
+import dev.sliced.api.web.Links;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.Problem;
+import dev.sliced.definition.Words;
+import dev.sliced.window.OneWindow;
+import dev.sliced.window.Window;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A linked service, dataset or pipeline in an answer. {@code warnings} comes only with the answer to a PUT. */
+record DefinitionView(
+        String name,
+        String id,
+        ObjectNode properties,
+        @Nullable List<Problem> warnings) {
+    private static final Window NO_PERIOD =
+            new Window(Instant.parse("1601-01-01T00:00:00Z"), Instant.parse("1601-01-01T00:00:00Z"));
+
+    static DefinitionView of(Factory factory, Stored<?> stored, @Nullable List<Problem> warnings) {
+        ObjectNode properties = stored.masked()
+                .put("id", stored.uid().toString())
+                .put("provisioningState", "Succeeded")
+                .put("version", stored.version());
+        if (stored.definition() instanceof Dataset) {
+            properties
+                    .put("createTime", stored.createdAt().toString())
+                    .put("published", properties.path("published").asBoolean(false));
+        } else {
+            properties.put("hubName", Words.key(factory.name()) + "_hub");
+        }
+        stored.as(Pipeline.class).ifPresent(pipeline -> addRuntime(properties, pipeline, factory.tasks(pipeline.id())));
+        return new DefinitionView(
+                stored.name(), Links.path(factory.name(), stored.kind().route(), stored.name()), properties, warnings);
+    }
+
+    private static void addRuntime(ObjectNode properties, Stored<Pipeline> pipeline, List<Task> tasks) {
+        properties
+                .put("isPaused", pipeline.paused())
+                .put("pipelineMode", Words.of(pipeline.definition().mode()));
+        ObjectNode periods = properties
+                .putObject("runtimeInfo")
+                .put("deploymentTime", pipeline.changedAt().toString())
+                .put("activePeriodSetTime", pipeline.changedAt().toString())
+                .putObject("activityPeriods");
+        for (int i = 0; i < tasks.size(); i++) {
+            Task task = tasks.get(i);
+            String name = task.activity().name();
+            Window period = task.grid() instanceof OneWindow once
+                    ? once.window()
+                    : pipeline.definition().period() == null ? NO_PERIOD : task.period();
+            periods.putObject(Words.key(name.substring(0, 1)) + name.substring(1))
+                    .put("start", period.start().toString())
+                    .put("end", period.end().toString());
+            ((ObjectNode) properties.path("activities").path(i))
+                    .putIfAbsent("scheduler", task.outputs().get(0).masked().path("availability"));
+        }
+    }
+}

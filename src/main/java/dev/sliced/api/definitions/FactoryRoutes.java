@@ -1,0 +1,98 @@
+package dev.sliced.api.definitions;
+
+import static java.util.Comparator.comparing;
+
+import dev.sliced.api.web.Bodies;
+import dev.sliced.api.web.Links;
+import dev.sliced.api.web.Page;
+import dev.sliced.api.web.Paging;
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Editor;
+import dev.sliced.catalog.Factory;
+import dev.sliced.definition.Field;
+import dev.sliced.definition.Findings;
+import dev.sliced.definition.JsonText;
+import dev.sliced.definition.Words;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
+import java.net.URI;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.ResponseEntity;
+import org.springframework.web.bind.annotation.DeleteMapping;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PutMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RestController;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.JsonNodeFactory;
+import tools.jackson.databind.node.ObjectNode;
+
+@RestController
+@RequestMapping("/factories")
+record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar) {
+    record FactoryView(
+            String name,
+            String id,
+            String type,
+            @Nullable String location,
+            @Nullable JsonNode tags,
+            Properties properties) {
+        record Properties(UUID dataFactoryId, String provisioningState) {}
+
+        static FactoryView of(Factory.Header factory) {
+            JsonNode details = JsonMapper.shared().readTree(factory.details());
+            return new FactoryView(
+                    factory.name(),
+                    Links.path(factory.name()),
+                    "Microsoft.DataFactory/datafactories",
+                    details.path("location").stringValue("local"),
+                    details.get("tags"),
+                    new Properties(factory.uid(), "Succeeded"));
+        }
+    }
+
+    @GetMapping
+    Page<FactoryView> listFactories(Paging paging) {
+        return paging.of(
+                catalog.headers().stream()
+                        .sorted(comparing(factory -> Words.key(factory.name())))
+                        .toList(),
+                factory -> Words.key(factory.name()),
+                FactoryView::of);
+    }
+
+    @GetMapping("/{factory}")
+    FactoryView getFactory(@PathVariable String factory) {
+        return FactoryView.of(catalog.read(factory).header());
+    }
+
+    @PutMapping("/{factory}")
+    ResponseEntity<FactoryView> putFactory(@PathVariable String factory, HttpServletRequest request)
+            throws IOException {
+        Findings findings = new Findings();
+        Field body = Field.root(JsonText.parse(Bodies.read(request), findings), findings);
+        ObjectNode details = JsonNodeFactory.instance.objectNode();
+        body.get("location").text().ifPresent(location -> details.put("location", location));
+        body.get("tags")
+                .entries()
+                .forEach((key, value) -> value.text()
+                        .ifPresent(text -> details.withObjectProperty("tags").put(key, text)));
+        if (body.get("resources").present()) {
+            body.fault(
+                    "this is a Resource Manager template; create the factory with no body, then register each definition");
+        }
+        findings.refuseIfFaulty();
+        boolean created = catalog.create(factory);
+        FactoryView view = FactoryView.of(catalog.locked(
+                factory, current -> body.present() ? editor.describe(current, details.toString()) : current.header()));
+        return created ? ResponseEntity.created(URI.create(Links.url(factory))).body(view) : ResponseEntity.ok(view);
+    }
+
+    @DeleteMapping("/{factory}")
+    void deleteFactory(@PathVariable String factory) {
+        registrar.deleteFactory(factory);
+    }
+}

@@ -1,0 +1,190 @@
+package dev.sliced.api.definitions;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Change;
+import dev.sliced.catalog.Draft;
+import dev.sliced.catalog.Editor;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Documents;
+import dev.sliced.definition.Findings;
+import dev.sliced.definition.Kind;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.Problem;
+import dev.sliced.definition.Refusal;
+import dev.sliced.engine.Signals;
+import dev.sliced.slice.Deployments;
+import dev.sliced.slice.Reruns;
+import dev.sliced.slice.Run;
+import dev.sliced.slice.RunRow;
+import dev.sliced.slice.Runs;
+import dev.sliced.slice.Stop;
+import dev.sliced.storage.FileRoots;
+import dev.sliced.window.Window;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.springframework.stereotype.Component;
+import tools.jackson.databind.node.JsonNodeFactory;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Changes definitions, and the slices that follow from them, in one transaction. */
+@Component
+final class Registrar {
+    private static final Duration WAIT_FOR_STOPS = Duration.ofSeconds(15);
+
+    private final Catalog catalog;
+    private final Editor editor;
+    private final Deployments deployments;
+    private final Runs runs;
+    private final Reruns reruns;
+    private final FileRoots roots;
+    private final Signals signals;
+
+    Registrar(
+            Catalog catalog,
+            Editor editor,
+            Deployments deployments,
+            Runs runs,
+            Reruns reruns,
+            FileRoots roots,
+            Signals signals) {
+        this.catalog = catalog;
+        this.editor = editor;
+        this.deployments = deployments;
+        this.runs = runs;
+        this.reruns = reruns;
+        this.roots = roots;
+        this.signals = signals;
+    }
+
+    Change put(String factoryName, List<Draft> drafts, Consumer<Factory> precondition) {
+        drafts.forEach(this::checkFolder);
+        return change(
+                factoryName,
+                factory -> {
+                    precondition.accept(factory);
+                    return editor.put(factory, drafts);
+                },
+                change -> {});
+    }
+
+    void setPeriod(
+            String factoryName, String name, Window period, boolean recalculate, Consumer<Factory> precondition) {
+        change(
+                factoryName,
+                factory -> {
+                    precondition.accept(factory);
+                    ObjectNode document = JsonNodeFactory.instance.objectNode();
+                    document.set(
+                            "properties",
+                            factory.pipeline(name)
+                                    .masked()
+                                    .put("start", period.start().toString())
+                                    .put("end", period.end().toString()));
+                    Findings findings = new Findings();
+                    return editor.put(
+                            factory,
+                            List.of(new Draft("", Documents.read(document, Kind.PIPELINE, name, findings), findings)));
+                },
+                change -> {
+                    if (recalculate) {
+                        reruns.recalculate(
+                                change.after(), change.after().pipeline(name).id());
+                    }
+                });
+    }
+
+    void pause(String factoryName, String name, boolean paused, boolean terminate) {
+        change(factoryName, factory -> editor.pause(factory, factory.pipeline(name), paused), change -> {
+            if (terminate) {
+                runs.stopPipelines(
+                        change.after(), List.of(change.after().pipeline(name).id()), Stop.CANCEL);
+            }
+        });
+    }
+
+    void delete(String factoryName, Kind kind, String name, Consumer<Factory> precondition) {
+        Factory known = catalog.read(factoryName);
+        Stored<?> target = known.get(kind, name);
+        Editor.refuseIfUsed(known, target);
+        Predicate<Run> concerns =
+                run -> run.clusterId() == target.id() || run.outputIds().contains(target.id());
+        awaitStops(known, concerns);
+        change(
+                factoryName,
+                factory -> {
+                    precondition.accept(factory);
+                    refuseWhileRunning(factory, concerns);
+                    return editor.delete(factory, List.of(factory.get(kind, name)));
+                },
+                change -> {});
+    }
+
+    /** The pipelines go first, because stopping their runs takes the cluster's credentials. */
+    void deleteFactory(String name) {
+        awaitStops(
+                change(name, factory -> editor.delete(factory, factory.all(Pipeline.class)), change -> {})
+                        .after(),
+                run -> true);
+        catalog.locked(name, factory -> {
+            refuseWhileRunning(factory, run -> true);
+            deployments.deleteHistory(factory);
+            editor.deleteFactory(factory);
+            return true;
+        });
+    }
+
+    private Change change(String factoryName, Function<Factory, Change> edit, Consumer<Change> afterwards) {
+        Change change = catalog.locked(factoryName, factory -> {
+            Change made = edit.apply(factory);
+            deployments.follow(made);
+            afterwards.accept(made);
+            return made;
+        });
+        signals.changed(change.after().id());
+        return change;
+    }
+
+    private void checkFolder(Draft draft) {
+        try {
+            if (draft.read().definition() instanceof LinkedService.Folder folder
+                    && draft.findings().faults().isEmpty()) {
+                roots.folder(folder.host());
+            }
+        } catch (IllegalArgumentException e) {
+            draft.findings().fault("properties.typeProperties.host", String.valueOf(e.getMessage()));
+        }
+    }
+
+    /** A script that deletes a pipeline and then its dataset should not fail because the kill takes a moment. */
+    private void awaitStops(Factory factory, Predicate<Run> concerns) {
+        long end = System.nanoTime() + WAIT_FOR_STOPS.toNanos();
+        while (runs.open(factory).stream().map(RunRow::run).anyMatch(concerns) && System.nanoTime() - end < 0) {
+            LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
+        }
+    }
+
+    private void refuseWhileRunning(Factory factory, Predicate<Run> concerns) {
+        List<Problem> live = runs.open(factory).stream()
+                .filter(row -> !row.progress().status().ended() && concerns.test(row.run()))
+                .map(row -> new Problem(
+                        row.run().id().toString(),
+                        "the run of " + row.run().pipelineName() + " for "
+                                + row.run().span().windowStart() + " has not ended"))
+                .limit(100)
+                .toList();
+        if (!live.isEmpty()) {
+            throw new Refusal(
+                    Refusal.Reason.CONFLICT,
+                    "RunsStillLive",
+                    "Runs that need this have not ended yet. Try again; if their cluster"
+                            + " is gone for good, end each with POST .../runs/{id}/cancel?force=true.",
+                    live);
+        }
+    }
+}

@@ -1,0 +1,147 @@
+package dev.sliced.api.slices;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sliced.api.web.Bodies;
+import dev.sliced.api.web.Parameters;
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Field;
+import dev.sliced.definition.Refusal;
+import dev.sliced.definition.Words;
+import dev.sliced.engine.Signals;
+import dev.sliced.slice.Reruns;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.State;
+import dev.sliced.window.Window;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.PutMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+
+@RestController
+@RequestMapping("/factories/{factory}")
+record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals) {
+    private static final int MOST_RANGES_SHOWN = 200;
+    private static final Map<String, State> SETTABLE = Map.of(
+            "waiting",
+            State.WAITING,
+            "pendingexecution",
+            State.WAITING,
+            "pendingvalidation",
+            State.WAITING,
+            "ready",
+            State.READY,
+            "skipped",
+            State.SKIPPED,
+            "skip",
+            State.SKIPPED,
+            "failed",
+            State.FAILED);
+
+    /** {@code ranges} shows where the rerun slices lie, and {@code skipped} those that matched and cannot be rerun. */
+    record RerunView(long rerun, List<RangeView> skipped, List<RangeView> ranges, boolean dryRun) {}
+
+    record RangeView(
+            String dataset,
+            Instant start,
+            Instant end,
+            @Nullable String reason) {}
+
+    private record Setting(State state, boolean upstream) {}
+
+    @PostMapping("/rerun")
+    RerunView rerun(
+            @PathVariable String factory,
+            SliceQuery query,
+            @RequestParam @Nullable String downstream,
+            @RequestParam @Nullable String dryRun,
+            HttpServletRequest request)
+            throws IOException {
+        // Filters sent with curl -d would otherwise be ignored, and far too much rerun.
+        if (!new String(Bodies.read(request), UTF_8).matches("\\s*(\\{\\s*})?\\s*")) {
+            throw Refusal.badParameter(
+                    "body", "this route takes no body; put the filters in the query, or add -G to curl");
+        }
+        boolean dry = Parameters.flag("dryRun", dryRun);
+        return changing(factory, current -> {
+            Reruns.Result result = reruns.rerun(
+                    current,
+                    query.filter(current, EnumSet.of(State.FAILED)),
+                    Parameters.flag("downstream", downstream),
+                    dry);
+            return new RerunView(
+                    result.count(),
+                    ranges(current, result.unproduced(), "no pipeline's active period holds these slices"),
+                    ranges(current, result.spans(), null),
+                    dry);
+        });
+    }
+
+    @PutMapping("/datasets/{name}/slices/setstatus")
+    void setStatus(
+            @PathVariable String factory,
+            @PathVariable String name,
+            @RequestParam @Nullable String start,
+            @RequestParam @Nullable String end,
+            HttpServletRequest request)
+            throws IOException {
+        Instant from = Parameters.requiredInstant("start", start);
+        Window range = Parameters.range(from, Parameters.instant("end", end).orElse(from));
+        Setting setting = Bodies.options(request, RerunRoutes::setting);
+        changing(factory, current -> {
+            reruns.setStatus(current, current.dataset(name), range, setting.state(), setting.upstream());
+            return true;
+        });
+    }
+
+    private <T> T changing(String factory, Function<Factory, T> work) {
+        T result = catalog.locked(factory, work);
+        signals.changed(catalog.read(factory).id());
+        return result;
+    }
+
+    private static Setting setting(Field body) {
+        Field older = body.get("SliceStatus");
+        Field newer = body.get("SliceState");
+        State state = (older.present() && !newer.present() ? older : newer.required())
+                .as(word -> Optional.ofNullable(SETTABLE.get(Words.key(word.strip())))
+                        .orElseThrow(() -> new IllegalArgumentException(
+                                "a slice can be set to Waiting, Ready, Skipped or Failed, but not to '" + word + "'")))
+                .orElse(State.WAITING);
+        return new Setting(
+                state,
+                body.get("UpdateType")
+                        .as(word -> switch (Words.key(word.strip())) {
+                            case "individual", "0" -> false;
+                            case "upstreaminpipeline", "1" -> true;
+                            default -> throw new IllegalArgumentException("must be Individual or UpstreamInPipeline");
+                        })
+                        .orElse(false));
+    }
+
+    private static List<RangeView> ranges(Factory factory, List<Span> spans, @Nullable String reason) {
+        return spans.stream()
+                .limit(MOST_RANGES_SHOWN)
+                .map(span -> new RangeView(
+                        factory.find(Dataset.class, span.datasetId())
+                                .orElseThrow()
+                                .name(),
+                        span.windowStart(),
+                        span.windowEnd(),
+                        reason))
+                .toList();
+    }
+}

@@ -1,0 +1,144 @@
+package dev.sliced.api.slices;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.api.web.Page;
+import dev.sliced.api.web.Paging;
+import dev.sliced.api.web.Parameters;
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Refusal;
+import dev.sliced.definition.Words;
+import dev.sliced.engine.LiveLogs;
+import dev.sliced.engine.RunLogs;
+import dev.sliced.engine.Signals;
+import dev.sliced.slice.RunRow;
+import dev.sliced.slice.RunStatus;
+import dev.sliced.slice.Runs;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.MediaType;
+import org.springframework.http.ResponseEntity;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+import tools.jackson.databind.node.StringNode;
+
+@RestController
+@RequestMapping("/factories/{factory}")
+record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals) {
+    private static final Pattern RUN_ID =
+            Pattern.compile("(?s)(\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12})(?:_\\d+_\\d+_(.+))?");
+
+    @GetMapping("/runs")
+    Page<RunView> listRuns(
+            @PathVariable String factory,
+            @RequestParam @Nullable String pipeline,
+            @RequestParam @Nullable String dataset,
+            @RequestParam @Nullable String status,
+            Paging paging) {
+        Factory current = catalog.read(factory);
+        int size = paging.size(100);
+        Long datasetId = Parameters.parse("dataset", dataset, current::dataset)
+                .map(Stored::id)
+                .orElse(null);
+        List<RunRow> found = runs.newest(
+                current,
+                Parameters.parse("pipeline", pipeline, current::pipeline)
+                        .map(Stored::name)
+                        .orElse(null),
+                datasetId,
+                Parameters.parse("status", status, word -> Words.parse(RunStatus.class, word))
+                        .orElse(null),
+                paging.position(UUID::fromString).orElse(null),
+                size + 1);
+        return Page.of(
+                views(current, found, datasetId),
+                size,
+                run -> run.activityRunId().toString(),
+                run -> run);
+    }
+
+    @GetMapping("/datasets/{name}/sliceruns")
+    Page<RunView> listSliceRuns(
+            @PathVariable String factory,
+            @PathVariable String name,
+            @RequestParam @Nullable String startTime,
+            @RequestParam @Nullable String start) {
+        Factory current = catalog.read(factory);
+        long datasetId = current.dataset(name).id();
+        Instant windowStart =
+                Parameters.instant("start", start).orElseGet(() -> Parameters.requiredInstant("startTime", startTime));
+        return new Page<>(views(current, runs.ofSlice(current, datasetId, windowStart), datasetId), null);
+    }
+
+    @GetMapping("/runs/{id}")
+    RunView getRun(@PathVariable String factory, @PathVariable String id) {
+        Factory current = catalog.read(factory);
+        RunRow row = find(current, id);
+        Long named = row.run().outputIds().stream()
+                .filter(output -> current.find(Dataset.class, output)
+                        .filter(dataset -> id.endsWith("_" + dataset.name()))
+                        .isPresent())
+                .findAny()
+                .orElse(null);
+        return views(current, List.of(row), named).get(0);
+    }
+
+    @GetMapping("/runs/{id}/log")
+    ResponseEntity<String> getLog(@PathVariable String factory, @PathVariable String id) {
+        RunRow row = find(catalog.read(factory), id);
+        Optional<String> live = row.progress().status().ended()
+                ? Optional.empty()
+                : liveLogs.of(row).map(RunLogs::text);
+        return ResponseEntity.ok()
+                .contentType(new MediaType(MediaType.TEXT_PLAIN, UTF_8))
+                .body(live.or(() -> runs.log(row.run().id())).orElse(""));
+    }
+
+    @GetMapping("/runs/{id}/logInfo")
+    StringNode getLogInfo(@PathVariable String factory, @PathVariable String id) {
+        return StringNode.valueOf(getRun(factory, id).logUrl());
+    }
+
+    @PostMapping("/runs/{id}/cancel")
+    RunView cancel(@PathVariable String factory, @PathVariable String id, @RequestParam @Nullable String force) {
+        signals.changed(catalog.locked(factory, current -> {
+            runs.cancel(current, find(current, id), Parameters.flag("force", force));
+            return current.id();
+        }));
+        return getRun(factory, id);
+    }
+
+    private RunRow find(Factory factory, String id) {
+        Matcher parts = RUN_ID.matcher(id);
+        return Optional.of(parts)
+                .filter(Matcher::matches)
+                .flatMap(match -> runs.find(factory.id(), UUID.fromString(match.group(1))))
+                .orElseThrow(() -> Refusal.missing("run", id));
+    }
+
+    private List<RunView> views(Factory factory, List<RunRow> rows, @Nullable Long datasetId) {
+        Set<UUID> logged =
+                runs.withLogs(rows.stream().map(row -> row.run().id()).toList());
+        return rows.stream()
+                .map(row -> RunView.of(
+                        factory,
+                        row,
+                        requireNonNullElse(datasetId, row.run().span().datasetId()),
+                        logged.contains(row.run().id())))
+                .toList();
+    }
+}

@@ -1,0 +1,117 @@
+package dev.sliced.api.slices;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.api.web.Links;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.cluster.Dialect;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.Words;
+import dev.sliced.slice.Progress;
+import dev.sliced.slice.Run;
+import dev.sliced.slice.RunRow;
+import dev.sliced.slice.RunStatus;
+import dev.sliced.window.DateTimes;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** A run in an answer: the original's fields, then ours. */
+record RunView(
+        String id,
+        String status,
+        @Nullable String errorMessage,
+        String tableName,
+        String pipelineName,
+        String activityName,
+        String computeClusterName,
+        String type,
+        Instant dataSliceStart,
+        Instant dataSliceEnd,
+        Instant batchTime,
+        Instant timestamp,
+        Instant processingStartTime,
+        Instant processingEndTime,
+        int percentComplete,
+        int retryAttempt,
+        boolean hasLogs,
+        @Nullable String logUri,
+        Map<String, String> properties,
+        Map<String, String> activityInputProperties,
+        List<String> inputRunRecordReferences,
+        List<String> outputRunRecordReferences,
+        @Nullable UUID dataArtifactId,
+        @Nullable UUID pipelineId,
+        UUID activityId,
+        UUID activityRunId,
+        int pipelineVersion,
+        String batchName,
+        @Nullable String batchId,
+        String yarnTag,
+        @Nullable String applicationId,
+        @Nullable String applicationUrl,
+        String logUrl,
+        @Nullable String note,
+        @Nullable String disagreement) {
+
+    static RunView of(Factory factory, RunRow row, long datasetId, boolean hasLogs) {
+        Run run = row.run();
+        Progress progress = row.progress();
+        Optional<Stored<Dataset>> dataset = factory.find(Dataset.class, datasetId);
+        String table = dataset.map(Stored::name).orElse("deleted");
+        String id = run.id() + "_" + DateTimes.ticks(run.span().windowStart()) + "_"
+                + DateTimes.ticks(run.span().windowEnd()) + "_" + table;
+        return new RunView(
+                id,
+                Words.of(progress.status()),
+                progress.errorMessage(),
+                table,
+                run.pipelineName(),
+                run.activityName(),
+                run.clusterName(),
+                "Script",
+                run.span().windowStart(),
+                run.span().windowEnd(),
+                run.batchTime(),
+                run.createdAt(),
+                requireNonNullElse(progress.submittedAt(), run.createdAt()),
+                requireNonNullElse(progress.endedAt(), DateTimes.LATEST),
+                progress.status() == RunStatus.SUCCEEDED ? 100 : 0,
+                run.attempt(),
+                hasLogs,
+                progress.logUri(),
+                Map.of(),
+                Map.of(),
+                List.of(),
+                List.of(),
+                dataset.map(Stored::uid).orElse(null),
+                factory.find(Pipeline.class, run.pipelineId()).map(Stored::uid).orElse(null),
+                UUID.nameUUIDFromBytes((run.pipelineId() + "/" + run.span().datasetId()).getBytes(UTF_8)),
+                run.id(),
+                run.pipelineVersion(),
+                run.batchName(),
+                progress.batchId(),
+                run.tag(),
+                progress.appId(),
+                applicationUrl(factory, run, progress.appId()),
+                Links.url(factory.name(), "runs", run.id().toString(), "log"),
+                progress.note(),
+                progress.disagreement());
+    }
+
+    /** Before the application is known, the link leads to YARN's list. */
+    private static @Nullable String applicationUrl(Factory factory, Run run, @Nullable String appId) {
+        return factory.find(LinkedService.Cluster.class, run.clusterId())
+                .map(Stored::definition)
+                .map(cluster ->
+                        cluster.yarnUrl() == null ? null : Dialect.of(cluster).page(cluster.yarnUrl(), appId))
+                .orElse(null);
+    }
+}

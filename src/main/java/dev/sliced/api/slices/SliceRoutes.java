@@ -1,0 +1,63 @@
+package dev.sliced.api.slices;
+
+import dev.sliced.api.web.Page;
+import dev.sliced.api.web.Paging;
+import dev.sliced.api.web.Parameters;
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.definition.Words;
+import dev.sliced.slice.Filter;
+import dev.sliced.slice.Listing;
+import dev.sliced.slice.State;
+import dev.sliced.window.DateTimes;
+import java.util.EnumSet;
+import org.jspecify.annotations.Nullable;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+
+@RestController
+@RequestMapping("/factories/{factory}")
+record SliceRoutes(Catalog catalog, Listing listing) {
+    @GetMapping("/slices")
+    Page<SliceView> listSlices(@PathVariable String factory, SliceQuery query, Paging paging) {
+        Factory current = catalog.read(factory);
+        return page(current, query.filter(current, EnumSet.allOf(State.class)), paging);
+    }
+
+    @GetMapping("/datasets/{name}/slices")
+    Page<SliceView> listDatasetSlices(
+            @PathVariable String factory,
+            @PathVariable String name,
+            @RequestParam @Nullable String start,
+            @RequestParam @Nullable String end,
+            @RequestParam @Nullable String state,
+            @RequestParam @Nullable String stale,
+            Paging paging) {
+        Factory current = catalog.read(factory);
+        String until = Parameters.instant("start", start).isPresent()
+                ? Parameters.rangeOfTwoDays(start, end).end().toString()
+                : end;
+        return page(
+                current,
+                new SliceQuery(state, null, name, start, until, stale).filter(current, EnumSet.allOf(State.class)),
+                paging);
+    }
+
+    private Page<SliceView> page(Factory factory, Filter filter, Paging paging) {
+        int size = paging.size(1000);
+        Listing.Position after = paging.position(text -> {
+                    String[] parts = text.split(" ", 3);
+                    return new Listing.Position(parts[2], Long.parseLong(parts[0]), DateTimes.parse(parts[1]));
+                })
+                .orElse(null);
+        return Page.of(
+                listing.page(factory, filter, after, size + 1),
+                size,
+                last -> last.dataset().id() + " " + last.window().start() + " "
+                        + Words.key(last.dataset().name()),
+                SliceView::of);
+    }
+}

@@ -1,0 +1,116 @@
+package dev.sliced.api.slices;
+
+import static java.util.Comparator.comparing;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.api.web.Paging;
+import dev.sliced.definition.Field;
+import dev.sliced.definition.Words;
+import dev.sliced.slice.State;
+import dev.sliced.slice.Substate;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.TimeSpans;
+import dev.sliced.window.Window;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The filter body of the {@code activitywindows} routes. {@code runs} is the range in which the last run must have been under way. */
+record WindowQuery(
+        Window windows,
+        @Nullable Window runs,
+        @Nullable State state,
+        @Nullable Substate substate,
+        @Nullable Integer top,
+        List<Sort> order) {
+    enum SortField {
+        WINDOW_START(comparing(WindowView::windowStart)),
+        WINDOW_END(comparing(WindowView::windowEnd)),
+        PIPELINE_NAME(comparing(window -> Words.key(window.pipelineName()))),
+        ACTIVITY_NAME(comparing(window -> Words.key(window.activityName()))),
+        WINDOW_STATE(comparing(WindowView::windowState)),
+        WINDOW_SUBSTATE(comparing(window -> requireNonNullElse(window.windowSubstate(), ""))),
+        RUN_ATTEMPTS(comparing(WindowView::runAttempts)),
+        RUN_START(comparing(window -> requireNonNullElse(window.runStart(), Instant.MIN))),
+        RUN_END(comparing(window -> requireNonNullElse(window.runEnd(), Instant.MIN))),
+        DURATION(comparing(window -> TimeSpans.parse(requireNonNullElse(window.duration(), "0"))));
+
+        @SuppressWarnings("ImmutableEnumChecker") // These comparators hold no state.
+        private final Comparator<WindowView> ascending;
+
+        SortField(Comparator<WindowView> ascending) {
+            this.ascending = ascending;
+        }
+    }
+
+    record Sort(SortField field, boolean descending) {
+        static Sort parse(String text) {
+            Matcher words = Pattern.compile("(?i)(\\w+)(?:\\s+(asc|desc))?").matcher(text.strip());
+            if (!words.matches()) {
+                throw new IllegalArgumentException(
+                        "must list fields, each with ASC or DESC, as in 'WindowStart DESC, PipelineName'");
+            }
+            return new Sort(Words.parse(SortField.class, words.group(1)), "desc".equalsIgnoreCase(words.group(2)));
+        }
+    }
+
+    static WindowQuery read(Field body) {
+        Field odata = body.get("filter");
+        if (odata.present() && !odata.node().asString("?").isBlank()) {
+            odata.fault(
+                    "Sliced takes no OData filter; use windowStart, windowEnd, runStart, runEnd, windowState and windowSubstate");
+        }
+        // The original's SDK repeats the route's own names in the body.
+        body.allow("resourceGroupName", "dataFactoryName", "pipelineName", "activityName", "datasetName");
+        return new WindowQuery(
+                range(body, "window"),
+                body.get("runStart").present() || body.get("runEnd").present() ? range(body, "run") : null,
+                body.get("windowState").choice(State.class).orElse(null),
+                body.get("windowSubstate").choice(Substate.class).orElse(null),
+                body.get("top").integer(1, Paging.LARGEST).orElse(null),
+                body.get("orderBy")
+                        .as(list -> Arrays.stream(list.split(",", -1))
+                                .map(Sort::parse)
+                                .toList())
+                        .orElse(List.of(new Sort(SortField.WINDOW_START, false))));
+    }
+
+    /** Then only the first windows of each activity need to be read. */
+    boolean followsTime() {
+        return order.get(0).field() == SortField.WINDOW_START && runs == null && substate == null;
+    }
+
+    boolean accepts(WindowView window) {
+        return (substate == null || Words.of(substate).equals(window.windowSubstate()))
+                && (runs == null
+                        || (window.runStart() != null
+                                && window.runStart().isBefore(runs.end())
+                                && (window.runEnd() == null || !window.runEnd().isBefore(runs.start()))));
+    }
+
+    Comparator<WindowView> comparator() {
+        return Stream.concat(
+                        order.stream()
+                                .map(sort -> sort.descending()
+                                        ? sort.field().ascending.reversed()
+                                        : sort.field().ascending),
+                        Stream.of(SortField.WINDOW_START, SortField.PIPELINE_NAME, SortField.ACTIVITY_NAME)
+                                .map(field -> field.ascending))
+                .reduce(Comparator::thenComparing)
+                .orElseThrow();
+    }
+
+    private static Window range(Field body, String prefix) {
+        Instant start = body.get(prefix + "Start").instant().orElse(DateTimes.EARLIEST);
+        Instant end = body.get(prefix + "End").instant().orElse(DateTimes.LATEST);
+        if (end.isBefore(start)) {
+            body.get(prefix + "End").fault("lies before " + prefix + "Start");
+        }
+        return new Window(start, DateTimes.later(start, end));
+    }
+}

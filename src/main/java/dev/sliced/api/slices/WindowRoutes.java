@@ -1,0 +1,116 @@
+package dev.sliced.api.slices;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.api.web.Bodies;
+import dev.sliced.api.web.Page;
+import dev.sliced.api.web.Paging;
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Findings;
+import dev.sliced.definition.JsonText;
+import dev.sliced.definition.Refusal;
+import dev.sliced.slice.ActivityWindows;
+import dev.sliced.slice.Filter;
+import dev.sliced.slice.State;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RestController;
+
+@RestController
+@RequestMapping("/factories/{factory}")
+record WindowRoutes(Catalog catalog, ActivityWindows windows, Clock clock) {
+    record WindowPage(WindowList value, @Nullable String nextLink) {}
+
+    record WindowList(List<WindowView> activityWindows, Instant lastUpdate, Map<String, String> aggregates) {}
+
+    @PostMapping("/activitywindows")
+    WindowPage factoryWindows(@PathVariable String factory, Paging paging, HttpServletRequest request)
+            throws IOException {
+        return page(factory, Factory::tasks, paging, request);
+    }
+
+    @PostMapping("/datasets/{name}/activitywindows")
+    WindowPage datasetWindows(
+            @PathVariable String factory, @PathVariable String name, Paging paging, HttpServletRequest request)
+            throws IOException {
+        return page(factory, current -> current.producers(current.dataset(name).id()), paging, request);
+    }
+
+    @PostMapping("/pipelines/{name}/activitywindows")
+    WindowPage pipelineWindows(
+            @PathVariable String factory, @PathVariable String name, Paging paging, HttpServletRequest request)
+            throws IOException {
+        return page(factory, current -> current.tasks(current.pipeline(name).id()), paging, request);
+    }
+
+    @PostMapping("/pipelines/{name}/activities/{activity}/activitywindows")
+    WindowPage activityWindows(
+            @PathVariable String factory,
+            @PathVariable String name,
+            @PathVariable String activity,
+            Paging paging,
+            HttpServletRequest request)
+            throws IOException {
+        return page(
+                factory,
+                current -> List.of(current.tasks(current.pipeline(name).id()).stream()
+                        .filter(task -> task.activity().name().equalsIgnoreCase(activity))
+                        .findAny()
+                        .orElseThrow(() -> Refusal.missing("activity", activity))),
+                paging,
+                request);
+    }
+
+    private WindowPage page(
+            String factory, Function<Factory, List<Task>> tasks, Paging paging, HttpServletRequest request)
+            throws IOException {
+        // The link carries the filter too, so the next page is right even if it is asked for with no body.
+        Optional<String[]> position =
+                paging.position(text -> text.split(" ", 2)).filter(parts -> parts.length == 2);
+        byte[] body = position.isPresent() ? position.get()[1].getBytes(UTF_8) : Bodies.read(request);
+        int skipped = paging.position(text -> Integer.parseUnsignedInt(text.split(" ", 2)[0]) % 1_000_000_000)
+                .map(Math::abs)
+                .orElse(0);
+        WindowQuery query = Bodies.options(body, WindowQuery::read);
+        int size = paging.size(requireNonNullElse(query.top(), 1000));
+
+        Factory current = catalog.read(factory);
+        Filter filter = new Filter(
+                query.state() == null ? EnumSet.allOf(State.class) : EnumSet.of(query.state()),
+                null,
+                null,
+                query.windows(),
+                false);
+        List<WindowView> found = windows
+                .of(
+                        current,
+                        tasks.apply(current),
+                        filter,
+                        query.order().get(0).descending(),
+                        query.followsTime() ? skipped + size + 1 : Integer.MAX_VALUE)
+                .stream()
+                .map(entry -> WindowView.of(current, entry))
+                .filter(query::accepts)
+                .sorted(query.comparator())
+                .skip(skipped)
+                .limit(size + 1L)
+                .toList();
+        Page<WindowView> page = Page.of(
+                found, size, last -> (skipped + size) + " " + JsonText.parse(body, new Findings()), window -> window);
+        return new WindowPage(new WindowList(page.value(), clock.instant(), Map.of()), page.nextLink());
+    }
+}

@@ -1,0 +1,84 @@
+package dev.sliced.api.status;
+
+import static java.util.stream.Collectors.toMap;
+
+import dev.sliced.api.web.Parameters;
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.Pipeline;
+import dev.sliced.slice.Census;
+import dev.sliced.slice.Outage;
+import dev.sliced.slice.Outages;
+import dev.sliced.slice.Runs;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** Takes a factory's status. */
+@Component
+record Statuses(Catalog catalog, Census census, Outages outages, Runs runs, Clock clock) {
+    StatusView of(String factoryName, @Nullable String pipelineName) {
+        Factory factory = catalog.read(factoryName);
+        Instant now = clock.instant();
+        List<Stored<Pipeline>> pipelines = Parameters.parse("pipeline", pipelineName, factory::pipeline)
+                .map(List::of)
+                .orElseGet(() -> factory.all(Pipeline.class));
+        Map<Long, Census.Tally> tallies = census.count(pipelines.stream()
+                .flatMap(pipeline -> factory.tasks(pipeline.id()).stream())
+                .toList());
+        Map<Long, Outage> down = outages.in(factory).stream()
+                .collect(toMap(Outage::serviceId, outage -> outage, (first, second) -> first));
+        Map<Long, Long> running = runs.liveByCluster(factory);
+        return new StatusView(
+                factory.name(),
+                now,
+                StatusView.counts(tallies.values().stream().reduce(Census.Tally.NONE, Census.Tally::plus)),
+                pipelines.stream()
+                        .map(pipeline ->
+                                status(factory, pipeline, tallies.getOrDefault(pipeline.id(), Census.Tally.NONE), now))
+                        .toList(),
+                factory.all(LinkedService.Cluster.class).stream()
+                        .map(cluster -> status(
+                                cluster,
+                                running.getOrDefault(cluster.id(), 0L),
+                                cluster.definition().maxConcurrentBatches(),
+                                down.get(cluster.id())))
+                        .toList(),
+                factory.all(LinkedService.Store.class).stream()
+                        .filter(store -> down.containsKey(store.id()))
+                        .map(store -> status(store, null, null, down.get(store.id())))
+                        .toList());
+    }
+
+    private static StatusView.PipelineStatus status(
+            Factory factory, Stored<Pipeline> pipeline, Census.Tally tally, Instant now) {
+        return new StatusView.PipelineStatus(
+                pipeline.name(),
+                pipeline.paused(),
+                StatusView.counts(tally),
+                tally.total(),
+                tally.total() - tally.unfinished(),
+                tally.lag().toSeconds(),
+                factory.tasks(pipeline.id()).stream()
+                        .flatMap(task -> task.nextDue(now).stream())
+                        .min(Comparator.naturalOrder())
+                        .orElse(null));
+    }
+
+    private static StatusView.ServiceStatus status(
+            Stored<?> service, @Nullable Long running, @Nullable Integer most, @Nullable Outage outage) {
+        return new StatusView.ServiceStatus(
+                service.name(),
+                outage == null,
+                running,
+                most,
+                outage == null ? null : outage.cause(),
+                outage == null ? null : outage.since());
+    }
+}

@@ -1,0 +1,99 @@
+package dev.sliced.api.web;
+
+import dev.sliced.definition.Refusal;
+import dev.sliced.definition.Words;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.util.List;
+import org.apache.tomcat.util.http.InvalidParameterException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.beans.TypeMismatchException;
+import org.springframework.dao.DataAccessResourceFailureException;
+import org.springframework.dao.RecoverableDataAccessException;
+import org.springframework.dao.TransientDataAccessException;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.MediaType;
+import org.springframework.http.ResponseEntity;
+import org.springframework.transaction.TransactionException;
+import org.springframework.validation.BindException;
+import org.springframework.web.ErrorResponse;
+import org.springframework.web.bind.annotation.ExceptionHandler;
+import org.springframework.web.bind.annotation.RestControllerAdvice;
+import org.springframework.web.context.request.async.AsyncRequestNotUsableException;
+
+/** Gives every failure the same shape. */
+@RestControllerAdvice
+class Errors {
+    private static final Logger log = LoggerFactory.getLogger(Errors.class);
+
+    @ExceptionHandler
+    ResponseEntity<ErrorBody> refused(Refusal refusal) {
+        int status = switch (refusal.reason()) {
+            case INVALID -> 400;
+            case FORBIDDEN -> 403;
+            case MISSING -> 404;
+            case CONFLICT -> 409;
+            case PRECONDITION -> 412;
+            case TOO_LARGE -> 413;
+        };
+        return answer(status, ErrorBody.of(refusal.code(), String.valueOf(refusal.getMessage()), refusal.details()));
+    }
+
+    @ExceptionHandler
+    ResponseEntity<ErrorBody> unbound(BindException e) {
+        return refused(Refusal.badParameter(
+                e.getFieldError() == null ? "query" : e.getFieldError().getField(), "must be a whole number"));
+    }
+
+    @ExceptionHandler({TypeMismatchException.class, InvalidParameterException.class})
+    ResponseEntity<ErrorBody> badQuery() {
+        return refused(Refusal.badParameter("query", "cannot be read; check its % escapes"));
+    }
+
+    @ExceptionHandler({
+        DataAccessResourceFailureException.class,
+        TransientDataAccessException.class,
+        RecoverableDataAccessException.class,
+        TransactionException.class
+    })
+    ResponseEntity<ErrorBody> databaseAway(Exception e) {
+        log.warn(
+                "A request failed because the database is unavailable: {}",
+                e.getClass().getSimpleName());
+        return answer(503, ErrorBody.of("DatabaseUnavailable", "The database is unavailable. Try again.", List.of()));
+    }
+
+    @ExceptionHandler({AsyncRequestNotUsableException.class, IOException.class})
+    void callerWentAway(HttpServletResponse response) {
+        response.setStatus(400);
+    }
+
+    @ExceptionHandler
+    ResponseEntity<ErrorBody> other(Exception e, HttpServletRequest request) {
+        if (e instanceof ErrorResponse known && known.getStatusCode().is4xxClientError()) {
+            int status = known.getStatusCode().value();
+            String message = status == 404
+                    ? "There is no route " + request.getMethod() + " " + request.getRequestURI()
+                            + ". Routes start with /factories/{factory}."
+                    : status == 405
+                            ? "This route takes " + known.getHeaders().getFirst(HttpHeaders.ALLOW) + ", not "
+                                    + request.getMethod() + "."
+                            : String.valueOf(known.getBody().getDetail());
+            return ResponseEntity.status(status)
+                    .headers(known.getHeaders())
+                    .contentType(MediaType.APPLICATION_JSON)
+                    .body(ErrorBody.of(Words.of(HttpStatus.valueOf(status)), message, List.of()));
+        }
+        log.error("{} {} failed", request.getMethod(), request.getRequestURI(), e);
+        return answer(500, ErrorBody.of("InternalError", "Sliced failed; its log has the cause.", List.of()));
+    }
+
+    private static ResponseEntity<ErrorBody> answer(int status, ErrorBody body) {
+        return ResponseEntity.status(status)
+                .contentType(MediaType.APPLICATION_JSON)
+                .body(body);
+    }
+}

@@ -1,0 +1,56 @@
+package dev.sliced.api.web;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
+
+import jakarta.servlet.http.HttpServletRequest;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.springframework.web.context.request.RequestContextHolder;
+import org.springframework.web.context.request.ServletRequestAttributes;
+import org.springframework.web.util.UriUtils;
+
+/** Addresses for answers, on the host that the present request came to. */
+public final class Links {
+    static final String RESOURCE_GROUP = "sliced.resourceGroup";
+
+    private Links() {}
+
+    public static String path(String factory, String... segments) {
+        return "/factories/" + factory
+                + Arrays.stream(segments)
+                        .map(segment -> "/" + UriUtils.encode(segment, UTF_8))
+                        .collect(joining());
+    }
+
+    public static String url(String factory, String... segments) {
+        return self().replaceFirst("^(\\w+://[^/]+).*", "$1") + path(factory, segments);
+    }
+
+    public static String self() {
+        return request().getRequestURL().toString();
+    }
+
+    /** Empty unless the caller used the Resource Manager prefix. */
+    public static String resourceGroup() {
+        return Objects.toString(request().getAttribute(RESOURCE_GROUP), "");
+    }
+
+    /** The present request again, going on after {@code position}. */
+    public static String next(String position) {
+        Stream<String> kept = Arrays.stream(
+                        requireNonNullElse(request().getQueryString(), "").split("&"))
+                .filter(pair -> !pair.isEmpty() && !pair.matches("(\\$|%24)skipToken=.*"));
+        // %24 and not $, which a shell would expand between double quotes.
+        String token =
+                "%24skipToken=" + Base64.getUrlEncoder().withoutPadding().encodeToString(position.getBytes(UTF_8));
+        return self() + "?" + Stream.concat(kept, Stream.of(token)).collect(joining("&"));
+    }
+
+    private static HttpServletRequest request() {
+        return ((ServletRequestAttributes) RequestContextHolder.currentRequestAttributes()).getRequest();
+    }
+}

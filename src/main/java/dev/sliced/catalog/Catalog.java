@@ -1,0 +1,163 @@
+package dev.sliced.catalog;
+
+import static java.util.stream.Collectors.toSet;
+
+import dev.sliced.definition.Documents;
+import dev.sliced.definition.Names;
+import dev.sliced.definition.Refusal;
+import dev.sliced.definition.Words;
+import jakarta.persistence.EntityManager;
+import java.time.Clock;
+import java.time.ZoneOffset;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.stereotype.Component;
+import org.springframework.transaction.support.TransactionTemplate;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * Hands out factories, cached by revision, and owns the lock under which a factory changes.
+ *
+ * <p>One lock for each factory orders every change to its definitions and slices. That is what makes limits hold and
+ * wake-ups arrive across replicas; it is held for a batch of work, and never across a call to a cluster or store.
+ */
+@Component
+public final class Catalog {
+    private static final String FIND = "SELECT id, revision FROM factory WHERE name_key = ?";
+    private static final String REVISION = "SELECT revision FROM factory WHERE id = ?";
+    private static final String CREATE = """
+            INSERT INTO factory (uid, name, name_key, details, revision, deleted_revision, created_at)
+            VALUES (gen_random_uuid(), ?, ?, '{}', 0, 0, ?)
+            ON CONFLICT (name_key) DO NOTHING""";
+
+    private final JdbcTemplate jdbc;
+    private final TransactionTemplate transaction;
+    private final FactoryRows factories;
+    private final DefinitionRows definitions;
+    private final EntityManager entities;
+    private final Vault vault;
+    private final Clock clock;
+    private final Map<Long, Factory> cache = new ConcurrentHashMap<>();
+
+    Catalog(
+            JdbcTemplate jdbc,
+            TransactionTemplate transaction,
+            FactoryRows factories,
+            DefinitionRows definitions,
+            EntityManager entities,
+            Vault vault,
+            Clock clock) {
+        this.jdbc = jdbc;
+        this.transaction = transaction;
+        this.factories = factories;
+        this.definitions = definitions;
+        this.entities = entities;
+        this.vault = vault;
+        this.clock = clock;
+    }
+
+    /** Returns whether the factory is new. */
+    public boolean create(String name) {
+        return jdbc.update(
+                        CREATE,
+                        Names.factory(name),
+                        Words.key(name),
+                        clock.instant().atOffset(ZoneOffset.UTC))
+                == 1;
+    }
+
+    public List<Factory.Header> headers() {
+        List<Factory.Header> headers = factories.findAllByOrderByNameKey().stream()
+                .map(Catalog::header)
+                .toList();
+        cache.keySet().retainAll(headers.stream().map(Factory.Header::id).collect(toSet()));
+        return headers;
+    }
+
+    public Factory read(String name) {
+        long[] found = jdbc
+                .query(
+                        FIND,
+                        (row, n) -> new long[] {row.getLong(1), row.getLong(2)},
+                        Words.key(name).replace("\0", ""))
+                .stream()
+                .findAny()
+                .orElseThrow(() -> Refusal.missing("factory", name));
+        return atLeast(found[0], found[1]).orElseThrow(() -> Refusal.missing("factory", name));
+    }
+
+    public Optional<Factory> read(long id) {
+        return revision(REVISION, id).flatMap(revision -> atLeast(id, revision));
+    }
+
+    /** The revision last seen here, which may be behind. */
+    public Optional<Factory> cached(long id) {
+        return atLeast(id, 0);
+    }
+
+    /** Runs one transaction under the factory's lock. Empty if the factory is gone. */
+    public <T> Optional<T> locked(long id, Function<Factory, T> work) {
+        return transaction.execute(status ->
+                revision(REVISION + " FOR NO KEY UPDATE", id).map(revision -> work.apply(refreshed(id, revision))));
+    }
+
+    public <T> T locked(String name, Function<Factory, T> work) {
+        return locked(read(name).id(), work).orElseThrow(() -> Refusal.missing("factory", name));
+    }
+
+    private Optional<Long> revision(String query, long id) {
+        Optional<Long> revision =
+                jdbc.query(query, (row, n) -> row.getLong(1), id).stream().findAny();
+        if (revision.isEmpty()) {
+            cache.remove(id);
+        }
+        return revision;
+    }
+
+    private Optional<Factory> atLeast(long id, long revision) {
+        return Optional.ofNullable(cache.get(id))
+                .filter(factory -> factory.header().revision() >= revision)
+                .or(() -> locked(id, factory -> factory));
+    }
+
+    /** Runs first in its transaction, so it sees and caches only what is committed. */
+    private Factory refreshed(long id, long revision) {
+        Factory known = cache.get(id);
+        if (known != null && known.header().revision() == revision) {
+            return known;
+        }
+        FactoryRow row = factories.findById(id).orElseThrow();
+        boolean fromNothing = known == null || known.header().revision() > revision;
+        Factory base = known == null || fromNothing ? new Factory(header(row)) : known;
+        long since = fromNothing ? -1 : base.header().revision();
+        Set<Long> deleted = new HashSet<>();
+        if (row.deletedRevision > since) {
+            deleted.addAll(base.ids());
+            deleted.removeAll(definitions.idsIn(id));
+        }
+        Factory fresh = base.with(
+                header(row),
+                definitions.findByFactoryIdAndRevisionGreaterThan(id, since).stream()
+                        .<Stored<?>>map(this::open)
+                        .toList(),
+                deleted);
+        entities.clear();
+        cache.put(id, fresh);
+        return fresh;
+    }
+
+    private Stored<?> open(DefinitionRow row) {
+        ObjectNode properties = vault.open(row);
+        return row.toStored(properties, Documents.readStored(row.kind, properties));
+    }
+
+    static Factory.Header header(FactoryRow row) {
+        return new Factory.Header(row.id, row.uid, row.name, row.details, row.revision, row.createdAt);
+    }
+}

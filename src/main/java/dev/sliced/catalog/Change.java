@@ -1,0 +1,30 @@
+package dev.sliced.catalog;
+
+import dev.sliced.definition.Kind;
+import dev.sliced.definition.Problem;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** A step from one revision of a factory to the next. {@code touched} are the definitions written or deleted. */
+public record Change(Factory before, Factory after, List<Stored<?>> touched, List<Result> results) {
+    public enum Effect {
+        CREATED,
+        CHANGED,
+        UNCHANGED
+    }
+
+    public record Result(Stored<?> stored, Effect effect, List<Problem> warnings) {}
+
+    /** The pipelines that may now run differently. */
+    public Set<Long> affectedPipelines() {
+        Set<Long> pipelines = new LinkedHashSet<>();
+        for (Stored<?> stored : touched) {
+            Stream.concat(Stream.of(stored), after.usersOf(stored).stream())
+                    .filter(user -> user.kind() == Kind.PIPELINE)
+                    .forEach(pipeline -> pipelines.add(pipeline.id()));
+        }
+        return pipelines;
+    }
+}

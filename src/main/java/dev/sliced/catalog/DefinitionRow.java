@@ -1,0 +1,45 @@
+package dev.sliced.catalog;
+
+import dev.sliced.definition.Definition;
+import dev.sliced.definition.Kind;
+import jakarta.persistence.Entity;
+import jakarta.persistence.EnumType;
+import jakarta.persistence.Enumerated;
+import jakarta.persistence.GeneratedValue;
+import jakarta.persistence.GenerationType;
+import jakarta.persistence.Id;
+import jakarta.persistence.Table;
+import java.time.Instant;
+import java.util.UUID;
+import tools.jackson.databind.node.ObjectNode;
+
+@Entity
+@Table(name = "definition")
+@SuppressWarnings("NullAway.Init") // JPA fills the fields.
+class DefinitionRow {
+    @Id
+    @GeneratedValue(strategy = GenerationType.IDENTITY)
+    long id;
+
+    UUID uid;
+    long factoryId;
+
+    @Enumerated(EnumType.STRING)
+    Kind kind;
+
+    String name;
+    String nameKey;
+    long scopeId;
+    int version;
+    long revision;
+    boolean paused;
+    byte[] sealed;
+    String keyId;
+    Instant createdAt;
+    Instant changedAt;
+
+    <T extends Definition> Stored<T> toStored(ObjectNode properties, T definition) {
+        return new Stored<>(
+                id, uid, kind, name, scopeId, version, revision, paused, createdAt, changedAt, properties, definition);
+    }
+}

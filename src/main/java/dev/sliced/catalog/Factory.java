@@ -1,0 +1,213 @@
+package dev.sliced.catalog;
+
+import static java.util.Comparator.comparing;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toCollection;
+import static java.util.stream.Collectors.toSet;
+
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Definition;
+import dev.sliced.definition.Findings;
+import dev.sliced.definition.Kind;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.Refusal;
+import dev.sliced.definition.Words;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** One revision of a factory's definitions. It never changes, so threads share it freely. */
+public final class Factory {
+    /** {@code details} is the JSON object with the user's location and tags. */
+    public record Header(long id, UUID uid, String name, String details, long revision, Instant createdAt) {}
+
+    private final Header header;
+    private final Map<Long, Stored<?>> byId;
+    private final Map<Ref, Stored<?>> byName;
+    private final Map<Ref, List<Long>> users;
+    private final Map<Long, List<Task>> tasks = new ConcurrentHashMap<>();
+    private final Map<Long, List<Task>> producers = new ConcurrentHashMap<>();
+    private final Map<Long, List<Task>> consumers = new ConcurrentHashMap<>();
+    private final Map<Class<?>, List<?>> sorted = new ConcurrentHashMap<>();
+
+    Factory(Header header) {
+        this(header, Map.of(), Map.of(), Map.of());
+    }
+
+    private Factory(Header header, Map<Long, Stored<?>> byId, Map<Ref, Stored<?>> byName, Map<Ref, List<Long>> users) {
+        this.header = header;
+        this.byId = byId;
+        this.byName = byName;
+        this.users = users;
+    }
+
+    /** The next revision. Only what changed is worked out again. */
+    Factory with(Header next, Collection<Stored<?>> changed, Collection<Long> deleted) {
+        Factory result = new Factory(next, new HashMap<>(byId), new HashMap<>(byName), new HashMap<>(users));
+        Set<Long> replaced = Stream.concat(deleted.stream(), changed.stream().map(Stored::id))
+                .collect(toSet());
+        Map<Ref, List<Long>> edited = new HashMap<>();
+        Function<Ref, List<Long>> kept = name -> users.getOrDefault(name, List.of()).stream()
+                .filter(id -> !replaced.contains(id))
+                .collect(toCollection(ArrayList::new));
+        for (long id : replaced) {
+            Stored<?> old = result.byId.remove(id);
+            if (old != null) {
+                result.byName.remove(Ref.of(old));
+                Ref.usedBy(old).forEach(name -> edited.computeIfAbsent(name, kept));
+            }
+        }
+        for (Stored<?> stored : changed) {
+            result.byId.put(stored.id(), stored);
+            result.byName.put(Ref.of(stored), stored);
+            Ref.usedBy(stored)
+                    .forEach(name -> edited.computeIfAbsent(name, kept).add(stored.id()));
+        }
+        result.users.putAll(edited);
+        return result;
+    }
+
+    public Header header() {
+        return header;
+    }
+
+    public long id() {
+        return header.id();
+    }
+
+    public String name() {
+        return header.name();
+    }
+
+    Set<Long> ids() {
+        return byId.keySet();
+    }
+
+    Optional<Stored<?>> find(Ref name) {
+        return Optional.ofNullable(byName.get(name));
+    }
+
+    public Optional<Stored<?>> find(Kind kind, String name) {
+        return find(Ref.of(kind, 0, name));
+    }
+
+    public <T extends Definition> Optional<Stored<T>> find(Class<T> type, long id) {
+        return Optional.ofNullable(byId.get(id)).flatMap(stored -> stored.as(type));
+    }
+
+    public Stored<?> get(Kind kind, String name) {
+        return find(kind, name)
+                .orElseThrow(() -> new Refusal(Refusal.Reason.MISSING, "ResourceNotFound", missing(kind, name)));
+    }
+
+    public Stored<Pipeline> pipeline(String name) {
+        return get(Kind.PIPELINE, name).as(Pipeline.class).orElseThrow();
+    }
+
+    /** A shared dataset, or else the newest scoped one of that name. */
+    public Stored<Dataset> dataset(String name) {
+        return find(Kind.DATASET, name)
+                .or(() -> all(Dataset.class).stream()
+                        .filter(dataset -> dataset.name().equalsIgnoreCase(name))
+                        .max(comparing(Stored::id)))
+                .orElseGet(() -> get(Kind.DATASET, name))
+                .as(Dataset.class)
+                .orElseThrow();
+    }
+
+    /** For a dataset that has a location. */
+    public Stored<LinkedService.Store> storeOf(Stored<Dataset> dataset) {
+        return get(Kind.LINKED_SERVICE, dataset.definition().storeName())
+                .as(LinkedService.Store.class)
+                .orElseThrow();
+    }
+
+    String missing(Kind kind, String name) {
+        List<String> known = byId.values().stream()
+                .filter(stored -> stored.kind() == kind && stored.scopeId() == 0)
+                .map(Stored::name)
+                .toList();
+        return "there is no " + kind.words() + " '" + name + "' in the factory " + name()
+                + Words.didYouMean(name, known);
+    }
+
+    /** In the order of their names. */
+    @SuppressWarnings("unchecked")
+    public <T extends Definition> List<Stored<T>> all(Class<T> type) {
+        return (List<Stored<T>>) sorted.computeIfAbsent(
+                type,
+                ignored -> byId.values().stream()
+                        .flatMap(stored -> stored.as(type).stream())
+                        .sorted(Comparator.<Stored<T>, String>comparing(stored -> Words.key(stored.name()))
+                                .thenComparing(Stored::id))
+                        .toList());
+    }
+
+    public List<Stored<?>> usersOf(Stored<?> stored) {
+        return users.getOrDefault(Ref.of(stored), List.of()).stream()
+                .<Stored<?>>map(id -> requireNonNull(byId.get(id)))
+                .toList();
+    }
+
+    /** Empty for a pipeline that does not exist. */
+    public List<Task> tasks(long pipelineId) {
+        return tasks.computeIfAbsent(
+                pipelineId,
+                id -> find(Pipeline.class, id)
+                        .map(pipeline -> new Linker(this, pipeline, new Findings()).tasks())
+                        .orElse(List.of()));
+    }
+
+    public List<Task> tasks() {
+        return all(Pipeline.class).stream()
+                .flatMap(pipeline -> tasks(pipeline.id()).stream())
+                .toList();
+    }
+
+    public Optional<Task> task(Task.Key key) {
+        return tasks(key.pipelineId()).stream()
+                .filter(task -> task.key().equals(key))
+                .findAny();
+    }
+
+    public List<Task> producers(long datasetId) {
+        return producers.computeIfAbsent(
+                datasetId,
+                id -> tasksUsing(id)
+                        .filter(task -> task.outputIds().contains(id))
+                        .sorted(comparing(task -> task.period().start()))
+                        .toList());
+    }
+
+    public Optional<Task> producer(long datasetId, Instant windowStart) {
+        return producers(datasetId).stream()
+                .filter(task -> task.period().holds(windowStart))
+                .findAny();
+    }
+
+    public List<Task> consumers(long datasetId) {
+        return consumers.computeIfAbsent(
+                datasetId,
+                id -> tasksUsing(id)
+                        .filter(task -> task.feeds().stream()
+                                .anyMatch(feed -> feed.dataset().id() == id))
+                        .toList());
+    }
+
+    private Stream<Task> tasksUsing(long datasetId) {
+        return find(Dataset.class, datasetId).stream()
+                .flatMap(dataset -> usersOf(dataset).stream())
+                .flatMap(pipeline -> tasks(pipeline.id()).stream());
+    }
+}

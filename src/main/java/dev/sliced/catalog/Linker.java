@@ -1,0 +1,149 @@
+package dev.sliced.catalog;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.definition.Activity;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Findings;
+import dev.sliced.definition.Input;
+import dev.sliced.definition.Kind;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.Pipeline;
+import dev.sliced.window.Availability;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Grid;
+import dev.sliced.window.OneWindow;
+import dev.sliced.window.Window;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** Resolves a pipeline's references. An activity with a broken one gives faults and no task. */
+final class Linker {
+    private final Factory factory;
+    private final Stored<Pipeline> pipeline;
+    private final Findings findings;
+
+    Linker(Factory factory, Stored<Pipeline> pipeline, Findings findings) {
+        this.factory = factory;
+        this.pipeline = pipeline;
+        this.findings = findings;
+    }
+
+    List<Task> tasks() {
+        List<Activity> activities = pipeline.definition().activities();
+        return IntStream.range(0, activities.size())
+                .boxed()
+                .flatMap(i -> task(activities.get(i), "properties.activities[" + i + "]").stream())
+                .toList();
+    }
+
+    /** An empty name was reported when the file was read. */
+    static Optional<Stored<?>> require(Factory factory, Ref name, String written, String path, Findings findings) {
+        Optional<Stored<?>> found = factory.find(name);
+        if (found.isEmpty() && !written.isEmpty()) {
+            findings.fault(path, factory.missing(name.kind(), written));
+        }
+        return found;
+    }
+
+    static <T extends LinkedService> Optional<Stored<T>> service(
+            Factory factory, Class<T> type, String name, String path, Findings findings) {
+        return require(factory, Ref.of(Kind.LINKED_SERVICE, 0, name), name, path, findings)
+                .flatMap(service -> {
+                    Optional<Stored<T>> typed = service.as(type);
+                    if (typed.isEmpty()) {
+                        findings.fault(
+                                path,
+                                "'" + name + "' is of the type "
+                                        + service.properties().path("type").asString("") + ", but " + wanted(type));
+                    }
+                    return typed;
+                });
+    }
+
+    private static String wanted(Class<?> type) {
+        if (type == LinkedService.Cluster.class) {
+            return "Spark jobs run on an existing cluster, of the type HDInsight or Livy";
+        }
+        if (type == LinkedService.Store.class) {
+            return "a job's files need AzureStorage, AzureStorageSas or OnPremisesFileServer";
+        }
+        return type == LinkedService.Folder.class
+                ? "a FileShare dataset needs OnPremisesFileServer"
+                : "an AzureBlob dataset needs AzureStorage or AzureStorageSas";
+    }
+
+    private Optional<Task> task(Activity activity, String path) {
+        Optional<Stored<LinkedService.Cluster>> cluster = service(
+                factory, LinkedService.Cluster.class, activity.clusterName(), path + ".linkedServiceName", findings);
+        Optional<Stored<LinkedService.Store>> store =
+                store(activity, cluster, path + ".typeProperties.sparkJobLinkedService");
+        List<Stored<Dataset>> outputs = datasets(activity.outputs(), path + ".outputs");
+        List<Stored<Dataset>> inputs =
+                datasets(activity.inputs().stream().map(Input::name).toList(), path + ".inputs");
+        if (cluster.isEmpty()
+                || store.isEmpty()
+                || outputs.isEmpty()
+                || outputs.size() < activity.outputs().size()
+                || inputs.size() < activity.inputs().size()) {
+            return Optional.empty();
+        }
+        Window period = pipeline.definition().period();
+        Availability availability = outputs.get(0).definition().availability();
+        Grid grid = availability;
+        if (pipeline.definition().oneTime()) {
+            period = requireNonNullElse(period, new Window(pipeline.createdAt(), pipeline.createdAt()));
+            grid = new OneWindow(period, pipeline.createdAt(), availability.zone());
+        }
+        List<Task.Feed> feeds = new ArrayList<>();
+        for (int i = 0; i < inputs.size(); i++) {
+            feeds.add(feed(activity.inputs().get(i), inputs.get(i), grid));
+        }
+        return Optional.of(new Task(
+                pipeline,
+                activity,
+                cluster.get(),
+                store.get(),
+                outputs,
+                feeds,
+                grid,
+                period == null ? new Window(DateTimes.EARLIEST, DateTimes.EARLIEST) : grid.align(period)));
+    }
+
+    /** A one-time run ignores an input's availability, except where other pipelines or a period give it meaning. */
+    private Task.Feed feed(Input input, Stored<Dataset> dataset, Grid grid) {
+        boolean oneSlice = grid instanceof OneWindow once
+                && (dataset.scopeId() != 0
+                        || (dataset.definition().external() && once.window().hasNoLength())
+                        || pipeline.definition().activities().stream()
+                                .flatMap(activity -> activity.outputs().stream())
+                                .anyMatch(dataset.name()::equalsIgnoreCase));
+        return new Task.Feed(
+                input, dataset, oneSlice ? grid : dataset.definition().availability());
+    }
+
+    private Optional<Stored<LinkedService.Store>> store(
+            Activity activity, Optional<Stored<LinkedService.Cluster>> cluster, String path) {
+        Optional<String> name = Optional.ofNullable(activity.job().storeName())
+                .or(() -> cluster.map(found -> found.definition().storageName()));
+        if (name.isEmpty() && cluster.isPresent()) {
+            findings.fault(
+                    path,
+                    "is required, because the cluster '" + cluster.get().name()
+                            + "' has no linkedServiceName for its storage");
+        }
+        return name.flatMap(found -> service(factory, LinkedService.Store.class, found, path, findings));
+    }
+
+    private List<Stored<Dataset>> datasets(List<String> names, String path) {
+        return IntStream.range(0, names.size())
+                .boxed()
+                .flatMap(i -> require(
+                        factory, Ref.dataset(pipeline, names.get(i)), names.get(i), path + "[" + i + "].name", findings)
+                        .stream())
+                .flatMap(dataset -> dataset.as(Dataset.class).stream())
+                .toList();
+    }
+}

@@ -1,0 +1,58 @@
+package dev.sliced.catalog;
+
+import dev.sliced.definition.Definition;
+import dev.sliced.definition.Kind;
+import dev.sliced.definition.Secrets;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * A definition as the catalog holds it. {@code version} counts changes to its properties; {@code revision} also moves on
+ * a pause. The properties hold secrets in clear, and must not be changed.
+ */
+public record Stored<T extends Definition>(
+        long id,
+        UUID uid,
+        Kind kind,
+        String name,
+        long scopeId,
+        int version,
+        long revision,
+        boolean paused,
+        Instant createdAt,
+        Instant changedAt,
+        ObjectNode properties,
+        T definition) {
+
+    public String etag() {
+        return "\"" + id + "-" + revision + "\"";
+    }
+
+    /** The properties as an answer may show them. */
+    public ObjectNode masked() {
+        return kind == Kind.LINKED_SERVICE ? Secrets.masked(properties) : properties.deepCopy();
+    }
+
+    @SuppressWarnings("unchecked")
+    public <U extends Definition> Optional<Stored<U>> as(Class<U> type) {
+        return type.isInstance(definition) ? Optional.of((Stored<U>) this) : Optional.empty();
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Stored<?> that && id == that.id && revision == that.revision;
+    }
+
+    @Override
+    public int hashCode() {
+        return Long.hashCode(id);
+    }
+
+    @Override
+    public String toString() {
+        return kind.words() + " '" + name + "'";
+    }
+}

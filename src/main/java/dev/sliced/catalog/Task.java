@@ -1,0 +1,74 @@
+package dev.sliced.catalog;
+
+import dev.sliced.definition.Activity;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Input;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.Policy;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Grid;
+import dev.sliced.window.Window;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * An activity with its references resolved: all that the engine needs to run it. {@code period} is the active period in
+ * whole windows, and has no length if there is none.
+ */
+public record Task(
+        Stored<Pipeline> pipeline,
+        Activity activity,
+        Stored<LinkedService.Cluster> cluster,
+        Stored<LinkedService.Store> store,
+        List<Stored<Dataset>> outputs,
+        List<Feed> feeds,
+        Grid grid,
+        Window period) {
+
+    /** An activity keeps its identity through a rename, because only one in a pipeline can write a dataset. */
+    public record Key(long pipelineId, long datasetId) {}
+
+    /** An input, and the grid on which its slices lie. */
+    public record Feed(Input input, Stored<Dataset> dataset, Grid grid) {}
+
+    public Key key() {
+        return new Key(pipeline.id(), outputs.get(0).id());
+    }
+
+    public List<Long> outputIds() {
+        return outputs.stream().map(Stored::id).toList();
+    }
+
+    public Policy policy() {
+        return activity.policy();
+    }
+
+    public Instant due(Window window) {
+        return DateTimes.clamp(grid.due(window).plus(policy().delay()));
+    }
+
+    /** The part of the period that is due. */
+    public Window duePart(Instant now) {
+        Instant until = grid.dueUntil(DateTimes.clamp(now.minus(policy().delay())));
+        return new Window(period.start(), DateTimes.later(period.start(), DateTimes.earlier(until, period.end())));
+    }
+
+    /** When the first window that is not due yet will be. */
+    public Optional<Instant> nextDue(Instant now) {
+        return grid.oldestFirst(new Window(duePart(now).end(), period.end()))
+                .findFirst()
+                .map(this::due);
+    }
+
+    /** The windows of the period that a range touches, as one range. */
+    public Optional<Window> windowsIn(Window range) {
+        return range.within(period).map(grid::align).flatMap(period::within);
+    }
+
+    @Override
+    public String toString() {
+        return pipeline.name() + "/" + activity.name();
+    }
+}

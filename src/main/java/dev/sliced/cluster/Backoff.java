@@ -1,0 +1,44 @@
+package dev.sliced.cluster;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+
+/** Pauses all calls to one server together, for longer each time that it fails again. */
+final class Backoff {
+    private static final Duration LONGEST = Duration.ofSeconds(15);
+
+    private final Clock clock;
+    private int failures;
+    private Sight<?> pause = Sight.down("", Instant.EPOCH, false);
+
+    Backoff(Clock clock) {
+        this.clock = clock;
+    }
+
+    /** The outage, while its pause lasts. */
+    synchronized <T> Optional<Sight<T>> paused() {
+        return clock.instant().isBefore(pause.until())
+                ? Optional.of(Sight.down(pause.cause(), pause.until(), pause.suggestsRestart()))
+                : Optional.empty();
+    }
+
+    synchronized <T> Sight<T> failed(String cause, Duration atLeast, boolean suggestsRestart) {
+        Instant now = clock.instant();
+        Instant until = pause.until();
+        // Calls that were under way together count as one failure.
+        if (!now.isBefore(until)) {
+            until = now.plusMillis(Math.min(500L << Math.min(failures++, 10), LONGEST.toMillis()));
+        }
+        Sight<T> down = Sight.down(cause, Collections.max(List.of(until, now.plus(atLeast))), suggestsRestart);
+        pause = down;
+        return down;
+    }
+
+    synchronized void succeeded() {
+        failures = 0;
+    }
+}

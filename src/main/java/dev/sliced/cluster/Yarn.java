@@ -1,0 +1,88 @@
+package dev.sliced.cluster;
+
+import static java.util.Comparator.comparing;
+
+import dev.sliced.definition.LinkedService;
+import dev.sliced.outbound.Answer;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/** The resource manager's REST API. Where a cluster does not serve it to us, every sight is blind. */
+public final class Yarn {
+    private final @Nullable String url;
+    private final Server server;
+
+    Yarn(LinkedService.Cluster service, Cluster.Wiring wiring) {
+        this.url = service.yarnUrl();
+        this.server = new Server("YARN", service, wiring);
+    }
+
+    public boolean configured() {
+        return url != null;
+    }
+
+    /** These say "not for you". A standby resource manager's 307 is an outage instead, since it passes. */
+    private static boolean notServed(Answer answer) {
+        return Set.of(301, 302, 303, 401, 403, 404, 405).contains(answer.status()) || (answer.ok() && answer.isPage());
+    }
+
+    /** If the tag is on several applications, one that still runs comes first. */
+    public Sight<Application> byTag(String tag) {
+        return call(
+                "GET",
+                "/cluster/apps?applicationTags=" + tag,
+                null,
+                (answer, json) -> answer.ok() && json.has("apps")
+                        ? Optional.of(json.path("apps")
+                                .path("app")
+                                .valueStream()
+                                // A server that ignores the filter must not hand us another's application.
+                                .filter(app -> !app.has("applicationTags")
+                                        || List.of(app.path("applicationTags")
+                                                        .asString("")
+                                                        .split(","))
+                                                .contains(tag))
+                                .flatMap(app -> Application.read(app).stream())
+                                .min(comparing(Application::finished))
+                                .map(Sight::found)
+                                .orElse(Sight.absent()))
+                        : Optional.empty());
+    }
+
+    public Sight<Application> byId(String id) {
+        return call(
+                "GET",
+                "/cluster/apps/" + id,
+                null,
+                (answer, json) -> answer.status() == 404 && json.has("RemoteException")
+                        ? Optional.of(Sight.absent())
+                        : Application.read(json.path("app")).map(Sight::found));
+    }
+
+    /** Asks for a kill. Only a later look shows whether it happened. */
+    public Sight<Boolean> kill(String id) {
+        return call(
+                "PUT",
+                "/cluster/apps/" + id + "/state",
+                Map.of("state", "KILLED"),
+                (answer, json) -> answer.ok() && json.has("state") ? Optional.of(Sight.found(true)) : Optional.empty());
+    }
+
+    private <T> Sight<T> call(
+            String method, String path, @Nullable Object body, BiFunction<Answer, JsonNode, Optional<Sight<T>>> read) {
+        if (url == null) {
+            return Sight.blind("the linked service has no yarnUrl");
+        }
+        return server.call(method, url + path, body, (answer, json) -> {
+            Optional<Sight<T>> sight = read.apply(answer, json)
+                    .or(() -> notServed(answer) ? Optional.of(Sight.blind(server.describe(answer))) : Optional.empty());
+            sight.ifPresent(ignored -> server.backoff().succeeded());
+            return sight;
+        });
+    }
+}

@@ -1,0 +1,33 @@
+package dev.sliced.definition;
+
+import dev.sliced.window.Availability;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/** A location and the grid that cuts it into slices. {@code location} is null for a type that Sliced cannot look into. */
+public record Dataset(
+        String type,
+        String storeName,
+        Availability availability,
+        boolean external,
+        @Nullable Location location,
+        Validation validation,
+        ExternalData externalData,
+        @Nullable Duration latency)
+        implements Definition {
+
+    public enum Order {
+        OLDEST_FIRST,
+        NEWEST_FIRST
+    }
+
+    /** What the data must fulfil beyond being there. Produced data is checked only if {@code demanded}. */
+    public record Validation(long minimumBytes, @Nullable String successFile, Order order, boolean demanded) {}
+
+    /** {@code maximumRetry} counts checks; without it they go on for ever. */
+    public record ExternalData(
+            Duration dataDelay,
+            Duration retryInterval,
+            Duration retryTimeout,
+            @Nullable Integer maximumRetry) {}
+}

@@ -1,0 +1,40 @@
+package dev.sliced.definition;
+
+import org.jspecify.annotations.Nullable;
+
+/** A connection to a cluster or a store. Addresses stay text, since they may still hold a placeholder. */
+public sealed interface LinkedService extends Definition {
+    record Cluster(
+            Host host,
+            String livyUrl,
+            @Nullable String yarnUrl,
+            @Nullable String userName,
+            @Nullable Secret password,
+            @Nullable Secret token,
+            @Nullable String storageName,
+            int maxConcurrentBatches)
+            implements LinkedService {}
+
+    enum Host {
+        HD_INSIGHT,
+        LIVY
+    }
+
+    sealed interface Store extends LinkedService {}
+
+    /** {@code endpoint} is where Sliced reaches the account; {@code scheme} and {@code authority} are how Spark does. {@code container} is the one that a SAS is limited to. */
+    record BlobAccount(
+            String endpoint,
+            String account,
+            @Nullable Secret key,
+            @Nullable Secret sas,
+            @Nullable String container,
+            String scheme,
+            String authority)
+            implements Store {}
+
+    record Folder(String host) implements Store {}
+
+    /** A type that Sliced does not connect to. Its datasets carry only a schedule. */
+    record Other(String type) implements LinkedService {}
+}

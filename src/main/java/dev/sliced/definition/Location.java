@@ -1,0 +1,52 @@
+package dev.sliced.definition;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.expression.DateFormat;
+import dev.sliced.expression.Expression;
+import dev.sliced.window.Window;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Where a dataset's slices lie. */
+public record Location(
+        Expression folderPath,
+        @Nullable Expression fileName,
+        @Nullable String fileFilter,
+        List<Partition> partitions) {
+    /** Gives the value of the placeholder {@code {name}}. */
+    public record Partition(String name, boolean fromStart, String format) {}
+
+    /** One slice's place: a file if one is named, otherwise the folder's files that pass the filter. */
+    public record Place(
+            StorePath folder,
+            @Nullable StorePath file,
+            @Nullable String fileFilter) {
+        public StorePath path() {
+            return requireNonNullElse(file, folder);
+        }
+    }
+
+    public Place resolve(Window slice, ZoneId zone) {
+        StorePath folder = StorePath.of(fill(folderPath, slice, zone));
+        return new Place(folder, fileName == null ? null : folder.resolve(fill(fileName, slice, zone)), fileFilter);
+    }
+
+    private String fill(Expression template, Window slice, ZoneId zone) {
+        String text = template.text(slice, zone);
+        for (Partition partition : partitions) {
+            String value = DateFormat.format(
+                    partition.format(), (partition.fromStart() ? slice.start() : slice.end()).atZone(zone));
+            text = Pattern.compile("{" + partition.name() + "}", Pattern.LITERAL | Pattern.CASE_INSENSITIVE)
+                    .matcher(text)
+                    .replaceAll(Matcher.quoteReplacement(value));
+            if (text.length() > 4096) {
+                throw new IllegalArgumentException("a path may have at most 4096 characters");
+            }
+        }
+        return text;
+    }
+}

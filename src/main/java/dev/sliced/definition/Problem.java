@@ -1,0 +1,9 @@
+package dev.sliced.definition;
+
+/** A fault or a warning, and the JSON path or parameter that it concerns. */
+public record Problem(String target, String message) {
+    /** The same problem, said of one of several definitions. */
+    public Problem in(String source) {
+        return source.isEmpty() ? this : new Problem(source + ": " + target, message);
+    }
+}

@@ -1,0 +1,96 @@
+package dev.sliced.definition;
+
+import static java.util.stream.Collectors.toMap;
+
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.JsonNodeFactory;
+import tools.jackson.databind.node.MissingNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Finds the secrets in a linked service of any type, to mask them or to put them back. */
+public final class Secrets {
+    public static final String MASK = "**********";
+
+    private static final String SECRET_WORD =
+            "passw|pwd|secret|key|token|credential|signature|authorization|passphrase";
+    private static final Pattern SECRET_NAME = Pattern.compile("(?i)" + SECRET_WORD);
+    private static final Pattern ANY_HINT = Pattern.compile("(?i)connectionString|sasUri|arguments|" + SECRET_WORD);
+    // A connection string's secret part, a URL's query, and a URL's user and password.
+    private static final Pattern SECRET_PART = Pattern.compile("(?i)(?<=^|;)([^;=]{0,40}(?:" + SECRET_WORD
+            + ")[^;=]{0,40}=)\\s*+(?:\"(?:[^\"]++|\"\")*+\"|'(?:[^']++|'')*+'|\\{(?:[^}]++|}})*+})?+[^;]*+"
+            + "|(://[^?;\\s]{0,2000}+\\?)\\S++|(://)[^/@\\s]++(?=@)");
+    private static final Pattern ADDRESS_NAME = Pattern.compile("(?i)ur[il]$|endpoint|host|server");
+
+    private Secrets() {}
+
+    static boolean mayBeIn(String text) {
+        return ANY_HINT.matcher(text).find();
+    }
+
+    public static ObjectNode masked(ObjectNode properties) {
+        return (ObjectNode) masked("", properties);
+    }
+
+    /**
+     * Replaces masks by the stored secrets that they stand for. That needs an unchanged address: otherwise whoever may
+     * edit a definition could have its password sent to a server of their own.
+     */
+    public static void restore(ObjectNode properties, @Nullable ObjectNode stored, Findings findings) {
+        JsonNode old = stored == null ? MissingNode.getInstance() : stored;
+        boolean sameAddress = properties.path("type").equals(old.path("type"))
+                && addresses(properties).equals(addresses(old));
+        restore("properties", properties, old, sameAddress, findings);
+    }
+
+    private static void restore(String path, ObjectNode sent, JsonNode old, boolean sameAddress, Findings findings) {
+        for (String key : List.copyOf(sent.propertyNames())) {
+            JsonNode value = sent.path(key);
+            JsonNode before = old.path(key);
+            String target = path + "." + key;
+            if (value instanceof ObjectNode inner) {
+                restore(target, inner, before, sameAddress, findings);
+            }
+            if (value.isObject() || !value.toString().contains(MASK)) {
+                continue;
+            }
+            if (before.isMissingNode() || before.toString().contains(MASK)) {
+                findings.warn(target, "holds a mask in place of the secret, and no stored secret can stand in for it");
+            } else if (sameAddress && masked(key, before).equals(value)) {
+                sent.set(key, before);
+            } else {
+                findings.fault(
+                        target,
+                        "a masked secret keeps the stored one only while the address is unchanged; send the secret itself");
+            }
+        }
+    }
+
+    private static Map<String, JsonNode> addresses(JsonNode properties) {
+        return properties.path("typeProperties").properties().stream()
+                .filter(entry -> ADDRESS_NAME.matcher(entry.getKey()).find())
+                .collect(toMap(Map.Entry::getKey, entry -> masked(entry.getKey(), entry.getValue())));
+    }
+
+    private static JsonNode masked(String key, JsonNode value) {
+        JsonNodeFactory nodes = JsonNodeFactory.instance;
+        if (SECRET_NAME.matcher(key).find()) {
+            return nodes.stringNode(MASK);
+        }
+        if (value.isObject()) {
+            ObjectNode copy = nodes.objectNode();
+            value.properties().forEach(entry -> copy.set(entry.getKey(), masked(entry.getKey(), entry.getValue())));
+            return copy;
+        }
+        if (value.isArray()) {
+            return nodes.arrayNode()
+                    .addAll(value.valueStream().map(item -> masked("", item)).toList());
+        }
+        return value.isString()
+                ? nodes.stringNode(SECRET_PART.matcher(value.asString()).replaceAll("$1$2$3" + MASK))
+                : value;
+    }
+}

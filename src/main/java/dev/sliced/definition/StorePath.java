@@ -1,0 +1,37 @@
+package dev.sliced.definition;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** A path within a store. On Azure Blob its first segment is the container. */
+public record StorePath(List<String> segments) {
+    /** Takes {@code /} and {@code \} alike. */
+    public static StorePath of(String text) {
+        List<String> segments = Arrays.stream(text.split("[/\\\\]"))
+                .filter(segment -> !segment.isEmpty() && !segment.equals("."))
+                .toList();
+        if (text.contains("://")) {
+            throw new IllegalArgumentException(
+                    "must be a path within the store, such as container/folder, and not a URL");
+        }
+        if (segments.contains("..") || text.chars().anyMatch(Character::isISOControl)) {
+            throw new IllegalArgumentException("a path may hold neither '..' nor a control character");
+        }
+        return new StorePath(segments);
+    }
+
+    public StorePath resolve(String relative) {
+        return new StorePath(
+                Stream.concat(segments.stream(), of(relative).segments.stream()).toList());
+    }
+
+    public String name() {
+        return segments.isEmpty() ? "" : segments.get(segments.size() - 1);
+    }
+
+    @Override
+    public String toString() {
+        return String.join("/", segments);
+    }
+}

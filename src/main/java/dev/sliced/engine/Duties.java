@@ -1,0 +1,158 @@
+package dev.sliced.engine;
+
+import dev.sliced.window.DateTimes;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BooleanSupplier;
+import java.util.function.LongConsumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.stereotype.Component;
+
+/** Arms each duty for its next instant, wakes it at once on an event, and keeps a slow sweep behind both. */
+@Component
+final class Duties {
+    static final Duration SWEEP = Duration.ofSeconds(5);
+
+    private static final Logger log = LoggerFactory.getLogger(Duties.class);
+    private static final Duration AFTER_FAILURE = Duration.ofMillis(500);
+
+    private final Jobs jobs;
+    private final Clock clock;
+    private final Map<Duty.Name, Loop> loops = new ConcurrentHashMap<>();
+    private final Set<Long> toDispatch = ConcurrentHashMap.newKeySet();
+
+    Duties(Jobs jobs, Clock clock) {
+        this.jobs = jobs;
+        this.clock = clock;
+    }
+
+    void start(List<Duty> duties) {
+        duties.forEach(duty -> loops.put(duty.name(), new Loop(duty)));
+        Arrays.stream(Duty.Name.values()).forEach(this::wake);
+    }
+
+    /** Starts no further pass. Returns a test for whether the last one has ended. */
+    BooleanSupplier stop(Duty.Name name) {
+        Loop loop = loops.remove(name);
+        return loop == null ? () -> true : loop::idle;
+    }
+
+    void wake(Duty.Name name) {
+        wakeAt(name, clock.instant());
+    }
+
+    void wakeAt(Duty.Name name, Instant when) {
+        Loop loop = loops.get(name);
+        if (loop != null) {
+            loop.wakeAt(when);
+        }
+    }
+
+    /** Says that something in this factory may be able to start. */
+    void dispatch(long factoryId) {
+        toDispatch.add(factoryId);
+        wake(Duty.Name.DISPATCH);
+    }
+
+    Set<Long> takeToDispatch() {
+        Set<Long> taken = new HashSet<>(toDispatch);
+        toDispatch.removeAll(taken);
+        return taken;
+    }
+
+    /** A pass that fails counts too: a database that is down is no reason to restart the service. */
+    List<Duty.Name> withoutPassSince(Instant limit) {
+        return loops.values().stream()
+                .filter(loop -> loop.lastPass.isBefore(limit))
+                .map(loop -> loop.duty.name())
+                .sorted()
+                .toList();
+    }
+
+    /** Does the work for each factory. One that fails does not keep the others from their turn. */
+    static void forEach(Collection<Long> factoryIds, LongConsumer work) {
+        RuntimeException failure = null;
+        for (long id : factoryIds) {
+            try {
+                work.accept(id);
+            } catch (RuntimeException e) {
+                failure = e;
+            }
+        }
+        if (failure != null) {
+            throw failure;
+        }
+    }
+
+    private final class Loop {
+        private final Duty duty;
+        private Instant next = Instant.MAX;
+        private boolean running;
+        private boolean failing;
+        private long armed;
+        private volatile Instant lastPass = clock.instant();
+
+        Loop(Duty duty) {
+            this.duty = duty;
+        }
+
+        synchronized boolean idle() {
+            return !running;
+        }
+
+        synchronized void wakeAt(Instant when) {
+            if (when.isBefore(next)) {
+                next = when;
+                if (!running) {
+                    arm();
+                }
+            }
+        }
+
+        private void arm() {
+            long ticket = ++armed;
+            jobs.at(next, duty.name().name(), () -> fire(ticket));
+        }
+
+        private void fire(long ticket) {
+            synchronized (this) {
+                if (ticket != armed || running || !loops.containsValue(this)) {
+                    return;
+                }
+                running = true;
+                next = Instant.MAX;
+            }
+            Instant wanted = clock.instant().plus(AFTER_FAILURE);
+            try {
+                wanted = DateTimes.earlier(
+                        duty.pass().orElse(Instant.MAX), clock.instant().plus(SWEEP));
+                if (failing) {
+                    log.info("The {} job works again", duty.name());
+                }
+                failing = false;
+            } catch (RuntimeException e) {
+                wanted = clock.instant().plus(AFTER_FAILURE);
+                if (!failing) {
+                    log.warn("The {} job failed, and is tried again until it works", duty.name(), e);
+                }
+                failing = true;
+            } finally {
+                lastPass = clock.instant();
+                synchronized (this) {
+                    running = false;
+                    next = DateTimes.earlier(next, wanted);
+                    arm();
+                }
+            }
+        }
+    }
+}

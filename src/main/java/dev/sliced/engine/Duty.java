@@ -1,0 +1,22 @@
+package dev.sliced.engine;
+
+import java.time.Instant;
+import java.util.Optional;
+
+/** A standing job of the engine. Its passes never overlap, and each says when the next is due. */
+interface Duty {
+    enum Name {
+        LEASE,
+        PLAN,
+        DISPATCH,
+        RECORD,
+        SENSE,
+        PROBE,
+        TIDY
+    }
+
+    Name name();
+
+    /** Empty leaves the next pass to an event, or to the sweep. */
+    Optional<Instant> pass();
+}

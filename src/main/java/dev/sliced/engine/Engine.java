@@ -1,0 +1,113 @@
+package dev.sliced.engine;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.dao.DataAccessException;
+import org.springframework.stereotype.Component;
+
+/** Starts the engine, hands its runs over at shutdown, and reports whether it still makes passes. */
+@Component
+public final class Engine implements SmartLifecycle, HealthIndicator {
+    private static final Logger log = LoggerFactory.getLogger(Engine.class);
+    // Longer than any one statement may take, so that only a stuck thread trips it.
+    private static final Duration STUCK_AFTER = Duration.ofMinutes(5);
+    private static final Duration FLUSH_LIMIT = Duration.ofSeconds(10);
+
+    private final List<Duty> all;
+    private final Duties duties;
+    private final Submitter submitter;
+    private final Sendings sendings;
+    private final Recorder recorder;
+    private final LeaseKeeper keeper;
+    private final Signals signals;
+    private final Clock clock;
+    private final Settings settings;
+    private volatile boolean running;
+
+    Engine(
+            List<Duty> all,
+            Duties duties,
+            Submitter submitter,
+            Sendings sendings,
+            Recorder recorder,
+            LeaseKeeper keeper,
+            Signals signals,
+            Clock clock,
+            Settings settings) {
+        this.all = all;
+        this.duties = duties;
+        this.submitter = submitter;
+        this.sendings = sendings;
+        this.recorder = recorder;
+        this.keeper = keeper;
+        this.signals = signals;
+        this.clock = clock;
+        this.settings = settings;
+    }
+
+    @Override
+    public void start() {
+        running = true;
+        submitter.closing(false);
+        duties.start(all);
+        signals.listen();
+    }
+
+    @Override
+    public void stop() {
+        running = false;
+        submitter.closing(true);
+        signals.stopListening();
+        Set<Duty.Name> last = EnumSet.of(Duty.Name.RECORD, Duty.Name.LEASE);
+        stop(EnumSet.complementOf(EnumSet.copyOf(last)));
+        await(sendings::none, settings.submitTimeout().plus(settings.callTimeout()));
+        await(recorder::flushed, FLUSH_LIMIT);
+        stop(last);
+        try {
+            keeper.resign();
+            signals.resigned();
+        } catch (DataAccessException e) {
+            log.warn("Could not hand the runs over; another replica takes them when the lease ends");
+        }
+    }
+
+    @Override
+    public boolean isRunning() {
+        return running;
+    }
+
+    /** The engine starts after Quartz and stops before it, because its last steps are Quartz jobs too. */
+    @Override
+    public int getPhase() {
+        return Integer.MAX_VALUE;
+    }
+
+    @Override
+    public Health health() {
+        List<Duty.Name> stuck = duties.withoutPassSince(clock.instant().minus(STUCK_AFTER));
+        return stuck.isEmpty()
+                ? Health.up().build()
+                : Health.down().withDetail("stuck", stuck).build();
+    }
+
+    private void stop(Set<Duty.Name> names) {
+        names.stream().map(duties::stop).toList().forEach(idle -> await(idle, FLUSH_LIMIT));
+    }
+
+    private static void await(BooleanSupplier condition, Duration limit) {
+        for (long end = System.nanoTime() + limit.toNanos();
+                !condition.getAsBoolean() && System.nanoTime() - end < 0; ) {
+            LockSupport.parkNanos(Duration.ofMillis(10).toNanos());
+        }
+    }
+}

@@ -1,0 +1,49 @@
+package dev.sliced.engine;
+
+import dev.sliced.slice.Outage;
+import dev.sliced.slice.Progress;
+import dev.sliced.slice.Report;
+import dev.sliced.slice.Run;
+import dev.sliced.slice.Stop;
+import java.time.Instant;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** A run that this replica follows. One step works on it at a time; only a wish to stop comes from outside. */
+final class Flight {
+    final Run run;
+    final long lease;
+
+    volatile Progress progress;
+    /** When the search for a run of unknown fate began, counting only time in which the cluster answered. */
+    volatile @Nullable Instant searchingSince;
+    /** The first look after the POST, which must come before Livy can have dropped a finished batch. */
+    volatile @Nullable Instant firstAnswer;
+
+    volatile @Nullable Stop wish;
+    /** Livy gave this run's batch id to a later one. */
+    volatile boolean idReused;
+
+    volatile boolean neverSent;
+    volatile @Nullable String livyLog;
+    final AtomicInteger kills = new AtomicInteger();
+    final AtomicInteger logFailures = new AtomicInteger();
+
+    /** The poll that is waiting for its time, which a wish to stop may take over. */
+    final AtomicReference<@Nullable Object> nextPoll = new AtomicReference<>();
+
+    Flight(Run run, long lease, Progress progress) {
+        this.run = run;
+        this.lease = lease;
+        this.progress = progress;
+    }
+
+    Report report(Report.Kind kind, @Nullable String log, @Nullable Outage outage) {
+        return new Report(run, lease, kind, progress, log, outage);
+    }
+
+    Outage clusterOutage(String cause, Instant now, Instant until) {
+        return new Outage(run.clusterId(), Outage.WHOLE, run.factoryId(), "", cause, now, until);
+    }
+}

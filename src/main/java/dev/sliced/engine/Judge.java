@@ -1,0 +1,188 @@
+package dev.sliced.engine;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.cluster.Application;
+import dev.sliced.cluster.Batch;
+import dev.sliced.cluster.Sight;
+import dev.sliced.slice.Progress;
+import dev.sliced.slice.Run;
+import dev.sliced.slice.RunStatus;
+import dev.sliced.slice.Stop;
+import org.jspecify.annotations.Nullable;
+
+/** Decides from one look what a run's truth is, and what to do about it. Pure. */
+final class Judge {
+    enum Action {
+        WAIT,
+        /** Wait, while the lookup timeout runs. */
+        SEARCH,
+        KILL,
+        END
+    }
+
+    /** {@code error} is null where the log has the better words. */
+    record Verdict(
+            Action action,
+            RunStatus status,
+            @Nullable String note,
+            @Nullable String disagreement,
+            @Nullable String error) {}
+
+    /**
+     * {@code stop} is the reason to stop the run now, if any. {@code livyRemembers} and {@code yarnRemembers} say that a
+     * batch or application of this run would still be on record, had there been one.
+     */
+    record Facts(
+            Run run,
+            Progress progress,
+            @Nullable Stop stop,
+            boolean searchedOut,
+            boolean livyRemembers,
+            boolean yarnRemembers) {}
+
+    private Judge() {}
+
+    static Verdict decide(Facts facts, Look look) {
+        Batch batch = look.realBatch(facts.progress());
+        Application application = look.application().value();
+        if (application != null) {
+            return byYarn(facts, batch, application);
+        }
+        return batch != null ? byLivy(facts, look, batch) : withoutTrace(facts, look);
+    }
+
+    private static Verdict byYarn(Facts facts, @Nullable Batch batch, Application application) {
+        String disagreement = null;
+        if (batch != null
+                && batch.finished()
+                && (application.finished()
+                        ? batch.succeeded() != application.succeeded()
+                        : !batch.succeeded() && !facts.progress().killing())) {
+            disagreement = "Livy says " + batch.state() + ", but YARN says "
+                    + (application.finished() ? application.finalStatus() : application.state()) + ".";
+        }
+        if (!application.finished()) {
+            return new Verdict(
+                    facts.stop() == null ? Action.WAIT : Action.KILL,
+                    application.running() ? RunStatus.RUNNING : RunStatus.ALLOCATING_RESOURCES,
+                    facts.stop() == null ? null : "It is being stopped, and YARN has not confirmed that yet.",
+                    disagreement,
+                    null);
+        }
+        if (application.succeeded()) {
+            return new Verdict(Action.END, RunStatus.SUCCEEDED, null, disagreement, null);
+        }
+        Verdict failed = facts.progress().killing() && application.killed()
+                ? stopped(facts, null)
+                : end(
+                        RunStatus.FAILED_EXECUTION,
+                        application.killed()
+                                ? "The application was killed in YARN. "
+                                        + application
+                                                .diagnostics()
+                                                .lines()
+                                                .findFirst()
+                                                .orElse("")
+                                : null);
+        return new Verdict(Action.END, failed.status(), null, disagreement, failed.error());
+    }
+
+    private static Verdict byLivy(Facts facts, Look look, Batch batch) {
+        Sight<Application> yarn = look.application();
+        if (!batch.finished()) {
+            RunStatus status = batch.state().equals("running")
+                    ? RunStatus.RUNNING
+                    : batch.appId() == null ? RunStatus.STARTING : RunStatus.ALLOCATING_RESOURCES;
+            if (facts.stop() != null && !look.mayDelete(facts.progress())) {
+                return new Verdict(
+                        Action.WAIT,
+                        status,
+                        "It cannot be stopped: Livy was away, and nothing proves that batch " + batch.id()
+                                + " is still this run's.",
+                        null,
+                        null);
+            }
+            return new Verdict(facts.stop() == null ? Action.WAIT : Action.KILL, status, null, null, null);
+        }
+        if (yarn.isDown() && !(batch.succeeded() && look.proven())) {
+            // With no application on record, a YARN that never answers must not hold the run for ever.
+            boolean hasApplication = batch.appId() != null || facts.progress().appId() != null;
+            if (hasApplication || !facts.searchedOut()) {
+                return waiting(
+                        hasApplication ? Action.WAIT : Action.SEARCH,
+                        facts,
+                        "Livy says " + batch.state() + ", and YARN must confirm it: " + yarn.cause());
+            }
+        }
+        if (batch.succeeded()) {
+            return end(RunStatus.SUCCEEDED, null);
+        }
+        if (batch.lookupTimedOut() && yarn.isAbsent() && !facts.searchedOut()) {
+            return waiting(
+                    Action.SEARCH, facts, "Livy gave up waiting for the application, which may still turn up in YARN.");
+        }
+        return facts.progress().killing() ? stopped(facts, null) : end(RunStatus.FAILED_EXECUTION, null);
+    }
+
+    private static Verdict withoutTrace(Facts facts, Look look) {
+        Progress progress = facts.progress();
+        Sight<Batch> livy = look.batch();
+        Sight<Application> yarn = look.application();
+        if (livy.isDown() || yarn.isDown()) {
+            return waiting(Action.WAIT, facts, "Its state cannot be read: " + (livy.isDown() ? livy : yarn).cause());
+        }
+        if (progress.killing() && yarn.isBlind()) {
+            return stopped(
+                    facts,
+                    "Livy took the request to stop, but the stop is unconfirmed, because YARN cannot be asked: "
+                            + yarn.cause());
+        }
+        boolean wasSeen = progress.batchId() != null || progress.appId() != null;
+        if (!facts.searchedOut()) {
+            return waiting(
+                    Action.SEARCH,
+                    facts,
+                    progress.killing()
+                            ? "It is being stopped; YARN is watched for a late application."
+                            : wasSeen
+                                    ? "Livy has lost its batch, which is being searched for."
+                                    : "It is not known whether its POST arrived, so its batch is being searched for.");
+        }
+        if (progress.killing()) {
+            return stopped(facts, null);
+        }
+        if (!wasSeen && ((yarn.isAbsent() && facts.yarnRemembers()) || (!livy.isBlind() && facts.livyRemembers()))) {
+            return end(
+                    RunStatus.ABANDONED,
+                    "The POST started nothing, so the window is sent again without spending a retry.");
+        }
+        return end(
+                RunStatus.OUTCOME_UNKNOWN,
+                (wasSeen
+                                ? "Livy has lost the batch"
+                                        + (progress.batchId() == null ? "" : " " + progress.batchId())
+                                : "The answer to the POST was lost, "
+                                        + (livy.isBlind() ? livy.cause() : "Livy may have forgotten the batch since"))
+                        + ", and "
+                        + (yarn.isBlind() ? "YARN cannot be asked (" + yarn.cause() + ")" : "YARN has no record of it")
+                        + ". The job may have run. Check the window's output, and the cluster for "
+                        + (progress.appId() == null
+                                ? "an application with the tag " + facts.run().tag()
+                                : progress.appId())
+                        + ". Then set the slice to Ready, or rerun it.");
+    }
+
+    private static Verdict waiting(Action action, Facts facts, String note) {
+        return new Verdict(action, facts.progress().status(), note, null, null);
+    }
+
+    private static Verdict stopped(Facts facts, @Nullable String note) {
+        Stop stop = requireNonNullElse(facts.progress().stop(), Stop.CANCEL);
+        return new Verdict(Action.END, stop.status(), note, null, stop.message());
+    }
+
+    private static Verdict end(RunStatus status, @Nullable String error) {
+        return new Verdict(Action.END, status, null, null, error == null ? null : error.strip());
+    }
+}

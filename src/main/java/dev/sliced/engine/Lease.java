@@ -1,0 +1,47 @@
+package dev.sliced.engine;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.OptionalLong;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** This replica's lease, as far as it can be sure of it without asking the database. */
+@Component
+final class Lease {
+    /** Both clocks must agree that time is left: one can be set back, and the other stands still in a suspended machine. */
+    private record Term(long id, Instant until, long untilNanos) {}
+
+    private final Clock clock;
+    private final Duration trusted;
+    private volatile @Nullable Term term;
+
+    Lease(Clock clock, Settings settings) {
+        this.clock = clock;
+        this.trusted = settings.lease().multipliedBy(4).dividedBy(5);
+    }
+
+    /** Counts the term from before the database was asked, so that it ends here earlier than there. */
+    void extend(Supplier<OptionalLong> ask) {
+        Instant until = clock.instant().plus(trusted);
+        long untilNanos = System.nanoTime() + trusted.toNanos();
+        OptionalLong id = ask.get();
+        term = id.isPresent() ? new Term(id.getAsLong(), until, untilNanos) : null;
+    }
+
+    /** The lease last held, which may have run out. */
+    OptionalLong id() {
+        Term current = term;
+        return current == null ? OptionalLong.empty() : OptionalLong.of(current.id());
+    }
+
+    boolean holds(long id) {
+        Term current = term;
+        return current != null
+                && current.id() == id
+                && System.nanoTime() - current.untilNanos() < 0
+                && clock.instant().isBefore(current.until());
+    }
+}

@@ -1,0 +1,159 @@
+package dev.sliced.engine;
+
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Kind;
+import dev.sliced.slice.Checks;
+import dev.sliced.slice.Slice;
+import dev.sliced.slice.Span;
+import dev.sliced.storage.Presence;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+import org.springframework.boot.context.properties.bind.Name;
+import org.springframework.stereotype.Component;
+
+/** Checks external data when it is due, and produced data that has a validation policy. */
+@Component
+final class Sensor implements Duty {
+    private static final Duration AFTER_OUTAGE = Duration.ofSeconds(5);
+
+    private record Done(long factoryId, Checks.Result result) {}
+
+    private final Queue<Done> done = new ConcurrentLinkedQueue<>();
+    private final Map<Span, Long> storeOfCheck = new ConcurrentHashMap<>();
+    private final Map<Long, Instant> datasetsPaused = new ConcurrentHashMap<>();
+    private final Catalog catalog;
+    private final Checks checks;
+    private final Connections connections;
+    private final Lanes lanes;
+    private final Duties duties;
+    private final Clock clock;
+
+    Sensor(Catalog catalog, Checks checks, Connections connections, Lanes lanes, Duties duties, Clock clock) {
+        this.catalog = catalog;
+        this.checks = checks;
+        this.connections = connections;
+        this.lanes = lanes;
+        this.duties = duties;
+        this.clock = clock;
+    }
+
+    @Override
+    public Name name() {
+        return Name.SENSE;
+    }
+
+    @Override
+    public Optional<Instant> pass() {
+        Map<Long, List<Done>> results = List.copyOf(done).stream().collect(groupingBy(Done::factoryId));
+        Duties.forEach(results.keySet(), id -> record(id, results.getOrDefault(id, List.of())));
+
+        Instant now = clock.instant();
+        datasetsPaused.values().removeIf(until -> !until.isAfter(now));
+        List<Checks.Pending> pending = checks.pending().stream()
+                .filter(dataset -> !datasetsPaused.containsKey(dataset.datasetId()))
+                .toList();
+        Map<Long, List<Checks.Pending>> due = pending.stream()
+                .filter(dataset -> !dataset.wakeAt().isAfter(now))
+                .collect(groupingBy(Checks.Pending::factoryId));
+        Duties.forEach(due.keySet(), id -> start(id, due.getOrDefault(id, List.of())));
+        // What is due and found no room is taken up when a check ends.
+        return Stream.concat(pending.stream().map(Checks.Pending::wakeAt), datasetsPaused.values().stream())
+                .filter(now::isBefore)
+                .min(Comparator.naturalOrder());
+    }
+
+    private void record(long factoryId, List<Done> results) {
+        if (catalog.locked(
+                        factoryId,
+                        factory -> checks.record(
+                                factory, results.stream().map(Done::result).toList()))
+                .orElse(false)) {
+            duties.dispatch(factoryId);
+        }
+        for (Done one : results) {
+            done.remove(one);
+            storeOfCheck.remove(one.result().slice().span());
+        }
+    }
+
+    private void start(long factoryId, List<Checks.Pending> due) {
+        Map<Long, Long> load = new HashMap<>(storeOfCheck.values().stream().collect(groupingBy(id -> id, counting())));
+        List<Runnable> launches = new ArrayList<>();
+        catalog.locked(factoryId, factory -> {
+            for (Checks.Pending pending : due) {
+                factory.find(Dataset.class, pending.datasetId()).ifPresent(dataset -> {
+                    long storeId = factory.get(
+                                    Kind.LINKED_SERVICE, dataset.definition().storeName())
+                            .id();
+                    int room = (int) (Lanes.WIDTH - load.getOrDefault(storeId, 0L));
+                    List<Slice> slices = room > 0 ? checks.take(factory, dataset, room) : List.of();
+                    load.merge(storeId, (long) slices.size(), Long::sum);
+                    slices.forEach(slice -> launches.add(() -> launch(factory, dataset, storeId, slice)));
+                });
+            }
+            return true;
+        });
+        launches.forEach(Runnable::run);
+    }
+
+    private void launch(Factory factory, Stored<Dataset> dataset, long storeId, Slice slice) {
+        // A slow check that is handed out again is still under way here.
+        if (storeOfCheck.putIfAbsent(slice.span(), storeId) == null) {
+            lanes.run(Lanes.Kind.CHECK, storeId, () -> {
+                done.add(new Done(factory.id(), check(factory, dataset, slice)));
+                duties.wake(Name.SENSE);
+            });
+        }
+    }
+
+    private Checks.Result check(Factory factory, Stored<Dataset> stored, Slice slice) {
+        Dataset dataset = stored.definition();
+        Instant deadline = clock.instant().plus(dataset.externalData().retryTimeout());
+        BooleanSupplier inTime = () -> clock.instant().isBefore(deadline);
+        try {
+            Optional<String> lack = Optional.ofNullable(dataset.location())
+                    .flatMap(location -> Presence.lack(
+                            connections.store(factory.storeOf(stored)),
+                            location.resolve(
+                                    slice.span().window(),
+                                    dataset.availability().zone()),
+                            dataset.validation(),
+                            inTime));
+            if (lack.isEmpty()) {
+                return new Checks.Result(slice, Checks.Finding.PRESENT, "", deadline);
+            }
+            return inTime.getAsBoolean()
+                    ? new Checks.Result(slice, Checks.Finding.LACKING, lack.get(), deadline)
+                    : new Checks.Result(slice, Checks.Finding.TIMED_OUT, "check outlasted retryTimeout", deadline);
+        } catch (IllegalArgumentException e) {
+            return new Checks.Result(
+                    slice, Checks.Finding.LACKING, "path was refused (" + e.getMessage() + ")", deadline);
+        } catch (RuntimeException e) {
+            Instant again = clock.instant().plus(AFTER_OUTAGE);
+            datasetsPaused.put(stored.id(), again);
+            return new Checks.Result(
+                    slice,
+                    Checks.Finding.STORE_DOWN,
+                    "store " + dataset.storeName() + " was unavailable (" + e.getMessage() + ")",
+                    again);
+        }
+    }
+}

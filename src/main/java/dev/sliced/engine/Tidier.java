@@ -1,0 +1,37 @@
+package dev.sliced.engine;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Editor;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Pipeline;
+import dev.sliced.slice.Deployments;
+import dev.sliced.slice.Expiry;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.springframework.boot.context.properties.bind.Name;
+import org.springframework.stereotype.Component;
+
+/** Deletes one-time pipelines that have expired. */
+@Component
+record Tidier(Catalog catalog, Editor editor, Expiry expiry, Deployments deployments) implements Duty {
+    @Override
+    public Name name() {
+        return Name.TIDY;
+    }
+
+    @Override
+    public Optional<Instant> pass() {
+        Duties.forEach(expiry.factories(), id -> catalog.locked(id, this::expire));
+        return Optional.empty();
+    }
+
+    private int expire(Factory factory) {
+        List<Stored<Pipeline>> expired = expiry.expired(factory);
+        if (!expired.isEmpty()) {
+            deployments.follow(editor.delete(factory, expired));
+        }
+        return expired.size();
+    }
+}

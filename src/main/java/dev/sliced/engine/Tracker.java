@@ -1,0 +1,241 @@
+package dev.sliced.engine;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.cluster.Application;
+import dev.sliced.cluster.Batch;
+import dev.sliced.cluster.Cluster;
+import dev.sliced.cluster.Sight;
+import dev.sliced.slice.Progress;
+import dev.sliced.slice.Report;
+import dev.sliced.slice.Run;
+import dev.sliced.slice.RunStatus;
+import dev.sliced.slice.Stop;
+import dev.sliced.window.DateTimes;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.stereotype.Component;
+
+/** Polls each run until its end is known, and kills it if it must stop. */
+@Component
+final class Tracker {
+    private static final Logger log = LoggerFactory.getLogger(Tracker.class);
+    private static final Duration SHORTEST_PAUSE = Duration.ofMillis(10);
+    // Livy drops a finished batch after ten minutes by default. YARN keeps thousands of applications.
+    private static final Duration LIVY_MEMORY = Duration.ofMinutes(5);
+    private static final Duration YARN_MEMORY = Duration.ofHours(6);
+
+    private final Connections connections;
+    private final Flights flights;
+    private final Lanes lanes;
+    private final Recorder recorder;
+    private final Finisher finisher;
+    private final Closer closer;
+    private final Clock clock;
+    private final Settings settings;
+
+    Tracker(
+            Connections connections,
+            Flights flights,
+            Lanes lanes,
+            Recorder recorder,
+            Finisher finisher,
+            Closer closer,
+            Clock clock,
+            Settings settings) {
+        this.connections = connections;
+        this.flights = flights;
+        this.lanes = lanes;
+        this.recorder = recorder;
+        this.finisher = finisher;
+        this.closer = closer;
+        this.clock = clock;
+        this.settings = settings;
+    }
+
+    /** Goes on with a run from what is stored of it. False if it is followed here already. */
+    boolean adopt(Flight flight) {
+        if (!flights.add(flight)) {
+            return false;
+        }
+        if (flight.progress.status().ended()) {
+            closer.close(flight);
+        } else {
+            pollAt(flight, clock.instant());
+        }
+        return true;
+    }
+
+    void stop(Flight flight, Stop why) {
+        boolean news = flight.wish == null;
+        flight.wish = why;
+        if (news && flight.nextPoll.getAndSet(null) != null) {
+            pollAt(flight, clock.instant());
+        }
+    }
+
+    void pollAt(Flight flight, Instant when) {
+        Object ticket = new Object();
+        flight.nextPoll.set(ticket);
+        lanes.runAt(when, Lanes.Kind.POLL, flight.run.clusterId(), () -> {
+            if (flight.nextPoll.compareAndSet(ticket, null)) {
+                step(flight, cluster -> poll(flight, cluster));
+            }
+        });
+    }
+
+    /** No failure of ours may leave a run without a next step. */
+    private void step(Flight flight, Consumer<Cluster> step) {
+        try {
+            if (flights.follows(flight)) {
+                connections
+                        .clusterOf(flight.run)
+                        .ifPresentOrElse(
+                                step,
+                                () -> finisher.end(
+                                        flight,
+                                        RunStatus.OUTCOME_UNKNOWN,
+                                        "The linked service " + flight.run.clusterName()
+                                                + " is not a cluster any more. Check the window's output.",
+                                        ""));
+            }
+        } catch (RuntimeException e) {
+            log.warn("Could not follow the run {}, and will try again", flight.run.id(), e);
+            pollAt(flight, clock.instant().plus(settings.pollInterval()));
+        }
+    }
+
+    private void poll(Flight flight, Cluster cluster) {
+        Progress before = flight.progress;
+        Stop stop = reasonToStop(flight);
+        Look look = Look.at(cluster, flight, stop != null);
+        Instant now = clock.instant();
+        Batch batch = look.realBatch(before);
+        Progress seen = before.found(batch == null ? null : batch.id(), look.appId(), now);
+        if (stop == Stop.NEVER_STARTED
+                && !before.killing()
+                && (seen.appId() != null || batch == null || !batch.stillStarting())) {
+            stop = null;
+        }
+        if (look.batch().isDown()) {
+            // Only a look that Livy itself failed hints at a restart; a pause after an overload does not.
+            seen = look.batch().suggestsRestart() ? seen.afterLivyWasAway() : seen;
+        } else if (flight.firstAnswer == null) {
+            flight.firstAnswer = now;
+        }
+        Judge.Verdict verdict = Judge.decide(facts(flight, seen, stop, cluster, now), look);
+        flight.searchingSince =
+                verdict.action() == Judge.Action.SEARCH ? requireNonNullElse(flight.searchingSince, now) : null;
+        flight.progress = seen.at(
+                verdict.action() == Judge.Action.END ? seen.status() : verdict.status(),
+                verdict.note(),
+                verdict.disagreement());
+
+        if (verdict.action() == Judge.Action.END) {
+            finisher.finish(flight, cluster, look, verdict).ifPresent(later -> pollAt(flight, later));
+        } else if (verdict.action() == Judge.Action.KILL) {
+            kill(flight, cluster, look, requireNonNull(stop));
+        } else {
+            Sight<Batch> livy = look.batch();
+            if (!flight.progress.equals(before)) {
+                recorder.record(
+                        flight.report(
+                                Report.Kind.NEWS,
+                                null,
+                                livy.isDown() ? flight.clusterOutage(livy.cause(), now, livy.until()) : null),
+                        () -> {},
+                        () -> flights.remove(flight));
+            }
+            pollAt(flight, DateTimes.later(nextPoll(flight, now, stop == null), livy.until()));
+        }
+    }
+
+    private @Nullable Stop reasonToStop(Flight flight) {
+        Instant now = clock.instant();
+        Instant deadline = flight.run.deadline();
+        Stop asked = flight.wish != null ? flight.wish : flight.progress.stop();
+        if (asked != null) {
+            return asked;
+        }
+        if (deadline != null && !now.isBefore(deadline)) {
+            return Stop.TIMEOUT;
+        }
+        return flight.progress.status() == RunStatus.STARTING && !now.isBefore(flight.run.startBy())
+                ? Stop.NEVER_STARTED
+                : null;
+    }
+
+    private Judge.Facts facts(Flight flight, Progress progress, @Nullable Stop stop, Cluster cluster, Instant now) {
+        Run run = flight.run;
+        Instant since = flight.searchingSince;
+        boolean sameCluster = cluster.address().equals(run.clusterUrl());
+        return new Judge.Facts(
+                run,
+                progress,
+                stop,
+                since != null && !now.isBefore(since.plus(settings.lookupTimeout())),
+                sameCluster
+                        && !progress.livyWasAway()
+                        && requireNonNullElse(flight.firstAnswer, now)
+                                .isBefore(run.createdAt().plus(LIVY_MEMORY)),
+                sameCluster
+                        && requireNonNullElse(since, now)
+                                .isBefore(run.createdAt().plus(YARN_MEMORY)));
+    }
+
+    /** The DELETE erases the log, and makes the batch look lost. So the log and the intent are committed first. */
+    private void kill(Flight flight, Cluster cluster, Look look, Stop stop) {
+        Batch batch = look.batch().value();
+        if (!flight.progress.killing()) {
+            String livyLog = batch == null ? null : RunLogs.livy(cluster, batch).value();
+            flight.livyLog = livyLog;
+            flight.progress = flight.progress.stopping(stop, true);
+            recorder.record(
+                    flight.report(Report.Kind.NEWS, livyLog, null),
+                    () -> pollAt(flight, clock.instant()),
+                    () -> flights.remove(flight));
+            return;
+        }
+        Application application = look.application().value();
+        boolean throughLivy = batch != null && !batch.finished() && look.mayDelete(flight.progress);
+        if (batch != null && throughLivy) {
+            cluster.livy().delete(batch.id());
+        }
+        // Livy skips the kill of a batch that it thinks is over, and only logs a kill that fails.
+        if (application != null && (!throughLivy || flight.kills.get() > 0)) {
+            Sight<Boolean> answer = cluster.yarn().kill(application.id());
+            if (answer.value() == null) {
+                flight.progress = flight.progress.at(
+                        flight.progress.status(),
+                        "It still runs, and YARN does not take the kill: " + answer.cause(),
+                        null);
+            }
+        }
+        long pause = Math.min(
+                50L << Math.min(flight.kills.getAndIncrement(), 10),
+                settings.pollInterval().toMillis());
+        recorder.record(
+                flight.report(Report.Kind.NEWS, null, null),
+                () -> pollAt(flight, clock.instant().plusMillis(pause)),
+                () -> flights.remove(flight));
+    }
+
+    /** The pause grows with the run's age, so that a short job's end is seen soon and a long job costs few calls. */
+    private Instant nextPoll(Flight flight, Instant now, boolean watchDeadline) {
+        Duration pause =
+                Duration.between(flight.run.createdAt(), now).dividedBy(2).plus(SHORTEST_PAUSE);
+        Instant next = now.plus(
+                pause.isNegative() || pause.compareTo(settings.pollInterval()) > 0 ? settings.pollInterval() : pause);
+        Instant deadline = flight.run.deadline();
+        if (watchDeadline && flight.wish != null) {
+            return now;
+        }
+        return watchDeadline && deadline != null ? DateTimes.earlier(next, deadline) : next;
+    }
+}

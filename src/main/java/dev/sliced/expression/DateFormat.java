@@ -1,0 +1,155 @@
+package dev.sliced.expression;
+
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+
+/** .NET date formats in the invariant culture. Their letters differ from those of {@code DateTimeFormatter}. */
+public final class DateFormat {
+    private static final String LETTERS = "yMdHhmsfFtgz";
+
+    /** A run of one format letter, or literal text. */
+    private record Token(boolean literal, String text) {}
+
+    private DateFormat() {}
+
+    public static String format(String format, ZonedDateTime time) {
+        // These three print "GMT" or "Z", or are defined as universal time.
+        ZonedDateTime shown = format.matches("[RruU]") ? time.withZoneSameInstant(ZoneOffset.UTC) : time;
+        StringBuilder out = new StringBuilder();
+        for (Token token : tokens(format)) {
+            String text = token.literal() ? token.text() : field(token.text(), shown);
+            if (text.isEmpty() && token.text().startsWith("F") && out.toString().endsWith(".")) {
+                out.setLength(out.length() - 1);
+            }
+            out.append(text);
+        }
+        return out.toString();
+    }
+
+    /** Warnings for formats that are used together in one text. */
+    public static List<String> traps(List<String> formats) {
+        List<Token> tokens = formats.stream()
+                .filter(format -> format.length() > 1)
+                .flatMap(format -> tokens(format).stream())
+                .toList();
+        List<String> traps = new ArrayList<>();
+        if (uses(tokens, "h") && !uses(tokens, "t")) {
+            traps.add(
+                    "'hh' is the hour from 1 to 12, so without 'tt' 01:00 and 13:00 look the same; 'HH' is the hour from 0 to 23");
+        }
+        if (formats.stream().anyMatch(format -> format.contains("YY") || format.contains("DD"))) {
+            traps.add("'YYYY' and 'DD' print as themselves; the year is 'yyyy' and the day is 'dd'");
+        }
+        return traps;
+    }
+
+    private static boolean uses(List<Token> tokens, String letter) {
+        return tokens.stream()
+                .anyMatch(token -> !token.literal() && token.text().startsWith(letter));
+    }
+
+    private static String standard(String letter) {
+        return switch (letter) {
+            case "d" -> "MM/dd/yyyy";
+            case "D" -> "dddd, dd MMMM yyyy";
+            case "f" -> "dddd, dd MMMM yyyy HH:mm";
+            case "F", "U" -> "dddd, dd MMMM yyyy HH:mm:ss";
+            case "g" -> "MM/dd/yyyy HH:mm";
+            case "G", "" -> "MM/dd/yyyy HH:mm:ss";
+            case "R", "r" -> "ddd, dd MMM yyyy HH:mm:ss 'GMT'";
+            case "t" -> "HH:mm";
+            case "T" -> "HH:mm:ss";
+            case "M", "m" -> "MMMM dd";
+            case "Y", "y" -> "yyyy MMMM";
+            case "s" -> "yyyy-MM-ddTHH:mm:ss";
+            case "u" -> "yyyy-MM-dd HH:mm:ssZ";
+            case "O", "o" -> "yyyy-MM-ddTHH:mm:ss.fffffffK";
+            default ->
+                throw new ExpressionException(
+                        "'" + letter + "' alone is not a date format; write '%" + letter + "' for that one field");
+        };
+    }
+
+    private static List<Token> tokens(String given) {
+        String format = given.length() < 2 ? standard(given) : given;
+        List<Token> tokens = new ArrayList<>();
+        int at = 0;
+        while (at < format.length()) {
+            char c = format.charAt(at++);
+            if (c == '\'' || c == '"') {
+                StringBuilder quoted = new StringBuilder();
+                for (char next; (next = following(format, at++, c)) != c; ) {
+                    quoted.append(next == '\\' ? following(format, at++, c) : next);
+                }
+                tokens.add(new Token(true, quoted.toString()));
+            } else if (c == '\\' || c == '%') {
+                char next = following(format, at++, c);
+                tokens.add(new Token(c == '\\' || (LETTERS + "K").indexOf(next) < 0, String.valueOf(next)));
+            } else if (LETTERS.indexOf(c) >= 0) {
+                int from = at - 1;
+                while (at < format.length() && format.charAt(at) == c) {
+                    at++;
+                }
+                tokens.add(new Token(false, format.substring(from, at)));
+            } else {
+                tokens.add(new Token(c != 'K', String.valueOf(c)));
+            }
+        }
+        return tokens;
+    }
+
+    private static char following(String format, int at, char opener) {
+        if (at >= format.length()) {
+            throw new ExpressionException("the date format ends in the middle of what " + opener + " began");
+        }
+        return format.charAt(at);
+    }
+
+    private static String field(String run, ZonedDateTime time) {
+        int length = run.length();
+        int two = Math.min(length, 2);
+        return switch (run.charAt(0)) {
+            case 'y' -> CompositeFormat.padded(length <= 2 ? time.getYear() % 100 : time.getYear(), length);
+            case 'M' ->
+                length <= 2
+                        ? CompositeFormat.padded(time.getMonthValue(), two)
+                        : name(time.getMonth().name(), length);
+            case 'd' ->
+                length <= 2
+                        ? CompositeFormat.padded(time.getDayOfMonth(), two)
+                        : name(time.getDayOfWeek().name(), length);
+            case 'H' -> CompositeFormat.padded(time.getHour(), two);
+            case 'h' -> CompositeFormat.padded((time.getHour() + 11) % 12 + 1, two);
+            case 'm' -> CompositeFormat.padded(time.getMinute(), two);
+            case 's' -> CompositeFormat.padded(time.getSecond(), two);
+            case 'f' -> fraction(time, length);
+            case 'F' -> fraction(time, length).replaceAll("0+$", "");
+            case 't' -> (time.getHour() < 12 ? "AM" : "PM").substring(0, two);
+            case 'g' -> "A.D.";
+            case 'z' -> offset(time, length);
+            default -> time.getZone().normalized().equals(ZoneOffset.UTC) ? "Z" : offset(time, 3);
+        };
+    }
+
+    private static String name(String capitals, int length) {
+        return capitals.charAt(0)
+                + capitals.substring(1, length == 3 ? 3 : capitals.length()).toLowerCase(Locale.ROOT);
+    }
+
+    private static String fraction(ZonedDateTime time, int digits) {
+        if (digits > 7) {
+            throw new ExpressionException("a date format has at most seven digits of a second");
+        }
+        return CompositeFormat.padded(time.getNano(), 9).substring(0, digits);
+    }
+
+    private static String offset(ZonedDateTime time, int length) {
+        int minutes = time.getOffset().getTotalSeconds() / 60;
+        return (minutes < 0 ? "-" : "+")
+                + CompositeFormat.padded(Math.abs(minutes) / 60, Math.min(length, 2))
+                + (length > 2 ? ":" + CompositeFormat.padded(Math.abs(minutes) % 60, 2) : "");
+    }
+}

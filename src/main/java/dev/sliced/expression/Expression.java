@@ -1,0 +1,70 @@
+package dev.sliced.expression;
+
+import dev.sliced.window.Window;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.ZonedDateTime;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+
+/** A value that may depend on the window: a {@code $$} expression, or plain text that stands for itself. */
+public final class Expression {
+    public static final Expression SLICE_START = new Expression(new Term.Edge(true));
+    public static final Expression SLICE_END = new Expression(new Term.Edge(false));
+
+    private static final String PREFIX = "$$";
+
+    private final Term term;
+
+    private Expression(Term term) {
+        this.term = term;
+    }
+
+    /** Reads a property's value: an expression if it starts with {@code $$}, otherwise text. */
+    public static Expression of(String value) {
+        return new Expression(
+                value.startsWith(PREFIX)
+                        ? Parser.parse(value.substring(PREFIX.length()))
+                        : new Term.Constant(Term.Type.TEXT, value));
+    }
+
+    /** Reads an expression that must give a date-time, and needs no prefix. */
+    public static Expression ofTime(String source) {
+        Term term = Parser.parse(source.startsWith(PREFIX) ? source.substring(PREFIX.length()) : source);
+        if (term.type() != Term.Type.TIME) {
+            throw new ExpressionException("the expression must give a date-time, but gives " + term.type().words);
+        }
+        return new Expression(term);
+    }
+
+    public String text(Window window, ZoneId zone) {
+        Object value = value(window, zone);
+        return value instanceof ZonedDateTime time ? DateFormat.format("", time) : value.toString();
+    }
+
+    public Instant time(Window window, ZoneId zone) {
+        return ((ZonedDateTime) value(window, zone)).toInstant().truncatedTo(ChronoUnit.MICROS);
+    }
+
+    /** How far outside its window this date-time can lie, at most. It bounds the search for a slice's dependants. */
+    public Duration reach() {
+        return Duration.ofMinutes(term.reach());
+    }
+
+    /** Formats within that are valid but rarely what their author meant. */
+    public List<String> traps() {
+        return term.traps().distinct().toList();
+    }
+
+    private Object value(Window window, ZoneId zone) {
+        try {
+            return term.value(new Term.Scope(window, zone));
+        } catch (ArithmeticException | DateTimeException e) {
+            throw new ExpressionException("the expression's result is out of range");
+        } catch (IllegalArgumentException e) {
+            throw new ExpressionException(String.valueOf(e.getMessage()));
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** What the service keeps on its own disk: generated secrets and the embedded PostgreSQL. */
+@NullMarked
+package dev.sliced.home;
+
+import org.jspecify.annotations.NullMarked;

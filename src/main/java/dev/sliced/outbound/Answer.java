@@ -1,0 +1,45 @@
+package dev.sliced.outbound;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeParseException;
+import java.util.Map;
+
+/** An HTTP answer. Header names are in lower case. */
+@SuppressWarnings("ArrayRecordComponent") // Passed on once and never compared.
+public record Answer(int status, Map<String, String> headers, byte[] body) {
+    private static final Duration LONGEST_WAIT = Duration.ofHours(1);
+
+    public boolean ok() {
+        return status / 100 == 2;
+    }
+
+    public String text() {
+        return new String(body, UTF_8);
+    }
+
+    public boolean isPage() {
+        return headers.getOrDefault("content-type", "").contains("html")
+                || text().stripLeading().startsWith("<");
+    }
+
+    /** Zero when the server names no time. */
+    public Duration retryAfter(Instant now) {
+        String value = headers.getOrDefault("retry-after", "0").strip();
+        try {
+            Duration wait = value.matches("\\d{1,9}")
+                    ? Duration.ofSeconds(Long.parseLong(value))
+                    : Duration.between(
+                            now,
+                            ZonedDateTime.parse(value, DateTimeFormatter.RFC_1123_DATE_TIME)
+                                    .toInstant());
+            return wait.compareTo(LONGEST_WAIT) > 0 ? LONGEST_WAIT : wait;
+        } catch (DateTimeParseException e) {
+            return Duration.ZERO;
+        }
+    }
+}

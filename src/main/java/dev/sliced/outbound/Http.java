@@ -1,0 +1,147 @@
+package dev.sliced.outbound;
+
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.ProtocolException;
+import java.net.SocketException;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLContext;
+import org.apache.hc.client5.http.ConnectTimeoutException;
+import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
+import org.apache.hc.client5.http.config.ConnectionConfig;
+import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
+import org.apache.hc.client5.http.impl.classic.HttpClients;
+import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
+import org.apache.hc.client5.http.protocol.HttpClientContext;
+import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.NoHttpResponseException;
+import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
+import org.apache.hc.core5.util.TimeValue;
+import org.jspecify.annotations.Nullable;
+
+/** An HTTP client that follows no redirect, repeats nothing but a GET on a stale connection, and always gives up. */
+public final class Http implements AutoCloseable {
+    private static final int LARGEST_ANSWER = 4 << 20;
+    private static final String SENT = "sliced.sent";
+
+    private final CloseableHttpClient client;
+    private final ScheduledThreadPoolExecutor deadlines = new ScheduledThreadPoolExecutor(1, work -> {
+        Thread thread = new Thread(work, "http-deadlines");
+        thread.setDaemon(true);
+        return thread;
+    });
+
+    public Http(Destinations destinations, SSLContext trust) {
+        deadlines.setRemoveOnCancelPolicy(true);
+        client = HttpClients.custom()
+                .setConnectionManager(PoolingHttpClientConnectionManagerBuilder.create()
+                        .setDnsResolver(destinations)
+                        .setTlsSocketStrategy(new DefaultClientTlsStrategy(trust))
+                        // Callers limit their own calls, so that no server can use up the pool for the others.
+                        .setMaxConnPerRoute(1000)
+                        .setMaxConnTotal(100_000)
+                        .setDefaultConnectionConfig(ConnectionConfig.custom()
+                                .setConnectTimeout(5, TimeUnit.SECONDS)
+                                .setValidateAfterInactivity(1, TimeUnit.SECONDS)
+                                .build())
+                        .build())
+                // This step runs once a connection stands. A failure before it proves that nothing was sent.
+                .addExecInterceptorAfter("CONNECT", SENT, (request, scope, chain) -> {
+                    scope.clientContext.setAttribute(SENT, true);
+                    return chain.proceed(request, scope);
+                })
+                .evictIdleConnections(TimeValue.ofSeconds(20))
+                .disableAutomaticRetries()
+                .disableRedirectHandling()
+                .disableCookieManagement()
+                .disableAuthCaching()
+                .disableContentCompression()
+                .setUserAgent("Sliced")
+                .build();
+    }
+
+    public Answer send(String method, String url, Map<String, String> headers, byte @Nullable [] body, Duration limit)
+            throws Unreachable {
+        return send(method, url, headers, body, limit, method.equals("GET"));
+    }
+
+    private Answer send(
+            String method,
+            String url,
+            Map<String, String> headers,
+            byte @Nullable [] body,
+            Duration limit,
+            boolean mayRepeat)
+            throws Unreachable {
+        HttpUriRequestBase request = new HttpUriRequestBase(method, parse(url));
+        headers.forEach(request::setHeader);
+        if (body != null) {
+            request.setEntity(new ByteArrayEntity(body, null));
+        }
+        HttpClientContext context = HttpClientContext.create();
+        Future<?> deadline = deadlines.schedule(request::cancel, limit.toMillis(), TimeUnit.MILLISECONDS);
+        try {
+            return client.execute(request, context, response -> read(response, request));
+        } catch (IOException | IllegalStateException | IllegalArgumentException e) {
+            boolean sent = context.getAttribute(SENT) != null;
+            if (mayRepeat
+                    && sent
+                    && !request.isCancelled()
+                    && (e instanceof NoHttpResponseException || e instanceof SocketException)) {
+                return send(method, url, headers, body, limit, false);
+            }
+            throw new Unreachable(request.getAuthority() + ": " + cause(e, request.isCancelled(), limit), sent);
+        } finally {
+            deadline.cancel(false);
+        }
+    }
+
+    private static URI parse(String url) throws Unreachable {
+        try {
+            return new URI(url);
+        } catch (URISyntaxException e) {
+            throw new Unreachable("the address is not a URL; is a <placeholder> left in it?", false);
+        }
+    }
+
+    private static Answer read(ClassicHttpResponse response, HttpUriRequestBase request) throws IOException {
+        Map<String, String> headers = new HashMap<>();
+        for (Header header : response.getHeaders()) {
+            headers.put(header.getName().toLowerCase(Locale.ROOT), header.getValue());
+        }
+        byte[] body = response.getEntity() == null
+                ? new byte[0]
+                : response.getEntity().getContent().readNBytes(LARGEST_ANSWER);
+        if (body.length == LARGEST_ANSWER) {
+            request.cancel();
+            throw new ProtocolException("the answer is larger than " + (LARGEST_ANSWER >> 20) + " MB");
+        }
+        return new Answer(response.getCode(), headers, body);
+    }
+
+    private static String cause(Exception e, boolean cancelled, Duration limit) {
+        if (cancelled && !(e instanceof ProtocolException)) {
+            return "no answer within " + limit.toSeconds() + " s";
+        }
+        if (e instanceof ConnectTimeoutException) {
+            return "the connection timed out";
+        }
+        return e instanceof ConnectException ? "the connection was refused" : String.valueOf(e.getMessage());
+    }
+
+    @Override
+    public void close() throws IOException {
+        deadlines.shutdownNow();
+        client.close();
+    }
+}

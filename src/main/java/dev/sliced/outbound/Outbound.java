@@ -1,0 +1,61 @@
+package dev.sliced.outbound;
+
+import dev.sliced.home.BadSetting;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateException;
+import java.security.cert.CertificateFactory;
+import java.util.ArrayList;
+import java.util.List;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
+import javax.net.ssl.X509TrustManager;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+
+/** Builds the service's HTTP client from the settings. */
+@Configuration(proxyBeanMethods = false)
+class Outbound {
+    @ConfigurationProperties("sliced")
+    record Settings(
+            @DefaultValue List<String> allowedHosts,
+            @Nullable String caFile) {}
+
+    @Bean
+    Http http(Settings settings) throws GeneralSecurityException {
+        String caFile = settings.caFile();
+        return new Http(
+                new Destinations(settings.allowedHosts()),
+                caFile == null || caFile.isBlank() ? SSLContext.getDefault() : trusting(Path.of(caFile)));
+    }
+
+    /** Trusts the JVM's authorities and those in a PEM file. */
+    static SSLContext trusting(Path pem) throws GeneralSecurityException {
+        TrustManagerFactory factory = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+        factory.init((KeyStore) null);
+        List<Certificate> authorities =
+                new ArrayList<>(List.of(((X509TrustManager) factory.getTrustManagers()[0]).getAcceptedIssuers()));
+        KeyStore store = KeyStore.getInstance(KeyStore.getDefaultType());
+        try (InputStream in = Files.newInputStream(pem)) {
+            authorities.addAll(CertificateFactory.getInstance("X.509").generateCertificates(in));
+            store.load(null, null);
+        } catch (IOException | CertificateException e) {
+            throw new BadSetting("SLICED_CA_FILE must name a file of PEM certificates, but " + pem + " gives: " + e);
+        }
+        for (int i = 0; i < authorities.size(); i++) {
+            store.setCertificateEntry("authority-" + i, authorities.get(i));
+        }
+        factory.init(store);
+        SSLContext context = SSLContext.getInstance("TLS");
+        context.init(null, factory.getTrustManagers(), null);
+        return context;
+    }
+}

@@ -1,0 +1,18 @@
+package dev.sliced.outbound;
+
+import java.io.IOException;
+
+/** A call that got no whole answer. */
+public final class Unreachable extends IOException {
+    private final boolean mayHaveArrived;
+
+    Unreachable(String message, boolean mayHaveArrived) {
+        super(message);
+        this.mayHaveArrived = mayHaveArrived;
+    }
+
+    /** False only when it is certain that the server never saw the request. */
+    public boolean mayHaveArrived() {
+        return mayHaveArrived;
+    }
+}

@@ -1,0 +1,138 @@
+package dev.sliced.slice;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** Counts the due, produced slices. Its cost follows the number of activities, not of slices. */
+@Component
+public final class Census {
+    // The tally covers a whole dataset, so the few rows outside the due part are taken off.
+    private static final String COUNTS = """
+            SELECT r.number, c.state, sum(c.slices)::bigint AS slices
+            FROM jsonb_to_recordset(:rows::jsonb) AS r(number int, dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            CROSS JOIN LATERAL (
+                SELECT state, slices FROM slice_tally WHERE dataset_id = r.dataset_id
+                UNION ALL
+                SELECT state, -1 FROM slice WHERE dataset_id = r.dataset_id AND window_start < r.window_start
+                UNION ALL
+                SELECT state, -1 FROM slice WHERE dataset_id = r.dataset_id AND window_start >= r.window_end) c
+            WHERE c.state <> 'Waiting'
+            GROUP BY r.number, c.state""";
+
+    private static final String OLDEST_UNFINISHED = """
+            SELECT r.number, least(
+                (SELECT min(window_start) FROM slice WHERE dataset_id = r.dataset_id AND state = 'Waiting' AND window_start >= r.window_start),
+                (SELECT min(window_start) FROM slice WHERE dataset_id = r.dataset_id AND state = 'InProgress' AND window_start >= r.window_start)) AS start
+            FROM jsonb_to_recordset(:rows::jsonb) AS r(number int, dataset_id bigint, window_start timestamptz)""";
+
+    private static final String MOVING = """
+            SELECT EXISTS (SELECT FROM activity WHERE factory_id = :factory AND plan_at <= :now)
+                OR EXISTS (SELECT FROM activity a JOIN slice s USING (dataset_id)
+                           WHERE a.factory_id = :factory AND s.gate = 'Queue' AND s.window_start >= a.period_start AND s.window_start < a.period_end)
+                OR EXISTS (SELECT FROM slice s JOIN definition d ON d.id = s.dataset_id WHERE d.factory_id = :factory AND s.gate = 'Time' AND s.attempt > 0)
+                OR EXISTS (SELECT FROM slice s JOIN definition d ON d.id = s.dataset_id WHERE d.factory_id = :factory AND s.gate = 'Check')""";
+
+    /** {@code lag} is how long the oldest unfinished slice has been due. */
+    public record Tally(Map<State, Long> slices, Duration lag) {
+        public static final Tally NONE = new Tally(Map.of(), Duration.ZERO);
+
+        public long count(State state) {
+            return slices.getOrDefault(state, 0L);
+        }
+
+        public long total() {
+            return slices.values().stream().mapToLong(Long::longValue).sum();
+        }
+
+        public long unfinished() {
+            return count(State.WAITING) + count(State.IN_PROGRESS);
+        }
+
+        public Tally plus(Tally other) {
+            Map<State, Long> sum = new EnumMap<>(State.class);
+            Stream.of(slices, other.slices)
+                    .forEach(counts -> counts.forEach((state, count) -> sum.merge(state, count, Long::sum)));
+            return new Tally(sum, lag.compareTo(other.lag) > 0 ? lag : other.lag);
+        }
+    }
+
+    private record Part(int number, @JsonUnwrapped Span span) {}
+
+    private record Count(int number, State state, long slices) {}
+
+    private record Oldest(int number, @Nullable Instant start) {}
+
+    private final Sql sql;
+    private final Clock clock;
+
+    Census(Sql sql, Clock clock) {
+        this.sql = sql;
+        this.clock = clock;
+    }
+
+    /** By pipeline id. */
+    public Map<Long, Tally> count(List<Task> tasks) {
+        Instant now = clock.instant();
+        List<Part> parts = new ArrayList<>();
+        List<Task> owners = new ArrayList<>();
+        List<Map<State, Long>> counts = new ArrayList<>();
+        for (Task task : tasks) {
+            Window due = task.duePart(now);
+            for (long id : due.hasNoLength() ? List.<Long>of() : task.outputIds()) {
+                parts.add(new Part(parts.size(), new Span(id, due)));
+                owners.add(task);
+                // A due window waits until its row says otherwise, so those that are not planned yet count too.
+                counts.add(new EnumMap<>(Map.of(State.WAITING, task.grid().count(due))));
+            }
+        }
+        for (Count count : sql.list(Count.class, COUNTS, "rows", Sql.rows(parts))) {
+            counts.get(count.number()).put(count.state(), count.slices());
+            counts.get(count.number()).merge(State.WAITING, -count.slices(), Long::sum);
+        }
+        List<Part> unfinished = parts.stream()
+                .filter(part -> new Tally(counts.get(part.number()), Duration.ZERO).unfinished() > 0)
+                .toList();
+        Map<Integer, Duration> lags = new HashMap<>();
+        for (Oldest oldest : unfinished.isEmpty()
+                ? List.<Oldest>of()
+                : sql.list(Oldest.class, OLDEST_UNFINISHED, "rows", Sql.rows(unfinished))) {
+            Task task = owners.get(oldest.number());
+            Instant start = requireNonNullElse(
+                    oldest.start(),
+                    parts.get(oldest.number()).span().windowEnd().minusNanos(1));
+            lags.put(
+                    oldest.number(),
+                    Duration.between(DateTimes.earlier(now, task.due(task.grid().windowAt(start))), now));
+        }
+        Map<Long, Tally> byPipeline = new HashMap<>();
+        for (int i = 0; i < parts.size(); i++) {
+            byPipeline.merge(
+                    owners.get(i).pipeline().id(),
+                    new Tally(counts.get(i), lags.getOrDefault(i, Duration.ZERO)),
+                    Tally::plus);
+        }
+        return byPipeline;
+    }
+
+    /** Whether a waiting slice can still go on without anyone's help. */
+    public boolean moving(Factory factory) {
+        return sql.first(Boolean.class, MOVING, "factory", factory.id(), "now", clock.instant())
+                .orElseThrow();
+    }
+}

@@ -1,0 +1,129 @@
+package dev.sliced.slice;
+
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Dataset;
+import dev.sliced.window.DateTimes;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.springframework.stereotype.Component;
+
+/** Hands out the slices whose data is to be checked, and takes the results. */
+@Component
+public final class Checks {
+    // A check whose replica died is simply made again after this time. Checks change nothing, so that is safe.
+    private static final Duration HANDED_OUT_FOR = Duration.ofSeconds(30);
+
+    // Hops from dataset to dataset in the index, so a long backlog in one costs the others nothing.
+    private static final String PENDING = """
+            WITH RECURSIVE pending AS (
+                (SELECT dataset_id, wake_at FROM slice WHERE gate = 'Check' ORDER BY dataset_id, wake_at LIMIT 1)
+                UNION ALL
+                SELECT next.* FROM pending p CROSS JOIN LATERAL (
+                    SELECT dataset_id, wake_at FROM slice WHERE gate = 'Check' AND dataset_id > p.dataset_id
+                    ORDER BY dataset_id, wake_at LIMIT 1) next)
+            SELECT d.factory_id, p.dataset_id, p.wake_at FROM pending p JOIN definition d ON d.id = p.dataset_id ORDER BY p.wake_at""";
+
+    private static final String TAKE = """
+            UPDATE slice s
+            SET state = 'InProgress', substate = 'Validating', wake_at = :until,
+                updated_at = CASE WHEN s.state = 'InProgress' THEN s.updated_at ELSE :now END
+            WHERE s.dataset_id = :dataset AND s.window_start = ANY (ARRAY(
+                SELECT window_start FROM slice WHERE gate = 'Check' AND dataset_id = :dataset AND wake_at <= :now
+                ORDER BY wake_at %1$s, window_start %1$s LIMIT :limit))
+            RETURNING s.*""";
+
+    // A user may have set the slice meanwhile, and then the result is void.
+    private static final String STILL_CHECKING = """
+            SELECT s.dataset_id, s.window_start, s.window_end
+            FROM jsonb_to_recordset(:rows::jsonb) AS c(dataset_id bigint, window_start timestamptz, updated_at timestamptz)
+            JOIN slice s USING (dataset_id, window_start, updated_at)
+            WHERE s.substate = 'Validating'""";
+
+    public record Pending(long factoryId, long datasetId, Instant wakeAt) {}
+
+    public enum Finding {
+        PRESENT,
+        LACKING,
+        TIMED_OUT,
+        STORE_DOWN
+    }
+
+    /** {@code notBefore} is when a store that is down may be asked again. */
+    public record Result(Slice slice, Finding finding, String detail, Instant notBefore) {}
+
+    private record Handed(@JsonUnwrapped Span span, Instant updatedAt) {}
+
+    private final Sql sql;
+    private final Mover mover;
+    private final Clock clock;
+
+    Checks(Sql sql, Mover mover, Clock clock) {
+        this.sql = sql;
+        this.mover = mover;
+        this.clock = clock;
+    }
+
+    /** Each dataset's earliest check, earliest first. */
+    public List<Pending> pending() {
+        return sql.list(Pending.class, PENDING);
+    }
+
+    public List<Slice> take(Factory factory, Stored<Dataset> dataset, int limit) {
+        Instant now = clock.instant();
+        String direction = dataset.definition().validation().order() == Dataset.Order.NEWEST_FIRST ? "DESC" : "ASC";
+        List<Slice> taken = sql.list(
+                Slice.class,
+                TAKE.formatted(direction),
+                "dataset",
+                dataset.id(),
+                "now",
+                now,
+                "until",
+                now.plus(HANDED_OUT_FOR),
+                "limit",
+                limit);
+        // An external slice that no window needs any more would otherwise be checked for ever.
+        Map<Boolean, List<Slice>> byNeed = taken.stream()
+                .collect(Collectors.partitioningBy(slice -> !dataset.definition()
+                                .external()
+                        || slice.checks() == 0
+                        || Dependencies.dependants(
+                                        factory,
+                                        slice.span(),
+                                        DateTimes.later(now, slice.span().windowEnd()))
+                                .findAny()
+                                .isPresent()));
+        mover.drop(
+                byNeed.getOrDefault(false, List.of()).stream().map(Slice::span).toList());
+        return byNeed.getOrDefault(true, List.of());
+    }
+
+    /** Returns whether a slice turned Ready. */
+    public boolean record(Factory factory, List<Result> results) {
+        Set<Span> open = new HashSet<>(sql.list(
+                Span.class,
+                STILL_CHECKING,
+                "rows",
+                Sql.rows(results.stream()
+                        .map(result ->
+                                new Handed(result.slice().span(), result.slice().updatedAt()))
+                        .toList())));
+        List<Move> moves = results.stream()
+                .filter(result -> open.remove(result.slice().span()))
+                .flatMap(result -> factory
+                        .find(Dataset.class, result.slice().span().datasetId())
+                        .stream()
+                        .map(dataset -> Transitions.afterCheck(result, dataset.definition(), clock.instant())))
+                .toList();
+        mover.move(factory, moves);
+        return moves.stream().anyMatch(move -> move.state() == State.READY);
+    }
+}

@@ -1,0 +1,194 @@
+package dev.sliced.slice;
+
+import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
+
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.sliced.catalog.Factory;
+import dev.sliced.definition.Dataset;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** Writes down what happened to runs, and moves their slices in the same transaction. */
+@Component
+public final class Ledger {
+    // The fence: a report counts only while its lease is the run's, and the lock keeps it so until the commit.
+    private static final String LOCK_OWN = """
+            SELECT id, lease_id, stop, ended_at IS NOT NULL AS ended FROM run WHERE id = ANY (:ids::uuid[]) FOR NO KEY UPDATE""";
+
+    private static final String WRITE = """
+            WITH news AS (
+                SELECT * FROM jsonb_to_recordset(:rows::jsonb) AS n(id uuid, status text, batch_id text, app_id text,
+                    submitted_at timestamptz, stop text, killing boolean, livy_was_away boolean, note text, disagreement text,
+                    error_message text, log_uri text, ended_at timestamptz, log text)),
+            logged AS (
+                INSERT INTO run_log SELECT id, log FROM news WHERE log IS NOT NULL
+                ON CONFLICT (run_id) DO UPDATE SET log = excluded.log)
+            UPDATE run r
+            SET status = n.status, batch_id = n.batch_id, app_id = n.app_id, submitted_at = n.submitted_at, stop = n.stop,
+                killing = n.killing, livy_was_away = n.livy_was_away, note = n.note, disagreement = n.disagreement,
+                error_message = n.error_message, log_uri = n.log_uri, ended_at = n.ended_at
+            FROM news n WHERE r.id = n.id""";
+
+    private record Owned(UUID id, long leaseId, @Nullable Stop stop, boolean ended) {}
+
+    private record News(
+            UUID id,
+            @JsonUnwrapped Progress progress,
+            @Nullable String log) {}
+
+    /** {@code owners} has the lease of each run that is still followed. The rest says whom to wake. */
+    public record Receipt(Map<UUID, Long> owners, boolean freedSlots, Set<Gate> gates) {
+        public boolean fenced(Report report) {
+            return !Objects.equals(owners.get(report.run().id()), report.leaseId());
+        }
+    }
+
+    private final Sql sql;
+    private final Mover mover;
+    private final Outages outages;
+    private final Clock clock;
+
+    Ledger(Sql sql, Mover mover, Outages outages, Clock clock) {
+        this.sql = sql;
+        this.mover = mover;
+        this.outages = outages;
+        this.clock = clock;
+    }
+
+    /** Takes one report for each run and lease. It is safe to repeat, as it must be when a commit's answer is lost. */
+    public Receipt record(Factory factory, Collection<Report> reports) {
+        Map<UUID, Owned> rows =
+                sql
+                        .list(
+                                Owned.class,
+                                LOCK_OWN,
+                                "ids",
+                                reports.stream()
+                                        .map(report -> report.run().id())
+                                        .toList())
+                        .stream()
+                        .collect(toMap(Owned::id, row -> row));
+
+        List<News> news = new ArrayList<>();
+        List<UUID> forgotten = new ArrayList<>();
+        List<UUID> closed = new ArrayList<>();
+        List<RunRow> ended = new ArrayList<>();
+        for (Report report : reports) {
+            Run run = report.run();
+            Owned row = rows.get(run.id());
+            if (row == null || row.leaseId() != report.leaseId()) {
+                continue;
+            }
+            if (report.kind() == Report.Kind.CLOSED) {
+                (factory.find(Dataset.class, run.span().datasetId()).isPresent() ? closed : forgotten).add(run.id());
+            } else if (!row.ended()) {
+                // What a user asked for, at any moment before this commit, counts for more than a time-out.
+                Progress progress = row.stop() == null
+                        ? report.progress()
+                        : report.progress().stopping(row.stop(), false);
+                if (report.kind() == Report.Kind.NOT_SENT) {
+                    progress = progress.ended(
+                            row.stop() == null ? RunStatus.ABANDONED : RunStatus.CANCELED,
+                            row.stop() == null ? null : row.stop().message(),
+                            clock.instant());
+                    (row.stop() == null ? forgotten : closed).add(run.id());
+                }
+                news.add(new News(run.id(), progress, report.log()));
+                if (progress.status().ended()) {
+                    ended.add(new RunRow(run, progress));
+                }
+            }
+        }
+        sql.updateRows(WRITE, news);
+        if (!forgotten.isEmpty()) {
+            sql.update("DELETE FROM run WHERE id = ANY (:ids::uuid[])", "ids", forgotten);
+        }
+        if (!closed.isEmpty()) {
+            sql.update("UPDATE run SET lease_id = NULL WHERE id = ANY (:ids::uuid[])", "ids", closed);
+        }
+        outages.begin(
+                reports.stream().map(Report::outage).filter(Objects::nonNull).toList());
+        return new Receipt(
+                rows.values().stream().collect(toMap(Owned::id, Owned::leaseId)),
+                !ended.isEmpty(),
+                moveSlices(factory, ended));
+    }
+
+    /** Ends a run without the cluster's word, and takes it from whoever follows it. */
+    void abandon(Factory factory, RunRow row) {
+        Progress end = row.progress()
+                .stopping(Stop.CANCEL, false)
+                .at(row.progress().status(), "The stop is unconfirmed: the job may still run.", null)
+                .ended(RunStatus.CANCELED, "A user ended the run by force.", clock.instant());
+        sql.updateRows(WRITE, List.of(new News(row.run().id(), end, null)));
+        sql.update(
+                "UPDATE run SET lease_id = NULL WHERE id = :id", "id", row.run().id());
+        moveSlices(factory, List.of(new RunRow(row.run(), end)));
+    }
+
+    private Set<Gate> moveSlices(Factory factory, List<RunRow> ended) {
+        Map<Span, Move> moves = new LinkedHashMap<>();
+        List<Span> dropped = new ArrayList<>();
+        for (RunRow row : ended) {
+            Window window = row.run().span().window();
+            for (long id : row.run().outputIds()) {
+                Span span = new Span(id, window);
+                factory.find(Dataset.class, id)
+                        .ifPresent(dataset -> Transitions.afterRun(
+                                        span,
+                                        dataset.definition(),
+                                        row.run().attempt(),
+                                        row.progress(),
+                                        factory.producer(id, window.start()).orElse(null),
+                                        clock.instant())
+                                .ifPresentOrElse(move -> moves.put(span, move), () -> dropped.add(span)));
+            }
+        }
+        // An output that was added during the run must wait with the others, or it would hold them back.
+        for (Move move : List.copyOf(moves.values())) {
+            if (move.gate() == Gate.QUEUE || move.gate() == Gate.TIME) {
+                factory.producer(move.span().datasetId(), move.span().windowStart()).stream()
+                        .flatMap(task -> task.outputIds().stream())
+                        .map(id -> new Span(id, move.span().window()))
+                        .filter(span -> !moves.containsKey(span) && !running(span))
+                        .toList()
+                        .forEach(span -> moves.put(
+                                span,
+                                new Move(
+                                        span,
+                                        move.state(),
+                                        null,
+                                        move.gate(),
+                                        move.wakeAt(),
+                                        move.attempt(),
+                                        0,
+                                        move.reason())));
+            }
+        }
+        mover.drop(dropped);
+        mover.move(factory, List.copyOf(moves.values()));
+        return moves.values().stream().map(Move::gate).filter(Objects::nonNull).collect(toSet());
+    }
+
+    private boolean running(Span span) {
+        return sql.first(
+                        UUID.class,
+                        "SELECT run_id FROM slice WHERE dataset_id = :dataset AND window_start = :start",
+                        "dataset",
+                        span.datasetId(),
+                        "start",
+                        span.windowStart())
+                .isPresent();
+    }
+}

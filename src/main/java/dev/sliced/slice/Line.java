@@ -1,0 +1,109 @@
+package dev.sliced.slice;
+
+import static java.util.stream.Collectors.groupingBy;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.LinkedService;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.springframework.stereotype.Component;
+
+/** Says whose turn it is on each cluster. */
+@Component
+public final class Line {
+    // Hops from one factory to the next in the index, however many activities each has in line.
+    private static final String FACTORIES = """
+            WITH RECURSIVE busy(id) AS (
+                SELECT min(factory_id) FROM activity WHERE has_work
+                UNION ALL
+                SELECT (SELECT min(factory_id) FROM activity WHERE has_work AND factory_id > busy.id) FROM busy WHERE id IS NOT NULL)
+            SELECT id FROM busy WHERE id IS NOT NULL""";
+
+    private static final String HEAD = """
+            SELECT c.id AS cluster_id, free.slots, a.pipeline_id, a.dataset_id, a.running, a.served,
+                   EXISTS (SELECT FROM outage o
+                           WHERE o.service_id = a.store_id AND o.pipeline_id = a.pipeline_id AND o.dataset_id = a.dataset_id) AS held
+            FROM jsonb_to_recordset(:rows::jsonb) AS c(id bigint, most int, room int)
+            CROSS JOIN LATERAL (
+                SELECT greatest(0, least(c.room, c.most - count(*))) AS slots
+                FROM run WHERE cluster_id = c.id AND lease_id IS NOT NULL AND ended_at IS NULL) free
+            CROSS JOIN LATERAL (
+                SELECT * FROM activity
+                WHERE factory_id = :factory AND cluster_id = c.id AND has_work AND store_id <> ALL (:busyStores::bigint[])
+                ORDER BY running, served LIMIT free.slots) a
+            WHERE NOT EXISTS (SELECT FROM outage WHERE service_id = c.id)""";
+
+    /** How much this replica can send at once. */
+    public interface Room {
+        int onCluster(long clusterId);
+
+        Set<Long> busyStores();
+    }
+
+    /**
+     * {@code free} is how many more each may run under its own limit. {@code idle} were in line but can start nothing.
+     * {@code crowded} says that more may stand in line than were read.
+     */
+    record Turns(Map<Task.Key, Integer> shares, Map<Task.Key, Integer> free, List<Task.Key> idle, boolean crowded) {}
+
+    private record Capacity(long id, int most, int room) {}
+
+    private record Entry(long clusterId, int slots, Task.Key key, int running, long served, boolean held) {}
+
+    private final Sql sql;
+
+    Line(Sql sql) {
+        this.sql = sql;
+    }
+
+    public List<Long> factoriesWithWork() {
+        return sql.list(Long.class, FACTORIES);
+    }
+
+    Turns next(Factory factory, Room room) {
+        List<Capacity> clusters = factory.all(LinkedService.Cluster.class).stream()
+                .map(cluster -> new Capacity(
+                        cluster.id(), cluster.definition().maxConcurrentBatches(), room.onCluster(cluster.id())))
+                .filter(capacity -> capacity.room() > 0)
+                .toList();
+        Map<Task.Key, Integer> shares = new LinkedHashMap<>();
+        Map<Task.Key, Integer> free = new HashMap<>();
+        List<Task.Key> idle = new ArrayList<>();
+        boolean crowded = false;
+        List<Entry> head = clusters.isEmpty()
+                ? List.of()
+                : sql.list(
+                        Entry.class,
+                        HEAD,
+                        "rows",
+                        Sql.rows(clusters),
+                        "factory",
+                        factory.id(),
+                        "busyStores",
+                        room.busyStores());
+        for (List<Entry> entries :
+                head.stream().collect(groupingBy(Entry::clusterId)).values()) {
+            List<Shares.Claimant> claimants = new ArrayList<>();
+            for (Entry entry : entries) {
+                Task task = factory.task(entry.key()).orElseThrow();
+                int concurrency = task.policy().concurrency();
+                if (entry.held() || task.pipeline().paused() || entry.running() >= concurrency) {
+                    idle.add(entry.key());
+                } else {
+                    claimants.add(new Shares.Claimant(entry.key(), entry.running(), entry.served(), concurrency));
+                    free.put(entry.key(), concurrency - entry.running());
+                }
+            }
+            // Those who stand behind the idle ones were not read, and may have the better right to these slots.
+            int slots = entries.get(0).slots();
+            shares.putAll(Shares.of(entries.size() == slots ? claimants.size() : slots, claimants));
+            crowded |= entries.size() == slots;
+        }
+        return new Turns(shares, free, idle, crowded);
+    }
+}

@@ -1,0 +1,162 @@
+package dev.sliced.slice;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toMap;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.definition.Refusal;
+import dev.sliced.definition.Words;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** Reads runs, and asks for them to be stopped. */
+@Component
+public final class Runs {
+    private static final String OF_SLICE = """
+            SELECT * FROM run WHERE dataset_id = :dataset AND window_start = :start
+            UNION ALL
+            SELECT * FROM run
+            WHERE factory_id = :factory AND window_start = :start AND cardinality(output_ids) > 1
+              AND dataset_id <> :dataset AND :dataset = ANY (output_ids)
+            ORDER BY id""";
+
+    private static final String NEWEST = """
+            SELECT * FROM run
+            WHERE id < :before AND factory_id = :factory
+              AND (:pipeline::text IS NULL OR lower(pipeline_name) = lower(:pipeline))
+              AND (:dataset::bigint IS NULL OR :dataset = ANY (output_ids))
+              AND (:status::text IS NULL OR status = :status)
+            ORDER BY id DESC LIMIT :limit""";
+
+    private static final String OPEN = "SELECT * FROM run WHERE lease_id IS NOT NULL AND factory_id = :factory";
+
+    private static final String LAST_OF_WINDOWS = """
+            SELECT w.dataset_id, w.window_start, w.window_end, last.attempts, last.created_at, last.ended_at
+            FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            CROSS JOIN LATERAL (
+                SELECT count(*) OVER () AS attempts, created_at, ended_at FROM run
+                WHERE dataset_id = w.dataset_id AND window_start = w.window_start AND status <> 'Abandoned'
+                ORDER BY id DESC LIMIT 1) last""";
+
+    public record Last(
+            Span span,
+            int attempts,
+            Instant createdAt,
+            @Nullable Instant endedAt) {}
+
+    private static final String STOP_PIPELINES = """
+            UPDATE run SET stop = :stop
+            WHERE ended_at IS NULL AND factory_id = :factory AND pipeline_id = ANY (:pipelines::bigint[])
+              AND (stop IS NULL OR stop IN ('Timeout', 'NeverStarted'))""";
+
+    private final Sql sql;
+    private final Ledger ledger;
+
+    Runs(Sql sql, Ledger ledger) {
+        this.sql = sql;
+        this.ledger = ledger;
+    }
+
+    public Optional<RunRow> find(long factoryId, UUID id) {
+        return sql.first(
+                RunRow.class,
+                "SELECT * FROM run WHERE id = :id AND factory_id = :factory",
+                "id",
+                id,
+                "factory",
+                factoryId);
+    }
+
+    /** Oldest first. */
+    public List<RunRow> ofSlice(Factory factory, long datasetId, Instant windowStart) {
+        return sql.list(RunRow.class, OF_SLICE, "factory", factory.id(), "dataset", datasetId, "start", windowStart);
+    }
+
+    public List<RunRow> newest(
+            Factory factory,
+            @Nullable String pipeline,
+            @Nullable Long datasetId,
+            @Nullable RunStatus status,
+            @Nullable UUID before,
+            int limit) {
+        return sql.list(
+                RunRow.class,
+                NEWEST,
+                "factory",
+                factory.id(),
+                "pipeline",
+                pipeline,
+                "dataset",
+                datasetId,
+                "status",
+                status,
+                "before",
+                requireNonNullElse(before, new UUID(-1, -1)),
+                "limit",
+                limit);
+    }
+
+    /** The runs that some replica still follows: those that have not ended, and those whose batch is not deleted yet. */
+    public List<RunRow> open(Factory factory) {
+        return sql.list(RunRow.class, OPEN, "factory", factory.id());
+    }
+
+    public Map<Long, Long> liveByCluster(Factory factory) {
+        return sql
+                .list(
+                        Long.class,
+                        "SELECT cluster_id FROM run WHERE lease_id IS NOT NULL AND ended_at IS NULL AND factory_id = :factory",
+                        "factory",
+                        factory.id())
+                .stream()
+                .collect(groupingBy(id -> id, counting()));
+    }
+
+    Map<Span, Last> lastOf(List<Span> windows) {
+        return sql.list(Last.class, LAST_OF_WINDOWS, "rows", Sql.rows(windows)).stream()
+                .collect(toMap(Last::span, last -> last));
+    }
+
+    public Set<UUID> withLogs(List<UUID> ids) {
+        return new HashSet<>(
+                sql.list(UUID.class, "SELECT run_id FROM run_log WHERE run_id = ANY (:ids::uuid[])", "ids", ids));
+    }
+
+    public Optional<String> log(UUID id) {
+        return sql.first(String.class, "SELECT log FROM run_log WHERE run_id = :id", "id", id);
+    }
+
+    /** The run ends once the cluster confirms the stop; with {@code force}, at once. */
+    public void cancel(Factory factory, RunRow row, boolean force) {
+        if (row.progress().status().ended()) {
+            throw new Refusal(
+                    Refusal.Reason.CONFLICT,
+                    "RunHasEnded",
+                    "The run has already ended, as " + Words.of(row.progress().status()) + ".");
+        }
+        if (force) {
+            ledger.abandon(factory, row);
+        } else {
+            sql.update(
+                    "UPDATE run SET stop = :stop WHERE id = :id",
+                    "stop",
+                    Stop.CANCEL,
+                    "id",
+                    row.run().id());
+        }
+    }
+
+    public void stopPipelines(Factory factory, Collection<Long> pipelineIds, Stop stop) {
+        sql.update(STOP_PIPELINES, "factory", factory.id(), "pipelines", pipelineIds, "stop", stop);
+    }
+}

@@ -1,0 +1,26 @@
+package dev.sliced.slice;
+
+import java.time.Instant;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** A row of the slice table. */
+public record Slice(
+        Span span,
+        Instant updatedAt,
+        int attempt,
+        int checks,
+        boolean wasReady,
+        boolean stale,
+        State state,
+        @Nullable Substate substate,
+        @Nullable Gate gate,
+        @Nullable Instant wakeAt,
+        @Nullable UUID runId,
+        @Nullable String reason) {
+
+    /** A slice that has no row yet. */
+    static Slice unplanned(Span span, Instant since) {
+        return new Slice(span, since, 0, 0, false, false, State.WAITING, null, null, null, null, null);
+    }
+}

@@ -1,0 +1,15 @@
+package dev.sliced.slice;
+
+import dev.sliced.window.Window;
+import java.time.Instant;
+
+/** A stretch of one dataset: a slice, or the slices that start within it. */
+public record Span(long datasetId, Instant windowStart, Instant windowEnd) {
+    public Span(long datasetId, Window window) {
+        this(datasetId, window.start(), window.end());
+    }
+
+    public Window window() {
+        return new Window(windowStart, windowEnd);
+    }
+}

@@ -1,0 +1,90 @@
+package dev.sliced.storage;
+
+import com.azure.core.http.HttpClient;
+import com.azure.core.http.HttpHeaderName;
+import com.azure.core.http.HttpHeaders;
+import com.azure.core.http.HttpRequest;
+import com.azure.core.http.HttpResponse;
+import com.azure.core.util.Context;
+import dev.sliced.outbound.Answer;
+import dev.sliced.outbound.Http;
+import dev.sliced.outbound.Unreachable;
+import java.nio.ByteBuffer;
+import java.nio.charset.Charset;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** Sends the Azure SDK's calls through our own client, so that they obey the same limits as all others. */
+record AzureTransport(Http http, Duration limit) implements HttpClient {
+    @Override
+    public Mono<HttpResponse> send(HttpRequest request) {
+        return Mono.fromCallable(() -> sendSync(request, Context.NONE));
+    }
+
+    @Override
+    public HttpResponse sendSync(HttpRequest request, Context context) {
+        Map<String, String> headers = new HashMap<>(request.getHeaders().toMap());
+        headers.keySet().removeIf("Content-Length"::equalsIgnoreCase);
+        byte[] body = request.getBodyAsBinaryData() == null
+                ? null
+                : request.getBodyAsBinaryData().toBytes();
+        try {
+            return new Response(
+                    request,
+                    http.send(request.getHttpMethod().name(), request.getUrl().toString(), headers, body, limit));
+        } catch (Unreachable e) {
+            throw new StoreOutage(e.getMessage());
+        }
+    }
+
+    private static final class Response extends HttpResponse {
+        private final Answer answer;
+        private final HttpHeaders headers;
+
+        Response(HttpRequest request, Answer answer) {
+            super(request);
+            this.answer = answer;
+            this.headers = new HttpHeaders(answer.headers());
+        }
+
+        @Override
+        public int getStatusCode() {
+            return answer.status();
+        }
+
+        @Override
+        @Deprecated
+        public @Nullable String getHeaderValue(String name) {
+            return headers.getValue(HttpHeaderName.fromString(name));
+        }
+
+        @Override
+        public HttpHeaders getHeaders() {
+            return headers;
+        }
+
+        @Override
+        public Flux<ByteBuffer> getBody() {
+            return Flux.defer(() -> Flux.just(ByteBuffer.wrap(answer.body())));
+        }
+
+        @Override
+        public Mono<byte[]> getBodyAsByteArray() {
+            return Mono.just(answer.body());
+        }
+
+        @Override
+        public Mono<String> getBodyAsString() {
+            return Mono.just(answer.text());
+        }
+
+        @Override
+        public Mono<String> getBodyAsString(Charset charset) {
+            return Mono.just(new String(answer.body(), charset));
+        }
+    }
+}

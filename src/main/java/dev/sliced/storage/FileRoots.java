@@ -1,0 +1,59 @@
+package dev.sliced.storage;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sliced.home.Home;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.springframework.stereotype.Component;
+
+/** The folders that folder stores may use. */
+@Component
+public final class FileRoots {
+    private final List<Path> roots;
+
+    FileRoots(Home home) {
+        Optional<String> named = home.setting("sliced.file-roots");
+        roots = named.map(list -> Arrays.stream(list.split(","))
+                        .map(String::strip)
+                        .filter(root -> !root.isEmpty())
+                        .map(root -> Path.of(root).toAbsolutePath().normalize())
+                        .toList())
+                .filter(list -> !list.isEmpty())
+                .orElse(List.of(home.path().resolve("data")));
+        if (named.isEmpty() && home.usesEmbeddedDatabase()) {
+            roots.get(0).toFile().mkdirs();
+        }
+    }
+
+    /** The folder that a linked service's {@code host} names. A relative one lies under the first root. */
+    public Path folder(String host) {
+        return inside(roots.get(0).resolve(host).normalize());
+    }
+
+    /** Returns the path if it lies under a root once all links are followed. */
+    Path inside(Path path) {
+        Path real = real(path);
+        if (roots.stream().noneMatch(root -> real.startsWith(real(root)))) {
+            throw new IllegalArgumentException(path + " is outside the folders that SLICED_FILE_ROOTS allows: "
+                    + roots.stream().map(Path::toString).collect(joining(", ")));
+        }
+        return path;
+    }
+
+    private static Path real(Path path) {
+        try {
+            return path.toRealPath();
+        } catch (IOException e) {
+            if (Files.isSymbolicLink(path)) {
+                throw new IllegalArgumentException(path + " is a link that leads nowhere", e);
+            }
+            Path parent = path.getParent();
+            return parent == null ? path : real(parent).resolve(path.getFileName());
+        }
+    }
+}

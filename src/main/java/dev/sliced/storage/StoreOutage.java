@@ -1,0 +1,10 @@
+package dev.sliced.storage;
+
+import org.jspecify.annotations.Nullable;
+
+/** The store cannot be reached, or will not let us in. That says nothing about the data or the job. */
+public final class StoreOutage extends RuntimeException {
+    StoreOutage(@Nullable String message) {
+        super(message);
+    }
+}

@@ -1,0 +1,30 @@
+package dev.sliced.storage;
+
+import dev.sliced.definition.LinkedService;
+import dev.sliced.outbound.Http;
+import java.time.Duration;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.stereotype.Component;
+
+/** Opens the store behind a linked service. */
+@Component
+public final class Stores {
+    @ConfigurationProperties("sliced")
+    record Settings(@DefaultValue("20s") Duration callTimeout) {}
+
+    private final FileRoots roots;
+    private final AzureTransport transport;
+
+    Stores(FileRoots roots, Http http, Settings settings) {
+        this.roots = roots;
+        this.transport = new AzureTransport(http, settings.callTimeout());
+    }
+
+    /** Makes no call. A store is worth keeping, and safe to share. */
+    public Store open(LinkedService.Store service) {
+        return service instanceof LinkedService.BlobAccount account
+                ? new BlobStore(account, transport)
+                : new FolderStore(((LinkedService.Folder) service).host(), roots);
+    }
+}

@@ -1,0 +1,53 @@
+package dev.sliced.window;
+
+import java.time.Instant;
+import java.util.Optional;
+
+/** A half-open stretch of time: it holds its start and not its end. */
+public record Window(Instant start, Instant end) {
+    public static final Window ALL_TIME = new Window(DateTimes.EARLIEST, DateTimes.LATEST);
+
+    public Window {
+        if (end.isBefore(start)) {
+            throw new IllegalArgumentException("the end, " + end + ", lies before the start, " + start);
+        }
+    }
+
+    /** The shortest window that holds an instant. PostgreSQL counts in microseconds. */
+    public static Window at(Instant instant) {
+        return new Window(instant, instant.plusNanos(1000));
+    }
+
+    /** This window, or the instant it stands for when it has no length. */
+    public Window orInstant() {
+        return hasNoLength() ? at(start) : this;
+    }
+
+    public boolean hasNoLength() {
+        return start.equals(end);
+    }
+
+    public boolean holds(Instant instant) {
+        return !instant.isBefore(start) && instant.isBefore(end);
+    }
+
+    public boolean overlaps(Window other) {
+        return start.isBefore(other.end) && other.start.isBefore(end);
+    }
+
+    /** The part that both windows hold, if any. */
+    public Optional<Window> within(Window other) {
+        Instant from = DateTimes.later(start, other.start);
+        Instant to = DateTimes.earlier(end, other.end);
+        return from.isBefore(to) ? Optional.of(new Window(from, to)) : Optional.empty();
+    }
+
+    public Window spanning(Window other) {
+        return new Window(DateTimes.earlier(start, other.start), DateTimes.later(end, other.end));
+    }
+
+    @Override
+    public String toString() {
+        return start + " to " + end;
+    }
+}

@@ -1,0 +1,54 @@
+server:
+  address: 127.0.0.1
+  port: 8080
+  tomcat:
+    # An unescaped value from a shell should get our error, not Tomcat's.
+    relaxed-query-chars: ["[", "]", "|", "{", "}", "<", ">", "^", "`"]
+
+spring:
+  application.name: sliced
+  main.banner-mode: "off"
+  autoconfigure.exclude: org.springframework.boot.security.autoconfigure.UserDetailsServiceAutoConfiguration
+  lifecycle.timeout-per-shutdown-phase: 20s
+  # curl -d sends JSON as a form. The body must reach us unread.
+  mvc.formcontent.filter.enabled: false
+  servlet.multipart.enabled: false
+  web.resources.add-mappings: false
+  jackson.default-property-inclusion: non_null
+  jpa:
+    open-in-view: false
+    hibernate.ddl-auto: none
+  datasource.hikari:
+    maximum-pool-size: 16
+    minimum-idle: 4
+    connection-timeout: 5000
+    data-source-properties:
+      ApplicationName: sliced
+      socketTimeout: 180
+      tcpKeepAlive: true
+      # Details can quote the values of a row.
+      logServerErrorDetail: false
+    # Every statement here is written to go through an index. The other plans would only win on
+    # the statistics of a table that was empty a moment ago, just as a backfill fills it.
+    # The time-out frees the locks of a replica that freezes within a transaction.
+    connection-init-sql: >-
+      SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_hashjoin = off;
+      SET enable_mergejoin = off; SET jit = off; SET plan_cache_mode = force_generic_plan;
+      SET default_transaction_isolation = 'read committed';
+      SET idle_in_transaction_session_timeout = '10s'
+  quartz.properties.org.quartz.scheduler.instanceName: sliced
+
+management:
+  endpoints.web.exposure.include: health
+  endpoint.health:
+    probes.enabled: true
+    group:
+      liveness.include: livenessState,engine
+      readiness.include: readinessState,db
+
+logging.level:
+  root: warn
+  dev.sliced: info
+  # The SDK logs a missing blob as an error, and its messages can quote a signed URL.
+  com.azure: "off"
+  com.zaxxer.hikari: error

@@ -1,0 +1,230 @@
+package dev.sliced.fake;
+
+import dev.sliced.support.Api;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import tools.jackson.databind.JsonNode;
+
+/** Livy and YARN on one port, for faults and load. {@code ClusterContract} holds it to the real servers. */
+public final class FakeCluster extends TestServer {
+    private static final Set<String> FIELDS = Set.of(
+            "file",
+            "className",
+            "args",
+            "jars",
+            "pyFiles",
+            "files",
+            "archives",
+            "driverMemory",
+            "driverCores",
+            "executorMemory",
+            "executorCores",
+            "numExecutors",
+            "queue",
+            "name",
+            "proxyUser",
+            "conf");
+
+    /** A record of Livy's. A ghost has no job. */
+    private record Held(int id, String name, FakeJob job) {}
+
+    /** False makes it Livy 0.5. */
+    public volatile boolean knowsNames = true;
+    /** Decides each new job's fate. Without an end, it runs until the test ends it. */
+    public volatile Consumer<FakeJob> script = FakeJob::succeed;
+
+    public volatile String nodeUrl = url();
+    public final AtomicLong livyCalls = new AtomicLong();
+
+    private final Clock clock;
+    private final List<FakeJob> ledger = new ArrayList<>();
+    private final NavigableMap<Integer, Held> batches = new TreeMap<>();
+    private final Map<String, Held> byName = new HashMap<>();
+    private final FakeYarn yarn = new FakeYarn(() -> nodeUrl);
+    private int nextId;
+
+    public FakeCluster(Clock clock) {
+        this.clock = clock;
+    }
+
+    public void holdJobs() {
+        script = job -> {};
+    }
+
+    public synchronized List<FakeJob> jobs() {
+        return List.copyOf(ledger);
+    }
+
+    public synchronized int jobCount() {
+        return ledger.size();
+    }
+
+    public synchronized FakeJob job(int number) {
+        return ledger.get(number);
+    }
+
+    /** Every job so far, in the order of starting, such as "out@3". */
+    public List<String> started() {
+        return jobs().stream().map(FakeJob::toString).toList();
+    }
+
+    public List<FakeJob> running() {
+        return jobs().stream().filter(FakeJob::running).toList();
+    }
+
+    public synchronized int batchesHeld() {
+        return batches.size();
+    }
+
+    /** Livy crashes without recovery: the jobs go on, the records are gone, and ids start again. */
+    public synchronized void restartLivy() {
+        batches.clear();
+        byName.clear();
+        nextId = 0;
+    }
+
+    /** Someone else submits a batch. */
+    public synchronized FakeJob submitForeign() {
+        submit(Api.JSON.readTree("{\"file\": \"x.jar\", \"name\": \"another-team\"}"));
+        return job(ledger.size() - 1);
+    }
+
+    @Override
+    protected Response handle(Request request) {
+        if (request.path().startsWith("/ws/v1/")) {
+            return yarn.handle(request);
+        }
+        livyCalls.incrementAndGet();
+        if (!request.method().equals("GET") && !request.headers().containsKey("X-Requested-By")) {
+            return Response.page(400, "Missing Required Header for CSRF protection.");
+        }
+        if (!request.path().startsWith("/batches")) {
+            return Response.page(404, "Not Found");
+        }
+        return request.method().equals("POST") ? submit(Api.JSON.readTree(request.body())) : read(request);
+    }
+
+    private synchronized Response submit(JsonNode body) {
+        Optional<String> unknown = body.propertyNames().stream()
+                .filter(field -> !FIELDS.contains(field))
+                .findAny();
+        if (unknown.isPresent()) {
+            return Response.json(400, "Unrecognized field \"" + unknown.get() + "\"");
+        }
+        String name = body.path("name").asString("");
+        int id = nextId++;
+        if (knowsNames && byName.containsKey(name)) {
+            return error(400, "Duplicate session name: " + name);
+        }
+        if (body.path("file").asString().contains("/forbidden")) {
+            if (knowsNames) {
+                hold(new Held(id, name, null));
+            }
+            return error(
+                    400,
+                    "requirement failed: Local path " + body.path("file").asString()
+                            + " cannot be added to user sessions.");
+        }
+        FakeJob job = new FakeJob(body, id, "application_1700000000000_" + (1001 + ledger.size()), clock);
+        script.accept(job);
+        ledger.add(job);
+        yarn.add(job);
+        Held held = hold(new Held(id, name, job));
+        Map<String, Object> view = view(held);
+        view.put("state", "starting");
+        view.put("appId", null);
+        return Response.json(201, view);
+    }
+
+    private Held hold(Held held) {
+        batches.put(held.id(), held);
+        byName.put(held.name(), held);
+        return held;
+    }
+
+    private synchronized Response read(Request request) {
+        String[] path = request.path().split("/", -1);
+        if (path.length == 2) {
+            int from = Integer.parseInt(request.parameter("from", "0"));
+            return Response.json(
+                    200,
+                    Map.of(
+                            "from",
+                            from,
+                            "total",
+                            batches.size(),
+                            "sessions",
+                            batches.values().stream()
+                                    .skip(from)
+                                    .limit(Integer.parseInt(request.parameter("size", "100")))
+                                    .map(this::view)
+                                    .toList()));
+        }
+        boolean number = Character.isDigit(path[2].charAt(0));
+        if (!number && !knowsNames) {
+            return error(400, "For input string: \"" + path[2] + "\"");
+        }
+        Held held = number ? batches.get(Integer.parseInt(path[2])) : byName.get(path[2]);
+        if (held == null) {
+            return error(404, "Session '" + path[2] + "' not found.");
+        }
+        if (request.method().equals("DELETE")) {
+            if (held.job() != null && !held.job().deafToLivysKill && !"dead".equals(held.job().livySays)) {
+                held.job().kill();
+            }
+            batches.remove(held.id());
+            byName.remove(held.name());
+            return Response.json(200, Map.of("msg", "deleted"));
+        }
+        return Response.json(
+                200,
+                path.length == 3
+                        ? view(held)
+                        : Map.of("id", held.id(), "from", 0, "total", log(held).size(), "log", log(held)));
+    }
+
+    private Map<String, Object> view(Held held) {
+        FakeJob job = held.job();
+        List<String> log = log(held);
+        Map<String, Object> view = new HashMap<>(Map.of(
+                "id", held.id(), "state", state(job), "log", log.subList(Math.max(0, log.size() - 10), log.size())));
+        view.put("appId", job != null && job.inYarn ? job.appId : null);
+        if (knowsNames) {
+            view.put("name", held.name());
+        }
+        return view;
+    }
+
+    private String state(FakeJob job) {
+        if (job != null && job.livySays != null) {
+            return job.livySays;
+        }
+        return job == null
+                ? "starting"
+                : switch (job.finalStatus()) {
+                    case "UNDEFINED" -> job.inYarn ? "running" : "starting";
+                    case "SUCCEEDED" -> "success";
+                    case "KILLED" -> knowsNames ? "killed" : "dead";
+                    default -> "dead";
+                };
+    }
+
+    private static List<String> log(Held held) {
+        return held.job() == null
+                ? List.of()
+                : ("stdout: \n" + held.job().livyLog + "\nstderr: ").lines().toList();
+    }
+
+    private Response error(int status, String message) {
+        return Response.json(status, knowsNames ? Map.of("msg", message) : message);
+    }
+}

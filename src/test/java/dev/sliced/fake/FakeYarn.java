@@ -1,0 +1,77 @@
+package dev.sliced.fake;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
+
+/** The resource manager's and node manager's REST API, over the fake's ledger. */
+final class FakeYarn {
+    private final Map<String, FakeJob> byId = new ConcurrentHashMap<>();
+    private final Map<String, List<FakeJob>> byTag = new ConcurrentHashMap<>();
+    private final Supplier<String> nodeUrl;
+
+    FakeYarn(Supplier<String> nodeUrl) {
+        this.nodeUrl = nodeUrl;
+    }
+
+    void add(FakeJob job) {
+        byId.put(job.appId, job);
+        for (String tag : job.conf("spark.yarn.tags").split(",", -1)) {
+            byTag.computeIfAbsent(tag.toLowerCase(Locale.ROOT), ignored -> new CopyOnWriteArrayList<>())
+                    .add(job);
+        }
+    }
+
+    TestServer.Response handle(TestServer.Request request) {
+        String[] path = request.path().substring("/ws/v1/".length()).split("/", -1);
+        if (path.length == 2) {
+            List<Map<String, Object>> found =
+                    byTag.getOrDefault(request.parameter("applicationTags", ""), List.of()).stream()
+                            .filter(job -> job.inYarn)
+                            .map(this::view)
+                            .toList();
+            return TestServer.Response.json(200, Map.of("apps", found.isEmpty() ? Map.of() : Map.of("app", found)));
+        }
+        FakeJob job = byId.get(path[2].replaceFirst("container_(\\d+_\\d+).*", "application_$1"));
+        if (job == null || !job.inYarn) {
+            return TestServer.Response.json(404, Map.of("RemoteException", Map.of("exception", "NotFoundException")));
+        }
+        if (path[0].equals("node")) {
+            return new TestServer.Response(
+                    200, Map.of("Content-Type", "text/plain"), path[4].equals("stdout") ? job.stdout : "");
+        }
+        if (request.method().equals("PUT")) {
+            Object before = view(job).get("state");
+            if (!job.deafToYarnsKill) {
+                job.kill();
+            }
+            return TestServer.Response.json(202, Map.of("state", before));
+        }
+        return TestServer.Response.json(200, Map.of("app", view(job)));
+    }
+
+    private Map<String, Object> view(FakeJob job) {
+        String status = job.finalStatus();
+        return Map.of(
+                "id",
+                job.appId,
+                "finalStatus",
+                status,
+                "diagnostics",
+                job.diagnostics,
+                "user",
+                "livy",
+                "state",
+                status.equals("UNDEFINED") ? "RUNNING" : status.equals("KILLED") ? "KILLED" : "FINISHED",
+                "applicationTags",
+                job.conf("spark.yarn.tags").toLowerCase(Locale.ROOT),
+                "amRPCAddress",
+                job.clientMode ? "node:-1" : "node:40000",
+                "amContainerLogs",
+                nodeUrl.get() + "/node/containerlogs/" + job.appId.replace("application", "container")
+                        + "_01_000001/livy");
+    }
+}

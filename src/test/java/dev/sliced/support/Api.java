@@ -1,0 +1,155 @@
+package dev.sliced.support;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpHeaders;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+/** Calls a server as curl would. A path without a leading slash is relative to {@code base}. */
+public record Api(String base, Map<String, String> headers) {
+    public static final String TOKEN = "test-admin-token";
+    public static final JsonMapper JSON = new JsonMapper();
+
+    private static final HttpClient CLIENT =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+    public record Reply(int status, HttpHeaders headers, String text) {
+        public JsonNode json() {
+            return JSON.readTree(text);
+        }
+
+        public String at(String pointer) {
+            return json().at(pointer).asString("");
+        }
+
+        public List<JsonNode> values() {
+            return ok().json().path("value").valueStream().toList();
+        }
+
+        public Reply ok() {
+            assertThat(status).as(text).isBetween(200, 299);
+            return this;
+        }
+
+        /** Checks the status, and gives the error's message and each detail as "target: message". */
+        public String refused(int expected) {
+            assertThat(status).as(text).isEqualTo(expected);
+            return at("/error/code") + ": " + at("/error/message") + "\n"
+                    + String.join("\n", problems("/error/details"));
+        }
+
+        public List<String> problems(String pointer) {
+            return json().at(pointer)
+                    .valueStream()
+                    .map(problem -> problem.path("target").asString() + ": "
+                            + problem.path("message").asString())
+                    .toList();
+        }
+
+        public String header(String name) {
+            return headers.firstValue(name).orElse("");
+        }
+    }
+
+    public static Api of(int port, String factory) {
+        return new Api(
+                "http://127.0.0.1:" + port + "/factories/" + factory, Map.of("Authorization", "Bearer " + TOKEN));
+    }
+
+    public Api with(String header, String value) {
+        Map<String, String> all = new HashMap<>(headers);
+        all.compute(header, (name, old) -> value);
+        return new Api(base, all);
+    }
+
+    public Reply get(String path) {
+        return send("GET", path, "");
+    }
+
+    public Reply put(String path, String body) {
+        return send("PUT", path, body);
+    }
+
+    public Reply post(String path) {
+        return send("POST", path, "");
+    }
+
+    public Reply post(String path, String body) {
+        return send("POST", path, body);
+    }
+
+    public Reply delete(String path) {
+        return send("DELETE", path, "");
+    }
+
+    public Reply send(String method, String path, String body) {
+        return send(method, path, body.getBytes(UTF_8));
+    }
+
+    public Reply send(String method, String path, byte[] body) {
+        HttpRequest.Builder request = HttpRequest.newBuilder(
+                        URI.create(base + "/").resolve(path.isEmpty() ? base : path))
+                .method(method, HttpRequest.BodyPublishers.ofByteArray(body))
+                .timeout(Duration.ofMinutes(5))
+                .header("Content-Type", "application/x-www-form-urlencoded");
+        headers.forEach(request::setHeader);
+        try {
+            HttpResponse<String> response = CLIENT.send(request.build(), HttpResponse.BodyHandlers.ofString());
+            return new Reply(response.statusCode(), response.headers(), response.body());
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        } catch (InterruptedException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    /** Every entry of a listing, through all its pages. */
+    public List<JsonNode> all(String path) {
+        List<JsonNode> entries = new ArrayList<>();
+        for (String next = path; !next.isEmpty(); ) {
+            Reply page = get(next);
+            entries.addAll(page.values());
+            next = page.at("/nextLink");
+        }
+        return entries;
+    }
+
+    /** The due slices of a dataset, each as "State" or "State/Substate". */
+    public List<String> states(String dataset) {
+        return all("slices?dataset=" + dataset).stream().map(Api::state).toList();
+    }
+
+    public static String state(JsonNode slice) {
+        return slice.path("state").asString()
+                + (slice.has("substate") ? "/" + slice.path("substate").asString() : "");
+    }
+
+    /** Oldest first. */
+    public List<JsonNode> runs(String dataset) {
+        List<JsonNode> runs = new ArrayList<>(all("runs?dataset=" + dataset));
+        Collections.reverse(runs);
+        return runs;
+    }
+
+    public String log(JsonNode run) {
+        return get("runs/" + run.path("id").asString() + "/log").ok().text();
+    }
+
+    public static List<String> column(List<JsonNode> rows, String field) {
+        return rows.stream().map(row -> row.path(field).asString("")).toList();
+    }
+}

@@ -1,0 +1,58 @@
+package dev.sliced.support;
+
+import java.time.Duration;
+import java.time.Instant;
+
+/** Short ways to write definitions. The JSON uses the loose syntax that Sliced accepts, to spare the quotes. */
+public final class Definitions {
+    public static final Instant DAY_ONE = Instant.parse("2024-03-01T00:00:00Z");
+    public static final String HOURLY = "frequency:'Hour', interval:1";
+    public static final String DAILY = "frequency:'Day', interval:1";
+
+    private Definitions() {}
+
+    public static Instant hour(long number) {
+        return DAY_ONE.plus(Duration.ofHours(number));
+    }
+
+    /** The query for the hours from one number up to another. */
+    public static String hours(long from, long until) {
+        return "start=" + hour(from) + "&end=" + hour(until);
+    }
+
+    public static String service(String type, String settings) {
+        return "{properties:{type:'%s', typeProperties:{%s}}}".formatted(type, settings);
+    }
+
+    /** Its slices lie in {@code name/day/hour} of the linked service "store". */
+    public static String dataset(String name, String availability, String more) {
+        return """
+                {properties:{type:'FileShare', linkedServiceName:'store', availability:{%s},
+                 typeProperties:{folderPath:'%s/{D}/{H}', partitionedBy:[
+                   {name:'D', value:{type:'DateTime', date:'SliceStart', format:'yyyy-MM-dd'}},
+                   {name:'H', value:{type:'DateTime', date:'SliceStart', format:'HH'}}]}, %s}}""".formatted(availability, name, more);
+    }
+
+    public static String pipeline(Object start, Object end, String... activities) {
+        return "{properties:{start:'%s', end:'%s', activities:[%s]}}"
+                .formatted(start, end, String.join(",", activities));
+    }
+
+    /** Inputs and outputs are lists like "a, b"; an input may be a whole object. The job's one argument is its first output. */
+    public static String activity(String inputs, String outputs, String policy) {
+        return activity(
+                inputs,
+                outputs,
+                policy,
+                "rootPath:'job', entryFilePath:'main.jar', arguments:['" + outputs.split(",", -1)[0] + "']");
+    }
+
+    public static String activity(String inputs, String outputs, String policy, String spark) {
+        return "{name:'make %s', type:'HDInsightSpark', linkedServiceName:'spark', inputs:[%s], outputs:[%s], policy:{%s}, typeProperties:{%s}}"
+                .formatted(outputs.split(",", -1)[0], names(inputs), names(outputs), policy, spark);
+    }
+
+    private static String names(String list) {
+        return list.contains("{") ? list : list.replaceAll("([\\w-]+)", "{name:'$1'}");
+    }
+}

@@ -1,0 +1,85 @@
+package dev.sliced.support;
+
+import static org.awaitility.Awaitility.await;
+
+import dev.sliced.Sliced;
+import dev.sliced.engine.Engine;
+import dev.sliced.engine.Jobs;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.web.server.context.WebServerApplicationContext;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.support.GenericApplicationContext;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
+
+/** The whole service in the test's JVM, on a real database, with its clock and its jobs in the test's hands. */
+public record Replica(ConfigurableApplicationContext context, SteppedJobs jobs) implements AutoCloseable {
+    public static Replica start(TestDatabase database, Clock clock, Path files, Map<String, String> settings) {
+        SteppedJobs jobs = new SteppedJobs(clock);
+        Map<String, Object> environment = new HashMap<>(database.environment());
+        environment.putAll(Map.of(
+                "SERVER_PORT",
+                "0",
+                "SLICED_ADMIN_TOKEN",
+                Api.TOKEN,
+                "SLICED_FILE_ROOTS",
+                files.toString(),
+                "SLICED_LEASE",
+                "1000d",
+                "SERVER_SHUTDOWN",
+                "immediate",
+                "LOGGING_LEVEL_DEV_SLICED",
+                "warn"));
+        environment.putAll(settings);
+        SpringApplication application = new SpringApplication(Sliced.class);
+        application.setRegisterShutdownHook(false);
+        application.addInitializers((GenericApplicationContext context) -> {
+            context.getEnvironment()
+                    .getPropertySources()
+                    .addFirst(new SystemEnvironmentPropertySource("test-systemEnvironment", environment));
+            context.registerBean("setClock", Clock.class, () -> clock, bean -> bean.setPrimary(true));
+            context.registerBean("steppedJobs", Jobs.class, () -> jobs, bean -> bean.setPrimary(true));
+        });
+        return new Replica(application.run(), jobs);
+    }
+
+    public Api api(String factory) {
+        return Api.of(((WebServerApplicationContext) context).getWebServer().getPort(), factory);
+    }
+
+    public <T> T bean(Class<T> type) {
+        return context.getBean(type);
+    }
+
+    /** Stops the engine as SIGTERM does, running its last jobs meanwhile. */
+    public void stopEngine() {
+        CompletableFuture<Void> stopped = CompletableFuture.runAsync(bean(Engine.class)::stop);
+        await().pollInSameThread()
+                .pollInterval(Duration.ofMillis(1))
+                .atMost(Duration.ofMinutes(1))
+                .until(() -> {
+                    jobs.settle();
+                    return stopped.isDone();
+                });
+        jobs.settle();
+        jobs.clear();
+    }
+
+    public void startEngine() {
+        bean(Engine.class).start();
+        jobs.settle();
+    }
+
+    @Override
+    public void close() {
+        if (bean(Engine.class).isRunning()) {
+            stopEngine();
+        }
+        context.close();
+    }
+}

@@ -1,0 +1,134 @@
+package dev.sliced.support;
+
+import static dev.sliced.support.Definitions.HOURLY;
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.dataset;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.hours;
+import static dev.sliced.support.Definitions.pipeline;
+
+import dev.sliced.fake.FakeCluster;
+import dev.sliced.window.DateTimes;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.springframework.jdbc.core.JdbcTemplate;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * The base of tests that tell a story through the API: one service, a real database, a set clock and a fake cluster.
+ * Each starts at half past midnight on 2 March 2024, when the 24 hours of 1 March are due.
+ */
+public abstract class Story {
+    protected static final SetClock clock = new SetClock();
+    protected static final Path FILES = Scratch.folder("files");
+    protected static final TestDatabase DATABASE = TestDatabase.create();
+    protected static final Replica service = Replica.start(DATABASE, clock, FILES, Map.of());
+
+    private static final AtomicInteger STORIES = new AtomicInteger();
+
+    static {
+        Scratch.atExit(service);
+    }
+
+    protected final Api api = service.api("test");
+    protected final Path store = FILES.resolve("story" + STORIES.incrementAndGet());
+    protected final FakeCluster cluster = new FakeCluster(clock);
+
+    @BeforeEach
+    protected void begin() {
+        service.stopEngine();
+        service.bean(JdbcTemplate.class)
+                .execute(
+                        "DELETE FROM factory; DELETE FROM run; DELETE FROM slice; DELETE FROM slice_tally; DELETE FROM lease");
+        clock.set(hour(24).plusSeconds(1800));
+        service.startEngine();
+        Scratch.write(store.resolve("job/main.jar"), "jar");
+        put("", "");
+        put("linkedservices/store", Definitions.service("OnPremisesFileServer", "host:'" + store + "'"));
+        useCluster("yarnUrl:'" + cluster.url() + "'");
+    }
+
+    @AfterEach
+    void end() {
+        cluster.close();
+    }
+
+    protected void useCluster(String more) {
+        put(
+                "linkedservices/spark",
+                Definitions.service("Livy", "url:'" + cluster.url() + "', linkedServiceName:'store', " + more));
+    }
+
+    protected Api.Reply put(String path, String body) {
+        return settled(api.put(path, body));
+    }
+
+    protected Api.Reply post(String path) {
+        return settled(api.post(path));
+    }
+
+    protected Api.Reply settled(Api.Reply reply) {
+        reply.ok();
+        service.jobs().settle();
+        return reply;
+    }
+
+    protected void hourly(String... names) {
+        Arrays.stream(names).forEach(name -> put("datasets/" + name, dataset(name, HOURLY, "")));
+    }
+
+    /** The pipeline "p", which makes the hourly dataset "out" for the first hours of 1 March. */
+    protected void produce(int hours, String policy) {
+        hourly("out");
+        put("pipelines/p", pipeline(hour(0), hour(hours), activity("", "out", policy)));
+    }
+
+    protected void setStatus(String dataset, int from, int until, String state) {
+        put("datasets/" + dataset + "/slices/setstatus?" + hours(from, until), "{SliceState:'" + state + "'}");
+    }
+
+    protected JsonNode slice(String dataset, int hour) {
+        return api.get("datasets/" + dataset + "/slices?" + hours(hour, hour + 1))
+                .values()
+                .get(0);
+    }
+
+    protected List<String> states(String dataset) {
+        return api.states(dataset);
+    }
+
+    protected List<String> runStatuses(String dataset) {
+        return Api.column(api.runs(dataset), "status");
+    }
+
+    /** Lets time pass, stopping for each job that falls due on the way. */
+    protected void pass(Duration time) {
+        pass(time, service);
+    }
+
+    protected static void pass(Duration time, Replica replica) {
+        Instant end = clock.instant().plus(time);
+        replica.jobs().settle();
+        while (clock.instant().isBefore(end)) {
+            clock.set(DateTimes.earlier(replica.jobs().next(), end));
+            replica.jobs().settle();
+        }
+    }
+
+    /** Long enough for every running batch to be polled. */
+    protected void poll() {
+        pass(Duration.ofSeconds(5));
+    }
+
+    protected void jumpTo(Instant instant) {
+        clock.set(instant);
+        service.jobs().settle();
+    }
+}
