@@ -25,6 +25,7 @@ public final class EmbeddedPostgres implements AutoCloseable {
     private final Path folder;
     private final FileChannel lock;
     private final int port;
+    private final ServerAccount account;
 
     private EmbeddedPostgres(Path folder, Path binaries, FileChannel lock, int port) {
         this.folder = folder;
@@ -32,6 +33,7 @@ public final class EmbeddedPostgres implements AutoCloseable {
         this.binaries = binaries;
         this.lock = lock;
         this.port = port;
+        this.account = ServerAccount.toRun(binaries.resolve("bin/postgres"));
     }
 
     public static EmbeddedPostgres start(Path given, String password) throws IOException {
@@ -56,7 +58,10 @@ public final class EmbeddedPostgres implements AutoCloseable {
 
     /** Stops the server if it runs, as it still does after the service was killed, and starts it. */
     public void restart(String shutdownMode) throws IOException {
+        account.take(data);
         stop(shutdownMode);
+        Path log = folder.resolve("server.log");
+        Files.write(log, new byte[0], StandardOpenOption.CREATE, StandardOpenOption.APPEND);
         run(
                 "pg_ctl",
                 "start",
@@ -66,7 +71,7 @@ public final class EmbeddedPostgres implements AutoCloseable {
                 "-D",
                 data.toString(),
                 "-l",
-                folder.resolve("server.log").toString(),
+                account.take(log).toString(),
                 "-o",
                 "-p " + port
                         + " -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c fsync=on -c synchronous_commit=on");
@@ -82,6 +87,7 @@ public final class EmbeddedPostgres implements AutoCloseable {
     private void initialise(String password) throws IOException {
         Path partial = folder.resolve("data.partial");
         FileSystemUtils.deleteRecursively(partial);
+        account.take(Files.createDirectory(partial));
         Path passwordFile = Files.writeString(Files.createTempFile(folder, "password", ""), password);
         try {
             run(
@@ -93,7 +99,7 @@ public final class EmbeddedPostgres implements AutoCloseable {
                     "-A",
                     "scram-sha-256",
                     "--pwfile",
-                    passwordFile.toString(),
+                    account.take(passwordFile).toString(),
                     "-E",
                     "UTF8",
                     "--locale=C");
@@ -122,25 +128,17 @@ public final class EmbeddedPostgres implements AutoCloseable {
     }
 
     private void run(String program, String... arguments) throws IOException {
-        List<String> command = new ArrayList<>();
-        boolean root = new UnixSystem().getUid() == 0;
-        if (root) {
-            // PostgreSQL refuses root. In a user namespace of its own it has no privileges, and still owns its files.
-            command.addAll(List.of("unshare", "--user"));
-        }
+        List<String> command = new ArrayList<>(account.prefix());
         command.add(binaries.resolve("bin").resolve(program).toString());
         command.addAll(List.of(arguments));
         Path output = folder.resolve("command.log");
         ProcessBuilder builder =
-                new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(output.toFile());
+                new ProcessBuilder(command).directory(folder.toFile()).redirectErrorStream(true).redirectOutput(output.toFile());
         builder.environment().keySet().removeIf(name -> name.matches("(PG|SLICED_|SPRING_).*"));
         builder.environment().put("LC_ALL", "C");
         if (builder.start().onExit().join().exitValue() != 0) {
             throw new BadSetting("The embedded PostgreSQL's " + program + " failed (its log is in " + folder + "): "
-                    + Files.readString(output).strip()
-                    + (root
-                            ? "\nAs root it needs user namespaces. Run as an ordinary user, or set SPRING_DATASOURCE_URL."
-                            : ""));
+                    + Files.readString(output).strip());
         }
     }
 
