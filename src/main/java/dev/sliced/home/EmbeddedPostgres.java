@@ -1,6 +1,5 @@
 package dev.sliced.home;
 
-import com.sun.security.auth.module.UnixSystem;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -132,8 +131,10 @@ public final class EmbeddedPostgres implements AutoCloseable {
         command.add(binaries.resolve("bin").resolve(program).toString());
         command.addAll(List.of(arguments));
         Path output = folder.resolve("command.log");
-        ProcessBuilder builder =
-                new ProcessBuilder(command).directory(folder.toFile()).redirectErrorStream(true).redirectOutput(output.toFile());
+        ProcessBuilder builder = new ProcessBuilder(command)
+                .directory(folder.toFile())
+                .redirectErrorStream(true)
+                .redirectOutput(output.toFile());
         builder.environment().keySet().removeIf(name -> name.matches("(PG|SLICED_|SPRING_).*"));
         builder.environment().put("LC_ALL", "C");
         if (builder.start().onExit().join().exitValue() != 0) {

@@ -1,17 +1,16 @@
 package dev.sliced.home;
 
+import com.sun.security.auth.module.UnixSystem;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileOwnerAttributeView;
+import java.nio.file.attribute.UserPrincipal;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.nio.file.attribute.FileOwnerAttributeView;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.nio.file.LinkOption;
 import java.util.List;
-import java.nio.file.Path;
 import java.util.stream.Stream;
-import java.nio.file.attribute.UserPrincipal;
-
-import com.sun.security.auth.module.UnixSystem;
 
 /** The account that the embedded PostgreSQL runs as: our own, or {@code nobody} in place of root, which it refuses. */
 record ServerAccount(List<String> prefix) {
@@ -39,12 +38,14 @@ record ServerAccount(List<String> prefix) {
     /** Makes a file or a whole folder this account's. */
     Path take(Path path) throws IOException {
         if (!prefix.isEmpty()) {
-            UserPrincipal nobody = path.getFileSystem().getUserPrincipalLookupService().lookupPrincipalByName(NOBODY);
+            UserPrincipal nobody =
+                    path.getFileSystem().getUserPrincipalLookupService().lookupPrincipalByName(NOBODY);
             if (!Files.getOwner(path).equals(nobody)) {
                 try (Stream<Path> files = Files.walk(path)) {
                     // The top comes last, so that it is a sign of a finished job.
                     for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
-                        Files.getFileAttributeView(file, FileOwnerAttributeView.class, LinkOption.NOFOLLOW_LINKS).setOwner(nobody);
+                        Files.getFileAttributeView(file, FileOwnerAttributeView.class, LinkOption.NOFOLLOW_LINKS)
+                                .setOwner(nobody);
                     }
                 }
             }
@@ -60,8 +61,14 @@ record ServerAccount(List<String> prefix) {
         List<String> command = new ArrayList<>(prefix);
         command.addAll(List.of("test", "-x", program.toString()));
         try {
-            return new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(ProcessBuilder.Redirect.DISCARD)
-                    .start().onExit().join().exitValue() == 0;
+            return new ProcessBuilder(command)
+                            .redirectErrorStream(true)
+                            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+                            .start()
+                            .onExit()
+                            .join()
+                            .exitValue()
+                    == 0;
         } catch (IOException e) {
             return false;
         }
