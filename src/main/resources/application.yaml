@@ -52,3 +52,4 @@ logging.level:
   # The SDK logs a missing blob as an error, and its messages can quote a signed URL.
   com.azure: "off"
   com.zaxxer.hikari: error
+  org.springframework.web.servlet.PageNotFound: error

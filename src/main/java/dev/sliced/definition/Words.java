@@ -6,7 +6,7 @@ import static java.util.stream.Collectors.joining;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Locale;
-import org.apache.commons.text.similarity.LevenshteinDistance;
+import org.apache.commons.text.similarity.DamerauLevenshteinDistance;
 
 /** Converts between enum constants and the way that the API spells them. */
 public final class Words {
@@ -42,7 +42,8 @@ public final class Words {
 
     /** A question that offers the nearest known word, or nothing if none is near. */
     public static String didYouMean(String word, Collection<String> known) {
-        LevenshteinDistance distance = new LevenshteinDistance(Math.max(1, Math.min(3, word.length() / 3)));
+        DamerauLevenshteinDistance distance =
+                new DamerauLevenshteinDistance(Math.max(1, Math.min(3, word.length() / 3)));
         return known.stream()
                 .filter(candidate -> distance.apply(key(word), key(candidate)) >= 0)
                 .min(comparing(candidate -> distance.apply(key(word), key(candidate))))

@@ -41,11 +41,15 @@ public final class BatchRequests {
 
     /** All that needs no call to a store. Throws {@link IllegalArgumentException} if the job is at fault. */
     public Map<String, Object> outline(Factory factory, Task task, Window window, String name, String tag) {
+        return outline(factory, task, window, name, tag, new LinkedHashMap<>());
+    }
+
+    private Map<String, Object> outline(
+            Factory factory, Task task, Window window, String name, String tag, Map<String, String> conf) {
         SparkJob job = task.activity().job();
         ZoneId zone = task.grid().zone();
-        Map<String, String> conf = new LinkedHashMap<>();
         job.sparkConfig().forEach((key, value) -> conf.put(key, value.text(window, zone)));
-        conf.merge(TAGS, tag, (own, ours) -> own.isBlank() ? ours : own + "," + ours);
+        conf.merge(TAGS, tag, BatchRequests::after);
         conf.put("spark.sliced.window.start", window.start().toString());
         conf.put("spark.sliced.window.end", window.end().toString());
         task.outputs()
@@ -79,7 +83,8 @@ public final class BatchRequests {
     /** Also throws {@link StoreOutage}. */
     Map<String, Object> complete(Factory factory, Task task, Run run) {
         Window window = run.span().window();
-        Map<String, Object> request = outline(factory, task, window, run.batchName(), run.tag());
+        Map<String, String> conf = new LinkedHashMap<>();
+        Map<String, Object> request = outline(factory, task, window, run.batchName(), run.tag(), conf);
         Store store = connections.store(task.store());
         StorePath entry = entry(task, window);
         if (store.size(entry).isEmpty()) {
@@ -99,8 +104,18 @@ public final class BatchRequests {
             if (!uris.isEmpty()) {
                 request.put(name, uris);
             }
+            // Livy turns archives into a property that only Spark on YARN reads.
+            if (!uris.isEmpty()
+                    && name.equals("archives")
+                    && task.cluster().definition().yarnUrl() == null) {
+                conf.merge("spark.archives", String.join(",", uris), BatchRequests::after);
+            }
         }
         return request;
+    }
+
+    private static String after(String usersList, String ours) {
+        return usersList.isBlank() ? ours : usersList + "," + ours;
     }
 
     private static StorePath entry(Task task, Window window) {

@@ -71,7 +71,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
         Set<Duty.Name> last = EnumSet.of(Duty.Name.RECORD, Duty.Name.LEASE);
         stop(EnumSet.complementOf(EnumSet.copyOf(last)));
         await(sendings::none, settings.submitTimeout().plus(settings.callTimeout()));
-        await(recorder::flushed, FLUSH_LIMIT);
+        await(recorder::flush, FLUSH_LIMIT);
         stop(last);
         try {
             keeper.resign();

@@ -56,7 +56,9 @@ final class Recorder implements Duty {
                 report.kind() == Report.Kind.CLOSED ? clock.instant().plus(UNHURRIED) : clock.instant());
     }
 
-    boolean flushed() {
+    /** Hurries what is unwritten, and returns whether nothing is. */
+    boolean flush() {
+        duties.wake(Name.RECORD);
         return unwritten.get() == 0;
     }
 

@@ -32,9 +32,7 @@ public record Replica(ConfigurableApplicationContext context, SteppedJobs jobs) 
                 "SLICED_LEASE",
                 "1000d",
                 "SERVER_SHUTDOWN",
-                "immediate",
-                "LOGGING_LEVEL_DEV_SLICED",
-                "warn"));
+                "immediate"));
         environment.putAll(settings);
         SpringApplication application = new SpringApplication(Sliced.class);
         application.setRegisterShutdownHook(false);
@@ -45,7 +43,7 @@ public record Replica(ConfigurableApplicationContext context, SteppedJobs jobs) 
             context.registerBean("setClock", Clock.class, () -> clock, bean -> bean.setPrimary(true));
             context.registerBean("steppedJobs", Jobs.class, () -> jobs, bean -> bean.setPrimary(true));
         });
-        return new Replica(application.run(), jobs);
+        return new Replica(application.run("--logging.level.dev.sliced=warn"), jobs);
     }
 
     public Api api(String factory) {
