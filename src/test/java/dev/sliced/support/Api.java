@@ -1,7 +1,14 @@
 package dev.sliced.support;
 
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.dataset;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
+import static dev.sliced.support.Definitions.service;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -10,6 +17,7 @@ import java.net.http.HttpClient;
 import java.net.http.HttpHeaders;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -151,5 +159,29 @@ public record Api(String base, Map<String, String> headers) {
 
     public static List<String> column(List<JsonNode> rows, String field) {
         return rows.stream().map(row -> row.path(field).asString("")).toList();
+    }
+
+    /** Waits until the due slices of a dataset are in these states. */
+    public void awaitStates(String dataset, String... expected) {
+        await().atMost(Duration.ofMinutes(4))
+                .pollInterval(Duration.ofMillis(200))
+                .until(() -> states(dataset).equals(List.of(expected))
+                        || states(dataset).stream().allMatch(state -> state.matches("Ready|Failed.*")));
+        assertThat(states(dataset))
+                .as(() ->
+                        runs(dataset).stream().map(run -> run + "\n" + log(run)).collect(joining("\n")))
+                .containsExactly(expected);
+    }
+
+    /** Creates this factory, with a pipeline "p" that makes the first hour of the dataset "out". */
+    public Api oneHourOf(Path store, String cluster, String policy, String job) {
+        put("", "").ok();
+        put("linkedservices/store", service("OnPremisesFileServer", "host:'" + store + "'"))
+                .ok();
+        put("linkedservices/spark", cluster).ok();
+        put("datasets/out", dataset("out", Definitions.HOURLY, "")).ok();
+        put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", policy, job)))
+                .ok();
+        return this;
     }
 }

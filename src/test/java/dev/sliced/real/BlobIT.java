@@ -1,0 +1,131 @@
+package dev.sliced.real;
+
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
+import static dev.sliced.support.Definitions.service;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.azure.storage.blob.BlobContainerClient;
+import com.azure.storage.blob.sas.BlobContainerSasPermission;
+import com.azure.storage.blob.sas.BlobServiceSasSignatureValues;
+import dev.sliced.support.Azurite;
+import dev.sliced.support.Definitions;
+import dev.sliced.support.Story;
+import java.time.OffsetDateTime;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Jobs and data on Azurite. */
+class BlobIT extends Story {
+    private static BlobContainerClient container;
+
+    @BeforeAll
+    static void upload() {
+        container = Azurite.container("lake");
+        Stream.of("job/main.jar", "job/jars/a b.jar", "job/jars/deeper/no.jar")
+                .forEach(name -> Azurite.upload(container, name, "x"));
+        marker("job/jars/deeper");
+    }
+
+    private static void marker(String name) {
+        Azurite.upload(container, name, "");
+        container.getBlobClient(name).setMetadata(Map.of("hdi_isfolder", "true"));
+    }
+
+    private static String sas() {
+        return container.generateSas(new BlobServiceSasSignatureValues(
+                OffsetDateTime.parse("2100-01-01T00:00:00Z"), BlobContainerSasPermission.parse("rwl")));
+    }
+
+    private void runFrom(String storage, String entry) {
+        put("linkedservices/blob", storage);
+        hourly("out");
+        put(
+                "pipelines/p",
+                pipeline(
+                        hour(0),
+                        hour(1),
+                        activity(
+                                "",
+                                "out",
+                                "",
+                                "rootPath:'lake/job', sparkJobLinkedService:'blob', getDebugInfo:'Always', entryFilePath:'"
+                                        + entry + "'")));
+    }
+
+    private static String withKey(String more) {
+        return service("AzureStorage", "connectionString:'" + Azurite.CONNECTION + more);
+    }
+
+    static Stream<Arguments> accounts() {
+        return Stream.of(
+                Arguments.of(withKey("'"), "wasb://lake@devstoreaccount1.blob.core.windows.net"),
+                Arguments.of(
+                        withKey(";EndpointSuffix=core.chinacloudapi.cn', scheme:'abfss'"),
+                        "abfss://lake@devstoreaccount1.dfs.core.chinacloudapi.cn"),
+                Arguments.of(
+                        service("AzureStorageSas", "sasUri:'" + Azurite.ENDPOINT + "/lake?" + sas() + "'"),
+                        "wasb://lake@devstoreaccount1.blob.core.windows.net"),
+                Arguments.of(
+                        service(
+                                "AzureStorage",
+                                "connectionString:'BlobEndpoint=" + Azurite.ENDPOINT + ";SharedAccessSignature=" + sas()
+                                        + "'"),
+                        "wasb://lake@devstoreaccount1.blob.core.windows.net"));
+    }
+
+    @ParameterizedTest(name = "{index}")
+    @MethodSource("accounts")
+    void listsAJobAndWritesItsLog(String storage, String root) {
+        cluster.script = job -> {
+            job.livyLog = "all well";
+            job.succeed();
+        };
+        runFrom(storage, "main.jar");
+        assertThat(cluster.job(0).request.path("jars")).hasToString("[\"" + root + "/job/jars/a%20b.jar\"]");
+        String log = api.runs("out").get(0).path("logUri").asString();
+        assertThat(container
+                        .getBlobClient(log.substring(root.length() + 1))
+                        .downloadContent()
+                        .toString())
+                .contains("all well");
+    }
+
+    @Test
+    void aFolderMarkerIsNoEntryFile() {
+        runFrom(withKey("'"), "jars/deeper");
+        assertThat(slice("out", 0).path("reason").asString())
+                .contains("blob.core.windows.net/job/jars/deeper does not exist");
+    }
+
+    @Test
+    void aWrongKeyIsAnOutageUntilItIsMended() {
+        runFrom(withKey("'").replace("Eby8", "Xby8"), "main.jar");
+        assertThat(slice("out", 0).path("reason").asString()).contains("blob is unavailable", "403");
+        put("linkedservices/blob", withKey("'"));
+        assertThat(runStatuses("out")).containsExactly("Succeeded");
+    }
+
+    @Test
+    void externalDataIsSummedOverPagesAndMarkersAreNoData() {
+        marker("raw/00/folder");
+        IntStream.range(0, 1030)
+                .parallel()
+                .forEach(i -> Azurite.upload(container, "raw/01/part-" + i, "x".repeat(1024)));
+        put("linkedservices/blob", withKey("'"));
+        put("datasets/raw", """
+                {properties:{type:'AzureBlob', linkedServiceName:'blob', external:true, availability:{%s},
+                typeProperties:{folderPath:"$$Text.Format('lake/raw/{0:HH}', SliceStart)"}, policy:{validation:{minimumSizeMB:1}}}}""".formatted(Definitions.HOURLY));
+        hourly("out");
+        put("pipelines/p", pipeline(hour(0), hour(2), activity("raw", "out", "")));
+        assertThat(states("raw")).containsExactly("Waiting/ValidationRetry", "Ready");
+        assertThat(slice("raw", 0).path("reason").asString()).contains("held no file");
+    }
+}

@@ -1,0 +1,87 @@
+package dev.sliced.real;
+
+import static dev.sliced.support.Definitions.service;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.sliced.support.Api;
+import dev.sliced.support.Child;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Service;
+import dev.sliced.support.TestDatabase;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.springframework.jdbc.core.JdbcTemplate;
+
+/** {@code java -jar} in an empty folder. */
+class PackagedServiceIT {
+    private final Path folder = Scratch.folder("anywhere");
+    private final Path home = folder.resolve(".sliced");
+
+    private Service launch() {
+        return Service.launch(folder, Map.of("SLICED_ADMIN_TOKEN", ""));
+    }
+
+    private Api api(Service service) {
+        return service.api("kept")
+                .with(
+                        "Authorization",
+                        "Bearer " + Scratch.read(home.resolve("admin-token")).strip());
+    }
+
+    @Test
+    void keepsItsDataInADurableDatabaseThroughAKill() throws IOException {
+        Service first = launch().ready();
+        api(first).put("", "").ok();
+        api(first)
+                .put("linkedservices/sql", service("AzureSqlDatabase", "connectionString:'Password=x'"))
+                .ok();
+        assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(home.resolve("admin-token"))))
+                .isEqualTo("rw-------");
+
+        String url = "jdbc:postgresql://127.0.0.1:"
+                + Files.readAllLines(home.resolve("postgres/data/postmaster.pid"))
+                        .get(3) + "/postgres";
+        JdbcTemplate jdbc = new TestDatabase(
+                        url,
+                        "sliced",
+                        Scratch.read(home.resolve("database-password")).strip())
+                .jdbc();
+        assertThat(Stream.of("fsync", "synchronous_commit", "listen_addresses")
+                        .map(name -> jdbc.queryForObject("SHOW " + name, String.class)))
+                .containsExactly("on", "on", "127.0.0.1");
+        assertThat(jdbc.queryForObject("SHOW server_version_num", Integer.class))
+                .isGreaterThan(170_000);
+        assertThatThrownBy(() -> new TestDatabase(url, "sliced", "guess").jdbc().execute("SELECT 1"))
+                .rootCause()
+                .hasMessageContaining("password authentication failed");
+
+        Child rival = launch().process();
+        assertThat(rival.exitCode()).isNotZero();
+        assertThat(rival.output()).contains("Another Sliced is using");
+
+        first.process().kill();
+        try (Service second = launch().ready()) {
+            assertThat(Api.column(api(second).all("linkedservices"), "name")).containsExactly("sql");
+        }
+        assertThat(home.resolve("postgres/data/postmaster.pid"))
+                .as("the database stops with the service")
+                .doesNotExist();
+    }
+
+    @Test
+    void aDatabaseOfYourOwnNeedsAKeyOfYourOwn() {
+        Map<String, String> settings = new HashMap<>(TestDatabase.create().environment());
+        settings.remove("SLICED_SECRET_KEY");
+        Child service = Service.launch(folder, settings).process();
+        assertThat(service.exitCode()).isNotZero();
+        assertThat(service.output()).contains("you must also set SLICED_SECRET_KEY");
+        assertThat(home).doesNotExist();
+    }
+}

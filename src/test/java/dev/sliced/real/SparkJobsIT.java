@@ -1,0 +1,111 @@
+package dev.sliced.real;
+
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.service;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.sliced.support.Api;
+import dev.sliced.support.Errands;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Service;
+import dev.sliced.support.Stack;
+import dev.sliced.support.TestDatabase;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
+
+/** Jobs on real Livy and local Spark. */
+class SparkJobsIT {
+    private static final Path FILES = Scratch.folder("files");
+    private static final TestDatabase DATABASE = TestDatabase.create();
+    private static Stack livy;
+    private static Service service;
+
+    @BeforeAll
+    static void start() {
+        livy = Stack.livy("0.7.1", "spark", FILES, null);
+        service = startService();
+        Errands.install(FILES);
+        Errands.jar("Library", FILES.resolve("job/jars/library.jar"));
+        Scratch.write(FILES.resolve("job/pyFiles/library.py"), "ORIGIN='from-pyFiles'");
+        Scratch.write(FILES.resolve("job/files/note.txt"), "from-files");
+        Errands.zip(
+                Scratch.write(FILES.resolve("bundle/inner.txt"), "from-archives")
+                        .getParent(),
+                FILES.resolve("job/archives/bundle.zip"));
+    }
+
+    @AfterAll
+    static void stop() {
+        service.close();
+        livy.close();
+    }
+
+    private static Service startService() {
+        return Service.start(DATABASE, FILES, Map.of("SLICED_POLL_INTERVAL", "300ms"));
+    }
+
+    private static Api run(String factory, Stack on, String job) {
+        return service.api(factory)
+                .oneHourOf(FILES, service("Livy", "url:'" + on.url() + "', linkedServiceName:'store'"), "", job);
+    }
+
+    @Test
+    void aJarJobGetsAllFourFolders() {
+        run("jar", livy, Errands.errand("reports", FILES.resolve("jar.txt"))).awaitStates("out", "Ready");
+        assertThat(FILES.resolve("jar.txt"))
+                .hasContent("from-jars ORIGIN='from-pyFiles' from-files from-archives " + hour(0));
+    }
+
+    @Test
+    void aPythonJobGetsAllFourFolders() {
+        Scratch.write(FILES.resolve("job/errand.py"), Scratch.read(Errands.SOURCES.resolve("errand.py")));
+        try (Stack python = Stack.livy("0.7.1", "pyspark", FILES, null)) {
+            run("python", python, "rootPath:'job', entryFilePath:'errand.py', arguments:['" + FILES + "/python.txt']")
+                    .awaitStates("out", "Ready");
+        }
+        assertThat(FILES.resolve("python.txt"))
+                .hasContent("from-jars from-pyFiles from-files from-archives " + hour(0));
+    }
+
+    @Test
+    void aFailedJobShowsItsErrorAndIsReadyAfterARerun() {
+        Api api = run("failing", livy, Errands.errand("needs", FILES.resolve("cure")));
+        api.awaitStates("out", "Failed");
+        assertThat(api.all("slices").get(0).path("reason").asString())
+                .isEqualTo("java.lang.IllegalStateException: no cure");
+        assertThat(api.log(api.runs("out").get(0))).contains("at Errand.main");
+
+        Scratch.write(FILES.resolve("cure"), "");
+        assertThat(api.post("rerun").at("/rerun")).isEqualTo("1");
+        api.awaitStates("out", "Ready");
+    }
+
+    @Test
+    void aRestartPicksTheSameBatchUp() {
+        Api api = run("restart", livy, Errands.errand("awaits", FILES.resolve("go")));
+        await().atMost(Duration.ofMinutes(2)).until(() -> Files.exists(FILES.resolve("go.started")));
+        JsonNode before = api.runs("out").get(0);
+        service.close();
+        service = startService();
+        Scratch.write(FILES.resolve("go"), "");
+
+        api = service.api("restart");
+        api.awaitStates("out", "Ready");
+        assertThat(Api.column(api.runs("out"), "batchId"))
+                .containsExactly(before.path("batchId").asString());
+        // Livy counts its batches, so the next id shows that nothing was sent in between.
+        assertThat(livy.api()
+                        .post("/batches", "{\"file\": \"" + FILES + "/none.jar\"}")
+                        .json()
+                        .path("id")
+                        .asInt())
+                .isEqualTo(before.path("batchId").asInt() + 1);
+    }
+}

@@ -1,0 +1,78 @@
+package dev.sliced.real;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.azure.storage.blob.BlobContainerClient;
+import com.azure.storage.blob.models.BlobItem;
+import dev.sliced.fake.Gateway;
+import dev.sliced.support.Api;
+import dev.sliced.support.Azurite;
+import dev.sliced.support.Child;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Service;
+import dev.sliced.support.Stack;
+import dev.sliced.support.TestDatabase;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+/** The shipped walkthrough on Azurite, real Livy and PySpark, behind a gateway like HDInsight's. */
+class WalkthroughIT {
+    private static final Path EXAMPLE = Path.of("examples/walkthrough").toAbsolutePath();
+
+    @Test
+    void buildsTheTableInExactlyOneSlice() {
+        BlobContainerClient container = Azurite.container("adfspark");
+        Azurite.upload(container, "pyFiles/test.py", Scratch.read(EXAMPLE.resolve("test.py")));
+        Path files = Scratch.folder("files");
+        try (Stack livy = Stack.livy("0.7.1", "pyspark", files, null);
+                Gateway gateway = Gateway.hdInsight(livy.url(), null);
+                Service service =
+                        Service.start(TestDatabase.create(), files, Map.of("SLICED_POLL_INTERVAL", "500ms"))) {
+            Api api = service.api("SparkDF");
+            api.put("", "").ok();
+            api.put("linkedservices/Storage", example("storage").replace("<connection string>", Azurite.CONNECTION))
+                    .ok();
+            api.put(
+                            "linkedservices/Cluster",
+                            example("cluster")
+                                    .replace("<cluster URL>", gateway.url())
+                                    .replace("<password>", Gateway.PASSWORD))
+                    .ok();
+            api.put("datasets/Hvac", example("dataset")).ok();
+            api.put("datapipelines/BuildHvac?api-version=2015-10-01", example("pipeline"))
+                    .ok();
+
+            api.awaitStates("Hvac", "Ready");
+            assertThat(gateway.count("POST /livy/batches")).isEqualTo(1);
+            List<String> logs = container.listBlobs().stream()
+                    .map(BlobItem::getName)
+                    .filter(name -> name.startsWith("pyFiles/logs/"))
+                    .toList();
+            assertThat(logs)
+                    .singleElement()
+                    .satisfies(name -> assertThat(container
+                                    .getBlobClient(name)
+                                    .downloadContent()
+                                    .toString())
+                            .contains("hvac has 600 rows"));
+
+            Path spark = livy.folder().resolve("spark");
+            String rows = Child.start(
+                            livy.folder(),
+                            Map.of("SPARK_HOME", spark.toString(), "SPARK_LOCAL_IP", "127.0.0.1"),
+                            List.of(spark + "/bin/spark-submit", "--master", "local[1]", EXAMPLE + "/query.py"))
+                    .success();
+            assertThat(rows.lines().filter(line -> line.startsWith("building ")))
+                    .hasSize(20)
+                    .startsWith("building 1: 1", "building 2: -1")
+                    .endsWith("building 20: -5");
+            assertThat(service.process().output()).doesNotContain(Gateway.PASSWORD, Azurite.KEY);
+        }
+    }
+
+    private static String example(String name) {
+        return Scratch.read(EXAMPLE.resolve(name + ".json"));
+    }
+}
