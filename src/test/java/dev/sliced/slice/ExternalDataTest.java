@@ -1,0 +1,154 @@
+package dev.sliced.slice;
+
+import dev.sliced.support.Api;
+import org.junit.jupiter.params.provider.CsvSource;
+import java.time.Duration;
+import dev.sliced.fake.FakeJob;
+import org.junit.jupiter.params.ParameterizedTest;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Story;
+import org.junit.jupiter.api.Test;
+import static dev.sliced.support.Definitions.HOURLY;
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.dataset;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
+import static dev.sliced.support.Definitions.service;
+import static org.assertj.core.api.Assertions.assertThat;
+class ExternalDataTest extends Story {
+    private void consume(int from, int until, String policy) {
+        put("datasets/raw", dataset("raw", HOURLY, "external:true, policy:{" + policy + "}"));
+        hourly("out");
+        put("pipelines/p", pipeline(hour(from), hour(until), activity("raw", "out", "")));
+    }
+
+    private void deliver(String path, int bytes) {
+        Scratch.write(store.resolve(path), "x".repeat(bytes));
+    }
+
+    @Test
+    void lateDataIsAwaitedWithoutEndAndWithGrowingPauses() {
+        consume(0, 1, "");
+        assertThat(states("raw")).containsExactly("Waiting/ValidationRetry");
+        assertThat(slice("raw", 0).path("status").asString()).isEqualTo("RetryValidation");
+        for (int i = 0; i < 20; i++) {
+            jumpTo(clock.instant().plusSeconds(600));
+        }
+        deliver("raw/2024-03-01/00/part-0", 1);
+        jumpTo(clock.instant().plusSeconds(599));
+        assertThat(states("out")).containsExactly("Waiting/DatasetDependencies");
+        jumpTo(clock.instant().plusSeconds(1));
+        assertThat(states("out")).containsExactly("Ready");
+    }
+
+    @Test
+    void nothingIsCheckedBeforeItsEndAndItsDelay() {
+        deliver("raw/2024-03-02/00/part-0", 1);
+        consume(24, 25, "externalData:{dataDelay:'00:10:00'}");
+        jumpTo(hour(25).plusSeconds(599));
+        assertThat(Api.state(slice("raw", 24))).isEqualTo("Waiting/ScheduledTime");
+        jumpTo(hour(25).plusSeconds(600));
+        assertThat(states("out")).containsExactly("Ready");
+    }
+
+    @Test
+    void maximumRetryCountsChecksAndAUserCanAskForMore() {
+        consume(24, 25, "externalData:{maximumRetry:3, retryInterval:'00:02:00'}");
+        jumpTo(hour(25));
+        pass(Duration.ofSeconds(239));
+        assertThat(states("raw")).containsExactly("Waiting/ValidationRetry");
+        pass(Duration.ofSeconds(1));
+        assertThat(states("raw")).containsExactly("Failed/Validation");
+        assertThat(slice("raw", 24).path("status").asString()).isEqualTo("FailedValidation");
+
+        deliver("raw/2024-03-02/00/part-0", 1);
+        post("rerun");
+        assertThat(states("out")).containsExactly("Ready");
+    }
+
+    @Test
+    void checksOfThePastFollowWithoutAPause() {
+        consume(0, 1, "externalData:{maximumRetry:10}");
+        assertThat(states("raw")).containsExactly("Failed/Validation");
+    }
+
+    @Test
+    void aHalfWrittenOrSmallFolderDoesNotCount() {
+        deliver("raw/2024-03-01/00/part-0", 1 << 20);
+        deliver("raw/2024-03-01/01/_SUCCESS", 0);
+        deliver("raw/2024-03-01/01/part-0", (1 << 20) - 1);
+        deliver("raw/2024-03-01/01/_temporary/part-1", 1);
+        deliver("raw/2024-03-01/02/_SUCCESS", 0);
+        deliver("raw/2024-03-01/02/part-0", 1 << 19);
+        deliver("raw/2024-03-01/02/deeper/part-1", 1 << 19);
+        consume(0, 3, "validation:{successFile:'_SUCCESS', minimumSizeMB:1}");
+
+        assertThat(cluster.started()).containsExactly("out@2");
+        assertThat(slice("raw", 0).path("reason").asString())
+                .isEqualTo("file `raw/2024-03-01/00/_SUCCESS` was missing at " + clock.instant());
+        assertThat(slice("raw", 1).path("reason").asString()).contains("1048575 of the 1048576 bytes");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            fileName:'{H}.csv'                                   | raw/2024-03-01/00/0.csv | raw/2024-03-01/00/00.csv
+            fileName:"$$Text.Format('to{0:%H}.csv', SliceEnd)"   | raw/2024-03-01/00/to0.csv | raw/2024-03-01/00/to1.csv
+            fileFilter:'a?.c*'                                   | raw/2024-03-01/00/a.csv | raw/2024-03-01/00/ab.csv
+            """)
+    void onlyTheNamedFileCounts(String property, String wrong, String right) {
+        deliver(wrong, 1);
+        put("datasets/raw", dataset("raw", HOURLY, "external:true").replace("folderPath:", property + ", folderPath:"));
+        hourly("out");
+        put("pipelines/p", pipeline(hour(0), hour(1), activity("raw", "out", "")));
+        assertThat(cluster.jobs()).isEmpty();
+        deliver(right, 1);
+        pass(Duration.ofMinutes(1));
+        assertThat(states("out")).containsExactly("Ready");
+    }
+
+    @Test
+    void aStoreThatIsAwayUsesUpNoCheck() {
+        put("linkedservices/mount", service("OnPremisesFileServer", "host:'" + store + "/mount'"));
+        put("datasets/raw", dataset("raw", HOURLY, "external:true, policy:{externalData:{maximumRetry:1}}")
+                .replace("'store'", "'mount'"));
+        hourly("out");
+        put("pipelines/p", pipeline(hour(0), hour(1), activity("raw", "out", "")));
+        pass(Duration.ofMinutes(1));
+        assertThat(slice("raw", 0).path("reason").asString()).contains("store mount was unavailable");
+        deliver("mount/raw/2024-03-01/00/part-0", 1);
+        poll();
+        assertThat(states("out")).containsExactly("Ready");
+    }
+
+    @Test
+    void producedDataIsValidatedOnceAndBlocksItsDependants() {
+        cluster.holdJobs();
+        deliver("a/2024-03-01/01/_SUCCESS", 0);
+        put("datasets/a", dataset("a", HOURLY, "policy:{validation:{successFile:'_SUCCESS'}}"));
+        hourly("b");
+        put("pipelines/p", pipeline(hour(0), hour(2), activity("", "a", "retry:3, concurrency:2"), activity("a", "b", "")));
+        cluster.jobs().forEach(FakeJob::succeed);
+        clock.set(clock.instant().plusSeconds(1));
+
+        service.jobs().settleUntil("SENSE");
+        assertThat(states("a")).containsOnly("Waiting/Validation");
+        service.jobs().settleUntil("CHECK");
+        assertThat(states("a")).containsOnly("InProgress/Validating");
+        poll();
+        assertThat(states("a")).containsExactly("Failed/Validation", "Ready");
+        assertThat(cluster.started()).containsExactlyInAnyOrder("a@0", "a@1", "b@1");
+    }
+
+    @Test
+    void dataThatCannotBeSeenWaitsForAUser() {
+        put("linkedservices/sql", service("AzureSqlDatabase", "connectionString:'Server=s'"));
+        assertThat(put("datasets/rows",
+                "{properties:{type:'AzureSqlTable', linkedServiceName:'sql', external:true, availability:{" + HOURLY + "}}}")
+                .problems("/warnings")).singleElement().asString().contains("until setstatus marks them Ready");
+        hourly("out");
+        put("pipelines/p", pipeline(hour(0), hour(1), activity("rows", "out", "")));
+        assertThat(states("rows")).containsExactly("Waiting/Validation");
+        setStatus("rows", 0, 1, "Ready");
+        assertThat(states("out")).containsExactly("Ready");
+    }
+}
