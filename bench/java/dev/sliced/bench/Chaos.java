@@ -1,0 +1,136 @@
+package dev.sliced.bench;
+
+import dev.sliced.support.Api;
+import java.util.ArrayList;
+import dev.sliced.support.Child;
+import java.time.Clock;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.time.Duration;
+import dev.sliced.home.EmbeddedPostgres;
+import dev.sliced.fake.FakeCluster;
+import java.util.HashMap;
+import java.io.IOException;
+import java.util.stream.IntStream;
+import tools.jackson.databind.JsonNode;
+import java.util.List;
+import java.util.Map;
+import java.nio.file.Path;
+import java.util.Random;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Service;
+import dev.sliced.support.TestDatabase;
+import dev.sliced.fake.TestServer;
+/** Runs a backfill on three replicas while killing, freezing and lying to them. {@link ChaosJudge} has the verdict. */
+public final class Chaos {
+    private static final Duration LEASE = Duration.ofSeconds(4);
+    private static final Duration LOOKUP_TIMEOUT = Duration.ofSeconds(20);
+
+    private final Random random;
+    private final int kills;
+    private final ChaosWork work;
+    private final Path files = Scratch.folder("chaos");
+    private final FakeCluster cluster = new FakeCluster(Clock.systemUTC());
+    private final EmbeddedPostgres postgres;
+    private final Map<String, String> settings = new HashMap<>();
+    private final List<Service> replicas = new ArrayList<>();
+    private final Map<String, Integer> faults = new ConcurrentSkipListMap<>();
+
+    private Chaos(long seed, int slices, int kills) throws IOException {
+        this.random = new Random(seed);
+        this.kills = kills;
+        this.work = new ChaosWork(seed, slices);
+        this.postgres = EmbeddedPostgres.start(Scratch.folder("postgres"), "chaos");
+        Scratch.atExit(postgres);
+        settings.putAll(TestDatabase.of(postgres, "chaos").environment());
+        settings.putAll(Map.of(
+                "SLICED_FILE_ROOTS", files.toString(),
+                "SLICED_LEASE", LEASE.toString(),
+                "SLICED_LOOKUP_TIMEOUT", LOOKUP_TIMEOUT.toString(),
+                "SLICED_POLL_INTERVAL", "500ms"));
+    }
+
+    /** The arguments are the seed, the number of slices and the number of kills. */
+    public static void main(String[] arguments) {
+        Program.run(() -> new Chaos(Long.parseLong(arguments[0]), Integer.parseInt(arguments[1]), Integer.parseInt(arguments[2])).run());
+    }
+
+    private boolean run() throws IOException, InterruptedException {
+        long start = System.nanoTime();
+        IntStream.range(0, 3).forEach(i -> replicas.add(Service.launch(files, settings)));
+        replicas.forEach(Service::ready);
+        misbehave();
+        work.register(replicas.get(0).api("chaos"), files, cluster);
+
+        for (int round = 0; round < kills; round++) {
+            if (round % 2 == 0) {
+                freeze(replicas.get(random.nextInt(3)).process());
+            }
+            if (round % 5 == 1) {
+                postgres.restart(random.nextBoolean() ? "immediate" : "fast");
+                count("PostgreSQL restarts");
+            }
+            Thread.sleep(random.nextInt(2000));
+            int victim = random.nextInt(3);
+            replicas.get(victim).process().kill();
+            count(cluster.jobCount() < work.expectedJobs() ? "kills" : "kills after the last job began");
+            replicas.set(victim, Service.launch(files, settings).ready());
+        }
+
+        Api api = replicas.get(0).api("chaos");
+        awaitRest(api);
+        System.out.printf("%d slices, %d jobs, %d s; faults: %s%n",
+                work.slices(), cluster.jobCount(), Duration.ofNanos(System.nanoTime() - start).toSeconds(), faults);
+        return new ChaosJudge(work, cluster.jobs(), api.all("slices?top=5000")).acquits()
+                && faults.getOrDefault("kills", 0) == kills;
+    }
+
+    private void misbehave() {
+        Random dice = new Random(random.nextLong());
+        cluster.keepsRequests = false;
+        cluster.script = job -> {
+            // Jobs slow down while they are ahead of the kills, so that every kill meets work in flight.
+            double lead = (double) cluster.jobCount() / work.expectedJobs() - faults.getOrDefault("kills", 0) / (kills + 2.0);
+            int longest = faults.getOrDefault("kills", 0) >= kills || lead < 0 ? 1000 : (int) (1000 + lead * 300_000);
+            job.endIn(Duration.ofMillis(dice.nextInt(longest)), work.succeeds(job));
+            if (dice.nextInt(20) == 0) {
+                job.livySays = "dead";
+                count("batches called dead from the start");
+            }
+        };
+        cluster.always("(POST|GET|DELETE) .*", server -> {
+            int roll = dice.nextInt(1000);
+            return roll < 3 ? lose(server.get()) : roll < 4 ? lose(null) : server.get();
+        });
+    }
+
+    private TestServer.Response lose(TestServer.Response answer) {
+        count(answer == null ? "requests lost at a gateway" : answer.status() == 201 ? "dropped answers to a POST" : "other dropped answers");
+        return answer == null ? TestServer.Response.page(502, "502.3 - Bad Gateway") : TestServer.Response.DROP;
+    }
+
+    /** Longer than a lease, and within the limit that docs/guarantees.md states. */
+    private void freeze(Child process) throws InterruptedException {
+        process.signal("STOP");
+        Thread.sleep(LEASE.toMillis() + 2000 + random.nextInt(4000));
+        process.signal("CONT");
+        count("pauses");
+    }
+
+    /** Ends when all is done, or when nothing has started for so long that nothing will. */
+    private void awaitRest(Api api) throws InterruptedException {
+        int jobs = -1;
+        for (int quietSeconds = 0; quietSeconds < 4 * LOOKUP_TIMEOUT.toSeconds(); quietSeconds++) {
+            JsonNode slices = api.get("status").json().path("slices");
+            if (slices.path("Ready").asInt(0) + slices.path("Failed").asInt(0) == work.slices()) {
+                return;
+            }
+            quietSeconds = jobs == cluster.jobCount() || jobs > 2 * work.expectedJobs() ? quietSeconds : 0;
+            jobs = cluster.jobCount();
+            Thread.sleep(1000);
+        }
+    }
+
+    private void count(String fault) {
+        faults.merge(fault, 1, Integer::sum);
+    }
+}

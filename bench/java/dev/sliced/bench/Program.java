@@ -1,0 +1,18 @@
+package dev.sliced.bench;
+
+import java.util.concurrent.Callable;
+import org.apache.commons.lang3.exception.ExceptionUtils;
+/** Runs a main method to an exit code. The exit stops every server that it started. */
+final class Program {
+    private Program() {}
+
+    static void run(Callable<Boolean> body) {
+        boolean passed = false;
+        try {
+            passed = body.call();
+        } catch (Exception | AssertionError e) {
+            System.err.println(ExceptionUtils.getStackTrace(e));
+        }
+        System.exit(passed ? 0 : 1);
+    }
+}

@@ -1,0 +1,44 @@
+package dev.sliced.cluster;
+
+import org.junit.jupiter.api.AfterEach;
+import java.time.Clock;
+import dev.sliced.fake.FakeCluster;
+import dev.sliced.fake.FakeJob;
+import java.util.Map;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
+@ParameterizedClass
+@ValueSource(booleans = {true, false})
+class FakeContractTest extends ClusterContract {
+    private final FakeCluster fake = new FakeCluster(Clock.systemUTC());
+
+    FakeContractTest(boolean knowsNames) {
+        fake.knowsNames = knowsNames;
+    }
+
+    @AfterEach
+    void close() {
+        fake.close();
+    }
+
+    @Override
+    String livyUrl() {
+        return fake.url();
+    }
+
+    @Override
+    String yarnUrl() {
+        return fake.url();
+    }
+
+    @Override
+    boolean knowsNames() {
+        return fake.knowsNames;
+    }
+
+    @Override
+    Map<String, Object> job(Fate fate) {
+        fake.script = fate == Fate.SUCCEED ? FakeJob::succeed : fate == Fate.FAIL ? FakeJob::fail : job -> {};
+        return Map.of("file", "/main.jar");
+    }
+}

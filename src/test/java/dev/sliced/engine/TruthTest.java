@@ -1,0 +1,167 @@
+package dev.sliced.engine;
+
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.time.Duration;
+import dev.sliced.fake.FakeCluster;
+import dev.sliced.fake.FakeJob;
+import java.util.List;
+import org.junit.jupiter.params.ParameterizedTest;
+import dev.sliced.support.Story;
+import org.junit.jupiter.api.Test;
+import dev.sliced.fake.TestServer;
+import org.junit.jupiter.params.provider.ValueSource;
+import static org.assertj.core.api.Assertions.assertThat;
+/** Livy forgets, reuses ids and is wrong. */
+class TruthTest extends Story {
+    private FakeJob running(boolean names, String policy) {
+        cluster.knowsNames = names;
+        cluster.holdJobs();
+        produce(1, policy);
+        poll();
+        return cluster.job(0);
+    }
+
+    private String run(String field) {
+        return api.runs("out").get(0).path(field).asString("");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aDeadBatchIsFollowedThroughYarnToItsEnd(boolean names) {
+        FakeJob job = running(names, "retry:3");
+        job.livySays = "dead";
+        pass(Duration.ofMinutes(10));
+        assertThat(run("disagreement")).isEqualTo("Livy says dead, but YARN says RUNNING.");
+        job.succeed();
+        poll();
+        assertThat(runStatuses("out")).containsExactly("Succeeded");
+        assertThat(run("disagreement")).isEqualTo("Livy says dead, but YARN says SUCCEEDED.");
+    }
+
+    @Test
+    void aSuccessThatYarnDeniesIsAFailure() {
+        FakeJob job = running(true, "");
+        job.livySays = "success";
+        job.fail();
+        poll();
+        assertThat(states("out")).containsExactly("Failed");
+        assertThat(run("disagreement")).isEqualTo("Livy says success, but YARN says FAILED.");
+    }
+
+    @Test
+    void aDriverThatCrashedOutsideYarnIsAFailure() {
+        FakeJob job = running(true, "");
+        job.clientMode = true;
+        job.livySays = "dead";
+        job.livyLog = "Exception in thread \"main\" java.io.IOException: disk full";
+        job.succeed();
+        poll();
+        assertThat(run("errorMessage")).isEqualTo("java.io.IOException: disk full");
+    }
+
+    @Test
+    void noRetryStartsWhileYarnCannotConfirmADeath() {
+        FakeJob job = running(true, "retry:2");
+        cluster.always("GET /ws/.*", TestServer.Fault.instead(TestServer.Response.page(503, "away")));
+        job.fail();
+        pass(Duration.ofMinutes(10));
+        assertThat(cluster.jobs()).hasSize(1);
+        assertThat(run("note")).contains("YARN must confirm it");
+        cluster.heal();
+        pass(Duration.ofSeconds(20));
+        assertThat(runStatuses("out")).containsExactly("FailedExecution", "Running");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void anotherTeamsBatchUnderOurIdIsNeitherBelievedNorTouched(boolean names) {
+        FakeJob ours = running(names, "timeout:'00:05:00'");
+        cluster.restartLivy();
+        FakeJob theirs = cluster.submitForeign();
+        assertThat(theirs.batchId).isEqualTo(ours.batchId);
+        theirs.livySays = "success";
+        poll();
+        assertThat(states("out")).containsExactly("InProgress");
+
+        theirs.livySays = null;
+        pass(Duration.ofMinutes(6));
+        assertThat(states("out")).containsExactly("Failed/TimedOut");
+        assertThat(cluster.running()).containsExactly(theirs);
+        assertThat(cluster.count("DELETE .*")).isZero();
+    }
+
+    @Test
+    void aForgottenBatchIsAnUnknownOutcomeWithoutYarn() {
+        useCluster("");
+        FakeJob job = running(true, "retry:3");
+        cluster.restartLivy();
+        pass(Duration.ofMinutes(4));
+        assertThat(states("out")).containsExactly("Failed/OutcomeUnknown");
+        assertThat(run("errorMessage")).contains("Livy has lost the batch 0", job.appId);
+    }
+
+    @Test
+    void aKillThatLivySwallowsGoesToYarn() {
+        FakeJob job = running(true, "timeout:'00:01:00'");
+        job.deafToLivysKill = true;
+        job.livyLog = "last words";
+        pass(Duration.ofMinutes(1));
+        assertThat(job.finalStatus()).isEqualTo("KILLED");
+        assertThat(api.log(api.runs("out").get(0))).contains("last words");
+    }
+
+    @Test
+    void aKillThatNothingConfirmsSaysSo() {
+        useCluster("");
+        running(true, "timeout:'00:01:00'").deafToLivysKill = true;
+        pass(Duration.ofMinutes(1));
+        assertThat(states("out")).containsExactly("Failed/TimedOut");
+        assertThat(run("note")).contains("the stop is unconfirmed");
+    }
+
+    @Test
+    void aBatchThatNeverLeavesStartingIsKilled() {
+        cluster.script = job -> job.inYarn = false;
+        produce(1, "");
+        jumpTo(clock.instant().plus(Duration.ofMinutes(29)));
+        assertThat(runStatuses("out")).containsExactly("Starting");
+        pass(Duration.ofMinutes(5));
+        assertThat(runStatuses("out")).containsExactly("FailedResourceAllocation");
+        assertThat(cluster.running()).isEmpty();
+    }
+
+    @Test
+    void aStateThatWeDoNotKnowIsStillInProgress() {
+        running(true, "").livySays = "hibernating";
+        pass(Duration.ofMinutes(1));
+        assertThat(states("out")).containsExactly("InProgress");
+    }
+
+    @Test
+    void aBatchIsDeletedOnlyAfterItsOutcomeAndLogAreCommitted() {
+        List<String> atDelete = new CopyOnWriteArrayList<>();
+        cluster.once("DELETE .*", server -> {
+            atDelete.addAll(DATABASE.jdbc().queryForList("SELECT status || log FROM run JOIN run_log ON id = run_id", String.class));
+            return server.get();
+        });
+        cluster.script = job -> {
+            job.fail();
+            job.stdout = "noise\n".repeat(100_000) + job.stdout;
+        };
+        produce(1, "");
+        assertThat(atDelete).singleElement().asString()
+                .startsWith("FailedExecution").contains("[the start is cut]", "ValueError").hasSizeLessThan(140_000);
+    }
+
+    @Test
+    void credentialsGoToNoHostThatAnAnswerNames() {
+        try (FakeCluster node = new FakeCluster(clock)) {
+            useCluster("yarnUrl:'" + cluster.url() + "', userName:'u', password:'p'");
+            cluster.nodeUrl = node.url();
+            produce(1, "");
+            assertThat(node.requests).isNotEmpty().noneMatch(request -> request.headers().containsKey("Authorization"));
+            assertThat(cluster.requests).allMatch(request -> request.headers().containsKey("Authorization"));
+            assertThat(states("out")).containsExactly("Ready");
+        }
+    }
+}

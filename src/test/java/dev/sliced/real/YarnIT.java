@@ -1,0 +1,107 @@
+package dev.sliced.real;
+
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import dev.sliced.support.Api;
+import org.junit.jupiter.api.BeforeAll;
+import java.time.Duration;
+import dev.sliced.support.Errands;
+import java.nio.file.Files;
+import dev.sliced.fake.Gateway;
+import tools.jackson.databind.JsonNode;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.params.ParameterizedClass;
+import java.nio.file.Path;
+import dev.sliced.support.RealCluster;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Service;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import dev.sliced.support.TestDatabase;
+import dev.sliced.fake.TestServer;
+import java.util.UUID;
+import org.junit.jupiter.params.provider.ValueSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+/** The service against real Livy on real YARN, behind a gateway like HDInsight's. */
+@Tag("cluster")
+@ParameterizedClass
+@ValueSource(strings = {"0.5.0", "0.7.1"})
+class YarnIT {
+    private static Service service;
+
+    private final String version;
+    private final Gateway gateway;
+    private final Path signal = RealCluster.FILES.resolve(UUID.randomUUID().toString());
+    private final List<String> earlier = Api.column(RealCluster.applications(), "id");
+    private final Api api = service.api("f" + signal.getFileName());
+
+    YarnIT(String version) {
+        this.version = version;
+        this.gateway = Gateway.hdInsight(RealCluster.livy(version).url(), RealCluster.YARN.url());
+    }
+
+    @BeforeAll
+    static void start() {
+        service = Service.start(TestDatabase.create(), RealCluster.FILES, Map.of("SLICED_POLL_INTERVAL", "500ms"));
+    }
+
+    @AfterAll
+    static void stop() {
+        service.close();
+    }
+
+    @AfterEach
+    void yarnHoldsExactlyOneApplicationForEachAttempt() {
+        gateway.close();
+        assertThat(Api.column(RealCluster.applications(), "id").stream().filter(id -> !earlier.contains(id)))
+                .containsExactlyInAnyOrderElementsOf(Api.column(api.runs("out"), "applicationId"));
+        api.runs("out").stream().filter(run -> run.has("disagreement"))
+                .forEach(run -> System.out.println("Livy " + version + ": " + run.path("disagreement").asString()));
+    }
+
+    private void run(String errand, String policy) {
+        api.oneHourOf(RealCluster.FILES, gateway.linkedService("store"), policy, Errands.errand(errand, signal));
+    }
+
+    @Test
+    void aFailureShowsTheDriversExceptionAndItsRerunSucceeds() {
+        run("needs", "");
+        api.awaitStates("out", "Failed");
+        JsonNode failed = api.runs("out").get(0);
+        assertThat(failed.path("errorMessage").asString()).isEqualTo("java.lang.IllegalStateException: no " + signal.getFileName());
+        assertThat(api.log(failed)).contains("== YARN diagnostics ==", "== Driver stderr ==", "at Errand.main");
+
+        Scratch.write(signal, "");
+        api.post("rerun").ok();
+        api.awaitStates("out", "Ready");
+    }
+
+    @Test
+    void aTimeOutKillsTheApplication() {
+        run("awaits", "timeout:'00:00:25'");
+        api.awaitStates("out", "Failed/TimedOut");
+        assertThat(RealCluster.YARN.api().get("/ws/v1/cluster/apps/" + api.runs("out").get(0).path("applicationId").asString()).at("/app/state"))
+                .isEqualTo("KILLED");
+    }
+
+    @Test
+    void aSwallowedAnswerIsOneRun() {
+        gateway.once("POST .*", TestServer.Fault.afterwards(TestServer.Response.page(502, "502.3 - Bad Gateway")));
+        Scratch.write(signal, "");
+        run("needs", "retry:3");
+        api.awaitStates("out", "Ready");
+        assertThat(gateway.count("POST .*")).isEqualTo(1);
+    }
+
+    @Test
+    void aRunOutlivesALivyRestart() {
+        run("awaits", "retry:3");
+        await().atMost(Duration.ofMinutes(4)).until(() -> Files.exists(Path.of(signal + ".started")));
+        RealCluster.crashLivy(version);
+        Scratch.write(signal, "");
+        api.awaitStates("out", "Ready");
+        assertThat(gateway.count("POST .*")).isEqualTo(1);
+    }
+}

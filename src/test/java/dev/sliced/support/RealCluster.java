@@ -1,0 +1,33 @@
+package dev.sliced.support;
+
+import java.util.concurrent.ConcurrentHashMap;
+import tools.jackson.databind.JsonNode;
+import java.util.List;
+import java.util.Map;
+import java.nio.file.Path;
+/** One real YARN for a test JVM, with a Livy of each version in cluster mode. */
+public final class RealCluster {
+    public static final Path FILES = Scratch.folder("cluster");
+    public static final Stack YARN = Stack.yarn();
+
+    private static final Map<String, Stack> LIVIES = new ConcurrentHashMap<>();
+
+    static {
+        Errands.install(FILES);
+    }
+
+    private RealCluster() {}
+
+    public static Stack livy(String version) {
+        return LIVIES.computeIfAbsent(version, ignored -> Stack.livy(version, "spark", FILES, YARN));
+    }
+
+    public static void crashLivy(String version) {
+        LIVIES.put(version, livy(version).crashAndRestart());
+    }
+
+    /** YARN's own list. */
+    public static List<JsonNode> applications() {
+        return YARN.api().get("/ws/v1/cluster/apps").json().at("/apps/app").valueStream().toList();
+    }
+}
