@@ -1,25 +1,26 @@
 package dev.sliced.bench;
 
-import dev.sliced.support.Api;
-import java.util.ArrayList;
-import dev.sliced.support.Child;
-import java.time.Clock;
-import java.util.concurrent.ConcurrentSkipListMap;
-import java.time.Duration;
-import dev.sliced.home.EmbeddedPostgres;
 import dev.sliced.fake.FakeCluster;
-import java.util.HashMap;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import tools.jackson.databind.JsonNode;
-import java.util.List;
-import java.util.Map;
-import java.nio.file.Path;
-import java.util.Random;
+import dev.sliced.fake.TestServer;
+import dev.sliced.home.EmbeddedPostgres;
+import dev.sliced.support.Api;
+import dev.sliced.support.Child;
 import dev.sliced.support.Scratch;
 import dev.sliced.support.Service;
 import dev.sliced.support.TestDatabase;
-import dev.sliced.fake.TestServer;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.stream.IntStream;
+import tools.jackson.databind.JsonNode;
+
 /** Runs a backfill on three replicas while killing, freezing and lying to them. {@link ChaosJudge} has the verdict. */
 public final class Chaos {
     private static final Duration LEASE = Duration.ofSeconds(4);
@@ -51,7 +52,9 @@ public final class Chaos {
 
     /** The arguments are the seed, the number of slices and the number of kills. */
     public static void main(String[] arguments) {
-        Program.run(() -> new Chaos(Long.parseLong(arguments[0]), Integer.parseInt(arguments[1]), Integer.parseInt(arguments[2])).run());
+        Program.run(() -> new Chaos(
+                        Long.parseLong(arguments[0]), Integer.parseInt(arguments[1]), Integer.parseInt(arguments[2]))
+                .run());
     }
 
     private boolean run() throws IOException, InterruptedException {
@@ -78,8 +81,12 @@ public final class Chaos {
 
         Api api = replicas.get(0).api("chaos");
         awaitRest(api);
-        System.out.printf("%d slices, %d jobs, %d s; faults: %s%n",
-                work.slices(), cluster.jobCount(), Duration.ofNanos(System.nanoTime() - start).toSeconds(), faults);
+        System.out.printf(
+                "%d slices, %d jobs, %d s; faults: %s%n",
+                work.slices(),
+                cluster.jobCount(),
+                Duration.ofNanos(System.nanoTime() - start).toSeconds(),
+                faults);
         return new ChaosJudge(work, cluster.jobs(), api.all("slices?top=5000")).acquits()
                 && faults.getOrDefault("kills", 0) == kills;
     }
@@ -89,7 +96,8 @@ public final class Chaos {
         cluster.keepsRequests = false;
         cluster.script = job -> {
             // Jobs slow down while they are ahead of the kills, so that every kill meets work in flight.
-            double lead = (double) cluster.jobCount() / work.expectedJobs() - faults.getOrDefault("kills", 0) / (kills + 2.0);
+            double lead =
+                    (double) cluster.jobCount() / work.expectedJobs() - faults.getOrDefault("kills", 0) / (kills + 2.0);
             int longest = faults.getOrDefault("kills", 0) >= kills || lead < 0 ? 1000 : (int) (1000 + lead * 300_000);
             job.endIn(Duration.ofMillis(dice.nextInt(longest)), work.succeeds(job));
             if (dice.nextInt(20) == 0) {
@@ -104,7 +112,10 @@ public final class Chaos {
     }
 
     private TestServer.Response lose(TestServer.Response answer) {
-        count(answer == null ? "requests lost at a gateway" : answer.status() == 201 ? "dropped answers to a POST" : "other dropped answers");
+        count(
+                answer == null
+                        ? "requests lost at a gateway"
+                        : answer.status() == 201 ? "dropped answers to a POST" : "other dropped answers");
         return answer == null ? TestServer.Response.page(502, "502.3 - Bad Gateway") : TestServer.Response.DROP;
     }
 

@@ -1,20 +1,22 @@
 package dev.sliced.bench;
 
-import dev.sliced.support.Api;
-import java.util.concurrent.ConcurrentHashMap;
-import dev.sliced.fake.FakeCluster;
-import dev.sliced.fake.FakeJob;
-import java.util.HashMap;
-import java.util.Map;
-import java.nio.file.Path;
-import java.util.Random;
-import dev.sliced.support.Scratch;
 import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static dev.sliced.support.Definitions.service;
+
+import dev.sliced.fake.FakeCluster;
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Api;
+import dev.sliced.support.Scratch;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.ConcurrentHashMap;
+
 /** Five chains of four hourly activities. The seed fixes how often each window's job fails. */
 final class ChaosWork {
     private static final int CHAINS = 5;
@@ -57,19 +59,33 @@ final class ChaosWork {
     }
 
     boolean succeeds(FakeJob job) {
-        return started.merge(job.toString(), 1, Integer::sum) > plans.get(job.toString()).failures();
+        return started.merge(job.toString(), 1, Integer::sum)
+                > plans.get(job.toString()).failures();
     }
 
     void register(Api api, Path files, FakeCluster cluster) {
         Scratch.write(files.resolve("job/main.jar"), "jar");
         api.put("", "").ok();
-        api.put("linkedservices/store", service("OnPremisesFileServer", "host:'.'")).ok();
-        api.put("linkedservices/spark",
-                service("Livy", "url:'%1$s', yarnUrl:'%1$s', linkedServiceName:'store'".formatted(cluster.url()))).ok();
+        api.put("linkedservices/store", service("OnPremisesFileServer", "host:'.'"))
+                .ok();
+        api.put(
+                        "linkedservices/spark",
+                        service(
+                                "Livy",
+                                "url:'%1$s', yarnUrl:'%1$s', linkedServiceName:'store'".formatted(cluster.url())))
+                .ok();
         for (int i = 0; i < CHAINS * STEPS; i++) {
             api.put("datasets/d" + i, dataset("d" + i, HOURLY, "")).ok();
-            api.put("pipelines/p" + i, pipeline(hour(0), hour(hours),
-                    activity(i % STEPS == 0 ? "" : "d" + (i - 1), "d" + i, "concurrency:4, retry:" + ATTEMPTS))).ok();
+            api.put(
+                            "pipelines/p" + i,
+                            pipeline(
+                                    hour(0),
+                                    hour(hours),
+                                    activity(
+                                            i % STEPS == 0 ? "" : "d" + (i - 1),
+                                            "d" + i,
+                                            "concurrency:4, retry:" + ATTEMPTS)))
+                    .ok();
         }
     }
 }

@@ -2,6 +2,7 @@ package dev.sliced.bench;
 
 import java.util.concurrent.Callable;
 import org.apache.commons.lang3.exception.ExceptionUtils;
+
 /** Runs a main method to an exit code. The exit stops every server that it started. */
 final class Program {
     private Program() {}

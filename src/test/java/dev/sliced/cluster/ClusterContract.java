@@ -1,27 +1,33 @@
 package dev.sliced.cluster;
 
-import dev.sliced.support.Api;
-import org.junit.jupiter.api.BeforeEach;
-import java.time.Clock;
-import dev.sliced.outbound.Destinations;
-import java.time.Duration;
-import java.util.HashMap;
-import dev.sliced.outbound.Http;
-import dev.sliced.definition.LinkedService;
-import java.util.List;
-import java.util.Map;
-import java.util.function.Predicate;
-import org.apache.hc.core5.ssl.SSLContexts;
-import java.util.stream.Stream;
-import java.util.function.Supplier;
-import org.junit.jupiter.api.Test;
-import java.util.UUID;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+
+import dev.sliced.definition.LinkedService;
+import dev.sliced.outbound.Destinations;
+import dev.sliced.outbound.Http;
+import dev.sliced.support.Api;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.apache.hc.core5.ssl.SSLContexts;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
 /** What Livy and YARN do, as our clients see it. The fake and the real servers must both pass. */
 abstract class ClusterContract {
     /** What a job is to do. */
-    enum Fate { SUCCEED, FAIL, LINGER }
+    enum Fate {
+        SUCCEED,
+        FAIL,
+        LINGER
+    }
 
     private static final Http HTTP = new Http(new Destinations(List.of("127.0.0.1")), SSLContexts.createDefault());
 
@@ -42,8 +48,14 @@ abstract class ClusterContract {
     @BeforeEach
     void connect() {
         client = new Cluster(
-                new LinkedService.Cluster(LinkedService.Host.LIVY, livyUrl(), yarnUrl() + "/ws/v1", null, null, null, null, 1),
-                new Cluster.Wiring(HTTP, Clock.systemUTC(), Duration.ofMinutes(1), Duration.ofMinutes(1), (server, method, status) -> {}));
+                new LinkedService.Cluster(
+                        LinkedService.Host.LIVY, livyUrl(), yarnUrl() + "/ws/v1", null, null, null, null, 1),
+                new Cluster.Wiring(
+                        HTTP,
+                        Clock.systemUTC(),
+                        Duration.ofMinutes(1),
+                        Duration.ofMinutes(1),
+                        (server, method, status) -> {}));
         livy = client.livy();
         yarn = client.yarn();
     }
@@ -62,12 +74,14 @@ abstract class ClusterContract {
     }
 
     private static <T> T awaitSight(Supplier<Sight<T>> look, Predicate<T> wanted) {
-        return await().atMost(Duration.ofMinutes(4)).until(() -> look.get().value(), value -> value != null && wanted.test(value));
+        return await().atMost(Duration.ofMinutes(4))
+                .until(() -> look.get().value(), value -> value != null && wanted.test(value));
     }
 
     @Test
     void whatDoesNotExistIsAbsent() {
-        assertThat(List.of(livy.byId("99999"), yarn.byTag(name), yarn.byId("application_1_9999"))).allMatch(Sight::isAbsent);
+        assertThat(List.of(livy.byId("99999"), yarn.byTag(name), yarn.byId("application_1_9999")))
+                .allMatch(Sight::isAbsent);
         assertThat(livy.byName(name).kind()).isEqualTo(knowsNames() ? Sight.Kind.ABSENT : Sight.Kind.BLIND);
     }
 
@@ -76,18 +90,21 @@ abstract class ClusterContract {
         Api.Reply bare = new Api(livyUrl(), Map.of()).post("/batches", "{}");
         assertThat(bare.status()).isEqualTo(400);
         assertThat(bare.text()).contains("<html>", "CSRF");
-        assertThat(((Submission.Refused) submit(Map.of("file", "/x.jar", "colour", "red"))).message()).startsWith("Unrecognized field \"colour\"");
+        assertThat(((Submission.Refused) submit(Map.of("file", "/x.jar", "colour", "red"))).message())
+                .startsWith("Unrecognized field \"colour\"");
     }
 
     @Test
     void aRefusedPathLeavesAGhostWhereNamesAreKnown() {
         int before = livy.ping().value();
-        assertThat(((Submission.Refused) submit(Map.of("file", "file:///forbidden/x.jar"))).message()).contains("cannot be added to user sessions");
+        assertThat(((Submission.Refused) submit(Map.of("file", "file:///forbidden/x.jar"))).message())
+                .contains("cannot be added to user sessions");
         assertThat(livy.ping().value()).isEqualTo(before + (knowsNames() ? 1 : 0));
         if (knowsNames()) {
             Batch ghost = livy.byName(name).value();
             assertThat(ghost.looksLikeGhost()).isTrue();
-            assertThat(submit(job(Fate.SUCCEED))).isEqualTo(new Submission.Unknown("Livy already holds a batch of this name"));
+            assertThat(submit(job(Fate.SUCCEED)))
+                    .isEqualTo(new Submission.Unknown("Livy already holds a batch of this name"));
             livy.delete(ghost.id());
             assertThat(livy.byName(name).isAbsent()).isTrue();
         }
@@ -98,19 +115,29 @@ abstract class ClusterContract {
         Batch batch = start(Fate.LINGER);
         Application application = awaitSight(() -> yarn.byTag(name), Application::running);
         assertThat(application.clientMode()).isFalse();
-        assertThat(awaitSight(() -> livy.byApplication(application.id()), found -> found.state().equals("running")).id()).isEqualTo(batch.id());
+        assertThat(awaitSight(
+                                () -> livy.byApplication(application.id()),
+                                found -> found.state().equals("running"))
+                        .id())
+                .isEqualTo(batch.id());
         assertThat(livy.log(batch.id()).value()).startsWith("stdout: ");
 
         assertThat(livy.delete(batch.id()).value()).isTrue();
-        assertThat(awaitSight(() -> yarn.byId(application.id()), Application::finished).killed()).isTrue();
+        assertThat(awaitSight(() -> yarn.byId(application.id()), Application::finished)
+                        .killed())
+                .isTrue();
         assertThat(livy.byId(batch.id()).isAbsent()).isTrue();
     }
 
     @Test
     void aKillInYarnShowsInLivy() {
         Batch batch = start(Fate.LINGER);
-        assertThat(yarn.kill(awaitSight(() -> livy.byId(batch.id()), found -> found.appId() != null).appId()).value()).isTrue();
-        assertThat(awaitSight(() -> livy.byId(batch.id()), Batch::finished).state()).isEqualTo(knowsNames() ? "killed" : "dead");
+        assertThat(yarn.kill(awaitSight(() -> livy.byId(batch.id()), found -> found.appId() != null)
+                                .appId())
+                        .value())
+                .isTrue();
+        assertThat(awaitSight(() -> livy.byId(batch.id()), Batch::finished).state())
+                .isEqualTo(knowsNames() ? "killed" : "dead");
     }
 
     @Test
@@ -118,15 +145,22 @@ abstract class ClusterContract {
         Batch batch = start(Fate.FAIL);
         Application application = awaitSight(() -> yarn.byTag(name), Application::finished);
         assertThat(application.finalStatus()).isEqualTo("FAILED");
-        assertThat(awaitSight(() -> livy.byId(batch.id()), Batch::finished).state()).isEqualTo("dead");
-        assertThat(RootCause.of(Stream.of("stdout", "stderr").map(file -> client.driverLog(application, file).value()).toList()))
-                .get().asString().endsWith(": no readings");
+        assertThat(awaitSight(() -> livy.byId(batch.id()), Batch::finished).state())
+                .isEqualTo("dead");
+        assertThat(RootCause.of(Stream.of("stdout", "stderr")
+                        .map(file -> client.driverLog(application, file).value())
+                        .toList()))
+                .get()
+                .asString()
+                .endsWith(": no readings");
     }
 
     @Test
     void aSuccessIsCertainOnlyInYarn() {
         Batch batch = start(Fate.SUCCEED);
-        assertThat(awaitSight(() -> yarn.byTag(name), Application::finished).succeeded()).isTrue();
-        assertThat(awaitSight(() -> livy.byId(batch.id()), Batch::finished).state()).matches(knowsNames() ? "success" : "success|dead");
+        assertThat(awaitSight(() -> yarn.byTag(name), Application::finished).succeeded())
+                .isTrue();
+        assertThat(awaitSight(() -> livy.byId(batch.id()), Batch::finished).state())
+                .matches(knowsNames() ? "success" : "success|dead");
     }
 }

@@ -1,8 +1,10 @@
 package dev.sliced.cluster;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.ParameterizedTest;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 class DialectTest {
     private static final String CONTAINER = "container_1_0001_01_000001";
 
@@ -13,7 +15,8 @@ class DialectTest {
             KNOX       | https://k.example/gateway/p/resourcemanager/v1 | https://k.example/gateway/p/yarn/nodemanager/node/containerlogs/C/livy?host=n&port=8042 | https://k.example/gateway/p/yarn/nodemanager/node/containerlogs/C/livy/stdout/?start=-9&host=n&port=8042
             """)
     void eachHostServesTheDriversLogInItsOwnPlace(Dialect dialect, String yarn, String named, String expected) {
-        Application application = new Application("a", "FAILED", "FAILED", "", "livy", named.replace("C", CONTAINER), false);
+        Application application =
+                new Application("a", "FAILED", "FAILED", "", "livy", named.replace("C", CONTAINER), false);
         assertThat(dialect.driverLogUrls(yarn, application, "stdout", 9)).startsWith(expected.replace("C", CONTAINER));
     }
 }

@@ -1,12 +1,13 @@
 package dev.sliced.cluster;
 
-import org.junit.jupiter.api.AfterEach;
-import java.time.Clock;
 import dev.sliced.fake.FakeCluster;
 import dev.sliced.fake.FakeJob;
+import java.time.Clock;
 import java.util.Map;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
+
 @ParameterizedClass
 @ValueSource(booleans = {true, false})
 class FakeContractTest extends ClusterContract {

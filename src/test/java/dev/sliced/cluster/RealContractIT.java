@@ -1,12 +1,13 @@
 package dev.sliced.cluster;
 
+import dev.sliced.support.RealCluster;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import org.junit.jupiter.params.ParameterizedClass;
-import java.nio.file.Path;
-import dev.sliced.support.RealCluster;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
+
 @Tag("cluster")
 @ParameterizedClass
 @ValueSource(strings = {"0.5.0", "0.7.1"})
@@ -35,7 +36,12 @@ class RealContractIT extends ClusterContract {
     @Override
     Map<String, Object> job(Fate fate) {
         Path path = RealCluster.FILES.resolve(fate == Fate.SUCCEED ? "job" : "readings");
-        return Map.of("file", "file://" + RealCluster.FILES + "/job/main.jar", "className", "Errand",
-                "args", List.of(fate == Fate.LINGER ? "awaits" : "needs", path.toString()));
+        return Map.of(
+                "file",
+                "file://" + RealCluster.FILES + "/job/main.jar",
+                "className",
+                "Errand",
+                "args",
+                List.of(fate == Fate.LINGER ? "awaits" : "needs", path.toString()));
     }
 }

@@ -1,12 +1,14 @@
 package dev.sliced.cluster;
 
-import org.junit.jupiter.params.provider.Arguments;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.List;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.ParameterizedTest;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
 class RootCauseTest {
     static Stream<Arguments> logs() {
         return Stream.of(
@@ -35,19 +37,25 @@ class RootCauseTest {
                         py4j.protocol.Py4JJavaError: An error occurred while calling o1.save.
                         : java.lang.OutOfMemoryError: Java heap space
                         \tat a.B.c(B.java:1)""", "java.lang.OutOfMemoryError: Java heap space"),
-                Arguments.of("24/03/01 06:00:01 ERROR ApplicationMaster: User class threw exception: \r\njava.lang.Error: x\r\n", "java.lang.Error: x"),
-                Arguments.of("Error: Failed to load class a.B.\n24/03/01 06:00:01 INFO done", "Failed to load class a.B."));
+                Arguments.of(
+                        "24/03/01 06:00:01 ERROR ApplicationMaster: User class threw exception: \r\njava.lang.Error: x\r\n",
+                        "java.lang.Error: x"),
+                Arguments.of(
+                        "Error: Failed to load class a.B.\n24/03/01 06:00:01 INFO done", "Failed to load class a.B."));
     }
 
     @ParameterizedTest(name = "{1}")
     @MethodSource("logs")
     void findsTheLineThatExplainsTheFailure(String log, String cause) {
-        assertThat(RootCause.of(List.of(log, "java.net.BindException: only logged"))).contains(cause);
+        assertThat(RootCause.of(List.of(log, "java.net.BindException: only logged")))
+                .contains(cause);
     }
 
     @Test
     void aCrashCountsForMoreThanALoggedErrorAndNoiseForNothing() {
-        assertThat(RootCause.of(List.of("java.net.BindException: only logged", "Exception in thread \"main\" a.BadError: x"))).contains("a.BadError: x");
+        assertThat(RootCause.of(
+                        List.of("java.net.BindException: only logged", "Exception in thread \"main\" a.BadError: x")))
+                .contains("a.BadError: x");
         assertThat(RootCause.of(List.of("INFO all well"))).isEmpty();
     }
 }

@@ -1,19 +1,21 @@
 package dev.sliced.engine;
 
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeAll;
-import java.time.Duration;
-import dev.sliced.fake.FakeJob;
-import java.util.Map;
-import dev.sliced.support.Replica;
-import dev.sliced.support.Story;
-import org.junit.jupiter.api.Test;
-import dev.sliced.fake.TestServer;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.fake.FakeJob;
+import dev.sliced.fake.TestServer;
+import dev.sliced.support.Replica;
+import dev.sliced.support.Story;
+import java.time.Duration;
+import java.util.Map;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+
 /** A second replica freezes at a chosen step, loses its lease, and wakes up late. */
 class FencingTest extends Story {
     private static Replica sleeper;
@@ -37,12 +39,15 @@ class FencingTest extends Story {
     private void sleeperRunsUntil(String step) {
         hourly("out");
         sleeper.startEngine();
-        sleeper.api("test").put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", "retry:3"))).ok();
+        sleeper.api("test")
+                .put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", "retry:3")))
+                .ok();
         sleeper.jobs().settleUntil(step);
     }
 
     private void itsLeaseRunsOut() {
-        DATABASE.jdbc().update("UPDATE lease SET expires_at = now() - interval '1 s' WHERE id = (SELECT max(id) FROM lease)");
+        DATABASE.jdbc()
+                .update("UPDATE lease SET expires_at = now() - interval '1 s' WHERE id = (SELECT max(id) FROM lease)");
         jumpTo(clock.instant().plus(Duration.ofHours(1)));
     }
 
@@ -79,7 +84,9 @@ class FencingTest extends Story {
         cluster.always("GET .*", TestServer.Fault.instead(TestServer.Response.page(503, "away")));
         itsLeaseRunsOut();
         sleeper.jobs().settle();
-        assertThat(runStatuses("out")).as("the failure that only the late replica saw").containsExactly("Running");
+        assertThat(runStatuses("out"))
+                .as("the failure that only the late replica saw")
+                .containsExactly("Running");
         cluster.heal();
         pass(Duration.ofSeconds(20));
         assertThat(runStatuses("out")).containsExactly("FailedExecution", "Running");

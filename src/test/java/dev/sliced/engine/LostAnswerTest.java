@@ -1,19 +1,21 @@
 package dev.sliced.engine;
 
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.time.Duration;
-import dev.sliced.fake.Gateway;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.sliced.support.Scratch;
-import dev.sliced.support.Story;
-import org.junit.jupiter.api.Test;
-import dev.sliced.fake.TestServer;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.fake.Gateway;
+import dev.sliced.fake.TestServer;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Story;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 /** A POST whose answer never came, on each host. */
 class LostAnswerTest extends Story {
     private static final String POST = "POST .*/batches";
@@ -26,7 +28,9 @@ class LostAnswerTest extends Story {
         if (host.equals("withoutYarn")) {
             useCluster("");
         } else if (!host.equals("plain")) {
-            Gateway gateway = host.equals("knox") ? Gateway.knox(cluster.url(), cluster.url()) : Gateway.hdInsight(cluster.url(), cluster.url());
+            Gateway gateway = host.equals("knox")
+                    ? Gateway.knox(cluster.url(), cluster.url())
+                    : Gateway.hdInsight(cluster.url(), cluster.url());
             put("linkedservices/spark", gateway.linkedService("store"));
             front = gateway;
         }
@@ -38,7 +42,15 @@ class LostAnswerTest extends Story {
     }
 
     @ParameterizedTest
-    @CsvSource({"plain, true", "plain, false", "hdInsight, true", "hdInsight, false", "knox, true", "knox, false", "withoutYarn, true"})
+    @CsvSource({
+        "plain, true",
+        "plain, false",
+        "hdInsight, true",
+        "hdInsight, false",
+        "knox, true",
+        "knox, false",
+        "withoutYarn, true"
+    })
     void aBatchThatRanIsAdopted(String host, boolean names) {
         reach(host, names);
         cluster.script = job -> job.endIn(Duration.ofSeconds(10), true);
@@ -103,7 +115,10 @@ class LostAnswerTest extends Story {
         assertThat(states("out")).containsExactly(state);
         assertThat(cluster.jobs()).hasSize(jobs);
         assertThat(api.runs("out").get(0).path("errorMessage").asString())
-                .contains("The job may have run", cluster.job(0).conf("spark.yarn.tags"), "set the slice to Ready, or rerun it");
+                .contains(
+                        "The job may have run",
+                        cluster.job(0).conf("spark.yarn.tags"),
+                        "set the slice to Ready, or rerun it");
     }
 
     @Test
@@ -119,8 +134,11 @@ class LostAnswerTest extends Story {
     void aRefusalFailsAtOnceAndItsGhostIsRemoved() {
         Scratch.write(store.resolve("forbidden/main.jar"), "jar");
         hourly("out");
-        put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", "", "rootPath:'forbidden', entryFilePath:'main.jar'")));
-        assertThat(slice("out", 0).path("reason").asString()).contains("Livy refused", "cannot be added to user sessions");
+        put(
+                "pipelines/p",
+                pipeline(hour(0), hour(1), activity("", "out", "", "rootPath:'forbidden', entryFilePath:'main.jar'")));
+        assertThat(slice("out", 0).path("reason").asString())
+                .contains("Livy refused", "cannot be added to user sessions");
         assertThat(cluster.count("DELETE /batches/0")).isEqualTo(1);
         assertThat(cluster.batchesHeld()).isZero();
     }
@@ -130,7 +148,9 @@ class LostAnswerTest extends Story {
         Scratch.write(store.resolve("forbidden/main.jar"), "jar");
         cluster.once(POST, TestServer.Fault.afterwards(TestServer.Response.DROP));
         hourly("out");
-        put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", "", "rootPath:'forbidden', entryFilePath:'main.jar'")));
+        put(
+                "pipelines/p",
+                pipeline(hour(0), hour(1), activity("", "out", "", "rootPath:'forbidden', entryFilePath:'main.jar'")));
         pass(Duration.ofMinutes(4));
         assertThat(runStatuses("out")).containsExactly("Abandoned", "FailedExecution");
         assertThat(cluster.batchesHeld()).isZero();

@@ -1,16 +1,18 @@
 package dev.sliced.engine;
 
-import org.junit.jupiter.params.provider.Arguments;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.fake.TestServer;
+import dev.sliced.support.Story;
 import java.time.Duration;
 import java.util.Map;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.sliced.support.Story;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import dev.sliced.fake.TestServer;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class OutageTest extends Story {
     static Stream<Arguments> outages() {
         return Stream.of(
@@ -20,19 +22,25 @@ class OutageTest extends Story {
                 Arguments.of(".*", new TestServer.Response(302, Map.of("Location", "/login"), ""), "redirect"),
                 Arguments.of("POST .*", TestServer.Response.json(429, "slow down"), "429"),
                 Arguments.of("POST .*", TestServer.Response.json(430, "capacity is full"), "430"),
-                Arguments.of("POST .*", TestServer.Response.json(400, Map.of("msg", "Rejected, too many sessions are being created!")), "too many sessions"));
+                Arguments.of(
+                        "POST .*",
+                        TestServer.Response.json(400, Map.of("msg", "Rejected, too many sessions are being created!")),
+                        "too many sessions"));
     }
 
     @ParameterizedTest(name = "{2}")
     @MethodSource("outages")
-    void anOutageShowsItsCauseSlowsTheEndpointAndSpendsNoRetry(String requests, TestServer.Response answer, String cause) {
+    void anOutageShowsItsCauseSlowsTheEndpointAndSpendsNoRetry(
+            String requests, TestServer.Response answer, String cause) {
         cluster.always(requests, TestServer.Fault.instead(answer));
         produce(3, "");
         pass(Duration.ofMinutes(5));
         assertThat(states("out")).containsOnly("Waiting/ComputeResources");
         assertThat(slice("out", 2).path("reason").asString()).contains(cause);
         assertThat(api.get("status").at("/clusters/0/cause")).contains(cause);
-        assertThat(cluster.requests).hasSizeLessThan(60).noneMatch(request -> request.path().equals("/login"));
+        assertThat(cluster.requests)
+                .hasSizeLessThan(60)
+                .noneMatch(request -> request.path().equals("/login"));
 
         cluster.heal();
         pass(Duration.ofSeconds(20));
@@ -52,7 +60,8 @@ class OutageTest extends Story {
 
     @Test
     void retryAfterIsHonouredByAllCalls() {
-        cluster.once("POST .*", TestServer.Fault.instead(new TestServer.Response(429, Map.of("Retry-After", "90"), "")));
+        cluster.once(
+                "POST .*", TestServer.Fault.instead(new TestServer.Response(429, Map.of("Retry-After", "90"), "")));
         produce(3, "concurrency:3");
         cluster.requests.clear();
         pass(Duration.ofSeconds(89));

@@ -1,16 +1,18 @@
 package dev.sliced.engine;
 
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.time.Duration;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.sliced.fake.FakeCluster;
 import dev.sliced.fake.FakeJob;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.sliced.support.Story;
-import org.junit.jupiter.api.Test;
 import dev.sliced.fake.TestServer;
+import dev.sliced.support.Story;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /** Livy forgets, reuses ids and is wrong. */
 class TruthTest extends Story {
     private FakeJob running(boolean names, String policy) {
@@ -141,7 +143,8 @@ class TruthTest extends Story {
     void aBatchIsDeletedOnlyAfterItsOutcomeAndLogAreCommitted() {
         List<String> atDelete = new CopyOnWriteArrayList<>();
         cluster.once("DELETE .*", server -> {
-            atDelete.addAll(DATABASE.jdbc().queryForList("SELECT status || log FROM run JOIN run_log ON id = run_id", String.class));
+            atDelete.addAll(DATABASE.jdbc()
+                    .queryForList("SELECT status || log FROM run JOIN run_log ON id = run_id", String.class));
             return server.get();
         });
         cluster.script = job -> {
@@ -149,8 +152,12 @@ class TruthTest extends Story {
             job.stdout = "noise\n".repeat(100_000) + job.stdout;
         };
         produce(1, "");
-        assertThat(atDelete).singleElement().asString()
-                .startsWith("FailedExecution").contains("[the start is cut]", "ValueError").hasSizeLessThan(140_000);
+        assertThat(atDelete)
+                .singleElement()
+                .asString()
+                .startsWith("FailedExecution")
+                .contains("[the start is cut]", "ValueError")
+                .hasSizeLessThan(140_000);
     }
 
     @Test
@@ -159,7 +166,9 @@ class TruthTest extends Story {
             useCluster("yarnUrl:'" + cluster.url() + "', userName:'u', password:'p'");
             cluster.nodeUrl = node.url();
             produce(1, "");
-            assertThat(node.requests).isNotEmpty().noneMatch(request -> request.headers().containsKey("Authorization"));
+            assertThat(node.requests)
+                    .isNotEmpty()
+                    .noneMatch(request -> request.headers().containsKey("Authorization"));
             assertThat(cluster.requests).allMatch(request -> request.headers().containsKey("Authorization"));
             assertThat(states("out")).containsExactly("Ready");
         }

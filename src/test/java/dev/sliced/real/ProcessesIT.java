@@ -1,19 +1,5 @@
 package dev.sliced.real;
 
-import org.junit.jupiter.api.AfterEach;
-import dev.sliced.support.Api;
-import org.junit.jupiter.api.BeforeEach;
-import java.time.Clock;
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
-import dev.sliced.fake.FakeCluster;
-import java.util.HashMap;
-import java.util.Map;
-import java.nio.file.Path;
-import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
-import org.junit.jupiter.api.Test;
-import dev.sliced.support.TestDatabase;
 import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
@@ -22,6 +8,22 @@ import static dev.sliced.support.Definitions.pipeline;
 import static dev.sliced.support.Definitions.service;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+
+import dev.sliced.fake.FakeCluster;
+import dev.sliced.support.Api;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Service;
+import dev.sliced.support.TestDatabase;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
 /** What needs real threads and signals. */
 class ProcessesIT {
     private final Path files = Scratch.folder("files");
@@ -32,7 +34,8 @@ class ProcessesIT {
     @BeforeEach
     void hangEveryPost() {
         Scratch.write(files.resolve("job/main.jar"), "jar");
-        cluster.always("POST .*", server -> release.thenApply(released -> server.get()).join());
+        cluster.always(
+                "POST .*", server -> release.thenApply(released -> server.get()).join());
     }
 
     @AfterEach
@@ -42,8 +45,12 @@ class ProcessesIT {
     }
 
     private Api oneHour(Service service, String factory, FakeCluster on) {
-        return service.api(factory).oneHourOf(files,
-                service("Livy", "url:'" + on.url() + "', linkedServiceName:'store'"), "", "rootPath:'job', entryFilePath:'main.jar'");
+        return service.api(factory)
+                .oneHourOf(
+                        files,
+                        service("Livy", "url:'" + on.url() + "', linkedServiceName:'store'"),
+                        "",
+                        "rootPath:'job', entryFilePath:'main.jar'");
     }
 
     @Test
@@ -51,12 +58,17 @@ class ProcessesIT {
         try (Service service = Service.start(database, files, Map.of("SLICED_SUBMIT_TIMEOUT", "1h"));
                 FakeCluster healthy = new FakeCluster(Clock.systemUTC())) {
             Api api = oneHour(service, "both", cluster);
-            api.put("pipelines/p", pipeline(hour(0), hour(90), activity("", "out", "concurrency:90"))).ok();
+            api.put("pipelines/p", pipeline(hour(0), hour(90), activity("", "out", "concurrency:90")))
+                    .ok();
             await().atMost(Duration.ofMinutes(1)).until(() -> cluster.count("POST .*") >= 16);
 
-            api.put("linkedservices/other", service("Livy", "url:'" + healthy.url() + "', linkedServiceName:'store'")).ok();
+            api.put("linkedservices/other", service("Livy", "url:'" + healthy.url() + "', linkedServiceName:'store'"))
+                    .ok();
             api.put("datasets/free", dataset("free", HOURLY, "")).ok();
-            api.put("pipelines/q", pipeline(hour(0), hour(2), activity("", "free", "").replace("'spark'", "'other'"))).ok();
+            api.put(
+                            "pipelines/q",
+                            pipeline(hour(0), hour(2), activity("", "free", "").replace("'spark'", "'other'")))
+                    .ok();
             api.awaitStates("free", "Ready", "Ready");
             assertThat(cluster.count("POST .*")).isEqualTo(16);
             release.complete(null);
@@ -67,7 +79,8 @@ class ProcessesIT {
     void aPostThatTimesOutIsAdopted() {
         try (Service service = Service.start(database, files, Map.of("SLICED_SUBMIT_TIMEOUT", "1s"))) {
             Api api = oneHour(service, "slow", cluster);
-            await().atMost(Duration.ofMinutes(1)).until(() -> api.runs("out").toString().contains("searched for"));
+            await().atMost(Duration.ofMinutes(1))
+                    .until(() -> api.runs("out").toString().contains("searched for"));
             release.complete(null);
             api.awaitStates("out", "Ready");
             assertThat(cluster.jobs()).hasSize(1);
@@ -83,10 +96,14 @@ class ProcessesIT {
         await().atMost(Duration.ofMinutes(1)).until(() -> cluster.count("POST .*") == 1);
         first.process().signal("TERM");
         await().atMost(Duration.ofMinutes(1))
-                .until(() -> new Api("http://127.0.0.1:" + first.port(), Map.of()).get("/actuator/health/readiness").status() == 503);
+                .until(() -> new Api("http://127.0.0.1:" + first.port(), Map.of())
+                                .get("/actuator/health/readiness")
+                                .status()
+                        == 503);
         release.complete(null);
         first.process().exitCode();
-        assertThat(database.jdbc().queryForList("SELECT batch_id FROM run", String.class)).containsExactly("0");
+        assertThat(database.jdbc().queryForList("SELECT batch_id FROM run", String.class))
+                .containsExactly("0");
 
         try (Service second = Service.start(database, files, Map.of())) {
             cluster.job(0).succeed();
@@ -99,7 +116,8 @@ class ProcessesIT {
     void replicasStartTogetherOnAnEmptyDatabaseAndOneOutlivesTheOther() {
         Map<String, String> settings = new HashMap<>(database.environment());
         settings.putAll(Map.of("SLICED_FILE_ROOTS", files.toString(), "SLICED_LEASE", "3s"));
-        try (Service first = Service.launch(files, settings); Service second = Service.launch(files, settings)) {
+        try (Service first = Service.launch(files, settings);
+                Service second = Service.launch(files, settings)) {
             second.ready().process().signal("STOP");
             oneHour(first.ready(), "shared", cluster);
             await().atMost(Duration.ofMinutes(1)).until(() -> cluster.count("POST .*") == 1);

@@ -1,29 +1,31 @@
 package dev.sliced.real;
 
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
-import dev.sliced.support.Api;
-import org.junit.jupiter.api.BeforeAll;
-import java.time.Duration;
-import dev.sliced.support.Errands;
-import java.nio.file.Files;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
 import dev.sliced.fake.Gateway;
-import tools.jackson.databind.JsonNode;
-import java.util.List;
-import java.util.Map;
-import org.junit.jupiter.params.ParameterizedClass;
-import java.nio.file.Path;
+import dev.sliced.fake.TestServer;
+import dev.sliced.support.Api;
+import dev.sliced.support.Errands;
 import dev.sliced.support.RealCluster;
 import dev.sliced.support.Scratch;
 import dev.sliced.support.Service;
+import dev.sliced.support.TestDatabase;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import dev.sliced.support.TestDatabase;
-import dev.sliced.fake.TestServer;
-import java.util.UUID;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
+import tools.jackson.databind.JsonNode;
+
 /** The service against real Livy on real YARN, behind a gateway like HDInsight's. */
 @Tag("cluster")
 @ParameterizedClass
@@ -57,8 +59,10 @@ class YarnIT {
         gateway.close();
         assertThat(Api.column(RealCluster.applications(), "id").stream().filter(id -> !earlier.contains(id)))
                 .containsExactlyInAnyOrderElementsOf(Api.column(api.runs("out"), "applicationId"));
-        api.runs("out").stream().filter(run -> run.has("disagreement"))
-                .forEach(run -> System.out.println("Livy " + version + ": " + run.path("disagreement").asString()));
+        api.runs("out").stream()
+                .filter(run -> run.has("disagreement"))
+                .forEach(run -> System.out.println(
+                        "Livy " + version + ": " + run.path("disagreement").asString()));
     }
 
     private void run(String errand, String policy) {
@@ -70,7 +74,8 @@ class YarnIT {
         run("needs", "");
         api.awaitStates("out", "Failed");
         JsonNode failed = api.runs("out").get(0);
-        assertThat(failed.path("errorMessage").asString()).isEqualTo("java.lang.IllegalStateException: no " + signal.getFileName());
+        assertThat(failed.path("errorMessage").asString())
+                .isEqualTo("java.lang.IllegalStateException: no " + signal.getFileName());
         assertThat(api.log(failed)).contains("== YARN diagnostics ==", "== Driver stderr ==", "at Errand.main");
 
         Scratch.write(signal, "");
@@ -82,7 +87,11 @@ class YarnIT {
     void aTimeOutKillsTheApplication() {
         run("awaits", "timeout:'00:00:25'");
         api.awaitStates("out", "Failed/TimedOut");
-        assertThat(RealCluster.YARN.api().get("/ws/v1/cluster/apps/" + api.runs("out").get(0).path("applicationId").asString()).at("/app/state"))
+        assertThat(RealCluster.YARN
+                        .api()
+                        .get("/ws/v1/cluster/apps/"
+                                + api.runs("out").get(0).path("applicationId").asString())
+                        .at("/app/state"))
                 .isEqualTo("KILLED");
     }
 

@@ -1,19 +1,21 @@
 package dev.sliced.slice;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import java.time.Duration;
-import dev.sliced.fake.FakeJob;
-import java.time.Instant;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.sliced.support.Story;
-import org.junit.jupiter.api.Test;
-import java.time.ZoneId;
+import static dev.sliced.support.Definitions.DAILY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
-import static dev.sliced.support.Definitions.DAILY;
+
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Story;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 class DependencyTest extends Story {
     @Test
     void aDayWaitsForItsHoursAndStartsWithTheLastOne() {
@@ -47,8 +49,10 @@ class DependencyTest extends Story {
             assertThat(cluster.jobs()).isEmpty();
             setStatus("in", hour, hour + 1, "Ready");
         }
-        assertThat(cluster.job(0).conf("spark.sliced.input.in.start")).isEqualTo(hour(from).toString());
-        assertThat(cluster.job(0).conf("spark.sliced.input.in.end")).isEqualTo(hour(until).toString());
+        assertThat(cluster.job(0).conf("spark.sliced.input.in.start"))
+                .isEqualTo(hour(from).toString());
+        assertThat(cluster.job(0).conf("spark.sliced.input.in.end"))
+                .isEqualTo(hour(until).toString());
     }
 
     @Test
@@ -71,8 +75,12 @@ class DependencyTest extends Story {
         cluster.script = job -> job.endIn(Duration.ZERO, !job.windowStart().equals(hour(2)));
         hourly("out");
         String previous = "{name:'out', startTime:'Time.AddHours(SliceStart, -1)', endTime:'SliceStart'}";
-        put("pipelines/p", pipeline(hour(0), hour(4),
-                activity(previous, "out", "concurrency:4, executionPriorityOrder:'NewestFirst'")));
+        put(
+                "pipelines/p",
+                pipeline(
+                        hour(0),
+                        hour(4),
+                        activity(previous, "out", "concurrency:4, executionPriorityOrder:'NewestFirst'")));
         assertThat(cluster.started()).containsExactly("out@0", "out@1", "out@2");
         assertThat(states("out")).containsExactly("Ready", "Ready", "Failed", "Waiting/DatasetDependencies");
     }
@@ -80,13 +88,19 @@ class DependencyTest extends Story {
     @Test
     void cyclesAndOverlappingProducersAreRefusedByName() {
         hourly("a", "b");
-        assertThat(put("pipelines/p", pipeline(hour(0), hour(2), activity("b", "a", ""))).problems("/warnings"))
-                .singleElement().asString().contains("nothing produces 'b'");
-        assertThat(api.put("pipelines/q", pipeline(hour(0), hour(2), activity("a", "b", ""))).refused(400))
+        assertThat(put("pipelines/p", pipeline(hour(0), hour(2), activity("b", "a", "")))
+                        .problems("/warnings"))
+                .singleElement()
+                .asString()
+                .contains("nothing produces 'b'");
+        assertThat(api.put("pipelines/q", pipeline(hour(0), hour(2), activity("a", "b", "")))
+                        .refused(400))
                 .contains("q/make b needs p/make a needs q/make b");
-        assertThat(api.put("pipelines/q", pipeline(hour(0), hour(2), activity("b", "b", ""))).refused(400))
+        assertThat(api.put("pipelines/q", pipeline(hour(0), hour(2), activity("b", "b", "")))
+                        .refused(400))
                 .contains("would wait for itself");
-        assertThat(api.put("pipelines/q", pipeline(hour(2).minusSeconds(1), hour(3), activity("", "a", ""))).refused(400))
+        assertThat(api.put("pipelines/q", pipeline(hour(2).minusSeconds(1), hour(3), activity("", "a", "")))
+                        .refused(400))
                 .contains("already produced by p/make a");
 
         put("pipelines/q", pipeline(hour(2), hour(3), activity("", "a", "")));
@@ -111,6 +125,7 @@ class DependencyTest extends Story {
         FakeJob day = cluster.job(hours);
         assertThat(day.windowStart()).isEqualTo(start);
         assertThat(day.conf("spark.sliced.window.end")).isEqualTo(end.toString());
-        assertThat(day.conf("spark.sliced.output.day")).contains("/day/" + start.atZone(ZoneId.of(zone)).toLocalDate());
+        assertThat(day.conf("spark.sliced.output.day"))
+                .contains("/day/" + start.atZone(ZoneId.of(zone)).toLocalDate());
     }
 }

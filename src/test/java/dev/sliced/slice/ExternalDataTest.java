@@ -1,13 +1,5 @@
 package dev.sliced.slice;
 
-import dev.sliced.support.Api;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.time.Duration;
-import dev.sliced.fake.FakeJob;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.sliced.support.Scratch;
-import dev.sliced.support.Story;
-import org.junit.jupiter.api.Test;
 import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
@@ -15,6 +7,16 @@ import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static dev.sliced.support.Definitions.service;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Api;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Story;
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 class ExternalDataTest extends Story {
     private void consume(int from, int until, String policy) {
         put("datasets/raw", dataset("raw", HOURLY, "external:true, policy:{" + policy + "}"));
@@ -109,8 +111,10 @@ class ExternalDataTest extends Story {
     @Test
     void aStoreThatIsAwayUsesUpNoCheck() {
         put("linkedservices/mount", service("OnPremisesFileServer", "host:'" + store + "/mount'"));
-        put("datasets/raw", dataset("raw", HOURLY, "external:true, policy:{externalData:{maximumRetry:1}}")
-                .replace("'store'", "'mount'"));
+        put(
+                "datasets/raw",
+                dataset("raw", HOURLY, "external:true, policy:{externalData:{maximumRetry:1}}")
+                        .replace("'store'", "'mount'"));
         hourly("out");
         put("pipelines/p", pipeline(hour(0), hour(1), activity("raw", "out", "")));
         pass(Duration.ofMinutes(1));
@@ -126,7 +130,9 @@ class ExternalDataTest extends Story {
         deliver("a/2024-03-01/01/_SUCCESS", 0);
         put("datasets/a", dataset("a", HOURLY, "policy:{validation:{successFile:'_SUCCESS'}}"));
         hourly("b");
-        put("pipelines/p", pipeline(hour(0), hour(2), activity("", "a", "retry:3, concurrency:2"), activity("a", "b", "")));
+        put(
+                "pipelines/p",
+                pipeline(hour(0), hour(2), activity("", "a", "retry:3, concurrency:2"), activity("a", "b", "")));
         cluster.jobs().forEach(FakeJob::succeed);
         clock.set(clock.instant().plusSeconds(1));
 
@@ -142,9 +148,14 @@ class ExternalDataTest extends Story {
     @Test
     void dataThatCannotBeSeenWaitsForAUser() {
         put("linkedservices/sql", service("AzureSqlDatabase", "connectionString:'Server=s'"));
-        assertThat(put("datasets/rows",
-                "{properties:{type:'AzureSqlTable', linkedServiceName:'sql', external:true, availability:{" + HOURLY + "}}}")
-                .problems("/warnings")).singleElement().asString().contains("until setstatus marks them Ready");
+        assertThat(put(
+                                "datasets/rows",
+                                "{properties:{type:'AzureSqlTable', linkedServiceName:'sql', external:true, availability:{"
+                                        + HOURLY + "}}}")
+                        .problems("/warnings"))
+                .singleElement()
+                .asString()
+                .contains("until setstatus marks them Ready");
         hourly("out");
         put("pipelines/p", pipeline(hour(0), hour(1), activity("rows", "out", "")));
         assertThat(states("rows")).containsExactly("Waiting/Validation");

@@ -1,14 +1,16 @@
 package dev.sliced.slice;
 
+import static dev.sliced.support.Definitions.hour;
+
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.time.Instant;
-import java.util.stream.IntStream;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import static dev.sliced.support.Definitions.hour;
+import java.util.stream.IntStream;
+
 /** The slice model in whole hours. It shares no code with the service, and learns of starts only from the cluster. */
 final class Model {
     /** An activity, and the dataset that it makes. It reads each input {@code lookBack} hours further into the past. */
@@ -47,7 +49,9 @@ final class Model {
         }
 
         void ended(int start, boolean succeeded) {
-            states.put(start, succeeded ? "Ready" : failures.merge(start, 1, Integer::sum) >= attempts ? "Failed" : "Waiting");
+            states.put(
+                    start,
+                    succeeded ? "Ready" : failures.merge(start, 1, Integer::sum) >= attempts ? "Failed" : "Waiting");
         }
 
         void set(int start, String state) {
@@ -69,7 +73,8 @@ final class Model {
     Optional<String> obstacle(Node node, int start, Instant now) {
         boolean inputsReady = node.inputs.stream()
                 .allMatch(input -> IntStream.range(start - node.lookBack, start + node.length)
-                        .allMatch(hour -> hour < FIRST_HOUR || input.state(hour - hour % input.length).equals("Ready")));
+                        .allMatch(hour -> hour < FIRST_HOUR
+                                || input.state(hour - hour % input.length).equals("Ready")));
         if (!node.due(start, now)) {
             return Optional.of("ScheduledTime");
         }
@@ -82,6 +87,8 @@ final class Model {
         if (node.running() >= node.concurrency) {
             return Optional.of("ConcurrencyLimit");
         }
-        return nodes.stream().mapToLong(Node::running).sum() >= slots ? Optional.of("ComputeResources") : Optional.empty();
+        return nodes.stream().mapToLong(Node::running).sum() >= slots
+                ? Optional.of("ComputeResources")
+                : Optional.empty();
     }
 }

@@ -1,17 +1,19 @@
 package dev.sliced.slice;
 
-import dev.sliced.support.Api;
-import dev.sliced.fake.FakeJob;
-import dev.sliced.support.Story;
-import org.junit.jupiter.api.Test;
+import static dev.sliced.support.Definitions.DAILY;
 import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.hours;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
-import static dev.sliced.support.Definitions.hours;
-import static dev.sliced.support.Definitions.DAILY;
+
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Api;
+import dev.sliced.support.Story;
+import org.junit.jupiter.api.Test;
+
 class RedeploymentTest extends Story {
     /** Leaves the four slices Ready, Failed, InProgress and Waiting. */
     private void halfWay() {
@@ -76,7 +78,8 @@ class RedeploymentTest extends Story {
         produce(1, "");
         poll();
         put("datasets/out", dataset("out", HOURLY + ", style:'EndOfInterval', offset:'0'", ""));
-        assertThat(api.put("datasets/out", dataset("out", HOURLY + ", offset:'00:05:00'", "")).refused(400))
+        assertThat(api.put("datasets/out", dataset("out", HOURLY + ", offset:'00:05:00'", ""))
+                        .refused(400))
                 .contains("cannot change from hour × 1", "offset 00:05:00");
 
         settled(api.delete("pipelines/p"));
@@ -98,8 +101,10 @@ class RedeploymentTest extends Story {
     private static String oneTime() {
         return """
                 {properties:{pipelineMode:'OneTime', expirationTime:'01:00:00', activities:[%s, %s],
-                 datasets:[{name:'own', %s]}}"""
-                .formatted(activity("", "own", ""), activity("own", "out", ""), dataset("own", DAILY, "").substring(1));
+                 datasets:[{name:'own', %s]}}""".formatted(
+                        activity("", "own", ""),
+                        activity("own", "out", ""),
+                        dataset("own", DAILY, "").substring(1));
     }
 
     @Test
@@ -109,9 +114,12 @@ class RedeploymentTest extends Story {
         assertThat(cluster.jobs()).extracting(FakeJob::label).containsExactly("own", "out");
         assertThat(cluster.job(0).windowStart()).isEqualTo(clock.instant());
         assertThat(Api.column(api.all("datasets"), "name")).containsExactly("out");
-        assertThat(api.put("pipelines/p", pipeline(hour(0), hour(1), activity("", "own", ""))).refused(400))
+        assertThat(api.put("pipelines/p", pipeline(hour(0), hour(1), activity("", "own", "")))
+                        .refused(400))
                 .contains("no dataset 'own'");
-        assertThat(api.put("pipelines/once", oneTime().replace("01:00", "02:00")).refused(400)).contains("cannot be changed");
+        assertThat(api.put("pipelines/once", oneTime().replace("01:00", "02:00"))
+                        .refused(400))
+                .contains("cannot be changed");
 
         jumpTo(clock.instant().plusSeconds(3599));
         api.get("pipelines/once").ok();

@@ -1,26 +1,28 @@
 package dev.sliced.slice;
 
-import dev.sliced.support.Api;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.time.Duration;
-import dev.sliced.fake.FakeJob;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.sliced.support.Scratch;
-import dev.sliced.support.Story;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
+import static dev.sliced.support.Definitions.DAILY;
 import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.hours;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
-import static dev.sliced.support.Definitions.hours;
-import static dev.sliced.support.Definitions.DAILY;
+
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Api;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Story;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
 class RerunTest extends Story {
     /** raw, a and b in one pipeline; the daily c in another. */
     private void chain() {
@@ -28,7 +30,13 @@ class RerunTest extends Story {
         put("datasets/raw", dataset("raw", HOURLY, "external:true"));
         hourly("a", "b");
         put("datasets/c", dataset("c", DAILY, ""));
-        put("pipelines/p", pipeline(hour(0), hour(24), activity("raw", "a", "concurrency:24"), activity("a", "b", "concurrency:24")));
+        put(
+                "pipelines/p",
+                pipeline(
+                        hour(0),
+                        hour(24),
+                        activity("raw", "a", "concurrency:24"),
+                        activity("a", "b", "concurrency:24")));
         put("pipelines/q", pipeline(hour(0), hour(24), activity("b", "c", "")));
         assertThat(cluster.jobs()).hasSize(49);
     }
@@ -52,7 +60,9 @@ class RerunTest extends Story {
         put("pipelines/p", pipeline(hour(0), hour(4), activity("", "a", "")));
         put("pipelines/q", pipeline(hour(0), hour(4), activity("", "b", "")));
 
-        assertThat(post("rerun?dryRun=true&" + filter.replace("dryRun=false", "")).at("/rerun")).isEqualTo("" + expected);
+        assertThat(post("rerun?dryRun=true&" + filter.replace("dryRun=false", ""))
+                        .at("/rerun"))
+                .isEqualTo("" + expected);
         assertThat(cluster.jobs()).hasSize(8);
         assertThat(post("rerun?" + filter).at("/rerun")).isEqualTo("" + expected);
         assertThat(cluster.jobs()).hasSize(8 + expected);
@@ -61,7 +71,9 @@ class RerunTest extends Story {
     @Test
     void downstreamFollowsAcrossPipelinesInDependencyOrder() {
         chain();
-        assertThat(post("rerun?state=Ready&dataset=a&downstream=true&" + hours(5, 6)).at("/rerun")).isEqualTo("3");
+        assertThat(post("rerun?state=Ready&dataset=a&downstream=true&" + hours(5, 6))
+                        .at("/rerun"))
+                .isEqualTo("3");
         assertThat(startedSinceChain()).containsExactly("a@5", "b@5", "c@0");
         assertThat(api.all("slices?stale=true")).isEmpty();
     }
@@ -81,7 +93,11 @@ class RerunTest extends Story {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"{SliceState:'Waiting', UpdateType:'UpstreamInPipeline'}", "{sliceStatus:'PendingExecution', updateType:1}"})
+    @ValueSource(
+            strings = {
+                "{SliceState:'Waiting', UpdateType:'UpstreamInPipeline'}",
+                "{sliceStatus:'PendingExecution', updateType:1}"
+            })
     void upstreamInPipelineRechecksExternalDataAndStopsAtThePipelinesEdge(String body) throws IOException {
         chain();
         Files.delete(store.resolve("raw/2024-03-01/06/part"));
@@ -125,9 +141,11 @@ class RerunTest extends Story {
     @Test
     void setStatusRefusesInProgressAndRangesThatNothingProduces() {
         produce(1, "");
-        assertThat(api.put("datasets/out/slices/setstatus?" + hours(0, 1), "{SliceState:'InProgress'}").refused(400))
+        assertThat(api.put("datasets/out/slices/setstatus?" + hours(0, 1), "{SliceState:'InProgress'}")
+                        .refused(400))
                 .contains("not to 'InProgress'");
-        assertThat(api.put("datasets/out/slices/setstatus?" + hours(1, 2), "{SliceState:'Waiting'}").refused(412))
+        assertThat(api.put("datasets/out/slices/setstatus?" + hours(1, 2), "{SliceState:'Waiting'}")
+                        .refused(412))
                 .startsWith("TableSliceOutOfRange");
     }
 

@@ -1,22 +1,24 @@
 package dev.sliced.slice;
 
-import dev.sliced.support.Api;
-import java.util.ArrayList;
-import java.time.Duration;
-import dev.sliced.fake.FakeJob;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.Random;
-import dev.sliced.support.Story;
-import org.junit.jupiter.params.provider.ValueSource;
-import static java.util.stream.Collectors.joining;
+import static dev.sliced.support.Definitions.DAY_ONE;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
-import static dev.sliced.support.Definitions.pipeline;
-import static org.assertj.core.api.Assertions.assertThat;
 import static dev.sliced.support.Definitions.hours;
-import static dev.sliced.support.Definitions.DAY_ONE;
+import static dev.sliced.support.Definitions.pipeline;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Api;
+import dev.sliced.support.Story;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** Random graphs and random events, checked against {@link Model} after each step. */
 class SimulationTest extends Story {
     private Random random;
@@ -33,7 +35,7 @@ class SimulationTest extends Story {
         for (int i = 0; i < 5; i++) {
             addNode("d" + i);
         }
-        for (int step = 0; step < 120; step++) {
+        for (int step = 0; step < 180; step++) {
             act(pick(model.nodes));
             check();
         }
@@ -58,11 +60,14 @@ class SimulationTest extends Story {
         node.lookBack = random.nextInt(3);
         node.end += 6 * random.nextInt(2);
         String inputs = node.inputs.stream()
-                .map(input -> "{name:'%s', startTime:'Time.AddHours(SliceStart, -%d)'}".formatted(input.name, node.lookBack))
+                .map(input ->
+                        "{name:'%s', startTime:'Time.AddHours(SliceStart, -%d)'}".formatted(input.name, node.lookBack))
                 .collect(joining(","));
         String policy = "concurrency:%d, retry:%d, delay:'0%d:00:00', executionPriorityOrder:'%s'"
                 .formatted(node.concurrency, node.attempts, node.delay, pick(List.of("OldestFirst", "NewestFirst")));
-        put("pipelines/" + node.name, pipeline(hour(Model.FIRST_HOUR), hour(node.end), activity(inputs, node.name, policy)));
+        put(
+                "pipelines/" + node.name,
+                pipeline(hour(Model.FIRST_HOUR), hour(node.end), activity(inputs, node.name, policy)));
     }
 
     private void act(Model.Node node) {
@@ -78,7 +83,9 @@ class SimulationTest extends Story {
             post("pipelines/" + node.name + (node.paused ? "/pause" : "/resume"));
         } else if (roll < 87) {
             post("rerun?pipeline=" + node.name);
-            node.windows().filter(start -> node.state(start).equals("Failed")).forEach(start -> node.set(start, "Waiting"));
+            node.windows()
+                    .filter(start -> node.state(start).equals("Failed"))
+                    .forEach(start -> node.set(start, "Waiting"));
         } else if (roll < 94) {
             int start = pick(node.windows().boxed().toList());
             String state = pick(List.of("Waiting", "Waiting", "Ready", "Failed"));
@@ -97,19 +104,28 @@ class SimulationTest extends Story {
         for (FakeJob job : cluster.jobs().subList(seen, cluster.jobCount())) {
             Model.Node node = nodeOf(job);
             assertThat(node.state(startOf(job))).as("%s started", job).isEqualTo("Waiting");
-            assertThat(model.obstacle(node, startOf(job), job.started)).as("%s started", job).isEmpty();
+            assertThat(model.obstacle(node, startOf(job), job.started))
+                    .as("%s started", job)
+                    .isEmpty();
             node.states.put(startOf(job), "InProgress");
             seen++;
         }
         List<String> expected = new ArrayList<>();
         for (Model.Node node : model.nodes) {
-            node.windows().forEach(start -> expected.add(node.name + " " + hour(start) + " " + node.state(start)
-                    + (node.state(start).equals("Waiting") ? "/" + model.obstacle(node, start, clock.instant()).orElse("must start") : "")));
+            node.windows()
+                    .forEach(start -> expected.add(node.name + " " + hour(start) + " " + node.state(start)
+                            + (node.state(start).equals("Waiting")
+                                    ? "/"
+                                            + model.obstacle(node, start, clock.instant())
+                                                    .orElse("must start")
+                                    : "")));
         }
         assertThat(api.all("slices?" + hours(Model.FIRST_HOUR, 1000)))
-                .map(slice -> slice.path("dataset").asString() + " " + slice.path("start").asString() + " " + Api.state(slice))
+                .map(slice -> slice.path("dataset").asString() + " "
+                        + slice.path("start").asString() + " " + Api.state(slice))
                 .containsExactlyElementsOf(expected);
-        assertThat(cluster.running()).hasSize((int) model.nodes.stream().mapToLong(Model.Node::running).sum());
+        assertThat(cluster.running()).hasSize((int)
+                model.nodes.stream().mapToLong(Model.Node::running).sum());
     }
 
     private Model.Node nodeOf(FakeJob job) {

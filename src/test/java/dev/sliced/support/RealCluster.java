@@ -1,10 +1,11 @@
 package dev.sliced.support;
 
-import java.util.concurrent.ConcurrentHashMap;
-import tools.jackson.databind.JsonNode;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
+import java.util.concurrent.ConcurrentHashMap;
+import tools.jackson.databind.JsonNode;
+
 /** One real YARN for a test JVM, with a Livy of each version in cluster mode. */
 public final class RealCluster {
     public static final Path FILES = Scratch.folder("cluster");
@@ -28,6 +29,11 @@ public final class RealCluster {
 
     /** YARN's own list. */
     public static List<JsonNode> applications() {
-        return YARN.api().get("/ws/v1/cluster/apps").json().at("/apps/app").valueStream().toList();
+        return YARN.api()
+                .get("/ws/v1/cluster/apps")
+                .json()
+                .at("/apps/app")
+                .valueStream()
+                .toList();
     }
 }
