@@ -149,14 +149,14 @@ class TruthTest extends Story {
         });
         cluster.script = job -> {
             job.fail();
-            job.stdout = "noise\n".repeat(100_000) + job.stdout;
+            job.stdout = "noise\n".repeat(100_000) + "Error: the end";
         };
         produce(1, "");
         assertThat(atDelete)
                 .singleElement()
                 .asString()
                 .startsWith("FailedExecution")
-                .contains("[the start is cut]", "ValueError")
+                .contains("[the start is cut]", "the end")
                 .hasSizeLessThan(140_000);
     }
 
