@@ -39,13 +39,19 @@ spring:
   quartz.properties.org.quartz.scheduler.instanceName: sliced
 
 management:
-  endpoints.web.exposure.include: health
+  endpoints.web.exposure.include: health,prometheus
   endpoint.health:
     probes.enabled: true
     group:
       liveness.include: livenessState,engine
       readiness.include: readinessState,db
 
+springdoc:
+  api-docs.path: /openapi.json
+  default-produces-media-type: application/json
+
+# Messages quote other servers, whose words must not forge a line or drive a terminal.
+logging.pattern.console: "%d{yyyy-MM-dd'T'HH:mm:ss.SSSXXX} %5p %logger{0}: %replace(%m){'\\p{Cc}', ' '}%n%ex"
 logging.level:
   root: warn
   dev.sliced: info

@@ -21,13 +21,14 @@ class ArchitectureTest {
             window     | window
             expression | window
             definition | window expression
+            text       | text
             home       | home
             outbound   | home
             catalog    | window definition home
             storage    | definition home outbound
             cluster    | definition outbound
             slice      | window definition catalog
-            engine     | window expression definition home outbound catalog storage cluster slice
+            engine     | text window expression definition home outbound catalog storage cluster slice
             """)
     void arrowsPointOneWay(String name, String mayUse) {
         String allowed = name + "|" + mayUse.replace(' ', '|');
@@ -49,7 +50,7 @@ class ArchitectureTest {
     void purePackagesDoNoInputOrOutput() {
         noClasses()
                 .that()
-                .resideInAnyPackage("..window..", "..expression..", "..sliced.definition..")
+                .resideInAnyPackage("..window..", "..sliced.text..", "..expression..", "..sliced.definition..")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("org.springframework..", "java.sql..", "java.nio.file..", "org.slf4j..")

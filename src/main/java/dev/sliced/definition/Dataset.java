@@ -1,5 +1,8 @@
 package dev.sliced.definition;
 
+import java.time.Instant;
+import java.util.Optional;
+import dev.sliced.window.Window;
 import dev.sliced.window.Availability;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -30,4 +33,9 @@ public record Dataset(
             Duration retryInterval,
             Duration retryTimeout,
             @Nullable Integer maximumRetry) {}
+
+    /** When a slice that is not Ready becomes late, if there is a latency policy. */
+    public Optional<Instant> lateAfter(Window slice) {
+        return Optional.ofNullable(latency).map(availability.due(slice)::plus);
+    }
 }

@@ -1,8 +1,9 @@
 package dev.sliced.definition;
 
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A connection to a cluster or a store. Addresses stay text, since they may still hold a placeholder. */
+/** A connection to a cluster, a store or a receiver of alerts. Addresses stay text, since they may still hold a placeholder. */
 public sealed interface LinkedService extends Definition {
     record Cluster(
             Host host,
@@ -35,6 +36,11 @@ public sealed interface LinkedService extends Definition {
 
     record Folder(String host) implements Store {}
 
-    /** A type that Sliced does not connect to. Its datasets carry only a schedule. */
+    /** Where a factory's alerts go. A chat tool's URL is itself a secret. */
+record Webhook(Secret url, Secret signingKey, Set<Event> events) implements LinkedService {}
+
+enum Event { FAILED, LATE, RECOVERED }
+
+/** A type that Sliced does not connect to. Its datasets carry only a schedule. */
     record Other(String type) implements LinkedService {}
 }

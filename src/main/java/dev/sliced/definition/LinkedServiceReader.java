@@ -1,5 +1,7 @@
 package dev.sliced.definition;
 
+import java.util.EnumSet;
+import static java.util.stream.Collectors.toSet;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.List;
@@ -7,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 final class LinkedServiceReader {
     private static final List<String> TYPES = List.of(
-            "HDInsight", "Livy", "AzureStorage", "AzureStorageSas", "OnPremisesFileServer", "HDInsightOnDemand");
+            "HDInsight", "Livy", "AzureStorage", "AzureStorageSas", "OnPremisesFileServer", "Webhook", "HDInsightOnDemand");
 
     private LinkedServiceReader() {}
 
@@ -26,7 +28,8 @@ final class LinkedServiceReader {
             case "AzureStorage" -> BlobAccountReader.fromConnectionString(settings.required());
             case "AzureStorageSas" -> BlobAccountReader.fromSasUri(settings.required());
             case "OnPremisesFileServer" -> folder(settings.required());
-            default -> new LinkedService.Other(type);
+            case "Webhook" -> webhook(settings.required());
+default -> new LinkedService.Other(type);
         };
         if (!(service instanceof LinkedService.Other)) {
             settings.warnOfUnknown();
@@ -97,7 +100,20 @@ final class LinkedServiceReader {
         return new LinkedService.Folder(path);
     }
 
-    /** Takes the resource manager's address or its API's. Knox serves the API at {@code /resourcemanager/v1}. */
+    private static LinkedService webhook(Field settings) {
+    Field events = settings.get("events");
+    return new LinkedService.Webhook(
+            new Secret(settings.get("webhookUrl").required().as(url -> {
+                baseUrl(url.replaceFirst("\\?.*", ""));
+                return url.strip();
+            }).orElse("")),
+            new Secret(settings.get("secret").required().word().orElse("")),
+            events.present()
+                    ? events.items().stream().flatMap(event -> event.required().choice(LinkedService.Event.class).stream()).collect(toSet())
+                    : EnumSet.allOf(LinkedService.Event.class));
+}
+
+/** Takes the resource manager's address or its API's. Knox serves the API at {@code /resourcemanager/v1}. */
     private static String yarnApi(String url) {
         String base = url.replaceFirst("/cluster$", "");
         return base.endsWith("/v1")

@@ -11,7 +11,9 @@ public final class Refusal extends RuntimeException {
         MISSING,
         CONFLICT,
         PRECONDITION,
-        TOO_LARGE
+TOO_LARGE,
+BUSY,
+UNREACHABLE
     }
 
     private final Reason reason;

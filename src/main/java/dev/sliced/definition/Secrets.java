@@ -80,7 +80,10 @@ public final class Secrets {
         if (SECRET_NAME.matcher(key).find()) {
             return nodes.stringNode(MASK);
         }
-        if (value.isObject()) {
+        if (key.equals("webhookUrl") && value.isString()) {
+    return nodes.stringNode(value.asString().strip().replaceFirst("(?s)^(\\w+://[^/?]*).*", "$1/" + MASK));
+}
+if (value.isObject()) {
             ObjectNode copy = nodes.objectNode();
             value.properties().forEach(entry -> copy.set(entry.getKey(), masked(entry.getKey(), entry.getValue())));
             return copy;

@@ -1,5 +1,6 @@
 package dev.sliced.engine;
 
+import dev.sliced.storage.Stores;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
@@ -35,7 +36,10 @@ public final class BatchRequests {
 
     private final Connections connections;
 
-    BatchRequests(Connections connections) {
+    private final Stores stores;
+
+BatchRequests(Connections connections, Stores stores) {
+this.stores = stores;
         this.connections = connections;
     }
 
@@ -65,7 +69,8 @@ public final class BatchRequests {
                         needs.stream().map(Dependencies.Need::range).toList()));
 
         Map<String, Object> request = new LinkedHashMap<>();
-        request.put("file", connections.store(task.store()).uri(entry(task, window)));
+        // Not from the kept connections: a dry run's linked services must never get in there.
+request.put("file", stores.open(task.store().definition()).uri(entry(task, window)));
         request.put("name", name);
         job.texts().forEach((key, value) -> request.put(key, value.text(window, zone)));
         request.putAll(job.counts());
@@ -141,7 +146,7 @@ public final class BatchRequests {
         if (location == null || ranges.stream().mapToLong(grid::count).sum() > MOST_SLICES_NAMED) {
             return;
         }
-        Store store = connections.store(factory.storeOf(dataset));
+        Store store = stores.open(factory.storeOf(dataset).definition());
         String uris = ranges.stream()
                 .flatMap(grid::oldestFirst)
                 .map(slice -> location.resolve(slice, grid.zone()).path())

@@ -11,7 +11,7 @@ interface Duty {
         DISPATCH,
         RECORD,
         SENSE,
-        PROBE,
+        PROBE, ALERT,
         TIDY
     }
 

@@ -25,7 +25,7 @@ final class Lanes {
         POST,
         POLL,
         CHECK,
-        COPY,
+        COPY, ALERT,
         PROBE
     }
 

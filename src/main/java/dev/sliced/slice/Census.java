@@ -1,5 +1,7 @@
 package dev.sliced.slice;
 
+import dev.sliced.definition.Pipeline;
+import dev.sliced.catalog.Stored;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
@@ -38,19 +40,21 @@ public final class Census {
     private static final String OLDEST_UNFINISHED = """
             SELECT r.number, least(
                 (SELECT min(window_start) FROM slice WHERE dataset_id = r.dataset_id AND state = 'Waiting' AND window_start >= r.window_start),
-                (SELECT min(window_start) FROM slice WHERE dataset_id = r.dataset_id AND state = 'InProgress' AND window_start >= r.window_start)) AS start
+                (SELECT min(window_start) FROM slice WHERE dataset_id = r.dataset_id AND state = 'InProgress' AND window_start >= r.window_start)) AS start,
+                (SELECT min(window_start) FROM slice
+                 WHERE dataset_id = r.dataset_id AND state = 'Failed' AND window_start >= r.window_start) AS failed
             FROM jsonb_to_recordset(:rows::jsonb) AS r(number int, dataset_id bigint, window_start timestamptz)""";
 
     private static final String MOVING = """
             SELECT EXISTS (SELECT FROM activity WHERE factory_id = :factory AND plan_at <= :now)
                 OR EXISTS (SELECT FROM activity a JOIN slice s USING (dataset_id)
-                           WHERE a.factory_id = :factory AND s.gate = 'Queue' AND s.window_start >= a.period_start AND s.window_start < a.period_end)
+                           WHERE a.factory_id = :factory AND a.pipeline_id <> ALL (:paused::bigint[]) AND s.gate = 'Queue' AND s.window_start >= a.period_start AND s.window_start < a.period_end)
                 OR EXISTS (SELECT FROM slice s JOIN definition d ON d.id = s.dataset_id WHERE d.factory_id = :factory AND s.gate = 'Time' AND s.attempt > 0)
                 OR EXISTS (SELECT FROM slice s JOIN definition d ON d.id = s.dataset_id WHERE d.factory_id = :factory AND s.gate = 'Check')""";
 
-    /** {@code lag} is how long the oldest unfinished slice has been due. */
-    public record Tally(Map<State, Long> slices, Duration lag) {
-        public static final Tally NONE = new Tally(Map.of(), Duration.ZERO);
+    /** {@code lag} is how long the oldest unfinished slice has been due. {@code worst} is the oldest failed one, or else that one. */
+public record Tally(Map<State, Long> slices, Duration lag, @Nullable Span worst) {
+public static final Tally NONE = new Tally(Map.of(), Duration.ZERO, null);
 
         public long count(State state) {
             return slices.getOrDefault(state, 0L);
@@ -68,7 +72,9 @@ public final class Census {
             Map<State, Long> sum = new EnumMap<>(State.class);
             Stream.of(slices, other.slices)
                     .forEach(counts -> counts.forEach((state, count) -> sum.merge(state, count, Long::sum)));
-            return new Tally(sum, lag.compareTo(other.lag) > 0 ? lag : other.lag);
+            boolean failed = count(State.FAILED) > 0;
+boolean isWorse = failed == (other.count(State.FAILED) > 0) ? other.worst == null || lag.compareTo(other.lag) > 0 : failed;
+return new Tally(sum, lag.compareTo(other.lag) > 0 ? lag : other.lag, isWorse ? worst : other.worst);
         }
     }
 
@@ -76,7 +82,7 @@ public final class Census {
 
     private record Count(int number, State state, long slices) {}
 
-    private record Oldest(int number, @Nullable Instant start) {}
+    private record Oldest(int number, @Nullable Instant start, @Nullable Instant failed) {}
 
     private final Sql sql;
     private final Clock clock;
@@ -105,34 +111,28 @@ public final class Census {
             counts.get(count.number()).put(count.state(), count.slices());
             counts.get(count.number()).merge(State.WAITING, -count.slices(), Long::sum);
         }
-        List<Part> unfinished = parts.stream()
-                .filter(part -> new Tally(counts.get(part.number()), Duration.ZERO).unfinished() > 0)
-                .toList();
-        Map<Integer, Duration> lags = new HashMap<>();
-        for (Oldest oldest : unfinished.isEmpty()
-                ? List.<Oldest>of()
-                : sql.list(Oldest.class, OLDEST_UNFINISHED, "rows", Sql.rows(unfinished))) {
-            Task task = owners.get(oldest.number());
-            Instant start = requireNonNullElse(
-                    oldest.start(),
-                    parts.get(oldest.number()).span().windowEnd().minusNanos(1));
-            lags.put(
-                    oldest.number(),
-                    Duration.between(DateTimes.earlier(now, task.due(task.grid().windowAt(start))), now));
-        }
-        Map<Long, Tally> byPipeline = new HashMap<>();
-        for (int i = 0; i < parts.size(); i++) {
-            byPipeline.merge(
-                    owners.get(i).pipeline().id(),
-                    new Tally(counts.get(i), lags.getOrDefault(i, Duration.ZERO)),
-                    Tally::plus);
-        }
-        return byPipeline;
+        List<Tally> tallies = new ArrayList<>(counts.stream().map(slices -> new Tally(slices, Duration.ZERO, null)).toList());
+List<Part> open = parts.stream()
+        .filter(part -> tallies.get(part.number()).unfinished() + tallies.get(part.number()).count(State.FAILED) > 0)
+        .toList();
+for (Oldest oldest : open.isEmpty() ? List.<Oldest>of() : sql.list(Oldest.class, OLDEST_UNFINISHED, "rows", Sql.rows(open))) {
+    Task task = owners.get(oldest.number());
+    Span due = parts.get(oldest.number()).span();
+    Tally tally = tallies.get(oldest.number());
+    Window behind = task.grid().windowAt(requireNonNullElse(oldest.start(), due.windowEnd().minusNanos(1)));
+    tallies.set(oldest.number(), new Tally(
+            tally.slices(),
+            tally.unfinished() == 0 ? Duration.ZERO : Duration.between(DateTimes.earlier(now, task.due(behind)), now),
+            new Span(due.datasetId(), tally.count(State.FAILED) > 0 && oldest.failed() != null ? task.grid().windowAt(oldest.failed()) : behind)));
+}
+Map<Long, Tally> byPipeline = new HashMap<>();
+parts.forEach(part -> byPipeline.merge(owners.get(part.number()).pipeline().id(), tallies.get(part.number()), Tally::plus));
+return byPipeline;
     }
 
     /** Whether a waiting slice can still go on without anyone's help. */
     public boolean moving(Factory factory) {
-        return sql.first(Boolean.class, MOVING, "factory", factory.id(), "now", clock.instant())
+        return sql.first(Boolean.class, MOVING, "factory", factory.id(), "paused", factory.all(Pipeline.class).stream().filter(Stored::paused).map(Stored::id).toList(), "now", clock.instant())
                 .orElseThrow();
     }
 }

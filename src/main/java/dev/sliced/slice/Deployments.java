@@ -83,7 +83,10 @@ public final class Deployments {
     private final Runs runs;
     private final Clock clock;
 
-    Deployments(Sql sql, Activities activities, Mover mover, Runs runs, Clock clock) {
+    private final Lateness lateness;
+
+Deployments(Sql sql, Activities activities, Mover mover, Runs runs, Clock clock, Lateness lateness) {
+this.lateness = lateness;
         this.sql = sql;
         this.activities = activities;
         this.mover = mover;
@@ -116,7 +119,8 @@ public final class Deployments {
         sql.updateRows(REMOVE, removed);
         sql.updateRows(DROP_UNSTARTED, unproduced);
         sql.updateRows(SAVE, tasks.stream().map(Saved::of).toList(), "factory", after.id(), "now", clock.instant());
-        if (!reconsidered.isEmpty()) {
+        lateness.watch(after, tasks);
+if (!reconsidered.isEmpty()) {
             sql.update(RECONSIDER, "datasets", reconsidered);
         }
         activities.touch(tasks.stream()

@@ -187,10 +187,9 @@ public final class Diagnoser {
     }
 
     private static @Nullable Boolean late(Slice slice, Dataset dataset, Instant now) {
-        if (dataset.latency() == null || slice.state() == State.SKIPPED) {
-            return null;
-        }
-        Instant limit = dataset.availability().due(slice.span().window()).plus(dataset.latency());
-        return (slice.state() == State.READY ? slice.updatedAt() : now).isAfter(limit);
+        return dataset.lateAfter(slice.span().window())
+        .filter(limit -> slice.state() != State.SKIPPED)
+        .map((slice.state() == State.READY ? slice.updatedAt() : now)::isAfter)
+        .orElse(null);
     }
 }

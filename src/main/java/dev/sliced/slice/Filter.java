@@ -21,7 +21,7 @@ public record Filter(
         Window range,
         boolean staleOnly) {
     /** The datasets to look in, in the order of their names. */
-    List<Stored<Dataset>> datasets(Factory factory) {
+    public List<Stored<Dataset>> datasets(Factory factory) {
         Set<Long> produced = pipeline == null
                 ? Set.of()
                 : factory.tasks(pipeline.id()).stream()

@@ -161,7 +161,7 @@ public final class Listing {
     }
 
     /** The ranges in which slices may lack a row. */
-    private Map<Window, Grid> implied(Factory factory, Stored<Dataset> dataset, Filter filter) {
+    Map<Window, Grid> implied(Factory factory, Stored<Dataset> dataset, Filter filter) {
         boolean dueOnly = filter.range().end().equals(DateTimes.LATEST);
         Map<Window, Grid> implied = new HashMap<>();
         for (Task task : factory.producers(dataset.id())) {

@@ -35,7 +35,10 @@ final class Mover {
     private final Activities activities;
     private final Clock clock;
 
-    Mover(Sql sql, Inputs inputs, Activities activities, Clock clock) {
+    private final AlertEvents alerts;
+
+Mover(Sql sql, Inputs inputs, Activities activities, Clock clock, AlertEvents alerts) {
+this.alerts = alerts;
         this.sql = sql;
         this.inputs = inputs;
         this.activities = activities;
@@ -47,6 +50,7 @@ final class Mover {
             return;
         }
         List<Span> again = sql.list(Span.class, MOVE, "rows", Sql.rows(moves), "now", clock.instant());
+alerts.moved(factory, moves);
         moved(
                 factory,
                 moves.stream().map(move -> move.span().datasetId()).toList(),
@@ -66,6 +70,7 @@ final class Mover {
         Set<Long> stirred = new HashSet<>(datasetIds);
         stirred.addAll(inputs.wake(factory, ready));
         inputs.producedAgain(factory, again);
+alerts.recovered(factory, ready);
         activities.stir(factory, stirred);
     }
 }

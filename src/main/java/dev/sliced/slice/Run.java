@@ -80,7 +80,7 @@ public record Run(
     }
 
     /** A version 7 UUID, with a counter that keeps one process's ids in order within a millisecond. */
-    private static UUID newId(Instant now) {
+    static UUID newId(Instant now) {
         long floor = now.toEpochMilli() << 12;
         long time = LAST_TIME.updateAndGet(last -> last >> 12 == floor >> 12 ? last + 1 : floor);
         return new UUID((time >> 12) << 16 | 0x7000 | (time & 0xfff), RANDOM.nextLong() >>> 2 | Long.MIN_VALUE);

@@ -1,5 +1,11 @@
 package dev.sliced.api.definitions;
 
+import java.time.Instant;
+import java.util.Map;
+import dev.sliced.definition.Names;
+import dev.sliced.api.web.Parameters;
+import org.springframework.web.bind.annotation.RequestParam;
+import dev.sliced.text.Row;
 import static java.util.Comparator.comparing;
 
 import dev.sliced.api.web.Bodies;
@@ -39,8 +45,13 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar) {
             String type,
             @Nullable String location,
             @Nullable JsonNode tags,
-            Properties properties) {
-        record Properties(UUID dataFactoryId, String provisioningState) {}
+            FactoryProperties properties) implements Row {
+record FactoryProperties(UUID dataFactoryId, String provisioningState) {}
+
+@Override
+public Map<String, String> cells() {
+    return Row.of("NAME", name, "LOCATION", location, "TAGS", tags);
+}
 
         static FactoryView of(Factory.Header factory) {
             JsonNode details = JsonMapper.shared().readTree(factory.details());
@@ -50,7 +61,7 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar) {
                     "Microsoft.DataFactory/datafactories",
                     details.path("location").stringValue("local"),
                     details.get("tags"),
-                    new Properties(factory.uid(), "Succeeded"));
+                    new FactoryProperties(factory.uid(), "Succeeded"));
         }
     }
 
@@ -70,7 +81,7 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar) {
     }
 
     @PutMapping("/{factory}")
-    ResponseEntity<FactoryView> putFactory(@PathVariable String factory, HttpServletRequest request)
+    ResponseEntity<FactoryView> putFactory(@PathVariable String factory, @RequestParam @Nullable String dryRun, HttpServletRequest request)
             throws IOException {
         Findings findings = new Findings();
         Field body = Field.root(JsonText.parse(Bodies.read(request), findings), findings);
@@ -85,7 +96,10 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar) {
                     "this is a Resource Manager template; create the factory with no body, then register each definition");
         }
         findings.refuseIfFaulty();
-        boolean created = catalog.create(factory);
+        if (Parameters.flag("dryRun", dryRun)) {
+    return ResponseEntity.ok(FactoryView.of(new Factory.Header(0, new UUID(0, 0), Names.factory(factory), details.toString(), 0, Instant.EPOCH)));
+}
+boolean created = catalog.create(factory);
         FactoryView view = FactoryView.of(catalog.locked(
                 factory, current -> body.present() ? editor.describe(current, details.toString()) : current.header()));
         return created ? ResponseEntity.created(URI.create(Links.url(factory))).body(view) : ResponseEntity.ok(view);

@@ -1,5 +1,6 @@
 package dev.sliced.api.definitions;
 
+import org.jspecify.annotations.Nullable;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Change;
 import dev.sliced.catalog.Draft;
@@ -44,6 +45,7 @@ final class Registrar {
     private final Reruns reruns;
     private final FileRoots roots;
     private final Signals signals;
+private final Previewer previewer;
 
     Registrar(
             Catalog catalog,
@@ -52,7 +54,8 @@ final class Registrar {
             Runs runs,
             Reruns reruns,
             FileRoots roots,
-            Signals signals) {
+            Signals signals, Previewer previewer) {
+this.previewer = previewer;
         this.catalog = catalog;
         this.editor = editor;
         this.deployments = deployments;
@@ -62,16 +65,24 @@ final class Registrar {
         this.signals = signals;
     }
 
-    Change put(String factoryName, List<Draft> drafts, Consumer<Factory> precondition) {
-        drafts.forEach(this::checkFolder);
-        return change(
-                factoryName,
-                factory -> {
-                    precondition.accept(factory);
-                    return editor.put(factory, drafts);
-                },
-                change -> {});
+    /** Only a dry run has a {@code preview}. */
+record Outcome(Change change, @Nullable Preview preview) {}
+
+Outcome put(String factoryName, List<Draft> drafts, boolean dryRun, Consumer<Factory> precondition) {
+    drafts.forEach(this::checkFolder);
+    Function<Factory, Change> edit = factory -> {
+        precondition.accept(factory);
+        return editor.put(factory, drafts);
+    };
+    if (!dryRun) {
+        return new Outcome(change(factoryName, edit, change -> {}), null);
     }
+    return catalog.trial(factoryName, factory -> {
+        Change change = edit.apply(factory);
+        deployments.follow(change);
+        return new Outcome(change, previewer.of(change));
+    });
+}
 
     void setPeriod(
             String factoryName, String name, Window period, boolean recalculate, Consumer<Factory> precondition) {

@@ -1,5 +1,8 @@
 package dev.sliced.api.slices;
 
+import dev.sliced.text.Row;
+import dev.sliced.text.Table;
+import dev.sliced.api.web.Textual;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sliced.api.web.Bodies;
@@ -52,13 +55,24 @@ record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals) {
             State.FAILED);
 
     /** {@code ranges} shows where the rerun slices lie, and {@code skipped} those that matched and cannot be rerun. */
-    record RerunView(long rerun, List<RangeView> skipped, List<RangeView> ranges, boolean dryRun) {}
+    record RerunView(long rerun, List<RangeView> skipped, List<RangeView> ranges, boolean dryRun) implements Textual {
+    @Override
+    public String text() {
+        return (dryRun ? "Would rerun " : "Rerunning ") + rerun + " slices.\n" + (ranges.isEmpty() ? "" : Table.of(ranges))
+                + (skipped.isEmpty() ? "" : "\nSkipped:\n" + Table.of(skipped));
+    }
+}
 
     record RangeView(
             String dataset,
             Instant start,
             Instant end,
-            @Nullable String reason) {}
+            @Nullable String reason) implements Row {
+    @Override
+    public Map<String, String> cells() {
+        return Row.of("DATASET", dataset, "START", start, "END", end, "REASON", reason);
+    }
+}
 
     private record Setting(State state, boolean upstream) {}
 
@@ -76,7 +90,7 @@ record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals) {
                     "body", "this route takes no body; put the filters in the query, or add -G to curl");
         }
         boolean dry = Parameters.flag("dryRun", dryRun);
-        return changing(factory, current -> {
+        return changing(factory, dry, current -> {
             Reruns.Result result = reruns.rerun(
                     current,
                     query.filter(current, EnumSet.of(State.FAILED)),
@@ -95,19 +109,22 @@ record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals) {
             @PathVariable String factory,
             @PathVariable String name,
             @RequestParam @Nullable String start,
-            @RequestParam @Nullable String end,
+            @RequestParam @Nullable String end, @RequestParam @Nullable String dryRun,
             HttpServletRequest request)
             throws IOException {
         Instant from = Parameters.requiredInstant("start", start);
         Window range = Parameters.range(from, Parameters.instant("end", end).orElse(from));
         Setting setting = Bodies.options(request, RerunRoutes::setting);
-        changing(factory, current -> {
-            reruns.setStatus(current, current.dataset(name), range, setting.state(), setting.upstream());
+        changing(factory, Parameters.flag("dryRun", dryRun), current -> {
+reruns.setStatus(current, current.dataset(name), range, setting.state(), setting.upstream());
             return true;
         });
     }
 
-    private <T> T changing(String factory, Function<Factory, T> work) {
+    private <T> T changing(String factory, boolean dryRun, Function<Factory, T> work) {
+if (dryRun) {
+    return catalog.trial(factory, work);
+}
         T result = catalog.locked(factory, work);
         signals.changed(catalog.read(factory).id());
         return result;

@@ -1,5 +1,10 @@
 package dev.sliced.api.slices;
 
+import java.time.Duration;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import dev.sliced.text.Plain;
+import dev.sliced.api.web.Waits;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -38,7 +43,7 @@ import tools.jackson.databind.node.StringNode;
 
 @RestController
 @RequestMapping("/factories/{factory}")
-record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals) {
+record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals, Waits waits) {
     private static final Pattern RUN_ID =
             Pattern.compile("(?s)(\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12})(?:_\\d+_\\d+_(.+))?");
 
@@ -98,15 +103,24 @@ record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals)
     }
 
     @GetMapping("/runs/{id}/log")
-    ResponseEntity<String> getLog(@PathVariable String factory, @PathVariable String id) {
-        RunRow row = find(catalog.read(factory), id);
-        Optional<String> live = row.progress().status().ended()
-                ? Optional.empty()
-                : liveLogs.of(row).map(RunLogs::text);
-        return ResponseEntity.ok()
-                .contentType(new MediaType(MediaType.TEXT_PLAIN, UTF_8))
-                .body(live.or(() -> runs.log(row.run().id())).orElse(""));
+    void getLog(@PathVariable String factory, @PathVariable String id, @RequestParam @Nullable String follow, HttpServletResponse response) throws IOException {
+    if (!Parameters.flag("follow", follow)) {
+        Waits.send(response, log(find(catalog.read(factory), id)));
+        return;
     }
+    LogFollower follower = new LogFollower();
+    waits.repeat(Duration.ofDays(1), Duration.ofSeconds(1), () -> {
+        RunRow row = find(catalog.read(factory), id);
+        RunStatus status = row.progress().status();
+        Waits.send(response, follower.news(log(row)) + (status.ended() ? "== The run ended: " + Words.of(status) + " ==\n" : ""));
+        return status.ended();
+    });
+}
+
+private String log(RunRow row) {
+    Optional<String> live = row.progress().status().ended() ? Optional.empty() : liveLogs.of(row).map(RunLogs::text);
+    return Plain.lines(live.or(() -> runs.log(row.run().id())).orElse(""));
+}
 
     @GetMapping("/runs/{id}/logInfo")
     StringNode getLogInfo(@PathVariable String factory, @PathVariable String id) {

@@ -1,5 +1,10 @@
 package dev.sliced.api.slices;
 
+import java.time.Duration;
+import java.util.Objects;
+import dev.sliced.text.Row;
+import java.util.stream.Stream;
+import static java.util.stream.Collectors.joining;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -59,7 +64,15 @@ record RunView(
         @Nullable String applicationUrl,
         String logUrl,
         @Nullable String note,
-        @Nullable String disagreement) {
+        @Nullable String disagreement) implements Row {
+
+@Override
+public Map<String, String> cells() {
+    return Row.of("RUN", activityRunId, "DATASET", tableName, "SLICE", dataSliceStart, "TRY", retryAttempt + 1, "STATUS", status,
+            "STARTED", processingStartTime,
+            "TOOK", processingEndTime.equals(DateTimes.LATEST) ? null : Duration.between(processingStartTime, processingEndTime),
+            "MESSAGE", Stream.of(errorMessage, note, disagreement).filter(Objects::nonNull).collect(joining(" ")));
+}
 
     static RunView of(Factory factory, RunRow row, long datasetId, boolean hasLogs) {
         Run run = row.run();

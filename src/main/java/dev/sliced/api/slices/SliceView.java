@@ -1,5 +1,7 @@
 package dev.sliced.api.slices;
 
+import java.util.Map;
+import dev.sliced.text.Row;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Words;
 import dev.sliced.slice.Diagnosis;
@@ -24,7 +26,14 @@ record SliceView(
         int retryCount,
         int longRetryCount,
         Instant statusUpdateTimestamp,
-        @Nullable String latencyStatus) {
+        @Nullable String latencyStatus) implements Row {
+
+@Override
+public Map<String, String> cells() {
+    String marks = (stale ? " stale" : "") + ("Late".equals(latencyStatus) ? " late" : "");
+    return Row.of("DATASET", dataset, "START", start, "END", end,
+            "STATE", state + (substate == null ? "" : "/" + substate) + marks, "REASON", reason);
+}
 
     static SliceView of(Diagnosis diagnosis) {
         Slice slice = diagnosis.slice();

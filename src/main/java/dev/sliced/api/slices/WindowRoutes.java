@@ -1,5 +1,6 @@
 package dev.sliced.api.slices;
 
+import dev.sliced.api.web.Textual;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -33,7 +34,12 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 @RequestMapping("/factories/{factory}")
 record WindowRoutes(Catalog catalog, ActivityWindows windows, Clock clock) {
-    record WindowPage(WindowList value, @Nullable String nextLink) {}
+    record WindowPage(WindowList value, @Nullable String nextLink) implements Textual {
+    @Override
+    public String text() {
+        return new Page<>(value.activityWindows(), nextLink).text();
+    }
+}
 
     record WindowList(List<WindowView> activityWindows, Instant lastUpdate, Map<String, String> aggregates) {}
 

@@ -1,5 +1,7 @@
 package dev.sliced.api.slices;
 
+import java.util.Map;
+import dev.sliced.text.Row;
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
@@ -39,7 +41,13 @@ record WindowView(
         List<String> inputDatasets,
         List<String> outputDatasets,
         List<UUID> inputDatasetIds,
-        List<UUID> outputDatasetIds) {
+        List<UUID> outputDatasetIds) implements Row {
+
+@Override
+public Map<String, String> cells() {
+    return Row.of("PIPELINE", pipelineName, "ACTIVITY", activityName, "START", windowStart,
+            "STATE", windowState + (windowSubstate == null ? "" : "/" + windowSubstate), "RUNS", runAttempts, "TOOK", duration, "REASON", reason);
+}
 
     static WindowView of(Factory factory, ActivityWindows.Entry entry) {
         Task task = entry.task();

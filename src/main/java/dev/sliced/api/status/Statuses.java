@@ -1,5 +1,9 @@
 package dev.sliced.api.status;
 
+import dev.sliced.definition.Dataset;
+import dev.sliced.api.web.Links;
+import java.util.Optional;
+import dev.sliced.slice.State;
 import static java.util.stream.Collectors.toMap;
 
 import dev.sliced.api.web.Parameters;
@@ -52,8 +56,7 @@ record Statuses(Catalog catalog, Census census, Outages outages, Runs runs, Cloc
                         .toList(),
                 factory.all(LinkedService.Store.class).stream()
                         .filter(store -> down.containsKey(store.id()))
-                        .map(store -> status(store, null, null, down.get(store.id())))
-                        .toList());
+                        .map(store -> status(store, null, null, down.get(store.id()))).toList(), null);
     }
 
     private static StatusView.PipelineStatus status(
@@ -67,8 +70,11 @@ record Statuses(Catalog catalog, Census census, Outages outages, Runs runs, Cloc
                 tally.lag().toSeconds(),
                 factory.tasks(pipeline.id()).stream()
                         .flatMap(task -> task.nextDue(now).stream())
-                        .min(Comparator.naturalOrder())
-                        .orElse(null));
+                        .min(Comparator.naturalOrder()).orElse(null),
+Optional.ofNullable(tally.worst())
+        .flatMap(slice -> factory.find(Dataset.class, slice.datasetId())
+                .map(dataset -> Links.url(factory.name(), "datasets", dataset.name(), "slices", "explain") + "?start=" + slice.windowStart()))
+        .orElse(null));
     }
 
     private static StatusView.ServiceStatus status(
@@ -80,5 +86,15 @@ record Statuses(Catalog catalog, Census census, Outages outages, Runs runs, Cloc
                 most,
                 outage == null ? null : outage.cause(),
                 outage == null ? null : outage.since());
+    }
+
+    /** Whether nothing due is left that could run. A paused pipeline counts only when it is asked for by name. */
+    boolean settled(StatusView status, boolean byName) {
+        if (StatusView.count(status.slices(), State.IN_PROGRESS) > 0) {
+            return false;
+        }
+        boolean waiting = status.pipelines().stream().anyMatch(pipeline -> pipeline.finished() < pipeline.due() && (byName || !pipeline.isPaused()));
+        Factory factory = catalog.read(status.factory());
+        return !waiting || (StatusView.count(status.slices(), State.FAILED) > 0 && !census.moving(factory) && runs.liveByCluster(factory).isEmpty());
     }
 }

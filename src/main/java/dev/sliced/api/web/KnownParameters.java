@@ -20,18 +20,13 @@ import org.springframework.web.method.HandlerMethod;
 import org.springframework.web.servlet.HandlerInterceptor;
 
 /** Refuses a query parameter that a route does not take: a misspelt filter must not rerun everything. */
-final class KnownParameters implements HandlerInterceptor {
+public final class KnownParameters implements HandlerInterceptor {
     private final Map<Method, Set<String>> known = new ConcurrentHashMap<>();
 
     @Override
     public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler) {
         if (handler instanceof HandlerMethod route) {
-            Set<String> names = known.computeIfAbsent(
-                    route.getMethod(),
-                    method -> Stream.concat(
-                                    Stream.of("api-version", "format"),
-                                    Arrays.stream(method.getParameters()).flatMap(KnownParameters::names))
-                            .collect(toCollection(TreeSet::new)));
+            Set<String> names = known.computeIfAbsent(route.getMethod(), KnownParameters::of);
             request.getParameterMap().forEach((name, values) -> {
                 if (!names.contains(name)) {
                     throw Refusal.badParameter(
@@ -39,7 +34,10 @@ final class KnownParameters implements HandlerInterceptor {
                             "is not a parameter of this route, which takes " + String.join(", ", names)
                                     + Words.didYouMean(name, names));
                 }
-                if (values.length > 1) {
+                if (name.equals("format") && Formats.asked(request).isEmpty()) {
+    throw Refusal.badParameter(name, "must be json or table, or mermaid for the lineage");
+}
+if (values.length > 1) {
                     throw Refusal.badParameter(name, "is given twice");
                 }
             });
@@ -47,7 +45,12 @@ final class KnownParameters implements HandlerInterceptor {
         return true;
     }
 
-    private static Stream<String> names(Parameter parameter) {
+    public static Set<String> of(Method route) {
+    return Stream.concat(Stream.of("api-version", "format"), Arrays.stream(route.getParameters()).flatMap(KnownParameters::names))
+            .collect(toCollection(TreeSet::new));
+}
+
+private static Stream<String> names(Parameter parameter) {
         if (parameter.isAnnotationPresent(RequestParam.class)) {
             return Stream.of(parameter.getName());
         }

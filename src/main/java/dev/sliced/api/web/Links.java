@@ -30,7 +30,11 @@ public final class Links {
         return self().replaceFirst("^(\\w+://[^/]+).*", "$1") + path(factory, segments);
     }
 
-    public static String self() {
+    public static String encoded(String value) {
+    return UriUtils.encode(value, UTF_8);
+}
+
+public static String self() {
         return request().getRequestURL().toString();
     }
 
@@ -50,7 +54,7 @@ public final class Links {
         return self() + "?" + Stream.concat(kept, Stream.of(token)).collect(joining("&"));
     }
 
-    private static HttpServletRequest request() {
+    static HttpServletRequest request() {
         return ((ServletRequestAttributes) RequestContextHolder.currentRequestAttributes()).getRequest();
     }
 }

@@ -1,5 +1,6 @@
 package dev.sliced.api.web;
 
+import dev.sliced.text.Row;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -38,7 +39,7 @@ public record Paging(
     }
 
     /** A page of a list that is all in memory, in the order of {@code key}. */
-    public <T, V> Page<V> of(List<T> sorted, Function<T, String> key, Function<T, V> view) {
+    public <T, V extends Row> Page<V> of(List<T> sorted, Function<T, String> key, Function<T, V> view) {
         int size = size(100);
         String after = position(text -> text).orElse("");
         return Page.of(

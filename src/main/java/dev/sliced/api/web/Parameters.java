@@ -1,5 +1,7 @@
 package dev.sliced.api.web;
 
+import java.time.temporal.ChronoUnit;
+import org.springframework.boot.convert.DurationStyle;
 import dev.sliced.definition.Refusal;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
@@ -64,5 +66,19 @@ public final class Parameters {
             throw Refusal.badParameter(name, "must be true or false, not '" + value + "'");
         }
         return value != null && !value.equalsIgnoreCase("false");
+    }
+
+    /** As in 90s, 10m or 2h; at most a day. */
+    public static Optional<Duration> duration(String name, @Nullable String value) {
+        if (value != null && !value.matches("\\d{1,6}(ms|s|m|h)?")) {
+            throw Refusal.badParameter(name, "must be a time like 90s, 10m or 2h");
+        }
+        return parse(name, value, text -> {
+            Duration time = DurationStyle.SIMPLE.parse(text, ChronoUnit.SECONDS);
+            if (time.compareTo(Duration.ofDays(1)) > 0) {
+                throw new IllegalArgumentException("may be at most 24h");
+            }
+            return time;
+        });
     }
 }

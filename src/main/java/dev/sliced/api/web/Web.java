@@ -1,5 +1,7 @@
 package dev.sliced.api.web;
 
+import org.springframework.http.converter.HttpMessageConverters;
+import java.util.List;
 import org.springframework.boot.tomcat.TomcatConnectorCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
@@ -26,8 +28,13 @@ class Web implements WebMvcConfigurer {
 
     @Override
     public void configureContentNegotiation(ContentNegotiationConfigurer negotiation) {
-        negotiation.ignoreAcceptHeader(true).defaultContentType(MediaType.APPLICATION_JSON, MediaType.ALL);
-    }
+        negotiation.strategies(List.of(Formats::acceptable));
+}
+
+@Override
+public void configureMessageConverters(HttpMessageConverters.ServerBuilder converters) {
+    converters.addCustomConverter(new Formats.Writer());
+}
 
     /** curl -d calls its body a form, and Tomcat would then eat the JSON as parameters. */
     @Bean

@@ -1,0 +1,46 @@
+package dev.sliced.api.definitions;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.definition.Kind;
+import java.util.List;
+import java.util.Map;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import dev.sliced.definition.Problem;
+import dev.sliced.definition.Refusal;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RestController;
+import dev.sliced.text.Row;
+import dev.sliced.text.Table;
+import dev.sliced.api.web.Textual;
+import dev.sliced.engine.Trials;
+@RestController
+@RequestMapping("/factories/{factory}")
+record TrialRoutes(Catalog catalog, Trials trials) {
+    record TrialView(boolean ok, List<CheckView> checks) implements Textual {
+        @Override
+        public String text() {
+            return Table.of(checks);
+        }
+    }
+
+    record CheckView(String target, boolean ok, String message) implements Row {
+        @Override
+        public Map<String, String> cells() {
+            return Row.of("TARGET", target, "OK", ok, "MESSAGE", message);
+        }
+    }
+
+    @PostMapping("/linkedservices/{name}/test")
+    TrialView testLinkedService(@PathVariable String factory, @PathVariable String name) {
+        Factory current = catalog.read(factory);
+        List<Trials.Trial> tried = trials.of(current, current.get(Kind.LINKED_SERVICE, name));
+        List<Problem> failures = tried.stream().filter(trial -> trial.essential() && !trial.ok())
+                .map(trial -> new Problem(trial.target(), trial.message())).toList();
+        if (!failures.isEmpty()) {
+            throw new Refusal(Refusal.Reason.UNREACHABLE, "ConnectionFailed", failures.get(0).message(), failures);
+        }
+        return new TrialView(true, tried.stream().map(trial -> new CheckView(trial.target(), trial.ok(), trial.message())).toList());
+    }
+}

@@ -1,0 +1,93 @@
+package dev.sliced.api.definitions;
+
+import java.util.ArrayList;
+import dev.sliced.api.web.Bodies;
+import java.io.ByteArrayInputStream;
+import dev.sliced.definition.Documents;
+import dev.sliced.catalog.Draft;
+import org.apache.tomcat.util.http.fileupload.FileItemIterator;
+import org.apache.tomcat.util.http.fileupload.FileItemStream;
+import org.apache.tomcat.util.http.fileupload.FileUpload;
+import dev.sliced.definition.Findings;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
+import java.io.InputStream;
+import org.apache.tomcat.util.http.fileupload.InvalidFileNameException;
+import tools.jackson.databind.JsonNode;
+import dev.sliced.definition.JsonText;
+import java.util.List;
+import dev.sliced.definition.Problem;
+import dev.sliced.definition.Refusal;
+import org.apache.tomcat.util.http.fileupload.servlet.ServletRequestContext;
+import dev.sliced.definition.Words;
+import static java.util.Objects.requireNonNullElse;
+/** Reads the definitions of an {@code apply}: one JSON text, or a multipart body of many. */
+final class Uploads {
+    private static final int MOST_FAULTS = 1000;
+
+    private final List<Draft> drafts = new ArrayList<>();
+    private final List<Problem> faults = new ArrayList<>();
+
+    private Uploads() {}
+
+    static List<Draft> read(HttpServletRequest request) throws IOException {
+        Uploads uploads = new Uploads();
+        byte[] body = Bodies.read(request);
+        if (Words.key(requireNonNullElse(request.getContentType(), "")).startsWith("multipart/")) {
+            uploads.addParts(request, body);
+        } else {
+            uploads.addFile("", body);
+        }
+        if (!uploads.faults.isEmpty()) {
+            uploads.drafts.forEach(draft -> uploads.note(draft.source(), draft.findings().faults()));
+            throw Refusal.invalid(uploads.faults);
+        }
+        return uploads.drafts;
+    }
+
+    /** Parsed in memory, because the servlet's own parts may go through the disk, and these files hold secrets. */
+    private void addParts(HttpServletRequest request, byte[] body) throws IOException {
+        try {
+            FileItemIterator parts = new FileUpload().getItemIterator(new ServletRequestContext(request) {
+                @Override
+                public InputStream getInputStream() {
+                    return new ByteArrayInputStream(body);
+                }
+            });
+            while (parts.hasNext()) {
+                FileItemStream part = parts.next();
+                addFile(requireNonNullElse(part.getName(), part.getFieldName()), part.openStream().readAllBytes());
+            }
+        } catch (IOException | InvalidFileNameException e) {
+            throw Refusal.badParameter("body", "is not valid multipart; send each file with curl -F file=@NAME");
+        }
+    }
+
+    private void addFile(String name, byte[] content) {
+        attempt(name, () -> {
+            Findings ofText = new Findings();
+            JsonNode json = JsonText.parse(content, ofText);
+            for (int i = 0; i < (json.isArray() ? json.size() : 1); i++) {
+                JsonNode document = json.isArray() ? json.path(i) : json;
+                String source = json.isArray() ? name + "[" + i + "]" : name;
+                Findings findings = i == 0 ? ofText : new Findings();
+                attempt(source, () -> drafts.add(new Draft(source, Documents.read(document, null, null, findings), findings)));
+            }
+        });
+    }
+
+    /** One unreadable file must not hide the faults of the next. */
+    private void attempt(String source, Runnable reading) {
+        try {
+            if (faults.size() < MOST_FAULTS) {
+                reading.run();
+            }
+        } catch (Refusal refusal) {
+            note(source, refusal.details().isEmpty() ? List.of(new Problem("$", String.valueOf(refusal.getMessage()))) : refusal.details());
+        }
+    }
+
+    private void note(String source, List<Problem> found) {
+        found.stream().limit(Math.max(0, MOST_FAULTS - faults.size())).forEach(fault -> faults.add(fault.in(source)));
+    }
+}

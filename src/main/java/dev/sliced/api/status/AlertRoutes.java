@@ -1,0 +1,41 @@
+package dev.sliced.api.status;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import org.springframework.web.bind.annotation.GetMapping;
+import java.time.Instant;
+import dev.sliced.definition.LinkedService;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import dev.sliced.slice.Outbox;
+import dev.sliced.api.web.Page;
+import dev.sliced.api.web.Paging;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RestController;
+import dev.sliced.text.Row;
+import dev.sliced.catalog.Stored;
+import java.util.UUID;
+@RestController
+@RequestMapping("/factories/{factory}")
+record AlertRoutes(Catalog catalog, Outbox outbox) {
+    record AlertView(UUID id, String webhook, Instant createdAt, int attempts, @Nullable Instant deliveredAt, @Nullable String lastError) implements Row {
+        @Override
+        public Map<String, String> cells() {
+            return Row.of("ID", id, "WEBHOOK", webhook, "CREATED", createdAt, "ATTEMPTS", attempts, "DELIVERED", deliveredAt, "LAST ERROR", lastError);
+        }
+    }
+
+    @GetMapping("/alerts")
+    Page<AlertView> listAlerts(@PathVariable String factory, Paging paging) {
+        Factory current = catalog.read(factory);
+        int size = paging.size(100);
+        return Page.of(
+                outbox.newest(current, paging.position(UUID::fromString).orElse(new UUID(-1, -1)), size + 1),
+                size,
+                alert -> alert.id().toString(),
+                alert -> new AlertView(alert.id(),
+                        current.find(LinkedService.class, alert.receiver().webhookId()).map(Stored::name).orElse(""),
+                        alert.createdAt(), alert.attempts(), alert.deliveredAt(), alert.lastError()));
+    }
+}

@@ -1,0 +1,62 @@
+package dev.sliced.api.web;
+
+import org.springframework.http.converter.AbstractHttpMessageConverter;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpInputMessage;
+import org.springframework.http.converter.HttpMessageNotReadableException;
+import org.springframework.http.HttpOutputMessage;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
+import java.util.List;
+import org.springframework.http.MediaType;
+import org.springframework.web.context.request.NativeWebRequest;
+import java.util.Optional;
+import dev.sliced.text.Plain;
+import dev.sliced.definition.Words;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+/** Chooses between JSON and text. An answer that has no text form, and every error, is JSON whatever was asked. */
+public final class Formats {
+    public static final MediaType TEXT = new MediaType(MediaType.TEXT_PLAIN, UTF_8);
+
+    private Formats() {}
+
+    /** What the caller asked for, if anything. */
+    public static Optional<MediaType> asked(HttpServletRequest request) {
+        String word = Optional.ofNullable(request.getParameter("format"))
+                .orElse(requireNonNullElse(request.getHeader(HttpHeaders.ACCEPT), "").replaceFirst("[,;].*", ""));
+        return switch (Words.key(word.strip())) {
+            case "table", "text", "mermaid", "text/plain" -> Optional.of(TEXT);
+            case "json", "application/json" -> Optional.of(MediaType.APPLICATION_JSON);
+            default -> Optional.empty();
+        };
+    }
+
+    static List<MediaType> acceptable(NativeWebRequest request) {
+        return List.of(
+                Optional.ofNullable(request.getNativeRequest(HttpServletRequest.class)).flatMap(Formats::asked).orElse(MediaType.APPLICATION_JSON),
+                MediaType.APPLICATION_JSON,
+                MediaType.ALL);
+    }
+
+    static final class Writer extends AbstractHttpMessageConverter<Textual> {
+        Writer() {
+            super(TEXT);
+        }
+
+        @Override
+        protected boolean supports(Class<?> type) {
+            return Textual.class.isAssignableFrom(type);
+        }
+
+        @Override
+        protected Textual readInternal(Class<? extends Textual> type, HttpInputMessage input) {
+            throw new HttpMessageNotReadableException("Text views are only written", input);
+        }
+
+        @Override
+        protected void writeInternal(Textual answer, HttpOutputMessage output) throws IOException {
+            output.getBody().write(Plain.lines(answer.text()).getBytes(UTF_8));
+        }
+    }
+}

@@ -1,0 +1,82 @@
+package dev.sliced.slice;
+
+import java.time.Clock;
+import org.springframework.stereotype.Component;
+import dev.sliced.definition.Dataset;
+import dev.sliced.catalog.Factory;
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.sliced.definition.LinkedService;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import dev.sliced.catalog.Stored;
+/** Writes alerts into the outbox, in the transaction that moves their slices. A factory with no webhook pays nothing. */
+@Component
+final class AlertEvents {
+    private static final String TO_OUTBOX = """
+            INSERT INTO alert_event (webhook_id, event, dataset, window_start, window_end, reason, at)
+            SELECT webhook, :event, d.name, n.window_start, n.window_end, n.reason, :now
+            FROM news n JOIN definition d ON d.id = n.dataset_id, unnest(:webhooks::bigint[]) webhook
+            ORDER BY n.window_start""";
+
+    // A slice is late only once, but each failure is news.
+    private static final String RAISE = """
+            WITH troubled AS (
+                SELECT * FROM jsonb_to_recordset(:rows::jsonb)
+                    AS t(dataset_id bigint, window_start timestamptz, window_end timestamptz, reason text)),
+            first AS (
+                INSERT INTO alerted_slice SELECT dataset_id, window_start FROM troubled ON CONFLICT DO NOTHING RETURNING *),
+            news AS (
+                SELECT * FROM troubled WHERE :event = 'Failed'
+                UNION ALL
+                SELECT * FROM troubled WHERE :event = 'Late' AND (dataset_id, window_start) IN (SELECT * FROM first) IS TRUE)
+            """ + TO_OUTBOX;
+
+    private static final String RECOVER = """
+            WITH news AS (
+                DELETE FROM alerted_slice a
+                USING jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz), slice s
+                WHERE a.dataset_id = r.dataset_id AND a.window_start >= r.window_start AND a.window_start < r.window_end
+                  AND s.dataset_id = a.dataset_id AND s.window_start = a.window_start AND s.state = 'Ready'
+                RETURNING s.dataset_id, s.window_start, s.window_end, s.reason)
+            """ + TO_OUTBOX;
+
+    record Trouble(@JsonUnwrapped Span span, @Nullable String reason) {}
+
+    private final Sql sql;
+    private final Clock clock;
+
+    AlertEvents(Sql sql, Clock clock) {
+        this.sql = sql;
+        this.clock = clock;
+    }
+
+    void moved(Factory factory, List<Move> moves) {
+        write(factory, RAISE, LinkedService.Event.FAILED, moves.stream()
+                .filter(move -> move.state() == State.FAILED && !Transitions.SET_BY_USER.equals(move.reason()))
+                .map(move -> new Trouble(move.span(), move.reason())).toList());
+        // External data may first be looked for when its time is already up.
+        late(factory, moves.stream()
+                .filter(move -> move.substate() == Substate.VALIDATION_RETRY)
+                .filter(move -> factory.find(Dataset.class, move.span().datasetId())
+                        .flatMap(dataset -> dataset.definition().lateAfter(move.span().window()))
+                        .filter(clock.instant()::isAfter).isPresent())
+                .map(move -> new Trouble(move.span(), move.reason())).toList());
+    }
+
+    void late(Factory factory, List<Trouble> slices) {
+        write(factory, RAISE, LinkedService.Event.LATE, slices);
+    }
+
+    /** Takes ranges in which slices may have turned Ready. */
+    void recovered(Factory factory, List<Span> spans) {
+        write(factory, RECOVER, LinkedService.Event.RECOVERED, Spans.of(spans).list());
+    }
+
+    private void write(Factory factory, String statement, LinkedService.Event event, List<?> rows) {
+        List<Stored<LinkedService.Webhook>> webhooks = factory.all(LinkedService.Webhook.class);
+        if (!webhooks.isEmpty()) {
+            sql.updateRows(statement, rows, "event", event, "now", clock.instant(), "webhooks",
+                    webhooks.stream().filter(webhook -> webhook.definition().events().contains(event)).map(Stored::id).toList());
+        }
+    }
+}

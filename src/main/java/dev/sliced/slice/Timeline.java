@@ -1,0 +1,57 @@
+package dev.sliced.slice;
+
+import dev.sliced.window.Availability;
+import org.springframework.stereotype.Component;
+import dev.sliced.definition.Dataset;
+import java.util.EnumSet;
+import dev.sliced.catalog.Factory;
+import java.time.Instant;
+import java.util.stream.IntStream;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.util.Set;
+import dev.sliced.catalog.Stored;
+import dev.sliced.window.Window;
+/** The worst state of a dataset's slices in each of many stretches of time. Its cost follows the cells, not the slices. */
+@Component
+public final class Timeline {
+    private static final String WORST = """
+            SELECT coalesce(
+                (SELECT w.state FROM unnest(ARRAY['Failed', 'InProgress', 'Waiting', 'Skipped']) WITH ORDINALITY AS w(state, rank)
+                 CROSS JOIN LATERAL (
+                     SELECT FROM slice s
+                     WHERE s.dataset_id = :dataset AND s.state = w.state AND s.state <> 'Ready'
+                       AND s.window_start >= c.from_start AND s.window_start < c.until LIMIT 1) found
+                 ORDER BY w.rank LIMIT 1),
+                (SELECT state FROM slice s
+                 WHERE s.dataset_id = :dataset AND s.window_start >= c.from_start AND s.window_start < c.until LIMIT 1)) AS state
+            FROM ROWS FROM (jsonb_to_recordset(:rows::jsonb) AS (from_start timestamptz, until timestamptz))
+                WITH ORDINALITY AS c(from_start, until, number)
+            ORDER BY c.number""";
+
+    private record Cell(Instant fromStart, Instant until) {}
+
+    private record Worst(@Nullable State state) {}
+
+    private final Sql sql;
+    private final Listing listing;
+
+    Timeline(Sql sql, Listing listing) {
+        this.sql = sql;
+        this.listing = listing;
+    }
+
+    /** Empty for a cell that touches no slice. */
+    public List<Optional<State>> row(Factory factory, Stored<Dataset> dataset, List<Window> cells) {
+        Availability grid = dataset.definition().availability();
+        List<Worst> stored = sql.list(Worst.class, WORST, "dataset", dataset.id(),
+                "rows", Sql.rows(cells.stream().map(cell -> new Cell(grid.windowAt(cell.start()).start(), cell.end())).toList()));
+        Set<Window> unplanned = listing.implied(factory, dataset, new Filter(EnumSet.of(State.WAITING), null, null, Window.ALL_TIME, false)).keySet();
+        return IntStream.range(0, cells.size()).mapToObj(i -> {
+            State state = stored.get(i).state();
+            boolean waits = state != State.FAILED && state != State.IN_PROGRESS && unplanned.stream().anyMatch(cells.get(i)::overlaps);
+            return Optional.ofNullable(waits ? State.WAITING : state);
+        }).toList();
+    }
+}

@@ -1,0 +1,51 @@
+package dev.sliced.text;
+
+import java.time.temporal.ChronoUnit;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.regex.Pattern;
+/** Makes text safe to show. */
+public final class Plain {
+    // Controls, and the characters that reorder or break a line unseen.
+    private static final String HIDDEN = "\\p{Cc}\\p{Zl}\\p{Zp}\\u202A-\\u202E\\u2066-\\u2069";
+    private static final Pattern IN_A_LINE = Pattern.compile("[" + HIDDEN + "]");
+    private static final Pattern IN_LINES = Pattern.compile("[" + HIDDEN + "&&[^\\n\\t]]");
+    private static final Pattern BREAKS = Pattern.compile("[\\t\\r\\n]+");
+
+    private Plain() {}
+
+    public static String line(String text) {
+        return IN_A_LINE.matcher(BREAKS.matcher(text).replaceAll(" ")).replaceAll("\uFFFD");
+    }
+
+    public static String lines(String text) {
+        return IN_LINES.matcher(text.replace("\r\n", "\n").replace('\r', '\n')).replaceAll("\uFFFD");
+    }
+
+    /** One word for a POSIX shell. */
+    public static String quoted(String text) {
+        return "'" + line(text).replace("'", "'\\''") + "'";
+    }
+
+    /** The two largest units, as in "3d 4h". */
+    public static String of(Duration time) {
+        if (time.toHours() >= 24) {
+            return time.toDays() + "d " + time.toHoursPart() + "h";
+        }
+        if (time.toMinutes() >= 60) {
+            return time.toHours() + "h " + time.toMinutesPart() + "m";
+        }
+        return (time.toMinutes() > 0 ? time.toMinutes() + "m " : "") + time.toSecondsPart() + "s";
+    }
+
+    /** Short, and still a time that the API takes. */
+    public static String of(Instant instant) {
+        return instant.truncatedTo(ChronoUnit.SECONDS).toString().replace(":00Z", "Z");
+    }
+
+    public static String bar(long done, long all, int width) {
+        long percent = all == 0 ? 100 : 100 * done / all;
+        int filled = (int) (percent * width / 100);
+        return "[" + "#".repeat(filled) + ".".repeat(width - filled) + "] " + percent + "%";
+    }
+}
