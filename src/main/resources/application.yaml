@@ -47,6 +47,7 @@ management:
       readiness.include: readinessState,db
 
 springdoc:
+  api-docs.enabled: true
   api-docs.path: /openapi.json
   default-produces-media-type: application/json
 

@@ -112,14 +112,14 @@ public final class Catalog {
     }
 
     /** As {@link #locked}, and then rolled back. */
-public <T> T trial(String name, Function<Factory, T> work) {
-    return transaction.execute(status -> {
-        status.setRollbackOnly();
-        return locked(name, work);
-    });
-}
+    public <T> T trial(String name, Function<Factory, T> work) {
+        return transaction.execute(status -> {
+            status.setRollbackOnly();
+            return locked(name, work);
+        });
+    }
 
-private Optional<Long> revision(String query, long id) {
+    private Optional<Long> revision(String query, long id) {
         Optional<Long> revision =
                 jdbc.query(query, (row, n) -> row.getLong(1), id).stream().findAny();
         if (revision.isEmpty()) {

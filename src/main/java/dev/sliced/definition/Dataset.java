@@ -1,10 +1,10 @@
 package dev.sliced.definition;
 
+import dev.sliced.window.Availability;
+import dev.sliced.window.Window;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
-import dev.sliced.window.Window;
-import dev.sliced.window.Availability;
-import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** A location and the grid that cuts it into slices. {@code location} is null for a type that Sliced cannot look into. */

@@ -37,10 +37,14 @@ public sealed interface LinkedService extends Definition {
     record Folder(String host) implements Store {}
 
     /** Where a factory's alerts go. A chat tool's URL is itself a secret. */
-record Webhook(Secret url, Secret signingKey, Set<Event> events) implements LinkedService {}
+    record Webhook(Secret url, Secret signingKey, Set<Event> events) implements LinkedService {}
 
-enum Event { FAILED, LATE, RECOVERED }
+    enum Event {
+        FAILED,
+        LATE,
+        RECOVERED
+    }
 
-/** A type that Sliced does not connect to. Its datasets carry only a schedule. */
+    /** A type that Sliced does not connect to. Its datasets carry only a schedule. */
     record Other(String type) implements LinkedService {}
 }

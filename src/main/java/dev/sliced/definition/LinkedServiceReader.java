@@ -1,15 +1,22 @@
 package dev.sliced.definition;
 
-import java.util.EnumSet;
 import static java.util.stream.Collectors.toSet;
+
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.util.EnumSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 final class LinkedServiceReader {
     private static final List<String> TYPES = List.of(
-            "HDInsight", "Livy", "AzureStorage", "AzureStorageSas", "OnPremisesFileServer", "Webhook", "HDInsightOnDemand");
+            "HDInsight",
+            "Livy",
+            "AzureStorage",
+            "AzureStorageSas",
+            "OnPremisesFileServer",
+            "Webhook",
+            "HDInsightOnDemand");
 
     private LinkedServiceReader() {}
 
@@ -29,7 +36,7 @@ final class LinkedServiceReader {
             case "AzureStorageSas" -> BlobAccountReader.fromSasUri(settings.required());
             case "OnPremisesFileServer" -> folder(settings.required());
             case "Webhook" -> webhook(settings.required());
-default -> new LinkedService.Other(type);
+            default -> new LinkedService.Other(type);
         };
         if (!(service instanceof LinkedService.Other)) {
             settings.warnOfUnknown();
@@ -101,19 +108,24 @@ default -> new LinkedService.Other(type);
     }
 
     private static LinkedService webhook(Field settings) {
-    Field events = settings.get("events");
-    return new LinkedService.Webhook(
-            new Secret(settings.get("webhookUrl").required().as(url -> {
-                baseUrl(url.replaceFirst("\\?.*", ""));
-                return url.strip();
-            }).orElse("")),
-            new Secret(settings.get("secret").required().word().orElse("")),
-            events.present()
-                    ? events.items().stream().flatMap(event -> event.required().choice(LinkedService.Event.class).stream()).collect(toSet())
-                    : EnumSet.allOf(LinkedService.Event.class));
-}
+        Field events = settings.get("events");
+        return new LinkedService.Webhook(
+                new Secret(settings.get("webhookUrl")
+                        .required()
+                        .as(url -> {
+                            baseUrl(url.replaceFirst("\\?.*", ""));
+                            return url.strip();
+                        })
+                        .orElse("")),
+                new Secret(settings.get("secret").required().word().orElse("")),
+                events.present()
+                        ? events.items().stream()
+                                .flatMap(event -> event.required().choice(LinkedService.Event.class).stream())
+                                .collect(toSet())
+                        : EnumSet.allOf(LinkedService.Event.class));
+    }
 
-/** Takes the resource manager's address or its API's. Knox serves the API at {@code /resourcemanager/v1}. */
+    /** Takes the resource manager's address or its API's. Knox serves the API at {@code /resourcemanager/v1}. */
     private static String yarnApi(String url) {
         String base = url.replaceFirst("/cluster$", "");
         return base.endsWith("/v1")

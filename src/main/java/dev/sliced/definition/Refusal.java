@@ -11,9 +11,9 @@ public final class Refusal extends RuntimeException {
         MISSING,
         CONFLICT,
         PRECONDITION,
-TOO_LARGE,
-BUSY,
-UNREACHABLE
+        TOO_LARGE,
+        BUSY,
+        UNREACHABLE
     }
 
     private final Reason reason;

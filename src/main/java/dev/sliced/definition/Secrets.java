@@ -81,9 +81,9 @@ public final class Secrets {
             return nodes.stringNode(MASK);
         }
         if (key.equals("webhookUrl") && value.isString()) {
-    return nodes.stringNode(value.asString().strip().replaceFirst("(?s)^(\\w+://[^/?]*).*", "$1/" + MASK));
-}
-if (value.isObject()) {
+            return nodes.stringNode(value.asString().strip().replaceFirst("(?s)^(\\w+://[^/?]*).*", "$1/" + MASK));
+        }
+        if (value.isObject()) {
             ObjectNode copy = nodes.objectNode();
             value.properties().forEach(entry -> copy.set(entry.getKey(), masked(entry.getKey(), entry.getValue())));
             return copy;

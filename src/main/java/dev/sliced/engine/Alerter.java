@@ -1,18 +1,27 @@
 package dev.sliced.engine;
 
 import dev.sliced.catalog.Catalog;
-import java.time.Clock;
-import org.springframework.stereotype.Component;
-import java.time.Instant;
-import dev.sliced.slice.Lateness;
 import dev.sliced.definition.LinkedService;
-import java.util.List;
-import org.springframework.boot.context.properties.bind.Name;
-import java.util.Optional;
+import dev.sliced.slice.Lateness;
 import dev.sliced.slice.Outbox;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.springframework.boot.context.properties.bind.Name;
+import org.springframework.stereotype.Component;
+
 /** Looks for late slices, bundles the outbox's events, and delivers the bundles. */
 @Component
-record Alerter(Catalog catalog, Lateness lateness, Outbox outbox, Webhooks webhooks, Lanes lanes, Clock clock, Settings settings) implements Duty {
+record Alerter(
+        Catalog catalog,
+        Lateness lateness,
+        Outbox outbox,
+        Webhooks webhooks,
+        Lanes lanes,
+        Clock clock,
+        Settings settings)
+        implements Duty {
     private static final long LONGEST_PAUSE_SECONDS = 600;
 
     @Override
@@ -25,18 +34,25 @@ record Alerter(Catalog catalog, Lateness lateness, Outbox outbox, Webhooks webho
         List<Long> watched = lateness.dueFactories();
         Duties.forEach(watched, id -> catalog.locked(id, lateness::check));
         for (Outbox.Receiver receiver : outbox.readyForABundle()) {
-            catalog.locked(receiver.factoryId(), factory -> outbox.bundle(receiver, bundle -> AlertMessage.of(factory.name(), bundle)));
+            catalog.locked(
+                    receiver.factoryId(),
+                    factory -> outbox.bundle(receiver, bundle -> AlertMessage.of(factory.name(), bundle)));
         }
-        for (Outbox.Alert alert : outbox.takeDue(clock.instant().plus(settings.callTimeout().multipliedBy(2)))) {
+        for (Outbox.Alert alert :
+                outbox.takeDue(clock.instant().plus(settings.callTimeout().multipliedBy(2)))) {
             lanes.run(Lanes.Kind.ALERT, alert.receiver().webhookId(), () -> deliver(alert));
         }
-        return watched.isEmpty() ? Optional.empty() : Optional.of(clock.instant().plusMillis(100));
+        return watched.isEmpty()
+                ? Optional.empty()
+                : Optional.of(clock.instant().plusMillis(100));
     }
 
     private void deliver(Outbox.Alert alert) {
-        Instant again = clock.instant().plusSeconds(Math.min(5L << Math.min(alert.attempts() - 1, 10), LONGEST_PAUSE_SECONDS));
+        Instant again =
+                clock.instant().plusSeconds(Math.min(5L << Math.min(alert.attempts() - 1, 10), LONGEST_PAUSE_SECONDS));
         catalog.read(alert.receiver().factoryId())
-                .flatMap(factory -> factory.find(LinkedService.Webhook.class, alert.receiver().webhookId()))
+                .flatMap(factory -> factory.find(
+                        LinkedService.Webhook.class, alert.receiver().webhookId()))
                 .map(webhook -> webhooks.send(webhook.definition(), alert.id(), alert.body()))
                 .orElse(Optional.of("the linked service is not a webhook any more"))
                 .ifPresentOrElse(error -> outbox.failed(alert, error, again), () -> outbox.delivered(alert));

@@ -1,6 +1,5 @@
 package dev.sliced.engine;
 
-import dev.sliced.storage.Stores;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
@@ -14,6 +13,7 @@ import dev.sliced.definition.StorePath;
 import dev.sliced.slice.Dependencies;
 import dev.sliced.slice.Run;
 import dev.sliced.storage.Store;
+import dev.sliced.storage.Stores;
 import dev.sliced.window.Grid;
 import dev.sliced.window.Window;
 import java.time.ZoneId;
@@ -38,8 +38,8 @@ public final class BatchRequests {
 
     private final Stores stores;
 
-BatchRequests(Connections connections, Stores stores) {
-this.stores = stores;
+    BatchRequests(Connections connections, Stores stores) {
+        this.stores = stores;
         this.connections = connections;
     }
 
@@ -70,7 +70,7 @@ this.stores = stores;
 
         Map<String, Object> request = new LinkedHashMap<>();
         // Not from the kept connections: a dry run's linked services must never get in there.
-request.put("file", stores.open(task.store().definition()).uri(entry(task, window)));
+        request.put("file", stores.open(task.store().definition()).uri(entry(task, window)));
         request.put("name", name);
         job.texts().forEach((key, value) -> request.put(key, value.text(window, zone)));
         request.putAll(job.counts());

@@ -11,7 +11,8 @@ interface Duty {
         DISPATCH,
         RECORD,
         SENSE,
-        PROBE, ALERT,
+        PROBE,
+        ALERT,
         TIDY
     }
 

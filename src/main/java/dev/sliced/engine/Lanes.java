@@ -25,7 +25,8 @@ final class Lanes {
         POST,
         POLL,
         CHECK,
-        COPY, ALERT,
+        COPY,
+        ALERT,
         PROBE
     }
 

@@ -1,30 +1,44 @@
 package dev.sliced.engine;
 
-import dev.sliced.outbound.Answer;
-import java.util.Base64;
-import java.time.Clock;
-import org.springframework.stereotype.Component;
-import org.apache.commons.codec.digest.HmacAlgorithms;
-import org.apache.commons.codec.digest.HmacUtils;
-import dev.sliced.outbound.Http;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.sliced.definition.LinkedService;
+import dev.sliced.outbound.Answer;
+import dev.sliced.outbound.Http;
+import dev.sliced.outbound.Unreachable;
+import java.time.Clock;
+import java.util.Base64;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
-import dev.sliced.outbound.Unreachable;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import org.apache.commons.codec.digest.HmacAlgorithms;
+import org.apache.commons.codec.digest.HmacUtils;
+import org.springframework.stereotype.Component;
+
 /** Posts a message, signed with HMAC-SHA256 over its id, the time and its body. */
 @Component
 record Webhooks(Http http, Clock clock, Settings settings) {
     /** Returns why it was not taken. */
     Optional<String> send(LinkedService.Webhook webhook, UUID id, String body) {
         String time = Long.toString(clock.instant().getEpochSecond());
-        byte[] signature = new HmacUtils(HmacAlgorithms.HMAC_SHA_256, webhook.signingKey().value()).hmac(id + "." + time + "." + body);
+        byte[] signature = new HmacUtils(
+                        HmacAlgorithms.HMAC_SHA_256, webhook.signingKey().value())
+                .hmac(id + "." + time + "." + body);
         try {
-            Answer answer = http.send("POST", webhook.url().value(),
-                    Map.of("Content-Type", "application/json", "webhook-id", id.toString(), "webhook-timestamp", time,
-                            "webhook-signature", "v1," + Base64.getEncoder().encodeToString(signature)),
-                    body.getBytes(UTF_8), settings.callTimeout());
+            Answer answer = http.send(
+                    "POST",
+                    webhook.url().value(),
+                    Map.of(
+                            "Content-Type",
+                            "application/json",
+                            "webhook-id",
+                            id.toString(),
+                            "webhook-timestamp",
+                            time,
+                            "webhook-signature",
+                            "v1," + Base64.getEncoder().encodeToString(signature)),
+                    body.getBytes(UTF_8),
+                    settings.callTimeout());
             return answer.ok() ? Optional.empty() : Optional.of("the webhook answered " + answer.status());
         } catch (Unreachable e) {
             return Optional.of(String.valueOf(e.getMessage()));

@@ -1,14 +1,15 @@
 package dev.sliced.slice;
 
-import java.time.Clock;
-import org.springframework.stereotype.Component;
-import dev.sliced.definition.Dataset;
-import dev.sliced.catalog.Factory;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
+import java.time.Clock;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import dev.sliced.catalog.Stored;
+import org.springframework.stereotype.Component;
+
 /** Writes alerts into the outbox, in the transaction that moves their slices. A factory with no webhook pays nothing. */
 @Component
 final class AlertEvents {
@@ -51,16 +52,26 @@ final class AlertEvents {
     }
 
     void moved(Factory factory, List<Move> moves) {
-        write(factory, RAISE, LinkedService.Event.FAILED, moves.stream()
-                .filter(move -> move.state() == State.FAILED && !Transitions.SET_BY_USER.equals(move.reason()))
-                .map(move -> new Trouble(move.span(), move.reason())).toList());
+        write(
+                factory,
+                RAISE,
+                LinkedService.Event.FAILED,
+                moves.stream()
+                        .filter(move -> move.state() == State.FAILED && !Transitions.SET_BY_USER.equals(move.reason()))
+                        .map(move -> new Trouble(move.span(), move.reason()))
+                        .toList());
         // External data may first be looked for when its time is already up.
-        late(factory, moves.stream()
-                .filter(move -> move.substate() == Substate.VALIDATION_RETRY)
-                .filter(move -> factory.find(Dataset.class, move.span().datasetId())
-                        .flatMap(dataset -> dataset.definition().lateAfter(move.span().window()))
-                        .filter(clock.instant()::isAfter).isPresent())
-                .map(move -> new Trouble(move.span(), move.reason())).toList());
+        late(
+                factory,
+                moves.stream()
+                        .filter(move -> move.substate() == Substate.VALIDATION_RETRY)
+                        .filter(move -> factory.find(Dataset.class, move.span().datasetId())
+                                .flatMap(dataset -> dataset.definition()
+                                        .lateAfter(move.span().window()))
+                                .filter(clock.instant()::isAfter)
+                                .isPresent())
+                        .map(move -> new Trouble(move.span(), move.reason()))
+                        .toList());
     }
 
     void late(Factory factory, List<Trouble> slices) {
@@ -75,8 +86,18 @@ final class AlertEvents {
     private void write(Factory factory, String statement, LinkedService.Event event, List<?> rows) {
         List<Stored<LinkedService.Webhook>> webhooks = factory.all(LinkedService.Webhook.class);
         if (!webhooks.isEmpty()) {
-            sql.updateRows(statement, rows, "event", event, "now", clock.instant(), "webhooks",
-                    webhooks.stream().filter(webhook -> webhook.definition().events().contains(event)).map(Stored::id).toList());
+            sql.updateRows(
+                    statement,
+                    rows,
+                    "event",
+                    event,
+                    "now",
+                    clock.instant(),
+                    "webhooks",
+                    webhooks.stream()
+                            .filter(webhook -> webhook.definition().events().contains(event))
+                            .map(Stored::id)
+                            .toList());
         }
     }
 }

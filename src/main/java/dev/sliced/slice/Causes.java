@@ -1,20 +1,21 @@
 package dev.sliced.slice;
 
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import org.springframework.stereotype.Component;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.window.DateTimes;
+import dev.sliced.window.Window;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.EnumSet;
-import dev.sliced.catalog.Factory;
 import java.util.HashSet;
-import java.time.Instant;
 import java.util.List;
 import java.util.Set;
-import dev.sliced.catalog.Stored;
 import java.util.stream.Stream;
-import dev.sliced.window.Window;
+import org.springframework.stereotype.Component;
+
 /** Walks upstream from a slice to those that hold it back without waiting for another themselves. */
 @Component
 public final class Causes {
@@ -55,11 +56,18 @@ public final class Causes {
         List<Diagnosis> blockers = new ArrayList<>();
         for (Inputs.Gap gap : chain.get(chain.size() - 1).gaps()) {
             Stored<Dataset> input = gap.need().feed().dataset();
-            List<Slice> shortCut = chain.stream().filter(step -> step.dataset().equals(input)).count() >= STEPS_WITHIN_A_DATASET
-                    ? headOfQueue(factory, input, gap.first().window().orInstant().end())
-                    : List.of();
-            blockers.addAll(diagnoser.diagnose(factory,
-                    shortCut.isEmpty() ? first(factory, input, EnumSet.of(State.FAILED), gap.missing(), false) : shortCut));
+            List<Slice> shortCut =
+                    chain.stream().filter(step -> step.dataset().equals(input)).count() >= STEPS_WITHIN_A_DATASET
+                            ? headOfQueue(
+                                    factory,
+                                    input,
+                                    gap.first().window().orInstant().end())
+                            : List.of();
+            blockers.addAll(diagnoser.diagnose(
+                    factory,
+                    shortCut.isEmpty()
+                            ? first(factory, input, EnumSet.of(State.FAILED), gap.missing(), false)
+                            : shortCut));
             if (shortCut.isEmpty()) {
                 blockers.add(listing.one(factory, input, gap.first().windowStart()));
             }
@@ -70,14 +78,20 @@ public final class Causes {
     /** Slices that each wait for the one before may be a million deep. */
     private List<Slice> headOfQueue(Factory factory, Stored<Dataset> dataset, Instant until) {
         Window before = new Window(DateTimes.EARLIEST, until);
-        List<Slice> stopped = first(factory, dataset, EnumSet.of(State.FAILED, State.IN_PROGRESS, State.SKIPPED), before, true);
+        List<Slice> stopped =
+                first(factory, dataset, EnumSet.of(State.FAILED, State.IN_PROGRESS, State.SKIPPED), before, true);
         List<Slice> waiting = first(factory, dataset, EnumSet.of(State.WAITING), before, false);
         boolean stopsTheQueue = !stopped.isEmpty()
-                && (waiting.isEmpty() || !stopped.get(0).span().windowEnd().isBefore(waiting.get(0).span().windowStart()));
+                && (waiting.isEmpty()
+                        || !stopped.get(0)
+                                .span()
+                                .windowEnd()
+                                .isBefore(waiting.get(0).span().windowStart()));
         return stopsTheQueue ? stopped : waiting;
     }
 
-    private List<Slice> first(Factory factory, Stored<Dataset> dataset, Set<State> states, Window range, boolean newest) {
+    private List<Slice> first(
+            Factory factory, Stored<Dataset> dataset, Set<State> states, Window range, boolean newest) {
         return listing.slices(factory, dataset, new Filter(states, null, null, range, false), range, newest, 1);
     }
 }

@@ -1,12 +1,12 @@
 package dev.sliced.slice;
 
-import dev.sliced.definition.Pipeline;
-import dev.sliced.catalog.Stored;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
+import dev.sliced.definition.Pipeline;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
 import java.time.Clock;
@@ -53,8 +53,9 @@ public final class Census {
                 OR EXISTS (SELECT FROM slice s JOIN definition d ON d.id = s.dataset_id WHERE d.factory_id = :factory AND s.gate = 'Check')""";
 
     /** {@code lag} is how long the oldest unfinished slice has been due. {@code worst} is the oldest failed one, or else that one. */
-public record Tally(Map<State, Long> slices, Duration lag, @Nullable Span worst) {
-public static final Tally NONE = new Tally(Map.of(), Duration.ZERO, null);
+    public record Tally(
+            Map<State, Long> slices, Duration lag, @Nullable Span worst) {
+        public static final Tally NONE = new Tally(Map.of(), Duration.ZERO, null);
 
         public long count(State state) {
             return slices.getOrDefault(state, 0L);
@@ -73,8 +74,10 @@ public static final Tally NONE = new Tally(Map.of(), Duration.ZERO, null);
             Stream.of(slices, other.slices)
                     .forEach(counts -> counts.forEach((state, count) -> sum.merge(state, count, Long::sum)));
             boolean failed = count(State.FAILED) > 0;
-boolean isWorse = failed == (other.count(State.FAILED) > 0) ? other.worst == null || lag.compareTo(other.lag) > 0 : failed;
-return new Tally(sum, lag.compareTo(other.lag) > 0 ? lag : other.lag, isWorse ? worst : other.worst);
+            boolean isWorse = failed == (other.count(State.FAILED) > 0)
+                    ? other.worst == null || lag.compareTo(other.lag) > 0
+                    : failed;
+            return new Tally(sum, lag.compareTo(other.lag) > 0 ? lag : other.lag, isWorse ? worst : other.worst);
         }
     }
 
@@ -82,7 +85,8 @@ return new Tally(sum, lag.compareTo(other.lag) > 0 ? lag : other.lag, isWorse ? 
 
     private record Count(int number, State state, long slices) {}
 
-    private record Oldest(int number, @Nullable Instant start, @Nullable Instant failed) {}
+    private record Oldest(
+            int number, @Nullable Instant start, @Nullable Instant failed) {}
 
     private final Sql sql;
     private final Clock clock;
@@ -111,28 +115,55 @@ return new Tally(sum, lag.compareTo(other.lag) > 0 ? lag : other.lag, isWorse ? 
             counts.get(count.number()).put(count.state(), count.slices());
             counts.get(count.number()).merge(State.WAITING, -count.slices(), Long::sum);
         }
-        List<Tally> tallies = new ArrayList<>(counts.stream().map(slices -> new Tally(slices, Duration.ZERO, null)).toList());
-List<Part> open = parts.stream()
-        .filter(part -> tallies.get(part.number()).unfinished() + tallies.get(part.number()).count(State.FAILED) > 0)
-        .toList();
-for (Oldest oldest : open.isEmpty() ? List.<Oldest>of() : sql.list(Oldest.class, OLDEST_UNFINISHED, "rows", Sql.rows(open))) {
-    Task task = owners.get(oldest.number());
-    Span due = parts.get(oldest.number()).span();
-    Tally tally = tallies.get(oldest.number());
-    Window behind = task.grid().windowAt(requireNonNullElse(oldest.start(), due.windowEnd().minusNanos(1)));
-    tallies.set(oldest.number(), new Tally(
-            tally.slices(),
-            tally.unfinished() == 0 ? Duration.ZERO : Duration.between(DateTimes.earlier(now, task.due(behind)), now),
-            new Span(due.datasetId(), tally.count(State.FAILED) > 0 && oldest.failed() != null ? task.grid().windowAt(oldest.failed()) : behind)));
-}
-Map<Long, Tally> byPipeline = new HashMap<>();
-parts.forEach(part -> byPipeline.merge(owners.get(part.number()).pipeline().id(), tallies.get(part.number()), Tally::plus));
-return byPipeline;
+        List<Tally> tallies = new ArrayList<>(counts.stream()
+                .map(slices -> new Tally(slices, Duration.ZERO, null))
+                .toList());
+        List<Part> open = parts.stream()
+                .filter(part -> tallies.get(part.number()).unfinished()
+                                + tallies.get(part.number()).count(State.FAILED)
+                        > 0)
+                .toList();
+        for (Oldest oldest : open.isEmpty()
+                ? List.<Oldest>of()
+                : sql.list(Oldest.class, OLDEST_UNFINISHED, "rows", Sql.rows(open))) {
+            Task task = owners.get(oldest.number());
+            Span due = parts.get(oldest.number()).span();
+            Tally tally = tallies.get(oldest.number());
+            Window behind = task.grid()
+                    .windowAt(requireNonNullElse(oldest.start(), due.windowEnd().minusNanos(1)));
+            tallies.set(
+                    oldest.number(),
+                    new Tally(
+                            tally.slices(),
+                            tally.unfinished() == 0
+                                    ? Duration.ZERO
+                                    : Duration.between(DateTimes.earlier(now, task.due(behind)), now),
+                            new Span(
+                                    due.datasetId(),
+                                    tally.count(State.FAILED) > 0 && oldest.failed() != null
+                                            ? task.grid().windowAt(oldest.failed())
+                                            : behind)));
+        }
+        Map<Long, Tally> byPipeline = new HashMap<>();
+        parts.forEach(part ->
+                byPipeline.merge(owners.get(part.number()).pipeline().id(), tallies.get(part.number()), Tally::plus));
+        return byPipeline;
     }
 
     /** Whether a waiting slice can still go on without anyone's help. */
     public boolean moving(Factory factory) {
-        return sql.first(Boolean.class, MOVING, "factory", factory.id(), "paused", factory.all(Pipeline.class).stream().filter(Stored::paused).map(Stored::id).toList(), "now", clock.instant())
+        return sql.first(
+                        Boolean.class,
+                        MOVING,
+                        "factory",
+                        factory.id(),
+                        "paused",
+                        factory.all(Pipeline.class).stream()
+                                .filter(Stored::paused)
+                                .map(Stored::id)
+                                .toList(),
+                        "now",
+                        clock.instant())
                 .orElseThrow();
     }
 }

@@ -85,8 +85,8 @@ public final class Deployments {
 
     private final Lateness lateness;
 
-Deployments(Sql sql, Activities activities, Mover mover, Runs runs, Clock clock, Lateness lateness) {
-this.lateness = lateness;
+    Deployments(Sql sql, Activities activities, Mover mover, Runs runs, Clock clock, Lateness lateness) {
+        this.lateness = lateness;
         this.sql = sql;
         this.activities = activities;
         this.mover = mover;
@@ -120,7 +120,7 @@ this.lateness = lateness;
         sql.updateRows(DROP_UNSTARTED, unproduced);
         sql.updateRows(SAVE, tasks.stream().map(Saved::of).toList(), "factory", after.id(), "now", clock.instant());
         lateness.watch(after, tasks);
-if (!reconsidered.isEmpty()) {
+        if (!reconsidered.isEmpty()) {
             sql.update(RECONSIDER, "datasets", reconsidered);
         }
         activities.touch(tasks.stream()

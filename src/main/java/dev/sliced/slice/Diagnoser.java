@@ -188,8 +188,8 @@ public final class Diagnoser {
 
     private static @Nullable Boolean late(Slice slice, Dataset dataset, Instant now) {
         return dataset.lateAfter(slice.span().window())
-        .filter(limit -> slice.state() != State.SKIPPED)
-        .map((slice.state() == State.READY ? slice.updatedAt() : now)::isAfter)
-        .orElse(null);
+                .filter(limit -> slice.state() != State.SKIPPED)
+                .map((slice.state() == State.READY ? slice.updatedAt() : now)::isAfter)
+                .orElse(null);
     }
 }

@@ -1,20 +1,21 @@
 package dev.sliced.slice;
 
-import java.time.Clock;
-import org.springframework.stereotype.Component;
-import dev.sliced.definition.Dataset;
-import dev.sliced.window.DateTimes;
-import java.time.Duration;
-import java.util.EnumSet;
 import dev.sliced.catalog.Factory;
-import java.time.Instant;
-import dev.sliced.definition.LinkedService;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import dev.sliced.catalog.Stored;
-import java.util.stream.Stream;
 import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
 /** Finds the slices that have outlasted their dataset's latency, each at the moment that it does. */
 @Component
 public final class Lateness {
@@ -24,13 +25,19 @@ public final class Lateness {
             INSERT INTO latency_watch AS w SELECT * FROM jsonb_populate_recordset(NULL::latency_watch, :rows::jsonb)
             ON CONFLICT (dataset_id) DO UPDATE SET check_at = excluded.check_at, backfill_at = least(w.backfill_at, excluded.backfill_at)""";
 
-    private static final String DUE = "SELECT * FROM latency_watch WHERE least(check_at, backfill_at) <= :now AND factory_id = :factory LIMIT 100";
+    private static final String DUE =
+            "SELECT * FROM latency_watch WHERE least(check_at, backfill_at) <= :now AND factory_id = :factory LIMIT 100";
 
     private static final String ADVANCE = """
             UPDATE latency_watch w SET checked_until = n.checked_until, check_at = n.check_at, backfill_at = n.backfill_at
             FROM jsonb_populate_recordset(NULL::latency_watch, :rows::jsonb) n WHERE w.dataset_id = n.dataset_id""";
 
-    private record Watch(long datasetId, long factoryId, Instant checkedUntil, Instant checkAt, @Nullable Instant backfillAt) {}
+    private record Watch(
+            long datasetId,
+            long factoryId,
+            Instant checkedUntil,
+            Instant checkAt,
+            @Nullable Instant backfillAt) {}
 
     private final Sql sql;
     private final Listing listing;
@@ -49,22 +56,37 @@ public final class Lateness {
     /** A backfill is overdue from its first moment, so its latency counts from the deployment. */
     void watch(Factory factory, List<Task> deployed) {
         Instant now = clock.instant();
-        sql.updateRows(WATCH, deployed.stream()
-                .flatMap(task -> Stream.concat(task.outputs().stream(), task.feeds().stream().map(Task.Feed::dataset)))
-                .distinct()
-                .flatMap(dataset -> Stream.ofNullable(dataset.definition().latency())
-                        .map(latency -> new Watch(dataset.id(), factory.id(), overdueUntil(dataset.definition(), latency), now, now.plus(latency))))
-                .toList());
+        sql.updateRows(
+                WATCH,
+                deployed.stream()
+                        .flatMap(task -> Stream.concat(
+                                task.outputs().stream(), task.feeds().stream().map(Task.Feed::dataset)))
+                        .distinct()
+                        .flatMap(dataset -> Stream.ofNullable(
+                                        dataset.definition().latency())
+                                .map(latency -> new Watch(
+                                        dataset.id(),
+                                        factory.id(),
+                                        overdueUntil(dataset.definition(), latency),
+                                        now,
+                                        now.plus(latency))))
+                        .toList());
     }
 
     public List<Long> dueFactories() {
-        return sql.list(Long.class, "SELECT DISTINCT factory_id FROM latency_watch WHERE least(check_at, backfill_at) <= :now", "now", clock.instant());
+        return sql.list(
+                Long.class,
+                "SELECT DISTINCT factory_id FROM latency_watch WHERE least(check_at, backfill_at) <= :now",
+                "now",
+                clock.instant());
     }
 
     /** Returns whether there is more to look at. */
     public boolean check(Factory factory) {
         Instant now = clock.instant();
-        List<Watch> next = sql.list(Watch.class, DUE, "now", now, "factory", factory.id()).stream().map(watch -> check(factory, watch, now)).toList();
+        List<Watch> next = sql.list(Watch.class, DUE, "now", now, "factory", factory.id()).stream()
+                .map(watch -> check(factory, watch, now))
+                .toList();
         sql.updateRows(ADVANCE, next);
         return !next.isEmpty();
     }
@@ -78,14 +100,31 @@ public final class Lateness {
         boolean backfill = watch.backfillAt() != null && !watch.backfillAt().isAfter(now);
         Instant from = backfill ? DateTimes.EARLIEST : watch.checkedUntil();
         Window range = new Window(from, DateTimes.later(from, overdueUntil(dataset.definition(), latency)));
-        List<Slice> late = factory.all(LinkedService.Webhook.class).isEmpty() ? List.of() : listing.slices(
-                factory, dataset, new Filter(EnumSet.of(State.WAITING, State.IN_PROGRESS), null, null, range, false), range, false, SLICES_AT_ONCE);
-        alerts.late(factory, diagnoser.diagnose(factory, late).stream()
-                .map(slice -> new AlertEvents.Trouble(slice.slice().span(), slice.reason())).toList());
+        List<Slice> late = factory.all(LinkedService.Webhook.class).isEmpty()
+                ? List.of()
+                : listing.slices(
+                        factory,
+                        dataset,
+                        new Filter(EnumSet.of(State.WAITING, State.IN_PROGRESS), null, null, range, false),
+                        range,
+                        false,
+                        SLICES_AT_ONCE);
+        alerts.late(
+                factory,
+                diagnoser.diagnose(factory, late).stream()
+                        .map(slice -> new AlertEvents.Trouble(slice.slice().span(), slice.reason()))
+                        .toList());
         boolean more = late.size() == SLICES_AT_ONCE;
         Instant until = more ? late.get(late.size() - 1).span().windowEnd() : range.end();
-        return new Watch(dataset.id(), factory.id(), until,
-                more ? now : DateTimes.clamp(dataset.definition().lateAfter(dataset.definition().availability().windowAt(until)).orElseThrow()),
+        return new Watch(
+                dataset.id(),
+                factory.id(),
+                until,
+                more
+                        ? now
+                        : DateTimes.clamp(dataset.definition()
+                                .lateAfter(dataset.definition().availability().windowAt(until))
+                                .orElseThrow()),
                 backfill ? null : watch.backfillAt());
     }
 

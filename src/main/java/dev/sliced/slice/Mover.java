@@ -37,8 +37,8 @@ final class Mover {
 
     private final AlertEvents alerts;
 
-Mover(Sql sql, Inputs inputs, Activities activities, Clock clock, AlertEvents alerts) {
-this.alerts = alerts;
+    Mover(Sql sql, Inputs inputs, Activities activities, Clock clock, AlertEvents alerts) {
+        this.alerts = alerts;
         this.sql = sql;
         this.inputs = inputs;
         this.activities = activities;
@@ -50,7 +50,7 @@ this.alerts = alerts;
             return;
         }
         List<Span> again = sql.list(Span.class, MOVE, "rows", Sql.rows(moves), "now", clock.instant());
-alerts.moved(factory, moves);
+        alerts.moved(factory, moves);
         moved(
                 factory,
                 moves.stream().map(move -> move.span().datasetId()).toList(),
@@ -70,7 +70,7 @@ alerts.moved(factory, moves);
         Set<Long> stirred = new HashSet<>(datasetIds);
         stirred.addAll(inputs.wake(factory, ready));
         inputs.producedAgain(factory, again);
-alerts.recovered(factory, ready);
+        alerts.recovered(factory, ready);
         activities.stir(factory, stirred);
     }
 }

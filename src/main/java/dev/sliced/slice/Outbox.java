@@ -1,14 +1,15 @@
 package dev.sliced.slice;
 
-import java.time.Clock;
-import org.springframework.stereotype.Component;
-import java.time.Duration;
 import dev.sliced.catalog.Factory;
-import java.util.function.Function;
+import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.UUID;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
 /** Turns events into bundles, and keeps each bundle until its webhook has taken it. */
 @Component
 public final class Outbox {
@@ -46,15 +47,27 @@ public final class Outbox {
 
     public record Receiver(long factoryId, long webhookId) {}
 
-    public record Event(String event, String dataset, Instant start, Instant end, @Nullable String reason, Instant at) {}
+    public record Event(
+            String event,
+            String dataset,
+            Instant start,
+            Instant end,
+            @Nullable String reason,
+            Instant at) {}
 
     public record Group(String event, String dataset, long count, Instant start, Instant end) {}
 
     /** {@code groups} cover every event; {@code slices} are the first ones. */
     public record Bundle(UUID id, List<Group> groups, List<Event> slices) {}
 
-    public record Alert(UUID id, Receiver receiver, Instant createdAt, String body, int attempts,
-            @Nullable String lastError, @Nullable Instant deliveredAt) {}
+    public record Alert(
+            UUID id,
+            Receiver receiver,
+            Instant createdAt,
+            String body,
+            int attempts,
+            @Nullable String lastError,
+            @Nullable Instant deliveredAt) {}
 
     private final Sql sql;
     private final Clock clock;
@@ -65,7 +78,8 @@ public final class Outbox {
     }
 
     public List<Receiver> readyForABundle() {
-        return sql.list(Receiver.class, READY_FOR_A_BUNDLE, "since", clock.instant().minus(BETWEEN_BUNDLES));
+        return sql.list(
+                Receiver.class, READY_FOR_A_BUNDLE, "since", clock.instant().minus(BETWEEN_BUNDLES));
     }
 
     /** Call it under the factory's lock. Returns whether there was something to bundle. */
@@ -74,9 +88,21 @@ public final class Outbox {
             return false;
         }
         List<Event> first = sql.list(Event.class, FIRST_EVENTS, "webhook", receiver.webhookId(), "limit", MOST_LISTED);
-        Bundle bundle = new Bundle(Run.newId(clock.instant()), sql.list(Group.class, TAKE_EVENTS, "webhook", receiver.webhookId()), first);
-        return sql.update(ADD, "id", bundle.id(), "webhook", receiver.webhookId(), "factory", receiver.factoryId(),
-                "now", clock.instant(), "body", body.apply(bundle)) > 0;
+        Bundle bundle = new Bundle(
+                Run.newId(clock.instant()), sql.list(Group.class, TAKE_EVENTS, "webhook", receiver.webhookId()), first);
+        return sql.update(
+                        ADD,
+                        "id",
+                        bundle.id(),
+                        "webhook",
+                        receiver.webhookId(),
+                        "factory",
+                        receiver.factoryId(),
+                        "now",
+                        clock.instant(),
+                        "body",
+                        body.apply(bundle))
+                > 0;
     }
 
     public List<Alert> takeDue(Instant again) {
@@ -84,16 +110,34 @@ public final class Outbox {
     }
 
     public void delivered(Alert alert) {
-        sql.update("UPDATE alert SET send_at = NULL, delivered_at = :now WHERE id = :id", "now", clock.instant(), "id", alert.id());
+        sql.update(
+                "UPDATE alert SET send_at = NULL, delivered_at = :now WHERE id = :id",
+                "now",
+                clock.instant(),
+                "id",
+                alert.id());
     }
 
     public void failed(Alert alert, String error, Instant again) {
-        sql.update("UPDATE alert SET send_at = :again, last_error = :error WHERE id = :id AND delivered_at IS NULL",
-                "again", again, "error", error, "id", alert.id());
+        sql.update(
+                "UPDATE alert SET send_at = :again, last_error = :error WHERE id = :id AND delivered_at IS NULL",
+                "again",
+                again,
+                "error",
+                error,
+                "id",
+                alert.id());
     }
 
     public List<Alert> newest(Factory factory, UUID before, int limit) {
-        return sql.list(Alert.class, "SELECT * FROM alert WHERE factory_id = :factory AND id < :before ORDER BY id DESC LIMIT :limit",
-                "factory", factory.id(), "before", before, "limit", limit);
+        return sql.list(
+                Alert.class,
+                "SELECT * FROM alert WHERE factory_id = :factory AND id < :before ORDER BY id DESC LIMIT :limit",
+                "factory",
+                factory.id(),
+                "before",
+                before,
+                "limit",
+                limit);
     }
 }

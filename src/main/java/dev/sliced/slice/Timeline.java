@@ -1,18 +1,19 @@
 package dev.sliced.slice;
 
-import dev.sliced.window.Availability;
-import org.springframework.stereotype.Component;
-import dev.sliced.definition.Dataset;
-import java.util.EnumSet;
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Dataset;
+import dev.sliced.window.Availability;
+import dev.sliced.window.Window;
 import java.time.Instant;
-import java.util.stream.IntStream;
+import java.util.EnumSet;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
 import java.util.Set;
-import dev.sliced.catalog.Stored;
-import dev.sliced.window.Window;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
 /** The worst state of a dataset's slices in each of many stretches of time. Its cost follows the cells, not the slices. */
 @Component
 public final class Timeline {
@@ -45,13 +46,26 @@ public final class Timeline {
     /** Empty for a cell that touches no slice. */
     public List<Optional<State>> row(Factory factory, Stored<Dataset> dataset, List<Window> cells) {
         Availability grid = dataset.definition().availability();
-        List<Worst> stored = sql.list(Worst.class, WORST, "dataset", dataset.id(),
-                "rows", Sql.rows(cells.stream().map(cell -> new Cell(grid.windowAt(cell.start()).start(), cell.end())).toList()));
-        Set<Window> unplanned = listing.implied(factory, dataset, new Filter(EnumSet.of(State.WAITING), null, null, Window.ALL_TIME, false)).keySet();
-        return IntStream.range(0, cells.size()).mapToObj(i -> {
-            State state = stored.get(i).state();
-            boolean waits = state != State.FAILED && state != State.IN_PROGRESS && unplanned.stream().anyMatch(cells.get(i)::overlaps);
-            return Optional.ofNullable(waits ? State.WAITING : state);
-        }).toList();
+        List<Worst> stored = sql.list(
+                Worst.class,
+                WORST,
+                "dataset",
+                dataset.id(),
+                "rows",
+                Sql.rows(cells.stream()
+                        .map(cell -> new Cell(grid.windowAt(cell.start()).start(), cell.end()))
+                        .toList()));
+        Set<Window> unplanned = listing.implied(
+                        factory, dataset, new Filter(EnumSet.of(State.WAITING), null, null, Window.ALL_TIME, false))
+                .keySet();
+        return IntStream.range(0, cells.size())
+                .mapToObj(i -> {
+                    State state = stored.get(i).state();
+                    boolean waits = state != State.FAILED
+                            && state != State.IN_PROGRESS
+                            && unplanned.stream().anyMatch(cells.get(i)::overlaps);
+                    return Optional.ofNullable(waits ? State.WAITING : state);
+                })
+                .toList();
     }
 }

@@ -1,9 +1,10 @@
 package dev.sliced.text;
 
-import java.time.temporal.ChronoUnit;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.regex.Pattern;
+
 /** Makes text safe to show. */
 public final class Plain {
     // Controls, and the characters that reorder or break a line unseen.

@@ -5,6 +5,7 @@ import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+
 /** Something that is one line of a table. */
 public interface Row {
     /** By heading, from left to right. */
@@ -15,8 +16,13 @@ public interface Row {
         Map<String, String> cells = new LinkedHashMap<>();
         for (int i = 0; i < pairs.length; i += 2) {
             Object value = pairs[i + 1];
-            cells.put((String) pairs[i], value == null ? "-" : value instanceof Instant instant ? Plain.of(instant)
-                    : value instanceof Duration time ? Plain.of(time) : value.toString());
+            cells.put(
+                    (String) pairs[i],
+                    value == null
+                            ? "-"
+                            : value instanceof Instant instant
+                                    ? Plain.of(instant)
+                                    : value instanceof Duration time ? Plain.of(time) : value.toString());
         }
         return cells;
     }

@@ -1,22 +1,24 @@
 package dev.sliced.api;
 
-import dev.sliced.support.Api;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.time.Duration;
-import org.springframework.util.FileSystemUtils;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.regex.MatchResult;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
+import static dev.sliced.support.Definitions.hour;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.sliced.fake.Receiver;
+import dev.sliced.support.Api;
 import dev.sliced.support.Scratch;
 import dev.sliced.support.Shell;
 import dev.sliced.support.Story;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import static dev.sliced.support.Definitions.hour;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.springframework.util.FileSystemUtils;
+
 /** Runs the commands of docs/operations.md in order, and holds each printed answer against the real one. */
 class CookbookTest extends Story {
     private static final Pattern BLOCK = Pattern.compile("(?s)```sh\n(.*?)```\n(?:\n```text\n(.*?)```)?");
@@ -26,10 +28,16 @@ class CookbookTest extends Story {
         settled(api.delete(""));
         FileSystemUtils.copyRecursively(Path.of("examples/sensors"), store.resolve("examples/sensors"));
         Path services = store.resolve("examples/sensors/linkedservices");
-        Scratch.write(services.resolve("Spark.json"), Scratch.read(services.resolve("Spark.json")).replace("http://127.0.0.1:8998", cluster.url()));
-        Scratch.write(services.resolve("Files.json"), Scratch.read(services.resolve("Files.json")).replace("\".\"", "\"" + store + "\""));
+        Scratch.write(
+                services.resolve("Spark.json"),
+                Scratch.read(services.resolve("Spark.json")).replace("http://127.0.0.1:8998", cluster.url()));
+        Scratch.write(
+                services.resolve("Files.json"),
+                Scratch.read(services.resolve("Files.json")).replace("\".\"", "\"" + store + "\""));
         Scratch.write(store.resolve("jobs/sensors.jar"), "jar");
-        IntStream.range(0, 24).filter(hour -> hour != 5).forEach(hour -> Scratch.write(store.resolve("raw/2024-03-01/%02d/_SUCCESS".formatted(hour)), ""));
+        IntStream.range(0, 24)
+                .filter(hour -> hour != 5)
+                .forEach(hour -> Scratch.write(store.resolve("raw/2024-03-01/%02d/_SUCCESS".formatted(hour)), ""));
         AtomicBoolean damaged = new AtomicBoolean(true);
         cluster.script = job -> {
             job.livyLog = "Exception in thread \"main\" java.lang.IllegalArgumentException: not a reading: #!?";
@@ -37,19 +45,29 @@ class CookbookTest extends Story {
         };
 
         Api demo = service.api("demo");
-        List<MatchResult> blocks = BLOCK.matcher(Scratch.read(Path.of("docs/operations.md"))).results().toList();
+        List<MatchResult> blocks = BLOCK.matcher(Scratch.read(Path.of("docs/operations.md")))
+                .results()
+                .toList();
         assertThat(blocks).hasSizeGreaterThan(10);
         try (Receiver chat = new Receiver("ok")) {
             for (MatchResult block : blocks) {
-                String output = Shell.run(demo, store, "CHAT_URL=" + chat.url() + "\n" + blocks.get(0).group(1) + block.group(1));
+                String output = Shell.run(
+                        demo,
+                        store,
+                        "CHAT_URL=" + chat.url() + "\n" + blocks.get(0).group(1) + block.group(1));
                 if (block.group(2) != null) {
-                    assertThat(general(output.replace(demo.base(), "http://127.0.0.1:8080/factories/demo"))).isEqualTo(general(block.group(2)));
+                    assertThat(general(output.replace(demo.base(), "http://127.0.0.1:8080/factories/demo")))
+                            .isEqualTo(general(block.group(2)));
                 }
                 service.jobs().settle();
             }
         }
-        assertThat(Scratch.read(Path.of("README.md"))).contains(
-                blocks.stream().filter(block -> block.group(1).contains("/timeline")).findFirst().orElseThrow().group(2));
+        assertThat(Scratch.read(Path.of("README.md")))
+                .contains(blocks.stream()
+                        .filter(block -> block.group(1).contains("/timeline"))
+                        .findFirst()
+                        .orElseThrow()
+                        .group(2));
     }
 
     private static String general(String text) {

@@ -1,21 +1,26 @@
 package dev.sliced.api;
 
-import java.time.Duration;
-import tools.jackson.databind.JsonNode;
-import dev.sliced.text.Plain;
-import dev.sliced.support.Scratch;
-import dev.sliced.support.Shell;
-import dev.sliced.support.Story;
-import org.junit.jupiter.api.Test;
 import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Shell;
+import dev.sliced.support.Story;
+import dev.sliced.text.Plain;
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
+
 class ExplainTest extends Story {
     private JsonNode explain(String dataset, int hour) {
-        return api.get("datasets/" + dataset + "/slices/explain?start=" + hour(hour)).ok().json().path("causes");
+        return api.get("datasets/" + dataset + "/slices/explain?start=" + hour(hour))
+                .ok()
+                .json()
+                .path("causes");
     }
 
     private void mend(String dataset, int hour, String cause) {
@@ -32,10 +37,11 @@ class ExplainTest extends Story {
         put("pipelines/p", pipeline(hour(5), hour(6), activity("raw", "a", "")));
         put("pipelines/q", pipeline(hour(5), hour(6), activity("a, orphan", "b", "")));
         post("pipelines/q/pause");
-        assertThat(explain("b", 5).findValuesAsString("summary")).containsExactlyInAnyOrder(
-                "b 2024-03-01T05:00Z waits for a 2024-03-01T05:00Z, which waits for raw 2024-03-01T05:00Z,"
-                        + " whose file `raw/2024-03-01/05/_SUCCESS` was missing at 2024-03-02T00:30:00Z",
-                "b 2024-03-01T05:00Z waits for orphan 2024-03-01T05:00Z, which lies in no pipeline's active period, and is not external");
+        assertThat(explain("b", 5).findValuesAsString("summary"))
+                .containsExactlyInAnyOrder(
+                        "b 2024-03-01T05:00Z waits for a 2024-03-01T05:00Z, which waits for raw 2024-03-01T05:00Z,"
+                                + " whose file `raw/2024-03-01/05/_SUCCESS` was missing at 2024-03-02T00:30:00Z",
+                        "b 2024-03-01T05:00Z waits for orphan 2024-03-01T05:00Z, which lies in no pipeline's active period, and is not external");
 
         mend("b", 5, "orphan");
         Scratch.write(store.resolve("raw/2024-03-01/05/_SUCCESS"), "");
@@ -52,9 +58,18 @@ class ExplainTest extends Story {
     void aLongQueueOfOwnSlicesIsSkippedToItsHead() {
         cluster.script = job -> job.endIn(Duration.ZERO, cluster.jobCount() < 2);
         hourly("out");
-        put("pipelines/p", pipeline(hour(-3000), hour(1),
-                activity("{name:'out', startTime:'Time.AddHours(SliceStart, -1)', endTime:'SliceStart'}", "out", "")));
-        assertThat(explain("out", 0)).singleElement().satisfies(cause ->
-                assertThat(cause.path("summary").asString()).contains(Plain.of(hour(-2998)) + ", which failed"));
+        put(
+                "pipelines/p",
+                pipeline(
+                        hour(-3000),
+                        hour(1),
+                        activity(
+                                "{name:'out', startTime:'Time.AddHours(SliceStart, -1)', endTime:'SliceStart'}",
+                                "out",
+                                "")));
+        assertThat(explain("out", 0))
+                .singleElement()
+                .satisfies(cause -> assertThat(cause.path("summary").asString())
+                        .contains(Plain.of(hour(-2998)) + ", which failed"));
     }
 }

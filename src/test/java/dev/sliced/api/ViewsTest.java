@@ -1,19 +1,21 @@
 package dev.sliced.api;
 
-import dev.sliced.support.Api;
-import dev.sliced.fake.FakeJob;
-import dev.sliced.api.web.Links;
-import dev.sliced.support.Shell;
-import dev.sliced.support.Story;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
 import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.hours;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
-import static dev.sliced.support.Definitions.hours;
+
+import dev.sliced.api.web.Links;
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Api;
+import dev.sliced.support.Shell;
+import dev.sliced.support.Story;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
 class ViewsTest extends Story {
     private static final String AWKWARD = "it's \"$(a)\" `b` [c];";
 
@@ -40,14 +42,24 @@ class ViewsTest extends Story {
 
                 More: curl""");
         Api text = api.with("Accept", "text/plain");
-        assertThat(Stream.of("/factories", "linkedservices", "datasets", "pipelines", "runs", "datasets/a/slices", "datasets/a/sliceruns?start=" + hour(1))
-                .map(text::get)).allSatisfy(reply -> {
+        assertThat(Stream.of(
+                                "/factories",
+                                "linkedservices",
+                                "datasets",
+                                "pipelines",
+                                "runs",
+                                "datasets/a/slices",
+                                "datasets/a/sliceruns?start=" + hour(1))
+                        .map(text::get))
+                .allSatisfy(reply -> {
                     assertThat(reply.header("Content-Type")).startsWith("text/plain");
                     assertThat(reply.text()).matches("[A-Z ]+\n(\\P{Cc}+\n)+");
                 });
         assertThat(text.post("activitywindows").text()).startsWith("PIPELINE  ACTIVITY");
         assertThat(text.get("datasets/a").at("/name")).isEqualTo("a");
-        assertThat(api.log(api.all("runs?status=FailedExecution").get(0))).contains("alert").doesNotContain("\u001b");
+        assertThat(api.log(api.all("runs?status=FailedExecution").get(0)))
+                .contains("alert")
+                .doesNotContain("\u001b");
         assertThat(api.get("slices?format=xml").refused(400)).contains("json or table");
     }
 
@@ -69,7 +81,9 @@ class ViewsTest extends Story {
     @Test
     void aLongTimelineFoldsWithoutHidingOneFailure() {
         hourly("out");
-        put("pipelines/p", pipeline(hour(-8760), hour(24), activity("", "out", "")).replace("start:", "isPaused:true, start:"));
+        put(
+                "pipelines/p",
+                pipeline(hour(-8760), hour(24), activity("", "out", "")).replace("start:", "isPaused:true, start:"));
         setStatus("out", -8760, -800, "Ready");
         setStatus("out", -5000, -4999, "Failed");
         Api.Reply folded = api.get("timeline?format=json");
@@ -82,7 +96,9 @@ class ViewsTest extends Story {
     void lineageIsJsonOrMermaid() {
         put("datasets/" + Links.encoded(AWKWARD), dataset("raw", HOURLY, "external:true"));
         hourly("out");
-        put("pipelines/p", pipeline(hour(0), hour(1), activity("{name:" + Api.JSON.writeValueAsString(AWKWARD) + "}", "out", "")));
+        put(
+                "pipelines/p",
+                pipeline(hour(0), hour(1), activity("{name:" + Api.JSON.writeValueAsString(AWKWARD) + "}", "out", "")));
         assertThat(api.get("lineage").at("/activities/0/inputs/0")).isEqualTo(AWKWARD);
         assertThat(api.get("lineage?format=mermaid").text()).isEqualTo("""
                 flowchart LR
@@ -99,10 +115,13 @@ class ViewsTest extends Story {
         String name = Api.JSON.writeValueAsString(AWKWARD);
         cluster.script = FakeJob::fail;
         put("datasets/" + Links.encoded(AWKWARD), dataset("odd", HOURLY, ""));
-        put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", "").replace("{name:'out'}", "{name:" + name + "}")));
+        put(
+                "pipelines/p",
+                pipeline(hour(0), hour(1), activity("", "out", "").replace("{name:'out'}", "{name:" + name + "}")));
         cluster.script = FakeJob::succeed;
 
-        String explanation = Shell.run(api, store, lastLine(api.get("status?format=table").text()));
+        String explanation =
+                Shell.run(api, store, lastLine(api.get("status?format=table").text()));
         assertThat(explanation).startsWith(AWKWARD + " 2024-03-01T00:00Z failed: ValueError: no readings");
         Shell.run(api, store, lastLine(explanation));
         service.jobs().settle();
@@ -116,11 +135,12 @@ class ViewsTest extends Story {
     @Test
     void metricsCountSlicesLagAndCalls() {
         troubled();
-        assertThat(api.get("/actuator/prometheus").ok().text()).contains(
-                "sliced_slices{factory=\"test\",pipeline=\"p\",state=\"Failed\"} 1.0",
-                "sliced_lag_seconds{factory=\"test\",pipeline=\"p\"} 81000.0",
-                "sliced_cluster_up{cluster=\"spark\",factory=\"test\"} 1.0",
-                "sliced_start_delay_seconds_bucket",
-                "sliced_cluster_calls_total{method=\"POST\",server=\"Livy\",status=\"201\"}");
+        assertThat(api.get("/actuator/prometheus").ok().text())
+                .contains(
+                        "sliced_slices{factory=\"test\",pipeline=\"p\",state=\"Failed\"} 1.0",
+                        "sliced_lag_seconds{factory=\"test\",pipeline=\"p\"} 81000.0",
+                        "sliced_cluster_up{cluster=\"spark\",factory=\"test\"} 1.0",
+                        "sliced_start_delay_seconds_bucket",
+                        "sliced_cluster_calls_total{method=\"POST\",server=\"Livy\",status=\"201\"}");
     }
 }

@@ -1,24 +1,26 @@
 package dev.sliced.api;
 
-import dev.sliced.support.Api;
-import java.io.BufferedReader;
-import java.util.concurrent.CompletableFuture;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.time.Duration;
-import dev.sliced.fake.FakeJob;
-import java.io.IOException;
-import java.io.InputStreamReader;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.sliced.support.Story;
-import org.junit.jupiter.api.Test;
-import java.net.URI;
-import java.net.URLConnection;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Api;
+import dev.sliced.support.Story;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.net.URI;
+import java.net.URLConnection;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 /** The calls that stay open. */
 class WaitingTest extends Story {
     private BufferedReader stream(String path) throws IOException {
@@ -52,7 +54,9 @@ class WaitingTest extends Story {
     @Test
     void aPausedPipelineIsWaitedForOnlyByName() {
         hourly("out");
-        put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", "")).replace("start:", "isPaused:true, start:"));
+        put(
+                "pipelines/p",
+                pipeline(hour(0), hour(1), activity("", "out", "")).replace("start:", "isPaused:true, start:"));
         api.get("status?wait=1m").ok();
         api.get("status?wait=0&pipeline=p").refused(408);
         assertThat(api.get("status?wait=soon").refused(400)).contains("90s, 10m or 2h");
@@ -70,7 +74,9 @@ class WaitingTest extends Story {
             cluster.script = FakeJob::succeed;
             cluster.job(1).succeed();
             poll();
-            assertThat(watch.lines().toList()).anyMatch(line -> line.contains("100%  4 of 4")).anyMatch(line -> line.startsWith("PIPELINE"));
+            assertThat(watch.lines().toList())
+                    .anyMatch(line -> line.contains("100%  4 of 4"))
+                    .anyMatch(line -> line.startsWith("PIPELINE"));
         }
     }
 
@@ -78,7 +84,8 @@ class WaitingTest extends Story {
     void aLogIsFollowedUntilItsRunEnds() throws IOException {
         cluster.script = job -> job.stdout = "one\ntick";
         produce(1, "");
-        try (BufferedReader log = stream("runs/" + api.runs("out").get(0).path("id").asString() + "/log?follow=true")) {
+        try (BufferedReader log =
+                stream("runs/" + api.runs("out").get(0).path("id").asString() + "/log?follow=true")) {
             next(log, "tick");
             cluster.job(0).stdout = "one\ntick\ntick\ntwo";
             assertThat(List.of(log.readLine(), log.readLine())).containsExactly("tick", "two");

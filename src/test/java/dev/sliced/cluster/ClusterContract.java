@@ -29,7 +29,8 @@ abstract class ClusterContract {
         LINGER
     }
 
-    private static final Http HTTP = new Http(new Destinations(List.of("127.0.0.1")), SSLContexts.createDefault());
+    private static final Http HTTP =
+            new Http(new Destinations(List.of("127.0.0.1", "localhost")), SSLContexts.createDefault());
 
     private final String name = "contract-" + UUID.randomUUID();
     private Livy livy;
@@ -147,9 +148,11 @@ abstract class ClusterContract {
         assertThat(application.finalStatus()).isEqualTo("FAILED");
         assertThat(awaitSight(() -> livy.byId(batch.id()), Batch::finished).state())
                 .isEqualTo("dead");
-        assertThat(RootCause.of(Stream.of("stdout", "stderr")
-                        .map(file -> client.driverLog(application, file).value())
-                        .toList()))
+        List<Sight<String>> logs = Stream.of("stdout", "stderr")
+                .map(file -> client.driverLog(application, file))
+                .toList();
+        assertThat(logs).allMatch(log -> log.value() != null);
+        assertThat(RootCause.of(logs.stream().map(Sight::value).toList()))
                 .get()
                 .asString()
                 .endsWith(": no readings");

@@ -1,16 +1,18 @@
 package dev.sliced.definition;
 
-import java.nio.charset.Charset;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.List;
-import java.util.regex.MatchResult;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.regex.Pattern;
-import java.util.Random;
-import org.junit.jupiter.api.Test;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.nio.charset.Charset;
+import java.util.List;
+import java.util.Random;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 /** Files as people really write and save them. */
 class LooseInputTest {
     private static final String CLEAN = """
@@ -45,7 +47,14 @@ class LooseInputTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"UTF-8, true", "UTF-16LE, true", "UTF-16LE, false", "UTF-16BE, true", "UTF-32LE, true", "windows-1252, false"})
+    @CsvSource({
+        "UTF-8, true",
+        "UTF-16LE, true",
+        "UTF-16LE, false",
+        "UTF-16BE, true",
+        "UTF-32LE, true",
+        "windows-1252, false"
+    })
     void theEncodingAndTheLineEndsChangeNothing(String charset, boolean marked) {
         assertThat(read(((marked ? "\uFEFF" : "") + CLEAN.replace("\n", "\r\n")).getBytes(Charset.forName(charset))))
                 .isEqualTo(read(CLEAN.getBytes(UTF_8)));
@@ -83,7 +92,11 @@ class LooseInputTest {
             """)
     void aKnownTrapGetsAWarning(String from, String to, String warning) {
         read(edited(from, to));
-        assertThat(findings.warnings()).singleElement().extracting(Problem::message).asString().contains(warning);
+        assertThat(findings.warnings())
+                .singleElement()
+                .extracting(Problem::message)
+                .asString()
+                .contains(warning);
     }
 
     @ParameterizedTest
@@ -99,26 +112,37 @@ class LooseInputTest {
             "typeProperties"     | "transformation"                         | 2014 preview layout
             """)
     void whatHasNoOneMeaningIsRefusedWithItsCause(String from, String to, String cause) {
-        assertThatThrownBy(() -> read(edited(from, to))).isInstanceOf(Refusal.class).hasMessageContaining(cause);
+        assertThatThrownBy(() -> read(edited(from, to)))
+                .isInstanceOf(Refusal.class)
+                .hasMessageContaining(cause);
     }
 
     @Test
     void anErrorInWhatCurlPutOnOneLineShowsItsSurroundingsButNoValue() {
-        assertThatThrownBy(() -> read(CLEAN.replace("\n", "").replace("\"out\"}", "\"out\"").getBytes(UTF_8)))
+        assertThatThrownBy(() -> read(
+                        CLEAN.replace("\n", "").replace("\"out\"}", "\"out\"").getBytes(UTF_8)))
                 .hasMessageContainingAll("line 1, column", "\"outputs\": [{\"name\": \"*\">>>]");
-        assertThatThrownBy(() -> read(CLEAN.replace("true,", "true, // why").replace("\n", "").getBytes(UTF_8)))
+        assertThatThrownBy(() -> read(
+                        CLEAN.replace("true,", "true, // why").replace("\n", "").getBytes(UTF_8)))
                 .hasMessageContaining("--data-binary");
     }
 
     @Test
     void aDamagedFileGivesADefinitionOrARefusal() {
         Random random = new Random(5);
-        List<String> pieces = List.of("null", "[]", "{}", "-1", "1e999", "\"\"", "\"$$\"", "[null]", "[[1]]", "true", "\"\\u0000\"");
-        List<MatchResult> values = Pattern.compile("(?<=: )(\"[^\"]*\"|\\w+|\\{[^{}]*}|\\[[^\\[\\]]*])").matcher(CLEAN).results().toList();
+        List<String> pieces =
+                List.of("null", "[]", "{}", "-1", "1e999", "\"\"", "\"$$\"", "[null]", "[[1]]", "true", "\"\\u0000\"");
+        List<MatchResult> values = Pattern.compile("(?<=: )(\"[^\"]*\"|\\w+|\\{[^{}]*}|\\[[^\\[\\]]*])")
+                .matcher(CLEAN)
+                .results()
+                .toList();
         int refused = 0;
         for (int round = 0; round < 3000; round++) {
             MatchResult value = values.get(random.nextInt(values.size()));
-            byte[] file = new StringBuilder(CLEAN).replace(value.start(), value.end(), pieces.get(random.nextInt(pieces.size()))).toString().getBytes(UTF_8);
+            byte[] file = new StringBuilder(CLEAN)
+                    .replace(value.start(), value.end(), pieces.get(random.nextInt(pieces.size())))
+                    .toString()
+                    .getBytes(UTF_8);
             if (round % 2 == 0) {
                 file[random.nextInt(file.length)] = (byte) random.nextInt();
             }

@@ -1,27 +1,29 @@
 package dev.sliced.engine;
 
-import org.junit.jupiter.api.AfterEach;
-import dev.sliced.support.Api;
-import java.util.Base64;
-import org.junit.jupiter.api.BeforeEach;
-import java.time.Duration;
-import dev.sliced.fake.FakeJob;
-import java.security.GeneralSecurityException;
-import java.util.List;
-import javax.crypto.Mac;
-import dev.sliced.fake.Receiver;
-import javax.crypto.spec.SecretKeySpec;
-import dev.sliced.support.Story;
-import org.junit.jupiter.api.Test;
-import dev.sliced.fake.TestServer;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static dev.sliced.support.Definitions.service;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.fake.FakeJob;
+import dev.sliced.fake.Receiver;
+import dev.sliced.fake.TestServer;
+import dev.sliced.support.Api;
+import dev.sliced.support.Story;
+import java.security.GeneralSecurityException;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.List;
+import javax.crypto.Mac;
+import javax.crypto.spec.SecretKeySpec;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
 class AlertTest extends Story {
     private final Receiver chat = new Receiver("ok");
 
@@ -37,7 +39,9 @@ class AlertTest extends Story {
 
     private List<String> texts() {
         pass(Duration.ofSeconds(70));
-        return chat.requests.stream().map(request -> Api.JSON.readTree(request.body()).path("text").asString()).toList();
+        return chat.requests.stream()
+                .map(request -> Api.JSON.readTree(request.body()).path("text").asString())
+                .toList();
     }
 
     @Test
@@ -51,13 +55,18 @@ class AlertTest extends Story {
         cluster.script = FakeJob::succeed;
         post("rerun");
         post("rerun?state=Ready");
-        assertThat(texts()).containsExactly("test: Failed: out 2024-03-01T00:00Z: &lt;!channel&gt; broke", "test: Recovered: out 2024-03-01T00:00Z");
+        assertThat(texts())
+                .containsExactly(
+                        "test: Failed: out 2024-03-01T00:00Z: &lt;!channel&gt; broke",
+                        "test: Recovered: out 2024-03-01T00:00Z");
 
         TestServer.Request first = chat.requests.element();
         Mac mac = Mac.getInstance("HmacSHA256");
         mac.init(new SecretKeySpec("s3cret".getBytes(UTF_8), "HmacSHA256"));
-        String signed = first.headers().get("webhook-id") + "." + first.headers().get("webhook-timestamp") + "." + first.body();
-        assertThat(first.headers().get("webhook-signature")).isEqualTo("v1," + Base64.getEncoder().encodeToString(mac.doFinal(signed.getBytes(UTF_8))));
+        String signed =
+                first.headers().get("webhook-id") + "." + first.headers().get("webhook-timestamp") + "." + first.body();
+        assertThat(first.headers().get("webhook-signature"))
+                .isEqualTo("v1," + Base64.getEncoder().encodeToString(mac.doFinal(signed.getBytes(UTF_8))));
     }
 
     @Test
@@ -73,7 +82,10 @@ class AlertTest extends Story {
         int sent = texts().size();
 
         assertThat(api.all("alerts")).singleElement().matches(alert -> alert.has("deliveredAt"));
-        assertThat(chat.requests.stream().map(request -> request.headers().get("webhook-id") + request.body()).distinct()).hasSize(1);
+        assertThat(chat.requests.stream()
+                        .map(request -> request.headers().get("webhook-id") + request.body())
+                        .distinct())
+                .hasSize(1);
         assertThat(texts()).hasSize(sent);
     }
 
@@ -82,8 +94,9 @@ class AlertTest extends Story {
         cluster.script = FakeJob::fail;
         hourly("out");
         put("pipelines/p", pipeline(hour(-276), hour(24), activity("", "out", "concurrency:50")));
-        assertThat(texts()).containsExactly(
-                "test: Failed: 300 slices of out from 2024-02-18T12:00Z to 2024-03-02T00:00Z; the first: ValueError: no readings");
+        assertThat(texts())
+                .containsExactly(
+                        "test: Failed: 300 slices of out from 2024-02-18T12:00Z to 2024-03-02T00:00Z; the first: ValueError: no readings");
     }
 
     @Test

@@ -1,8 +1,9 @@
 package dev.sliced.support;
 
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
+
 /** Runs commands as an operator would, with {@code $TOKEN} and {@code $F} set. */
 public final class Shell {
     private Shell() {}
@@ -10,7 +11,19 @@ public final class Shell {
     public static String run(Api api, Path folder, String commands) {
         Stack.needs("curl");
         Path settings = Scratch.write(Scratch.folder("curl").resolve(".curlrc"), "silent\nshow-error\nnoproxy = *\n");
-        return Child.start(folder, Map.of("TOKEN", Api.TOKEN, "F", api.base(), "CURL_HOME", settings.getParent().toString()),
-                List.of("bash", Scratch.write(settings.resolveSibling("commands"), "set -euo pipefail\n" + commands).toString())).success();
+        return Child.start(
+                        folder,
+                        Map.of(
+                                "TOKEN",
+                                Api.TOKEN,
+                                "F",
+                                api.base(),
+                                "CURL_HOME",
+                                settings.getParent().toString()),
+                        List.of(
+                                "bash",
+                                Scratch.write(settings.resolveSibling("commands"), "set -euo pipefail\n" + commands)
+                                        .toString()))
+                .success();
     }
 }

@@ -128,20 +128,31 @@ public abstract class Story {
     }
 
     /** Gives each route of {@link Tour} something to show: a failed slice, an alert and a live run, whose id it returns. */
-protected String prepareTour(String secret) {
-    put("linkedservices/chat", Definitions.service("Webhook", "webhookUrl:'" + cluster.url() + "/hook', secret:'s'"));
-    cluster.script = job -> {
-        job.stdout = "Error: cannot use " + secret;
-        job.endIn(Duration.ofDays(cluster.jobCount()), false);
-    };
-    hourly("out");
-    put("pipelines/p", pipeline(hour(0), hour(2), activity("", "out", "",
-            "rootPath:'job', entryFilePath:'main.jar', arguments:['%1$s'], sparkConfig:{key:'%1$s'}".formatted(secret))));
-    poll();
-    return api.runs("out").get(1).path("activityRunId").asString();
-}
+    protected String prepareTour(String secret) {
+        put(
+                "linkedservices/chat",
+                Definitions.service("Webhook", "webhookUrl:'" + cluster.url() + "/hook', secret:'s'"));
+        cluster.script = job -> {
+            job.stdout = "Error: cannot use " + secret;
+            job.endIn(Duration.ofDays(cluster.jobCount()), false);
+        };
+        hourly("out");
+        put(
+                "pipelines/p",
+                pipeline(
+                        hour(0),
+                        hour(2),
+                        activity(
+                                "",
+                                "out",
+                                "",
+                                "rootPath:'job', entryFilePath:'main.jar', arguments:['%1$s'], sparkConfig:{key:'%1$s'}"
+                                        .formatted(secret))));
+        poll();
+        return api.runs("out").get(1).path("activityRunId").asString();
+    }
 
-protected void jumpTo(Instant instant) {
+    protected void jumpTo(Instant instant) {
         clock.set(instant);
         service.jobs().settle();
     }

@@ -1,15 +1,17 @@
 package dev.sliced.support;
 
-import java.util.List;
-import org.springframework.http.server.PathContainer;
-import org.springframework.web.util.pattern.PathPatternParser;
-import java.util.stream.Stream;
 import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
-import static dev.sliced.support.Definitions.pipeline;
 import static dev.sliced.support.Definitions.hours;
+import static dev.sliced.support.Definitions.pipeline;
+
+import java.util.List;
+import java.util.stream.Stream;
+import org.springframework.http.server.PathContainer;
+import org.springframework.web.util.pattern.PathPatternParser;
+
 /** One call of every route, in an order that works. Each needs the role that it names. */
 public final class Tour {
     /** {@code RUN} in a path stands for a live run's id. */
@@ -55,14 +57,16 @@ public final class Tour {
                     "operator PUT F/datasets/out/slices/setstatus" + SLICE + " {SliceState:'Skipped'}",
                     "admin DELETE F")
             .map(line -> (line + " ").split(" ", 4))
-            .map(words -> new Call(words[0], words[1], words[2].replaceFirst("^F", "/factories/test"), words[3].strip()))
+            .map(words ->
+                    new Call(words[0], words[1], words[2].replaceFirst("^F", "/factories/test"), words[3].strip()))
             .toList();
 
     private Tour() {}
 
     /** Whether a path is an instance of a route's template. */
     public static boolean matches(String template, String path) {
-        return PathPatternParser.defaultInstance.parse(template.replace("{kind}", "{kind:linkedservices|datasets|pipelines}"))
+        return PathPatternParser.defaultInstance
+                .parse(template.replace("{kind}", "{kind:linkedservices|datasets|pipelines}"))
                 .matches(PathContainer.parsePath(path.replaceFirst("\\?.*", "")));
     }
 }

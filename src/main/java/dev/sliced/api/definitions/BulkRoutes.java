@@ -1,58 +1,86 @@
 package dev.sliced.api.definitions;
 
+import static java.util.Comparator.comparing;
+import static java.util.stream.Collectors.joining;
+
+import dev.sliced.api.web.Parameters;
+import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Change;
+import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Definition;
-import java.util.function.Function;
-import org.springframework.web.bind.annotation.GetMapping;
+import dev.sliced.definition.Problem;
+import dev.sliced.text.Plain;
+import dev.sliced.text.Table;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.databind.node.ObjectNode;
-import dev.sliced.api.web.Parameters;
+import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
-import dev.sliced.text.Plain;
 import org.springframework.web.bind.annotation.PostMapping;
-import dev.sliced.definition.Problem;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
-import dev.sliced.catalog.Stored;
-import dev.sliced.text.Table;
-import dev.sliced.api.web.Textual;
-import static java.util.Comparator.comparing;
-import static java.util.stream.Collectors.joining;
+import tools.jackson.databind.JsonNode;
+
 @RestController
 @RequestMapping("/factories/{factory}")
 record BulkRoutes(Catalog catalog, Registrar registrar) {
     /** Each definition is named as {@code datasets/Sales}. */
-    record Applied(List<String> created, List<String> changed, List<String> unchanged, List<Problem> warnings, @Nullable Preview dryRun)
+    record Applied(
+            List<String> created,
+            List<String> changed,
+            List<String> unchanged,
+            List<Problem> warnings,
+            @Nullable Preview dryRun)
             implements Textual {
         @Override
         public String text() {
-            return lines("created   ", created) + lines("changed   ", changed) + lines("unchanged ", unchanged)
-                    + lines("warning   ", warnings.stream().map(warning -> warning.target() + ": " + warning.message()).toList())
-                    + (dryRun == null ? "" : "\nNothing was stored. " + dryRun.windowsDue() + " windows would be due:\n" + Table.of(dryRun.activities()));
+            return lines("created   ", created)
+                    + lines("changed   ", changed)
+                    + lines("unchanged ", unchanged)
+                    + lines(
+                            "warning   ",
+                            warnings.stream()
+                                    .map(warning -> warning.target() + ": " + warning.message())
+                                    .toList())
+                    + (dryRun == null
+                            ? ""
+                            : "\nNothing was stored. " + dryRun.windowsDue() + " windows would be due:\n"
+                                    + Table.of(dryRun.activities()));
         }
 
         private static String lines(String label, List<String> entries) {
-            return entries.stream().map(entry -> label + Plain.line(entry) + "\n").collect(joining());
+            return entries.stream()
+                    .map(entry -> label + Plain.line(entry) + "\n")
+                    .collect(joining());
         }
     }
 
-    record Exported(String name, ObjectNode properties) {}
+    record Exported(String name, JsonNode properties) {}
 
     @PostMapping("/apply")
-    Applied apply(@PathVariable String factory, @RequestParam @Nullable String dryRun, HttpServletRequest request) throws IOException {
+    Applied apply(@PathVariable String factory, @RequestParam @Nullable String dryRun, HttpServletRequest request)
+            throws IOException {
         catalog.read(factory);
-        Registrar.Outcome outcome = registrar.put(factory, Uploads.read(request), Parameters.flag("dryRun", dryRun), current -> {});
-        List<Change.Result> results = outcome.change().results().stream().sorted(comparing(result -> result.stored().kind())).toList();
-        Function<Change.Effect, List<String>> with = effect ->
-                results.stream().filter(result -> result.effect() == effect).map(BulkRoutes::name).toList();
+        Registrar.Outcome outcome =
+                registrar.put(factory, Uploads.read(request), Parameters.flag("dryRun", dryRun), current -> {});
+        List<Change.Result> results = outcome.change().results().stream()
+                .sorted(comparing(result -> result.stored().kind()))
+                .toList();
+        Function<Change.Effect, List<String>> with = effect -> results.stream()
+                .filter(result -> result.effect() == effect)
+                .map(BulkRoutes::name)
+                .toList();
         return new Applied(
-                with.apply(Change.Effect.CREATED), with.apply(Change.Effect.CHANGED), with.apply(Change.Effect.UNCHANGED),
-                results.stream().flatMap(result -> result.warnings().stream().map(warning -> warning.in(name(result)))).toList(),
+                with.apply(Change.Effect.CREATED),
+                with.apply(Change.Effect.CHANGED),
+                with.apply(Change.Effect.UNCHANGED),
+                results.stream()
+                        .flatMap(result -> result.warnings().stream().map(warning -> warning.in(name(result))))
+                        .toList(),
                 outcome.preview());
     }
 
@@ -61,7 +89,8 @@ record BulkRoutes(Catalog catalog, Registrar registrar) {
         return catalog.read(factory).all(Definition.class).stream()
                 .filter(stored -> stored.scopeId() == 0)
                 .sorted(comparing(Stored::kind))
-                .map(stored -> new Exported(stored.name(), stored.paused() ? stored.masked().put("isPaused", true) : stored.masked()))
+                .map(stored -> new Exported(
+                        stored.name(), stored.paused() ? stored.masked().put("isPaused", true) : stored.masked()))
                 .toList();
     }
 

@@ -62,25 +62,32 @@ record DefinitionRoutes(Catalog catalog, Registrar registrar) {
     }
 
     @PutMapping(KIND + "/{name}")
-    ResponseEntity<DefinitionView> putDefinition(@PathVariable String factory, @PathVariable String kind, @PathVariable String name, @RequestParam @Nullable String dryRun, HttpServletRequest request)
+    ResponseEntity<DefinitionView> putDefinition(
+            @PathVariable String factory,
+            @PathVariable String kind,
+            @PathVariable String name,
+            @RequestParam @Nullable String dryRun,
+            HttpServletRequest request)
             throws IOException {
         catalog.read(factory);
         Findings findings = new Findings();
         Documents.Read read =
                 Documents.read(JsonText.parse(Bodies.read(request), findings), kind(kind), name, findings);
-        Registrar.Outcome outcome = registrar.put(factory, List.of(new Draft("", read, findings)),
-        Parameters.flag("dryRun", dryRun), precondition(request, read.kind(), read.name()));
-Change.Result result = outcome.change().results().get(0);
-DefinitionView view = DefinitionView.of(outcome.change().after(), result.stored(), result.warnings());
-if (outcome.preview() != null) {
-    return ResponseEntity.ok(view.with(outcome.preview()));
-}
+        Registrar.Outcome outcome = registrar.put(
+                factory,
+                List.of(new Draft("", read, findings)),
+                Parameters.flag("dryRun", dryRun),
+                precondition(request, read.kind(), read.name()));
+        Change.Result result = outcome.change().results().get(0);
+        DefinitionView view = DefinitionView.of(outcome.change().after(), result.stored(), result.warnings());
+        if (outcome.preview() != null) {
+            return ResponseEntity.ok(view.with(outcome.preview()));
+        }
         ResponseEntity.BodyBuilder answer = result.effect() == Change.Effect.CREATED
                 ? ResponseEntity.created(
                         URI.create(Links.url(factory, read.kind().route(), read.name())))
                 : ResponseEntity.ok();
-        return answer.eTag(result.stored().etag())
-                .body(view);
+        return answer.eTag(result.stored().etag()).body(view);
     }
 
     @DeleteMapping(KIND + "/{name}")

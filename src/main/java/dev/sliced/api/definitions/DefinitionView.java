@@ -1,8 +1,5 @@
 package dev.sliced.api.definitions;
 
-import tools.jackson.databind.JsonNode;
-import java.util.Map;
-import dev.sliced.text.Row;
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
@@ -11,20 +8,24 @@ import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Problem;
 import dev.sliced.definition.Words;
+import dev.sliced.text.Row;
 import dev.sliced.window.OneWindow;
 import dev.sliced.window.Window;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A linked service, dataset or pipeline in an answer. The last two come only with the answer to a PUT. */
 record DefinitionView(
         String name,
         String id,
-        ObjectNode properties,
-        @Nullable List<Problem> warnings, @Nullable Preview dryRun) implements Row {
-private static final Window NO_PERIOD =
+        JsonNode properties,
+        @Nullable List<Problem> warnings,
+        @Nullable Preview dryRun) implements Row {
+    private static final Window NO_PERIOD =
             new Window(Instant.parse("1601-01-01T00:00:00Z"), Instant.parse("1601-01-01T00:00:00Z"));
 
     static DefinitionView of(Factory factory, Stored<?> stored, @Nullable List<Problem> warnings) {
@@ -41,30 +42,56 @@ private static final Window NO_PERIOD =
         }
         stored.as(Pipeline.class).ifPresent(pipeline -> addRuntime(properties, pipeline, factory.tasks(pipeline.id())));
         return new DefinitionView(
-                stored.name(), Links.path(factory.name(), stored.kind().route(), stored.name()), properties, warnings, null);
-}
-
-DefinitionView with(Preview preview) {
-    return new DefinitionView(name, id, properties, warnings, preview);
-}
-
-@Override
-public Map<String, String> cells() {
-    JsonNode availability = properties.path("availability");
-    if (id.contains("/pipelines/")) {
-        return Row.of("NAME", name, "VERSION", text("version"), "ACTIVITIES", properties.path("activities").size(),
-                "START", text("start"), "END", text("end"), "PAUSED", text("isPaused"));
+                stored.name(),
+                Links.path(factory.name(), stored.kind().route(), stored.name()),
+                properties,
+                warnings,
+                null);
     }
-    return id.contains("/datasets/")
-            ? Row.of("NAME", name, "VERSION", text("version"), "TYPE", text("type"), "STORE", text("linkedServiceName"),
-                    "EVERY", availability.path("interval") + " " + availability.path("frequency").asString(""),
-                    "EXTERNAL", properties.path("external").asBoolean(false))
-            : Row.of("NAME", name, "VERSION", text("version"), "TYPE", text("type"));
-}
 
-private String text(String property) {
-    return properties.path(property).asString("-");
-}
+    DefinitionView with(Preview preview) {
+        return new DefinitionView(name, id, properties, warnings, preview);
+    }
+
+    @Override
+    public Map<String, String> cells() {
+        JsonNode availability = properties.path("availability");
+        if (id.contains("/pipelines/")) {
+            return Row.of(
+                    "NAME",
+                    name,
+                    "VERSION",
+                    text("version"),
+                    "ACTIVITIES",
+                    properties.path("activities").size(),
+                    "START",
+                    text("start"),
+                    "END",
+                    text("end"),
+                    "PAUSED",
+                    text("isPaused"));
+        }
+        return id.contains("/datasets/")
+                ? Row.of(
+                        "NAME",
+                        name,
+                        "VERSION",
+                        text("version"),
+                        "TYPE",
+                        text("type"),
+                        "STORE",
+                        text("linkedServiceName"),
+                        "EVERY",
+                        availability.path("interval") + " "
+                                + availability.path("frequency").asString(""),
+                        "EXTERNAL",
+                        properties.path("external").asBoolean(false))
+                : Row.of("NAME", name, "VERSION", text("version"), "TYPE", text("type"));
+    }
+
+    private String text(String property) {
+        return properties.path(property).asString("-");
+    }
 
     private static void addRuntime(ObjectNode properties, Stored<Pipeline> pipeline, List<Task> tasks) {
         properties

@@ -1,27 +1,26 @@
 package dev.sliced.api.definitions;
 
-import java.time.Instant;
-import java.util.Map;
-import dev.sliced.definition.Names;
-import dev.sliced.api.web.Parameters;
-import org.springframework.web.bind.annotation.RequestParam;
-import dev.sliced.text.Row;
 import static java.util.Comparator.comparing;
 
 import dev.sliced.api.web.Bodies;
 import dev.sliced.api.web.Links;
 import dev.sliced.api.web.Page;
 import dev.sliced.api.web.Paging;
+import dev.sliced.api.web.Parameters;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Editor;
 import dev.sliced.catalog.Factory;
 import dev.sliced.definition.Field;
 import dev.sliced.definition.Findings;
 import dev.sliced.definition.JsonText;
+import dev.sliced.definition.Names;
 import dev.sliced.definition.Words;
+import dev.sliced.text.Row;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.net.URI;
+import java.time.Instant;
+import java.util.Map;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.ResponseEntity;
@@ -30,6 +29,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PutMapping;
 import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
@@ -45,13 +45,14 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar) {
             String type,
             @Nullable String location,
             @Nullable JsonNode tags,
-            FactoryProperties properties) implements Row {
-record FactoryProperties(UUID dataFactoryId, String provisioningState) {}
+            FactoryProperties properties)
+            implements Row {
+        record FactoryProperties(UUID dataFactoryId, String provisioningState) {}
 
-@Override
-public Map<String, String> cells() {
-    return Row.of("NAME", name, "LOCATION", location, "TAGS", tags);
-}
+        @Override
+        public Map<String, String> cells() {
+            return Row.of("NAME", name, "LOCATION", location, "TAGS", tags);
+        }
 
         static FactoryView of(Factory.Header factory) {
             JsonNode details = JsonMapper.shared().readTree(factory.details());
@@ -81,7 +82,8 @@ public Map<String, String> cells() {
     }
 
     @PutMapping("/{factory}")
-    ResponseEntity<FactoryView> putFactory(@PathVariable String factory, @RequestParam @Nullable String dryRun, HttpServletRequest request)
+    ResponseEntity<FactoryView> putFactory(
+            @PathVariable String factory, @RequestParam @Nullable String dryRun, HttpServletRequest request)
             throws IOException {
         Findings findings = new Findings();
         Field body = Field.root(JsonText.parse(Bodies.read(request), findings), findings);
@@ -97,9 +99,10 @@ public Map<String, String> cells() {
         }
         findings.refuseIfFaulty();
         if (Parameters.flag("dryRun", dryRun)) {
-    return ResponseEntity.ok(FactoryView.of(new Factory.Header(0, new UUID(0, 0), Names.factory(factory), details.toString(), 0, Instant.EPOCH)));
-}
-boolean created = catalog.create(factory);
+            return ResponseEntity.ok(FactoryView.of(new Factory.Header(
+                    0, new UUID(0, 0), Names.factory(factory), details.toString(), 0, Instant.EPOCH)));
+        }
+        boolean created = catalog.create(factory);
         FactoryView view = FactoryView.of(catalog.locked(
                 factory, current -> body.present() ? editor.describe(current, details.toString()) : current.header()));
         return created ? ResponseEntity.created(URI.create(Links.url(factory))).body(view) : ResponseEntity.ok(view);

@@ -1,20 +1,38 @@
 package dev.sliced.api.definitions;
 
+import dev.sliced.text.Row;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import dev.sliced.text.Row;
+
 /** What a change would set off. {@code windowsDue} counts the windows that would be waiting to run at once. */
 record Preview(long windowsDue, List<ActivityPreview> activities) {
     /** {@code livyRequest} is for the first window. It lacks the files of {@code jars/} and the like, since no store is called. */
     record ActivityPreview(
-            String pipeline, String activity, long windowsDue, int concurrency, List<WindowPreview> firstWindows,
-            @Nullable Map<String, Object> livyRequest, @Nullable String problem) implements Row {
+            String pipeline,
+            String activity,
+            long windowsDue,
+            int concurrency,
+            List<WindowPreview> firstWindows,
+            @Nullable Map<String, Object> livyRequest,
+            @Nullable String problem)
+            implements Row {
         @Override
         public Map<String, String> cells() {
-            return Row.of("PIPELINE", pipeline, "ACTIVITY", activity, "DUE", windowsDue, "AT A TIME", concurrency,
-                    "FIRST", firstWindows.isEmpty() ? null : firstWindows.get(0).start(), "PROBLEM", problem);
+            return Row.of(
+                    "PIPELINE",
+                    pipeline,
+                    "ACTIVITY",
+                    activity,
+                    "DUE",
+                    windowsDue,
+                    "AT A TIME",
+                    concurrency,
+                    "FIRST",
+                    firstWindows.isEmpty() ? null : firstWindows.get(0).start(),
+                    "PROBLEM",
+                    problem);
         }
     }
 

@@ -1,22 +1,23 @@
 package dev.sliced.api.definitions;
 
-import dev.sliced.slice.ActivityWindows;
-import dev.sliced.engine.BatchRequests;
-import dev.sliced.slice.Census;
 import dev.sliced.catalog.Change;
-import java.time.Clock;
-import org.springframework.stereotype.Component;
-import dev.sliced.definition.Dataset;
-import java.util.EnumSet;
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.engine.BatchRequests;
+import dev.sliced.slice.ActivityWindows;
+import dev.sliced.slice.Census;
 import dev.sliced.slice.Filter;
-import java.util.stream.IntStream;
+import dev.sliced.slice.State;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
-import dev.sliced.slice.State;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import dev.sliced.catalog.Task;
-import dev.sliced.window.Window;
+import org.springframework.stereotype.Component;
+
 /** Looks at a change before it is rolled back. It calls no cluster and no store. */
 @Component
 record Previewer(Census census, ActivityWindows windows, BatchRequests requests, Clock clock) {
@@ -25,32 +26,61 @@ record Previewer(Census census, ActivityWindows windows, BatchRequests requests,
 
     Preview of(Change change) {
         Factory factory = change.after();
-        List<Task> tasks = Stream.concat(change.results().stream().map(result -> result.stored().id()), change.affectedPipelines().stream())
-                .distinct().flatMap(id -> factory.tasks(id).stream()).toList();
+        List<Task> tasks = Stream.concat(
+                        change.results().stream().map(result -> result.stored().id()),
+                        change.affectedPipelines().stream())
+                .distinct()
+                .flatMap(id -> factory.tasks(id).stream())
+                .toList();
         List<Long> due = tasks.stream()
-                .map(task -> census.count(List.of(task)).values().stream().mapToLong(tally -> tally.count(State.WAITING)).sum() / task.outputs().size())
+                .map(task -> census.count(List.of(task)).values().stream()
+                                .mapToLong(tally -> tally.count(State.WAITING))
+                                .sum()
+                        / task.outputs().size())
                 .toList();
         return new Preview(
                 due.stream().mapToLong(Long::longValue).sum(),
-                IntStream.range(0, Math.min(tasks.size(), MOST_ACTIVITIES)).mapToObj(i -> of(factory, tasks.get(i), due.get(i))).toList());
+                IntStream.range(0, Math.min(tasks.size(), MOST_ACTIVITIES))
+                        .mapToObj(i -> of(factory, tasks.get(i), due.get(i)))
+                        .toList());
     }
 
     private Preview.ActivityPreview of(Factory factory, Task task, long due) {
         Filter waiting = new Filter(EnumSet.of(State.WAITING), null, null, Window.ALL_TIME, false);
         List<Window> first = Stream.concat(
-                        windows.of(factory, List.of(task), waiting, task.policy().order() == Dataset.Order.NEWEST_FIRST, FIRST_FEW)
-                                .stream().map(entry -> entry.slice().window()),
-                        task.grid().oldestFirst(new Window(task.duePart(clock.instant()).end(), task.period().end())))
-                .limit(FIRST_FEW).toList();
+                        windows
+                                .of(
+                                        factory,
+                                        List.of(task),
+                                        waiting,
+                                        task.policy().order() == Dataset.Order.NEWEST_FIRST,
+                                        FIRST_FEW)
+                                .stream()
+                                .map(entry -> entry.slice().window()),
+                        task.grid()
+                                .oldestFirst(new Window(
+                                        task.duePart(clock.instant()).end(),
+                                        task.period().end())))
+                .limit(FIRST_FEW)
+                .toList();
         Map<String, Object> request = null;
         String problem = null;
         try {
-            request = first.isEmpty() ? null : requests.outline(factory, task, first.get(0), "sliced-dry-run", "sliced-dry-run");
+            request = first.isEmpty()
+                    ? null
+                    : requests.outline(factory, task, first.get(0), "sliced-dry-run", "sliced-dry-run");
         } catch (IllegalArgumentException e) {
             problem = e.getMessage();
         }
-        return new Preview.ActivityPreview(task.pipeline().name(), task.activity().name(), due, task.policy().concurrency(),
-                first.stream().map(window -> new Preview.WindowPreview(window.start(), window.end(), task.due(window))).toList(),
-                request, problem);
+        return new Preview.ActivityPreview(
+                task.pipeline().name(),
+                task.activity().name(),
+                due,
+                task.policy().concurrency(),
+                first.stream()
+                        .map(window -> new Preview.WindowPreview(window.start(), window.end(), task.due(window)))
+                        .toList(),
+                request,
+                problem);
     }
 }

@@ -1,6 +1,5 @@
 package dev.sliced.api.definitions;
 
-import org.jspecify.annotations.Nullable;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Change;
 import dev.sliced.catalog.Draft;
@@ -29,6 +28,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.ObjectNode;
@@ -45,7 +45,7 @@ final class Registrar {
     private final Reruns reruns;
     private final FileRoots roots;
     private final Signals signals;
-private final Previewer previewer;
+    private final Previewer previewer;
 
     Registrar(
             Catalog catalog,
@@ -54,8 +54,9 @@ private final Previewer previewer;
             Runs runs,
             Reruns reruns,
             FileRoots roots,
-            Signals signals, Previewer previewer) {
-this.previewer = previewer;
+            Signals signals,
+            Previewer previewer) {
+        this.previewer = previewer;
         this.catalog = catalog;
         this.editor = editor;
         this.deployments = deployments;
@@ -66,23 +67,23 @@ this.previewer = previewer;
     }
 
     /** Only a dry run has a {@code preview}. */
-record Outcome(Change change, @Nullable Preview preview) {}
+    record Outcome(Change change, @Nullable Preview preview) {}
 
-Outcome put(String factoryName, List<Draft> drafts, boolean dryRun, Consumer<Factory> precondition) {
-    drafts.forEach(this::checkFolder);
-    Function<Factory, Change> edit = factory -> {
-        precondition.accept(factory);
-        return editor.put(factory, drafts);
-    };
-    if (!dryRun) {
-        return new Outcome(change(factoryName, edit, change -> {}), null);
+    Outcome put(String factoryName, List<Draft> drafts, boolean dryRun, Consumer<Factory> precondition) {
+        drafts.forEach(this::checkFolder);
+        Function<Factory, Change> edit = factory -> {
+            precondition.accept(factory);
+            return editor.put(factory, drafts);
+        };
+        if (!dryRun) {
+            return new Outcome(change(factoryName, edit, change -> {}), null);
+        }
+        return catalog.trial(factoryName, factory -> {
+            Change change = edit.apply(factory);
+            deployments.follow(change);
+            return new Outcome(change, previewer.of(change));
+        });
     }
-    return catalog.trial(factoryName, factory -> {
-        Change change = edit.apply(factory);
-        deployments.follow(change);
-        return new Outcome(change, previewer.of(change));
-    });
-}
 
     void setPeriod(
             String factoryName, String name, Window period, boolean recalculate, Consumer<Factory> precondition) {

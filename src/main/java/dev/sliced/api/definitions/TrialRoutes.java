@@ -1,20 +1,21 @@
 package dev.sliced.api.definitions;
 
+import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.definition.Kind;
+import dev.sliced.definition.Problem;
+import dev.sliced.definition.Refusal;
+import dev.sliced.engine.Trials;
+import dev.sliced.text.Row;
+import dev.sliced.text.Table;
 import java.util.List;
 import java.util.Map;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
-import dev.sliced.definition.Problem;
-import dev.sliced.definition.Refusal;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
-import dev.sliced.text.Row;
-import dev.sliced.text.Table;
-import dev.sliced.api.web.Textual;
-import dev.sliced.engine.Trials;
+
 @RestController
 @RequestMapping("/factories/{factory}")
 record TrialRoutes(Catalog catalog, Trials trials) {
@@ -36,11 +37,21 @@ record TrialRoutes(Catalog catalog, Trials trials) {
     TrialView testLinkedService(@PathVariable String factory, @PathVariable String name) {
         Factory current = catalog.read(factory);
         List<Trials.Trial> tried = trials.of(current, current.get(Kind.LINKED_SERVICE, name));
-        List<Problem> failures = tried.stream().filter(trial -> trial.essential() && !trial.ok())
-                .map(trial -> new Problem(trial.target(), trial.message())).toList();
+        List<Problem> failures = tried.stream()
+                .filter(trial -> trial.essential() && !trial.ok())
+                .map(trial -> new Problem(trial.target(), trial.message()))
+                .toList();
         if (!failures.isEmpty()) {
-            throw new Refusal(Refusal.Reason.UNREACHABLE, "ConnectionFailed", failures.get(0).message(), failures);
+            throw new Refusal(
+                    Refusal.Reason.UNREACHABLE,
+                    "ConnectionFailed",
+                    failures.get(0).message(),
+                    failures);
         }
-        return new TrialView(true, tried.stream().map(trial -> new CheckView(trial.target(), trial.ok(), trial.message())).toList());
+        return new TrialView(
+                true,
+                tried.stream()
+                        .map(trial -> new CheckView(trial.target(), trial.ok(), trial.message()))
+                        .toList());
     }
 }

@@ -1,26 +1,28 @@
 package dev.sliced.api.definitions;
 
-import java.util.ArrayList;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.sliced.api.web.Bodies;
-import java.io.ByteArrayInputStream;
-import dev.sliced.definition.Documents;
 import dev.sliced.catalog.Draft;
+import dev.sliced.definition.Documents;
+import dev.sliced.definition.Findings;
+import dev.sliced.definition.JsonText;
+import dev.sliced.definition.Problem;
+import dev.sliced.definition.Refusal;
+import dev.sliced.definition.Words;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.ArrayList;
+import java.util.List;
 import org.apache.tomcat.util.http.fileupload.FileItemIterator;
 import org.apache.tomcat.util.http.fileupload.FileItemStream;
 import org.apache.tomcat.util.http.fileupload.FileUpload;
-import dev.sliced.definition.Findings;
-import jakarta.servlet.http.HttpServletRequest;
-import java.io.IOException;
-import java.io.InputStream;
 import org.apache.tomcat.util.http.fileupload.InvalidFileNameException;
-import tools.jackson.databind.JsonNode;
-import dev.sliced.definition.JsonText;
-import java.util.List;
-import dev.sliced.definition.Problem;
-import dev.sliced.definition.Refusal;
 import org.apache.tomcat.util.http.fileupload.servlet.ServletRequestContext;
-import dev.sliced.definition.Words;
-import static java.util.Objects.requireNonNullElse;
+import tools.jackson.databind.JsonNode;
+
 /** Reads the definitions of an {@code apply}: one JSON text, or a multipart body of many. */
 final class Uploads {
     private static final int MOST_FAULTS = 1000;
@@ -39,7 +41,8 @@ final class Uploads {
             uploads.addFile("", body);
         }
         if (!uploads.faults.isEmpty()) {
-            uploads.drafts.forEach(draft -> uploads.note(draft.source(), draft.findings().faults()));
+            uploads.drafts.forEach(
+                    draft -> uploads.note(draft.source(), draft.findings().faults()));
             throw Refusal.invalid(uploads.faults);
         }
         return uploads.drafts;
@@ -56,7 +59,9 @@ final class Uploads {
             });
             while (parts.hasNext()) {
                 FileItemStream part = parts.next();
-                addFile(requireNonNullElse(part.getName(), part.getFieldName()), part.openStream().readAllBytes());
+                addFile(
+                        requireNonNullElse(part.getName(), part.getFieldName()),
+                        part.openStream().readAllBytes());
             }
         } catch (IOException | InvalidFileNameException e) {
             throw Refusal.badParameter("body", "is not valid multipart; send each file with curl -F file=@NAME");
@@ -71,7 +76,9 @@ final class Uploads {
                 JsonNode document = json.isArray() ? json.path(i) : json;
                 String source = json.isArray() ? name + "[" + i + "]" : name;
                 Findings findings = i == 0 ? ofText : new Findings();
-                attempt(source, () -> drafts.add(new Draft(source, Documents.read(document, null, null, findings), findings)));
+                attempt(
+                        source,
+                        () -> drafts.add(new Draft(source, Documents.read(document, null, null, findings), findings)));
             }
         });
     }
@@ -83,7 +90,11 @@ final class Uploads {
                 reading.run();
             }
         } catch (Refusal refusal) {
-            note(source, refusal.details().isEmpty() ? List.of(new Problem("$", String.valueOf(refusal.getMessage()))) : refusal.details());
+            note(
+                    source,
+                    refusal.details().isEmpty()
+                            ? List.of(new Problem("$", String.valueOf(refusal.getMessage())))
+                            : refusal.details());
         }
     }
 

@@ -1,20 +1,22 @@
 package dev.sliced.api.pictures;
 
-import java.util.ArrayDeque;
-import dev.sliced.definition.Dataset;
-import java.util.Deque;
+import static java.util.stream.Collectors.joining;
+
+import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Pipeline;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import dev.sliced.definition.Pipeline;
 import java.util.Set;
-import dev.sliced.catalog.Stored;
-import dev.sliced.catalog.Task;
-import dev.sliced.api.web.Textual;
-import static java.util.stream.Collectors.joining;
+
 /** The graph of a factory. Its text is a Mermaid flowchart. */
 record LineageView(List<DatasetNode> datasets, List<ActivityNode> activities) implements Textual {
     record DatasetNode(String name, boolean external) {}
@@ -23,10 +25,22 @@ record LineageView(List<DatasetNode> datasets, List<ActivityNode> activities) im
 
     static LineageView of(Factory factory) {
         return new LineageView(
-                upstreamFirst(factory).stream().map(dataset -> new DatasetNode(label(factory, dataset), dataset.definition().external())).toList(),
-                factory.tasks().stream().map(task -> new ActivityNode(task.pipeline().name(), task.activity().name(),
-                        task.feeds().stream().map(feed -> label(factory, feed.dataset())).distinct().toList(),
-                        task.outputs().stream().map(output -> label(factory, output)).toList())).toList());
+                upstreamFirst(factory).stream()
+                        .map(dataset -> new DatasetNode(
+                                label(factory, dataset), dataset.definition().external()))
+                        .toList(),
+                factory.tasks().stream()
+                        .map(task -> new ActivityNode(
+                                task.pipeline().name(),
+                                task.activity().name(),
+                                task.feeds().stream()
+                                        .map(feed -> label(factory, feed.dataset()))
+                                        .distinct()
+                                        .toList(),
+                                task.outputs().stream()
+                                        .map(output -> label(factory, output))
+                                        .toList()))
+                        .toList());
     }
 
     /** Every dataset comes after those that it is made from. */
@@ -38,8 +52,11 @@ record LineageView(List<DatasetNode> datasets, List<ActivityNode> activities) im
         while (!stack.isEmpty()) {
             Stored<Dataset> top = stack.element();
             if (entered.add(top)) {
-                factory.producers(top.id()).stream().flatMap(task -> task.feeds().stream()).map(Task.Feed::dataset)
-                        .filter(input -> !entered.contains(input)).forEach(stack::push);
+                factory.producers(top.id()).stream()
+                        .flatMap(task -> task.feeds().stream())
+                        .map(Task.Feed::dataset)
+                        .filter(input -> !entered.contains(input))
+                        .forEach(stack::push);
             } else {
                 placed.add(stack.pop());
             }
@@ -49,7 +66,10 @@ record LineageView(List<DatasetNode> datasets, List<ActivityNode> activities) im
 
     /** The names of scoped datasets are unique only within their pipeline. */
     private static String label(Factory factory, Stored<Dataset> dataset) {
-        return factory.find(Pipeline.class, dataset.scopeId()).map(pipeline -> pipeline.name() + "/").orElse("") + dataset.name();
+        return factory.find(Pipeline.class, dataset.scopeId())
+                        .map(pipeline -> pipeline.name() + "/")
+                        .orElse("")
+                + dataset.name();
     }
 
     @Override
@@ -73,7 +93,8 @@ record LineageView(List<DatasetNode> datasets, List<ActivityNode> activities) im
 
     private static String quoted(String name) {
         return name.codePoints()
-                .mapToObj(c -> Character.isLetterOrDigit(c) || " _-/".indexOf(c) >= 0 ? Character.toString(c) : "#" + c + ";")
+                .mapToObj(c ->
+                        Character.isLetterOrDigit(c) || " _-/".indexOf(c) >= 0 ? Character.toString(c) : "#" + c + ";")
                 .collect(joining("", "\"", "\""));
     }
 }

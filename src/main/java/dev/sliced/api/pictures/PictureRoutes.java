@@ -1,36 +1,38 @@
 package dev.sliced.api.pictures;
 
-import dev.sliced.window.Availability;
-import dev.sliced.catalog.Catalog;
-import java.time.Clock;
-import dev.sliced.definition.Dataset;
-import dev.sliced.window.DateTimes;
-import java.time.Duration;
-import dev.sliced.catalog.Factory;
+import static java.util.Comparator.comparing;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
+
 import dev.sliced.api.web.Formats;
-import dev.sliced.window.Frequency;
-import org.springframework.web.bind.annotation.GetMapping;
-import jakarta.servlet.http.HttpServletRequest;
-import java.time.Instant;
 import dev.sliced.api.web.Links;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import dev.sliced.api.web.Paging;
 import dev.sliced.api.web.Parameters;
-import org.springframework.web.bind.annotation.PathVariable;
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Refusal;
+import dev.sliced.slice.Timeline;
+import dev.sliced.window.Availability;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Frequency;
+import dev.sliced.window.Window;
+import jakarta.servlet.http.HttpServletRequest;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.ResponseEntity;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestParam;
-import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.RestController;
-import dev.sliced.catalog.Stored;
-import dev.sliced.slice.Timeline;
-import dev.sliced.window.Window;
-import static java.util.Objects.requireNonNullElse;
-import static java.util.Comparator.comparing;
-import static java.util.stream.Collectors.joining;
+
 @RestController
 @RequestMapping("/factories/{factory}")
 record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
@@ -42,37 +44,56 @@ record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
     /** A picture is what people come for, so this route answers in text unless JSON is asked for. */
     @GetMapping("/timeline")
     ResponseEntity<TimelineView> getTimeline(
-            @PathVariable String factory, @RequestParam @Nullable String pipeline, @RequestParam @Nullable String dataset,
-            @RequestParam @Nullable String start, @RequestParam @Nullable String end, @RequestParam @Nullable Integer width,
-            Paging paging, HttpServletRequest request) {
+            @PathVariable String factory,
+            @RequestParam @Nullable String pipeline,
+            @RequestParam @Nullable String dataset,
+            @RequestParam @Nullable String start,
+            @RequestParam @Nullable String end,
+            @RequestParam @Nullable Integer width,
+            Paging paging,
+            HttpServletRequest request) {
         if (width != null && (width < 10 || width > 500)) {
             throw Refusal.badParameter("width", "must be from 10 to 500 cells");
         }
         Factory current = catalog.read(factory);
         List<Stored<Dataset>> datasets = datasets(current, pipeline, dataset);
-        Window range = range(current, datasets, Parameters.openRange(start, end)).orInstant();
-        Window shortest = datasets.stream().map(each -> each.definition().availability().windowAt(range.start()))
+        Window range =
+                range(current, datasets, Parameters.openRange(start, end)).orInstant();
+        Window shortest = datasets.stream()
+                .map(each -> each.definition().availability().windowAt(range.start()))
                 .filter(window -> !window.hasNoLength())
                 .min(comparing(window -> Duration.between(window.start(), window.end())))
                 .orElse(Availability.every(1, Frequency.HOUR).windowAt(range.start()));
         Axis axis = Axis.of(range, shortest, requireNonNullElse(width, 72));
 
-        int skipped = paging.position(Integer::parseInt).filter(count -> count > 0).orElse(0);
+        int skipped =
+                paging.position(Integer::parseInt).filter(count -> count > 0).orElse(0);
         int size = Math.min(paging.size(50), 200);
-        List<TimelineView.TimelineRow> rows = datasets.stream().skip(skipped).limit(size)
-                .map(each -> new TimelineView.TimelineRow(each.name(),
-                        timeline.row(current, each, axis.cells()).stream().map(state -> state.map(TimelineView::sign).orElse(" ")).collect(joining())))
+        List<TimelineView.TimelineRow> rows = datasets.stream()
+                .skip(skipped)
+                .limit(size)
+                .map(each -> new TimelineView.TimelineRow(
+                        each.name(),
+                        timeline.row(current, each, axis.cells()).stream()
+                                .map(state -> state.map(TimelineView::sign).orElse(" "))
+                                .collect(joining())))
                 .toList();
-        return ResponseEntity.ok().contentType(Formats.asked(request).orElse(Formats.TEXT))
-                .body(TimelineView.of(axis, rows, datasets.size() - skipped > size ? Links.next(String.valueOf(skipped + size)) : null));
+        return ResponseEntity.ok()
+                .contentType(Formats.asked(request).orElse(Formats.TEXT))
+                .body(TimelineView.of(
+                        axis,
+                        rows,
+                        datasets.size() - skipped > size ? Links.next(String.valueOf(skipped + size)) : null));
     }
 
     /** A pipeline's rows are its inputs and its outputs. */
-    private static List<Stored<Dataset>> datasets(Factory factory, @Nullable String pipeline, @Nullable String dataset) {
+    private static List<Stored<Dataset>> datasets(
+            Factory factory, @Nullable String pipeline, @Nullable String dataset) {
         Optional<Stored<Dataset>> named = Parameters.parse("dataset", dataset, factory::dataset);
         Optional<Stored<Pipeline>> user = Parameters.parse("pipeline", pipeline, factory::pipeline);
         return LineageView.upstreamFirst(factory).stream()
-                .filter(each -> named.map(each::equals).orElse(true) && user.map(factory.usersOf(each)::contains).orElse(true))
+                .filter(each -> named.map(each::equals).orElse(true)
+                        && user.map(factory.usersOf(each)::contains).orElse(true))
                 .toList();
     }
 
@@ -80,10 +101,17 @@ record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
     private Window range(Factory factory, List<Stored<Dataset>> datasets, Window asked) {
         Instant now = clock.instant();
         Window due = datasets.stream()
-                .flatMap(each -> (factory.producers(each.id()).isEmpty() ? factory.consumers(each.id()) : factory.producers(each.id())).stream())
-                .map(task -> task.duePart(now)).filter(part -> !part.hasNoLength())
-                .reduce(Window::spanning).orElse(new Window(now.minus(Duration.ofDays(1)), now));
-        Instant start = asked.start().equals(DateTimes.EARLIEST) ? DateTimes.earlier(due.start(), asked.end()) : asked.start();
-        return new Window(start, asked.end().equals(DateTimes.LATEST) ? DateTimes.later(start, due.end()) : asked.end());
+                .flatMap(each -> (factory.producers(each.id()).isEmpty()
+                                ? factory.consumers(each.id())
+                                : factory.producers(each.id()))
+                        .stream())
+                .map(task -> task.duePart(now))
+                .filter(part -> !part.hasNoLength())
+                .reduce(Window::spanning)
+                .orElse(new Window(now.minus(Duration.ofDays(1)), now));
+        Instant start =
+                asked.start().equals(DateTimes.EARLIEST) ? DateTimes.earlier(due.start(), asked.end()) : asked.start();
+        return new Window(
+                start, asked.end().equals(DateTimes.LATEST) ? DateTimes.later(start, due.end()) : asked.end());
     }
 }

@@ -1,28 +1,30 @@
 package dev.sliced.api.slices;
 
-import java.util.ArrayList;
-import dev.sliced.catalog.Catalog;
-import dev.sliced.slice.Causes;
+import static java.util.stream.Collectors.joining;
+
 import dev.sliced.api.web.Curl;
-import dev.sliced.slice.Diagnosis;
-import dev.sliced.catalog.Factory;
-import org.springframework.web.bind.annotation.GetMapping;
 import dev.sliced.api.web.Links;
-import java.util.List;
+import dev.sliced.api.web.Parameters;
+import dev.sliced.api.web.Textual;
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.slice.Causes;
+import dev.sliced.slice.Diagnosis;
 import dev.sliced.slice.Listing;
-import org.jspecify.annotations.Nullable;
 import dev.sliced.slice.Outage;
 import dev.sliced.slice.Outages;
-import dev.sliced.api.web.Parameters;
-import org.springframework.web.bind.annotation.PathVariable;
+import dev.sliced.slice.Runs;
+import dev.sliced.slice.Substate;
 import dev.sliced.text.Plain;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
-import dev.sliced.slice.Runs;
-import dev.sliced.slice.Substate;
-import dev.sliced.api.web.Textual;
-import static java.util.stream.Collectors.joining;
+
 @RestController
 @RequestMapping("/factories/{factory}")
 record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages outages, Runs runs) {
@@ -31,28 +33,41 @@ record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages ou
     record Explanation(SliceView slice, List<Cause> causes) implements Textual {
         @Override
         public String text() {
-            return causes.stream().map(cause -> Plain.line(cause.summary()) + "\n"
+            return causes.stream()
+                    .map(cause -> Plain.line(cause.summary()) + "\n"
                             + (cause.logCommand() == null ? "" : "  Its log:\n    " + cause.logCommand() + "\n")
-                            + "  " + cause.advice() + (cause.fixCommand() == null ? ".\n" : ":\n    " + cause.fixCommand() + "\n"))
+                            + "  " + cause.advice()
+                            + (cause.fixCommand() == null ? ".\n" : ":\n    " + cause.fixCommand() + "\n"))
                     .collect(joining("\n"));
         }
     }
 
     /** {@code chain} runs from the slice to the root cause. */
-    record Cause(String summary, String advice, @Nullable String fixCommand, @Nullable String logCommand, List<SliceView> chain) {}
+    record Cause(
+            String summary,
+            String advice,
+            @Nullable String fixCommand,
+            @Nullable String logCommand,
+            List<SliceView> chain) {}
 
     @GetMapping("/datasets/{name}/slices/explain")
     Explanation explain(@PathVariable String factory, @PathVariable String name, @RequestParam @Nullable String start) {
         Factory current = catalog.read(factory);
         Diagnosis slice = listing.one(current, current.dataset(name), Parameters.requiredInstant("start", start));
         List<Outage> down = outages.in(current);
-        return new Explanation(SliceView.of(slice), causes.of(current, slice).stream().map(chain -> cause(current, chain, down)).toList());
+        return new Explanation(
+                SliceView.of(slice),
+                causes.of(current, slice).stream()
+                        .map(chain -> cause(current, chain, down))
+                        .toList());
     }
 
     private Cause cause(Factory factory, List<Diagnosis> chain, List<Outage> down) {
         Diagnosis root = chain.get(chain.size() - 1);
         List<SliceView> views = chain.stream().map(SliceView::of).toList();
-        List<String> names = new ArrayList<>(views.stream().map(slice -> slice.dataset() + " " + Plain.of(slice.start())).toList());
+        List<String> names = new ArrayList<>(views.stream()
+                .map(slice -> slice.dataset() + " " + Plain.of(slice.start()))
+                .toList());
         if (names.size() > MOST_STEPS_TOLD) {
             names.subList(2, names.size() - 2).clear();
             names.add(2, "a chain of " + (chain.size() - 4) + " more");
@@ -62,11 +77,14 @@ record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages ou
                 ? names.get(0) + (state.startsWith("whose") ? ", " : " ") + state
                 : names.get(0) + " waits for " + String.join(", which waits for ", names.subList(1, names.size()))
                         + (state.startsWith("whose") ? ", " : ", which ") + state;
-        String log = runs.ofSlice(factory, root.dataset().id(), root.window().start()).stream().reduce((earlier, later) -> later)
+        String log = runs.ofSlice(factory, root.dataset().id(), root.window().start()).stream()
+                .reduce((earlier, later) -> later)
                 .map(row -> {
-                    String url = Links.url(factory.name(), "runs", row.run().id().toString(), "log");
+                    String url =
+                            Links.url(factory.name(), "runs", row.run().id().toString(), "log");
                     return row.progress().status().ended() ? Curl.get(url) : Curl.stream(url + "?follow=true");
-                }).orElse(null);
+                })
+                .orElse(null);
         Remedy remedy = Remedy.of(factory, root, down);
         return new Cause(summary, remedy.advice(), remedy.command(), log, views);
     }
@@ -80,8 +98,10 @@ record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages ou
             case FAILED -> "failed";
             case SKIPPED -> "is Skipped";
             case IN_PROGRESS -> "is in progress";
-            case WAITING -> root.task() == null && !root.dataset().definition().external()
-                    ? "lies in no pipeline's active period, and is not external" : "is waiting";
+            case WAITING ->
+                root.task() == null && !root.dataset().definition().external()
+                        ? "lies in no pipeline's active period, and is not external"
+                        : "is waiting";
         };
         return words + (view.reason() == null ? "" : ": " + view.reason());
     }

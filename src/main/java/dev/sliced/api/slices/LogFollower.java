@@ -1,9 +1,11 @@
 package dev.sliced.api.slices;
 
+import static java.util.stream.Collectors.toSet;
+
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
-import static java.util.stream.Collectors.toSet;
+
 /** Picks the new lines from one look at a log to the next. Its sections grow in the middle and lose their start, so no offset holds. */
 final class LogFollower {
     private record Line(String section, String text) {}
@@ -20,7 +22,9 @@ final class LogFollower {
             if (text.startsWith("== ") && text.endsWith(" ==")) {
                 section = text + "\n";
             } else if (counts.merge(line, 1, Integer::sum) > shown.getOrDefault(line, 0)) {
-                news.append(section.equals(lastSection) ? "" : section).append(text).append('\n');
+                news.append(section.equals(lastSection) ? "" : section)
+                        .append(text)
+                        .append('\n');
                 lastSection = section;
             }
         }

@@ -1,28 +1,33 @@
 package dev.sliced.api.slices;
 
 import dev.sliced.api.web.Curl;
-import dev.sliced.definition.Dataset;
-import dev.sliced.slice.Diagnosis;
-import dev.sliced.catalog.Factory;
-import dev.sliced.definition.LinkedService;
 import dev.sliced.api.web.Links;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.slice.Diagnosis;
 import dev.sliced.slice.Outage;
 import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
-import dev.sliced.catalog.Task;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
 /** What an operator can do about a root cause. */
 record Remedy(String advice, @Nullable String command) {
     static Remedy of(Factory factory, Diagnosis root, List<Outage> outages) {
-        String range = "start=" + root.window().start() + "&end=" + root.window().end();
-        String setStatus = Links.url(factory.name(), "datasets", root.dataset().name(), "slices", "setstatus") + "?" + range;
+        String range =
+                "start=" + root.window().start() + "&end=" + root.window().end();
+        String setStatus =
+                Links.url(factory.name(), "datasets", root.dataset().name(), "slices", "setstatus") + "?" + range;
         String markReady = Curl.put(setStatus, "{\"SliceState\": \"Ready\"}");
         String again = Curl.put(setStatus, "{\"SliceState\": \"Waiting\"}");
         Dataset dataset = root.dataset().definition();
         Task task = root.task();
         if (root.slice().state() == State.READY) {
-            return root.stale() ? new Remedy("Run it again on the new input", again) : new Remedy("Nothing is wrong", null);
+            return root.stale()
+                    ? new Remedy("Run it again on the new input", again)
+                    : new Remedy("Nothing is wrong", null);
         }
         if (root.substate() == Substate.SCHEDULED_TIME || root.slice().state() == State.IN_PROGRESS) {
             return new Remedy("Wait", null);
@@ -31,27 +36,39 @@ record Remedy(String advice, @Nullable String command) {
             return new Remedy("Deliver the data, and have it checked at once", again);
         }
         if (task == null) {
-            return new Remedy(dataset.external() ? "Once the data is there, say so"
-                    : "Register a pipeline that produces it, make the dataset external, or vouch for the data", markReady);
+            return new Remedy(
+                    dataset.external()
+                            ? "Once the data is there, say so"
+                            : "Register a pipeline that produces it, make the dataset external, or vouch for the data",
+                    markReady);
         }
         if (root.substate() == Substate.OUTCOME_UNKNOWN) {
             return new Remedy("Check the output. If it is whole, set the slice to Ready; if not, run it again", again);
         }
         if (root.slice().state() != State.WAITING) {
-            return new Remedy(root.slice().state() == State.FAILED ? "Mend the cause, and run it again" : "Have it run after all", again);
+            return new Remedy(
+                    root.slice().state() == State.FAILED ? "Mend the cause, and run it again" : "Have it run after all",
+                    again);
         }
         if (root.substate() == Substate.ACTIVITY_RESUME) {
-            return new Remedy("Resume the pipeline", Curl.post(Links.url(factory.name(), "pipelines", task.pipeline().name(), "resume")));
+            return new Remedy(
+                    "Resume the pipeline",
+                    Curl.post(Links.url(
+                            factory.name(), "pipelines", task.pipeline().name(), "resume")));
         }
         if (root.substate() == Substate.RETRY) {
             return new Remedy("Wait, or start afresh now", again);
         }
         return outages.stream()
-                .filter(outage -> outage.serviceId() == task.cluster().id() || outage.activity().equals(task.key()))
+                .filter(outage -> outage.serviceId() == task.cluster().id()
+                        || outage.activity().equals(task.key()))
                 .flatMap(outage -> factory.find(LinkedService.class, outage.serviceId()).stream())
                 .findAny()
-                .map(service -> new Remedy("Mend " + service.name() + " or its definition, and the slice starts by itself. To try it",
+                .map(service -> new Remedy(
+                        "Mend " + service.name() + " or its definition, and the slice starts by itself. To try it",
                         Curl.post(Links.url(factory.name(), "linkedservices", service.name(), "test"))))
-                .orElse(new Remedy("Wait, or raise the limit. To see what runs", Curl.get(Links.url(factory.name(), "slices") + "?state=InProgress&format=table")));
+                .orElse(new Remedy(
+                        "Wait, or raise the limit. To see what runs",
+                        Curl.get(Links.url(factory.name(), "slices") + "?state=InProgress&format=table")));
     }
 }

@@ -1,12 +1,10 @@
 package dev.sliced.api.slices;
 
-import dev.sliced.text.Row;
-import dev.sliced.text.Table;
-import dev.sliced.api.web.Textual;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sliced.api.web.Bodies;
 import dev.sliced.api.web.Parameters;
+import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.definition.Dataset;
@@ -17,6 +15,8 @@ import dev.sliced.engine.Signals;
 import dev.sliced.slice.Reruns;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.State;
+import dev.sliced.text.Row;
+import dev.sliced.text.Table;
 import dev.sliced.window.Window;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
@@ -56,23 +56,24 @@ record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals) {
 
     /** {@code ranges} shows where the rerun slices lie, and {@code skipped} those that matched and cannot be rerun. */
     record RerunView(long rerun, List<RangeView> skipped, List<RangeView> ranges, boolean dryRun) implements Textual {
-    @Override
-    public String text() {
-        return (dryRun ? "Would rerun " : "Rerunning ") + rerun + " slices.\n" + (ranges.isEmpty() ? "" : Table.of(ranges))
-                + (skipped.isEmpty() ? "" : "\nSkipped:\n" + Table.of(skipped));
+        @Override
+        public String text() {
+            return (dryRun ? "Would rerun " : "Rerunning ") + rerun + " slices.\n"
+                    + (ranges.isEmpty() ? "" : Table.of(ranges))
+                    + (skipped.isEmpty() ? "" : "\nSkipped:\n" + Table.of(skipped));
+        }
     }
-}
 
     record RangeView(
             String dataset,
             Instant start,
             Instant end,
             @Nullable String reason) implements Row {
-    @Override
-    public Map<String, String> cells() {
-        return Row.of("DATASET", dataset, "START", start, "END", end, "REASON", reason);
+        @Override
+        public Map<String, String> cells() {
+            return Row.of("DATASET", dataset, "START", start, "END", end, "REASON", reason);
+        }
     }
-}
 
     private record Setting(State state, boolean upstream) {}
 
@@ -109,22 +110,23 @@ record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals) {
             @PathVariable String factory,
             @PathVariable String name,
             @RequestParam @Nullable String start,
-            @RequestParam @Nullable String end, @RequestParam @Nullable String dryRun,
+            @RequestParam @Nullable String end,
+            @RequestParam @Nullable String dryRun,
             HttpServletRequest request)
             throws IOException {
         Instant from = Parameters.requiredInstant("start", start);
         Window range = Parameters.range(from, Parameters.instant("end", end).orElse(from));
         Setting setting = Bodies.options(request, RerunRoutes::setting);
         changing(factory, Parameters.flag("dryRun", dryRun), current -> {
-reruns.setStatus(current, current.dataset(name), range, setting.state(), setting.upstream());
+            reruns.setStatus(current, current.dataset(name), range, setting.state(), setting.upstream());
             return true;
         });
     }
 
     private <T> T changing(String factory, boolean dryRun, Function<Factory, T> work) {
-if (dryRun) {
-    return catalog.trial(factory, work);
-}
+        if (dryRun) {
+            return catalog.trial(factory, work);
+        }
         T result = catalog.locked(factory, work);
         signals.changed(catalog.read(factory).id());
         return result;

@@ -1,16 +1,11 @@
 package dev.sliced.api.slices;
 
-import java.time.Duration;
-import jakarta.servlet.http.HttpServletResponse;
-import java.io.IOException;
-import dev.sliced.text.Plain;
-import dev.sliced.api.web.Waits;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.api.web.Page;
 import dev.sliced.api.web.Paging;
 import dev.sliced.api.web.Parameters;
+import dev.sliced.api.web.Waits;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
@@ -23,6 +18,10 @@ import dev.sliced.engine.Signals;
 import dev.sliced.slice.RunRow;
 import dev.sliced.slice.RunStatus;
 import dev.sliced.slice.Runs;
+import dev.sliced.text.Plain;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -31,8 +30,6 @@ import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import org.springframework.http.MediaType;
-import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
@@ -103,24 +100,34 @@ record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals,
     }
 
     @GetMapping("/runs/{id}/log")
-    void getLog(@PathVariable String factory, @PathVariable String id, @RequestParam @Nullable String follow, HttpServletResponse response) throws IOException {
-    if (!Parameters.flag("follow", follow)) {
-        Waits.send(response, log(find(catalog.read(factory), id)));
-        return;
+    void getLog(
+            @PathVariable String factory,
+            @PathVariable String id,
+            @RequestParam @Nullable String follow,
+            HttpServletResponse response)
+            throws IOException {
+        if (!Parameters.flag("follow", follow)) {
+            Waits.send(response, log(find(catalog.read(factory), id)));
+            return;
+        }
+        LogFollower follower = new LogFollower();
+        waits.repeat(Duration.ofDays(1), Duration.ofSeconds(1), () -> {
+            RunRow row = find(catalog.read(factory), id);
+            RunStatus status = row.progress().status();
+            Waits.send(
+                    response,
+                    follower.news(log(row))
+                            + (status.ended() ? "== The run ended: " + Words.of(status) + " ==\n" : ""));
+            return status.ended();
+        });
     }
-    LogFollower follower = new LogFollower();
-    waits.repeat(Duration.ofDays(1), Duration.ofSeconds(1), () -> {
-        RunRow row = find(catalog.read(factory), id);
-        RunStatus status = row.progress().status();
-        Waits.send(response, follower.news(log(row)) + (status.ended() ? "== The run ended: " + Words.of(status) + " ==\n" : ""));
-        return status.ended();
-    });
-}
 
-private String log(RunRow row) {
-    Optional<String> live = row.progress().status().ended() ? Optional.empty() : liveLogs.of(row).map(RunLogs::text);
-    return Plain.lines(live.or(() -> runs.log(row.run().id())).orElse(""));
-}
+    private String log(RunRow row) {
+        Optional<String> live = row.progress().status().ended()
+                ? Optional.empty()
+                : liveLogs.of(row).map(RunLogs::text);
+        return Plain.lines(live.or(() -> runs.log(row.run().id())).orElse(""));
+    }
 
     @GetMapping("/runs/{id}/logInfo")
     StringNode getLogInfo(@PathVariable String factory, @PathVariable String id) {

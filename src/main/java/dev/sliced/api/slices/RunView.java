@@ -1,12 +1,8 @@
 package dev.sliced.api.slices;
 
-import java.time.Duration;
-import java.util.Objects;
-import dev.sliced.text.Row;
-import java.util.stream.Stream;
-import static java.util.stream.Collectors.joining;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
 
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
@@ -20,12 +16,16 @@ import dev.sliced.slice.Progress;
 import dev.sliced.slice.Run;
 import dev.sliced.slice.RunRow;
 import dev.sliced.slice.RunStatus;
+import dev.sliced.text.Row;
 import dev.sliced.window.DateTimes;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A run in an answer: the original's fields, then ours. */
@@ -64,15 +64,33 @@ record RunView(
         @Nullable String applicationUrl,
         String logUrl,
         @Nullable String note,
-        @Nullable String disagreement) implements Row {
+        @Nullable String disagreement)
+        implements Row {
 
-@Override
-public Map<String, String> cells() {
-    return Row.of("RUN", activityRunId, "DATASET", tableName, "SLICE", dataSliceStart, "TRY", retryAttempt + 1, "STATUS", status,
-            "STARTED", processingStartTime,
-            "TOOK", processingEndTime.equals(DateTimes.LATEST) ? null : Duration.between(processingStartTime, processingEndTime),
-            "MESSAGE", Stream.of(errorMessage, note, disagreement).filter(Objects::nonNull).collect(joining(" ")));
-}
+    @Override
+    public Map<String, String> cells() {
+        return Row.of(
+                "RUN",
+                activityRunId,
+                "DATASET",
+                tableName,
+                "SLICE",
+                dataSliceStart,
+                "TRY",
+                retryAttempt + 1,
+                "STATUS",
+                status,
+                "STARTED",
+                processingStartTime,
+                "TOOK",
+                processingEndTime.equals(DateTimes.LATEST)
+                        ? null
+                        : Duration.between(processingStartTime, processingEndTime),
+                "MESSAGE",
+                Stream.of(errorMessage, note, disagreement)
+                        .filter(Objects::nonNull)
+                        .collect(joining(" ")));
+    }
 
     static RunView of(Factory factory, RunRow row, long datasetId, boolean hasLogs) {
         Run run = row.run();

@@ -1,14 +1,14 @@
 package dev.sliced.api.slices;
 
-import java.util.Map;
-import dev.sliced.text.Row;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Words;
 import dev.sliced.slice.Diagnosis;
 import dev.sliced.slice.Slice;
 import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
+import dev.sliced.text.Row;
 import java.time.Instant;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A slice in an answer. {@code status} is the original's older word for state and substate together. */
@@ -26,14 +26,24 @@ record SliceView(
         int retryCount,
         int longRetryCount,
         Instant statusUpdateTimestamp,
-        @Nullable String latencyStatus) implements Row {
+        @Nullable String latencyStatus)
+        implements Row {
 
-@Override
-public Map<String, String> cells() {
-    String marks = (stale ? " stale" : "") + ("Late".equals(latencyStatus) ? " late" : "");
-    return Row.of("DATASET", dataset, "START", start, "END", end,
-            "STATE", state + (substate == null ? "" : "/" + substate) + marks, "REASON", reason);
-}
+    @Override
+    public Map<String, String> cells() {
+        String marks = (stale ? " stale" : "") + ("Late".equals(latencyStatus) ? " late" : "");
+        return Row.of(
+                "DATASET",
+                dataset,
+                "START",
+                start,
+                "END",
+                end,
+                "STATE",
+                state + (substate == null ? "" : "/" + substate) + marks,
+                "REASON",
+                reason);
+    }
 
     static SliceView of(Diagnosis diagnosis) {
         Slice slice = diagnosis.slice();

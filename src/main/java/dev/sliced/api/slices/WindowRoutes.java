@@ -1,12 +1,12 @@
 package dev.sliced.api.slices;
 
-import dev.sliced.api.web.Textual;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.api.web.Bodies;
 import dev.sliced.api.web.Page;
 import dev.sliced.api.web.Paging;
+import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
@@ -35,11 +35,11 @@ import org.springframework.web.bind.annotation.RestController;
 @RequestMapping("/factories/{factory}")
 record WindowRoutes(Catalog catalog, ActivityWindows windows, Clock clock) {
     record WindowPage(WindowList value, @Nullable String nextLink) implements Textual {
-    @Override
-    public String text() {
-        return new Page<>(value.activityWindows(), nextLink).text();
+        @Override
+        public String text() {
+            return new Page<>(value.activityWindows(), nextLink).text();
+        }
     }
-}
 
     record WindowList(List<WindowView> activityWindows, Instant lastUpdate, Map<String, String> aggregates) {}
 

@@ -1,7 +1,5 @@
 package dev.sliced.api.slices;
 
-import java.util.Map;
-import dev.sliced.text.Row;
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
@@ -13,10 +11,12 @@ import dev.sliced.slice.ActivityWindows;
 import dev.sliced.slice.Diagnosis;
 import dev.sliced.slice.Runs;
 import dev.sliced.slice.State;
+import dev.sliced.text.Row;
 import dev.sliced.window.TimeSpans;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -41,13 +41,27 @@ record WindowView(
         List<String> inputDatasets,
         List<String> outputDatasets,
         List<UUID> inputDatasetIds,
-        List<UUID> outputDatasetIds) implements Row {
+        List<UUID> outputDatasetIds)
+        implements Row {
 
-@Override
-public Map<String, String> cells() {
-    return Row.of("PIPELINE", pipelineName, "ACTIVITY", activityName, "START", windowStart,
-            "STATE", windowState + (windowSubstate == null ? "" : "/" + windowSubstate), "RUNS", runAttempts, "TOOK", duration, "REASON", reason);
-}
+    @Override
+    public Map<String, String> cells() {
+        return Row.of(
+                "PIPELINE",
+                pipelineName,
+                "ACTIVITY",
+                activityName,
+                "START",
+                windowStart,
+                "STATE",
+                windowState + (windowSubstate == null ? "" : "/" + windowSubstate),
+                "RUNS",
+                runAttempts,
+                "TOOK",
+                duration,
+                "REASON",
+                reason);
+    }
 
     static WindowView of(Factory factory, ActivityWindows.Entry entry) {
         Task task = entry.task();

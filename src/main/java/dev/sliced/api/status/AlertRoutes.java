@@ -1,28 +1,48 @@
 package dev.sliced.api.status;
 
-import dev.sliced.catalog.Catalog;
-import dev.sliced.catalog.Factory;
-import org.springframework.web.bind.annotation.GetMapping;
-import java.time.Instant;
-import dev.sliced.definition.LinkedService;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.sliced.slice.Outbox;
 import dev.sliced.api.web.Page;
 import dev.sliced.api.web.Paging;
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.slice.Outbox;
+import dev.sliced.text.Row;
+import java.time.Instant;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
-import dev.sliced.text.Row;
-import dev.sliced.catalog.Stored;
-import java.util.UUID;
+
 @RestController
 @RequestMapping("/factories/{factory}")
 record AlertRoutes(Catalog catalog, Outbox outbox) {
-    record AlertView(UUID id, String webhook, Instant createdAt, int attempts, @Nullable Instant deliveredAt, @Nullable String lastError) implements Row {
+    record AlertView(
+            UUID id,
+            String webhook,
+            Instant createdAt,
+            int attempts,
+            @Nullable Instant deliveredAt,
+            @Nullable String lastError)
+            implements Row {
         @Override
         public Map<String, String> cells() {
-            return Row.of("ID", id, "WEBHOOK", webhook, "CREATED", createdAt, "ATTEMPTS", attempts, "DELIVERED", deliveredAt, "LAST ERROR", lastError);
+            return Row.of(
+                    "ID",
+                    id,
+                    "WEBHOOK",
+                    webhook,
+                    "CREATED",
+                    createdAt,
+                    "ATTEMPTS",
+                    attempts,
+                    "DELIVERED",
+                    deliveredAt,
+                    "LAST ERROR",
+                    lastError);
         }
     }
 
@@ -34,8 +54,14 @@ record AlertRoutes(Catalog catalog, Outbox outbox) {
                 outbox.newest(current, paging.position(UUID::fromString).orElse(new UUID(-1, -1)), size + 1),
                 size,
                 alert -> alert.id().toString(),
-                alert -> new AlertView(alert.id(),
-                        current.find(LinkedService.class, alert.receiver().webhookId()).map(Stored::name).orElse(""),
-                        alert.createdAt(), alert.attempts(), alert.deliveredAt(), alert.lastError()));
+                alert -> new AlertView(
+                        alert.id(),
+                        current.find(LinkedService.class, alert.receiver().webhookId())
+                                .map(Stored::name)
+                                .orElse(""),
+                        alert.createdAt(),
+                        alert.attempts(),
+                        alert.deliveredAt(),
+                        alert.lastError()));
     }
 }

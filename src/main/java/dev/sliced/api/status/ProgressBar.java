@@ -1,22 +1,36 @@
 package dev.sliced.api.status;
 
-import java.time.Duration;
-import dev.sliced.text.Plain;
 import dev.sliced.slice.State;
+import dev.sliced.text.Plain;
+import java.time.Duration;
+
 /** The line that {@code watch} draws again and again. Its estimate assumes the pace since the watch began. */
 record ProgressBar(StatusView first) {
     String line(StatusView now) {
-        long due = now.pipelines().stream().mapToLong(StatusView.PipelineStatus::due).sum();
+        long due = now.pipelines().stream()
+                .mapToLong(StatusView.PipelineStatus::due)
+                .sum();
         long finished = finished(now);
         long gained = finished - finished(first);
-        return "%s  %d of %d, %d running, %d failed%s".formatted(
-                Plain.bar(finished, due, 20), finished, due,
-                StatusView.count(now.slices(), State.IN_PROGRESS), StatusView.count(now.slices(), State.FAILED),
-                gained <= 0 || finished == due ? ""
-                        : ", about " + Plain.of(Duration.between(first.time(), now.time()).multipliedBy(due - finished).dividedBy(gained)) + " left");
+        return "%s  %d of %d, %d running, %d failed%s"
+                .formatted(
+                        Plain.bar(finished, due, 20),
+                        finished,
+                        due,
+                        StatusView.count(now.slices(), State.IN_PROGRESS),
+                        StatusView.count(now.slices(), State.FAILED),
+                        gained <= 0 || finished == due
+                                ? ""
+                                : ", about "
+                                        + Plain.of(Duration.between(first.time(), now.time())
+                                                .multipliedBy(due - finished)
+                                                .dividedBy(gained))
+                                        + " left");
     }
 
     private static long finished(StatusView status) {
-        return status.pipelines().stream().mapToLong(StatusView.PipelineStatus::finished).sum();
+        return status.pipelines().stream()
+                .mapToLong(StatusView.PipelineStatus::finished)
+                .sum();
     }
 }

@@ -1,27 +1,33 @@
 package dev.sliced.api.status;
 
-import java.time.Duration;
-import org.springframework.web.bind.annotation.GetMapping;
+import dev.sliced.api.web.Parameters;
+import dev.sliced.api.web.Waits;
+import dev.sliced.slice.State;
+import dev.sliced.text.Plain;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
+import java.time.Duration;
 import java.util.Optional;
-import dev.sliced.api.web.Parameters;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.ResponseEntity;
+import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
-import dev.sliced.text.Plain;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestParam;
-import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.RestController;
-import dev.sliced.slice.State;
-import dev.sliced.api.web.Waits;
+
 @RestController
 @RequestMapping("/factories/{factory}")
 record StatusRoutes(Statuses statuses, Waits waits) {
     @GetMapping("/status")
-    @Nullable ResponseEntity<StatusView> getStatus(
-            @PathVariable String factory, @RequestParam @Nullable String pipeline, @RequestParam @Nullable String wait,
-            @RequestParam @Nullable String watch, HttpServletResponse response) throws IOException {
+    @Nullable
+    ResponseEntity<StatusView> getStatus(
+            @PathVariable String factory,
+            @RequestParam @Nullable String pipeline,
+            @RequestParam @Nullable String wait,
+            @RequestParam @Nullable String watch,
+            HttpServletResponse response)
+            throws IOException {
         Optional<Duration> limit = Parameters.duration("wait", wait);
         boolean watching = Parameters.flag("watch", watch);
         StatusView first = statuses.of(factory, pipeline);
@@ -29,15 +35,16 @@ record StatusRoutes(Statuses statuses, Waits waits) {
             return ResponseEntity.ok(first);
         }
         StatusView[] last = {first};
-        boolean settled = waits.repeat(limit.orElse(Duration.ofDays(1)), Duration.ofMillis(watching ? 500 : 200), () -> {
-            last[0] = statuses.of(factory, pipeline);
-            if (watching) {
-                Waits.send(response, "\r%-79s".formatted(new ProgressBar(first).line(last[0])));
-            }
-            // Counts are read one after another, so only two equal looks prove that nothing moved in between.
-            return statuses.settled(last[0], pipeline != null && !pipeline.isBlank())
-                    && statuses.of(factory, pipeline).slices().equals(last[0].slices());
-        });
+        boolean settled =
+                waits.repeat(limit.orElse(Duration.ofDays(1)), Duration.ofMillis(watching ? 500 : 200), () -> {
+                    last[0] = statuses.of(factory, pipeline);
+                    if (watching) {
+                        Waits.send(response, "\r%-79s".formatted(new ProgressBar(first).line(last[0])));
+                    }
+                    // Counts are read one after another, so only two equal looks prove that nothing moved in between.
+                    return statuses.settled(last[0], pipeline != null && !pipeline.isBlank())
+                            && statuses.of(factory, pipeline).slices().equals(last[0].slices());
+                });
         if (watching) {
             Waits.send(response, "\n\n" + Plain.lines(last[0].text()));
             return null;
@@ -50,7 +57,9 @@ record StatusRoutes(Statuses statuses, Waits waits) {
         if (failed > 0) {
             return ResponseEntity.status(409).body(status.with("SlicesFailed", failed + " slices have failed."));
         }
-        return settled ? ResponseEntity.ok(status)
-                : ResponseEntity.status(408).body(status.with("StillWaiting", "The wait ended while due slices were unfinished."));
+        return settled
+                ? ResponseEntity.ok(status)
+                : ResponseEntity.status(408)
+                        .body(status.with("StillWaiting", "The wait ended while due slices were unfinished."));
     }
 }

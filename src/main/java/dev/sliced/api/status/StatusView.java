@@ -1,52 +1,92 @@
 package dev.sliced.api.status;
 
-import java.util.Arrays;
-import dev.sliced.slice.Census;
+import static java.util.Comparator.comparing;
+import static java.util.stream.Collectors.joining;
+
 import dev.sliced.api.web.Curl;
-import java.time.Duration;
 import dev.sliced.api.web.ErrorBody;
+import dev.sliced.api.web.Textual;
+import dev.sliced.definition.Words;
+import dev.sliced.slice.Census;
+import dev.sliced.slice.State;
+import dev.sliced.text.Plain;
+import dev.sliced.text.Row;
+import dev.sliced.text.Table;
+import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.sliced.text.Plain;
-import dev.sliced.text.Row;
-import dev.sliced.slice.State;
 import java.util.stream.Stream;
-import dev.sliced.text.Table;
-import dev.sliced.api.web.Textual;
-import dev.sliced.definition.Words;
-import static java.util.Comparator.comparing;
-import static java.util.stream.Collectors.joining;
+import org.jspecify.annotations.Nullable;
+
 /** A factory at a glance. The counts are of due, produced slices. {@code error} says why a wait did not end well. */
 record StatusView(
-        String factory, Instant time, Map<String, Long> slices, List<PipelineStatus> pipelines,
-        List<ServiceStatus> clusters, List<ServiceStatus> stores, ErrorBody.@Nullable Detail error) implements Textual {
+        String factory,
+        Instant time,
+        Map<String, Long> slices,
+        List<PipelineStatus> pipelines,
+        List<ServiceStatus> clusters,
+        List<ServiceStatus> stores,
+        ErrorBody.@Nullable Detail error)
+        implements Textual {
     private static final int MOST_PIPELINES_SHOWN = 20;
     private static final int MOST_HINTS = 3;
 
     /** {@code lagSeconds} is how long the oldest unfinished slice has been due. {@code explainUrl} is for the worst slice. */
     record PipelineStatus(
-            String name, boolean isPaused, Map<String, Long> slices, long due, long finished, long lagSeconds,
-            @Nullable Instant nextDue, @Nullable String explainUrl) implements Row {
+            String name,
+            boolean isPaused,
+            Map<String, Long> slices,
+            long due,
+            long finished,
+            long lagSeconds,
+            @Nullable Instant nextDue,
+            @Nullable String explainUrl)
+            implements Row {
         @Override
         public Map<String, String> cells() {
-            return Row.of("PIPELINE", name + (isPaused ? " (paused)" : ""),
-                    "READY", count(slices, State.READY), "FAILED", count(slices, State.FAILED), "RUNNING", count(slices, State.IN_PROGRESS),
-                    "WAITING", count(slices, State.WAITING), "SKIPPED", count(slices, State.SKIPPED),
-                    "LAG", due == finished ? null : Duration.ofSeconds(lagSeconds), "NEXT DUE", nextDue, "PROGRESS", Plain.bar(finished, due, 10));
+            return Row.of(
+                    "PIPELINE",
+                    name + (isPaused ? " (paused)" : ""),
+                    "READY",
+                    count(slices, State.READY),
+                    "FAILED",
+                    count(slices, State.FAILED),
+                    "RUNNING",
+                    count(slices, State.IN_PROGRESS),
+                    "WAITING",
+                    count(slices, State.WAITING),
+                    "SKIPPED",
+                    count(slices, State.SKIPPED),
+                    "LAG",
+                    due == finished ? null : Duration.ofSeconds(lagSeconds),
+                    "NEXT DUE",
+                    nextDue,
+                    "PROGRESS",
+                    Plain.bar(finished, due, 10));
         }
     }
 
     /** Stores are listed only while they hold an activity back. */
     record ServiceStatus(
-            String name, boolean healthy, @Nullable Long running, @Nullable Integer maxConcurrentBatches,
-            @Nullable String cause, @Nullable Instant since) implements Row {
+            String name,
+            boolean healthy,
+            @Nullable Long running,
+            @Nullable Integer maxConcurrentBatches,
+            @Nullable String cause,
+            @Nullable Instant since)
+            implements Row {
         @Override
         public Map<String, String> cells() {
-            return Row.of("SERVICE", name, "RUNNING", running == null ? null : running + " of " + maxConcurrentBatches,
-                    "HEALTH", since == null ? "ok" : "down since " + Plain.of(since) + ": " + cause);
+            return Row.of(
+                    "SERVICE",
+                    name,
+                    "RUNNING",
+                    running == null ? null : running + " of " + maxConcurrentBatches,
+                    "HEALTH",
+                    since == null ? "ok" : "down since " + Plain.of(since) + ": " + cause);
         }
     }
 
@@ -61,7 +101,8 @@ record StatusView(
     }
 
     StatusView with(String code, String message) {
-        return new StatusView(factory, time, slices, pipelines, clusters, stores, new ErrorBody.Detail(code, message, List.of()));
+        return new StatusView(
+                factory, time, slices, pipelines, clusters, stores, new ErrorBody.Detail(code, message, List.of()));
     }
 
     /** One screen, with the pipelines in trouble first. */
@@ -69,15 +110,22 @@ record StatusView(
     public String text() {
         List<PipelineStatus> shown = pipelines.stream()
                 .sorted(comparing((PipelineStatus pipeline) -> count(pipeline.slices(), State.FAILED) == 0)
-                        .thenComparing(PipelineStatus::isPaused).thenComparing(pipeline -> -pipeline.lagSeconds()))
-                .limit(MOST_PIPELINES_SHOWN).toList();
+                        .thenComparing(PipelineStatus::isPaused)
+                        .thenComparing(pipeline -> -pipeline.lagSeconds()))
+                .limit(MOST_PIPELINES_SHOWN)
+                .toList();
         return factory + " at " + Plain.of(time) + "\n\n" + Table.of(shown)
-                + (shown.size() < pipelines.size() ? "and " + (pipelines.size() - shown.size()) + " more; ask for one with &pipeline=\n" : "")
-                + "\n" + Table.of(Stream.concat(clusters.stream(), stores.stream()).toList())
+                + (shown.size() < pipelines.size()
+                        ? "and " + (pipelines.size() - shown.size()) + " more; ask for one with &pipeline=\n"
+                        : "")
+                + "\n"
+                + Table.of(Stream.concat(clusters.stream(), stores.stream()).toList())
                 + shown.stream()
                         .flatMap(pipeline -> Stream.ofNullable(pipeline.explainUrl())
-                                .map(url -> "\nWhat holds " + pipeline.name() + " up:\n  " + Curl.get(url + "&format=text") + "\n"))
-                        .limit(MOST_HINTS).collect(joining())
+                                .map(url -> "\nWhat holds " + pipeline.name() + " up:\n  "
+                                        + Curl.get(url + "&format=text") + "\n"))
+                        .limit(MOST_HINTS)
+                        .collect(joining())
                 + (error == null ? "" : "\n" + error.message() + "\n");
     }
 }

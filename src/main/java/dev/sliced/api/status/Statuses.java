@@ -1,26 +1,26 @@
 package dev.sliced.api.status;
 
-import dev.sliced.definition.Dataset;
-import dev.sliced.api.web.Links;
-import java.util.Optional;
-import dev.sliced.slice.State;
 import static java.util.stream.Collectors.toMap;
 
+import dev.sliced.api.web.Links;
 import dev.sliced.api.web.Parameters;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.slice.Census;
 import dev.sliced.slice.Outage;
 import dev.sliced.slice.Outages;
 import dev.sliced.slice.Runs;
+import dev.sliced.slice.State;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
@@ -56,7 +56,9 @@ record Statuses(Catalog catalog, Census census, Outages outages, Runs runs, Cloc
                         .toList(),
                 factory.all(LinkedService.Store.class).stream()
                         .filter(store -> down.containsKey(store.id()))
-                        .map(store -> status(store, null, null, down.get(store.id()))).toList(), null);
+                        .map(store -> status(store, null, null, down.get(store.id())))
+                        .toList(),
+                null);
     }
 
     private static StatusView.PipelineStatus status(
@@ -70,11 +72,14 @@ record Statuses(Catalog catalog, Census census, Outages outages, Runs runs, Cloc
                 tally.lag().toSeconds(),
                 factory.tasks(pipeline.id()).stream()
                         .flatMap(task -> task.nextDue(now).stream())
-                        .min(Comparator.naturalOrder()).orElse(null),
-Optional.ofNullable(tally.worst())
-        .flatMap(slice -> factory.find(Dataset.class, slice.datasetId())
-                .map(dataset -> Links.url(factory.name(), "datasets", dataset.name(), "slices", "explain") + "?start=" + slice.windowStart()))
-        .orElse(null));
+                        .min(Comparator.naturalOrder())
+                        .orElse(null),
+                Optional.ofNullable(tally.worst())
+                        .flatMap(slice -> factory.find(Dataset.class, slice.datasetId())
+                                .map(dataset ->
+                                        Links.url(factory.name(), "datasets", dataset.name(), "slices", "explain")
+                                                + "?start=" + slice.windowStart()))
+                        .orElse(null));
     }
 
     private static StatusView.ServiceStatus status(
@@ -93,8 +98,12 @@ Optional.ofNullable(tally.worst())
         if (StatusView.count(status.slices(), State.IN_PROGRESS) > 0) {
             return false;
         }
-        boolean waiting = status.pipelines().stream().anyMatch(pipeline -> pipeline.finished() < pipeline.due() && (byName || !pipeline.isPaused()));
+        boolean waiting = status.pipelines().stream()
+                .anyMatch(pipeline -> pipeline.finished() < pipeline.due() && (byName || !pipeline.isPaused()));
         Factory factory = catalog.read(status.factory());
-        return !waiting || (StatusView.count(status.slices(), State.FAILED) > 0 && !census.moving(factory) && runs.liveByCluster(factory).isEmpty());
+        return !waiting
+                || (StatusView.count(status.slices(), State.FAILED) > 0
+                        && !census.moving(factory)
+                        && runs.liveByCluster(factory).isEmpty());
     }
 }

@@ -1,6 +1,7 @@
 package dev.sliced.api.web;
 
 import dev.sliced.text.Plain;
+
 /** Commands for the operator to paste. They take the token from the shell's {@code $TOKEN}. */
 public final class Curl {
     private static final String CURL = "curl -H \"Authorization: Bearer $TOKEN\" ";

@@ -38,8 +38,8 @@ class Errors {
             case CONFLICT -> 409;
             case PRECONDITION -> 412;
             case TOO_LARGE -> 413;
-case BUSY -> 429;
-case UNREACHABLE -> 502;
+            case BUSY -> 429;
+            case UNREACHABLE -> 502;
         };
         return answer(status, ErrorBody.of(refusal.code(), String.valueOf(refusal.getMessage()), refusal.details()));
     }

@@ -1,20 +1,22 @@
 package dev.sliced.api.web;
 
-import org.springframework.http.converter.AbstractHttpMessageConverter;
-import org.springframework.http.HttpHeaders;
-import org.springframework.http.HttpInputMessage;
-import org.springframework.http.converter.HttpMessageNotReadableException;
-import org.springframework.http.HttpOutputMessage;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.definition.Words;
+import dev.sliced.text.Plain;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.util.List;
-import org.springframework.http.MediaType;
-import org.springframework.web.context.request.NativeWebRequest;
 import java.util.Optional;
-import dev.sliced.text.Plain;
-import dev.sliced.definition.Words;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpInputMessage;
+import org.springframework.http.HttpOutputMessage;
+import org.springframework.http.MediaType;
+import org.springframework.http.converter.AbstractHttpMessageConverter;
+import org.springframework.http.converter.HttpMessageNotReadableException;
+import org.springframework.web.context.request.NativeWebRequest;
+
 /** Chooses between JSON and text. An answer that has no text form, and every error, is JSON whatever was asked. */
 public final class Formats {
     public static final MediaType TEXT = new MediaType(MediaType.TEXT_PLAIN, UTF_8);
@@ -24,7 +26,8 @@ public final class Formats {
     /** What the caller asked for, if anything. */
     public static Optional<MediaType> asked(HttpServletRequest request) {
         String word = Optional.ofNullable(request.getParameter("format"))
-                .orElse(requireNonNullElse(request.getHeader(HttpHeaders.ACCEPT), "").replaceFirst("[,;].*", ""));
+                .orElse(requireNonNullElse(request.getHeader(HttpHeaders.ACCEPT), "")
+                        .replaceFirst("[,;].*", ""));
         return switch (Words.key(word.strip())) {
             case "table", "text", "mermaid", "text/plain" -> Optional.of(TEXT);
             case "json", "application/json" -> Optional.of(MediaType.APPLICATION_JSON);
@@ -34,7 +37,9 @@ public final class Formats {
 
     static List<MediaType> acceptable(NativeWebRequest request) {
         return List.of(
-                Optional.ofNullable(request.getNativeRequest(HttpServletRequest.class)).flatMap(Formats::asked).orElse(MediaType.APPLICATION_JSON),
+                Optional.ofNullable(request.getNativeRequest(HttpServletRequest.class))
+                        .flatMap(Formats::asked)
+                        .orElse(MediaType.APPLICATION_JSON),
                 MediaType.APPLICATION_JSON,
                 MediaType.ALL);
     }

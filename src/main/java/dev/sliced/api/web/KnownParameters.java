@@ -35,9 +35,9 @@ public final class KnownParameters implements HandlerInterceptor {
                                     + Words.didYouMean(name, names));
                 }
                 if (name.equals("format") && Formats.asked(request).isEmpty()) {
-    throw Refusal.badParameter(name, "must be json or table, or mermaid for the lineage");
-}
-if (values.length > 1) {
+                    throw Refusal.badParameter(name, "must be json or table, or mermaid for the lineage");
+                }
+                if (values.length > 1) {
                     throw Refusal.badParameter(name, "is given twice");
                 }
             });
@@ -46,11 +46,13 @@ if (values.length > 1) {
     }
 
     public static Set<String> of(Method route) {
-    return Stream.concat(Stream.of("api-version", "format"), Arrays.stream(route.getParameters()).flatMap(KnownParameters::names))
-            .collect(toCollection(TreeSet::new));
-}
+        return Stream.concat(
+                        Stream.of("api-version", "format"),
+                        Arrays.stream(route.getParameters()).flatMap(KnownParameters::names))
+                .collect(toCollection(TreeSet::new));
+    }
 
-private static Stream<String> names(Parameter parameter) {
+    private static Stream<String> names(Parameter parameter) {
         if (parameter.isAnnotationPresent(RequestParam.class)) {
             return Stream.of(parameter.getName());
         }

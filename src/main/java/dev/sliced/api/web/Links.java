@@ -31,10 +31,10 @@ public final class Links {
     }
 
     public static String encoded(String value) {
-    return UriUtils.encode(value, UTF_8);
-}
+        return UriUtils.encode(value, UTF_8);
+    }
 
-public static String self() {
+    public static String self() {
         return request().getRequestURL().toString();
     }
 

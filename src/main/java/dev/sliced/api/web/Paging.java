@@ -1,10 +1,10 @@
 package dev.sliced.api.web;
 
-import dev.sliced.text.Row;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.definition.Refusal;
+import dev.sliced.text.Row;
 import java.time.DateTimeException;
 import java.util.Base64;
 import java.util.List;

@@ -1,15 +1,15 @@
 package dev.sliced.api.web;
 
-import java.time.temporal.ChronoUnit;
-import org.springframework.boot.convert.DurationStyle;
 import dev.sliced.definition.Refusal;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.springframework.boot.convert.DurationStyle;
 
 /** Reads query parameters. An empty one counts as absent. */
 public final class Parameters {

@@ -1,16 +1,18 @@
 package dev.sliced.api.web;
 
-import org.springframework.context.ApplicationListener;
-import org.springframework.stereotype.Component;
-import org.springframework.context.event.ContextClosedEvent;
-import java.util.concurrent.CountDownLatch;
-import java.time.Duration;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sliced.definition.Refusal;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import dev.sliced.definition.Refusal;
+import java.time.Duration;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.stereotype.Component;
+
 /** Serves the calls that stay open. They are kept few, so that the others find a thread, and they end at shutdown. */
 @Component
 public final class Waits implements ApplicationListener<ContextClosedEvent> {
@@ -27,7 +29,10 @@ public final class Waits implements ApplicationListener<ContextClosedEvent> {
     /** False if the time ran out, or the service is stopping. */
     public boolean repeat(Duration limit, Duration pause, Step step) throws IOException {
         if (!places.tryAcquire()) {
-            throw new Refusal(Refusal.Reason.BUSY, "TooManyWaiting", MOST + " calls are already waiting or following. Try again.");
+            throw new Refusal(
+                    Refusal.Reason.BUSY,
+                    "TooManyWaiting",
+                    MOST + " calls are already waiting or following. Try again.");
         }
         try {
             long end = System.nanoTime() + limit.toNanos();
