@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Definition;
+import dev.sliced.definition.Field;
 import dev.sliced.definition.Findings;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
@@ -139,7 +140,9 @@ public final class Factory {
                 .map(Stored::name)
                 .toList();
         return "there is no " + kind.words() + " '" + name + "' in the factory " + name()
-                + Words.didYouMean(name, known);
+                + (Field.hasPlaceholder(name)
+                        ? "; the name is a <placeholder> that was not filled in"
+                        : Words.didYouMean(name, known));
     }
 
     /** In the order of their names. */

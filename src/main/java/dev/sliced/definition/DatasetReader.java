@@ -21,7 +21,9 @@ final class DatasetReader {
 
     private enum Edge {
         SLICE_START,
-        SLICE_END
+        SLICE_END,
+        WINDOW_START,
+        WINDOW_END
     }
 
     private DatasetReader() {}
@@ -104,7 +106,11 @@ final class DatasetReader {
         value.get("type").choice(PartitionType.class);
         Location.Partition partition = new Location.Partition(
                 entry.get("name").required().word().orElse(""),
-                value.get("date").required().choice(Edge.class).orElse(Edge.SLICE_START) == Edge.SLICE_START,
+                value.get("date")
+                        .required()
+                        .choice(Edge.class)
+                        .filter(edge -> edge == Edge.SLICE_END || edge == Edge.WINDOW_END)
+                        .isEmpty(),
                 value.get("format").required().as(DatasetReader::dateFormat).orElse("yyyy"));
         value.warnOfUnknown();
         entry.warnOfUnknown();

@@ -33,6 +33,10 @@ final class Encodings {
                         "the text starts as " + wide
                                 + " but is damaged; curl -d does that, so send it with --data-binary")));
             }
+            if (new String(bytes, UTF_8).chars().anyMatch(c -> c > 127 && c != '\uFFFD')) {
+                throw Refusal.invalid(
+                        List.of(new Problem("$", "the text is partly UTF-8 and partly not; save it as UTF-8")));
+            }
             findings.warn("$", "the text is not UTF-8, so it was read as Windows-1252");
             text = new String(bytes, Charset.forName("windows-1252"));
         }

@@ -42,7 +42,8 @@ final class LinkedServiceReader {
             settings.warnOfUnknown();
         } else if (type.equals("HDInsightOnDemand")) {
             typeField.warn("Sliced creates no clusters, so no activity can run on an HDInsightOnDemand service");
-        } else if (!Words.didYouMean(type, TYPES).isEmpty()) {
+        } else if (!type.equals("OnPremisesSqlServer")
+                && !Words.didYouMean(type, TYPES).isEmpty()) {
             typeField.warn("Sliced does not connect to the type '" + type + "'" + Words.didYouMean(type, TYPES));
         }
         return service;

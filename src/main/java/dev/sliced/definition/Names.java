@@ -6,7 +6,7 @@ import java.util.regex.Pattern;
 public final class Names {
     private static final Pattern FACTORY = Pattern.compile("[A-Za-z0-9]++(?:-[A-Za-z0-9]++)*+");
     private static final Pattern ENTITY =
-            Pattern.compile("[A-Za-z0-9_][^<>*#.%&:\\\\+?/\\p{Cc}\\p{Cf}\\p{Cs}\\p{Zl}\\p{Zp}]{0,259}");
+            Pattern.compile("[\\p{L}\\p{N}_][^<>*#.%&:\\\\+?/\\p{Cc}\\p{Cf}\\p{Cs}\\p{Zl}\\p{Zp}]{0,259}");
 
     private Names() {}
 

@@ -1,10 +1,15 @@
 package dev.sliced.definition;
 
+import static dev.sliced.support.Definitions.HOURLY;
+import static dev.sliced.support.Definitions.dataset;
+import static dev.sliced.support.Definitions.hour;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.sliced.window.Window;
 import java.nio.charset.Charset;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Random;
 import java.util.regex.MatchResult;
@@ -153,5 +158,31 @@ class LooseInputTest {
             }
         }
         assertThat(refused).isBetween(1000, 2900);
+    }
+
+    @Test
+    void aStrayByteInUtf8IsRefusedRatherThanReadAsAnotherEncoding() {
+        byte[] file = CLEAN.getBytes(UTF_8);
+        file[CLEAN.indexOf("job") + 1] = (byte) 0xE9;
+        assertThatThrownBy(() -> read(file)).hasMessageContaining("partly UTF-8");
+    }
+
+    @Test
+    void aNameMayStartWithALetterOfAnyScript() {
+        assertThat(read(edited("Café", "Отчёт"))).startsWith("Отчёт");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"SliceStart, 00", "WindowStart, 00", "SliceEnd, 01", "WindowEnd, 01"})
+    void aPartitionMayNameEitherEdgeInEitherWay(String edge, String folder) {
+        byte[] file = dataset("d", HOURLY, "").replace("SliceStart", edge).getBytes(UTF_8);
+        Dataset dataset = (Dataset) Documents.read(JsonText.parse(file, findings), null, "d", findings)
+                .definition();
+        assertThat(findings.faults()).isEmpty();
+        assertThat(dataset.location()
+                        .resolve(new Window(hour(0), hour(1)), ZoneOffset.UTC)
+                        .path()
+                        .name())
+                .isEqualTo(folder);
     }
 }
