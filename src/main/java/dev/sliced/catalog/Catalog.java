@@ -1,5 +1,6 @@
 package dev.sliced.catalog;
 
+import java.util.function.Consumer;
 import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.definition.Documents;
@@ -34,7 +35,7 @@ public final class Catalog {
     private static final String CREATE = """
             INSERT INTO factory (uid, name, name_key, details, revision, deleted_revision, created_at)
             VALUES (gen_random_uuid(), ?, ?, '{}', 0, 0, ?)
-            ON CONFLICT (name_key) DO NOTHING""";
+            ON CONFLICT (name_key) DO NOTHING RETURNING id""";
 
     private final JdbcTemplate jdbc;
     private final TransactionTemplate transaction;
@@ -62,14 +63,13 @@ public final class Catalog {
         this.clock = clock;
     }
 
-    /** Returns whether the factory is new. */
-    public boolean create(String name) {
-        return jdbc.update(
-                        CREATE,
-                        Names.factory(name),
-                        Words.key(name),
-                        clock.instant().atOffset(ZoneOffset.UTC))
-                == 1;
+    /** Returns whether the factory is new. If so, {@code alongside} runs in the same transaction. */
+public boolean create(String name, Consumer<Factory> alongside) {
+    return transaction.execute(status -> {
+        List<Long> added = jdbc.queryForList(CREATE, Long.class, Names.factory(name), Words.key(name), clock.instant().atOffset(ZoneOffset.UTC));
+        added.forEach(id -> alongside.accept(new Factory(header(factories.findById(id).orElseThrow()))));
+        return !added.isEmpty();
+    });
     }
 
     public List<Factory.Header> headers() {

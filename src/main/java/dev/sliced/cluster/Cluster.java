@@ -1,5 +1,6 @@
 package dev.sliced.cluster;
 
+import org.jspecify.annotations.Nullable;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.definition.LinkedService;
@@ -24,7 +25,12 @@ public final class Cluster {
         void count(String server, String method, String status);
     }
 
-    public record Wiring(Http http, Clock clock, Duration callTimeout, Duration submitTimeout, CallCounter calls) {}
+    /** While there is an {@code obstacle}, every call fails with it as if the cluster could not be reached. */
+public record Wiring(Http http, Clock clock, Duration callTimeout, Duration submitTimeout, CallCounter calls, @Nullable String obstacle) {
+    public Wiring blockedBy(String cause) {
+        return new Wiring(http, clock, callTimeout, submitTimeout, calls, cause);
+    }
+}
 
     private final LinkedService.Cluster service;
     private final Wiring wiring;

@@ -58,7 +58,10 @@ final class Server {
     }
 
     Answer send(String method, String url, @Nullable Object body, Duration limit) throws Unreachable {
-        String status = "none";
+        if (wiring.obstacle() != null) {
+    throw new Unreachable(url.replaceFirst("^\\w+://([^/]*).*", "$1") + ": " + wiring.obstacle(), false);
+}
+String status = "none";
         try {
             Answer answer =
                     wiring.http().send(method, url, headers, body == null ? null : JSON.writeValueAsBytes(body), limit);

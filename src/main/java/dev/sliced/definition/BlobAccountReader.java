@@ -28,7 +28,15 @@ final class BlobAccountReader {
 
     static LinkedService fromConnectionString(Field settings) {
         Optional<Scheme> scheme = scheme(settings);
-        return settings.get("connectionString")
+        Field endpoint = settings.get("serviceEndpoint");
+if (endpoint.present()) {
+    if (settings.get("connectionString").present()) {
+        endpoint.fault("give either a connectionString, or a serviceEndpoint for the workload identity");
+    }
+    String url = endpoint.as(BlobAccountReader::secureUrl).orElse("");
+    return account(url, root(url).group(2), null, null, null, PUBLIC_CLOUD, scheme).withIdentity();
+}
+return settings.secret("connectionString")
                 .required()
                 .<LinkedService>as(text -> connectionString(text, scheme))
                 .orElse(account("", "", null, null, null, PUBLIC_CLOUD, scheme));
@@ -36,13 +44,20 @@ final class BlobAccountReader {
 
     static LinkedService fromSasUri(Field settings) {
         Optional<Scheme> scheme = scheme(settings);
-        return settings.get("sasUri")
+        return settings.secret("sasUri")
                 .required()
                 .<LinkedService>as(text -> sasUri(text.strip(), scheme))
                 .orElse(account("", "", null, null, null, PUBLIC_CLOUD, scheme));
     }
 
-    private static Optional<Scheme> scheme(Field settings) {
+    private static String secureUrl(String text) {
+    if (!Words.key(text.strip()).startsWith("https://")) {
+        throw new IllegalArgumentException("must be an https:// URL, because a token is sent to it");
+    }
+    return LinkedServiceReader.baseUrl(text);
+}
+
+private static Optional<Scheme> scheme(Field settings) {
         return settings.get("scheme")
                 .as(
                         text -> Words.parse(Scheme.class, text),
@@ -102,7 +117,7 @@ final class BlobAccountReader {
         return pathStyle.matches() ? pathStyle : origin.matches() ? origin : root("https://<account>");
     }
 
-    private static LinkedService account(
+    private static LinkedService.BlobAccount account(
             String endpoint,
             String name,
             @Nullable String key,
@@ -121,7 +136,6 @@ final class BlobAccountReader {
                 key == null ? null : new Secret(key),
                 sas == null ? null : new Secret(sas),
                 container,
-                Words.key(scheme.name()),
-                authority);
+                Words.key(scheme.name()), authority, false);
     }
 }

@@ -12,13 +12,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Decodes a file in any of the ways that editors save it. */
-final class Encodings {
+public final class Encodings {
     private static final Charset UTF_32LE = Charset.forName("UTF-32LE");
     private static final Charset UTF_32BE = Charset.forName("UTF-32BE");
 
     private Encodings() {}
 
-    static String decode(byte[] bytes, Findings findings) {
+    public static String decode(byte[] bytes, Findings findings) {
         Charset wide = wideCharset(bytes);
         String text;
         try {

@@ -31,8 +31,12 @@ public sealed interface LinkedService extends Definition {
             @Nullable Secret sas,
             @Nullable String container,
             String scheme,
-            String authority)
-            implements Store {}
+            String authority, boolean identity) implements Store {
+    /** The same account, opened with the workload identity. */
+    BlobAccount withIdentity() {
+        return new BlobAccount(endpoint, account, null, null, container, scheme, authority, true);
+    }
+}
 
     record Folder(String host) implements Store {}
 

@@ -53,7 +53,7 @@ record Alerter(
         catalog.read(alert.receiver().factoryId())
                 .flatMap(factory -> factory.find(
                         LinkedService.Webhook.class, alert.receiver().webhookId()))
-                .map(webhook -> webhooks.send(webhook.definition(), alert.id(), alert.body()))
+                .map(webhook -> webhooks.send(webhook, alert.id(), alert.body()))
                 .orElse(Optional.of("the linked service is not a webhook any more"))
                 .ifPresentOrElse(error -> outbox.failed(alert, error, again), () -> outbox.delivered(alert));
     }

@@ -36,10 +36,9 @@ public final class BatchRequests {
 
     private final Connections connections;
 
-    private final Stores stores;
+    
 
-    BatchRequests(Connections connections, Stores stores) {
-        this.stores = stores;
+    BatchRequests(Connections connections) {
         this.connections = connections;
     }
 
@@ -69,8 +68,7 @@ public final class BatchRequests {
                         needs.stream().map(Dependencies.Need::range).toList()));
 
         Map<String, Object> request = new LinkedHashMap<>();
-        // Not from the kept connections: a dry run's linked services must never get in there.
-        request.put("file", stores.open(task.store().definition()).uri(entry(task, window)));
+        request.put("file", connections.freshStore(task.store()).uri(entry(task, window)));
         request.put("name", name);
         job.texts().forEach((key, value) -> request.put(key, value.text(window, zone)));
         request.putAll(job.counts());
@@ -146,7 +144,7 @@ public final class BatchRequests {
         if (location == null || ranges.stream().mapToLong(grid::count).sum() > MOST_SLICES_NAMED) {
             return;
         }
-        Store store = stores.open(factory.storeOf(dataset).definition());
+        Store store = connections.freshStore(factory.storeOf(dataset));
         String uris = ranges.stream()
                 .flatMap(grid::oldestFirst)
                 .map(slice -> location.resolve(slice, grid.zone()).path())

@@ -1,5 +1,6 @@
 package dev.sliced.engine;
 
+import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.cluster.Sight;
@@ -60,7 +61,7 @@ record Prober(
                 .map(cluster -> connections.cluster(cluster).livy().ping())
                 .filter(Sight::isDown)
                 .or(() -> factory.find(LinkedService.Store.class, outage.serviceId())
-                        .flatMap(store -> probe(connections.store(store), outage.path())));
+                        .flatMap(store -> probe(store, outage.path())));
         if (down.isPresent()) {
             outages.prolong(outage, down.get().cause(), down.get().until());
             duties.wakeAt(Name.PROBE, down.get().until());
@@ -71,9 +72,9 @@ record Prober(
         }
     }
 
-    private Optional<Sight<Integer>> probe(Store store, String rootPath) {
-        try {
-            store.list(StorePath.of(rootPath).resolve("jars"), false, file -> false);
+    private Optional<Sight<Integer>> probe(Stored<LinkedService.Store> store, String rootPath) {
+try {
+connections.store(store).list(StorePath.of(rootPath).resolve("jars"), false, file -> false);
             return Optional.empty();
         } catch (StoreOutage e) {
             return Optional.of(

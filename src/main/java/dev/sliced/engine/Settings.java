@@ -1,5 +1,7 @@
 package dev.sliced.engine;
 
+import java.time.temporal.ChronoUnit;
+import org.springframework.boot.convert.DurationUnit;
 import dev.sliced.home.BadSetting;
 import java.time.Duration;
 import java.util.Map;
@@ -15,7 +17,8 @@ record Settings(
         @DefaultValue("20s") Duration callTimeout,
         @DefaultValue("60s") Duration submitTimeout,
         @DefaultValue("15s") Duration lease,
-        @DefaultValue("16") int maxPostsInFlight) {
+        @DefaultValue("90d") @DurationUnit(ChronoUnit.DAYS) Duration runRetention,
+@DefaultValue("16") int maxPostsInFlight) {
 
     Settings {
         Map.of(
@@ -37,7 +40,10 @@ record Settings(
                                 "SLICED_" + name + " must be at least 10ms. Give it a unit, as in 5s or 3m.");
                     }
                 });
-        if (maxPostsInFlight < 1) {
+        if (runRetention.isNegative()) {
+    throw new BadSetting("SLICED_RUN_RETENTION must be a time like 90d, or 0 to keep every run.");
+}
+if (maxPostsInFlight < 1) {
             throw new BadSetting("SLICED_MAX_POSTS_IN_FLIGHT must be at least 1.");
         }
     }

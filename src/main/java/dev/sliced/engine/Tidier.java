@@ -1,5 +1,8 @@
 package dev.sliced.engine;
 
+import java.time.Clock;
+import java.time.Duration;
+import dev.sliced.slice.Pruning;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Editor;
 import dev.sliced.catalog.Factory;
@@ -13,9 +16,10 @@ import java.util.Optional;
 import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
-/** Deletes one-time pipelines that have expired. */
+/** Deletes one-time pipelines that have expired, and runs that are older than the retention. */
 @Component
-record Tidier(Catalog catalog, Editor editor, Expiry expiry, Deployments deployments) implements Duty {
+record Tidier(Catalog catalog, Editor editor, Expiry expiry, Deployments deployments, Pruning pruning, Clock clock, Settings settings) implements Duty {
+private static final Duration BETWEEN_BATCHES = Duration.ofMillis(200);
     @Override
     public Name name() {
         return Name.TIDY;
@@ -24,7 +28,8 @@ record Tidier(Catalog catalog, Editor editor, Expiry expiry, Deployments deploym
     @Override
     public Optional<Instant> pass() {
         Duties.forEach(expiry.factories(), id -> catalog.locked(id, this::expire));
-        return Optional.empty();
+        boolean more = !settings.runRetention().isZero() && pruning.prune(clock.instant().minus(settings.runRetention()));
+return more ? Optional.of(clock.instant().plus(BETWEEN_BATCHES)) : Optional.empty();
     }
 
     private int expire(Factory factory) {

@@ -47,7 +47,11 @@ public final class Home {
         return setting("spring.datasource.url").isEmpty();
     }
 
-    public String adminToken() {
+    private boolean keepsLocalState() {
+    return !setting("sliced.local-state").orElse("true").equalsIgnoreCase("false");
+}
+
+public String adminToken() {
         return setting("sliced.admin-token").orElseGet(() -> generated("admin-token", HexFormat.of()::formatHex));
     }
 
@@ -64,7 +68,11 @@ public final class Home {
 
     /** The content of a file that only its owner can read. If the file is missing, it gets 32 random bytes first. */
     String generated(String name, Function<byte[], String> encoding) {
-        Path file = path.resolve(name);
+        if (!keepsLocalState()) {
+    throw new BadSetting("SLICED_LOCAL_STATE is false, so nothing is generated and no embedded database starts."
+            + " Set SPRING_DATASOURCE_URL, SLICED_SECRET_KEY and SLICED_ADMIN_TOKEN.");
+}
+Path file = path.resolve(name);
         try {
             if (!Files.exists(file)) {
                 byte[] random = new byte[32];

@@ -6,7 +6,7 @@ import java.io.IOException;
 public final class Unreachable extends IOException {
     private final boolean mayHaveArrived;
 
-    Unreachable(String message, boolean mayHaveArrived) {
+    public Unreachable(String message, boolean mayHaveArrived) {
         super(message);
         this.mayHaveArrived = mayHaveArrived;
     }

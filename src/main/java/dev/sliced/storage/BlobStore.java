@@ -37,7 +37,10 @@ final class BlobStore implements Store {
     private final AzureTransport transport;
     private volatile @Nullable BlobServiceClient client;
 
-    BlobStore(LinkedService.BlobAccount account, AzureTransport transport) {
+    private final WorkloadIdentity identity;
+
+BlobStore(LinkedService.BlobAccount account, AzureTransport transport, WorkloadIdentity identity) {
+this.identity = identity;
         this.account = account;
         this.transport = transport;
     }
@@ -140,7 +143,7 @@ final class BlobStore implements Store {
         } catch (RuntimeException e) {
             throw ExceptionUtils.getRootCause(e) instanceof StoreOutage outage
                     ? outage
-                    : new StoreOutage(account.endpoint() + " cannot be used; check the address and the key ("
+                    : new StoreOutage(account.endpoint() + " cannot be used; check the address and the credentials ("
                             + e.getClass().getSimpleName() + ")");
         }
     }
@@ -159,7 +162,9 @@ final class BlobStore implements Store {
                     .httpClient(transport)
                     // The engine retries, with its own pauses.
                     .retryOptions(new RequestRetryOptions(RetryPolicyType.FIXED, 1, (Duration) null, null, null, null));
-            if (account.key() != null) {
+            if (account.identity()) {
+    builder.credential(identity.credential());
+} else if (account.key() != null) {
                 builder.credential(new StorageSharedKeyCredential(
                         account.account(), account.key().value()));
             } else if (account.sas() != null) {

@@ -4,7 +4,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The store cannot be reached, or will not let us in. That says nothing about the data or the job. */
 public final class StoreOutage extends RuntimeException {
-    StoreOutage(@Nullable String message) {
+    public StoreOutage(@Nullable String message) {
         super(message);
     }
 }

@@ -1,5 +1,6 @@
 package dev.sliced.storage;
 
+import dev.sliced.home.Home;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Http;
 import java.time.Duration;
@@ -16,15 +17,18 @@ public final class Stores {
     private final FileRoots roots;
     private final AzureTransport transport;
 
-    Stores(FileRoots roots, Http http, Settings settings) {
+    private final WorkloadIdentity identity;
+
+Stores(FileRoots roots, Http http, Settings settings, Home home) {
         this.roots = roots;
         this.transport = new AzureTransport(http, settings.callTimeout());
+this.identity = new WorkloadIdentity(home, transport);
     }
 
     /** Makes no call. A store is worth keeping, and safe to share. */
     public Store open(LinkedService.Store service) {
         return service instanceof LinkedService.BlobAccount account
-                ? new BlobStore(account, transport)
+                ? new BlobStore(account, transport, identity)
                 : new FolderStore(((LinkedService.Folder) service).host(), roots);
     }
 }

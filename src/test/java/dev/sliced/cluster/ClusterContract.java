@@ -56,7 +56,7 @@ abstract class ClusterContract {
                         Clock.systemUTC(),
                         Duration.ofMinutes(1),
                         Duration.ofMinutes(1),
-                        (server, method, status) -> {}));
+                        (server, method, status) -> {}, null));
         livy = client.livy();
         yarn = client.yarn();
     }

@@ -15,13 +15,17 @@ public record Service(Child process, int port) implements AutoCloseable {
 
     /** Does not wait for it. The heap is the smallest that Sliced promises to work in. */
     public static Service launch(Path folder, Map<String, String> settings, String... javaOptions) {
+    return launch(JAR, folder, settings, javaOptions);
+}
+
+public static Service launch(String jar, Path folder, Map<String, String> settings, String... javaOptions) {
         Map<String, String> environment = new HashMap<>(Map.of("SLICED_ADMIN_TOKEN", Api.TOKEN));
         environment.putAll(settings);
         int port =
                 Integer.parseInt(environment.computeIfAbsent("SERVER_PORT", name -> String.valueOf(Scratch.ports(1))));
         List<String> command = new ArrayList<>(List.of(JAVA, "-Xmx256m"));
         command.addAll(javaOptions.length == 0 ? List.of("-XX:TieredStopAtLevel=1") : List.of(javaOptions));
-        command.addAll(List.of("-jar", JAR));
+        command.addAll(List.of("-jar", jar));
         return new Service(Child.start(folder, environment, command), port);
     }
 

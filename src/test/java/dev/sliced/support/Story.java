@@ -29,7 +29,8 @@ public abstract class Story {
     protected static final SetClock clock = new SetClock();
     protected static final Path FILES = Scratch.folder("files");
     protected static final TestDatabase DATABASE = TestDatabase.create();
-    protected static final Replica service = Replica.start(DATABASE, clock, FILES, Map.of());
+    protected static final Path SECRETS = Scratch.folder("secrets");
+protected static final Replica service = Replica.start(DATABASE, clock, FILES, Map.of("SLICED_SECRETS_DIR", SECRETS.toString()));
 
     private static final AtomicInteger STORIES = new AtomicInteger();
 
@@ -46,7 +47,7 @@ public abstract class Story {
         service.stopEngine();
         service.bean(JdbcTemplate.class)
                 .execute(
-                        "DELETE FROM factory; DELETE FROM run; DELETE FROM slice; DELETE FROM slice_tally; DELETE FROM lease");
+                        "TRUNCATE api_token, audit; DELETE FROM factory; DELETE FROM run; DELETE FROM slice; DELETE FROM slice_tally; DELETE FROM lease");
         clock.set(hour(24).plusSeconds(1800));
         service.startEngine();
         Scratch.write(store.resolve("job/main.jar"), "jar");
@@ -80,7 +81,13 @@ public abstract class Story {
         return reply;
     }
 
-    protected void hourly(String... names) {
+    /** The API with a new token. Without a factory, it is for all. */
+protected Api as(String role, String factory) {
+    return api.with("Authorization", "Bearer " + api.post("/tokens",
+            "{name:'%s', role:'%1$s', factory:%s}".formatted(role, factory == null ? null : "'" + factory + "'")).ok().at("/token"));
+}
+
+protected void hourly(String... names) {
         Arrays.stream(names).forEach(name -> put("datasets/" + name, dataset(name, HOURLY, "")));
     }
 

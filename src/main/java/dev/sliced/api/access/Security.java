@@ -1,5 +1,9 @@
 package dev.sliced.api.access;
 
+import org.springframework.security.core.AuthenticationException;
+import org.springframework.security.authorization.AuthorizationDecision;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -22,48 +26,40 @@ import org.springframework.security.web.firewall.HttpFirewall;
 import org.springframework.security.web.firewall.RequestRejectedHandler;
 import org.springframework.security.web.firewall.StrictHttpFirewall;
 
-/** Every route but the probes needs the bearer token. */
+/** Every route but the probes needs a bearer token. {@link Rights} then checks its role. */
 @Configuration(proxyBeanMethods = false)
 class Security {
     @Bean
-    SecurityFilterChain routes(HttpSecurity http, Home home) {
-        byte[] expected = home.adminToken().getBytes(UTF_8);
+    SecurityFilterChain routes(HttpSecurity http, Bearers bearers) {
         return http.csrf(csrf -> csrf.disable())
                 .logout(logout -> logout.disable())
                 .requestCache(cache -> cache.disable())
                 .sessionManagement(sessions -> sessions.sessionCreationPolicy(SessionCreationPolicy.STATELESS))
-                .addFilterBefore(
-                        (request, response, chain) -> {
-                            String header = requireNonNullElse(
-                                    ((HttpServletRequest) request).getHeader(HttpHeaders.AUTHORIZATION), "");
-                            if (header.regionMatches(true, 0, "Bearer ", 0, 7)
-                                    && MessageDigest.isEqual(
-                                            header.substring(7).strip().getBytes(UTF_8), expected)) {
-                                SecurityContextHolder.getContext()
-                                        .setAuthentication(UsernamePasswordAuthenticationToken.authenticated(
-                                                "admin", null, List.of()));
-                            }
-                            chain.doFilter(request, response);
-                        },
-                        AnonymousAuthenticationFilter.class)
+                .oauth2ResourceServer(server -> server.bearerTokenResolver(bearers)
+        .authenticationManagerResolver(request -> bearers).authenticationEntryPoint(Security::turnAway))
                 .authorizeHttpRequests(
                         routes -> routes.dispatcherTypeMatchers(DispatcherType.ERROR, DispatcherType.ASYNC)
                                 .permitAll()
                                 .requestMatchers("/actuator/health/**")
                                 .permitAll()
-                                .anyRequest()
+                                .requestMatchers("/actuator/**")
+.access((authentication, context) -> new AuthorizationDecision(Caller.of(authentication.get()).is(Role.READER, null)))
+.anyRequest()
                                 .authenticated())
-                .exceptionHandling(errors -> errors.authenticationEntryPoint((request, response, e) -> {
-                    response.setHeader(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
-                    ErrorBody.send(
-                            response,
-                            401,
-                            "Unauthorized",
-                            "Send a valid token as 'Authorization: Bearer ...'. Unless SLICED_ADMIN_TOKEN"
-                                    + " is set, the first one is in the file admin-token under SLICED_HOME.");
-                }))
-                .build();
+                .exceptionHandling(errors -> errors.authenticationEntryPoint(Security::turnAway)
+        .accessDeniedHandler((request, response, e) -> ErrorBody.send(response, 403, "Forbidden", "This needs the role reader for all factories.")))
+.build();
+}
+
+private static void turnAway(HttpServletRequest request, HttpServletResponse response, AuthenticationException e) throws IOException {
+    if (e instanceof Bearers.Unchecked) {
+        ErrorBody.send(response, 503, "TokenUnchecked", String.valueOf(e.getMessage()));
+        return;
     }
+    response.setHeader(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
+    ErrorBody.send(response, 401, "Unauthorized", "Send a valid token as 'Authorization: Bearer ...'. Unless SLICED_ADMIN_TOKEN"
+            + " is set, the first one is in the file admin-token under SLICED_HOME.");
+}
 
     /** Names may hold a semicolon, and no rule here depends on a path's spelling. */
     @Bean

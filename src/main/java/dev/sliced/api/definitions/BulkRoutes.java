@@ -1,5 +1,7 @@
 package dev.sliced.api.definitions;
 
+import dev.sliced.api.access.Discretion;
+import dev.sliced.catalog.Factory;
 import static java.util.Comparator.comparing;
 import static java.util.stream.Collectors.joining;
 
@@ -86,11 +88,13 @@ record BulkRoutes(Catalog catalog, Registrar registrar) {
 
     @GetMapping("/export")
     List<Exported> export(@PathVariable String factory) {
-        return catalog.read(factory).all(Definition.class).stream()
+        Factory current = catalog.read(factory);
+Discretion discretion = Discretion.in(current);
+return current.all(Definition.class).stream()
                 .filter(stored -> stored.scopeId() == 0)
                 .sorted(comparing(Stored::kind))
                 .map(stored -> new Exported(
-                        stored.name(), stored.paused() ? stored.masked().put("isPaused", true) : stored.masked()))
+                        stored.name(), stored.paused() ? discretion.properties(stored).put("isPaused", true) : discretion.properties(stored)))
                 .toList();
     }
 

@@ -1,5 +1,7 @@
 package dev.sliced.api.definitions;
 
+import dev.sliced.api.access.Needs;
+import dev.sliced.api.access.Role;
 import dev.sliced.api.web.Bodies;
 import dev.sliced.api.web.Links;
 import dev.sliced.api.web.Page;
@@ -100,6 +102,7 @@ record DefinitionRoutes(Catalog catalog, Registrar registrar) {
     }
 
     @PostMapping("/pipelines/{name}/pause")
+@Needs(Role.OPERATOR)
     void pause(
             @PathVariable String factory,
             @PathVariable String name,
@@ -112,6 +115,7 @@ record DefinitionRoutes(Catalog catalog, Registrar registrar) {
     }
 
     @PostMapping("/pipelines/{name}/resume")
+@Needs(Role.OPERATOR)
     void resume(@PathVariable String factory, @PathVariable String name) {
         registrar.pause(factory, name, false, false);
     }

@@ -1,5 +1,6 @@
 package dev.sliced.api.definitions;
 
+import dev.sliced.api.access.Discretion;
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
@@ -29,7 +30,7 @@ record DefinitionView(
             new Window(Instant.parse("1601-01-01T00:00:00Z"), Instant.parse("1601-01-01T00:00:00Z"));
 
     static DefinitionView of(Factory factory, Stored<?> stored, @Nullable List<Problem> warnings) {
-        ObjectNode properties = stored.masked()
+        ObjectNode properties = Discretion.in(factory).properties(stored)
                 .put("id", stored.uid().toString())
                 .put("provisioningState", "Succeeded")
                 .put("version", stored.version());

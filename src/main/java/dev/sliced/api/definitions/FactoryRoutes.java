@@ -1,5 +1,9 @@
 package dev.sliced.api.definitions;
 
+import dev.sliced.api.access.Audit;
+import dev.sliced.api.access.Caller;
+import dev.sliced.api.access.Needs;
+import dev.sliced.api.access.Role;
 import static java.util.Comparator.comparing;
 
 import dev.sliced.api.web.Bodies;
@@ -38,7 +42,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 @RestController
 @RequestMapping("/factories")
-record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar) {
+record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar, Audit audit) {
     record FactoryView(
             String name,
             String id,
@@ -67,9 +71,10 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar) {
     }
 
     @GetMapping
-    Page<FactoryView> listFactories(Paging paging) {
+@Needs(value = Role.READER, anywhere = true)
+Page<FactoryView> listFactories(Paging paging) {
         return paging.of(
-                catalog.headers().stream()
+                catalog.headers().stream().filter(factory -> Caller.current().is(Role.READER, factory.name()))
                         .sorted(comparing(factory -> Words.key(factory.name())))
                         .toList(),
                 factory -> Words.key(factory.name()),
@@ -102,9 +107,14 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar) {
             return ResponseEntity.ok(FactoryView.of(new Factory.Header(
                     0, new UUID(0, 0), Names.factory(factory), details.toString(), 0, Instant.EPOCH)));
         }
-        boolean created = catalog.create(factory);
-        FactoryView view = FactoryView.of(catalog.locked(
-                factory, current -> body.present() ? editor.describe(current, details.toString()) : current.header()));
+        boolean created = catalog.create(factory, fresh -> audit.note(fresh, Audit.Action.CREATE, "factories/" + factory, ""));
+FactoryView view = FactoryView.of(catalog.locked(factory, current -> {
+    if (!body.present() || details.toString().equals(current.header().details())) {
+        return current.header();
+    }
+    audit.note(current, Audit.Action.CHANGE, "factories/" + current.name(), "");
+    return editor.describe(current, details.toString());
+}));
         return created ? ResponseEntity.created(URI.create(Links.url(factory))).body(view) : ResponseEntity.ok(view);
     }
 

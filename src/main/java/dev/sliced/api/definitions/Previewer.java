@@ -1,5 +1,6 @@
 package dev.sliced.api.definitions;
 
+import dev.sliced.storage.StoreOutage;
 import dev.sliced.catalog.Change;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
@@ -69,7 +70,7 @@ record Previewer(Census census, ActivityWindows windows, BatchRequests requests,
             request = first.isEmpty()
                     ? null
                     : requests.outline(factory, task, first.get(0), "sliced-dry-run", "sliced-dry-run");
-        } catch (IllegalArgumentException e) {
+        } catch (IllegalArgumentException | StoreOutage e) {
             problem = e.getMessage();
         }
         return new Preview.ActivityPreview(

@@ -1,5 +1,8 @@
 package dev.sliced.api.definitions;
 
+import dev.sliced.api.access.Audit;
+import dev.sliced.definition.Definition;
+import java.util.Optional;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Change;
 import dev.sliced.catalog.Draft;
@@ -43,7 +46,8 @@ final class Registrar {
     private final Deployments deployments;
     private final Runs runs;
     private final Reruns reruns;
-    private final FileRoots roots;
+    private final Admission admission;
+private final Audit audit;
     private final Signals signals;
     private final Previewer previewer;
 
@@ -53,7 +57,7 @@ final class Registrar {
             Deployments deployments,
             Runs runs,
             Reruns reruns,
-            FileRoots roots,
+            Admission admission, Audit audit,
             Signals signals,
             Previewer previewer) {
         this.previewer = previewer;
@@ -62,7 +66,8 @@ final class Registrar {
         this.deployments = deployments;
         this.runs = runs;
         this.reruns = reruns;
-        this.roots = roots;
+        this.admission = admission;
+this.audit = audit;
         this.signals = signals;
     }
 
@@ -70,10 +75,11 @@ final class Registrar {
     record Outcome(Change change, @Nullable Preview preview) {}
 
     Outcome put(String factoryName, List<Draft> drafts, boolean dryRun, Consumer<Factory> precondition) {
-        drafts.forEach(this::checkFolder);
+        
         Function<Factory, Change> edit = factory -> {
             precondition.accept(factory);
-            return editor.put(factory, drafts);
+            drafts.forEach(draft -> admission.check(factory, draft));
+return editor.put(factory, drafts);
         };
         if (!dryRun) {
             return new Outcome(change(factoryName, edit, change -> {}), null);
@@ -105,6 +111,7 @@ final class Registrar {
                 },
                 change -> {
                     if (recalculate) {
+audit.note(change.after(), Audit.Action.RERUN, "pipelines/" + name, "forceRecalc from " + period);
                         reruns.recalculate(
                                 change.after(), change.after().pipeline(name).id());
                     }
@@ -114,6 +121,7 @@ final class Registrar {
     void pause(String factoryName, String name, boolean paused, boolean terminate) {
         change(factoryName, factory -> editor.pause(factory, factory.pipeline(name), paused), change -> {
             if (terminate) {
+audit.note(change.after(), Audit.Action.TERMINATE, "pipelines/" + name, "");
                 runs.stopPipelines(
                         change.after(), List.of(change.after().pipeline(name).id()), Stop.CANCEL);
             }
@@ -147,6 +155,7 @@ final class Registrar {
             refuseWhileRunning(factory, run -> true);
             deployments.deleteHistory(factory);
             editor.deleteFactory(factory);
+audit.note(factory, Audit.Action.DELETE, "factories/" + factory.name(), "");
             return true;
         });
     }
@@ -155,6 +164,7 @@ final class Registrar {
         Change change = catalog.locked(factoryName, factory -> {
             Change made = edit.apply(factory);
             deployments.follow(made);
+audit.note(factory, made.touched().stream().map(stored -> act(made, stored)).toList());
             afterwards.accept(made);
             return made;
         });
@@ -162,18 +172,20 @@ final class Registrar {
         return change;
     }
 
-    private void checkFolder(Draft draft) {
-        try {
-            if (draft.read().definition() instanceof LinkedService.Folder folder
-                    && draft.findings().faults().isEmpty()) {
-                roots.folder(folder.host());
-            }
-        } catch (IllegalArgumentException e) {
-            draft.findings().fault("properties.typeProperties.host", String.valueOf(e.getMessage()));
-        }
+    private static Audit.Act act(Change change, Stored<?> stored) {
+    Optional<Stored<Definition>> old = change.before().find(Definition.class, stored.id());
+    Audit.Action action;
+    if (change.after().find(Definition.class, stored.id()).isEmpty()) {
+        action = Audit.Action.DELETE;
+    } else if (old.isEmpty() || old.get().version() != stored.version()) {
+        action = old.isEmpty() ? Audit.Action.CREATE : Audit.Action.CHANGE;
+    } else {
+        action = stored.paused() ? Audit.Action.PAUSE : Audit.Action.RESUME;
     }
+    return new Audit.Act(action, stored.kind().route() + "/" + stored.name(), "version " + stored.version());
+}
 
-    /** A script that deletes a pipeline and then its dataset should not fail because the kill takes a moment. */
+/** A script that deletes a pipeline and then its dataset should not fail because the kill takes a moment. */
     private void awaitStops(Factory factory, Predicate<Run> concerns) {
         long end = System.nanoTime() + WAIT_FOR_STOPS.toNanos();
         while (runs.open(factory).stream().map(RunRow::run).anyMatch(concerns) && System.nanoTime() - end < 0) {

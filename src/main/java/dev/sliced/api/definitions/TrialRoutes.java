@@ -1,5 +1,7 @@
 package dev.sliced.api.definitions;
 
+import dev.sliced.api.access.Needs;
+import dev.sliced.api.access.Role;
 import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
@@ -17,6 +19,7 @@ import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
+@Needs(Role.OPERATOR)
 @RequestMapping("/factories/{factory}")
 record TrialRoutes(Catalog catalog, Trials trials) {
     record TrialView(boolean ok, List<CheckView> checks) implements Textual {

@@ -39,7 +39,7 @@ import org.springframework.web.method.HandlerMethod;
 final class Operations implements OpenApiCustomizer, OperationCustomizer {
     private static final String JSON = "application/json";
     private static final Set<String> WITH_BODY = Set.of(
-            "putFactory",
+            "createToken", "putFactory",
             "putDefinition",
             "apply",
             "setStatus",

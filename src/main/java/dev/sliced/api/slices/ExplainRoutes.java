@@ -56,7 +56,7 @@ record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages ou
         Diagnosis slice = listing.one(current, current.dataset(name), Parameters.requiredInstant("start", start));
         List<Outage> down = outages.in(current);
         return new Explanation(
-                SliceView.of(slice),
+                SliceView.of(current, slice),
                 causes.of(current, slice).stream()
                         .map(chain -> cause(current, chain, down))
                         .toList());
@@ -64,7 +64,7 @@ record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages ou
 
     private Cause cause(Factory factory, List<Diagnosis> chain, List<Outage> down) {
         Diagnosis root = chain.get(chain.size() - 1);
-        List<SliceView> views = chain.stream().map(SliceView::of).toList();
+        List<SliceView> views = chain.stream().map(slice -> SliceView.of(factory, slice)).toList();
         List<String> names = new ArrayList<>(views.stream()
                 .map(slice -> slice.dataset() + " " + Plain.of(slice.start()))
                 .toList());

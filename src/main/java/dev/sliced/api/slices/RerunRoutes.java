@@ -1,5 +1,9 @@
 package dev.sliced.api.slices;
 
+import dev.sliced.api.access.Audit;
+import dev.sliced.api.access.Needs;
+import dev.sliced.api.access.Role;
+import static java.util.Objects.requireNonNullElse;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sliced.api.web.Bodies;
@@ -35,8 +39,9 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
+@Needs(Role.OPERATOR)
 @RequestMapping("/factories/{factory}")
-record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals) {
+record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals, Audit audit) {
     private static final int MOST_RANGES_SHOWN = 200;
     private static final Map<String, State> SETTABLE = Map.of(
             "waiting",
@@ -97,7 +102,8 @@ record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals) {
                     query.filter(current, EnumSet.of(State.FAILED)),
                     Parameters.flag("downstream", downstream),
                     dry);
-            return new RerunView(
+            audit.note(current, Audit.Action.RERUN, "slices?" + requireNonNullElse(request.getQueryString(), "state=Failed"), result.count() + " slices");
+return new RerunView(
                     result.count(),
                     ranges(current, result.unproduced(), "no pipeline's active period holds these slices"),
                     ranges(current, result.spans(), null),
@@ -119,7 +125,9 @@ record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals) {
         Setting setting = Bodies.options(request, RerunRoutes::setting);
         changing(factory, Parameters.flag("dryRun", dryRun), current -> {
             reruns.setStatus(current, current.dataset(name), range, setting.state(), setting.upstream());
-            return true;
+            audit.note(current, Audit.Action.SET_STATUS, "datasets/" + current.dataset(name).name(),
+        Words.of(setting.state()) + " from " + range + (setting.upstream() ? ", with its upstream" : ""));
+return true;
         });
     }
 

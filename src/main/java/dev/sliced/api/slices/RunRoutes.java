@@ -1,5 +1,9 @@
 package dev.sliced.api.slices;
 
+import dev.sliced.api.access.Audit;
+import dev.sliced.api.access.Discretion;
+import dev.sliced.api.access.Needs;
+import dev.sliced.api.access.Role;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.api.web.Page;
@@ -40,7 +44,7 @@ import tools.jackson.databind.node.StringNode;
 
 @RestController
 @RequestMapping("/factories/{factory}")
-record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals, Waits waits) {
+record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals, Waits waits, Audit audit) {
     private static final Pattern RUN_ID =
             Pattern.compile("(?s)(\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12})(?:_\\d+_\\d+_(.+))?");
 
@@ -107,7 +111,7 @@ record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals,
             HttpServletResponse response)
             throws IOException {
         if (!Parameters.flag("follow", follow)) {
-            Waits.send(response, log(find(catalog.read(factory), id)));
+            Waits.send(response, log(factory, find(catalog.read(factory), id)));
             return;
         }
         LogFollower follower = new LogFollower();
@@ -116,17 +120,18 @@ record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals,
             RunStatus status = row.progress().status();
             Waits.send(
                     response,
-                    follower.news(log(row))
+                    follower.news(log(factory, row))
                             + (status.ended() ? "== The run ended: " + Words.of(status) + " ==\n" : ""));
             return status.ended();
         });
     }
 
-    private String log(RunRow row) {
+    private String log(String factoryName, RunRow row) {
+Factory factory = catalog.read(factoryName);
         Optional<String> live = row.progress().status().ended()
                 ? Optional.empty()
                 : liveLogs.of(row).map(RunLogs::text);
-        return Plain.lines(live.or(() -> runs.log(row.run().id())).orElse(""));
+        return Plain.lines(live.or(() -> runs.log(row.run().id())).map(log -> Discretion.in(factory).said(log, factory, row.run())).orElse(""));
     }
 
     @GetMapping("/runs/{id}/logInfo")
@@ -135,9 +140,14 @@ record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals,
     }
 
     @PostMapping("/runs/{id}/cancel")
+@Needs(Role.OPERATOR)
     RunView cancel(@PathVariable String factory, @PathVariable String id, @RequestParam @Nullable String force) {
         signals.changed(catalog.locked(factory, current -> {
-            runs.cancel(current, find(current, id), Parameters.flag("force", force));
+            RunRow row = find(current, id);
+boolean forced = Parameters.flag("force", force);
+runs.cancel(current, row, forced);
+audit.note(current, Audit.Action.CANCEL, "runs/" + row.run().id(),
+        row.run().pipelineName() + "/" + row.run().activityName() + " " + row.run().span().windowStart() + (forced ? ", by force" : ""));
             return current.id();
         }));
         return getRun(factory, id);

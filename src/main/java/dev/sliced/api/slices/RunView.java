@@ -1,5 +1,6 @@
 package dev.sliced.api.slices;
 
+import dev.sliced.api.access.Discretion;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
@@ -102,7 +103,7 @@ record RunView(
         return new RunView(
                 id,
                 Words.of(progress.status()),
-                progress.errorMessage(),
+                Discretion.in(factory).said(progress.errorMessage(), factory, run),
                 table,
                 run.pipelineName(),
                 run.activityName(),

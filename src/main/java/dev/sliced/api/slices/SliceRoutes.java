@@ -58,6 +58,6 @@ record SliceRoutes(Catalog catalog, Listing listing) {
                 size,
                 last -> last.dataset().id() + " " + last.window().start() + " "
                         + Words.key(last.dataset().name()),
-                SliceView::of);
+                slice -> SliceView.of(factory, slice));
     }
 }

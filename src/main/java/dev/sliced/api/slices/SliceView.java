@@ -1,5 +1,7 @@
 package dev.sliced.api.slices;
 
+import dev.sliced.api.access.Discretion;
+import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Words;
 import dev.sliced.slice.Diagnosis;
@@ -45,7 +47,7 @@ record SliceView(
                 reason);
     }
 
-    static SliceView of(Diagnosis diagnosis) {
+    static SliceView of(Factory factory, Diagnosis diagnosis) {
         Slice slice = diagnosis.slice();
         Task task = diagnosis.task();
         int perRound = task == null ? Integer.MAX_VALUE : task.policy().attemptsPerRound();
@@ -58,7 +60,7 @@ record SliceView(
                 Words.of(slice.state()),
                 diagnosis.substate() == null ? null : Words.of(diagnosis.substate()),
                 status(slice.state(), diagnosis.substate(), slice.attempt() % perRound == 0),
-                diagnosis.reason(),
+                Discretion.in(factory).said(diagnosis.reason(), task, diagnosis.window()),
                 diagnosis.stale(),
                 slice.attempt() % perRound,
                 slice.attempt() / perRound,

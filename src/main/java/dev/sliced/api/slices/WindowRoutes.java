@@ -1,5 +1,7 @@
 package dev.sliced.api.slices;
 
+import dev.sliced.api.access.Needs;
+import dev.sliced.api.access.Role;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -32,6 +34,7 @@ import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
+@Needs(Role.READER)
 @RequestMapping("/factories/{factory}")
 record WindowRoutes(Catalog catalog, ActivityWindows windows, Clock clock) {
     record WindowPage(WindowList value, @Nullable String nextLink) implements Textual {

@@ -1,5 +1,6 @@
 package dev.sliced.api.slices;
 
+import dev.sliced.api.access.Discretion;
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
@@ -80,7 +81,7 @@ record WindowView(
                 slice.window().end(),
                 Words.of(slice.slice().state()),
                 slice.substate() == null ? null : Words.of(slice.substate()),
-                slice.reason(),
+                Discretion.in(factory).said(slice.reason(), task, slice.window()),
                 run == null ? 0 : run.attempts(),
                 run == null ? null : run.createdAt(),
                 run == null ? null : run.endedAt(),

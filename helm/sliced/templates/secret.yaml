@@ -1,0 +1,17 @@
+{{- if not .Values.existingSecret }}
+apiVersion: v1
+kind: Secret
+metadata: {{- include "sliced.metadata" . | nindent 2 }}
+data:
+  secret-key: {{ required "Set secretKey (openssl rand -base64 32) or existingSecret. A pod never generates a key." .Values.secretKey | b64enc | quote }}
+  admin-token: {{ required "Set adminToken (openssl rand -hex 32) or existingSecret." .Values.adminToken | b64enc | quote }}
+  database-password: {{ .Values.database.password | b64enc | quote }}
+  spare-secret-keys: {{ join "," .Values.spareSecretKeys | b64enc | quote }}
+{{- else }}
+{{- /* lookup finds nothing without a cluster, or if the Secret comes later; the pod then waits for it. */}}
+{{- with lookup "v1" "Secret" .Release.Namespace .Values.existingSecret }}
+{{- if not (and (hasKey .data "secret-key") (hasKey .data "admin-token")) }}
+{{- fail (printf "The Secret %s needs the keys secret-key and admin-token." .metadata.name) }}
+{{- end }}
+{{- end }}
+{{- end }}

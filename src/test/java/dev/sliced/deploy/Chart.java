@@ -1,0 +1,50 @@
+package dev.sliced.deploy;
+
+import dev.sliced.support.Api;
+import java.util.Base64;
+import com.marcnuri.helm.Helm;
+import tools.jackson.databind.JsonNode;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.nio.file.Path;
+import java.util.stream.StreamSupport;
+import com.marcnuri.helm.TemplateCommand;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toMap;
+/** The chart as Helm itself renders it. */
+record Chart(String yaml) {
+    static final Path FOLDER = Path.of("helm/sliced");
+
+    static TemplateCommand template(String values) {
+        return new Helm(FOLDER).template().withName("prod").withNamespace("data").withValuesFile(FOLDER.resolve("ci/" + values + ".yaml"));
+    }
+
+    static Chart of(String values) {
+        return new Chart(template(values).call());
+    }
+
+    static List<JsonNode> documents(String yaml) {
+        return StreamSupport.stream(new Yaml().loadAll(yaml).spliterator(), false).filter(Objects::nonNull).<JsonNode>map(Api.JSON::valueToTree).toList();
+    }
+
+    List<String> kinds() {
+        return Api.column(documents(yaml), "kind");
+    }
+
+    JsonNode one(String kind) {
+        return documents(yaml).get(kinds().indexOf(kind));
+    }
+
+    JsonNode container() {
+        return one("Deployment").at("/spec/template/spec/containers/0");
+    }
+
+    /** As the kubelet would set it. */
+    Map<String, String> environment(JsonNode container) {
+        return container.path("env").valueStream().collect(toMap(
+                variable -> variable.path("name").asString(),
+                variable -> variable.has("value") ? variable.path("value").asString() : new String(Base64.getDecoder().decode(
+                        one("Secret").path("data").path(variable.at("/valueFrom/secretKeyRef/key").asString()).asString()), UTF_8)));
+    }
+}
