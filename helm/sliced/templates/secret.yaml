@@ -7,11 +7,4 @@ data:
   admin-token: {{ required "Set adminToken (openssl rand -hex 32) or existingSecret." .Values.adminToken | b64enc | quote }}
   database-password: {{ .Values.database.password | b64enc | quote }}
   spare-secret-keys: {{ join "," .Values.spareSecretKeys | b64enc | quote }}
-{{- else }}
-{{- /* lookup finds nothing without a cluster, or if the Secret comes later; the pod then waits for it. */}}
-{{- with lookup "v1" "Secret" .Release.Namespace .Values.existingSecret }}
-{{- if not (and (hasKey .data "secret-key") (hasKey .data "admin-token")) }}
-{{- fail (printf "The Secret %s needs the keys secret-key and admin-token." .metadata.name) }}
-{{- end }}
-{{- end }}
 {{- end }}

@@ -1,6 +1,5 @@
 package dev.sliced.catalog;
 
-import java.util.function.Consumer;
 import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.definition.Documents;
@@ -16,6 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.stereotype.Component;
@@ -64,12 +64,18 @@ public final class Catalog {
     }
 
     /** Returns whether the factory is new. If so, {@code alongside} runs in the same transaction. */
-public boolean create(String name, Consumer<Factory> alongside) {
-    return transaction.execute(status -> {
-        List<Long> added = jdbc.queryForList(CREATE, Long.class, Names.factory(name), Words.key(name), clock.instant().atOffset(ZoneOffset.UTC));
-        added.forEach(id -> alongside.accept(new Factory(header(factories.findById(id).orElseThrow()))));
-        return !added.isEmpty();
-    });
+    public boolean create(String name, Consumer<Factory> alongside) {
+        return transaction.execute(status -> {
+            List<Long> added = jdbc.queryForList(
+                    CREATE,
+                    Long.class,
+                    Names.factory(name),
+                    Words.key(name),
+                    clock.instant().atOffset(ZoneOffset.UTC));
+            added.forEach(id ->
+                    alongside.accept(new Factory(header(factories.findById(id).orElseThrow()))));
+            return !added.isEmpty();
+        });
     }
 
     public List<Factory.Header> headers() {

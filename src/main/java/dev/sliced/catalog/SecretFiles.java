@@ -1,20 +1,21 @@
 package dev.sliced.catalog;
 
-import org.springframework.stereotype.Component;
 import dev.sliced.definition.Documents;
 import dev.sliced.definition.Encodings;
-import java.nio.file.Files;
 import dev.sliced.definition.Findings;
-import dev.sliced.home.Home;
-import java.io.IOException;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
-import java.util.Map;
-import tools.jackson.databind.node.ObjectNode;
-import java.util.Optional;
-import java.nio.file.Path;
 import dev.sliced.definition.Refusal;
 import dev.sliced.definition.Secrets;
+import dev.sliced.home.Home;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import org.springframework.stereotype.Component;
+import tools.jackson.databind.node.ObjectNode;
+
 /** Fills in the secrets that a linked service keeps in files. They are never stored, so a changed file takes effect by itself. */
 @Component
 public final class SecretFiles {
@@ -44,12 +45,14 @@ public final class SecretFiles {
         try {
             return (T) Documents.readStored(Kind.LINKED_SERVICE, filled);
         } catch (Refusal e) {
-            throw new Unreadable("the content of the secret file " + String.join(" or ", files.values()) + " does not fit: " + e.getMessage());
+            throw new Unreadable("the content of the secret file " + String.join(" or ", files.values())
+                    + " does not fit: " + e.getMessage());
         }
     }
 
     private String read(String name) {
-        Path root = folder.orElseThrow(() -> new Unreadable("the secret file " + name + " cannot be read, because SLICED_SECRETS_DIR is not set"));
+        Path root = folder.orElseThrow(() ->
+                new Unreadable("the secret file " + name + " cannot be read, because SLICED_SECRETS_DIR is not set"));
         try {
             // Kubernetes mounts each key as a link within the folder.
             Path file = root.resolve(name).toRealPath();

@@ -1,6 +1,5 @@
 package dev.sliced.cluster;
 
-import org.jspecify.annotations.Nullable;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.definition.LinkedService;
@@ -14,6 +13,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.springframework.web.util.HtmlUtils;
 
 /** The clients for one linked service. It remembers outages, so it is meant to be kept and shared. */
@@ -26,11 +26,17 @@ public final class Cluster {
     }
 
     /** While there is an {@code obstacle}, every call fails with it as if the cluster could not be reached. */
-public record Wiring(Http http, Clock clock, Duration callTimeout, Duration submitTimeout, CallCounter calls, @Nullable String obstacle) {
-    public Wiring blockedBy(String cause) {
-        return new Wiring(http, clock, callTimeout, submitTimeout, calls, cause);
+    public record Wiring(
+            Http http,
+            Clock clock,
+            Duration callTimeout,
+            Duration submitTimeout,
+            CallCounter calls,
+            @Nullable String obstacle) {
+        public Wiring blockedBy(String cause) {
+            return new Wiring(http, clock, callTimeout, submitTimeout, calls, cause);
+        }
     }
-}
 
     private final LinkedService.Cluster service;
     private final Wiring wiring;

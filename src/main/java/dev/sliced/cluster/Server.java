@@ -59,9 +59,9 @@ final class Server {
 
     Answer send(String method, String url, @Nullable Object body, Duration limit) throws Unreachable {
         if (wiring.obstacle() != null) {
-    throw new Unreachable(url.replaceFirst("^\\w+://([^/]*).*", "$1") + ": " + wiring.obstacle(), false);
-}
-String status = "none";
+            throw new Unreachable(url.replaceFirst("^\\w+://([^/]*).*", "$1") + ": " + wiring.obstacle(), false);
+        }
+        String status = "none";
         try {
             Answer answer =
                     wiring.http().send(method, url, headers, body == null ? null : JSON.writeValueAsBytes(body), limit);

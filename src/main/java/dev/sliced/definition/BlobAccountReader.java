@@ -29,14 +29,15 @@ final class BlobAccountReader {
     static LinkedService fromConnectionString(Field settings) {
         Optional<Scheme> scheme = scheme(settings);
         Field endpoint = settings.get("serviceEndpoint");
-if (endpoint.present()) {
-    if (settings.get("connectionString").present()) {
-        endpoint.fault("give either a connectionString, or a serviceEndpoint for the workload identity");
-    }
-    String url = endpoint.as(BlobAccountReader::secureUrl).orElse("");
-    return account(url, root(url).group(2), null, null, null, PUBLIC_CLOUD, scheme).withIdentity();
-}
-return settings.secret("connectionString")
+        if (endpoint.present()) {
+            if (settings.get("connectionString").present()) {
+                endpoint.fault("give either a connectionString, or a serviceEndpoint for the workload identity");
+            }
+            String url = endpoint.as(BlobAccountReader::secureUrl).orElse("");
+            return account(url, root(url).group(2), null, null, null, PUBLIC_CLOUD, scheme)
+                    .withIdentity();
+        }
+        return settings.secret("connectionString")
                 .required()
                 .<LinkedService>as(text -> connectionString(text, scheme))
                 .orElse(account("", "", null, null, null, PUBLIC_CLOUD, scheme));
@@ -51,13 +52,13 @@ return settings.secret("connectionString")
     }
 
     private static String secureUrl(String text) {
-    if (!Words.key(text.strip()).startsWith("https://")) {
-        throw new IllegalArgumentException("must be an https:// URL, because a token is sent to it");
+        if (!Words.key(text.strip()).startsWith("https://")) {
+            throw new IllegalArgumentException("must be an https:// URL, because a token is sent to it");
+        }
+        return LinkedServiceReader.baseUrl(text);
     }
-    return LinkedServiceReader.baseUrl(text);
-}
 
-private static Optional<Scheme> scheme(Field settings) {
+    private static Optional<Scheme> scheme(Field settings) {
         return settings.get("scheme")
                 .as(
                         text -> Words.parse(Scheme.class, text),
@@ -136,6 +137,8 @@ private static Optional<Scheme> scheme(Field settings) {
                 key == null ? null : new Secret(key),
                 sas == null ? null : new Secret(sas),
                 container,
-                Words.key(scheme.name()), authority, false);
+                Words.key(scheme.name()),
+                authority,
+                false);
     }
 }

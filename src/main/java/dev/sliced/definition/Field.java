@@ -105,21 +105,22 @@ public final class Field {
     }
 
     /** As {@link #get}. A reference to a file reads as a placeholder here, and is filled in when the service is used. */
-Field secret(String name) {
-    Field field = get(name);
-    if (!field.node.isObject()) {
-        return field;
-    }
-    field.get("file").required().as(file -> {
-        if (!file.matches("\\w[\\w.-]{0,252}") || field.node.size() > 1) {
-            throw new IllegalArgumentException("must be the plain name of a file in SLICED_SECRETS_DIR, and the only property");
+    Field secret(String name) {
+        Field field = get(name);
+        if (!field.node.isObject()) {
+            return field;
         }
-        return file;
-    });
-    return root(JsonNodeFactory.instance.stringNode("<file>"), new Findings());
-}
+        field.get("file").required().as(file -> {
+            if (!file.matches("\\w[\\w.-]{0,252}") || field.node.size() > 1) {
+                throw new IllegalArgumentException(
+                        "must be the plain name of a file in SLICED_SECRETS_DIR, and the only property");
+            }
+            return file;
+        });
+        return root(JsonNodeFactory.instance.stringNode("<file>"), new Findings());
+    }
 
-/** Properties that are accepted and kept, with no effect. */
+    /** Properties that are accepted and kept, with no effect. */
     public void allow(String... names) {
         Arrays.stream(names).forEach(this::get);
     }

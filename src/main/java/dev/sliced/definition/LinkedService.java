@@ -31,12 +31,14 @@ public sealed interface LinkedService extends Definition {
             @Nullable Secret sas,
             @Nullable String container,
             String scheme,
-            String authority, boolean identity) implements Store {
-    /** The same account, opened with the workload identity. */
-    BlobAccount withIdentity() {
-        return new BlobAccount(endpoint, account, null, null, container, scheme, authority, true);
+            String authority,
+            boolean identity)
+            implements Store {
+        /** The same account, opened with the workload identity. */
+        BlobAccount withIdentity() {
+            return new BlobAccount(endpoint, account, null, null, container, scheme, authority, true);
+        }
     }
-}
 
     record Folder(String host) implements Store {}
 

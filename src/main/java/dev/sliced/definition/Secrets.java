@@ -1,11 +1,11 @@
 package dev.sliced.definition;
 
-import java.util.stream.Stream;
 import static java.util.stream.Collectors.toMap;
 
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.JsonNodeFactory;
@@ -29,19 +29,20 @@ public final class Secrets {
     private Secrets() {}
 
     /** Whether this is {@code {"file": "name"}}, which stands for the content of that file. */
-static boolean isReference(JsonNode value) {
-    return value.size() == 1 && value.path("file").isString();
-}
+    static boolean isReference(JsonNode value) {
+        return value.size() == 1 && value.path("file").isString();
+    }
 
-/** The files that a linked service refers to, by the name of the property. */
-public static Map<String, String> files(ObjectNode properties) {
-    JsonNode settings = properties.path("typeProperties");
-    return Stream.of("connectionString", "sasUri", "password", "token", "webhookUrl", "secret")
-            .filter(key -> isReference(settings.path(key)))
-            .collect(toMap(key -> key, key -> settings.path(key).path("file").asString()));
-}
+    /** The files that a linked service refers to, by the name of the property. */
+    public static Map<String, String> files(ObjectNode properties) {
+        JsonNode settings = properties.path("typeProperties");
+        return Stream.of("connectionString", "sasUri", "password", "token", "webhookUrl", "secret")
+                .filter(key -> isReference(settings.path(key)))
+                .collect(
+                        toMap(key -> key, key -> settings.path(key).path("file").asString()));
+    }
 
-static boolean mayBeIn(String text) {
+    static boolean mayBeIn(String text) {
         return ANY_HINT.matcher(text).find();
     }
 
@@ -91,9 +92,9 @@ static boolean mayBeIn(String text) {
 
     private static JsonNode masked(String key, JsonNode value) {
         JsonNodeFactory nodes = JsonNodeFactory.instance;
-if (isReference(value)) {
-    return value.deepCopy();
-}
+        if (isReference(value)) {
+            return value.deepCopy();
+        }
         if (SECRET_NAME.matcher(key).find()) {
             return nodes.stringNode(MASK);
         }

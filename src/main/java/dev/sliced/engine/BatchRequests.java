@@ -13,7 +13,6 @@ import dev.sliced.definition.StorePath;
 import dev.sliced.slice.Dependencies;
 import dev.sliced.slice.Run;
 import dev.sliced.storage.Store;
-import dev.sliced.storage.Stores;
 import dev.sliced.window.Grid;
 import dev.sliced.window.Window;
 import java.time.ZoneId;
@@ -35,8 +34,6 @@ public final class BatchRequests {
     private static final int MOST_SLICES_NAMED = 50_000;
 
     private final Connections connections;
-
-    
 
     BatchRequests(Connections connections) {
         this.connections = connections;

@@ -1,11 +1,7 @@
 package dev.sliced.engine;
 
-import java.time.Duration;
-import java.util.function.Function;
-import java.time.Instant;
-import dev.sliced.catalog.SecretFiles;
-import dev.sliced.storage.StoreOutage;
 import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.SecretFiles;
 import dev.sliced.catalog.Stored;
 import dev.sliced.cluster.Cluster;
 import dev.sliced.definition.Definition;
@@ -13,12 +9,16 @@ import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Http;
 import dev.sliced.slice.Run;
 import dev.sliced.storage.Store;
+import dev.sliced.storage.StoreOutage;
 import dev.sliced.storage.Stores;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.springframework.stereotype.Component;
 
@@ -27,18 +27,25 @@ import org.springframework.stereotype.Component;
 public final class Connections {
     private static final Duration FILES_TRUSTED_FOR = Duration.ofSeconds(5);
 
-/** {@code source} is the filled definition, or the reason why there is none. */
-private record Kept(long revision, Instant until, Object source, Object client) {}
+    /** {@code source} is the filled definition, or the reason why there is none. */
+    private record Kept(long revision, Instant until, Object source, Object client) {}
 
-private final SecretFiles secretFiles;
+    private final SecretFiles secretFiles;
 
     private final Map<Long, Kept> kept = new ConcurrentHashMap<>();
     private final Catalog catalog;
     private final Stores stores;
     private final Cluster.Wiring wiring;
 
-    Connections(Catalog catalog, Stores stores, Http http, Clock clock, Settings settings, MeterRegistry meters, SecretFiles secretFiles) {
-this.secretFiles = secretFiles;
+    Connections(
+            Catalog catalog,
+            Stores stores,
+            Http http,
+            Clock clock,
+            Settings settings,
+            MeterRegistry meters,
+            SecretFiles secretFiles) {
+        this.secretFiles = secretFiles;
         this.catalog = catalog;
         this.stores = stores;
         this.wiring = new Cluster.Wiring(
@@ -48,41 +55,45 @@ this.secretFiles = secretFiles;
                 settings.submitTimeout(),
                 (server, method, status) -> meters.counter(
                                 "sliced.cluster.calls", "server", server, "method", method, "status", status)
-                        .increment(), null);
+                        .increment(),
+                null);
     }
 
     public Cluster cluster(Stored<LinkedService.Cluster> service) {
-        return (Cluster) client(service, filled -> new Cluster(filled, wiring), cause -> new Cluster(service.definition(), wiring.blockedBy(cause)));
-}
-
-/** A client that knows nothing of earlier outages. */
-Cluster freshCluster(Stored<LinkedService.Cluster> service) {
-    return new Cluster(filled(service), wiring);
-}
-
-/** Throws {@link StoreOutage} if its secret file cannot be read. */
-public Store store(Stored<LinkedService.Store> service) {
-    Object client = client(service, stores::open, cause -> cause);
-    if (client instanceof String cause) {
-        throw new StoreOutage(cause);
+        return (Cluster) client(
+                service,
+                filled -> new Cluster(filled, wiring),
+                cause -> new Cluster(service.definition(), wiring.blockedBy(cause)));
     }
-    return (Store) client;
-}
 
-/** For a definition that a dry run may yet roll back, and that must therefore not be kept. */
-Store freshStore(Stored<LinkedService.Store> service) {
-    try {
-        return stores.open(filled(service));
-    } catch (SecretFiles.Unreadable e) {
-        throw new StoreOutage(e.getMessage());
+    /** A client that knows nothing of earlier outages. */
+    Cluster freshCluster(Stored<LinkedService.Cluster> service) {
+        return new Cluster(filled(service), wiring);
     }
-}
 
-<T extends LinkedService> T filled(Stored<T> service) {
-    return secretFiles.fill(service.definition(), service.properties());
-}
+    /** Throws {@link StoreOutage} if its secret file cannot be read. */
+    public Store store(Stored<LinkedService.Store> service) {
+        Object client = client(service, stores::open, cause -> cause);
+        if (client instanceof String cause) {
+            throw new StoreOutage(cause);
+        }
+        return (Store) client;
+    }
 
-/** Empty if the linked service is gone. */
+    /** For a definition that a dry run may yet roll back, and that must therefore not be kept. */
+    Store freshStore(Stored<LinkedService.Store> service) {
+        try {
+            return stores.open(filled(service));
+        } catch (SecretFiles.Unreadable e) {
+            throw new StoreOutage(e.getMessage());
+        }
+    }
+
+    <T extends LinkedService> T filled(Stored<T> service) {
+        return secretFiles.fill(service.definition(), service.properties());
+    }
+
+    /** Empty if the linked service is gone. */
     public Optional<Cluster> clusterOf(Run run) {
         return find(run.factoryId(), LinkedService.Cluster.class, run.clusterId())
                 .map(this::cluster);
@@ -98,24 +109,32 @@ Store freshStore(Stored<LinkedService.Store> service) {
                 .or(() -> catalog.read(factoryId).flatMap(factory -> factory.find(type, id)));
     }
 
-    private <T extends LinkedService> Object client(Stored<T> service, Function<T, Object> open, Function<String, Object> unusable) {
-    Instant now = wiring.clock().instant();
-    return kept.compute(service.id(), (id, old) -> {
-        if (old != null && old.revision() == service.revision() && now.isBefore(old.until())) {
-            return old;
-        }
-        Object source;
-        Supplier<Object> client;
-        try {
-            T filled = filled(service);
-            source = filled;
-            client = () -> open.apply(filled);
-        } catch (SecretFiles.Unreadable e) {
-            source = String.valueOf(e.getMessage());
-            client = () -> unusable.apply(String.valueOf(e.getMessage()));
-        }
-        boolean same = old != null && old.revision() == service.revision() && old.source().equals(source);
-        return new Kept(service.revision(), now.plus(FILES_TRUSTED_FOR), source, old != null && same ? old.client() : client.get());
-    }).client();
+    private <T extends LinkedService> Object client(
+            Stored<T> service, Function<T, Object> open, Function<String, Object> unusable) {
+        Instant now = wiring.clock().instant();
+        return kept.compute(service.id(), (id, old) -> {
+                    if (old != null && old.revision() == service.revision() && now.isBefore(old.until())) {
+                        return old;
+                    }
+                    Object source;
+                    Supplier<Object> client;
+                    try {
+                        T filled = filled(service);
+                        source = filled;
+                        client = () -> open.apply(filled);
+                    } catch (SecretFiles.Unreadable e) {
+                        source = String.valueOf(e.getMessage());
+                        client = () -> unusable.apply(String.valueOf(e.getMessage()));
+                    }
+                    boolean same = old != null
+                            && old.revision() == service.revision()
+                            && old.source().equals(source);
+                    return new Kept(
+                            service.revision(),
+                            now.plus(FILES_TRUSTED_FOR),
+                            source,
+                            old != null && same ? old.client() : client.get());
+                })
+                .client();
     }
 }

@@ -1,14 +1,13 @@
 package dev.sliced.engine;
 
-import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
 import dev.sliced.cluster.Sight;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.StorePath;
 import dev.sliced.slice.Outage;
 import dev.sliced.slice.Outages;
-import dev.sliced.storage.Store;
 import dev.sliced.storage.StoreOutage;
 import dev.sliced.window.DateTimes;
 import java.time.Clock;
@@ -73,8 +72,8 @@ record Prober(
     }
 
     private Optional<Sight<Integer>> probe(Stored<LinkedService.Store> store, String rootPath) {
-try {
-connections.store(store).list(StorePath.of(rootPath).resolve("jars"), false, file -> false);
+        try {
+            connections.store(store).list(StorePath.of(rootPath).resolve("jars"), false, file -> false);
             return Optional.empty();
         } catch (StoreOutage e) {
             return Optional.of(

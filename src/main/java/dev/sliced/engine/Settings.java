@@ -1,12 +1,12 @@
 package dev.sliced.engine;
 
-import java.time.temporal.ChronoUnit;
-import org.springframework.boot.convert.DurationUnit;
 import dev.sliced.home.BadSetting;
 import java.time.Duration;
+import java.time.temporal.ChronoUnit;
 import java.util.Map;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.boot.convert.DurationUnit;
 
 /** The engine's settings; docs/settings.md describes each. */
 @ConfigurationProperties("sliced")
@@ -18,7 +18,7 @@ record Settings(
         @DefaultValue("60s") Duration submitTimeout,
         @DefaultValue("15s") Duration lease,
         @DefaultValue("90d") @DurationUnit(ChronoUnit.DAYS) Duration runRetention,
-@DefaultValue("16") int maxPostsInFlight) {
+        @DefaultValue("16") int maxPostsInFlight) {
 
     Settings {
         Map.of(
@@ -41,9 +41,9 @@ record Settings(
                     }
                 });
         if (runRetention.isNegative()) {
-    throw new BadSetting("SLICED_RUN_RETENTION must be a time like 90d, or 0 to keep every run.");
-}
-if (maxPostsInFlight < 1) {
+            throw new BadSetting("SLICED_RUN_RETENTION must be a time like 90d, or 0 to keep every run.");
+        }
+        if (maxPostsInFlight < 1) {
             throw new BadSetting("SLICED_MAX_POSTS_IN_FLIGHT must be at least 1.");
         }
     }

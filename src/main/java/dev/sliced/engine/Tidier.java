@@ -1,8 +1,5 @@
 package dev.sliced.engine;
 
-import java.time.Clock;
-import java.time.Duration;
-import dev.sliced.slice.Pruning;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Editor;
 import dev.sliced.catalog.Factory;
@@ -10,6 +7,9 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.slice.Deployments;
 import dev.sliced.slice.Expiry;
+import dev.sliced.slice.Pruning;
+import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -18,8 +18,17 @@ import org.springframework.stereotype.Component;
 
 /** Deletes one-time pipelines that have expired, and runs that are older than the retention. */
 @Component
-record Tidier(Catalog catalog, Editor editor, Expiry expiry, Deployments deployments, Pruning pruning, Clock clock, Settings settings) implements Duty {
-private static final Duration BETWEEN_BATCHES = Duration.ofMillis(200);
+record Tidier(
+        Catalog catalog,
+        Editor editor,
+        Expiry expiry,
+        Deployments deployments,
+        Pruning pruning,
+        Clock clock,
+        Settings settings)
+        implements Duty {
+    private static final Duration BETWEEN_BATCHES = Duration.ofMillis(200);
+
     @Override
     public Name name() {
         return Name.TIDY;
@@ -28,8 +37,9 @@ private static final Duration BETWEEN_BATCHES = Duration.ofMillis(200);
     @Override
     public Optional<Instant> pass() {
         Duties.forEach(expiry.factories(), id -> catalog.locked(id, this::expire));
-        boolean more = !settings.runRetention().isZero() && pruning.prune(clock.instant().minus(settings.runRetention()));
-return more ? Optional.of(clock.instant().plus(BETWEEN_BATCHES)) : Optional.empty();
+        boolean more = !settings.runRetention().isZero()
+                && pruning.prune(clock.instant().minus(settings.runRetention()));
+        return more ? Optional.of(clock.instant().plus(BETWEEN_BATCHES)) : Optional.empty();
     }
 
     private int expire(Factory factory) {

@@ -1,7 +1,7 @@
 package dev.sliced.engine;
 
-import dev.sliced.catalog.SecretFiles;
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.SecretFiles;
 import dev.sliced.catalog.Stored;
 import dev.sliced.cluster.Application;
 import dev.sliced.cluster.Cluster;
@@ -29,22 +29,31 @@ public final class Trials {
     }
 
     public List<Trial> of(Factory factory, Stored<?> service) {
-    try {
-        return service.as(LinkedService.Cluster.class).map(this::ofCluster)
-                .or(() -> service.as(LinkedService.Store.class).map(store -> List.of(new Trial("store", true, true, connections.freshStore(store).check()))))
-                .or(() -> service.as(LinkedService.Webhook.class).map(webhook -> ofWebhook(factory, webhook)))
-                .orElseThrow(() -> Refusal.badParameter("name", "Sliced does not connect to the type " + service.properties().path("type").asString("")));
-    } catch (StoreOutage | SecretFiles.Unreadable | IllegalArgumentException e) {
-        return List.of(new Trial(service.name(), false, true, String.valueOf(e.getMessage())));
+        try {
+            return service.as(LinkedService.Cluster.class)
+                    .map(this::ofCluster)
+                    .or(() -> service.as(LinkedService.Store.class)
+                            .map(store -> List.of(new Trial(
+                                    "store",
+                                    true,
+                                    true,
+                                    connections.freshStore(store).check()))))
+                    .or(() -> service.as(LinkedService.Webhook.class).map(webhook -> ofWebhook(factory, webhook)))
+                    .orElseThrow(() -> Refusal.badParameter(
+                            "name",
+                            "Sliced does not connect to the type "
+                                    + service.properties().path("type").asString("")));
+        } catch (StoreOutage | SecretFiles.Unreadable | IllegalArgumentException e) {
+            return List.of(new Trial(service.name(), false, true, String.valueOf(e.getMessage())));
+        }
     }
-}
 
-private List<Trial> ofWebhook(Factory factory, Stored<LinkedService.Webhook> webhook) {
-    Optional<String> failure = webhooks.send(webhook, UUID.randomUUID(), AlertMessage.test(factory.name()));
-    return List.of(new Trial("webhook", failure.isEmpty(), true, failure.orElse("it took a test message")));
-}
+    private List<Trial> ofWebhook(Factory factory, Stored<LinkedService.Webhook> webhook) {
+        Optional<String> failure = webhooks.send(webhook, UUID.randomUUID(), AlertMessage.test(factory.name()));
+        return List.of(new Trial("webhook", failure.isEmpty(), true, failure.orElse("it took a test message")));
+    }
 
-private List<Trial> ofCluster(Stored<LinkedService.Cluster> service) {
+    private List<Trial> ofCluster(Stored<LinkedService.Cluster> service) {
         Cluster cluster = connections.freshCluster(service);
         Sight<Integer> livy = cluster.livy().ping();
         Sight<Application> yarn = cluster.yarn().byTag("sliced-test");
@@ -58,7 +67,9 @@ private List<Trial> ofCluster(Stored<LinkedService.Cluster> service) {
                 new Trial(
                         "YARN",
                         yarnAnswers,
-                        yarn.isDown() || (cluster.yarn().configured() && service.definition().host() == LinkedService.Host.LIVY),
+                        yarn.isDown()
+                                || (cluster.yarn().configured()
+                                        && service.definition().host() == LinkedService.Host.LIVY),
                         yarnAnswers ? "it answers" : yarn.cause() + "; without YARN, Livy's word is final"));
     }
 }

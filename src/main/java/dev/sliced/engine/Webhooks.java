@@ -1,9 +1,9 @@
 package dev.sliced.engine;
 
-import dev.sliced.catalog.SecretFiles;
-import dev.sliced.catalog.Stored;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.sliced.catalog.SecretFiles;
+import dev.sliced.catalog.Stored;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Answer;
 import dev.sliced.outbound.Http;
@@ -20,14 +20,15 @@ import org.springframework.stereotype.Component;
 /** Posts a message, signed with HMAC-SHA256 over its id, the time and its body. */
 @Component
 record Webhooks(Http http, Clock clock, Settings settings, Connections connections) {
-/** Returns why it was not taken. */
-Optional<String> send(Stored<LinkedService.Webhook> webhook, UUID id, String body) {
-    try {
-        return send(connections.filled(webhook), id, body);
-    } catch (SecretFiles.Unreadable e) {
-        return Optional.of(String.valueOf(e.getMessage()));
+    /** Returns why it was not taken. */
+    Optional<String> send(Stored<LinkedService.Webhook> webhook, UUID id, String body) {
+        try {
+            return send(connections.filled(webhook), id, body);
+        } catch (SecretFiles.Unreadable e) {
+            return Optional.of(String.valueOf(e.getMessage()));
+        }
     }
-}
+
     private Optional<String> send(LinkedService.Webhook webhook, UUID id, String body) {
         String time = Long.toString(clock.instant().getEpochSecond());
         byte[] signature = new HmacUtils(

@@ -48,10 +48,10 @@ public final class Home {
     }
 
     private boolean keepsLocalState() {
-    return !setting("sliced.local-state").orElse("true").equalsIgnoreCase("false");
-}
+        return !setting("sliced.local-state").orElse("true").equalsIgnoreCase("false");
+    }
 
-public String adminToken() {
+    public String adminToken() {
         return setting("sliced.admin-token").orElseGet(() -> generated("admin-token", HexFormat.of()::formatHex));
     }
 
@@ -69,10 +69,10 @@ public String adminToken() {
     /** The content of a file that only its owner can read. If the file is missing, it gets 32 random bytes first. */
     String generated(String name, Function<byte[], String> encoding) {
         if (!keepsLocalState()) {
-    throw new BadSetting("SLICED_LOCAL_STATE is false, so nothing is generated and no embedded database starts."
-            + " Set SPRING_DATASOURCE_URL, SLICED_SECRET_KEY and SLICED_ADMIN_TOKEN.");
-}
-Path file = path.resolve(name);
+            throw new BadSetting("SLICED_LOCAL_STATE is false, so nothing is generated and no embedded database starts."
+                    + " Set SPRING_DATASOURCE_URL, SLICED_SECRET_KEY and SLICED_ADMIN_TOKEN.");
+        }
+        Path file = path.resolve(name);
         try {
             if (!Files.exists(file)) {
                 byte[] random = new byte[32];

@@ -1,8 +1,9 @@
 package dev.sliced.slice;
 
-import org.springframework.stereotype.Component;
 import java.time.Instant;
 import java.util.UUID;
+import org.springframework.stereotype.Component;
+
 /** Deletes old runs with their logs, and old alerts. Slices stay, and they alone decide what runs. */
 @Component
 public final class Pruning {

@@ -39,8 +39,8 @@ final class BlobStore implements Store {
 
     private final WorkloadIdentity identity;
 
-BlobStore(LinkedService.BlobAccount account, AzureTransport transport, WorkloadIdentity identity) {
-this.identity = identity;
+    BlobStore(LinkedService.BlobAccount account, AzureTransport transport, WorkloadIdentity identity) {
+        this.identity = identity;
         this.account = account;
         this.transport = transport;
     }
@@ -163,8 +163,8 @@ this.identity = identity;
                     // The engine retries, with its own pauses.
                     .retryOptions(new RequestRetryOptions(RetryPolicyType.FIXED, 1, (Duration) null, null, null, null));
             if (account.identity()) {
-    builder.credential(identity.credential());
-} else if (account.key() != null) {
+                builder.credential(identity.credential());
+            } else if (account.key() != null) {
                 builder.credential(new StorageSharedKeyCredential(
                         account.account(), account.key().value()));
             } else if (account.sas() != null) {

@@ -1,7 +1,7 @@
 package dev.sliced.storage;
 
-import dev.sliced.home.Home;
 import dev.sliced.definition.LinkedService;
+import dev.sliced.home.Home;
 import dev.sliced.outbound.Http;
 import java.time.Duration;
 import org.springframework.boot.context.properties.ConfigurationProperties;
@@ -19,10 +19,10 @@ public final class Stores {
 
     private final WorkloadIdentity identity;
 
-Stores(FileRoots roots, Http http, Settings settings, Home home) {
+    Stores(FileRoots roots, Http http, Settings settings, Home home) {
         this.roots = roots;
         this.transport = new AzureTransport(http, settings.callTimeout());
-this.identity = new WorkloadIdentity(home, transport);
+        this.identity = new WorkloadIdentity(home, transport);
     }
 
     /** Makes no call. A store is worth keeping, and safe to share. */

@@ -1,10 +1,11 @@
 package dev.sliced.storage;
 
+import com.azure.core.credential.TokenCredential;
 import com.azure.identity.AzureAuthorityHosts;
+import com.azure.identity.WorkloadIdentityCredentialBuilder;
 import dev.sliced.home.Home;
 import org.jspecify.annotations.Nullable;
-import com.azure.core.credential.TokenCredential;
-import com.azure.identity.WorkloadIdentityCredentialBuilder;
+
 /** The pod's Azure identity, from the variables that Azure's workload identity webhook sets. */
 final class WorkloadIdentity {
     private final Home home;
@@ -33,6 +34,7 @@ final class WorkloadIdentity {
     }
 
     private String setting(String name) {
-        return home.setting(name).orElseThrow(() -> new StoreOutage("there is no workload identity, because " + name + " is not set"));
+        return home.setting(name)
+                .orElseThrow(() -> new StoreOutage("there is no workload identity, because " + name + " is not set"));
     }
 }

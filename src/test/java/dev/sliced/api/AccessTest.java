@@ -1,34 +1,45 @@
 package dev.sliced.api;
 
-import dev.sliced.support.Api;
-import org.junit.jupiter.params.provider.Arguments;
-import java.time.Instant;
-import tools.jackson.databind.JsonNode;
-import java.util.List;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.sliced.support.Story;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import dev.sliced.support.Tour;
 import static dev.sliced.support.Definitions.hour;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.support.Api;
+import dev.sliced.support.Story;
+import dev.sliced.support.Tour;
+import java.time.Instant;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+import tools.jackson.databind.JsonNode;
+
 class AccessTest extends Story {
     private static final List<String> ROLES = List.of("reader", "operator", "admin");
 
     private static String alias(String path, String spelling) {
         return switch (spelling) {
-            case "long" -> path.replaceFirst("^/factories", "/subscriptions/s/resourcegroups/g/providers/Microsoft.DataFactory/datafactories")
-                    .replace("/pipelines", "/datapipelines").replace("/datasets", "/tables");
-            case "odd" -> path.replace("/factories/test", "/FACTORIES/T%65st").replace("/tokens", "/Tokens").replaceFirst("(?=\\?|$)", "/");
+            case "long" ->
+                path.replaceFirst(
+                                "^/factories",
+                                "/subscriptions/s/resourcegroups/g/providers/Microsoft.DataFactory/datafactories")
+                        .replace("/pipelines", "/datapipelines")
+                        .replace("/datasets", "/tables");
+            case "odd" ->
+                path.replace("/factories/test", "/FACTORIES/T%65st")
+                        .replace("/tokens", "/Tokens")
+                        .replaceFirst("(?=\\?|$)", "/");
             default -> path;
         };
     }
 
     static Stream<Arguments> callers() {
-        return ROLES.stream().flatMap(role -> Stream.of(null, "test", "other")
-                .flatMap(factory -> Stream.of("short", "long", "odd").map(spelling -> Arguments.of(role, factory, spelling))));
+        return ROLES.stream()
+                .flatMap(role -> Stream.of(null, "test", "other")
+                        .flatMap(factory -> Stream.of("short", "long", "odd")
+                                .map(spelling -> Arguments.of(role, factory, spelling))));
     }
 
     /** {@code OpenApiTest} proves that the tour misses no route. */
@@ -40,8 +51,12 @@ class AccessTest extends Story {
         Api caller = as(role, factory);
         for (Tour.Call call : Tour.CALLS) {
             String path = alias(call.path().replace("RUN", run), spelling);
-            boolean inReach = factory == null || call.path().equals("/factories") || call.path().startsWith("/factories/" + factory);
-            api.with("Authorization", null).send(call.method(), path, call.body()).refused(401);
+            boolean inReach = factory == null
+                    || call.path().equals("/factories")
+                    || call.path().startsWith("/factories/" + factory);
+            api.with("Authorization", null)
+                    .send(call.method(), path, call.body())
+                    .refused(401);
             Api.Reply reply = caller.send(call.method(), path, call.body());
             if (inReach && ROLES.indexOf(role) >= ROLES.indexOf(call.role())) {
                 assertThat(reply.status()).as("%s: %s", call, reply.text()).isBetween(200, 299);
@@ -72,7 +87,8 @@ class AccessTest extends Story {
         put("/factories/other", "");
         Api bound = as("admin", "test");
         String token = bound.headers().get("Authorization").substring("Bearer sliced_".length());
-        assertThat(DATABASE.jdbc().queryForObject("SELECT t::text FROM api_token t", String.class)).doesNotContain(token);
+        assertThat(DATABASE.jdbc().queryForObject("SELECT t::text FROM api_token t", String.class))
+                .doesNotContain(token);
         assertThat(api.get("/tokens").text()).doesNotContain(token);
         assertThat(Api.column(bound.all("/factories"), "name")).containsExactly("test");
         bound.get("/actuator/prometheus").refused(403);
@@ -94,8 +110,11 @@ class AccessTest extends Story {
         api.put("pipelines/p", "{}").refused(400);
         produce(1, "");
 
-        assertThat(api.all("audit?top=2")).allMatch(entry -> Instant.parse(entry.path("at").asString()).isAfter(hour(24)))
-                .map(entry -> Stream.of("actor", "action", "target", "detail").map(field -> entry.path(field).asString()).collect(joining(" ")))
+        assertThat(api.all("audit?top=2"))
+                .allMatch(entry -> Instant.parse(entry.path("at").asString()).isAfter(hour(24)))
+                .map(entry -> Stream.of("actor", "action", "target", "detail")
+                        .map(field -> entry.path(field).asString())
+                        .collect(joining(" ")))
                 .startsWith(
                         "admin Change pipelines/p version 2",
                         "token:operator Pause pipelines/p version 1",

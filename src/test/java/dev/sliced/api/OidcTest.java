@@ -1,31 +1,33 @@
 package dev.sliced.api;
 
-import org.junit.jupiter.api.AfterAll;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.JWSAlgorithm;
+import com.nimbusds.jose.JWSHeader;
+import com.nimbusds.jose.crypto.RSASSASigner;
+import com.nimbusds.jose.jwk.JWKSet;
+import com.nimbusds.jose.jwk.RSAKey;
+import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
+import com.nimbusds.jwt.JWTClaimsSet;
+import com.nimbusds.jwt.PlainJWT;
+import com.nimbusds.jwt.SignedJWT;
+import dev.sliced.fake.Receiver;
 import dev.sliced.support.Api;
-import org.junit.jupiter.api.BeforeAll;
+import dev.sliced.support.Replica;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.TestDatabase;
+import java.text.ParseException;
 import java.time.Clock;
 import java.util.Collections;
 import java.util.HashMap;
-import com.nimbusds.jose.JOSEException;
-import com.nimbusds.jose.jwk.JWKSet;
-import com.nimbusds.jose.JWSAlgorithm;
-import com.nimbusds.jose.JWSHeader;
-import com.nimbusds.jwt.JWTClaimsSet;
 import java.util.List;
 import java.util.Map;
-import java.text.ParseException;
-import com.nimbusds.jwt.PlainJWT;
-import java.security.interfaces.RSAKey;
-import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
-import com.nimbusds.jose.crypto.RSASSASigner;
-import dev.sliced.fake.Receiver;
-import dev.sliced.support.Replica;
-import dev.sliced.support.Scratch;
-import com.nimbusds.jwt.SignedJWT;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import dev.sliced.support.TestDatabase;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class OidcTest {
     private static RSAKey key;
     private static Receiver keys;
@@ -37,9 +39,19 @@ class OidcTest {
         key = new RSAKeyGenerator(2048).keyID("one").generate();
         keys = new Receiver(new JWKSet(key).toJSONObject());
         provider = new Receiver(Map.of("jwks_uri", keys.url() + "/keys"));
-        service = Replica.start(TestDatabase.create(), Clock.systemUTC(), Scratch.folder("files"),
-                Map.of("SLICED_OIDC_ISSUER", provider.url(), "SLICED_OIDC_AUDIENCE", "sliced", "SLICED_OIDC_ROLES_CLAIM", "access.roles"));
-        Stream.of("sales", "other").forEach(name -> service.api(name).put("", "").ok());
+        service = Replica.start(
+                TestDatabase.create(),
+                Clock.systemUTC(),
+                Scratch.folder("files"),
+                Map.of(
+                        "SLICED_OIDC_ISSUER",
+                        provider.url(),
+                        "SLICED_OIDC_AUDIENCE",
+                        "sliced",
+                        "SLICED_OIDC_ROLES_CLAIM",
+                        "access.roles"));
+        Stream.of("sales", "other")
+                .forEach(name -> service.api(name).put("", "").ok());
     }
 
     @AfterAll
@@ -50,14 +62,24 @@ class OidcTest {
     }
 
     private static JWTClaimsSet claims(Map<String, Object> changes) throws ParseException {
-        Map<String, Object> claims = new HashMap<>(Map.of("iss", provider.url(), "aud", "sliced", "sub", "deployer", "exp", 4_000_000_000L,
-                "access", Map.of("roles", List.of("unrelated", "Operator:sales", "reader"))));
+        Map<String, Object> claims = new HashMap<>(Map.of(
+                "iss",
+                provider.url(),
+                "aud",
+                "sliced",
+                "sub",
+                "deployer",
+                "exp",
+                4_000_000_000L,
+                "access",
+                Map.of("roles", List.of("unrelated", "Operator:sales", "reader"))));
         claims.putAll(changes);
         return JWTClaimsSet.parse(claims);
     }
 
     private static Api signed(RSAKey signer, Map<String, Object> changes) throws JOSEException, ParseException {
-        SignedJWT token = new SignedJWT(new JWSHeader.Builder(JWSAlgorithm.RS256).keyID("one").build(), claims(changes));
+        SignedJWT token = new SignedJWT(
+                new JWSHeader.Builder(JWSAlgorithm.RS256).keyID("one").build(), claims(changes));
         token.sign(new RSASSASigner(signer));
         return service.api("sales").with("Authorization", "Bearer " + token.serialize());
     }
@@ -80,6 +102,9 @@ class OidcTest {
         signed(key, Map.of("exp", 1_700_000_000L)).get("status").refused(401);
         signed(key, Collections.singletonMap("exp", null)).get("status").refused(401);
         signed(new RSAKeyGenerator(2048).generate(), Map.of()).get("status").refused(401);
-        service.api("sales").with("Authorization", "Bearer " + new PlainJWT(claims(Map.of())).serialize()).get("status").refused(401);
+        service.api("sales")
+                .with("Authorization", "Bearer " + new PlainJWT(claims(Map.of())).serialize())
+                .get("status")
+                .refused(401);
     }
 }

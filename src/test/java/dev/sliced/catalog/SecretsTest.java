@@ -1,26 +1,31 @@
 package dev.sliced.catalog;
 
-import dev.sliced.support.Api;
-import java.util.Base64;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.time.Duration;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.util.Map;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import dev.sliced.support.Replica;
-import dev.sliced.support.Scratch;
-import dev.sliced.support.Story;
-import org.junit.jupiter.api.Test;
-import dev.sliced.support.TestDatabase;
 import static dev.sliced.support.Definitions.service;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.sliced.support.Api;
+import dev.sliced.support.Replica;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Story;
+import dev.sliced.support.TestDatabase;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 class SecretsTest extends Story {
     private String lastToken() {
-        return List.copyOf(cluster.requests).get(cluster.requests.size() - 1).headers().get("Authorization");
+        return List.copyOf(cluster.requests)
+                .get(cluster.requests.size() - 1)
+                .headers()
+                .get("Authorization");
     }
 
     @Test
@@ -29,12 +34,14 @@ class SecretsTest extends Story {
         useCluster("token:{file:'livy-token'}");
         produce(1, "");
         assertThat(lastToken()).isEqualTo("Bearer first");
-        assertThat(api.get("linkedservices/spark").at("/properties/typeProperties/token/file")).isEqualTo("livy-token");
+        assertThat(api.get("linkedservices/spark").at("/properties/typeProperties/token/file"))
+                .isEqualTo("livy-token");
 
         Files.delete(file);
         poll();
         produce(2, "");
-        assertThat(slice("out", 1).path("reason").asString()).contains("spark is unavailable", "secret file livy-token is missing");
+        assertThat(slice("out", 1).path("reason").asString())
+                .contains("spark is unavailable", "secret file livy-token is missing");
         Scratch.write(file, "second");
         pass(Duration.ofSeconds(30));
         assertThat(runStatuses("out")).containsExactly("Succeeded", "Succeeded");
@@ -42,13 +49,20 @@ class SecretsTest extends Story {
     }
 
     @ParameterizedTest
-    @CsvSource({"../outside, plain name", "escape, inside SLICED_SECRETS_DIR", "absent, is missing", "not-a-connection, does not fit"})
+    @CsvSource({
+        "../outside, plain name",
+        "escape, inside SLICED_SECRETS_DIR",
+        "absent, is missing",
+        "not-a-connection, does not fit"
+    })
     void aReferenceCannotLeaveTheFolderAndNoErrorShowsAContent(String name, String cause) throws IOException {
         Files.deleteIfExists(SECRETS.resolve("escape"));
         Files.createSymbolicLink(SECRETS.resolve("escape"), Scratch.write(store.resolve("outside"), "MARKER"));
         Scratch.write(SECRETS.resolve("not-a-connection"), "MARKER");
-        assertThat(api.put("linkedservices/blob", service("AzureStorage", "connectionString:{file:'" + name + "'}")).refused(400))
-                .contains(cause).doesNotContain("MARKER");
+        assertThat(api.put("linkedservices/blob", service("AzureStorage", "connectionString:{file:'" + name + "'}"))
+                        .refused(400))
+                .contains(cause)
+                .doesNotContain("MARKER");
     }
 
     @Test
@@ -59,7 +73,8 @@ class SecretsTest extends Story {
         String export = bound.get("export").text();
         bound.post("apply", export).ok();
         bound.post("apply", export.replace(cluster.url(), "http://127.0.0.1:9")).refused(403);
-        bound.put("linkedservices/blob", service("AzureStorage", "serviceEndpoint:'https://127.0.0.1:9/account'")).refused(403);
+        bound.put("linkedservices/blob", service("AzureStorage", "serviceEndpoint:'https://127.0.0.1:9/account'"))
+                .refused(403);
     }
 
     @ParameterizedTest
@@ -74,22 +89,37 @@ class SecretsTest extends Story {
     void aMaskKeepsItsSecretOnlyAtTheSameAddress(String type, String settings) {
         String masked = put("linkedservices/s", service(type, settings)).text();
         assertThat(put("linkedservices/s", masked).at("/properties/version")).isEqualTo("1");
-        assertThat(api.put("linkedservices/s", masked.replace("one.example", "two.example")).refused(400)).contains("address is unchanged");
+        assertThat(api.put("linkedservices/s", masked.replace("one.example", "two.example"))
+                        .refused(400))
+                .contains("address is unchanged");
     }
 
     @Test
     void aWrongKeyStopsTheStartAndASpareKeyRotates() {
         TestDatabase database = TestDatabase.create();
         String oldKey = database.environment().get("SLICED_SECRET_KEY");
-        Map<String, String> newKey = Map.of("SLICED_SECRET_KEY", Base64.getEncoder().encodeToString(new byte[32]));
+        Map<String, String> newKey =
+                Map.of("SLICED_SECRET_KEY", Base64.getEncoder().encodeToString(new byte[32]));
         try (Replica first = Replica.start(database, clock, FILES, Map.of())) {
             first.api("kept").put("", "").ok();
-            first.api("kept").put("linkedservices/sql", service("AzureSqlDatabase", "connectionString:'Server=s'")).ok();
+            first.api("kept")
+                    .put("linkedservices/sql", service("AzureSqlDatabase", "connectionString:'Server=s'"))
+                    .ok();
         }
-        assertThatThrownBy(() -> Replica.start(database, clock, FILES, newKey)).rootCause()
+        assertThatThrownBy(() -> Replica.start(database, clock, FILES, newKey))
+                .rootCause()
                 .hasMessageContaining("SLICED_SECRET_KEY is not the key that encrypted this database");
 
-        Replica.start(database, clock, FILES, Map.of("SLICED_SECRET_KEY", newKey.get("SLICED_SECRET_KEY"), "SLICED_SPARE_SECRET_KEYS", oldKey)).close();
+        Replica.start(
+                        database,
+                        clock,
+                        FILES,
+                        Map.of(
+                                "SLICED_SECRET_KEY",
+                                newKey.get("SLICED_SECRET_KEY"),
+                                "SLICED_SPARE_SECRET_KEYS",
+                                oldKey))
+                .close();
         try (Replica rotated = Replica.start(database, clock, FILES, newKey)) {
             assertThat(rotated.api("kept").get("linkedservices/sql").text()).contains("Server=s");
         }

@@ -56,7 +56,8 @@ abstract class ClusterContract {
                         Clock.systemUTC(),
                         Duration.ofMinutes(1),
                         Duration.ofMinutes(1),
-                        (server, method, status) -> {}, null));
+                        (server, method, status) -> {},
+                        null));
         livy = client.livy();
         yarn = client.yarn();
     }

@@ -1,23 +1,47 @@
 package dev.sliced.deploy;
 
-import dev.sliced.support.Api;
-import java.util.Base64;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toMap;
+
 import com.marcnuri.helm.Helm;
-import tools.jackson.databind.JsonNode;
+import com.marcnuri.helm.TemplateCommand;
+import dev.sliced.support.Api;
+import dev.sliced.support.Scratch;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.nio.file.Path;
 import java.util.stream.StreamSupport;
-import com.marcnuri.helm.TemplateCommand;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.stream.Collectors.toMap;
+import org.springframework.util.FileSystemUtils;
+import org.yaml.snakeyaml.Yaml;
+import tools.jackson.databind.JsonNode;
+
 /** The chart as Helm itself renders it. */
 record Chart(String yaml) {
-    static final Path FOLDER = Path.of("helm/sliced");
+    static final Path FOLDER = copy();
+
+    /** This Helm's template leaves hooks out, so the copy's test pod is an ordinary one. */
+    static Path copy() {
+        Path copy = Scratch.folder("chart").resolve("sliced");
+        try {
+            FileSystemUtils.copyRecursively(Path.of("helm/sliced"), copy);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        Path test = copy.resolve("templates/tests/api.yaml");
+        Scratch.write(test, Scratch.read(test).replace("helm.sh/hook", "hook"));
+        return copy;
+    }
 
     static TemplateCommand template(String values) {
-        return new Helm(FOLDER).template().withName("prod").withNamespace("data").withValuesFile(FOLDER.resolve("ci/" + values + ".yaml"));
+        return new Helm(FOLDER)
+                .template()
+                .withName("prod")
+                .withNamespace("data")
+                .withValuesFile(FOLDER.resolve("ci/" + values + ".yaml"));
     }
 
     static Chart of(String values) {
@@ -25,7 +49,10 @@ record Chart(String yaml) {
     }
 
     static List<JsonNode> documents(String yaml) {
-        return StreamSupport.stream(new Yaml().loadAll(yaml).spliterator(), false).filter(Objects::nonNull).<JsonNode>map(Api.JSON::valueToTree).toList();
+        return StreamSupport.stream(new Yaml().loadAll(yaml).spliterator(), false)
+                .filter(Objects::nonNull)
+                .<JsonNode>map(Api.JSON::valueToTree)
+                .toList();
     }
 
     List<String> kinds() {
@@ -42,9 +69,20 @@ record Chart(String yaml) {
 
     /** As the kubelet would set it. */
     Map<String, String> environment(JsonNode container) {
-        return container.path("env").valueStream().collect(toMap(
-                variable -> variable.path("name").asString(),
-                variable -> variable.has("value") ? variable.path("value").asString() : new String(Base64.getDecoder().decode(
-                        one("Secret").path("data").path(variable.at("/valueFrom/secretKeyRef/key").asString()).asString()), UTF_8)));
+        return container
+                .path("env")
+                .valueStream()
+                .collect(toMap(
+                        variable -> variable.path("name").asString(),
+                        variable -> variable.has("value")
+                                ? variable.path("value").asString()
+                                : new String(
+                                        Base64.getDecoder()
+                                                .decode(one("Secret")
+                                                        .path("data")
+                                                        .path(variable.at("/valueFrom/secretKeyRef/key")
+                                                                .asString())
+                                                        .asString()),
+                                        UTF_8)));
     }
 }

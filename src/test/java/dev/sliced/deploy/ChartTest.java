@@ -1,58 +1,71 @@
 package dev.sliced.deploy;
 
-import dev.sliced.support.Api;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.springframework.util.FileSystemUtils;
-import com.marcnuri.helm.Helm;
-import java.io.IOException;
-import tools.jackson.databind.JsonNode;
-import com.marcnuri.helm.LintResult;
-import java.util.List;
-import java.util.Map;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import dev.sliced.support.Scratch;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.marcnuri.helm.Helm;
+import com.marcnuri.helm.LintResult;
+import dev.sliced.support.Api;
+import dev.sliced.support.Scratch;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.JsonNode;
+
 class ChartTest {
     /** Also leaves the manifests in target/manifests, which CI holds against Kubernetes' schemas. */
     @ParameterizedTest
     @ValueSource(strings = {"least", "single", "everything"})
-    void lintsAndRendersRestrictedPods(String values) throws IOException {
+    void lintsAndRendersRestrictedPods(String values) {
         // This Helm's lint takes no values, so they become the defaults of a copy.
-        Path copy = Scratch.folder("chart").resolve("sliced");
-        FileSystemUtils.copyRecursively(Chart.FOLDER, copy);
-        JsonNode merged = Api.JSON.readerForUpdating(Chart.documents(Scratch.read(copy.resolve("values.yaml"))).get(0))
-                .readValue(Chart.documents(Scratch.read(copy.resolve("ci/" + values + ".yaml"))).get(0));
+        Path copy = Chart.copy();
+        JsonNode merged = Api.JSON
+                .readerForUpdating(Chart.documents(Scratch.read(copy.resolve("values.yaml")))
+                        .get(0))
+                .readValue(Chart.documents(Scratch.read(copy.resolve("ci/" + values + ".yaml")))
+                        .get(0));
         Scratch.write(copy.resolve("values.yaml"), merged.toString());
         LintResult lint = new Helm(copy).lint().strict().call();
         assertThat(lint.isFailed()).as("%s", lint.getMessages()).isFalse();
 
         Chart chart = Chart.of(values);
         Scratch.write(Path.of("target/manifests", values + ".yaml"), chart.yaml());
-        for (JsonNode pod : List.of(chart.one("Deployment").at("/spec/template/spec"), chart.one("Pod").path("spec"))) {
-            assertThat(pod.path("securityContext").toString()).contains("\"runAsNonRoot\":true", "\"type\":\"RuntimeDefault\"");
+        for (JsonNode pod : List.of(
+                chart.one("Deployment").at("/spec/template/spec"),
+                chart.one("Pod").path("spec"))) {
+            assertThat(pod.path("securityContext").toString())
+                    .contains("\"runAsNonRoot\":true", "\"type\":\"RuntimeDefault\"");
             assertThat(pod.at("/containers/0/securityContext").toString())
-                    .contains("\"allowPrivilegeEscalation\":false", "\"readOnlyRootFilesystem\":true", "\"drop\":[\"ALL\"]");
+                    .contains(
+                            "\"allowPrivilegeEscalation\":false",
+                            "\"readOnlyRootFilesystem\":true",
+                            "\"drop\":[\"ALL\"]");
             assertThat(pod.toString()).doesNotContain("hostPath", "hostNetwork", "hostPort", "privileged");
         }
     }
 
     @Test
     void theOptionalPartsComeOnlyWhenAskedFor() {
-        assertThat(Chart.of("least").kinds()).containsExactlyInAnyOrder("Deployment", "Service", "ServiceAccount", "Secret", "PodDisruptionBudget", "Pod");
-        assertThat(Chart.of("least").one("Deployment").at("/spec/replicas").asInt()).isEqualTo(2);
+        assertThat(Chart.of("least").kinds())
+                .containsExactlyInAnyOrder(
+                        "Deployment", "Service", "ServiceAccount", "Secret", "PodDisruptionBudget", "Pod");
+        assertThat(Chart.of("least").one("Deployment").at("/spec/replicas").asInt())
+                .isEqualTo(2);
         assertThat(Chart.of("single").kinds()).doesNotContain("Secret", "PodDisruptionBudget", "ConfigMap");
         Chart everything = Chart.of("everything");
-        assertThat(everything.kinds()).contains("Ingress", "NetworkPolicy", "ServiceMonitor", "PrometheusRule", "ConfigMap");
-        assertThat(everything.environment(everything.container())).containsAllEntriesOf(Map.of(
-                "SPRING_DATASOURCE_PASSWORD", "it's: \"odd\"",
-                "SLICED_MAX_DUE_WINDOWS", "20000000",
-                "SLICED_ALLOWED_HOSTS", "login.example,*.cluster.example",
-                "SLICED_OIDC_AUDIENCE", "sliced",
-                "SLICED_CA_FILE", "/etc/sliced/ca/ca.crt"));
+        assertThat(everything.kinds())
+                .contains("Ingress", "NetworkPolicy", "ServiceMonitor", "PrometheusRule", "ConfigMap");
+        assertThat(everything.environment(everything.container()))
+                .containsAllEntriesOf(Map.of(
+                        "SPRING_DATASOURCE_PASSWORD", "it's: \"odd\"",
+                        "SLICED_MAX_DUE_WINDOWS", "20000000",
+                        "SLICED_ALLOWED_HOSTS", "login.example,*.cluster.example",
+                        "SLICED_OIDC_AUDIENCE", "sliced",
+                        "SLICED_CA_FILE", "/etc/sliced/ca/ca.crt"));
     }
 
     @ParameterizedTest
@@ -64,6 +77,7 @@ class ChartTest {
         "replicas, 3, replicas is not allowed"
     })
     void aMissingOrMisspeltValueFailsTheInstall(String name, String value, String message) {
-        assertThatThrownBy(() -> Chart.template("least").set(name, value).call()).hasMessageContaining(message);
+        assertThatThrownBy(() -> Chart.template("least").set(name, value).call())
+                .hasMessageContaining(message);
     }
 }

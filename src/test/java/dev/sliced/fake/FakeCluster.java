@@ -181,9 +181,15 @@ public final class FakeCluster extends TestServer {
             if (held.job() != null && !held.job().deafToLivysKill && !"dead".equals(held.job().livySays)) {
                 held.job().kill();
             }
+            if (held.job() != null) {
+                held.job().deleted = clock.instant();
+            }
             batches.remove(held.id());
             byName.remove(held.name());
             return Response.json(200, Map.of("msg", "deleted"));
+        }
+        if (path.length == 4 && path[3].equals("state")) {
+            return Response.json(200, Map.of("id", held.id(), "state", state(held.job())));
         }
         return Response.json(
                 200,

@@ -12,7 +12,8 @@ public final class FakeJob {
     public final int batchId;
     public final String appId;
     public final Instant started;
-    public final long startedNanos = System.nanoTime();
+    /** When its batch was deleted, which Sliced does once the outcome is committed. */
+    public volatile Instant deleted;
 
     /** If set, Livy reports this state whatever the truth is. */
     public volatile String livySays;

@@ -1,27 +1,33 @@
 package dev.sliced.storage;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import dev.sliced.support.Scratch;
-import dev.sliced.support.Story;
-import org.junit.jupiter.api.Test;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static dev.sliced.support.Definitions.service;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Story;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 class FileRootsTest extends Story {
-    private final Path outside = Scratch.write(Scratch.folder("outside").resolve("main.jar"), "jar").getParent();
+    private final Path outside =
+            Scratch.write(Scratch.folder("outside").resolve("main.jar"), "jar").getParent();
 
     @Test
     void aStoreCannotLieOutsideTheRoots() throws IOException {
         Path link = Files.createSymbolicLink(store.resolve("link"), outside);
-        assertThat(List.of(outside, link, link.resolve("new"), store.resolve("../.."), FILES + "-beside")).allSatisfy(host ->
-                assertThat(api.put("linkedservices/s", service("OnPremisesFileServer", "host:'" + host + "'")).refused(400)).contains("SLICED_FILE_ROOTS"));
+        assertThat(List.of(outside, link, link.resolve("new"), store.resolve("../.."), FILES + "-beside"))
+                .allSatisfy(host -> assertThat(
+                                api.put("linkedservices/s", service("OnPremisesFileServer", "host:'" + host + "'"))
+                                        .refused(400))
+                        .contains("SLICED_FILE_ROOTS"));
     }
 
     @ParameterizedTest
@@ -39,7 +45,12 @@ class FileRootsTest extends Story {
     void noLogIsWrittenThroughALink() throws IOException {
         Files.createSymbolicLink(store.resolve("job/logs"), outside);
         hourly("out");
-        put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", "", "rootPath:'job', entryFilePath:'main.jar', getDebugInfo:'Always'")));
+        put(
+                "pipelines/p",
+                pipeline(
+                        hour(0),
+                        hour(1),
+                        activity("", "out", "", "rootPath:'job', entryFilePath:'main.jar', getDebugInfo:'Always'")));
         assertThat(states("out")).containsExactly("Ready");
         assertThat(outside.toFile().list()).containsExactly("main.jar");
     }

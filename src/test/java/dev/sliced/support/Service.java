@@ -15,10 +15,10 @@ public record Service(Child process, int port) implements AutoCloseable {
 
     /** Does not wait for it. The heap is the smallest that Sliced promises to work in. */
     public static Service launch(Path folder, Map<String, String> settings, String... javaOptions) {
-    return launch(JAR, folder, settings, javaOptions);
-}
+        return launch(JAR, folder, settings, javaOptions);
+    }
 
-public static Service launch(String jar, Path folder, Map<String, String> settings, String... javaOptions) {
+    public static Service launch(String jar, Path folder, Map<String, String> settings, String... javaOptions) {
         Map<String, String> environment = new HashMap<>(Map.of("SLICED_ADMIN_TOKEN", Api.TOKEN));
         environment.putAll(settings);
         int port =

@@ -30,7 +30,8 @@ public abstract class Story {
     protected static final Path FILES = Scratch.folder("files");
     protected static final TestDatabase DATABASE = TestDatabase.create();
     protected static final Path SECRETS = Scratch.folder("secrets");
-protected static final Replica service = Replica.start(DATABASE, clock, FILES, Map.of("SLICED_SECRETS_DIR", SECRETS.toString()));
+    protected static final Replica service =
+            Replica.start(DATABASE, clock, FILES, Map.of("SLICED_SECRETS_DIR", SECRETS.toString()));
 
     private static final AtomicInteger STORIES = new AtomicInteger();
 
@@ -82,12 +83,19 @@ protected static final Replica service = Replica.start(DATABASE, clock, FILES, M
     }
 
     /** The API with a new token. Without a factory, it is for all. */
-protected Api as(String role, String factory) {
-    return api.with("Authorization", "Bearer " + api.post("/tokens",
-            "{name:'%s', role:'%1$s', factory:%s}".formatted(role, factory == null ? null : "'" + factory + "'")).ok().at("/token"));
-}
+    protected Api as(String role, String factory) {
+        return api.with(
+                "Authorization",
+                "Bearer "
+                        + api.post(
+                                        "/tokens",
+                                        "{name:'%s', role:'%1$s', factory:%s}"
+                                                .formatted(role, factory == null ? null : "'" + factory + "'"))
+                                .ok()
+                                .at("/token"));
+    }
 
-protected void hourly(String... names) {
+    protected void hourly(String... names) {
         Arrays.stream(names).forEach(name -> put("datasets/" + name, dataset(name, HOURLY, "")));
     }
 

@@ -55,7 +55,12 @@ public final class Tour {
                     "operator POST F/runs/RUN/cancel?force=true",
                     "operator POST F/rerun",
                     "operator PUT F/datasets/out/slices/setstatus" + SLICE + " {SliceState:'Skipped'}",
-                    "reader GET F/audit", "admin GET /audit", "admin POST /tokens {name:'spare',role:'reader',factory:'test'}", "admin GET /tokens", "admin DELETE /tokens/spare", "admin DELETE F")
+                    "reader GET F/audit",
+                    "admin GET /audit",
+                    "admin POST /tokens {name:'spare',role:'reader',factory:'test'}",
+                    "admin GET /tokens",
+                    "admin DELETE /tokens/spare",
+                    "admin DELETE F")
             .map(line -> (line + " ").split(" ", 4))
             .map(words ->
                     new Call(words[0], words[1], words[2].replaceFirst("^F", "/factories/test"), words[3].strip()))

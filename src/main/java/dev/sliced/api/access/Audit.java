@@ -1,14 +1,15 @@
 package dev.sliced.api.access;
 
-import java.time.Clock;
-import org.springframework.stereotype.Component;
 import dev.sliced.catalog.Factory;
+import dev.sliced.slice.Sql;
+import dev.sliced.text.Row;
+import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import dev.sliced.text.Row;
-import dev.sliced.slice.Sql;
+import org.springframework.stereotype.Component;
+
 /** Who did what. Call it in the transaction of the act, so that neither exists without the other. */
 @Component
 public final class Audit {
@@ -19,15 +20,28 @@ public final class Audit {
 
     private static final String NEWEST = "SELECT * FROM audit WHERE id < :before AND %s ORDER BY id DESC LIMIT :limit";
 
-    public enum Action { CREATE, CHANGE, DELETE, PAUSE, RESUME, TERMINATE, RERUN, SET_STATUS, CANCEL }
+    public enum Action {
+        CREATE,
+        CHANGE,
+        DELETE,
+        PAUSE,
+        RESUME,
+        TERMINATE,
+        RERUN,
+        SET_STATUS,
+        CANCEL
+    }
 
     /** {@code detail} holds no property of a definition, since those may be secret. */
     public record Act(Action action, String target, String detail) {}
 
-    record AuditEntry(long id, Instant at, String actor, @Nullable String factory, String action, String target, String detail) implements Row {
+    record AuditEntry(
+            long id, Instant at, String actor, @Nullable String factory, String action, String target, String detail)
+            implements Row {
         @Override
         public Map<String, String> cells() {
-            return Row.of("TIME", at, "WHO", actor, "FACTORY", factory, "ACTION", action, "TARGET", target, "DETAIL", detail);
+            return Row.of(
+                    "TIME", at, "WHO", actor, "FACTORY", factory, "ACTION", action, "TARGET", target, "DETAIL", detail);
         }
     }
 
@@ -44,12 +58,28 @@ public final class Audit {
     }
 
     public void note(@Nullable Factory factory, List<Act> acts) {
-        sql.updateRows(ADD, acts, "now", clock.instant(), "actor", Caller.current().name(),
-                "id", factory == null ? null : factory.id(), "factory", factory == null ? null : factory.name());
+        sql.updateRows(
+                ADD,
+                acts,
+                "now",
+                clock.instant(),
+                "actor",
+                Caller.current().name(),
+                "id",
+                factory == null ? null : factory.id(),
+                "factory",
+                factory == null ? null : factory.name());
     }
 
     List<AuditEntry> newest(@Nullable Long factoryId, long before, int limit) {
-        return sql.list(AuditEntry.class, NEWEST.formatted(factoryId == null ? "true" : "factory_id = :factory"),
-                "before", before, "factory", factoryId, "limit", limit);
+        return sql.list(
+                AuditEntry.class,
+                NEWEST.formatted(factoryId == null ? "true" : "factory_id = :factory"),
+                "before",
+                before,
+                "factory",
+                factoryId,
+                "limit",
+                limit);
     }
 }

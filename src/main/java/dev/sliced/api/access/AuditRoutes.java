@@ -1,12 +1,13 @@
 package dev.sliced.api.access;
 
-import dev.sliced.catalog.Catalog;
-import org.springframework.web.bind.annotation.GetMapping;
-import org.jspecify.annotations.Nullable;
 import dev.sliced.api.web.Page;
 import dev.sliced.api.web.Paging;
+import dev.sliced.catalog.Catalog;
+import org.jspecify.annotations.Nullable;
+import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RestController;
+
 @RestController
 record AuditRoutes(Audit audit, Catalog catalog) {
     @GetMapping("/audit")
@@ -22,7 +23,10 @@ record AuditRoutes(Audit audit, Catalog catalog) {
 
     private Page<Audit.AuditEntry> page(@Nullable Long factoryId, Paging paging) {
         int size = paging.size(100);
-        return Page.of(audit.newest(factoryId, paging.position(Long::parseLong).orElse(Long.MAX_VALUE), size + 1),
-                size, entry -> Long.toString(entry.id()), entry -> entry);
+        return Page.of(
+                audit.newest(factoryId, paging.position(Long::parseLong).orElse(Long.MAX_VALUE), size + 1),
+                size,
+                entry -> Long.toString(entry.id()),
+                entry -> entry);
     }
 }

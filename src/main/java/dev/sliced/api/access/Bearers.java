@@ -1,26 +1,28 @@
 package dev.sliced.api.access;
 
-import org.springframework.security.core.Authentication;
-import org.springframework.security.core.AuthenticationException;
-import org.springframework.security.authentication.AuthenticationManager;
-import org.springframework.security.authentication.BadCredentialsException;
-import org.springframework.security.oauth2.server.resource.web.BearerTokenResolver;
-import org.springframework.stereotype.Component;
-import org.springframework.dao.DataAccessException;
-import org.apache.commons.lang3.exception.ExceptionUtils;
-import dev.sliced.home.Home;
-import org.springframework.http.HttpHeaders;
-import jakarta.servlet.http.HttpServletRequest;
-import org.springframework.security.oauth2.jwt.JwtException;
-import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.security.MessageDigest;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import org.springframework.security.authentication.UsernamePasswordAuthenticationToken;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.home.Home;
+import jakarta.servlet.http.HttpServletRequest;
+import java.security.MessageDigest;
+import java.util.List;
+import java.util.Optional;
+import org.apache.commons.lang3.exception.ExceptionUtils;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.dao.DataAccessException;
+import org.springframework.http.HttpHeaders;
+import org.springframework.security.authentication.AuthenticationManager;
+import org.springframework.security.authentication.BadCredentialsException;
+import org.springframework.security.authentication.UsernamePasswordAuthenticationToken;
+import org.springframework.security.core.Authentication;
+import org.springframework.security.core.AuthenticationException;
+import org.springframework.security.oauth2.jwt.JwtException;
+import org.springframework.security.oauth2.server.resource.web.BearerTokenResolver;
+import org.springframework.stereotype.Component;
+
 /** Turns a bearer token into a {@link Caller}: the admin token, an API token, or an OpenID Connect token. */
 @Component
 final class Bearers implements AuthenticationManager, BearerTokenResolver {
@@ -47,19 +49,25 @@ final class Bearers implements AuthenticationManager, BearerTokenResolver {
     @Override
     public @Nullable String resolve(HttpServletRequest request) {
         String header = requireNonNullElse(request.getHeader(HttpHeaders.AUTHORIZATION), "");
-        return header.matches("(?i)Bearer +\\S.*") && !request.getRequestURI().startsWith("/actuator/health") ? header.substring(7).strip() : null;
+        return header.matches("(?i)Bearer +\\S.*") && !request.getRequestURI().startsWith("/actuator/health")
+                ? header.substring(7).strip()
+                : null;
     }
 
     @Override
     public Authentication authenticate(Authentication bearer) {
         try {
             return UsernamePasswordAuthenticationToken.authenticated(
-                    caller(String.valueOf(bearer.getCredentials())).orElseThrow(() -> new BadCredentialsException("not a valid token")), null, List.of());
+                    caller(String.valueOf(bearer.getCredentials()))
+                            .orElseThrow(() -> new BadCredentialsException("not a valid token")),
+                    null,
+                    List.of());
         } catch (DataAccessException e) {
             throw new Unchecked("The token cannot be checked, because the database is unavailable. Try again.");
         } catch (JwtException e) {
             log.warn("Cannot get the OpenID Connect provider's keys: {}", ExceptionUtils.getRootCauseMessage(e));
-            throw new Unchecked("The token cannot be checked, because its provider's keys are out of reach. Try again.");
+            throw new Unchecked(
+                    "The token cannot be checked, because its provider's keys are out of reach. Try again.");
         }
     }
 
@@ -68,7 +76,9 @@ final class Bearers implements AuthenticationManager, BearerTokenResolver {
             return Optional.of(new Caller("admin", List.of(new Caller.Grant(Role.ADMIN, null))));
         }
         return token.startsWith(Tokens.PREFIX)
-                ? tokens.find(token).map(found -> new Caller("token:" + found.name(), List.of(new Caller.Grant(found.role(), found.factory()))))
+                ? tokens.find(token)
+                        .map(found -> new Caller(
+                                "token:" + found.name(), List.of(new Caller.Grant(found.role(), found.factory()))))
                 : oidc.caller(token);
     }
 }

@@ -1,21 +1,23 @@
 package dev.sliced.api.access;
 
-import tools.jackson.databind.node.ArrayNode;
-import dev.sliced.expression.Expression;
+import static java.util.Comparator.comparing;
+
 import dev.sliced.catalog.Factory;
-import java.util.stream.IntStream;
-import tools.jackson.databind.JsonNode;
-import org.jspecify.annotations.Nullable;
-import tools.jackson.databind.node.ObjectNode;
-import dev.sliced.slice.Run;
+import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
 import dev.sliced.definition.Secrets;
 import dev.sliced.definition.SparkJob;
-import dev.sliced.catalog.Stored;
-import java.util.stream.Stream;
-import tools.jackson.databind.node.StringNode;
-import dev.sliced.catalog.Task;
+import dev.sliced.expression.Expression;
+import dev.sliced.slice.Run;
 import dev.sliced.window.Window;
-import static java.util.Comparator.comparing;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.node.StringNode;
+
 /** Keeps a job's {@code arguments} and {@code sparkConfig} values, which often hold keys, from those who may only read. */
 public record Discretion(boolean hides) {
     // Anything shorter is no key, and would blank out every "true" and "1" of a log.
@@ -56,7 +58,8 @@ public record Discretion(boolean hides) {
     /** A run of an earlier version had arguments that are not known any more, so none of its words can be shown. */
     public @Nullable String said(@Nullable String text, Factory factory, Run run) {
         Task task = factory.task(new Task.Key(run.pipelineId(), run.span().datasetId()))
-                .filter(current -> current.pipeline().version() == run.pipelineVersion()).orElse(null);
+                .filter(current -> current.pipeline().version() == run.pipelineVersion())
+                .orElse(null);
         return hides && text != null && task == null
                 ? "The pipeline has changed since this run, so its output needs the role operator."
                 : said(text, task, run.span().window());

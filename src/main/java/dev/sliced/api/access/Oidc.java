@@ -1,34 +1,35 @@
 package dev.sliced.api.access;
 
-import dev.sliced.outbound.Answer;
-import org.springframework.security.oauth2.jwt.BadJwtException;
+import com.nimbusds.jose.jwk.source.JWKSourceBuilder;
+import com.nimbusds.jose.util.ResourceRetriever;
+import dev.sliced.definition.Words;
 import dev.sliced.home.BadSetting;
-import org.springframework.stereotype.Component;
-import org.springframework.security.oauth2.core.DelegatingOAuth2TokenValidator;
-import java.time.Duration;
-import java.util.EnumSet;
 import dev.sliced.home.Home;
+import dev.sliced.outbound.Answer;
 import dev.sliced.outbound.Http;
 import java.io.IOException;
-import com.nimbusds.jose.jwk.source.JWKSourceBuilder;
-import tools.jackson.databind.json.JsonMapper;
-import tools.jackson.databind.JsonNode;
+import java.net.MalformedURLException;
+import java.net.URL;
+import java.time.Duration;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.springframework.security.oauth2.core.DelegatingOAuth2TokenValidator;
+import org.springframework.security.oauth2.jose.jws.SignatureAlgorithm;
+import org.springframework.security.oauth2.jwt.BadJwtException;
 import org.springframework.security.oauth2.jwt.Jwt;
 import org.springframework.security.oauth2.jwt.JwtAudienceValidator;
 import org.springframework.security.oauth2.jwt.JwtClaimValidator;
 import org.springframework.security.oauth2.jwt.JwtIssuerValidator;
 import org.springframework.security.oauth2.jwt.JwtTimestampValidator;
-import java.util.List;
-import java.net.MalformedURLException;
-import java.util.Map;
 import org.springframework.security.oauth2.jwt.NimbusJwtDecoder;
-import java.util.Objects;
-import java.util.Optional;
-import com.nimbusds.jose.util.ResourceRetriever;
-import org.springframework.security.oauth2.jose.jws.SignatureAlgorithm;
-import java.util.stream.Stream;
-import java.net.URL;
-import dev.sliced.definition.Words;
+import org.springframework.stereotype.Component;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
 /** Reads the bearer tokens of an OpenID Connect provider, if one is set. */
 @Component
 final class Oidc {
@@ -41,17 +42,21 @@ final class Oidc {
     Oidc(Home home, Http http) {
         this.http = http;
         this.rolesClaim = home.setting("sliced.oidc-roles-claim").orElse("roles");
-        this.decoder = home.setting("sliced.oidc-issuer").map(issuer -> decoder(
-                issuer,
-                home.setting("sliced.oidc-audience").orElseThrow(() -> new BadSetting(
-                        "SLICED_OIDC_ISSUER needs SLICED_OIDC_AUDIENCE, or tokens meant for any other service would count.")),
-                home.setting("sliced.oidc-jwks-url")));
+        this.decoder = home.setting("sliced.oidc-issuer")
+                .map(issuer -> decoder(
+                        issuer,
+                        home.setting("sliced.oidc-audience")
+                                .orElseThrow(
+                                        () -> new BadSetting(
+                                                "SLICED_OIDC_ISSUER needs SLICED_OIDC_AUDIENCE, or tokens meant for any other service would count.")),
+                        home.setting("sliced.oidc-jwks-url")));
     }
 
     /** Throws {@link JwtException} if the provider's keys cannot be had. */
     Optional<Caller> caller(String token) {
         try {
-            return decoder.map(reader -> reader.decode(token)).map(jwt -> new Caller("oidc:" + jwt.getSubject(), grants(jwt)));
+            return decoder.map(reader -> reader.decode(token))
+                    .map(jwt -> new Caller("oidc:" + jwt.getSubject(), grants(jwt)));
         } catch (BadJwtException e) {
             return Optional.empty();
         }
@@ -60,8 +65,11 @@ final class Oidc {
     /** A value is a role, or role:factory. Others are the provider's own business. */
     private List<Caller.Grant> grants(Jwt jwt) {
         JsonNode claims = JsonMapper.shared().valueToTree(jwt.getClaims());
-        JsonNode claim = claims.has(rolesClaim) ? claims.path(rolesClaim) : claims.at("/" + rolesClaim.replace('.', '/'));
-        Stream<String> values = claim.isArray() ? claim.valueStream().map(value -> value.asString("")) : Stream.of(claim.asString("").split(" "));
+        JsonNode claim =
+                claims.has(rolesClaim) ? claims.path(rolesClaim) : claims.at("/" + rolesClaim.replace('.', '/'));
+        Stream<String> values = claim.isArray()
+                ? claim.valueStream().map(value -> value.asString(""))
+                : Stream.of(claim.asString("").split(" "));
         return values.filter(value -> value.matches("(?i)(reader|operator|admin)(:.+)?"))
                 .map(value -> value.split(":", 2))
                 .map(parts -> new Caller.Grant(Words.parse(Role.class, parts[0]), parts.length > 1 ? parts[1] : null))
@@ -77,13 +85,26 @@ final class Oidc {
         }
         // The keys come through our own client, so that its guards and SLICED_CA_FILE hold here too.
         ResourceRetriever keys = url -> new com.nimbusds.jose.util.Resource(
-                fetch(keysUrl.isPresent() ? url.toString() : JsonMapper.shared().readTree(fetch(url.toString())).path("jwks_uri").asString("")), null);
-        NimbusJwtDecoder reader = NimbusJwtDecoder.withJwkSource(JWKSourceBuilder.create(first, keys).refreshAheadCache(false).outageTolerant(true).build())
+                fetch(
+                        keysUrl.isPresent()
+                                ? url.toString()
+                                : JsonMapper.shared()
+                                        .readTree(fetch(url.toString()))
+                                        .path("jwks_uri")
+                                        .asString("")),
+                null);
+        NimbusJwtDecoder reader = NimbusJwtDecoder.withJwkSource(JWKSourceBuilder.create(first, keys)
+                        .refreshAheadCache(false)
+                        .outageTolerant(true)
+                        .build())
                 .jwsAlgorithms(algorithms -> algorithms.addAll(EnumSet.allOf(SignatureAlgorithm.class)))
                 .build();
         reader.setJwtValidator(new DelegatingOAuth2TokenValidator<>(
-                new JwtTimestampValidator(), new JwtIssuerValidator(issuer), new JwtAudienceValidator(audience),
-                new JwtClaimValidator<>("exp", Objects::nonNull), new JwtClaimValidator<>("sub", Objects::nonNull)));
+                new JwtTimestampValidator(),
+                new JwtIssuerValidator(issuer),
+                new JwtAudienceValidator(audience),
+                new JwtClaimValidator<>("exp", Objects::nonNull),
+                new JwtClaimValidator<>("sub", Objects::nonNull)));
         return reader;
     }
 

@@ -1,25 +1,29 @@
 package dev.sliced.api.access;
 
-import org.springframework.stereotype.Component;
-import org.springframework.web.bind.annotation.GetMapping;
-import org.springframework.web.servlet.HandlerInterceptor;
-import org.springframework.web.servlet.HandlerMapping;
-import org.springframework.web.method.HandlerMethod;
+import dev.sliced.definition.Refusal;
+import dev.sliced.definition.Words;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
-import org.springframework.web.servlet.config.annotation.InterceptorRegistry;
 import java.util.Map;
 import java.util.Optional;
 import org.springframework.core.Ordered;
-import dev.sliced.definition.Refusal;
+import org.springframework.stereotype.Component;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.method.HandlerMethod;
+import org.springframework.web.servlet.HandlerInterceptor;
+import org.springframework.web.servlet.HandlerMapping;
+import org.springframework.web.servlet.config.annotation.InterceptorRegistry;
 import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
-import dev.sliced.definition.Words;
+
 /** Holds each call against its route's {@link Needs}. It looks at the chosen method, so no spelling of a path gets round it. */
 @Component
 final class Rights implements HandlerInterceptor, WebMvcConfigurer {
     @Override
     public void addInterceptors(InterceptorRegistry interceptors) {
-        interceptors.addInterceptor(this).order(Ordered.HIGHEST_PRECEDENCE).excludePathPatterns("/error", "/openapi.json");
+        interceptors
+                .addInterceptor(this)
+                .order(Ordered.HIGHEST_PRECEDENCE)
+                .excludePathPatterns("/error", "/openapi.json");
     }
 
     @Override
@@ -27,13 +31,19 @@ final class Rights implements HandlerInterceptor, WebMvcConfigurer {
         if (handler instanceof HandlerMethod route) {
             Optional<Needs> needs = Optional.ofNullable(route.getMethodAnnotation(Needs.class))
                     .or(() -> Optional.ofNullable(route.getBeanType().getAnnotation(Needs.class)));
-            Role role = needs.map(Needs::value).orElse(route.hasMethodAnnotation(GetMapping.class) ? Role.READER : Role.ADMIN);
-            String factory = request.getAttribute(HandlerMapping.URI_TEMPLATE_VARIABLES_ATTRIBUTE) instanceof Map<?, ?> variables
-                    ? (String) variables.get("factory") : null;
+            Role role = needs.map(Needs::value)
+                    .orElse(route.hasMethodAnnotation(GetMapping.class) ? Role.READER : Role.ADMIN);
+            String factory =
+                    request.getAttribute(HandlerMapping.URI_TEMPLATE_VARIABLES_ATTRIBUTE) instanceof Map<?, ?> variables
+                            ? (String) variables.get("factory")
+                            : null;
             Caller caller = Caller.current();
             if (needs.map(Needs::anywhere).orElse(false) ? !caller.isAnywhere(role) : !caller.is(role, factory)) {
-                throw new Refusal(Refusal.Reason.FORBIDDEN, "Forbidden", "This needs the role " + Words.key(role.name())
-                        + (factory == null ? " for all factories." : " in the factory " + factory + "."));
+                throw new Refusal(
+                        Refusal.Reason.FORBIDDEN,
+                        "Forbidden",
+                        "This needs the role " + Words.key(role.name())
+                                + (factory == null ? " for all factories." : " in the factory " + factory + "."));
             }
         }
         return true;

@@ -1,27 +1,18 @@
 package dev.sliced.api.access;
 
-import org.springframework.security.core.AuthenticationException;
-import org.springframework.security.authorization.AuthorizationDecision;
-import jakarta.servlet.http.HttpServletResponse;
-import java.io.IOException;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
-
 import dev.sliced.api.web.ErrorBody;
-import dev.sliced.home.Home;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.http.HttpServletRequest;
-import java.security.MessageDigest;
-import java.util.List;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.http.HttpHeaders;
-import org.springframework.security.authentication.UsernamePasswordAuthenticationToken;
+import org.springframework.security.authorization.AuthorizationDecision;
 import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.config.http.SessionCreationPolicy;
-import org.springframework.security.core.context.SecurityContextHolder;
+import org.springframework.security.core.AuthenticationException;
 import org.springframework.security.web.SecurityFilterChain;
-import org.springframework.security.web.authentication.AnonymousAuthenticationFilter;
 import org.springframework.security.web.firewall.HttpFirewall;
 import org.springframework.security.web.firewall.RequestRejectedHandler;
 import org.springframework.security.web.firewall.StrictHttpFirewall;
@@ -36,30 +27,38 @@ class Security {
                 .requestCache(cache -> cache.disable())
                 .sessionManagement(sessions -> sessions.sessionCreationPolicy(SessionCreationPolicy.STATELESS))
                 .oauth2ResourceServer(server -> server.bearerTokenResolver(bearers)
-        .authenticationManagerResolver(request -> bearers).authenticationEntryPoint(Security::turnAway))
-                .authorizeHttpRequests(
-                        routes -> routes.dispatcherTypeMatchers(DispatcherType.ERROR, DispatcherType.ASYNC)
-                                .permitAll()
-                                .requestMatchers("/actuator/health/**")
-                                .permitAll()
-                                .requestMatchers("/actuator/**")
-.access((authentication, context) -> new AuthorizationDecision(Caller.of(authentication.get()).is(Role.READER, null)))
-.anyRequest()
-                                .authenticated())
+                        .authenticationManagerResolver(request -> bearers)
+                        .authenticationEntryPoint(Security::turnAway))
+                .authorizeHttpRequests(routes -> routes.dispatcherTypeMatchers(
+                                DispatcherType.ERROR, DispatcherType.ASYNC)
+                        .permitAll()
+                        .requestMatchers("/actuator/health/**")
+                        .permitAll()
+                        .requestMatchers("/actuator/**")
+                        .access((authentication, context) -> new AuthorizationDecision(
+                                Caller.of(authentication.get()).is(Role.READER, null)))
+                        .anyRequest()
+                        .authenticated())
                 .exceptionHandling(errors -> errors.authenticationEntryPoint(Security::turnAway)
-        .accessDeniedHandler((request, response, e) -> ErrorBody.send(response, 403, "Forbidden", "This needs the role reader for all factories.")))
-.build();
-}
-
-private static void turnAway(HttpServletRequest request, HttpServletResponse response, AuthenticationException e) throws IOException {
-    if (e instanceof Bearers.Unchecked) {
-        ErrorBody.send(response, 503, "TokenUnchecked", String.valueOf(e.getMessage()));
-        return;
+                        .accessDeniedHandler((request, response, e) -> ErrorBody.send(
+                                response, 403, "Forbidden", "This needs the role reader for all factories.")))
+                .build();
     }
-    response.setHeader(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
-    ErrorBody.send(response, 401, "Unauthorized", "Send a valid token as 'Authorization: Bearer ...'. Unless SLICED_ADMIN_TOKEN"
-            + " is set, the first one is in the file admin-token under SLICED_HOME.");
-}
+
+    private static void turnAway(HttpServletRequest request, HttpServletResponse response, AuthenticationException e)
+            throws IOException {
+        if (e instanceof Bearers.Unchecked) {
+            ErrorBody.send(response, 503, "TokenUnchecked", String.valueOf(e.getMessage()));
+            return;
+        }
+        response.setHeader(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
+        ErrorBody.send(
+                response,
+                401,
+                "Unauthorized",
+                "Send a valid token as 'Authorization: Bearer ...'. Unless SLICED_ADMIN_TOKEN"
+                        + " is set, the first one is in the file admin-token under SLICED_HOME.");
+    }
 
     /** Names may hold a semicolon, and no rule here depends on a path's spelling. */
     @Bean

@@ -1,36 +1,51 @@
 package dev.sliced.api.access;
 
+import static java.util.Comparator.comparing;
+
 import dev.sliced.api.web.Bodies;
+import dev.sliced.api.web.Page;
+import dev.sliced.api.web.Paging;
 import dev.sliced.catalog.Catalog;
-import org.springframework.web.bind.annotation.DeleteMapping;
 import dev.sliced.catalog.Factory;
-import java.util.function.Function;
-import org.springframework.web.bind.annotation.GetMapping;
+import dev.sliced.definition.Names;
+import dev.sliced.definition.Words;
+import dev.sliced.text.Row;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Map;
-import dev.sliced.definition.Names;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import dev.sliced.api.web.Page;
-import dev.sliced.api.web.Paging;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.transaction.support.TransactionTemplate;
+import org.springframework.web.bind.annotation.DeleteMapping;
+import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
-import dev.sliced.text.Row;
-import org.springframework.transaction.support.TransactionTemplate;
-import dev.sliced.definition.Words;
-import static java.util.Comparator.comparing;
+
 @RestController
 @RequestMapping("/tokens")
 @Needs(Role.ADMIN)
 record TokenRoutes(Tokens tokens, Catalog catalog, Audit audit, TransactionTemplate transaction) {
     /** {@code token} is in the answer to its creation, and nowhere else. */
-    record TokenView(String name, String role, @Nullable String factory, Instant createdAt, String createdBy, @Nullable String token) implements Row {
+    record TokenView(
+            String name,
+            String role,
+            @Nullable String factory,
+            Instant createdAt,
+            String createdBy,
+            @Nullable String token)
+            implements Row {
         static TokenView of(Tokens.Token token, @Nullable String secret) {
-            return new TokenView(token.name(), Words.key(token.role().name()), token.factory(), token.createdAt(), token.createdBy(), secret);
+            return new TokenView(
+                    token.name(),
+                    Words.key(token.role().name()),
+                    token.factory(),
+                    token.createdAt(),
+                    token.createdBy(),
+                    secret);
         }
 
         @Override
@@ -43,14 +58,21 @@ record TokenRoutes(Tokens tokens, Catalog catalog, Audit audit, TransactionTempl
 
     @PostMapping
     TokenView createToken(HttpServletRequest request) throws IOException {
-        Wanted wanted = Bodies.options(request, body -> new Wanted(
-                body.get("name").required().as(Names::entity).orElse(""),
-                body.get("role").required().choice(Role.class).orElse(Role.READER),
-                body.get("factory").word()));
+        Wanted wanted = Bodies.options(
+                request,
+                body -> new Wanted(
+                        body.get("name").required().as(Names::entity).orElse(""),
+                        body.get("role").required().choice(Role.class).orElse(Role.READER),
+                        body.get("factory").word()));
         Optional<Factory> factory = wanted.factory().map(catalog::read);
         return transaction.execute(status -> {
-            String secret = tokens.issue(wanted.name(), wanted.role(), factory.map(Factory::id).orElse(null));
-            audit.note(factory.orElse(null), Audit.Action.CREATE, "tokens/" + wanted.name(), Words.key(wanted.role().name()));
+            String secret = tokens.issue(
+                    wanted.name(), wanted.role(), factory.map(Factory::id).orElse(null));
+            audit.note(
+                    factory.orElse(null),
+                    Audit.Action.CREATE,
+                    "tokens/" + wanted.name(),
+                    Words.key(wanted.role().name()));
             return TokenView.of(tokens.find(secret).orElseThrow(), secret);
         });
     }
@@ -58,7 +80,8 @@ record TokenRoutes(Tokens tokens, Catalog catalog, Audit audit, TransactionTempl
     @GetMapping
     Page<TokenView> listTokens(Paging paging) {
         Function<Tokens.Token, String> key = token -> Words.key(token.name());
-        return paging.of(tokens.all().stream().sorted(comparing(key)).toList(), key, token -> TokenView.of(token, null));
+        return paging.of(
+                tokens.all().stream().sorted(comparing(key)).toList(), key, token -> TokenView.of(token, null));
     }
 
     @DeleteMapping("/{name}")

@@ -1,16 +1,17 @@
 package dev.sliced.api.access;
 
-import java.time.Clock;
-import org.springframework.stereotype.Component;
-import org.apache.commons.codec.digest.DigestUtils;
-import java.util.HexFormat;
-import java.time.Instant;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import dev.sliced.definition.Refusal;
-import java.security.SecureRandom;
 import dev.sliced.slice.Sql;
+import java.security.SecureRandom;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import org.apache.commons.codec.digest.DigestUtils;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
 /** The API tokens. Each call looks its token up, so a revocation holds at once on every replica. */
 @Component
 record Tokens(Sql sql, Clock clock) {
@@ -32,9 +33,25 @@ record Tokens(Sql sql, Clock clock) {
         byte[] random = new byte[32];
         RANDOM.nextBytes(random);
         String secret = PREFIX + HexFormat.of().formatHex(random);
-        if (sql.update(ADD, "name", name, "hash", DigestUtils.sha256Hex(secret), "role", role, "factory", factoryId,
-                "now", clock.instant(), "by", Caller.current().name()) == 0) {
-            throw new Refusal(Refusal.Reason.CONFLICT, "TokenExists", "There is already a token '" + name + "'. Revoke it, or use another name.");
+        if (sql.update(
+                        ADD,
+                        "name",
+                        name,
+                        "hash",
+                        DigestUtils.sha256Hex(secret),
+                        "role",
+                        role,
+                        "factory",
+                        factoryId,
+                        "now",
+                        clock.instant(),
+                        "by",
+                        Caller.current().name())
+                == 0) {
+            throw new Refusal(
+                    Refusal.Reason.CONFLICT,
+                    "TokenExists",
+                    "There is already a token '" + name + "'. Revoke it, or use another name.");
         }
         return secret;
     }

@@ -1,19 +1,20 @@
 package dev.sliced.api.definitions;
 
 import dev.sliced.api.access.Caller;
-import org.springframework.stereotype.Component;
-import dev.sliced.definition.Documents;
+import dev.sliced.api.access.Role;
 import dev.sliced.catalog.Draft;
 import dev.sliced.catalog.Factory;
-import dev.sliced.storage.FileRoots;
+import dev.sliced.catalog.SecretFiles;
+import dev.sliced.definition.Documents;
 import dev.sliced.definition.Findings;
-import tools.jackson.databind.JsonNode;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Refusal;
-import dev.sliced.api.access.Role;
-import dev.sliced.catalog.SecretFiles;
 import dev.sliced.definition.Secrets;
+import dev.sliced.storage.FileRoots;
 import java.util.stream.Stream;
+import org.springframework.stereotype.Component;
+import tools.jackson.databind.JsonNode;
+
 /** The checks of a definition that depend on this installation, or on who sends it. */
 @Component
 record Admission(FileRoots roots, SecretFiles secretFiles) {
@@ -35,19 +36,30 @@ record Admission(FileRoots roots, SecretFiles secretFiles) {
         }
         for (int i = 0; i < read.properties().path("activities").size(); i++) {
             JsonNode job = read.properties().path("activities").path(i).path("typeProperties");
-            if (Stream.of("arguments", "sparkConfig").flatMap(name -> job.path(name).valueStream()).anyMatch(value -> value.asString("").equals(Secrets.MASK))) {
-                findings.fault("properties.activities[" + i + "].typeProperties", "holds masks, as a reader's export does; export with the role operator");
+            if (Stream.of("arguments", "sparkConfig")
+                    .flatMap(name -> job.path(name).valueStream())
+                    .anyMatch(value -> value.asString("").equals(Secrets.MASK))) {
+                findings.fault(
+                        "properties.activities[" + i + "].typeProperties",
+                        "holds masks, as a reader's export does; export with the role operator");
             }
         }
     }
 
     /** The secret files and the workload identity are the whole installation's, and a definition says where they are sent. */
-    private void checkBorrowedCredentials(Factory factory, Documents.Read read, LinkedService service, Findings findings) {
-        boolean borrows = !Secrets.files(read.properties()).isEmpty() || (service instanceof LinkedService.BlobAccount account && account.identity());
-        boolean unchanged = factory.find(read.kind(), read.name()).filter(old -> old.masked().equals(read.properties())).isPresent();
+    private void checkBorrowedCredentials(
+            Factory factory, Documents.Read read, LinkedService service, Findings findings) {
+        boolean borrows = !Secrets.files(read.properties()).isEmpty()
+                || (service instanceof LinkedService.BlobAccount account && account.identity());
+        boolean unchanged = factory.find(read.kind(), read.name())
+                .filter(old -> old.masked().equals(read.properties()))
+                .isPresent();
         if (borrows && !unchanged && !Caller.current().is(Role.ADMIN, null)) {
-            throw new Refusal(Refusal.Reason.FORBIDDEN, "Forbidden", "The linked service '" + read.name()
-                    + "' uses a secret file or the workload identity, which needs the role admin for all factories.");
+            throw new Refusal(
+                    Refusal.Reason.FORBIDDEN,
+                    "Forbidden",
+                    "The linked service '" + read.name()
+                            + "' uses a secret file or the workload identity, which needs the role admin for all factories.");
         }
         try {
             secretFiles.fill(service, read.properties());

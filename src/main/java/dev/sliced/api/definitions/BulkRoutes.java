@@ -1,14 +1,14 @@
 package dev.sliced.api.definitions;
 
-import dev.sliced.api.access.Discretion;
-import dev.sliced.catalog.Factory;
 import static java.util.Comparator.comparing;
 import static java.util.stream.Collectors.joining;
 
+import dev.sliced.api.access.Discretion;
 import dev.sliced.api.web.Parameters;
 import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Change;
+import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Problem;
@@ -89,12 +89,15 @@ record BulkRoutes(Catalog catalog, Registrar registrar) {
     @GetMapping("/export")
     List<Exported> export(@PathVariable String factory) {
         Factory current = catalog.read(factory);
-Discretion discretion = Discretion.in(current);
-return current.all(Definition.class).stream()
+        Discretion discretion = Discretion.in(current);
+        return current.all(Definition.class).stream()
                 .filter(stored -> stored.scopeId() == 0)
                 .sorted(comparing(Stored::kind))
                 .map(stored -> new Exported(
-                        stored.name(), stored.paused() ? discretion.properties(stored).put("isPaused", true) : discretion.properties(stored)))
+                        stored.name(),
+                        stored.paused()
+                                ? discretion.properties(stored).put("isPaused", true)
+                                : discretion.properties(stored)))
                 .toList();
     }
 

@@ -102,7 +102,7 @@ record DefinitionRoutes(Catalog catalog, Registrar registrar) {
     }
 
     @PostMapping("/pipelines/{name}/pause")
-@Needs(Role.OPERATOR)
+    @Needs(Role.OPERATOR)
     void pause(
             @PathVariable String factory,
             @PathVariable String name,
@@ -115,7 +115,7 @@ record DefinitionRoutes(Catalog catalog, Registrar registrar) {
     }
 
     @PostMapping("/pipelines/{name}/resume")
-@Needs(Role.OPERATOR)
+    @Needs(Role.OPERATOR)
     void resume(@PathVariable String factory, @PathVariable String name) {
         registrar.pause(factory, name, false, false);
     }

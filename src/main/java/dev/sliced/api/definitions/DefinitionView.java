@@ -30,7 +30,8 @@ record DefinitionView(
             new Window(Instant.parse("1601-01-01T00:00:00Z"), Instant.parse("1601-01-01T00:00:00Z"));
 
     static DefinitionView of(Factory factory, Stored<?> stored, @Nullable List<Problem> warnings) {
-        ObjectNode properties = Discretion.in(factory).properties(stored)
+        ObjectNode properties = Discretion.in(factory)
+                .properties(stored)
                 .put("id", stored.uid().toString())
                 .put("provisioningState", "Succeeded")
                 .put("version", stored.version());

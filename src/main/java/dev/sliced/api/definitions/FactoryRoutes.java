@@ -1,11 +1,11 @@
 package dev.sliced.api.definitions;
 
+import static java.util.Comparator.comparing;
+
 import dev.sliced.api.access.Audit;
 import dev.sliced.api.access.Caller;
 import dev.sliced.api.access.Needs;
 import dev.sliced.api.access.Role;
-import static java.util.Comparator.comparing;
-
 import dev.sliced.api.web.Bodies;
 import dev.sliced.api.web.Links;
 import dev.sliced.api.web.Page;
@@ -71,10 +71,11 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar, Audit 
     }
 
     @GetMapping
-@Needs(value = Role.READER, anywhere = true)
-Page<FactoryView> listFactories(Paging paging) {
+    @Needs(value = Role.READER, anywhere = true)
+    Page<FactoryView> listFactories(Paging paging) {
         return paging.of(
-                catalog.headers().stream().filter(factory -> Caller.current().is(Role.READER, factory.name()))
+                catalog.headers().stream()
+                        .filter(factory -> Caller.current().is(Role.READER, factory.name()))
                         .sorted(comparing(factory -> Words.key(factory.name())))
                         .toList(),
                 factory -> Words.key(factory.name()),
@@ -107,14 +108,15 @@ Page<FactoryView> listFactories(Paging paging) {
             return ResponseEntity.ok(FactoryView.of(new Factory.Header(
                     0, new UUID(0, 0), Names.factory(factory), details.toString(), 0, Instant.EPOCH)));
         }
-        boolean created = catalog.create(factory, fresh -> audit.note(fresh, Audit.Action.CREATE, "factories/" + factory, ""));
-FactoryView view = FactoryView.of(catalog.locked(factory, current -> {
-    if (!body.present() || details.toString().equals(current.header().details())) {
-        return current.header();
-    }
-    audit.note(current, Audit.Action.CHANGE, "factories/" + current.name(), "");
-    return editor.describe(current, details.toString());
-}));
+        boolean created =
+                catalog.create(factory, fresh -> audit.note(fresh, Audit.Action.CREATE, "factories/" + factory, ""));
+        FactoryView view = FactoryView.of(catalog.locked(factory, current -> {
+            if (!body.present() || details.toString().equals(current.header().details())) {
+                return current.header();
+            }
+            audit.note(current, Audit.Action.CHANGE, "factories/" + current.name(), "");
+            return editor.describe(current, details.toString());
+        }));
         return created ? ResponseEntity.created(URI.create(Links.url(factory))).body(view) : ResponseEntity.ok(view);
     }
 

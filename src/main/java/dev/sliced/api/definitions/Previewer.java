@@ -1,6 +1,5 @@
 package dev.sliced.api.definitions;
 
-import dev.sliced.storage.StoreOutage;
 import dev.sliced.catalog.Change;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
@@ -10,6 +9,7 @@ import dev.sliced.slice.ActivityWindows;
 import dev.sliced.slice.Census;
 import dev.sliced.slice.Filter;
 import dev.sliced.slice.State;
+import dev.sliced.storage.StoreOutage;
 import dev.sliced.window.Window;
 import java.time.Clock;
 import java.util.EnumSet;

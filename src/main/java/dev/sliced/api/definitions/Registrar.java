@@ -1,18 +1,16 @@
 package dev.sliced.api.definitions;
 
 import dev.sliced.api.access.Audit;
-import dev.sliced.definition.Definition;
-import java.util.Optional;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Change;
 import dev.sliced.catalog.Draft;
 import dev.sliced.catalog.Editor;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Definition;
 import dev.sliced.definition.Documents;
 import dev.sliced.definition.Findings;
 import dev.sliced.definition.Kind;
-import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Problem;
 import dev.sliced.definition.Refusal;
@@ -23,10 +21,10 @@ import dev.sliced.slice.Run;
 import dev.sliced.slice.RunRow;
 import dev.sliced.slice.Runs;
 import dev.sliced.slice.Stop;
-import dev.sliced.storage.FileRoots;
 import dev.sliced.window.Window;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -47,7 +45,7 @@ final class Registrar {
     private final Runs runs;
     private final Reruns reruns;
     private final Admission admission;
-private final Audit audit;
+    private final Audit audit;
     private final Signals signals;
     private final Previewer previewer;
 
@@ -57,7 +55,8 @@ private final Audit audit;
             Deployments deployments,
             Runs runs,
             Reruns reruns,
-            Admission admission, Audit audit,
+            Admission admission,
+            Audit audit,
             Signals signals,
             Previewer previewer) {
         this.previewer = previewer;
@@ -67,7 +66,7 @@ private final Audit audit;
         this.runs = runs;
         this.reruns = reruns;
         this.admission = admission;
-this.audit = audit;
+        this.audit = audit;
         this.signals = signals;
     }
 
@@ -75,11 +74,11 @@ this.audit = audit;
     record Outcome(Change change, @Nullable Preview preview) {}
 
     Outcome put(String factoryName, List<Draft> drafts, boolean dryRun, Consumer<Factory> precondition) {
-        
+
         Function<Factory, Change> edit = factory -> {
             precondition.accept(factory);
             drafts.forEach(draft -> admission.check(factory, draft));
-return editor.put(factory, drafts);
+            return editor.put(factory, drafts);
         };
         if (!dryRun) {
             return new Outcome(change(factoryName, edit, change -> {}), null);
@@ -111,7 +110,8 @@ return editor.put(factory, drafts);
                 },
                 change -> {
                     if (recalculate) {
-audit.note(change.after(), Audit.Action.RERUN, "pipelines/" + name, "forceRecalc from " + period);
+                        audit.note(
+                                change.after(), Audit.Action.RERUN, "pipelines/" + name, "forceRecalc from " + period);
                         reruns.recalculate(
                                 change.after(), change.after().pipeline(name).id());
                     }
@@ -121,7 +121,7 @@ audit.note(change.after(), Audit.Action.RERUN, "pipelines/" + name, "forceRecalc
     void pause(String factoryName, String name, boolean paused, boolean terminate) {
         change(factoryName, factory -> editor.pause(factory, factory.pipeline(name), paused), change -> {
             if (terminate) {
-audit.note(change.after(), Audit.Action.TERMINATE, "pipelines/" + name, "");
+                audit.note(change.after(), Audit.Action.TERMINATE, "pipelines/" + name, "");
                 runs.stopPipelines(
                         change.after(), List.of(change.after().pipeline(name).id()), Stop.CANCEL);
             }
@@ -155,7 +155,7 @@ audit.note(change.after(), Audit.Action.TERMINATE, "pipelines/" + name, "");
             refuseWhileRunning(factory, run -> true);
             deployments.deleteHistory(factory);
             editor.deleteFactory(factory);
-audit.note(factory, Audit.Action.DELETE, "factories/" + factory.name(), "");
+            audit.note(factory, Audit.Action.DELETE, "factories/" + factory.name(), "");
             return true;
         });
     }
@@ -164,7 +164,9 @@ audit.note(factory, Audit.Action.DELETE, "factories/" + factory.name(), "");
         Change change = catalog.locked(factoryName, factory -> {
             Change made = edit.apply(factory);
             deployments.follow(made);
-audit.note(factory, made.touched().stream().map(stored -> act(made, stored)).toList());
+            audit.note(
+                    factory,
+                    made.touched().stream().map(stored -> act(made, stored)).toList());
             afterwards.accept(made);
             return made;
         });
@@ -173,19 +175,19 @@ audit.note(factory, made.touched().stream().map(stored -> act(made, stored)).toL
     }
 
     private static Audit.Act act(Change change, Stored<?> stored) {
-    Optional<Stored<Definition>> old = change.before().find(Definition.class, stored.id());
-    Audit.Action action;
-    if (change.after().find(Definition.class, stored.id()).isEmpty()) {
-        action = Audit.Action.DELETE;
-    } else if (old.isEmpty() || old.get().version() != stored.version()) {
-        action = old.isEmpty() ? Audit.Action.CREATE : Audit.Action.CHANGE;
-    } else {
-        action = stored.paused() ? Audit.Action.PAUSE : Audit.Action.RESUME;
+        Optional<Stored<Definition>> old = change.before().find(Definition.class, stored.id());
+        Audit.Action action;
+        if (change.after().find(Definition.class, stored.id()).isEmpty()) {
+            action = Audit.Action.DELETE;
+        } else if (old.isEmpty() || old.get().version() != stored.version()) {
+            action = old.isEmpty() ? Audit.Action.CREATE : Audit.Action.CHANGE;
+        } else {
+            action = stored.paused() ? Audit.Action.PAUSE : Audit.Action.RESUME;
+        }
+        return new Audit.Act(action, stored.kind().route() + "/" + stored.name(), "version " + stored.version());
     }
-    return new Audit.Act(action, stored.kind().route() + "/" + stored.name(), "version " + stored.version());
-}
 
-/** A script that deletes a pipeline and then its dataset should not fail because the kill takes a moment. */
+    /** A script that deletes a pipeline and then its dataset should not fail because the kill takes a moment. */
     private void awaitStops(Factory factory, Predicate<Run> concerns) {
         long end = System.nanoTime() + WAIT_FOR_STOPS.toNanos();
         while (runs.open(factory).stream().map(RunRow::run).anyMatch(concerns) && System.nanoTime() - end < 0) {

@@ -39,7 +39,8 @@ import org.springframework.web.method.HandlerMethod;
 final class Operations implements OpenApiCustomizer, OperationCustomizer {
     private static final String JSON = "application/json";
     private static final Set<String> WITH_BODY = Set.of(
-            "createToken", "putFactory",
+            "createToken",
+            "putFactory",
             "putDefinition",
             "apply",
             "setStatus",

@@ -64,7 +64,8 @@ record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages ou
 
     private Cause cause(Factory factory, List<Diagnosis> chain, List<Outage> down) {
         Diagnosis root = chain.get(chain.size() - 1);
-        List<SliceView> views = chain.stream().map(slice -> SliceView.of(factory, slice)).toList();
+        List<SliceView> views =
+                chain.stream().map(slice -> SliceView.of(factory, slice)).toList();
         List<String> names = new ArrayList<>(views.stream()
                 .map(slice -> slice.dataset() + " " + Plain.of(slice.start()))
                 .toList());

@@ -1,11 +1,11 @@
 package dev.sliced.api.slices;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.sliced.api.access.Audit;
 import dev.sliced.api.access.Needs;
 import dev.sliced.api.access.Role;
-import static java.util.Objects.requireNonNullElse;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.sliced.api.web.Bodies;
 import dev.sliced.api.web.Parameters;
 import dev.sliced.api.web.Textual;
@@ -102,8 +102,12 @@ record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals, Audit audit)
                     query.filter(current, EnumSet.of(State.FAILED)),
                     Parameters.flag("downstream", downstream),
                     dry);
-            audit.note(current, Audit.Action.RERUN, "slices?" + requireNonNullElse(request.getQueryString(), "state=Failed"), result.count() + " slices");
-return new RerunView(
+            audit.note(
+                    current,
+                    Audit.Action.RERUN,
+                    "slices?" + requireNonNullElse(request.getQueryString(), "state=Failed"),
+                    result.count() + " slices");
+            return new RerunView(
                     result.count(),
                     ranges(current, result.unproduced(), "no pipeline's active period holds these slices"),
                     ranges(current, result.spans(), null),
@@ -125,9 +129,12 @@ return new RerunView(
         Setting setting = Bodies.options(request, RerunRoutes::setting);
         changing(factory, Parameters.flag("dryRun", dryRun), current -> {
             reruns.setStatus(current, current.dataset(name), range, setting.state(), setting.upstream());
-            audit.note(current, Audit.Action.SET_STATUS, "datasets/" + current.dataset(name).name(),
-        Words.of(setting.state()) + " from " + range + (setting.upstream() ? ", with its upstream" : ""));
-return true;
+            audit.note(
+                    current,
+                    Audit.Action.SET_STATUS,
+                    "datasets/" + current.dataset(name).name(),
+                    Words.of(setting.state()) + " from " + range + (setting.upstream() ? ", with its upstream" : ""));
+            return true;
         });
     }
 

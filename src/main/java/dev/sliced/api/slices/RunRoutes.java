@@ -1,11 +1,11 @@
 package dev.sliced.api.slices;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.sliced.api.access.Audit;
 import dev.sliced.api.access.Discretion;
 import dev.sliced.api.access.Needs;
 import dev.sliced.api.access.Role;
-import static java.util.Objects.requireNonNullElse;
-
 import dev.sliced.api.web.Page;
 import dev.sliced.api.web.Paging;
 import dev.sliced.api.web.Parameters;
@@ -127,11 +127,13 @@ record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals,
     }
 
     private String log(String factoryName, RunRow row) {
-Factory factory = catalog.read(factoryName);
+        Factory factory = catalog.read(factoryName);
         Optional<String> live = row.progress().status().ended()
                 ? Optional.empty()
                 : liveLogs.of(row).map(RunLogs::text);
-        return Plain.lines(live.or(() -> runs.log(row.run().id())).map(log -> Discretion.in(factory).said(log, factory, row.run())).orElse(""));
+        return Plain.lines(live.or(() -> runs.log(row.run().id()))
+                .map(log -> Discretion.in(factory).said(log, factory, row.run()))
+                .orElse(""));
     }
 
     @GetMapping("/runs/{id}/logInfo")
@@ -140,14 +142,18 @@ Factory factory = catalog.read(factoryName);
     }
 
     @PostMapping("/runs/{id}/cancel")
-@Needs(Role.OPERATOR)
+    @Needs(Role.OPERATOR)
     RunView cancel(@PathVariable String factory, @PathVariable String id, @RequestParam @Nullable String force) {
         signals.changed(catalog.locked(factory, current -> {
             RunRow row = find(current, id);
-boolean forced = Parameters.flag("force", force);
-runs.cancel(current, row, forced);
-audit.note(current, Audit.Action.CANCEL, "runs/" + row.run().id(),
-        row.run().pipelineName() + "/" + row.run().activityName() + " " + row.run().span().windowStart() + (forced ? ", by force" : ""));
+            boolean forced = Parameters.flag("force", force);
+            runs.cancel(current, row, forced);
+            audit.note(
+                    current,
+                    Audit.Action.CANCEL,
+                    "runs/" + row.run().id(),
+                    row.run().pipelineName() + "/" + row.run().activityName() + " "
+                            + row.run().span().windowStart() + (forced ? ", by force" : ""));
             return current.id();
         }));
         return getRun(factory, id);

@@ -1,10 +1,10 @@
 package dev.sliced.api.slices;
 
-import dev.sliced.api.access.Discretion;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
+import dev.sliced.api.access.Discretion;
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;

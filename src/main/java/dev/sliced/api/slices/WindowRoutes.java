@@ -1,10 +1,10 @@
 package dev.sliced.api.slices;
 
-import dev.sliced.api.access.Needs;
-import dev.sliced.api.access.Role;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sliced.api.access.Needs;
+import dev.sliced.api.access.Role;
 import dev.sliced.api.web.Bodies;
 import dev.sliced.api.web.Page;
 import dev.sliced.api.web.Paging;

@@ -1,0 +1,109 @@
+package dev.sliced.bench;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Child;
+import dev.sliced.support.Scratch;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.springframework.jdbc.core.JdbcTemplate;
+
+/** Apache Airflow with its Livy provider. Its settings and its DAG are in bench/airflow. */
+final class Airflow {
+    private static final int BACKFILL_JOBS = 2 * Throughput.ACTIVITIES;
+    private static final int CHAIN_JOBS = 30;
+
+    private final Rig rig;
+    private final Map<String, String> environment = new HashMap<>();
+    private final int port = Scratch.ports(1);
+
+    private Airflow(Rig rig) {
+        this.rig = rig;
+        String tools = System.getenv("AIRFLOW_TOOLS") + "/bin";
+        environment.putAll(Map.of(
+                "PATH",
+                tools + ":" + System.getenv("PATH"),
+                "AIRFLOW_HOME",
+                rig.folder.toString(),
+                "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN",
+                rig.database
+                        .url()
+                        .replace(
+                                "jdbc:postgresql://",
+                                "postgresql+psycopg2://" + rig.database.user() + ":" + rig.database.password() + "@"),
+                "AIRFLOW__CORE__EXECUTION_API_SERVER_URL",
+                "http://127.0.0.1:" + port + "/execution/",
+                "AIRFLOW__API_AUTH__JWT_SECRET",
+                UUID.randomUUID() + "" + UUID.randomUUID(),
+                "AIRFLOW_CONN_LIVY_DEFAULT",
+                rig.livy.url(),
+                "SCARF_ANALYTICS",
+                "false",
+                "DO_NOT_TRACK",
+                "1",
+                "no_proxy",
+                "127.0.0.1"));
+    }
+
+    static void measure(Rig rig) {
+        new Airflow(rig).measure();
+    }
+
+    private void measure() {
+        Scratch.write(rig.folder.resolve("airflow.cfg"), Scratch.read(Path.of("bench/airflow/airflow.cfg")));
+        // A file for each DAG, because Airflow parses the whole file again for every task.
+        String dag = Scratch.read(Path.of("bench/airflow/dag.py"));
+        IntStream.range(0, Rig.RUNS)
+                .boxed()
+                .flatMap(run -> Stream.concat(
+                        Stream.of("chain_" + run),
+                        IntStream.range(0, Throughput.ACTIVITIES).mapToObj(i -> "backfill_" + run + "_" + i)))
+                .forEach(name -> Scratch.write(rig.folder.resolve("dags/" + name + ".py"), dag));
+        airflow("db", "migrate").success();
+        airflow("dags", "reserialize").success();
+        try (Child api = airflow("api-server", "--apps", "execution", "--port", String.valueOf(port))
+                        .serving("http://127.0.0.1:" + port + "/execution/health");
+                Child scheduler = airflow("scheduler", "--skip-serve-logs")) {
+            for (int run = 0; run < Rig.RUNS; run++) {
+                rig.figures.add(
+                        Throughput.BACKFILL + "Airflow",
+                        Rig.rate(unpause("backfill_" + run, BACKFILL_JOBS, api, scheduler)));
+                rig.figures.add(
+                        Delays.CHAIN + "Airflow", Rig.medianGap(unpause("chain_" + run, CHAIN_JOBS, api, scheduler)));
+            }
+        }
+    }
+
+    private List<FakeJob> unpause(String prefix, int count, Child api, Child scheduler) {
+        JdbcTemplate jdbc = rig.database.jdbc();
+        return rig.jobsOf(count, () -> {
+            jdbc.update("UPDATE dag SET is_paused = false WHERE starts_with(dag_id, ?)", prefix);
+            await().atMost(Duration.ofMinutes(15))
+                    .pollInterval(Duration.ofSeconds(2))
+                    .until(() -> {
+                        List<String> states = jdbc.queryForList(
+                                "SELECT state FROM task_instance WHERE starts_with(dag_id, ?)", String.class, prefix);
+                        assertThat(api.alive() && scheduler.alive() && !states.contains("failed"))
+                                .as(() -> api.output() + scheduler.output())
+                                .isTrue();
+                        return Collections.frequency(states, "success") == count;
+                    });
+        });
+    }
+
+    private Child airflow(String... arguments) {
+        return Child.start(
+                rig.folder,
+                environment,
+                Stream.concat(Stream.of("env", "airflow"), Stream.of(arguments)).toList());
+    }
+}

@@ -1,0 +1,59 @@
+package dev.sliced.bench;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.home.EmbeddedPostgres;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.TestDatabase;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** Runs the parts of the benchmark one after another, on one PostgreSQL. */
+public final class Bench {
+    private Bench() {}
+
+    public static void main(String[] arguments) {
+        Program.run(() -> {
+            Map<String, Consumer<Rig>> parts = new LinkedHashMap<>();
+            parts.put("backfill", Throughput::backfill);
+            parts.put("floor", DbScheduler::floor);
+            parts.put("db-scheduler", DbScheduler::backfill);
+            parts.put("airflow", Airflow::measure);
+            parts.put("chain", Delays::chain);
+            parts.put("delay", Delays::dueToPost);
+            parts.put("burst", Throughput::burstAndIdle);
+            parts.put("tracking", Delays::tracking);
+            parts.put("rerun", Throughput::rerun);
+            parts.put("history", History::compare);
+            assertThat(parts.keySet()).containsAll(List.of(arguments));
+
+            TestDatabase server = postgres();
+            Figures figures = new Figures();
+            for (String name : arguments.length == 0 ? List.copyOf(parts.keySet()) : List.of(arguments)) {
+                try (Rig rig = new Rig(name, server.sibling(), figures)) {
+                    parts.get(name).accept(rig);
+                }
+            }
+            System.out.print(figures.table());
+            Scratch.write(
+                    Path.of("target/backfill.svg"),
+                    Plot.bars(figures.medians(Throughput.BACKFILL), "Slices a second in a backfill"));
+            return true;
+        });
+    }
+
+    private static TestDatabase postgres() throws IOException {
+        EmbeddedPostgres postgres = EmbeddedPostgres.start(Scratch.folder("postgres"), "bench");
+        Scratch.atExit(postgres);
+        TestDatabase server = TestDatabase.of(postgres, "bench");
+        Stream.of("shared_preload_libraries = pg_stat_statements", "shared_buffers = '1GB'", "max_wal_size = '4GB'")
+                .forEach(setting -> server.jdbc().execute("ALTER SYSTEM SET " + setting));
+        postgres.restart("fast");
+        return server;
+    }
+}

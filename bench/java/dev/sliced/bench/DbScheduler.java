@@ -1,0 +1,176 @@
+package dev.sliced.bench;
+
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.github.kagkarlsson.scheduler.Scheduler;
+import com.github.kagkarlsson.scheduler.task.helper.Tasks;
+import com.zaxxer.hikari.HikariDataSource;
+import dev.sliced.outbound.Destinations;
+import dev.sliced.outbound.Http;
+import dev.sliced.outbound.Unreachable;
+import dev.sliced.support.Api;
+import dev.sliced.support.Child;
+import dev.sliced.support.Service;
+import dev.sliced.support.TestDatabase;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.hc.core5.ssl.SSLContexts;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.jdbc.core.JdbcTemplate;
+import tools.jackson.databind.JsonNode;
+
+/** The baseline with no slice model, as a process of its own; and the floor, which is its three commits alone. */
+public final class DbScheduler {
+    private static final int THREADS = Integer.parseInt(System.getenv().getOrDefault("BASELINE_THREADS", "32"));
+
+    private static final String SCHEMA = """
+            CREATE TABLE attempt (id text PRIMARY KEY, batch_id int, outcome text, log text);
+            CREATE TABLE scheduled_tasks (
+                task_name text NOT NULL, task_instance text NOT NULL, task_data bytea, execution_time timestamptz NOT NULL,
+                picked boolean NOT NULL, picked_by text, last_success timestamptz, last_failure timestamptz,
+                consecutive_failures int, last_heartbeat timestamptz, version bigint NOT NULL, priority smallint,
+                PRIMARY KEY (task_name, task_instance));
+            CREATE INDEX ON scheduled_tasks (execution_time);
+            CREATE INDEX ON scheduled_tasks (last_heartbeat)""";
+    private static final String ABOUT_TO_SUBMIT = "INSERT INTO attempt (id) VALUES (?)";
+    private static final String BATCH_ID = "UPDATE attempt SET batch_id = ? WHERE id = ?";
+    private static final String OUTCOME = "UPDATE attempt SET outcome = ?, log = ? WHERE id = ?";
+    // In the outcome's commit, so that the library's own removal costs the baseline no fourth one.
+    private static final String OUTCOME_AND_DONE =
+            "WITH done AS (DELETE FROM scheduled_tasks WHERE task_name = 'spark' AND task_instance = ?) " + OUTCOME;
+
+    private DbScheduler() {}
+
+    static void backfill(Rig rig) {
+        JdbcTemplate jdbc = rig.database.jdbc();
+        jdbc.execute(SCHEMA);
+        try (Child baseline = Child.start(
+                rig.folder,
+                Map.of(),
+                List.of(
+                        Service.JAVA,
+                        "-Xmx256m",
+                        "-XX:+UseSerialGC",
+                        "-cp",
+                        Stream.of(System.getProperty("java.class.path").split(":", -1))
+                                .map(path -> Path.of(path).toAbsolutePath().toString())
+                                .collect(joining(":")),
+                        DbScheduler.class.getName(),
+                        rig.database.url(),
+                        rig.database.user(),
+                        rig.database.password(),
+                        rig.livy.url()))) {
+            for (int run = 1; run <= Rig.RUNS; run++) {
+                rig.figures.add(
+                        Throughput.BACKFILL + "db-scheduler",
+                        Rig.rate(rig.jobsOf(Throughput.SLICES, () -> jdbc.execute("""
+                        INSERT INTO scheduled_tasks (task_name, task_instance, execution_time, picked, version)
+                        SELECT 'spark', 'w' || txid_current() || '-' || n, now() - n * interval '1 s', false, 1 FROM generate_series(1, %d) n;
+                        ANALYZE scheduled_tasks""".formatted(Throughput.SLICES)))));
+                Rig.until(() -> rig.livy.batchesHeld() == 0);
+                assertThat(jdbc.queryForObject("SELECT count(*) FROM attempt WHERE outcome = 'success'", Integer.class))
+                        .as(baseline::output)
+                        .isEqualTo(run * Throughput.SLICES);
+            }
+        }
+    }
+
+    static void floor(Rig rig) {
+        rig.database.jdbc().execute(SCHEMA);
+        ExecutorService threads = Executors.newFixedThreadPool(THREADS);
+        try (HikariDataSource pool = pool(rig.database)) {
+            JdbcTemplate jdbc = new JdbcTemplate(pool);
+            for (int run = 0; run < Rig.RUNS; run++) {
+                List<String> ids = IntStream.range(run * Throughput.SLICES, (run + 1) * Throughput.SLICES)
+                        .mapToObj(i -> "w" + i)
+                        .toList();
+                double millis = Figures.millis(() -> CompletableFuture.allOf(ids.stream()
+                                .map(id -> CompletableFuture.runAsync(
+                                        () -> {
+                                            jdbc.update(ABOUT_TO_SUBMIT, id);
+                                            jdbc.update(BATCH_ID, 1, id);
+                                            jdbc.update(OUTCOME, "success", "", id);
+                                        },
+                                        threads))
+                                .toArray(CompletableFuture<?>[]::new))
+                        .join());
+                rig.figures.add(Throughput.BACKFILL + "three commits alone", ids.size() * 1000 / millis);
+            }
+        } finally {
+            threads.shutdown();
+        }
+    }
+
+    /** The arguments are the database's URL, user and password, and Livy's URL. */
+    public static void main(String[] arguments) {
+        HikariDataSource pool = pool(new TestDatabase(arguments[0], arguments[1], arguments[2]));
+        JdbcTemplate jdbc = new JdbcTemplate(pool);
+        Http http = new Http(new Destinations(List.of("127.0.0.1")), SSLContexts.createDefault());
+        String batches = arguments[3] + "/batches";
+        Scheduler.create(pool, Tasks.custom("spark", Void.class).execute((task, context) -> {
+                    String id = task.getId();
+                    jdbc.update(ABOUT_TO_SUBMIT, id);
+                    int batch = call(
+                                    http,
+                                    "POST",
+                                    batches,
+                                    Map.of("file", "main.jar", "name", id, "conf", Map.of("spark.yarn.tags", id)))
+                            .path("id")
+                            .asInt();
+                    jdbc.update(BATCH_ID, batch, id);
+                    String state = call(http, "GET", batches + "/" + batch, null)
+                            .path("state")
+                            .asString();
+                    jdbc.update(
+                            OUTCOME_AND_DONE,
+                            id,
+                            state,
+                            call(http, "GET", batches + "/" + batch + "/log", null)
+                                    .path("log")
+                                    .toString(),
+                            id);
+                    call(http, "DELETE", batches + "/" + batch, null);
+                    return (complete, operations) -> {};
+                }))
+                .threads(THREADS)
+                .pollUsingLockAndFetch(4, 20)
+                .pollingInterval(Duration.ofMillis(200))
+                .build()
+                .start();
+    }
+
+    private static JsonNode call(Http http, String method, String url, Object body) {
+        try {
+            return Api.JSON.readTree(http.send(
+                            method,
+                            url,
+                            Map.of("X-Requested-By", "baseline", "Content-Type", "application/json"),
+                            body == null ? null : Api.JSON.writeValueAsBytes(body),
+                            Duration.ofSeconds(20))
+                    .body());
+        } catch (Unreachable e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private static HikariDataSource pool(TestDatabase database) {
+        ((ch.qos.logback.classic.Logger) LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME))
+                .setLevel(ch.qos.logback.classic.Level.WARN);
+        HikariDataSource pool = new HikariDataSource();
+        pool.setJdbcUrl(database.url());
+        pool.setUsername(database.user());
+        pool.setPassword(database.password());
+        pool.setMaximumPoolSize(THREADS + 2);
+        return pool;
+    }
+}

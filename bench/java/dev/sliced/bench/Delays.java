@@ -1,0 +1,135 @@
+package dev.sliced.bench;
+
+import static dev.sliced.support.Definitions.HOURLY;
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.dataset;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Api;
+import dev.sliced.window.TimeSpans;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Random;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
+
+/** The time that the scheduler adds. */
+final class Delays {
+    static final String CHAIN = "Chain, median from one POST to the next, ms: ";
+
+    private static final int PROBES = 200;
+
+    private Delays() {}
+
+    static void chain(Rig rig) {
+        for (int run = 0; run < Rig.RUNS; run++) {
+            Api api = rig.factory("chain" + run, 100);
+            Rig.apply(api, "d", 200, i -> dataset("d" + i, HOURLY, ""));
+            rig.figures.add(
+                    CHAIN + "Sliced",
+                    Rig.medianGap(rig.jobsOf(
+                            200,
+                            () -> Rig.apply(
+                                    api,
+                                    "p",
+                                    200,
+                                    i -> pipeline(
+                                            hour(0), hour(1), activity(i == 0 ? "" : "d" + (i - 1), "d" + i, ""))))));
+            Rig.allReady(api, 200);
+        }
+    }
+
+    static void dueToPost(Rig rig) {
+        for (int run = 0; run < Rig.RUNS; run++) {
+            Api api = rig.factory("delay" + run, 100);
+            rig.figures.add("Due to POST when idle, p99, ms", probe(rig, api, "idle"));
+
+            api.put("datasets/old", dataset("old", "frequency:'Minute', interval:1", ""))
+                    .ok();
+            Instant sent = Instant.now();
+            FakeJob first = rig.jobsOf(
+                            1,
+                            () -> rig.figures.add(
+                                    "Registering 1 million due windows, answer, ms",
+                                    Figures.millis(() -> api.put(
+                                                    "pipelines/old",
+                                                    pipeline(
+                                                            hour(0),
+                                                            hour(0).plusSeconds(60_000_000),
+                                                            activity("", "old", "concurrency:1000")))
+                                            .ok())))
+                    .get(0);
+            rig.figures.add("Registering 1 million due windows, first POST, ms", Figures.millis(sent, first.started));
+            rig.figures.add("Due to POST during that backfill, p99, ms", probe(rig, api, "busy"));
+            api.post("pipelines/old/pause").ok();
+            Rig.until(() -> rig.database
+                    .jdbc()
+                    .queryForObject("SELECT count(*) = 0 FROM activity WHERE plan_at IS NOT NULL", Boolean.class));
+        }
+    }
+
+    /** Pipelines whose one window falls due 50 ms after the one before, by its delay. */
+    private static double probe(Rig rig, Api api, String name) {
+        Rig.apply(api, name, PROBES, i -> dataset(name + i, HOURLY, ""));
+        int before = rig.livy.jobCount();
+        Instant first = Instant.now().plusSeconds(4).truncatedTo(ChronoUnit.MILLIS);
+        IntFunction<Instant> due = i -> first.plusMillis(50L * i);
+        Rig.apply(
+                api,
+                name,
+                PROBES,
+                i -> pipeline(
+                        hour(0),
+                        hour(1),
+                        activity(
+                                "",
+                                name + i,
+                                "delay:'" + TimeSpans.format(Duration.between(hour(1), due.apply(i))) + "'")));
+        assertThat(Instant.now())
+                .as("all are registered before the first is due")
+                .isBefore(first);
+        Supplier<List<Double>> delays = () -> rig.livy.jobs().stream()
+                .skip(before)
+                .filter(job -> job.label().startsWith(name))
+                .map(job ->
+                        Figures.millis(due.apply(Integer.parseInt(job.label().substring(name.length()))), job.started))
+                .toList();
+        Rig.until(() -> Instant.now().isAfter(due.apply(PROBES)) && delays.get().size() == PROBES);
+        return Figures.percentile(delays.get(), 99);
+    }
+
+    static void tracking(Rig rig) {
+        Random random = new Random(1);
+        rig.livy.script = job -> job.endIn(Duration.ofMillis(90_000 + random.nextInt(30_000)), true);
+        for (int run = 0; run < Rig.RUNS; run++) {
+            Api api = rig.factory("tracking" + run, 5000);
+            Rig.apply(api, "d", 5, i -> dataset("d" + i, HOURLY, ""));
+            List<FakeJob> jobs = rig.jobsOf(
+                    5000,
+                    () -> Rig.apply(
+                            api,
+                            "p",
+                            5,
+                            i -> pipeline(hour(0), hour(1000), activity("", "d" + i, "concurrency:1000"))));
+            Instant start = jobs.get(0).started;
+            Rig.until(() -> Instant.now().isAfter(start.plusSeconds(45)));
+            long calls = rig.livy.livyCalls.get();
+            double millis = Figures.millis(() -> Rig.until(() -> Instant.now().isAfter(start.plusSeconds(85))));
+            rig.figures.add("5,000 running, Livy calls/s", (rig.livy.livyCalls.get() - calls) * 1000 / millis);
+            Rig.until(() -> rig.livy.batchesHeld() == 0);
+            rig.figures.add(
+                    "5,000 running, from an end to its commit, longest, ms",
+                    Figures.percentile(
+                            jobs.stream()
+                                    .map(job -> Figures.millis(job.ends(), job.deleted))
+                                    .toList(),
+                            100));
+            Rig.allReady(api, 5000);
+        }
+    }
+}

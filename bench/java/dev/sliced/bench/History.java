@@ -1,0 +1,87 @@
+package dev.sliced.bench;
+
+import static dev.sliced.support.Definitions.HOURLY;
+import static dev.sliced.support.Definitions.dataset;
+import static dev.sliced.support.Definitions.hour;
+
+import dev.sliced.support.Api;
+import java.time.Instant;
+import java.util.Random;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.springframework.jdbc.core.JdbcTemplate;
+
+/** The same work and reads on top of a short and a long history. The history is written by SQL, with a run for each slice. */
+final class History {
+    private static final int NEW_HOURS = 200;
+    private static final int READS = 300;
+
+    private static final String SLICES = """
+            INSERT INTO slice (dataset_id, window_start, window_end, updated_at, state, was_ready)
+            SELECT a.dataset_id, t, t + interval '1 hour', now(), 'Ready', true
+            FROM activity a, generate_series(a.period_start, ?::timestamptz - interval '1 hour', interval '1 hour') t
+            WHERE a.factory_id = (SELECT max(id) FROM factory)""";
+
+    private static final String RUNS = """
+            INSERT INTO run (id, factory_id, pipeline_id, dataset_id, cluster_id, window_start, window_end, batch_time, created_at,
+                             attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, cluster_url,
+                             batch_name, start_by, store_id, root_path, debug_info, status, ended_at)
+            SELECT (lpad(to_hex(a.dataset_id), 16, '0') || lpad(to_hex(extract(epoch FROM s.window_start)::bigint), 16, '0'))::uuid,
+                   a.factory_id, a.pipeline_id, a.dataset_id, a.cluster_id, s.window_start, s.window_end, s.window_end, now(),
+                   0, 1, ARRAY[a.dataset_id], 'p', 'a', 'spark', '', 'sliced', now(), a.store_id, 'job', 'None', 'Succeeded', now()
+            FROM activity a JOIN slice s USING (dataset_id) WHERE a.factory_id = (SELECT max(id) FROM factory)""";
+
+    private History() {}
+
+    static void compare(Rig rig) {
+        // Unmeasured, so that the shorter history does not get the colder JVM.
+        Api warm = rig.factory("warm", 1000);
+        Rig.apply(warm, "d", Throughput.ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
+        Throughput.deploy(warm, hour(0), hour(500), "");
+        Rig.allReady(warm, 500 * Throughput.ACTIVITIES);
+        measure(rig, 1);
+        measure(rig, 10);
+    }
+
+    private static void measure(Rig rig, int millions) {
+        int hours = millions * 1_000_000 / Throughput.ACTIVITIES;
+        Api api = rig.factory("history" + millions, 1000);
+        Rig.apply(api, "d", Throughput.ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
+        Throughput.deploy(api, hour(-hours), hour(0), "delay:'36500'");
+        JdbcTemplate jdbc = rig.database.jdbc();
+        Rig.until(() ->
+                jdbc.queryForObject("SELECT count(*) = 0 FROM activity WHERE planned_from IS NULL", Boolean.class));
+        jdbc.update(SLICES, hour(0).toString());
+        jdbc.update(RUNS);
+        jdbc.update("UPDATE activity SET planned_until = period_end");
+        jdbc.execute("VACUUM ANALYZE");
+        jdbc.execute("CHECKPOINT");
+
+        String name = millions + " million slices of history, ";
+        Random random = new Random(1);
+        for (int run = 1; run <= Rig.RUNS; run++) {
+            Instant end = hour((long) run * NEW_HOURS);
+            rig.figures.add(
+                    name + "slices/s",
+                    Rig.rate(rig.jobsOf(
+                            NEW_HOURS * Throughput.ACTIVITIES, () -> Throughput.deploy(api, hour(-hours), end, ""))));
+            Rig.allReady(api, (long) (hours + run * NEW_HOURS) * Throughput.ACTIVITIES);
+            Supplier<String> anywhere = () -> "datasets/d" + random.nextInt(Throughput.ACTIVITIES) + "/slices%s?start="
+                    + hour(-random.nextInt(hours));
+            read(rig, api, name + "status", () -> "status");
+            read(rig, api, name + "page of 1,000", () -> anywhere.get().formatted("") + "&end=2025-01-01");
+            read(rig, api, name + "explain", () -> anywhere.get().formatted("/explain"));
+        }
+    }
+
+    private static void read(Rig rig, Api api, String name, Supplier<String> path) {
+        rig.figures.add(
+                name + ", p99, ms",
+                Figures.percentile(
+                        IntStream.range(0, READS)
+                                .mapToObj(i ->
+                                        Figures.millis(() -> api.get(path.get()).ok()))
+                                .toList(),
+                        99));
+    }
+}

@@ -1,0 +1,108 @@
+package dev.sliced.bench;
+
+import static dev.sliced.support.Definitions.HOURLY;
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.dataset;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.hours;
+import static dev.sliced.support.Definitions.pipeline;
+import static java.util.stream.Collectors.toMap;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Api;
+import dev.sliced.window.DateTimes;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/** Much work at once, and none. */
+final class Throughput {
+    static final String BACKFILL = "Backfill, slices/s: ";
+    static final int SLICES = 50_000;
+    static final int ACTIVITIES = 100;
+
+    private static final int MANY = 10_000;
+
+    private Throughput() {}
+
+    static void backfill(Rig rig) {
+        for (int run = 0; run < Rig.RUNS; run++) {
+            Api api = rig.factory("backfill" + run, 1000);
+            Rig.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
+            long statements = rig.statements();
+            rig.figures.add(
+                    BACKFILL + "Sliced",
+                    Rig.rate(rig.jobsOf(SLICES, () -> deploy(api, hour(0), hour(SLICES / ACTIVITIES), ""))));
+            Rig.allReady(api, SLICES);
+            rig.figures.add("Backfill, statements per 100 slices", 100.0 * (rig.statements() - statements) / SLICES);
+        }
+    }
+
+    static void deploy(Api api, Instant start, Instant end, String policy) {
+        Rig.apply(api, "p", ACTIVITIES, i -> pipeline(start, end, activity("", "d" + i, "concurrency:16, " + policy)));
+    }
+
+    /** Each run of the burst is the next minute of the same pipelines. */
+    static void burstAndIdle(Rig rig) {
+        Api api = rig.factory("burst", MANY);
+        Rig.apply(api, "d", MANY, i -> dataset("d" + i, "frequency:'Minute', interval:1", ""));
+        Instant start = Instant.now().plusSeconds(30).truncatedTo(ChronoUnit.MINUTES);
+        List<FakeJob> jobs = rig.jobsOf(MANY * Rig.RUNS, () -> {
+            Rig.apply(
+                    api, "p", MANY, i -> pipeline(start, start.plusSeconds(60L * Rig.RUNS), activity("", "d" + i, "")));
+            assertThat(Instant.now())
+                    .as("all are registered before the first is due")
+                    .isBefore(start.plusSeconds(60));
+        });
+        jobs.stream()
+                .collect(toMap(FakeJob::windowStart, job -> job.started, DateTimes::later, TreeMap::new))
+                .forEach((window, last) -> rig.figures.add(
+                        "10,000 due at once, to the last POST, s",
+                        Figures.millis(window.plusSeconds(60), last) / 1000));
+        Rig.allReady(api, jobs.size());
+
+        Rig.apply(api, "p", MANY, i -> pipeline("2100-01-01", "9999-09-09", activity("", "d" + i, "")));
+        rest(10);
+        ProcessHandle process = ProcessHandle.of(rig.service().process().pid()).orElseThrow();
+        for (int run = 0; run < Rig.RUNS; run++) {
+            long statements = rig.statements();
+            Duration cpu = process.info().totalCpuDuration().orElseThrow();
+            rest(15);
+            rig.figures.add("10,000 idle pipelines, statements/s", (rig.statements() - statements) / 15.0);
+            rig.figures.add(
+                    "10,000 idle pipelines, % of a core",
+                    process.info().totalCpuDuration().orElseThrow().minus(cpu).toMillis() / 150.0);
+        }
+    }
+
+    static void rerun(Rig rig) {
+        Api api = rig.factory("rerun", 100);
+        Rig.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
+        Rig.apply(
+                api,
+                "p",
+                ACTIVITIES,
+                i -> pipeline(hour(0), hour(1000), activity("", "d" + i, ""))
+                        .replace("start:", "isPaused:true, start:"));
+        for (int run = 0; run < Rig.RUNS; run++) {
+            IntStream.range(0, ACTIVITIES)
+                    .forEach(i -> api.put(
+                                    "datasets/d" + i + "/slices/setstatus?" + hours(0, 1000), "{SliceState:'Failed'}")
+                            .ok());
+            rig.figures.add(
+                    "Rerun of 100,000 failed slices, s",
+                    Figures.millis(() ->
+                                    assertThat(api.post("rerun").at("/rerun")).isEqualTo("100000"))
+                            / 1000);
+        }
+    }
+
+    private static void rest(int seconds) {
+        Instant end = Instant.now().plusSeconds(seconds);
+        Rig.until(() -> Instant.now().isAfter(end));
+    }
+}
