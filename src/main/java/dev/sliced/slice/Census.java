@@ -24,16 +24,23 @@ import org.springframework.stereotype.Component;
 /** Counts the due, produced slices. Its cost follows the number of activities, not of slices. */
 @Component
 public final class Census {
-    // The tally covers a whole dataset, so the few rows outside the due part are taken off.
+    // The tally covers a whole dataset, so the rows outside the due part are taken off. Where those are the most, as
+// after a pipeline's start was moved up, the due part is counted instead.
     private static final String COUNTS = """
             SELECT r.number, c.state, sum(c.slices)::bigint AS slices
-            FROM jsonb_to_recordset(:rows::jsonb) AS r(number int, dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            FROM jsonb_to_recordset(:rows::jsonb)
+                AS r(number int, dataset_id bigint, window_start timestamptz, window_end timestamptz, windows bigint)
             CROSS JOIN LATERAL (
-                SELECT state, slices FROM slice_tally WHERE dataset_id = r.dataset_id
+                SELECT coalesce(sum(slices), 0) <= 2 * r.windows AS most FROM slice_tally WHERE dataset_id = r.dataset_id) due
+            CROSS JOIN LATERAL (
+                SELECT state, slices FROM slice_tally WHERE due.most AND dataset_id = r.dataset_id
                 UNION ALL
-                SELECT state, -1 FROM slice WHERE dataset_id = r.dataset_id AND window_start < r.window_start
+                SELECT state, -1 FROM slice WHERE due.most AND dataset_id = r.dataset_id AND window_start < r.window_start
                 UNION ALL
-                SELECT state, -1 FROM slice WHERE dataset_id = r.dataset_id AND window_start >= r.window_end) c
+                SELECT state, -1 FROM slice WHERE due.most AND dataset_id = r.dataset_id AND window_start >= r.window_end
+                UNION ALL
+                SELECT state, 1 FROM slice WHERE NOT due.most AND dataset_id = r.dataset_id
+                  AND window_start >= r.window_start AND window_start < r.window_end) c
             WHERE c.state <> 'Waiting'
             GROUP BY r.number, c.state""";
 
@@ -81,7 +88,7 @@ public final class Census {
         }
     }
 
-    private record Part(int number, @JsonUnwrapped Span span) {}
+    private record Part(int number, @JsonUnwrapped Span span, long windows) {}
 
     private record Count(int number, State state, long slices) {}
 
@@ -105,7 +112,7 @@ public final class Census {
         for (Task task : tasks) {
             Window due = task.duePart(now);
             for (long id : due.hasNoLength() ? List.<Long>of() : task.outputIds()) {
-                parts.add(new Part(parts.size(), new Span(id, due)));
+                parts.add(new Part(parts.size(), new Span(id, due), task.grid().count(due)));
                 owners.add(task);
                 // A due window waits until its row says otherwise, so those that are not planned yet count too.
                 counts.add(new EnumMap<>(Map.of(State.WAITING, task.grid().count(due))));
