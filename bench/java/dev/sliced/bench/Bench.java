@@ -21,8 +21,7 @@ public final class Bench {
         Program.run(() -> {
             Map<String, Consumer<Rig>> parts = new LinkedHashMap<>();
             parts.put("backfill", Throughput::backfill);
-            parts.put("floor", DbScheduler::floor);
-            parts.put("db-scheduler", DbScheduler::backfill);
+
             parts.put("airflow", Airflow::measure);
             parts.put("chain", Delays::chain);
             parts.put("delay", Delays::dueToPost);
@@ -51,7 +50,11 @@ public final class Bench {
         EmbeddedPostgres postgres = EmbeddedPostgres.start(Scratch.folder("postgres"), "bench");
         Scratch.atExit(postgres);
         TestDatabase server = TestDatabase.of(postgres, "bench");
-        Stream.of("shared_preload_libraries = pg_stat_statements", "shared_buffers = '1GB'", "max_wal_size = '4GB'")
+        Stream.of(
+                        "shared_preload_libraries = pg_stat_statements",
+                        "shared_buffers = '1GB'",
+                        "max_connections = 200",
+                        "max_wal_size = '4GB'")
                 .forEach(setting -> server.jdbc().execute("ALTER SYSTEM SET " + setting));
         postgres.restart("fast");
         return server;

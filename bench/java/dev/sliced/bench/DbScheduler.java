@@ -1,6 +1,5 @@
 package dev.sliced.bench;
 
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.github.kagkarlsson.scheduler.Scheduler;
@@ -22,7 +21,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.hc.core5.ssl.SSLContexts;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,8 +28,8 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import tools.jackson.databind.JsonNode;
 
 /** The baseline with no slice model, as a process of its own; and the floor, which is its three commits alone. */
-public final class DbScheduler {
-    private static final int THREADS = Integer.parseInt(System.getenv().getOrDefault("BASELINE_THREADS", "32"));
+public final class DbScheduler implements AutoCloseable {
+    private static final int THREADS = 32;
 
     private static final String SCHEMA = """
             CREATE TABLE attempt (id text PRIMARY KEY, batch_id int, outcome text, log text);
@@ -49,66 +47,70 @@ public final class DbScheduler {
     private static final String OUTCOME_AND_DONE =
             "WITH done AS (DELETE FROM scheduled_tasks WHERE task_name = 'spark' AND task_instance = ?) " + OUTCOME;
 
-    private DbScheduler() {}
+    private final Rig rig;
+    private final TestDatabase database;
+    private final Child process;
 
-    static void backfill(Rig rig) {
-        JdbcTemplate jdbc = rig.database.jdbc();
-        jdbc.execute(SCHEMA);
-        try (Child baseline = Child.start(
-                rig.folder,
+    DbScheduler(Rig rig) {
+        this.rig = rig;
+        this.database = rig.database.sibling();
+        database.jdbc().execute(SCHEMA);
+        process = Child.start(
+                Path.of("").toAbsolutePath(),
                 Map.of(),
                 List.of(
                         Service.JAVA,
                         "-Xmx256m",
                         "-XX:+UseSerialGC",
                         "-cp",
-                        Stream.of(System.getProperty("java.class.path").split(":", -1))
-                                .map(path -> Path.of(path).toAbsolutePath().toString())
-                                .collect(joining(":")),
+                        System.getProperty("java.class.path"),
                         DbScheduler.class.getName(),
-                        rig.database.url(),
-                        rig.database.user(),
-                        rig.database.password(),
-                        rig.livy.url()))) {
-            for (int run = 1; run <= Rig.RUNS; run++) {
-                rig.figures.add(
-                        Throughput.BACKFILL + "db-scheduler",
-                        Rig.rate(rig.jobsOf(Throughput.SLICES, () -> jdbc.execute("""
-                        INSERT INTO scheduled_tasks (task_name, task_instance, execution_time, picked, version)
-                        SELECT 'spark', 'w' || txid_current() || '-' || n, now() - n * interval '1 s', false, 1 FROM generate_series(1, %d) n;
-                        ANALYZE scheduled_tasks""".formatted(Throughput.SLICES)))));
-                Rig.until(() -> rig.livy.batchesHeld() == 0);
-                assertThat(jdbc.queryForObject("SELECT count(*) FROM attempt WHERE outcome = 'success'", Integer.class))
-                        .as(baseline::output)
-                        .isEqualTo(run * Throughput.SLICES);
-            }
-        }
+                        database.url(),
+                        database.user(),
+                        database.password(),
+                        rig.livy.url()));
     }
 
-    static void floor(Rig rig) {
-        rig.database.jdbc().execute(SCHEMA);
+    /** Its tasks are inserted before the clock starts. */
+    double backfill() {
+        JdbcTemplate jdbc = database.jdbc();
+        jdbc.execute("TRUNCATE attempt");
+        jdbc.execute("VACUUM scheduled_tasks");
+        double rate = Rig.rate(rig.jobsOf(Throughput.SLICES, () -> jdbc.execute("""
+            INSERT INTO scheduled_tasks (task_name, task_instance, execution_time, picked, version)
+            SELECT 'spark', 'w' || txid_current() || '-' || n, now() - n * interval '1 s', false, 1 FROM generate_series(1, %d) n;
+            ANALYZE scheduled_tasks""".formatted(Throughput.SLICES))));
+        Rig.until(() -> rig.livy.batchesHeld() == 0);
+        assertThat(jdbc.queryForObject("SELECT count(*) FROM attempt WHERE outcome = 'success'", Integer.class))
+                .as(process::output)
+                .isEqualTo(Throughput.SLICES);
+        return rate;
+    }
+
+    double floor() {
         ExecutorService threads = Executors.newFixedThreadPool(THREADS);
-        try (HikariDataSource pool = pool(rig.database)) {
+        try (HikariDataSource pool = pool(database)) {
             JdbcTemplate jdbc = new JdbcTemplate(pool);
-            for (int run = 0; run < Rig.RUNS; run++) {
-                List<String> ids = IntStream.range(run * Throughput.SLICES, (run + 1) * Throughput.SLICES)
-                        .mapToObj(i -> "w" + i)
-                        .toList();
-                double millis = Figures.millis(() -> CompletableFuture.allOf(ids.stream()
-                                .map(id -> CompletableFuture.runAsync(
-                                        () -> {
-                                            jdbc.update(ABOUT_TO_SUBMIT, id);
-                                            jdbc.update(BATCH_ID, 1, id);
-                                            jdbc.update(OUTCOME, "success", "", id);
-                                        },
-                                        threads))
-                                .toArray(CompletableFuture<?>[]::new))
-                        .join());
-                rig.figures.add(Throughput.BACKFILL + "three commits alone", ids.size() * 1000 / millis);
-            }
+            return Throughput.SLICES
+                    * 1000
+                    / Figures.millis(() -> CompletableFuture.allOf(IntStream.range(0, Throughput.SLICES)
+                                    .mapToObj(i -> CompletableFuture.runAsync(
+                                            () -> {
+                                                jdbc.update(ABOUT_TO_SUBMIT, "floor" + i);
+                                                jdbc.update(BATCH_ID, i, "floor" + i);
+                                                jdbc.update(OUTCOME, "success", "", "floor" + i);
+                                            },
+                                            threads))
+                                    .toArray(CompletableFuture<?>[]::new))
+                            .join());
         } finally {
             threads.shutdown();
         }
+    }
+
+    @Override
+    public void close() {
+        process.close();
     }
 
     /** The arguments are the database's URL, user and password, and Livy's URL. */

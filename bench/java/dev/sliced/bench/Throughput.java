@@ -29,17 +29,26 @@ final class Throughput {
 
     private Throughput() {}
 
+    /** The contenders take turns, so that a slow spell of the machine falls on all of them. */
     static void backfill(Rig rig) {
-        for (int run = 0; run < Rig.RUNS; run++) {
-            Api api = rig.factory("backfill" + run, 1000);
-            Rig.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
-            long statements = rig.statements();
-            rig.figures.add(
-                    BACKFILL + "Sliced",
-                    Rig.rate(rig.jobsOf(SLICES, () -> deploy(api, hour(0), hour(SLICES / ACTIVITIES), ""))));
-            Rig.allReady(api, SLICES);
-            rig.figures.add("Backfill, statements per 100 slices", 100.0 * (rig.statements() - statements) / SLICES);
+        try (DbScheduler baseline = new DbScheduler(rig)) {
+            for (int run = 0; run < Rig.RUNS; run++) {
+                backfill(rig, run);
+                rig.figures.add(BACKFILL + "db-scheduler", baseline.backfill());
+                rig.figures.add(BACKFILL + "three commits alone", baseline.floor());
+            }
         }
+    }
+
+    private static void backfill(Rig rig, int run) {
+        Api api = rig.factory("backfill" + run, 1000);
+        Rig.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
+        long statements = rig.statements();
+        rig.figures.add(
+                BACKFILL + "Sliced",
+                Rig.rate(rig.jobsOf(SLICES, () -> deploy(api, hour(0), hour(SLICES / ACTIVITIES), ""))));
+        Rig.allReady(api, SLICES);
+        rig.figures.add("Backfill, statements per 100 slices", 100.0 * (rig.statements() - statements) / SLICES);
     }
 
     static void deploy(Api api, Instant start, Instant end, String policy) {

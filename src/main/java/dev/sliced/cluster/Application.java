@@ -2,6 +2,7 @@ package dev.sliced.cluster;
 
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import tools.jackson.databind.JsonNode;
 
 /** YARN's record of an application. {@code logsUrl} is the cluster's word, and may name any host. */
@@ -13,8 +14,10 @@ public record Application(
         String user,
         String logsUrl,
         boolean clientMode) {
+    static final Pattern ID = Pattern.compile("[\\w.-]{1,200}");
+
     static Optional<Application> read(JsonNode json) {
-        if (!json.path("id").asString("").matches("[\\w.-]{1,200}")
+        if (!ID.matcher(json.path("id").asString("")).matches()
                 || !json.path("state").isString()) {
             return Optional.empty();
         }

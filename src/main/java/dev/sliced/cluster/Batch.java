@@ -3,6 +3,7 @@ package dev.sliced.cluster;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -13,10 +14,11 @@ public record Batch(
         String state,
         @Nullable String appId,
         List<String> tail) {
+    private static final Pattern ID = Pattern.compile("[\\w-]{1,64}");
     private static final Set<String> FINAL = Set.of("success", "dead", "killed", "error");
 
     static Optional<Batch> read(JsonNode json) {
-        if (!json.path("id").asString("").matches("[\\w-]{1,64}")
+        if (!ID.matcher(json.path("id").asString("")).matches()
                 || !json.path("state").isString()) {
             return Optional.empty();
         }
@@ -25,7 +27,7 @@ public record Batch(
                 json.path("id").asString(),
                 json.path("name").stringValue(null),
                 json.path("state").asString(),
-                appId.matches("[\\w.-]{1,200}") ? appId : null,
+                Application.ID.matcher(appId).matches() ? appId : null,
                 json.path("log").valueStream().map(line -> line.asString("")).toList()));
     }
 

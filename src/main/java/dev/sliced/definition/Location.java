@@ -7,8 +7,7 @@ import dev.sliced.expression.Expression;
 import dev.sliced.window.Window;
 import java.time.ZoneId;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import org.apache.commons.lang3.Strings;
 import org.jspecify.annotations.Nullable;
 
 /** Where a dataset's slices lie. */
@@ -40,9 +39,7 @@ public record Location(
         for (Partition partition : partitions) {
             String value = DateFormat.format(
                     partition.format(), (partition.fromStart() ? slice.start() : slice.end()).atZone(zone));
-            text = Pattern.compile("{" + partition.name() + "}", Pattern.LITERAL | Pattern.CASE_INSENSITIVE)
-                    .matcher(text)
-                    .replaceAll(Matcher.quoteReplacement(value));
+            text = Strings.CI.replace(text, "{" + partition.name() + "}", value);
             if (text.length() > 4096) {
                 throw new IllegalArgumentException("a path may have at most 4096 characters");
             }

@@ -8,7 +8,7 @@ import java.util.stream.Stream;
 public record StorePath(List<String> segments) {
     /** Takes {@code /} and {@code \} alike. */
     public static StorePath of(String text) {
-        List<String> segments = Arrays.stream(text.split("[/\\\\]"))
+        List<String> segments = Arrays.stream(text.replace('\\', '/').split("/"))
                 .filter(segment -> !segment.isEmpty() && !segment.equals("."))
                 .toList();
         if (text.contains("://")) {

@@ -20,14 +20,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeSet;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.springframework.stereotype.Component;
 
 /** Builds the body of a POST to Livy. */
 @Component
 public final class BatchRequests {
-    private static final List<String> FOLDERS = List.of("jars", "pyFiles", "files", "archives");
+    private static final Pattern NOT_IN_KEYS = Pattern.compile("[^\\w-]");
     private static final String TAGS = "spark.yarn.tags";
     // Livy passes each property as one argument of spark-submit, and Linux limits those to 128 kB.
     private static final int LONGEST_PROPERTY = 100_000;
@@ -81,35 +81,16 @@ public final class BatchRequests {
     }
 
     /** Also throws {@link StoreOutage}. */
-    Map<String, Object> complete(Factory factory, Task task, Run run) {
+    Map<String, Object> complete(Factory factory, Task task, Run run, JobFiles files) {
         Window window = run.span().window();
         Map<String, String> conf = new LinkedHashMap<>();
         Map<String, Object> request = outline(factory, task, window, run.batchName(), run.tag(), conf);
-        Store store = connections.store(task.store());
-        StorePath entry = entry(task, window);
-        if (store.size(entry).isEmpty()) {
-            throw new IllegalArgumentException("The entry file " + store.uri(entry) + " does not exist (" + entry
-                    + " in " + task.store().name() + ").");
-        }
-        for (String name : FOLDERS) {
-            StorePath folder = StorePath.of(run.rootPath()).resolve(name);
-            Set<String> uris = new TreeSet<>();
-            store.list(folder, false, file -> {
-                StorePath path = folder.resolve(file.name());
-                if (!path.equals(entry) && !file.name().matches("\\..*\\.crc|\\.DS_Store|\\.gitkeep")) {
-                    uris.add(store.uri(path));
-                }
-                return true;
-            });
-            if (!uris.isEmpty()) {
-                request.put(name, uris);
-            }
-            // Livy turns archives into a property that only Spark on YARN reads.
-            if (!uris.isEmpty()
-                    && name.equals("archives")
-                    && task.cluster().definition().yarnUrl() == null) {
-                conf.merge("spark.archives", String.join(",", uris), BatchRequests::after);
-            }
+        Map<String, Set<String>> folders =
+                files.of(connections.store(task.store()), task.store().name(), run.rootPath(), entry(task, window));
+        request.putAll(folders);
+        // Livy turns archives into a property that only Spark on YARN reads.
+        if (folders.containsKey("archives") && task.cluster().definition().yarnUrl() == null) {
+            conf.merge("spark.archives", String.join(",", folders.get("archives")), BatchRequests::after);
         }
         return request;
     }
@@ -131,7 +112,8 @@ public final class BatchRequests {
             Stored<Dataset> dataset,
             Grid grid,
             List<Window> ranges) {
-        String key = "spark.sliced." + role + "." + dataset.name().replaceAll("[^\\w-]", "_");
+        String key = "spark.sliced." + role + "."
+                + NOT_IN_KEYS.matcher(dataset.name()).replaceAll("_");
         if (role.equals("input")) {
             Window all = ranges.stream().reduce(Window::spanning).orElseThrow();
             conf.put(key + ".start", all.start().toString());

@@ -83,6 +83,7 @@ final class Dispatcher implements Duty {
     private void dispatch(long factoryId, long leaseId) {
         Sendings.Room room = sendings.room(factoryId);
         List<Runnable> launches = new ArrayList<>();
+        JobFiles files = new JobFiles();
         List<Flight> claimed = new ArrayList<>();
         Optional<Claims.Round> round;
         try {
@@ -93,7 +94,7 @@ final class Dispatcher implements Duty {
                     // Known here before the commit, so that the lease keeper cannot mistake it for an orphan.
                     flights.add(flight);
                     claimed.add(flight);
-                    launches.add(() -> submitter.launch(flight, factory, claim.task()));
+                    launches.add(() -> submitter.launch(flight, factory, claim.task(), files));
                 }
                 return result;
             });

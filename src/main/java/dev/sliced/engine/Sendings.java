@@ -4,6 +4,11 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.slice.Line;
 import dev.sliced.slice.Run;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
@@ -12,17 +17,24 @@ import org.springframework.stereotype.Component;
 
 /**
  * Counts the runs that are claimed and not yet sent. They are kept few: after a crash nobody can tell them from those
- * that were sent, so each costs a search.
+ * that were sent, so each costs a search. A cluster that answers fast gets as many as it has just taken in a moment,
+ * because one transaction for many runs is much cheaper.
  */
 @Component
 final class Sendings {
+    private static final Duration MOMENT = Duration.ofMillis(250);
+    private static final int MOST_AHEAD = 512;
+
+    private final Map<Long, Deque<Instant>> lastSent = new HashMap<>();
+    private final Clock clock;
     private final Map<Long, Integer> atStore = new HashMap<>();
     private final Map<Long, Integer> atCluster = new HashMap<>();
     private final Set<Long> wantRoom = ConcurrentHashMap.newKeySet();
     private final Duties duties;
     private final Settings settings;
 
-    Sendings(Duties duties, Settings settings) {
+    Sendings(Duties duties, Settings settings, Clock clock) {
+        this.clock = clock;
         this.duties = duties;
         this.settings = settings;
     }
@@ -33,7 +45,7 @@ final class Sendings {
         @Override
         public int onCluster(long clusterId) {
             synchronized (Sendings.this) {
-                int room = settings.maxPostsInFlight() - atCluster.getOrDefault(clusterId, 0);
+                int room = roomOn(clusterId);
                 wasShort |= room <= 0;
                 return room;
             }
@@ -85,8 +97,23 @@ final class Sendings {
     void sent(Run run) {
         synchronized (this) {
             count(atCluster, run.clusterId(), -1);
+            lastSent.computeIfAbsent(run.clusterId(), id -> new ArrayDeque<>()).add(clock.instant());
         }
-        roomMade(run);
+        if (roomOn(run.clusterId()) > 0) {
+            roomMade(run);
+        }
+    }
+
+    /** None until half is free, so that claims come in batches. */
+    private synchronized int roomOn(long clusterId) {
+        Deque<Instant> sent = lastSent.getOrDefault(clusterId, new ArrayDeque<>());
+        Instant since = clock.instant().minus(MOMENT);
+        while (!sent.isEmpty() && (sent.size() > MOST_AHEAD || sent.element().isBefore(since))) {
+            sent.remove();
+        }
+        int most = Math.max(settings.maxPostsInFlight(), sent.size());
+        int room = most - atCluster.getOrDefault(clusterId, 0);
+        return room * 2 >= most || most == settings.maxPostsInFlight() ? room : 0;
     }
 
     synchronized boolean none() {

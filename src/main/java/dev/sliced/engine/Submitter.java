@@ -80,10 +80,10 @@ final class Submitter {
         closing = value;
     }
 
-    void launch(Flight flight, Factory factory, Task task) {
+    void launch(Flight flight, Factory factory, Task task, JobFiles files) {
         sendings.preparing(flight.run);
         lanes.run(Lanes.Kind.PREPARE, flight.run.storeId(), () -> {
-            Optional<Map<String, Object>> request = prepare(flight, factory, task);
+            Optional<Map<String, Object>> request = prepare(flight, factory, task, files);
             sendings.prepared(flight.run, request.isPresent());
             request.ifPresent(
                     body -> lanes.run(Lanes.Kind.POST, flight.run.clusterId(), () -> post(flight, task, body)));
@@ -97,11 +97,11 @@ final class Submitter {
                 () -> flights.remove(flight));
     }
 
-    private Optional<Map<String, Object>> prepare(Flight flight, Factory factory, Task task) {
+    private Optional<Map<String, Object>> prepare(Flight flight, Factory factory, Task task, JobFiles files) {
         Run run = flight.run;
         try {
             if (!closing) {
-                return Optional.of(requests.complete(factory, task, run));
+                return Optional.of(requests.complete(factory, task, run, files));
             }
             giveBack(flight, null);
         } catch (StoreOutage e) {

@@ -17,7 +17,8 @@ public final class DateFormat {
 
     public static String format(String format, ZonedDateTime time) {
         // These three print "GMT" or "Z", or are defined as universal time.
-        ZonedDateTime shown = format.matches("[RruU]") ? time.withZoneSameInstant(ZoneOffset.UTC) : time;
+        ZonedDateTime shown =
+                format.length() == 1 && "RruU".contains(format) ? time.withZoneSameInstant(ZoneOffset.UTC) : time;
         StringBuilder out = new StringBuilder();
         for (Token token : tokens(format)) {
             String text = token.literal() ? token.text() : field(token.text(), shown);

@@ -25,7 +25,7 @@ import org.springframework.stereotype.Component;
 @Component
 public final class Census {
     // The tally covers a whole dataset, so the rows outside the due part are taken off. Where those are the most, as
-// after a pipeline's start was moved up, the due part is counted instead.
+    // after a pipeline's start was moved up, the due part is counted instead.
     private static final String COUNTS = """
             SELECT r.number, c.state, sum(c.slices)::bigint AS slices
             FROM jsonb_to_recordset(:rows::jsonb)

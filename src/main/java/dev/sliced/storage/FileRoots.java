@@ -32,7 +32,12 @@ public final class FileRoots {
 
     /** The folder that a linked service's {@code host} names. A relative one lies under the first root. */
     public Path folder(String host) {
-        return inside(roots.get(0).resolve(host).normalize());
+        return inside(named(host));
+    }
+
+    /** The same, with no look at the disk. */
+    Path named(String host) {
+        return roots.get(0).resolve(host).normalize();
     }
 
     /** Returns the path if it lies under a root once all links are followed. */

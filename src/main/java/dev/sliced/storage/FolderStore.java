@@ -55,8 +55,7 @@ final class FolderStore implements Store {
     @Override
     public String uri(StorePath path) {
         return "file://"
-                + UriUtils.encodePath(
-                                roots.folder(host).resolve(path.toString()).toString(), UTF_8)
+                + UriUtils.encodePath(roots.named(host).resolve(path.toString()).toString(), UTF_8)
                         .replace(",", "%2C");
     }
 

@@ -1,29 +1,32 @@
 package dev.sliced.slice;
 
-import java.util.Collections;
-import javax.sql.DataSource;
-import java.time.Duration;
-import com.zaxxer.hikari.HikariDataSource;
-import ch.qos.logback.classic.spi.ILoggingEvent;
-import org.springframework.jdbc.core.JdbcTemplate;
-import java.util.List;
-import ch.qos.logback.core.read.ListAppender;
-import org.slf4j.LoggerFactory;
-import java.sql.SQLException;
-import dev.sliced.support.Story;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.hour;
-import static dev.sliced.support.Definitions.pipeline;
 import static dev.sliced.support.Definitions.hours;
+import static dev.sliced.support.Definitions.pipeline;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.read.ListAppender;
+import com.zaxxer.hikari.HikariDataSource;
+import dev.sliced.support.Story;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.Stream;
+import javax.sql.DataSource;
+import org.junit.jupiter.api.Test;
+import org.slf4j.LoggerFactory;
+import org.springframework.jdbc.core.JdbcTemplate;
+
 /** What is stable about speed: how many statements a slice costs, and how many rows the hot queries read. */
 class CostTest extends Story {
     @Test
     void aBackfillTakesFewerStatementsThanSlices() {
-        ch.qos.logback.classic.Logger jdbc = (ch.qos.logback.classic.Logger) LoggerFactory.getLogger(JdbcTemplate.class);
+        ch.qos.logback.classic.Logger jdbc =
+                (ch.qos.logback.classic.Logger) LoggerFactory.getLogger(JdbcTemplate.class);
         ListAppender<ILoggingEvent> log = new ListAppender<>();
         log.start();
         jdbc.addAppender(log);
@@ -39,7 +42,10 @@ class CostTest extends Story {
             jdbc.detachAppender(log);
         }
         assertThat(cluster.jobs()).hasSize(1000);
-        assertThat(log.list.stream().filter(event -> event.getMessage().startsWith("Executing prepared SQL statement")).count()).isBetween(100L, 1000L);
+        assertThat(log.list.stream()
+                        .filter(event -> event.getMessage().startsWith("Executing prepared SQL statement"))
+                        .count())
+                .isBetween(100L, 1000L);
     }
 
     @Test
@@ -60,10 +66,17 @@ class CostTest extends Story {
         post("pipelines/p/update?" + hours(0, 10));
         post("rerun?downstream=true");
         poll();
-        Stream.of("status", "slices?state=Failed", "datasets/a/slices?" + hours(-50, 0), "datasets/b/slices/explain?start=" + hour(3),
-                        "timeline?start=" + hour(-25_000), "datasets/a/sliceruns?start=" + hour(3), "runs?top=10", "/actuator/prometheus")
+        Stream.of(
+                        "status",
+                        "slices?state=Failed",
+                        "datasets/a/slices?" + hours(-50, 0),
+                        "datasets/b/slices/explain?start=" + hour(3),
+                        "timeline?start=" + hour(-25_000),
+                        "datasets/a/sliceruns?start=" + hour(3),
+                        "runs?top=10",
+                        "/actuator/prometheus")
                 .forEach(path -> api.get(path).ok());
-        
+
         assertThat(cluster.jobs()).hasSize(20);
         assertThat(rowsRead() - before).isBetween(100L, 5000L);
     }
@@ -72,9 +85,14 @@ class CostTest extends Story {
     private static long rowsRead() throws SQLException {
         JdbcTemplate jdbc = DATABASE.jdbc();
         List<Integer> old = jdbc.queryForList(
-                "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND query NOT LIKE 'LISTEN%'", Integer.class);
-        service.bean(DataSource.class).unwrap(HikariDataSource.class).getHikariPoolMXBean().softEvictConnections();
-        await().until(() -> Collections.disjoint(old, jdbc.queryForList("SELECT pid FROM pg_stat_activity", Integer.class)));
+                "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND query NOT LIKE 'LISTEN%'",
+                Integer.class);
+        service.bean(DataSource.class)
+                .unwrap(HikariDataSource.class)
+                .getHikariPoolMXBean()
+                .softEvictConnections();
+        await().until(() ->
+                Collections.disjoint(old, jdbc.queryForList("SELECT pid FROM pg_stat_activity", Integer.class)));
         return jdbc.queryForObject("""
                 SELECT (SELECT sum(seq_tup_read) FROM pg_stat_user_tables WHERE relname IN ('slice', 'run'))
                      + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes WHERE relname IN ('slice', 'run'))""", Long.class);
