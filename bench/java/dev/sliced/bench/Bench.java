@@ -23,8 +23,7 @@ public final class Bench {
             parts.put("backfill", Throughput::backfill);
 
             parts.put("airflow", Airflow::measure);
-            parts.put("chain", Delays::chain);
-            parts.put("delay", Delays::dueToPost);
+            parts.put("delays", Delays::measure);
             parts.put("burst", Throughput::burstAndIdle);
             parts.put("tracking", Delays::tracking);
             parts.put("rerun", Throughput::rerun);

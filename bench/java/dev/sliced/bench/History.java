@@ -35,10 +35,7 @@ final class History {
 
     static void compare(Rig rig) {
         // Unmeasured, so that the shorter history does not get the colder JVM.
-        Api warm = rig.factory("warm", 1000);
-        Rig.apply(warm, "d", Throughput.ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
-        Throughput.deploy(warm, hour(0), hour(500), "");
-        Rig.allReady(warm, 500 * Throughput.ACTIVITIES);
+        Throughput.warmUp(rig);
         measure(rig, 1);
         measure(rig, 10);
     }

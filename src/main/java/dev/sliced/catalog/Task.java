@@ -45,7 +45,11 @@ public record Task(
         return activity.policy();
     }
 
-    public Instant due(Window window) {
+    public String masked(String text, Window window) {
+    return activity.job().masked(text, window, grid.zone());
+}
+
+public Instant due(Window window) {
         return DateTimes.clamp(grid.due(window).plus(policy().delay()));
     }
 

@@ -109,8 +109,7 @@ public final class Livy {
                 "GET",
                 batches + "/" + id + "/log?from=0&size=-1",
                 null,
-                (answer, json) -> Optional.of(
-                        answer.ok() && json.path("log").isArray()
+                (answer, json) -> answer.status() >= 500 || answer.status() == 429 || answer.status() == 401 ? Optional.empty() : Optional.of(answer.ok() && json.path("log").isArray()
                                 ? Sight.found(json.path("log")
                                         .valueStream()
                                         .map(line -> line.asString(""))

@@ -1,5 +1,10 @@
 package dev.sliced.cluster;
 
+import java.util.concurrent.atomic.AtomicReference;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import static java.util.Objects.requireNonNull;
 import static java.util.Comparator.comparing;
 
 import dev.sliced.definition.LinkedService;
@@ -12,13 +17,20 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
-/** The resource manager's REST API. Where a cluster does not serve it to us, every sight is blind. */
+/** The resource manager's REST API. Where a cluster does not serve it to us, every sight is blind. A gateway's
+ * passing fault looks the same, so a refusal is an outage if YARN has answered before, and at first in any case. */
 public final class Yarn {
-    private final @Nullable String url;
+    private static final Duration DOUBT_FOR = Duration.ofMinutes(2);
+
+private final Clock clock;
+private final AtomicReference<@Nullable Instant> firstRefusal = new AtomicReference<>();
+private volatile boolean hasAnswered;
+private final @Nullable String url;
     private final Server server;
 
     Yarn(LinkedService.Cluster service, Cluster.Wiring wiring) {
         this.url = service.yarnUrl();
+this.clock = wiring.clock();
         this.server = new Server("YARN", service, wiring);
     }
 
@@ -26,7 +38,18 @@ public final class Yarn {
         return url != null;
     }
 
-    /** These say "not for you". A standby resource manager's 307 is an outage instead, since it passes. */
+    /** Whether it has refused us, and never answered. */
+public boolean refuses() {
+    return firstRefusal.get() != null && !hasAnswered;
+}
+
+private boolean refusesForGood() {
+    Instant now = clock.instant();
+    Instant first = requireNonNull(firstRefusal.updateAndGet(earlier -> earlier == null ? now : earlier));
+    return !hasAnswered && !now.isBefore(first.plus(DOUBT_FOR));
+}
+
+/** These say "not for you". A standby resource manager's 307 is an outage instead, since it passes. */
     private static boolean notServed(Answer answer) {
         return Set.of(301, 302, 303, 401, 403, 404, 405).contains(answer.status()) || (answer.ok() && answer.isPage());
     }
@@ -79,8 +102,12 @@ public final class Yarn {
             return Sight.blind("the linked service has no yarnUrl");
         }
         return server.call(method, url + path, body, (answer, json) -> {
-            Optional<Sight<T>> sight = read.apply(answer, json)
-                    .or(() -> notServed(answer) ? Optional.of(Sight.blind(server.describe(answer))) : Optional.empty());
+            Optional<Sight<T>> sight = read.apply(answer, json);
+if (sight.isPresent()) {
+    hasAnswered = true;
+} else if (notServed(answer) && (method.equals("PUT") || refusesForGood())) {
+    sight = Optional.of(Sight.blind(server.describe(answer)));
+}
             sight.ifPresent(ignored -> server.backoff().succeeded());
             return sight;
         });

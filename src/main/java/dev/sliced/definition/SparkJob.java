@@ -1,5 +1,7 @@
 package dev.sliced.definition;
 
+import java.util.stream.Stream;
+import static java.util.Comparator.comparing;
 import dev.sliced.expression.Expression;
 import dev.sliced.window.Window;
 import java.time.ZoneId;
@@ -22,7 +24,10 @@ public record SparkJob(
         DebugInfo debugInfo,
         @Nullable String storeName) {
 
-    public enum DebugInfo {
+    // Anything shorter is no key, and would blank out every "true" and "1" of a log.
+private static final int SHORTEST_MASKED = 6;
+
+public enum DebugInfo {
         NONE,
         ALWAYS,
         FAILURE
@@ -60,7 +65,25 @@ public record SparkJob(
         return job;
     }
 
-    public StorePath root(Window window, ZoneId zone) {
+    /** Masks the job's arguments and Spark properties, whole or in part, in text that it wrote. */
+public String masked(String text, Window window, ZoneId zone) {
+    return Stream.concat(arguments.stream(), sparkConfig.values().stream())
+            .flatMap(value -> evaluated(value, window, zone))
+            .flatMap(value -> Stream.concat(Stream.of(value), Stream.of(value.split("[=;&,\\s]"))))
+            .filter(value -> value.length() >= SHORTEST_MASKED)
+            .sorted(comparing(String::length).reversed())
+            .reduce(text, (shown, value) -> shown.replace(value, Secrets.MASK));
+}
+
+private static Stream<String> evaluated(Expression value, Window window, ZoneId zone) {
+    try {
+        return Stream.of(value.text(window, zone));
+    } catch (IllegalArgumentException e) {
+        return Stream.empty();
+    }
+}
+
+public StorePath root(Window window, ZoneId zone) {
         return StorePath.of(rootPath.text(window, zone));
     }
 }

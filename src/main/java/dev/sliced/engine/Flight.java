@@ -25,7 +25,10 @@ final class Flight {
     /** Livy gave this run's batch id to a later one. */
     volatile boolean idReused;
 
-    volatile boolean neverSent;
+    /** YARN was out of reach while Livy's batch had ended with no application. */
+volatile boolean diedInAnOutage;
+
+volatile boolean neverSent;
     volatile @Nullable String livyLog;
     final AtomicInteger kills = new AtomicInteger();
     final AtomicInteger logFailures = new AtomicInteger();

@@ -39,7 +39,7 @@ final class Judge {
             @Nullable Stop stop,
             boolean searchedOut,
             boolean livyRemembers,
-            boolean yarnRemembers) {}
+            boolean yarnRemembers, boolean diedInAnOutage) {}
 
     private Judge() {}
 
@@ -106,23 +106,23 @@ final class Judge {
             return new Verdict(facts.stop() == null ? Action.WAIT : Action.KILL, status, null, null, null);
         }
         if (yarn.isDown() && !(batch.succeeded() && look.proven())) {
-            // With no application on record, a YARN that never answers must not hold the run for ever.
-            boolean hasApplication = batch.appId() != null || facts.progress().appId() != null;
-            if (hasApplication || !facts.searchedOut()) {
-                return waiting(
-                        hasApplication ? Action.WAIT : Action.SEARCH,
-                        facts,
-                        "Livy says " + batch.state() + ", and YARN must confirm it: " + yarn.cause());
-            }
-        }
-        if (batch.succeeded()) {
+            return waiting(Action.WAIT, facts, "Livy says " + batch.state() + ", and YARN must confirm it: " + yarn.cause());
+}
+if (yarn.isBlind() && !look.mayDelete(facts.progress())) {
+    return end(RunStatus.OUTCOME_UNKNOWN, "Livy was away, and nothing proves that its batch " + batch.id() + ", which is " + batch.state()
+            + ", is still this run's. Check the window's output. Then set the slice to Ready, or rerun it.");
+}
+if (batch.succeeded()) {
             return end(RunStatus.SUCCEEDED, null);
         }
-        if (batch.lookupTimedOut() && yarn.isAbsent() && !facts.searchedOut()) {
+        if ((batch.lookupTimedOut() || facts.diedInAnOutage()) && yarn.isAbsent() && !facts.searchedOut()) {
             return waiting(
                     Action.SEARCH, facts, "Livy gave up waiting for the application, which may still turn up in YARN.");
         }
-        return facts.progress().killing() ? stopped(facts, null) : end(RunStatus.FAILED_EXECUTION, null);
+        if (facts.diedInAnOutage() && yarn.isAbsent() && !facts.progress().killing()) {
+    return end(RunStatus.ABANDONED, "The job never reached YARN, which was away, so the window is sent again without spending a retry.");
+}
+return facts.progress().killing() ? stopped(facts, null) : end(RunStatus.FAILED_EXECUTION, null);
     }
 
     private static Verdict withoutTrace(Facts facts, Look look) {

@@ -85,12 +85,11 @@ record Look(Sight<Batch> batch, Sight<Application> application, boolean proven) 
     }
 
     /** The application's id, if it is safe to store as this run's. */
-    @Nullable
-    String appId() {
+    @Nullable String appId(Progress progress) {
         if (application.value() != null) {
             return application.value().id();
         }
-        return batch.value() != null && (proven || application.isBlind())
+        return batch.value() != null && (proven || (application.isBlind() && !progress.livyWasAway()))
                 ? batch.value().appId()
                 : null;
     }

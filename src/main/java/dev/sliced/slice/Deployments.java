@@ -43,10 +43,13 @@ public final class Deployments {
             WHERE a.pipeline_id = k.pipeline_id AND a.dataset_id = k.dataset_id""";
 
     private static final String DROP_UNSTARTED = """
-            DELETE FROM slice s
-            USING jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)
-            WHERE s.dataset_id = r.dataset_id AND s.state = 'Waiting' AND s.gate <> 'Check'
-              AND s.window_start >= r.window_start AND s.window_start < r.window_end""";
+            WITH dropped AS (
+                DELETE FROM slice s
+                USING jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+                WHERE s.dataset_id = r.dataset_id AND s.state = 'Waiting' AND s.gate <> 'Check'
+                  AND s.window_start >= r.window_start AND s.window_start < r.window_end
+                RETURNING s.*)
+            SELECT dataset_id, window_start, window_end FROM dropped WHERE was_ready""";
 
     // A pause between attempts is kept; a wait for the due time or an input is worked out afresh.
     private static final String RECONSIDER = """
@@ -54,7 +57,10 @@ public final class Deployments {
             WHERE dataset_id = ANY (:datasets::bigint[]) AND state = 'Waiting' AND (gate = 'Input' OR gate = 'Time' AND attempt = 0)""";
 
     private static final String FORGET_CHECKS = """
-            DELETE FROM slice WHERE dataset_id = :dataset AND state IN ('Waiting', 'InProgress') AND gate IN ('Check', 'User')""";
+            WITH dropped AS (
+                DELETE FROM slice WHERE dataset_id = :dataset AND state IN ('Waiting', 'InProgress') AND gate IN ('Check', 'User')
+                RETURNING *)
+            SELECT dataset_id, window_start, window_end FROM dropped WHERE was_ready""";
 
     private record Saved(
             @JsonUnwrapped Task.Key key,
@@ -117,7 +123,9 @@ public final class Deployments {
             follow(change, stored, reconsidered);
         }
         sql.updateRows(REMOVE, removed);
-        sql.updateRows(DROP_UNSTARTED, unproduced);
+        if (!unproduced.isEmpty()) {
+    drop(after, DROP_UNSTARTED, "rows", Sql.rows(unproduced));
+}
         sql.updateRows(SAVE, tasks.stream().map(Saved::of).toList(), "factory", after.id(), "now", clock.instant());
         lateness.watch(after, tasks);
         if (!reconsidered.isEmpty()) {
@@ -161,7 +169,7 @@ public final class Deployments {
                 deleteHistory(List.of(stored.id()));
             } else if (was.external()) {
                 // The rows come back, under the new policy, as soon as a window waits for them.
-                sql.update(FORGET_CHECKS, "dataset", stored.id());
+                drop(change.after(), FORGET_CHECKS, "dataset", stored.id());
             }
             reconsidered.add(stored.id());
             return;
@@ -178,7 +186,12 @@ public final class Deployments {
         activities.stir(change.after(), held);
     }
 
-    /** The planned stretch only ever grows at its ends, and holds only the outputs that it was planned with. */
+    /** A slice that was to be made again loses the memory of that with its row, so its dependants are marked stale now. */
+private void drop(Factory factory, String statement, String name, Object value) {
+    mover.moved(factory, List.of(), List.of(), sql.list(Span.class, statement, name, value));
+}
+
+/** The planned stretch only ever grows at its ends, and holds only the outputs that it was planned with. */
     private static boolean mustPlanAfresh(Task old, Task now) {
         return !old.outputIds().equals(now.outputIds())
                 || now.period().start().isBefore(old.period().start())

@@ -41,10 +41,11 @@ public final class Runs {
     private static final String OPEN = "SELECT * FROM run WHERE lease_id IS NOT NULL AND factory_id = :factory";
 
     private static final String LAST_OF_WINDOWS = """
-            SELECT w.dataset_id, w.window_start, w.window_end, last.attempts, last.created_at, last.ended_at
+            SELECT w.dataset_id, w.window_start, w.window_end, last.attempts, last.created_at, last.ended_at,
+                   last.pipeline_id, last.pipeline_version
             FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz)
             CROSS JOIN LATERAL (
-                SELECT count(*) OVER () AS attempts, created_at, ended_at FROM run
+                SELECT count(*) OVER () AS attempts, created_at, ended_at, pipeline_id, pipeline_version FROM run
                 WHERE dataset_id = w.dataset_id AND window_start = w.window_start AND status <> 'Abandoned'
                 ORDER BY id DESC LIMIT 1) last""";
 
@@ -52,7 +53,7 @@ public final class Runs {
             Span span,
             int attempts,
             Instant createdAt,
-            @Nullable Instant endedAt) {}
+            @Nullable Instant endedAt, long pipelineId, int pipelineVersion) {}
 
     private static final String STOP_PIPELINES = """
             UPDATE run SET stop = :stop
@@ -122,7 +123,7 @@ public final class Runs {
                 .collect(groupingBy(id -> id, counting()));
     }
 
-    Map<Span, Last> lastOf(List<Span> windows) {
+    public Map<Span, Last> lastOf(List<Span> windows) {
         return sql.list(Last.class, LAST_OF_WINDOWS, "rows", Sql.rows(windows)).stream()
                 .collect(toMap(Last::span, last -> last));
     }

@@ -22,7 +22,7 @@ final class Transitions {
             Span span, Dataset dataset, int attempt, Progress end, @Nullable Task producer, Instant now) {
         Stop stop = end.stop();
         Move move;
-        if (stop == Stop.RERUN) {
+        if (stop == Stop.RERUN && end.status() != RunStatus.OUTCOME_UNKNOWN) {
             move = Move.queue(span);
         } else if (stop == Stop.MARK_READY || stop == Stop.MARK_SKIPPED || stop == Stop.MARK_FAILED) {
             move = Move.end(
@@ -37,7 +37,7 @@ final class Transitions {
                     ? Move.check(span, now, attempt, 0, null)
                     : Move.end(span, State.READY, null, attempt, null);
         } else if (end.status() == RunStatus.OUTCOME_UNKNOWN) {
-            boolean retry = stop != Stop.CANCEL
+            boolean retry = stop != Stop.CANCEL && stop != Stop.RERUN
                     && producer != null
                     && producer.policy().onUnknownOutcome() == Policy.OnUnknownOutcome.RETRY;
             move = failure(span, attempt, Substate.OUTCOME_UNKNOWN, end, retry ? producer : null, now);

@@ -1,5 +1,6 @@
 package dev.sliced.api;
 
+import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.hour;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -79,7 +80,12 @@ class AccessTest extends Story {
         assertThat(as("operator", null).get("pipelines/p").text()).contains("MARKER");
         assertThat(api.post("apply", reader.get("export").text()).refused(400)).contains("a reader's export");
         produce(2, "");
-        assertThat(reader.log(failed)).contains("needs the role operator");
+        assertThat(List.of(reader.log(failed), reader.get("slices").text(), reader.post("activitywindows").text(),
+        reader.get("datasets/out/slices/explain?start=" + hour(0)).text()))
+        .allSatisfy(answer -> assertThat(answer).contains("needs the role operator").doesNotContain("MARKER"));
+assertThat(cluster.requests).filteredOn(request -> request.path().equals("/hook")).isNotEmpty().noneMatch(alert -> alert.body().contains("MARKER"));
+put("datasets/web", "{properties:{type:'Http', linkedServiceName:'store', availability:{" + HOURLY + "}, typeProperties:{additionalHeaders:'Key: MARKER'}}}");
+assertThat(reader.get("export").text()).doesNotContain("MARKER");
     }
 
     @Test

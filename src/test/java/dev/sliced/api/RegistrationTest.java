@@ -196,4 +196,11 @@ class RegistrationTest extends Story {
         assertThat(reply.status()).isEqualTo(status);
         assertThat(reply.text()).contains(cause);
     }
+
+    @Test
+    void aSemicolonIsPartOfAName() {
+        hourly("sales", "sales;v2");
+        api.delete("datasets/sales;v2").ok();
+        assertThat(Api.column(api.all("datasets"), "name")).containsExactly("sales");
+    }
 }

@@ -1,5 +1,6 @@
 package dev.sliced.api;
 
+import org.junit.jupiter.params.provider.ValueSource;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
@@ -93,5 +94,15 @@ class WaitingTest extends Story {
             poll();
             assertThat(log.lines().toList()).containsExactly("== The run ended: Succeeded ==");
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"Failed", "Skipped"})
+    void waitEndsWhenAnInputElsewhereBlocksThePipeline(String state) {
+        hourly("in", "out");
+        put("pipelines/p", pipeline(hour(0), hour(1), activity("in", "out", "")));
+        api.get("status?wait=0&pipeline=p").refused(408);
+        setStatus("in", 0, 1, state);
+        assertThat(api.get("status?wait=1m&pipeline=p").refused(409)).startsWith("SlicesBlocked");
     }
 }

@@ -185,4 +185,9 @@ class LooseInputTest {
                         .name())
                 .isEqualTo(folder);
     }
+
+    @Test
+    void aNumberAsAnArgumentGetsNoExponent() {
+        assertThat(read(edited("\"x\"", "0.0000001, 1.10"))).contains("[\"0.0000001\",\"1.10\"]");
+    }
 }

@@ -50,11 +50,12 @@ class TruthTest extends Story {
         assertThat(run("disagreement")).isEqualTo("Livy says success, but YARN says FAILED.");
     }
 
-    @Test
-    void aDriverThatCrashedOutsideYarnIsAFailure() {
-        FakeJob job = running(true, "");
-        job.clientMode = true;
-        job.livySays = "dead";
+    @ParameterizedTest
+@ValueSource(strings = {"dead", "success"})
+void aDriverThatCrashedOutsideYarnIsAFailure(String livySays) {
+FakeJob job = running(true, "");
+job.clientMode = true;
+job.livySays = livySays;
         job.livyLog = "Exception in thread \"main\" java.io.IOException: disk full";
         job.succeed();
         poll();
@@ -172,5 +173,79 @@ class TruthTest extends Story {
             assertThat(cluster.requests).allMatch(request -> request.headers().containsKey("Authorization"));
             assertThat(states("out")).containsExactly("Ready");
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aGatewaysPassingRefusalIsNotTheAbsenceOfYarn(boolean answeredBefore) {
+        FakeJob job = running(!answeredBefore, "retry:2");
+        cluster.always("GET /ws/.*", TestServer.Fault.instead(TestServer.Response.page(401, "the directory is away")));
+        job.livySays = "dead";
+        pass(Duration.ofMinutes(answeredBefore ? 10 : 1));
+        cluster.heal();
+        job.succeed();
+        pass(Duration.ofSeconds(20));
+        assertThat(runStatuses("out")).containsExactly("Succeeded");
+    }
+
+    @Test
+    void aYarnThatIsNeverServedLeavesLivyTheLastWord() {
+        cluster.always("GET /ws/.*", TestServer.Fault.instead(TestServer.Response.page(404, "not here")));
+        running(true, "").fail();
+        pass(Duration.ofMinutes(3));
+        assertThat(runStatuses("out")).containsExactly("FailedExecution");
+    }
+
+    @Test
+    void aBatchThatNothingIdentifiesIsNotBelievedAfterLivyWasAway() {
+        useCluster("");
+        cluster.knowsNames = false;
+        cluster.script = job -> job.inYarn = false;
+        produce(1, "");
+        cluster.down();
+        poll();
+        cluster.restartLivy();
+        cluster.script = job -> job.endIn(Duration.ofMinutes(1), true);
+        cluster.submitForeign();
+        cluster.up();
+        pass(Duration.ofMinutes(2));
+        assertThat(states("out")).containsExactly("Failed/OutcomeUnknown");
+        assertThat(cluster.count("DELETE .*")).isZero();
+    }
+
+    @Test
+    void aJobThatDiedBecauseYarnWasAwaySpendsNoRetry() {
+        cluster.always("GET /ws/.*", TestServer.Fault.instead(TestServer.Response.page(503, "away")));
+        cluster.script = job -> {
+            job.inYarn = false;
+            job.fail();
+        };
+        produce(1, "");
+        pass(Duration.ofMinutes(10));
+        cluster.heal();
+        cluster.script = FakeJob::succeed;
+        pass(Duration.ofMinutes(4));
+        assertThat(runStatuses("out")).containsExactly("Abandoned", "Succeeded");
+    }
+
+    @Test
+    void aRerunDoesNotStartBesideAJobThatCouldNotBeStopped() {
+        useCluster("");
+        running(true, "");
+        cluster.restartLivy();
+        post("rerun?state=InProgress");
+        pass(Duration.ofMinutes(4));
+        assertThat(states("out")).containsExactly("Failed/OutcomeUnknown");
+        assertThat(cluster.jobs()).hasSize(1);
+    }
+
+    @Test
+    void aPassingErrorDoesNotCostTheLog() {
+        FakeJob job = running(true, "");
+        cluster.once("GET .*/log", TestServer.Fault.instead(TestServer.Response.page(502, "gateway")));
+        job.livyLog = "first line" + "\nmore".repeat(20);
+        job.succeed();
+        pass(Duration.ofSeconds(10));
+        assertThat(api.log(api.runs("out").get(0))).contains("first line");
     }
 }

@@ -170,4 +170,22 @@ class RerunTest extends Story {
         assertThat(states("out")).containsExactly("Failed/Canceled", "Waiting/ActivityResume");
         assertThat(cluster.running()).isEmpty();
     }
+
+    @Test
+    void staleSurvivesAPipelineThatIsDeletedAndMadeAgain() {
+        produce(1, "");
+        hourly("next");
+        put("pipelines/q", pipeline(hour(0), hour(1), activity("out", "next", "")));
+        post("pipelines/p/pause");
+        setStatus("out", 0, 1, "Waiting");
+        settled(api.delete("pipelines/p"));
+        produce(1, "");
+        assertThat(Api.column(api.all("slices?stale=true"), "dataset")).containsExactly("next");
+    }
+
+    @Test
+    void anEmptyFilterIsNotTakenForAll() {
+        produce(1, "");
+        assertThat(api.post("rerun?state=Ready&dataset=").refused(400)).contains("dataset: is empty");
+    }
 }

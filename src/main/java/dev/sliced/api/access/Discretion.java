@@ -20,8 +20,7 @@ import tools.jackson.databind.node.StringNode;
 
 /** Keeps a job's {@code arguments} and {@code sparkConfig} values, which often hold keys, from those who may only read. */
 public record Discretion(boolean hides) {
-    // Anything shorter is no key, and would blank out every "true" and "1" of a log.
-    private static final int SHORTEST_HIDDEN = 6;
+    public static final String WITHHELD = "The pipeline has changed since that run, so its output needs the role operator.";
 
     public static Discretion in(Factory factory) {
         return new Discretion(!Caller.current().is(Role.OPERATOR, factory.name()));
@@ -31,7 +30,11 @@ public record Discretion(boolean hides) {
         ObjectNode properties = stored.masked();
         if (hides) {
             JsonNode mask = StringNode.valueOf(Secrets.MASK);
-            for (JsonNode activity : properties.path("activities")) {
+            if (properties.path("typeProperties") instanceof ObjectNode settings) {
+    // Of datasets that are read over HTTP.
+    Stream.of("additionalHeaders", "requestBody", "relativeUrl").filter(settings::has).forEach(name -> settings.set(name, mask));
+}
+for (JsonNode activity : properties.path("activities")) {
                 if (activity.at("/typeProperties/arguments") instanceof ArrayNode arguments) {
                     IntStream.range(0, arguments.size()).forEach(i -> arguments.set(i, mask));
                 }
@@ -41,35 +44,11 @@ public record Discretion(boolean hides) {
         return properties;
     }
 
-    /** For text that a job wrote, and in which it may have quoted them, whole or in part. */
-    public @Nullable String said(@Nullable String text, @Nullable Task task, Window window) {
-        if (!hides || text == null || task == null) {
-            return text;
-        }
-        SparkJob job = task.activity().job();
-        return Stream.concat(job.arguments().stream(), job.sparkConfig().values().stream())
-                .flatMap(value -> evaluated(value, task, window))
-                .flatMap(value -> Stream.concat(Stream.of(value), Stream.of(value.split("[=;&,\\s]"))))
-                .filter(value -> value.length() >= SHORTEST_HIDDEN)
-                .sorted(comparing(String::length).reversed())
-                .reduce(text, (shown, value) -> shown.replace(value, Secrets.MASK));
-    }
-
-    /** A run of an earlier version had arguments that are not known any more, so none of its words can be shown. */
-    public @Nullable String said(@Nullable String text, Factory factory, Run run) {
-        Task task = factory.task(new Task.Key(run.pipelineId(), run.span().datasetId()))
-                .filter(current -> current.pipeline().version() == run.pipelineVersion())
-                .orElse(null);
-        return hides && text != null && task == null
-                ? "The pipeline has changed since this run, so its output needs the role operator."
-                : said(text, task, run.span().window());
-    }
-
-    private static Stream<String> evaluated(Expression value, Task task, Window window) {
-        try {
-            return Stream.of(value.text(window, task.grid().zone()));
-        } catch (IllegalArgumentException e) {
-            return Stream.empty();
-        }
-    }
+    /** For text that a job wrote. A run of an earlier version had arguments that are not known any more, so none of its words can be shown. */
+public @Nullable String said(@Nullable String text, Factory factory, Run run) {
+    return !hides || text == null ? text : factory.task(new Task.Key(run.pipelineId(), run.span().datasetId()))
+            .filter(task -> task.pipeline().version() == run.pipelineVersion())
+            .map(task -> task.masked(text, run.span().window()))
+            .orElse(WITHHELD);
+}
 }

@@ -1,5 +1,6 @@
 package dev.sliced.api.definitions;
 
+import dev.sliced.definition.Refusal;
 import static java.util.Comparator.comparing;
 
 import dev.sliced.api.access.Audit;
@@ -109,7 +110,12 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar, Audit 
                     0, new UUID(0, 0), Names.factory(factory), details.toString(), 0, Instant.EPOCH)));
         }
         boolean created =
-                catalog.create(factory, fresh -> audit.note(fresh, Audit.Action.CREATE, "factories/" + factory, ""));
+                catalog.create(factory, fresh -> {
+    if (!Caller.current().is(Role.ADMIN, null)) {
+        throw new Refusal(Refusal.Reason.FORBIDDEN, "Forbidden", "A new factory needs the role admin for all factories.");
+    }
+    audit.note(fresh, Audit.Action.CREATE, "factories/" + factory, "");
+});
         FactoryView view = FactoryView.of(catalog.locked(factory, current -> {
             if (!body.present() || details.toString().equals(current.header().details())) {
                 return current.header();

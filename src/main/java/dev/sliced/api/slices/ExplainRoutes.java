@@ -27,7 +27,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/factories/{factory}")
-record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages outages, Runs runs) {
+record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages outages, Runs runs, Reasons reasons) {
     private static final int MOST_STEPS_TOLD = 6;
 
     record Explanation(SliceView slice, List<Cause> causes) implements Textual {
@@ -56,7 +56,7 @@ record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages ou
         Diagnosis slice = listing.one(current, current.dataset(name), Parameters.requiredInstant("start", start));
         List<Outage> down = outages.in(current);
         return new Explanation(
-                SliceView.of(current, slice),
+                SliceView.of(reasons.shown(current, List.of(slice)).get(0)),
                 causes.of(current, slice).stream()
                         .map(chain -> cause(current, chain, down))
                         .toList());
@@ -65,7 +65,7 @@ record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages ou
     private Cause cause(Factory factory, List<Diagnosis> chain, List<Outage> down) {
         Diagnosis root = chain.get(chain.size() - 1);
         List<SliceView> views =
-                chain.stream().map(slice -> SliceView.of(factory, slice)).toList();
+                reasons.shown(factory, chain).stream().map(SliceView::of).toList();
         List<String> names = new ArrayList<>(views.stream()
                 .map(slice -> slice.dataset() + " " + Plain.of(slice.start()))
                 .toList());

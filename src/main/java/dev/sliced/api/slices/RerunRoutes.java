@@ -1,5 +1,6 @@
 package dev.sliced.api.slices;
 
+import java.util.Set;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -95,7 +96,12 @@ record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals, Audit audit)
             throw Refusal.badParameter(
                     "body", "this route takes no body; put the filters in the query, or add -G to curl");
         }
-        boolean dry = Parameters.flag("dryRun", dryRun);
+        request.getParameterMap().forEach((name, values) -> {
+    if (Set.of("state", "pipeline", "dataset", "start", "end").contains(name) && values[0].isBlank()) {
+        throw Refusal.badParameter(name, "is empty, perhaps from an unset variable; leave it out to rerun without this filter");
+    }
+});
+boolean dry = Parameters.flag("dryRun", dryRun);
         return changing(factory, dry, current -> {
             Reruns.Result result = reruns.rerun(
                     current,

@@ -20,7 +20,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/factories/{factory}")
-record SliceRoutes(Catalog catalog, Listing listing) {
+record SliceRoutes(Catalog catalog, Listing listing, Reasons reasons) {
     @GetMapping("/slices")
     Page<SliceView> listSlices(@PathVariable String factory, SliceQuery query, Paging paging) {
         Factory current = catalog.read(factory);
@@ -54,10 +54,10 @@ record SliceRoutes(Catalog catalog, Listing listing) {
                 })
                 .orElse(null);
         return Page.of(
-                listing.page(factory, filter, after, size + 1),
+                reasons.shown(factory, listing.page(factory, filter, after, size + 1)),
                 size,
                 last -> last.dataset().id() + " " + last.window().start() + " "
                         + Words.key(last.dataset().name()),
-                slice -> SliceView.of(factory, slice));
+                SliceView::of);
     }
 }

@@ -47,7 +47,7 @@ record SliceView(
                 reason);
     }
 
-    static SliceView of(Factory factory, Diagnosis diagnosis) {
+    static SliceView of(Diagnosis diagnosis) {
         Slice slice = diagnosis.slice();
         Task task = diagnosis.task();
         int perRound = task == null ? Integer.MAX_VALUE : task.policy().attemptsPerRound();
@@ -60,7 +60,7 @@ record SliceView(
                 Words.of(slice.state()),
                 diagnosis.substate() == null ? null : Words.of(diagnosis.substate()),
                 status(slice.state(), diagnosis.substate(), slice.attempt() % perRound == 0),
-                Discretion.in(factory).said(diagnosis.reason(), task, diagnosis.window()),
+                diagnosis.reason(),
                 diagnosis.stale(),
                 slice.attempt() % perRound,
                 slice.attempt() / perRound,

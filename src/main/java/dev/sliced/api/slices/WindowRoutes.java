@@ -1,5 +1,7 @@
 package dev.sliced.api.slices;
 
+import dev.sliced.slice.Diagnosis;
+import java.util.stream.IntStream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -36,7 +38,7 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 @Needs(Role.READER)
 @RequestMapping("/factories/{factory}")
-record WindowRoutes(Catalog catalog, ActivityWindows windows, Clock clock) {
+record WindowRoutes(Catalog catalog, ActivityWindows windows, Reasons reasons, Clock clock) {
     record WindowPage(WindowList value, @Nullable String nextLink) implements Textual {
         @Override
         public String text() {
@@ -104,15 +106,15 @@ record WindowRoutes(Catalog catalog, ActivityWindows windows, Clock clock) {
                 null,
                 query.windows(),
                 false);
-        List<WindowView> found = windows
+        List<ActivityWindows.Entry> entries = windows
                 .of(
                         current,
                         tasks.apply(current),
                         filter,
                         query.order().get(0).descending(),
-                        query.followsTime() ? skipped + size + 1 : Integer.MAX_VALUE)
-                .stream()
-                .map(entry -> WindowView.of(current, entry))
+                        query.followsTime() ? skipped + size + 1 : Integer.MAX_VALUE);
+List<Diagnosis> slices = reasons.shown(current, entries.stream().map(ActivityWindows.Entry::slice).toList());
+List<WindowView> found = IntStream.range(0, entries.size()).mapToObj(i -> WindowView.of(current, entries.get(i), slices.get(i)))
                 .filter(query::accepts)
                 .sorted(query.comparator())
                 .skip(skipped)

@@ -64,9 +64,9 @@ record WindowView(
                 reason);
     }
 
-    static WindowView of(Factory factory, ActivityWindows.Entry entry) {
+    static WindowView of(Factory factory, ActivityWindows.Entry entry, Diagnosis slice) {
         Task task = entry.task();
-        Diagnosis slice = entry.slice();
+        
         Runs.Last run = entry.lastRun();
         List<Stored<Dataset>> inputs =
                 task.feeds().stream().map(Task.Feed::dataset).toList();
@@ -81,7 +81,7 @@ record WindowView(
                 slice.window().end(),
                 Words.of(slice.slice().state()),
                 slice.substate() == null ? null : Words.of(slice.substate()),
-                Discretion.in(factory).said(slice.reason(), task, slice.window()),
+                slice.reason(),
                 run == null ? 0 : run.attempts(),
                 run == null ? null : run.createdAt(),
                 run == null ? null : run.endedAt(),

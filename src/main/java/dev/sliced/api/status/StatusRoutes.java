@@ -34,7 +34,8 @@ record StatusRoutes(Statuses statuses, Waits waits) {
         if (!watching && limit.isEmpty()) {
             return ResponseEntity.ok(first);
         }
-        StatusView[] last = {first};
+        boolean byName = pipeline != null && !pipeline.isBlank();
+StatusView[] last = {first};
         boolean settled =
                 waits.repeat(limit.orElse(Duration.ofDays(1)), Duration.ofMillis(watching ? 500 : 200), () -> {
                     last[0] = statuses.of(factory, pipeline);
@@ -42,22 +43,25 @@ record StatusRoutes(Statuses statuses, Waits waits) {
                         Waits.send(response, "\r%-79s".formatted(new ProgressBar(first).line(last[0])));
                     }
                     // Counts are read one after another, so only two equal looks prove that nothing moved in between.
-                    return statuses.settled(last[0], pipeline != null && !pipeline.isBlank())
+                    return statuses.settled(last[0], byName)
                             && statuses.of(factory, pipeline).slices().equals(last[0].slices());
                 });
         if (watching) {
             Waits.send(response, "\n\n" + Plain.lines(last[0].text()));
             return null;
         }
-        return verdict(last[0], settled);
+        return verdict(last[0], settled, byName);
     }
 
-    private static ResponseEntity<StatusView> verdict(StatusView status, boolean settled) {
+    private static ResponseEntity<StatusView> verdict(StatusView status, boolean settled, boolean byName) {
         long failed = StatusView.count(status.slices(), State.FAILED);
         if (failed > 0) {
             return ResponseEntity.status(409).body(status.with("SlicesFailed", failed + " slices have failed."));
         }
-        return settled
+        if (settled && !status.waiting(byName).isEmpty()) {
+    return ResponseEntity.status(409).body(status.with("SlicesBlocked", "Slices wait for an input that has failed or is skipped."));
+}
+return settled
                 ? ResponseEntity.ok(status)
                 : ResponseEntity.status(408)
                         .body(status.with("StillWaiting", "The wait ended while due slices were unfinished."));

@@ -1,5 +1,9 @@
 package dev.sliced.api.status;
 
+import dev.sliced.slice.Causes;
+import dev.sliced.slice.Listing;
+import dev.sliced.slice.Span;
+import dev.sliced.catalog.Task;
 import static java.util.stream.Collectors.toMap;
 
 import dev.sliced.api.web.Links;
@@ -26,7 +30,7 @@ import org.springframework.stereotype.Component;
 
 /** Takes a factory's status. */
 @Component
-record Statuses(Catalog catalog, Census census, Outages outages, Runs runs, Clock clock) {
+record Statuses(Catalog catalog, Census census, Outages outages, Runs runs, Listing listing, Causes causes, Clock clock) {
     StatusView of(String factoryName, @Nullable String pipelineName) {
         Factory factory = catalog.read(factoryName);
         Instant now = clock.instant();
@@ -93,17 +97,21 @@ record Statuses(Catalog catalog, Census census, Outages outages, Runs runs, Cloc
                 outage == null ? null : outage.since());
     }
 
-    /** Whether nothing due is left that could run. A paused pipeline counts only when it is asked for by name. */
+    /** Whether nothing due is left that could run.  */
     boolean settled(StatusView status, boolean byName) {
         if (StatusView.count(status.slices(), State.IN_PROGRESS) > 0) {
             return false;
         }
-        boolean waiting = status.pipelines().stream()
-                .anyMatch(pipeline -> pipeline.finished() < pipeline.due() && (byName || !pipeline.isPaused()));
         Factory factory = catalog.read(status.factory());
-        return !waiting
-                || (StatusView.count(status.slices(), State.FAILED) > 0
-                        && !census.moving(factory)
-                        && runs.liveByCluster(factory).isEmpty());
+List<Task> waiting = status.waiting(byName).stream().flatMap(name -> factory.tasks(factory.pipeline(name).id()).stream()).toList();
+return waiting.isEmpty() || (!census.moving(factory) && runs.liveByCluster(factory).isEmpty()
+        && census.count(waiting).values().stream().allMatch(tally -> tally.worst() == null || blocked(factory, tally.worst())));
+}
+
+private boolean blocked(Factory factory, Span slice) {
+    return factory.find(Dataset.class, slice.datasetId()).stream()
+            .flatMap(dataset -> causes.of(factory, listing.one(factory, dataset, slice.windowStart())).stream())
+            .map(chain -> chain.get(chain.size() - 1).slice().state())
+            .anyMatch(root -> root == State.FAILED || root == State.SKIPPED);
     }
 }

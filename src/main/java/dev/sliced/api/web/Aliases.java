@@ -24,8 +24,8 @@ final class Aliases extends OncePerRequestFilter {
             Pattern.compile("(?i)^(/factories/[^/]+/)(datapipelines|tables)(?=/|$)");
 
     static String canonical(String path) {
-        String shortened =
-                RESOURCE_MANAGER.matcher(path).replaceFirst("/factories").replaceFirst("(?<=.)/$", "");
+        // Spring would cut a name off at a semicolon, and so act on another definition.
+String shortened = RESOURCE_MANAGER.matcher(path.replace(";", "%3B")).replaceFirst("/factories").replaceFirst("(?<=.)/$", "");
         return OLD_COLLECTION
                 .matcher(shortened)
                 .replaceFirst(match -> "$1" + (match.group(2).equalsIgnoreCase("tables") ? "datasets" : "pipelines"));
