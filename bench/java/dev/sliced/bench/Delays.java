@@ -27,26 +27,31 @@ final class Delays {
     private Delays() {}
 
     /** A service that has run for a while has its code compiled, so that is what is measured, beside one cold figure. */
-static void measure(Rig rig) {
-    rig.figures.add(CHAIN + "Sliced, just started (one run)", chain(rig, "cold", 200));
-    Throughput.warmUp(rig);
-    chain(rig, "warmer", 3000);
-    for (int run = 0; run < Rig.RUNS; run++) {
-        rig.figures.add(CHAIN + "Sliced", chain(rig, "chain" + run, 200));
+    static void measure(Rig rig) {
+        rig.figures.add(CHAIN + "Sliced, just started (one run)", chain(rig, "cold", 200));
+        Throughput.warmUp(rig);
+        chain(rig, "warmer", 3000);
+        for (int run = 0; run < Rig.RUNS; run++) {
+            rig.figures.add(CHAIN + "Sliced", chain(rig, "chain" + run, 200));
+        }
+        dueToPost(rig);
     }
-    dueToPost(rig);
-}
 
-private static double chain(Rig rig, String factory, int slices) {
-    Api api = rig.factory(factory, 100);
-    Rig.apply(api, "d", slices, i -> dataset("d" + i, HOURLY, ""));
-    double gap = Rig.medianGap(rig.jobsOf(slices,
-            () -> Rig.apply(api, "p", slices, i -> pipeline(hour(0), hour(1), activity(i == 0 ? "" : "d" + (i - 1), "d" + i, "")))));
-    Rig.allReady(api, slices);
-    return gap;
-}
+    private static double chain(Rig rig, String factory, int slices) {
+        Api api = rig.factory(factory, 100);
+        Rig.apply(api, "d", slices, i -> dataset("d" + i, HOURLY, ""));
+        double gap = Rig.medianGap(rig.jobsOf(
+                slices,
+                () -> Rig.apply(
+                        api,
+                        "p",
+                        slices,
+                        i -> pipeline(hour(0), hour(1), activity(i == 0 ? "" : "d" + (i - 1), "d" + i, "")))));
+        Rig.allReady(api, slices);
+        return gap;
+    }
 
-private static void dueToPost(Rig rig) {
+    private static void dueToPost(Rig rig) {
         for (int run = 0; run < Rig.RUNS; run++) {
             Api api = rig.factory("delay" + run, 100);
             rig.figures.add("Due to POST when idle, p99, ms", probe(rig, api, "idle"));

@@ -52,13 +52,13 @@ final class Throughput {
     }
 
     static void warmUp(Rig rig) {
-    Api api = rig.factory("warm", 1000);
-    Rig.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
-    deploy(api, hour(0), hour(300), "");
-    Rig.allReady(api, 300 * ACTIVITIES);
-}
+        Api api = rig.factory("warm", 1000);
+        Rig.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
+        deploy(api, hour(0), hour(300), "");
+        Rig.allReady(api, 300 * ACTIVITIES);
+    }
 
-static void deploy(Api api, Instant start, Instant end, String policy) {
+    static void deploy(Api api, Instant start, Instant end, String policy) {
         Rig.apply(api, "p", ACTIVITIES, i -> pipeline(start, end, activity("", "d" + i, "concurrency:16, " + policy)));
     }
 

@@ -46,10 +46,10 @@ public record Task(
     }
 
     public String masked(String text, Window window) {
-    return activity.job().masked(text, window, grid.zone());
-}
+        return activity.job().masked(text, window, grid.zone());
+    }
 
-public Instant due(Window window) {
+    public Instant due(Window window) {
         return DateTimes.clamp(grid.due(window).plus(policy().delay()));
     }
 

@@ -109,12 +109,15 @@ public final class Livy {
                 "GET",
                 batches + "/" + id + "/log?from=0&size=-1",
                 null,
-                (answer, json) -> answer.status() >= 500 || answer.status() == 429 || answer.status() == 401 ? Optional.empty() : Optional.of(answer.ok() && json.path("log").isArray()
-                                ? Sight.found(json.path("log")
-                                        .valueStream()
-                                        .map(line -> line.asString(""))
-                                        .toList())
-                                : Sight.blind(server.describe(answer))));
+                (answer, json) -> answer.status() >= 500 || answer.status() == 429 || answer.status() == 401
+                        ? Optional.empty()
+                        : Optional.of(
+                                answer.ok() && json.path("log").isArray()
+                                        ? Sight.found(json.path("log")
+                                                .valueStream()
+                                                .map(line -> line.asString(""))
+                                                .toList())
+                                        : Sight.blind(server.describe(answer))));
     }
 
     /** Tries to kill, and erases the record. Its success proves no kill. */

@@ -1,18 +1,18 @@
 package dev.sliced.cluster;
 
-import java.util.concurrent.atomic.AtomicReference;
-import java.time.Clock;
-import java.time.Duration;
-import java.time.Instant;
-import static java.util.Objects.requireNonNull;
 import static java.util.Comparator.comparing;
+import static java.util.Objects.requireNonNull;
 
 import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Answer;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -22,15 +22,15 @@ import tools.jackson.databind.JsonNode;
 public final class Yarn {
     private static final Duration DOUBT_FOR = Duration.ofMinutes(2);
 
-private final Clock clock;
-private final AtomicReference<@Nullable Instant> firstRefusal = new AtomicReference<>();
-private volatile boolean hasAnswered;
-private final @Nullable String url;
+    private final Clock clock;
+    private final AtomicReference<@Nullable Instant> firstRefusal = new AtomicReference<>();
+    private volatile boolean hasAnswered;
+    private final @Nullable String url;
     private final Server server;
 
     Yarn(LinkedService.Cluster service, Cluster.Wiring wiring) {
         this.url = service.yarnUrl();
-this.clock = wiring.clock();
+        this.clock = wiring.clock();
         this.server = new Server("YARN", service, wiring);
     }
 
@@ -39,17 +39,17 @@ this.clock = wiring.clock();
     }
 
     /** Whether it has refused us, and never answered. */
-public boolean refuses() {
-    return firstRefusal.get() != null && !hasAnswered;
-}
+    public boolean refuses() {
+        return firstRefusal.get() != null && !hasAnswered;
+    }
 
-private boolean refusesForGood() {
-    Instant now = clock.instant();
-    Instant first = requireNonNull(firstRefusal.updateAndGet(earlier -> earlier == null ? now : earlier));
-    return !hasAnswered && !now.isBefore(first.plus(DOUBT_FOR));
-}
+    private boolean refusesForGood() {
+        Instant now = clock.instant();
+        Instant first = requireNonNull(firstRefusal.updateAndGet(earlier -> earlier == null ? now : earlier));
+        return !hasAnswered && !now.isBefore(first.plus(DOUBT_FOR));
+    }
 
-/** These say "not for you". A standby resource manager's 307 is an outage instead, since it passes. */
+    /** These say "not for you". A standby resource manager's 307 is an outage instead, since it passes. */
     private static boolean notServed(Answer answer) {
         return Set.of(301, 302, 303, 401, 403, 404, 405).contains(answer.status()) || (answer.ok() && answer.isPage());
     }
@@ -103,11 +103,11 @@ private boolean refusesForGood() {
         }
         return server.call(method, url + path, body, (answer, json) -> {
             Optional<Sight<T>> sight = read.apply(answer, json);
-if (sight.isPresent()) {
-    hasAnswered = true;
-} else if (notServed(answer) && (method.equals("PUT") || refusesForGood())) {
-    sight = Optional.of(Sight.blind(server.describe(answer)));
-}
+            if (sight.isPresent()) {
+                hasAnswered = true;
+            } else if (notServed(answer) && (method.equals("PUT") || refusesForGood())) {
+                sight = Optional.of(Sight.blind(server.describe(answer)));
+            }
             sight.ifPresent(ignored -> server.backoff().succeeded());
             return sight;
         });

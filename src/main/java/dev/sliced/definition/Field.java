@@ -178,7 +178,9 @@ public final class Field {
             wrongType("a string");
             return Optional.empty();
         }
-        String text = node.isBigDecimal() && Math.abs(node.decimalValue().scale()) < 100 ? node.decimalValue().toPlainString() : node.asString();
+        String text = node.isBigDecimal() && Math.abs(node.decimalValue().scale()) < 100
+                ? node.decimalValue().toPlainString()
+                : node.asString();
         if (hasPlaceholder(text)) {
             warn("seems to hold a <placeholder> that was not filled in");
         }

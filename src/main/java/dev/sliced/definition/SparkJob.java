@@ -1,13 +1,14 @@
 package dev.sliced.definition;
 
-import java.util.stream.Stream;
 import static java.util.Comparator.comparing;
+
 import dev.sliced.expression.Expression;
 import dev.sliced.window.Window;
 import java.time.ZoneId;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,9 +26,9 @@ public record SparkJob(
         @Nullable String storeName) {
 
     // Anything shorter is no key, and would blank out every "true" and "1" of a log.
-private static final int SHORTEST_MASKED = 6;
+    private static final int SHORTEST_MASKED = 6;
 
-public enum DebugInfo {
+    public enum DebugInfo {
         NONE,
         ALWAYS,
         FAILURE
@@ -66,24 +67,24 @@ public enum DebugInfo {
     }
 
     /** Masks the job's arguments and Spark properties, whole or in part, in text that it wrote. */
-public String masked(String text, Window window, ZoneId zone) {
-    return Stream.concat(arguments.stream(), sparkConfig.values().stream())
-            .flatMap(value -> evaluated(value, window, zone))
-            .flatMap(value -> Stream.concat(Stream.of(value), Stream.of(value.split("[=;&,\\s]"))))
-            .filter(value -> value.length() >= SHORTEST_MASKED)
-            .sorted(comparing(String::length).reversed())
-            .reduce(text, (shown, value) -> shown.replace(value, Secrets.MASK));
-}
-
-private static Stream<String> evaluated(Expression value, Window window, ZoneId zone) {
-    try {
-        return Stream.of(value.text(window, zone));
-    } catch (IllegalArgumentException e) {
-        return Stream.empty();
+    public String masked(String text, Window window, ZoneId zone) {
+        return Stream.concat(arguments.stream(), sparkConfig.values().stream())
+                .flatMap(value -> evaluated(value, window, zone))
+                .flatMap(value -> Stream.concat(Stream.of(value), Stream.of(value.split("[=;&,\\s]"))))
+                .filter(value -> value.length() >= SHORTEST_MASKED)
+                .sorted(comparing(String::length).reversed())
+                .reduce(text, (shown, value) -> shown.replace(value, Secrets.MASK));
     }
-}
 
-public StorePath root(Window window, ZoneId zone) {
+    private static Stream<String> evaluated(Expression value, Window window, ZoneId zone) {
+        try {
+            return Stream.of(value.text(window, zone));
+        } catch (IllegalArgumentException e) {
+            return Stream.empty();
+        }
+    }
+
+    public StorePath root(Window window, ZoneId zone) {
         return StorePath.of(rootPath.text(window, zone));
     }
 }

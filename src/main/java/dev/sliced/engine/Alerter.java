@@ -33,20 +33,25 @@ record Alerter(
     public Optional<Instant> pass() {
         List<Long> watched = lateness.dueFactories();
         Duties.inTurn(List.of(
-        () -> Duties.forEach(watched, id -> catalog.locked(id, lateness::check)),
-        () -> Duties.inTurn(outbox.readyForABundle().stream().<Runnable>map(receiver -> () -> bundle(receiver)).toList()),
-        () -> outbox.takeDue(clock.instant().plus(settings.callTimeout().multipliedBy(2)))
-                .forEach(alert -> lanes.run(Lanes.Kind.ALERT, alert.receiver().webhookId(), () -> deliver(alert)))));
-return watched.isEmpty()
+                () -> Duties.forEach(watched, id -> catalog.locked(id, lateness::check)),
+                () -> Duties.inTurn(outbox.readyForABundle().stream()
+                        .<Runnable>map(receiver -> () -> bundle(receiver))
+                        .toList()),
+                () -> outbox.takeDue(clock.instant().plus(settings.callTimeout().multipliedBy(2)))
+                        .forEach(alert ->
+                                lanes.run(Lanes.Kind.ALERT, alert.receiver().webhookId(), () -> deliver(alert)))));
+        return watched.isEmpty()
                 ? Optional.empty()
                 : Optional.of(clock.instant().plusMillis(100));
     }
 
     private void bundle(Outbox.Receiver receiver) {
-    catalog.locked(receiver.factoryId(), factory -> outbox.bundle(receiver, bundle -> AlertMessage.of(factory.name(), bundle)));
-}
+        catalog.locked(
+                receiver.factoryId(),
+                factory -> outbox.bundle(receiver, bundle -> AlertMessage.of(factory.name(), bundle)));
+    }
 
-private void deliver(Outbox.Alert alert) {
+    private void deliver(Outbox.Alert alert) {
         Instant again =
                 clock.instant().plusSeconds(Math.min(5L << Math.min(alert.attempts() - 1, 10), LONGEST_PAUSE_SECONDS));
         catalog.read(alert.receiver().factoryId())

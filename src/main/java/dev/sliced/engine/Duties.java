@@ -81,14 +81,14 @@ final class Duties {
     /** Does the work for each factory. One that fails does not keep the others from their turn. */
     static void forEach(Collection<Long> factoryIds, LongConsumer work) {
         inTurn(factoryIds.stream().<Runnable>map(id -> () -> work.accept(id)).toList());
-}
+    }
 
-/** Takes every step, and then throws if one has failed. */
-static void inTurn(List<Runnable> steps) {
-RuntimeException failure = null;
-for (Runnable step : steps) {
-try {
-step.run();
+    /** Takes every step, and then throws if one has failed. */
+    static void inTurn(List<Runnable> steps) {
+        RuntimeException failure = null;
+        for (Runnable step : steps) {
+            try {
+                step.run();
             } catch (RuntimeException e) {
                 failure = e;
             }

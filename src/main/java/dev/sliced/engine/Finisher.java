@@ -61,14 +61,20 @@ record Finisher(
         }
         RunLogs logs = RunLogs.collect(cluster, livyLog, application);
         RunStatus status = verdict.status();
-        Optional<String> crash = status == RunStatus.SUCCEEDED && application != null && application.clientMode() ? RootCause.crash(livyLog) : Optional.empty();
-if (crash.isPresent()) {
-    // In client mode the driver is not in YARN, which knows nothing of its crash. Nor does Livy before 0.7.
-    // A Python traceback alone proves nothing, since a job may print one and carry on.
-    boolean certain = livyLog.contains("Exception in thread \"main\"") || (batch != null && batch.finished() && !batch.succeeded());
-    status = certain ? RunStatus.FAILED_EXECUTION : status;
-    flight.progress = flight.progress.at(flight.progress.status(), verdict.note(), "YARN says SUCCEEDED, but the driver's output shows an exception.");
-}
+        Optional<String> crash = status == RunStatus.SUCCEEDED && application != null && application.clientMode()
+                ? RootCause.crash(livyLog)
+                : Optional.empty();
+        if (crash.isPresent()) {
+            // In client mode the driver is not in YARN, which knows nothing of its crash. Nor does Livy before 0.7.
+            // A Python traceback alone proves nothing, since a job may print one and carry on.
+            boolean certain = livyLog.contains("Exception in thread \"main\"")
+                    || (batch != null && batch.finished() && !batch.succeeded());
+            status = certain ? RunStatus.FAILED_EXECUTION : status;
+            flight.progress = flight.progress.at(
+                    flight.progress.status(),
+                    verdict.note(),
+                    "YARN says SUCCEEDED, but the driver's output shows an exception.");
+        }
         String error = verdict.error();
         if (error == null && status != RunStatus.SUCCEEDED) {
             error = logs.rootCause()

@@ -26,9 +26,9 @@ final class Flight {
     volatile boolean idReused;
 
     /** YARN was out of reach while Livy's batch had ended with no application. */
-volatile boolean diedInAnOutage;
+    volatile boolean diedInAnOutage;
 
-volatile boolean neverSent;
+    volatile boolean neverSent;
     volatile @Nullable String livyLog;
     final AtomicInteger kills = new AtomicInteger();
     final AtomicInteger logFailures = new AtomicInteger();

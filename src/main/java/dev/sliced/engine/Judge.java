@@ -39,7 +39,8 @@ final class Judge {
             @Nullable Stop stop,
             boolean searchedOut,
             boolean livyRemembers,
-            boolean yarnRemembers, boolean diedInAnOutage) {}
+            boolean yarnRemembers,
+            boolean diedInAnOutage) {}
 
     private Judge() {}
 
@@ -106,13 +107,16 @@ final class Judge {
             return new Verdict(facts.stop() == null ? Action.WAIT : Action.KILL, status, null, null, null);
         }
         if (yarn.isDown() && !(batch.succeeded() && look.proven())) {
-            return waiting(Action.WAIT, facts, "Livy says " + batch.state() + ", and YARN must confirm it: " + yarn.cause());
-}
-if (yarn.isBlind() && !look.mayDelete(facts.progress())) {
-    return end(RunStatus.OUTCOME_UNKNOWN, "Livy was away, and nothing proves that its batch " + batch.id() + ", which is " + batch.state()
-            + ", is still this run's. Check the window's output. Then set the slice to Ready, or rerun it.");
-}
-if (batch.succeeded()) {
+            return waiting(
+                    Action.WAIT, facts, "Livy says " + batch.state() + ", and YARN must confirm it: " + yarn.cause());
+        }
+        if (yarn.isBlind() && !look.mayDelete(facts.progress())) {
+            return end(
+                    RunStatus.OUTCOME_UNKNOWN,
+                    "Livy was away, and nothing proves that its batch " + batch.id() + ", which is " + batch.state()
+                            + ", is still this run's. Check the window's output. Then set the slice to Ready, or rerun it.");
+        }
+        if (batch.succeeded()) {
             return end(RunStatus.SUCCEEDED, null);
         }
         if ((batch.lookupTimedOut() || facts.diedInAnOutage()) && yarn.isAbsent() && !facts.searchedOut()) {
@@ -120,9 +124,11 @@ if (batch.succeeded()) {
                     Action.SEARCH, facts, "Livy gave up waiting for the application, which may still turn up in YARN.");
         }
         if (facts.diedInAnOutage() && yarn.isAbsent() && !facts.progress().killing()) {
-    return end(RunStatus.ABANDONED, "The job never reached YARN, which was away, so the window is sent again without spending a retry.");
-}
-return facts.progress().killing() ? stopped(facts, null) : end(RunStatus.FAILED_EXECUTION, null);
+            return end(
+                    RunStatus.ABANDONED,
+                    "The job never reached YARN, which was away, so the window is sent again without spending a retry.");
+        }
+        return facts.progress().killing() ? stopped(facts, null) : end(RunStatus.FAILED_EXECUTION, null);
     }
 
     private static Verdict withoutTrace(Facts facts, Look look) {

@@ -85,7 +85,8 @@ record Look(Sight<Batch> batch, Sight<Application> application, boolean proven) 
     }
 
     /** The application's id, if it is safe to store as this run's. */
-    @Nullable String appId(Progress progress) {
+    @Nullable
+    String appId(Progress progress) {
         if (application.value() != null) {
             return application.value().id();
         }

@@ -36,11 +36,11 @@ record Tidier(
 
     @Override
     public Optional<Instant> pass() {
-        
+
         boolean more = !settings.runRetention().isZero()
                 && pruning.prune(clock.instant().minus(settings.runRetention()));
         Duties.forEach(expiry.factories(), id -> catalog.locked(id, this::expire));
-return more ? Optional.of(clock.instant().plus(BETWEEN_BATCHES)) : Optional.empty();
+        return more ? Optional.of(clock.instant().plus(BETWEEN_BATCHES)) : Optional.empty();
     }
 
     private int expire(Factory factory) {

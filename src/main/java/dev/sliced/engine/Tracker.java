@@ -118,9 +118,14 @@ final class Tracker {
         Instant now = clock.instant();
         Batch batch = look.realBatch(before);
         Progress seen = before.found(batch == null ? null : batch.id(), look.appId(before), now);
-if (batch != null && batch.finished() && batch.appId() == null && seen.appId() == null && look.application().isDown() && !cluster.yarn().refuses()) {
-    flight.diedInAnOutage = true;
-}
+        if (batch != null
+                && batch.finished()
+                && batch.appId() == null
+                && seen.appId() == null
+                && look.application().isDown()
+                && !cluster.yarn().refuses()) {
+            flight.diedInAnOutage = true;
+        }
         if (stop == Stop.NEVER_STARTED
                 && !before.killing()
                 && (seen.appId() != null || batch == null || !batch.stillStarting())) {
@@ -189,7 +194,8 @@ if (batch != null && batch.finished() && batch.appId() == null && seen.appId() =
                                 .isBefore(run.createdAt().plus(LIVY_MEMORY)),
                 sameCluster
                         && requireNonNullElse(since, now)
-                                .isBefore(run.createdAt().plus(YARN_MEMORY)), flight.diedInAnOutage);
+                                .isBefore(run.createdAt().plus(YARN_MEMORY)),
+                flight.diedInAnOutage);
     }
 
     /** The DELETE erases the log, and makes the batch look lost. So the log and the intent are committed first. */

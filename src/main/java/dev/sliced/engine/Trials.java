@@ -67,7 +67,8 @@ public final class Trials {
                 new Trial(
                         "YARN",
                         yarnAnswers,
-                        (yarn.isDown() && !cluster.yarn().refuses()) || (cluster.yarn().configured()
+                        (yarn.isDown() && !cluster.yarn().refuses())
+                                || (cluster.yarn().configured()
                                         && service.definition().host() == LinkedService.Host.LIVY),
                         yarnAnswers ? "it answers" : yarn.cause() + "; without YARN, Livy's word is final"));
     }

@@ -84,17 +84,26 @@ final class AlertEvents {
     }
 
     /** A job's error may quote its arguments, and an alert goes to a chat tool. */
-private static Trouble masked(Factory factory, Trouble trouble) {
-    Span span = trouble.span();
-    String reason = trouble.reason();
-    return reason == null ? trouble : new Trouble(span,
-            factory.producer(span.datasetId(), span.windowStart()).map(task -> task.masked(reason, span.window())).orElse(reason));
-}
+    private static Trouble masked(Factory factory, Trouble trouble) {
+        Span span = trouble.span();
+        String reason = trouble.reason();
+        return reason == null
+                ? trouble
+                : new Trouble(
+                        span,
+                        factory.producer(span.datasetId(), span.windowStart())
+                                .map(task -> task.masked(reason, span.window()))
+                                .orElse(reason));
+    }
 
-private void write(Factory factory, String statement, LinkedService.Event event, List<?> rows) {
+    private void write(Factory factory, String statement, LinkedService.Event event, List<?> rows) {
         List<Stored<LinkedService.Webhook>> webhooks = factory.all(LinkedService.Webhook.class);
         if (!webhooks.isEmpty()) {
-            sql.updateRows(statement, rows.stream().map(row -> row instanceof Trouble trouble ? masked(factory, trouble) : row).toList(),
+            sql.updateRows(
+                    statement,
+                    rows.stream()
+                            .map(row -> row instanceof Trouble trouble ? masked(factory, trouble) : row)
+                            .toList(),
                     "event",
                     event,
                     "now",

@@ -124,8 +124,8 @@ public final class Deployments {
         }
         sql.updateRows(REMOVE, removed);
         if (!unproduced.isEmpty()) {
-    drop(after, DROP_UNSTARTED, "rows", Sql.rows(unproduced));
-}
+            drop(after, DROP_UNSTARTED, "rows", Sql.rows(unproduced));
+        }
         sql.updateRows(SAVE, tasks.stream().map(Saved::of).toList(), "factory", after.id(), "now", clock.instant());
         lateness.watch(after, tasks);
         if (!reconsidered.isEmpty()) {
@@ -187,11 +187,11 @@ public final class Deployments {
     }
 
     /** A slice that was to be made again loses the memory of that with its row, so its dependants are marked stale now. */
-private void drop(Factory factory, String statement, String name, Object value) {
-    mover.moved(factory, List.of(), List.of(), sql.list(Span.class, statement, name, value));
-}
+    private void drop(Factory factory, String statement, String name, Object value) {
+        mover.moved(factory, List.of(), List.of(), sql.list(Span.class, statement, name, value));
+    }
 
-/** The planned stretch only ever grows at its ends, and holds only the outputs that it was planned with. */
+    /** The planned stretch only ever grows at its ends, and holds only the outputs that it was planned with. */
     private static boolean mustPlanAfresh(Task old, Task now) {
         return !old.outputIds().equals(now.outputIds())
                 || now.period().start().isBefore(old.period().start())

@@ -28,8 +28,13 @@ public record Diagnosis(
     /** Whether the reason holds the error of an attempt, which is the job's own text. */
     public boolean quotesAJob() {
         String stored = slice.reason();
-        return stored != null && reason != null && reason.contains(stored) && !dataset.definition().external()
-                && slice.checks() == 0 && slice.substate() != Substate.VALIDATION && slice.state() != State.SKIPPED
+        return stored != null
+                && reason != null
+                && reason.contains(stored)
+                && !dataset.definition().external()
+                && slice.checks() == 0
+                && slice.substate() != Substate.VALIDATION
+                && slice.state() != State.SKIPPED
                 && !stored.equals(Transitions.SET_BY_USER);
     }
 

@@ -53,7 +53,9 @@ public final class Runs {
             Span span,
             int attempts,
             Instant createdAt,
-            @Nullable Instant endedAt, long pipelineId, int pipelineVersion) {}
+            @Nullable Instant endedAt,
+            long pipelineId,
+            int pipelineVersion) {}
 
     private static final String STOP_PIPELINES = """
             UPDATE run SET stop = :stop

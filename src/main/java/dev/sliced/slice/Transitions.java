@@ -37,7 +37,8 @@ final class Transitions {
                     ? Move.check(span, now, attempt, 0, null)
                     : Move.end(span, State.READY, null, attempt, null);
         } else if (end.status() == RunStatus.OUTCOME_UNKNOWN) {
-            boolean retry = stop != Stop.CANCEL && stop != Stop.RERUN
+            boolean retry = stop != Stop.CANCEL
+                    && stop != Stop.RERUN
                     && producer != null
                     && producer.policy().onUnknownOutcome() == Policy.OnUnknownOutcome.RETRY;
             move = failure(span, attempt, Substate.OUTCOME_UNKNOWN, end, retry ? producer : null, now);

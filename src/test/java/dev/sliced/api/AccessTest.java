@@ -80,12 +80,23 @@ class AccessTest extends Story {
         assertThat(as("operator", null).get("pipelines/p").text()).contains("MARKER");
         assertThat(api.post("apply", reader.get("export").text()).refused(400)).contains("a reader's export");
         produce(2, "");
-        assertThat(List.of(reader.log(failed), reader.get("slices").text(), reader.post("activitywindows").text(),
-        reader.get("datasets/out/slices/explain?start=" + hour(0)).text()))
-        .allSatisfy(answer -> assertThat(answer).contains("needs the role operator").doesNotContain("MARKER"));
-assertThat(cluster.requests).filteredOn(request -> request.path().equals("/hook")).isNotEmpty().noneMatch(alert -> alert.body().contains("MARKER"));
-put("datasets/web", "{properties:{type:'Http', linkedServiceName:'store', availability:{" + HOURLY + "}, typeProperties:{additionalHeaders:'Key: MARKER'}}}");
-assertThat(reader.get("export").text()).doesNotContain("MARKER");
+        assertThat(List.of(
+                        reader.log(failed),
+                        reader.get("slices").text(),
+                        reader.post("activitywindows").text(),
+                        reader.get("datasets/out/slices/explain?start=" + hour(0))
+                                .text()))
+                .allSatisfy(answer ->
+                        assertThat(answer).contains("needs the role operator").doesNotContain("MARKER"));
+        assertThat(cluster.requests)
+                .filteredOn(request -> request.path().equals("/hook"))
+                .isNotEmpty()
+                .noneMatch(alert -> alert.body().contains("MARKER"));
+        put(
+                "datasets/web",
+                "{properties:{type:'Http', linkedServiceName:'store', availability:{" + HOURLY
+                        + "}, typeProperties:{additionalHeaders:'Key: MARKER'}}}");
+        assertThat(reader.get("export").text()).doesNotContain("MARKER");
     }
 
     @Test

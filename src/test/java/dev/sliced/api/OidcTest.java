@@ -92,7 +92,9 @@ class OidcTest {
         caller.get("/factories/other/status").ok();
         caller.post("/factories/other/rerun").refused(403);
         caller.delete("").refused(403);
-signed(key, Map.of("access", Map.of("roles", "admin:fresh"))).put("/factories/fresh", "").refused(403);
+        signed(key, Map.of("access", Map.of("roles", "admin:fresh")))
+                .put("/factories/fresh", "")
+                .refused(403);
         signed(key, Map.of("access", "none")).get("/factories").refused(403);
     }
 

@@ -1,6 +1,5 @@
 package dev.sliced.api;
 
-import org.junit.jupiter.params.provider.ValueSource;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
@@ -21,6 +20,7 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The calls that stay open. */
 class WaitingTest extends Story {

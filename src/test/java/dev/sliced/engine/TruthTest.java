@@ -51,11 +51,11 @@ class TruthTest extends Story {
     }
 
     @ParameterizedTest
-@ValueSource(strings = {"dead", "success"})
-void aDriverThatCrashedOutsideYarnIsAFailure(String livySays) {
-FakeJob job = running(true, "");
-job.clientMode = true;
-job.livySays = livySays;
+    @ValueSource(strings = {"dead", "success"})
+    void aDriverThatCrashedOutsideYarnIsAFailure(String livySays) {
+        FakeJob job = running(true, "");
+        job.clientMode = true;
+        job.livySays = livySays;
         job.livyLog = "Exception in thread \"main\" java.io.IOException: disk full";
         job.succeed();
         poll();

@@ -1,6 +1,5 @@
 package dev.sliced.api.definitions;
 
-import dev.sliced.definition.Refusal;
 import static java.util.Comparator.comparing;
 
 import dev.sliced.api.access.Audit;
@@ -19,6 +18,7 @@ import dev.sliced.definition.Field;
 import dev.sliced.definition.Findings;
 import dev.sliced.definition.JsonText;
 import dev.sliced.definition.Names;
+import dev.sliced.definition.Refusal;
 import dev.sliced.definition.Words;
 import dev.sliced.text.Row;
 import jakarta.servlet.http.HttpServletRequest;
@@ -109,13 +109,13 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar, Audit 
             return ResponseEntity.ok(FactoryView.of(new Factory.Header(
                     0, new UUID(0, 0), Names.factory(factory), details.toString(), 0, Instant.EPOCH)));
         }
-        boolean created =
-                catalog.create(factory, fresh -> {
-    if (!Caller.current().is(Role.ADMIN, null)) {
-        throw new Refusal(Refusal.Reason.FORBIDDEN, "Forbidden", "A new factory needs the role admin for all factories.");
-    }
-    audit.note(fresh, Audit.Action.CREATE, "factories/" + factory, "");
-});
+        boolean created = catalog.create(factory, fresh -> {
+            if (!Caller.current().is(Role.ADMIN, null)) {
+                throw new Refusal(
+                        Refusal.Reason.FORBIDDEN, "Forbidden", "A new factory needs the role admin for all factories.");
+            }
+            audit.note(fresh, Audit.Action.CREATE, "factories/" + factory, "");
+        });
         FactoryView view = FactoryView.of(catalog.locked(factory, current -> {
             if (!body.present() || details.toString().equals(current.header().details())) {
                 return current.header();

@@ -1,6 +1,5 @@
 package dev.sliced.api.slices;
 
-import java.util.Set;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -30,6 +29,7 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -97,11 +97,12 @@ record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals, Audit audit)
                     "body", "this route takes no body; put the filters in the query, or add -G to curl");
         }
         request.getParameterMap().forEach((name, values) -> {
-    if (Set.of("state", "pipeline", "dataset", "start", "end").contains(name) && values[0].isBlank()) {
-        throw Refusal.badParameter(name, "is empty, perhaps from an unset variable; leave it out to rerun without this filter");
-    }
-});
-boolean dry = Parameters.flag("dryRun", dryRun);
+            if (Set.of("state", "pipeline", "dataset", "start", "end").contains(name) && values[0].isBlank()) {
+                throw Refusal.badParameter(
+                        name, "is empty, perhaps from an unset variable; leave it out to rerun without this filter");
+            }
+        });
+        boolean dry = Parameters.flag("dryRun", dryRun);
         return changing(factory, dry, current -> {
             Reruns.Result result = reruns.rerun(
                     current,

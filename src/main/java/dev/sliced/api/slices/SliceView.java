@@ -1,7 +1,5 @@
 package dev.sliced.api.slices;
 
-import dev.sliced.api.access.Discretion;
-import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Words;
 import dev.sliced.slice.Diagnosis;

@@ -1,7 +1,5 @@
 package dev.sliced.api.slices;
 
-import dev.sliced.slice.Diagnosis;
-import java.util.stream.IntStream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -18,6 +16,7 @@ import dev.sliced.definition.Findings;
 import dev.sliced.definition.JsonText;
 import dev.sliced.definition.Refusal;
 import dev.sliced.slice.ActivityWindows;
+import dev.sliced.slice.Diagnosis;
 import dev.sliced.slice.Filter;
 import dev.sliced.slice.State;
 import jakarta.servlet.http.HttpServletRequest;
@@ -29,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
@@ -106,15 +106,16 @@ record WindowRoutes(Catalog catalog, ActivityWindows windows, Reasons reasons, C
                 null,
                 query.windows(),
                 false);
-        List<ActivityWindows.Entry> entries = windows
-                .of(
-                        current,
-                        tasks.apply(current),
-                        filter,
-                        query.order().get(0).descending(),
-                        query.followsTime() ? skipped + size + 1 : Integer.MAX_VALUE);
-List<Diagnosis> slices = reasons.shown(current, entries.stream().map(ActivityWindows.Entry::slice).toList());
-List<WindowView> found = IntStream.range(0, entries.size()).mapToObj(i -> WindowView.of(current, entries.get(i), slices.get(i)))
+        List<ActivityWindows.Entry> entries = windows.of(
+                current,
+                tasks.apply(current),
+                filter,
+                query.order().get(0).descending(),
+                query.followsTime() ? skipped + size + 1 : Integer.MAX_VALUE);
+        List<Diagnosis> slices = reasons.shown(
+                current, entries.stream().map(ActivityWindows.Entry::slice).toList());
+        List<WindowView> found = IntStream.range(0, entries.size())
+                .mapToObj(i -> WindowView.of(current, entries.get(i), slices.get(i)))
                 .filter(query::accepts)
                 .sorted(query.comparator())
                 .skip(skipped)

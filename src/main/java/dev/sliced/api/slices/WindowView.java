@@ -1,6 +1,5 @@
 package dev.sliced.api.slices;
 
-import dev.sliced.api.access.Discretion;
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
@@ -66,7 +65,7 @@ record WindowView(
 
     static WindowView of(Factory factory, ActivityWindows.Entry entry, Diagnosis slice) {
         Task task = entry.task();
-        
+
         Runs.Last run = entry.lastRun();
         List<Stored<Dataset>> inputs =
                 task.feeds().stream().map(Task.Feed::dataset).toList();

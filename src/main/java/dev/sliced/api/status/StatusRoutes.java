@@ -35,7 +35,7 @@ record StatusRoutes(Statuses statuses, Waits waits) {
             return ResponseEntity.ok(first);
         }
         boolean byName = pipeline != null && !pipeline.isBlank();
-StatusView[] last = {first};
+        StatusView[] last = {first};
         boolean settled =
                 waits.repeat(limit.orElse(Duration.ofDays(1)), Duration.ofMillis(watching ? 500 : 200), () -> {
                     last[0] = statuses.of(factory, pipeline);
@@ -59,9 +59,10 @@ StatusView[] last = {first};
             return ResponseEntity.status(409).body(status.with("SlicesFailed", failed + " slices have failed."));
         }
         if (settled && !status.waiting(byName).isEmpty()) {
-    return ResponseEntity.status(409).body(status.with("SlicesBlocked", "Slices wait for an input that has failed or is skipped."));
-}
-return settled
+            return ResponseEntity.status(409)
+                    .body(status.with("SlicesBlocked", "Slices wait for an input that has failed or is skipped."));
+        }
+        return settled
                 ? ResponseEntity.ok(status)
                 : ResponseEntity.status(408)
                         .body(status.with("StillWaiting", "The wait ended while due slices were unfinished."));

@@ -101,11 +101,14 @@ record StatusView(
     }
 
     /** The pipelines with unfinished slices. A paused one counts only when it was asked for by name. */
-List<String> waiting(boolean byName) {
-    return pipelines.stream().filter(pipeline -> pipeline.finished() < pipeline.due() && (byName || !pipeline.isPaused())).map(PipelineStatus::name).toList();
-}
+    List<String> waiting(boolean byName) {
+        return pipelines.stream()
+                .filter(pipeline -> pipeline.finished() < pipeline.due() && (byName || !pipeline.isPaused()))
+                .map(PipelineStatus::name)
+                .toList();
+    }
 
-StatusView with(String code, String message) {
+    StatusView with(String code, String message) {
         return new StatusView(
                 factory, time, slices, pipelines, clusters, stores, new ErrorBody.Detail(code, message, List.of()));
     }

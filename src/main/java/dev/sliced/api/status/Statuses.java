@@ -1,9 +1,5 @@
 package dev.sliced.api.status;
 
-import dev.sliced.slice.Causes;
-import dev.sliced.slice.Listing;
-import dev.sliced.slice.Span;
-import dev.sliced.catalog.Task;
 import static java.util.stream.Collectors.toMap;
 
 import dev.sliced.api.web.Links;
@@ -11,13 +7,17 @@ import dev.sliced.api.web.Parameters;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
+import dev.sliced.slice.Causes;
 import dev.sliced.slice.Census;
+import dev.sliced.slice.Listing;
 import dev.sliced.slice.Outage;
 import dev.sliced.slice.Outages;
 import dev.sliced.slice.Runs;
+import dev.sliced.slice.Span;
 import dev.sliced.slice.State;
 import java.time.Clock;
 import java.time.Instant;
@@ -30,7 +30,8 @@ import org.springframework.stereotype.Component;
 
 /** Takes a factory's status. */
 @Component
-record Statuses(Catalog catalog, Census census, Outages outages, Runs runs, Listing listing, Causes causes, Clock clock) {
+record Statuses(
+        Catalog catalog, Census census, Outages outages, Runs runs, Listing listing, Causes causes, Clock clock) {
     StatusView of(String factoryName, @Nullable String pipelineName) {
         Factory factory = catalog.read(factoryName);
         Instant now = clock.instant();
@@ -103,15 +104,20 @@ record Statuses(Catalog catalog, Census census, Outages outages, Runs runs, List
             return false;
         }
         Factory factory = catalog.read(status.factory());
-List<Task> waiting = status.waiting(byName).stream().flatMap(name -> factory.tasks(factory.pipeline(name).id()).stream()).toList();
-return waiting.isEmpty() || (!census.moving(factory) && runs.liveByCluster(factory).isEmpty()
-        && census.count(waiting).values().stream().allMatch(tally -> tally.worst() == null || blocked(factory, tally.worst())));
-}
+        List<Task> waiting = status.waiting(byName).stream()
+                .flatMap(name -> factory.tasks(factory.pipeline(name).id()).stream())
+                .toList();
+        return waiting.isEmpty()
+                || (!census.moving(factory)
+                        && runs.liveByCluster(factory).isEmpty()
+                        && census.count(waiting).values().stream()
+                                .allMatch(tally -> tally.worst() == null || blocked(factory, tally.worst())));
+    }
 
-private boolean blocked(Factory factory, Span slice) {
-    return factory.find(Dataset.class, slice.datasetId()).stream()
-            .flatMap(dataset -> causes.of(factory, listing.one(factory, dataset, slice.windowStart())).stream())
-            .map(chain -> chain.get(chain.size() - 1).slice().state())
-            .anyMatch(root -> root == State.FAILED || root == State.SKIPPED);
+    private boolean blocked(Factory factory, Span slice) {
+        return factory.find(Dataset.class, slice.datasetId()).stream()
+                .flatMap(dataset -> causes.of(factory, listing.one(factory, dataset, slice.windowStart())).stream())
+                .map(chain -> chain.get(chain.size() - 1).slice().state())
+                .anyMatch(root -> root == State.FAILED || root == State.SKIPPED);
     }
 }

@@ -25,7 +25,10 @@ final class Aliases extends OncePerRequestFilter {
 
     static String canonical(String path) {
         // Spring would cut a name off at a semicolon, and so act on another definition.
-String shortened = RESOURCE_MANAGER.matcher(path.replace(";", "%3B")).replaceFirst("/factories").replaceFirst("(?<=.)/$", "");
+        String shortened = RESOURCE_MANAGER
+                .matcher(path.replace(";", "%3B"))
+                .replaceFirst("/factories")
+                .replaceFirst("(?<=.)/$", "");
         return OLD_COLLECTION
                 .matcher(shortened)
                 .replaceFirst(match -> "$1" + (match.group(2).equalsIgnoreCase("tables") ? "datasets" : "pipelines"));
