@@ -6,6 +6,7 @@ import dev.sliced.catalog.Catalog;
 import dev.sliced.slice.Gate;
 import dev.sliced.slice.Ledger;
 import dev.sliced.slice.Report;
+import dev.sliced.window.DateTimes;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -18,6 +19,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -33,6 +35,10 @@ final class Recorder implements Duty {
     private record Entry(Report report, Runnable whenCommitted, Runnable whenFenced) {}
 
     private final Queue<Entry> inbox = new ConcurrentLinkedQueue<>();
+    /** That a batch is deleted holds nothing up, so those reports gather here and stay out of the others' way. */
+    private final Queue<Entry> closings = new ConcurrentLinkedQueue<>();
+
+    private volatile Instant closingsDue = Instant.EPOCH;
     private final Map<Long, Deque<Entry>> byFactory = new ConcurrentHashMap<>();
     private final Catalog catalog;
     private final Ledger ledger;
@@ -50,14 +56,14 @@ final class Recorder implements Duty {
     /** The callbacks run in the recorder's own job, so they must not block. */
     void record(Report report, Runnable whenCommitted, Runnable whenFenced) {
         unwritten.incrementAndGet();
-        inbox.add(new Entry(report, whenCommitted, whenFenced));
-        duties.wakeAt(
-                Name.RECORD,
-                report.kind() == Report.Kind.CLOSED ? clock.instant().plus(UNHURRIED) : clock.instant());
+        boolean closing = report.kind() == Report.Kind.CLOSED;
+        (closing ? closings : inbox).add(new Entry(report, whenCommitted, whenFenced));
+        duties.wakeAt(Name.RECORD, closing ? DateTimes.later(clock.instant(), closingsDue) : clock.instant());
     }
 
     /** Hurries what is unwritten, and returns whether nothing is. */
     boolean flush() {
+        closingsDue = Instant.EPOCH;
         duties.wake(Name.RECORD);
         return unwritten.get() == 0;
     }
@@ -69,13 +75,23 @@ final class Recorder implements Duty {
 
     @Override
     public Optional<Instant> pass() {
-        for (Entry entry; (entry = inbox.poll()) != null; ) {
+        take(inbox);
+        if (!closings.isEmpty() && !clock.instant().isBefore(closingsDue)) {
+            closingsDue = clock.instant().plus(UNHURRIED);
+            take(closings);
+        }
+        Duties.forEach(List.copyOf(byFactory.keySet()), this::write);
+        return byFactory.isEmpty()
+                ? Optional.of(closingsDue).filter(due -> !closings.isEmpty())
+                : Optional.of(clock.instant());
+    }
+
+    private void take(Queue<Entry> queue) {
+        for (Entry entry; (entry = queue.poll()) != null; ) {
             byFactory
                     .computeIfAbsent(entry.report().run().factoryId(), id -> new ArrayDeque<>())
                     .add(entry);
         }
-        Duties.forEach(List.copyOf(byFactory.keySet()), this::write);
-        return byFactory.isEmpty() ? Optional.empty() : Optional.of(clock.instant());
     }
 
     private void write(long factoryId) {
@@ -84,8 +100,11 @@ final class Recorder implements Duty {
         Map<List<Object>, Report> latest = new LinkedHashMap<>();
         entries.forEach(entry -> latest.merge(
                 List.of(entry.report().run().id(), entry.report().leaseId()), entry.report(), Report::followedBy));
-        Optional<Ledger.Receipt> receipt =
-                catalog.locked(factoryId, factory -> ledger.record(factory, latest.values()));
+        // Only one row at a time may be written without the lock, or two writers could deadlock.
+        Report first = entries.get(0).report();
+        Optional<Ledger.Receipt> receipt = entries.size() == 1 && ledger.note(first)
+                ? Optional.of(new Ledger.Receipt(Map.of(first.run().id(), first.leaseId()), false, Set.of()))
+                : catalog.locked(factoryId, factory -> ledger.record(factory, latest.values()));
         receipt.ifPresent(written -> wake(factoryId, written, latest.values()));
         for (Entry entry : entries) {
             queue.remove();

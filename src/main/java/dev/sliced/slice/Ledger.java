@@ -40,6 +40,13 @@ public final class Ledger {
                 error_message = n.error_message, log_uri = n.log_uri, ended_at = n.ended_at
             FROM news n WHERE r.id = n.id""";
 
+    private static final String NOTE = """
+            UPDATE run r
+            SET status = n.status, batch_id = n.batch_id, app_id = n.app_id, submitted_at = n.submitted_at,
+                livy_was_away = n.livy_was_away, note = n.note, disagreement = n.disagreement
+            FROM jsonb_populate_recordset(NULL::run, :rows::jsonb) n
+            WHERE r.id = n.id AND r.lease_id = :lease AND r.ended_at IS NULL""";
+
     private record Owned(UUID id, long leaseId, @Nullable Stop stop, boolean ended) {}
 
     private record News(
@@ -123,6 +130,18 @@ public final class Ledger {
                 rows.values().stream().collect(toMap(Owned::id, Owned::leaseId)),
                 !ended.isEmpty(),
                 moveSlices(factory, ended));
+    }
+
+    /** Writes progress that moves no slice, in one statement and without the factory's lock. False if {@link #record} must do it. */
+    public boolean note(Report report) {
+        Progress progress = report.progress();
+        return report.kind() == Report.Kind.NEWS
+                && !progress.status().ended()
+                && progress.stop() == null
+                && report.log() == null
+                && report.outage() == null
+                && sql.updateRows(NOTE, List.of(new News(report.run().id(), progress, null)), "lease", report.leaseId())
+                        == 1;
     }
 
     /** Ends a run without the cluster's word, and takes it from whoever follows it. */

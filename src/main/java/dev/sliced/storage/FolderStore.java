@@ -28,16 +28,15 @@ final class FolderStore implements Store {
 
     @Override
     public OptionalLong size(StorePath file) {
-        return attributes(resolve(file)).filter(BasicFileAttributes::isRegularFile).stream()
+        return existing(file).filter(BasicFileAttributes::isRegularFile).stream()
                 .mapToLong(BasicFileAttributes::size)
                 .findAny();
     }
 
     @Override
     public void list(StorePath folder, boolean recursive, Predicate<File> more) {
-        Path path = resolve(folder);
-        if (attributes(path).filter(BasicFileAttributes::isDirectory).isPresent()) {
-            walk(path, "", recursive, more);
+        if (existing(folder).filter(BasicFileAttributes::isDirectory).isPresent()) {
+            walk(roots.named(host).resolve(folder.toString()), "", recursive, more);
         }
     }
 
@@ -92,12 +91,24 @@ final class FolderStore implements Store {
         }
     }
 
+    /** Links are followed to check the roots only for what exists, since that takes a call for each folder on the way. */
+    private Optional<BasicFileAttributes> existing(StorePath path) {
+        Path named = mounted().resolve(path.toString());
+        Optional<BasicFileAttributes> found = attributes(named);
+        found.ifPresent(ignored -> roots.inside(named));
+        return found;
+    }
+
     private Path resolve(StorePath path) {
-        Path folder = roots.folder(host);
+        return roots.inside(mounted().resolve(path.toString()));
+    }
+
+    private Path mounted() {
+        Path folder = roots.named(host);
         if (!Files.isDirectory(folder)) {
             throw new StoreOutage("the folder " + folder + " is missing or not mounted");
         }
-        return roots.inside(folder.resolve(path.toString()));
+        return folder;
     }
 
     private static Optional<BasicFileAttributes> attributes(Path path) {
