@@ -37,7 +37,7 @@ final class BlobAccountReader {
             return account(url, root(url).group(2), null, null, null, PUBLIC_CLOUD, scheme)
                     .withIdentity();
         }
-        return settings.secret("connectionString")
+        return Secrets.of(settings, "connectionString")
                 .required()
                 .<LinkedService>as(text -> connectionString(text, scheme))
                 .orElse(account("", "", null, null, null, PUBLIC_CLOUD, scheme));
@@ -45,7 +45,7 @@ final class BlobAccountReader {
 
     static LinkedService fromSasUri(Field settings) {
         Optional<Scheme> scheme = scheme(settings);
-        return settings.secret("sasUri")
+        return Secrets.of(settings, "sasUri")
                 .required()
                 .<LinkedService>as(text -> sasUri(text.strip(), scheme))
                 .orElse(account("", "", null, null, null, PUBLIC_CLOUD, scheme));

@@ -104,22 +104,6 @@ public final class Field {
         return new Field(childPath, object.path(name), findings, value -> object.set(name, value));
     }
 
-    /** As {@link #get}. A reference to a file reads as a placeholder here, and is filled in when the service is used. */
-    Field secret(String name) {
-        Field field = get(name);
-        if (!field.node.isObject()) {
-            return field;
-        }
-        field.get("file").required().as(file -> {
-            if (!file.matches("\\w[\\w.-]{0,252}") || field.node.size() > 1) {
-                throw new IllegalArgumentException(
-                        "must be the plain name of a file in SLICED_SECRETS_DIR, and the only property");
-            }
-            return file;
-        });
-        return root(JsonNodeFactory.instance.stringNode("<file>"), new Findings());
-    }
-
     /** Properties that are accepted and kept, with no effect. */
     public void allow(String... names) {
         Arrays.stream(names).forEach(this::get);

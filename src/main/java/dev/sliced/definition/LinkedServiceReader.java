@@ -66,7 +66,7 @@ final class LinkedServiceReader {
                 .as(LinkedServiceReader::baseUrl)
                 .map(LinkedServiceReader::yarnApi)
                 .orElse(null);
-        Field token = settings.secret("token");
+        Field token = Secrets.of(settings, "token");
         boolean basic =
                 settings.get("userName").present() || settings.get("password").present();
         if (basic) {
@@ -91,7 +91,7 @@ final class LinkedServiceReader {
                 livy,
                 yarn,
                 settings.get("userName").word().orElse(null),
-                settings.secret("password").as(Secret::new).orElse(null),
+                Secrets.of(settings, "password").as(Secret::new).orElse(null),
                 token,
                 settings.get("linkedServiceName").word().orElse(null),
                 settings.get("maxConcurrentBatches").integer(1, 1_000_000).orElse(100));
@@ -111,14 +111,14 @@ final class LinkedServiceReader {
     private static LinkedService webhook(Field settings) {
         Field events = settings.get("events");
         return new LinkedService.Webhook(
-                new Secret(settings.secret("webhookUrl")
+                new Secret(Secrets.of(settings, "webhookUrl")
                         .required()
                         .as(url -> {
                             baseUrl(url.replaceFirst("\\?.*", ""));
                             return url.strip();
                         })
                         .orElse("")),
-                new Secret(settings.secret("secret").required().word().orElse("")),
+                new Secret(Secrets.of(settings, "secret").required().word().orElse("")),
                 events.present()
                         ? events.items().stream()
                                 .flatMap(event -> event.required().choice(LinkedService.Event.class).stream())

@@ -28,6 +28,22 @@ public final class Secrets {
 
     private Secrets() {}
 
+    /** A secret property. A reference to a file reads as a placeholder here, and is filled in when the service is used. */
+    static Field of(Field settings, String name) {
+        Field field = settings.get(name);
+        if (!field.node().isObject()) {
+            return field;
+        }
+        field.get("file").required().as(file -> {
+            if (!file.matches("\\w[\\w.-]{0,252}") || field.node().size() > 1) {
+                throw new IllegalArgumentException(
+                        "must be the plain name of a file in SLICED_SECRETS_DIR, and the only property");
+            }
+            return file;
+        });
+        return Field.root(JsonNodeFactory.instance.stringNode("<file>"), new Findings());
+    }
+
     /** Whether this is {@code {"file": "name"}}, which stands for the content of that file. */
     static boolean isReference(JsonNode value) {
         return value.size() == 1 && value.path("file").isString();

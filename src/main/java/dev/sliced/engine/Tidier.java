@@ -8,6 +8,7 @@ import dev.sliced.definition.Pipeline;
 import dev.sliced.slice.Deployments;
 import dev.sliced.slice.Expiry;
 import dev.sliced.slice.Pruning;
+import dev.sliced.slice.Statistics;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -16,7 +17,7 @@ import java.util.Optional;
 import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
-/** Deletes one-time pipelines that have expired, and runs that are older than the retention. */
+/** Deletes one-time pipelines that have expired, and runs that are older than the retention. Corrects statistics that mislead. */
 @Component
 record Tidier(
         Catalog catalog,
@@ -24,6 +25,7 @@ record Tidier(
         Expiry expiry,
         Deployments deployments,
         Pruning pruning,
+        Statistics statistics,
         Clock clock,
         Settings settings)
         implements Duty {
@@ -37,6 +39,7 @@ record Tidier(
     @Override
     public Optional<Instant> pass() {
 
+        statistics.correct();
         boolean more = !settings.runRetention().isZero()
                 && pruning.prune(clock.instant().minus(settings.runRetention()));
         Duties.forEach(expiry.factories(), id -> catalog.locked(id, this::expire));

@@ -18,6 +18,8 @@ import java.util.List;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.slf4j.LoggerFactory;
 import org.springframework.jdbc.core.JdbcTemplate;
 
@@ -48,11 +50,15 @@ class CostTest extends Story {
                 .isBetween(100L, 1000L);
     }
 
-    @Test
-    void workAndQuestionsReadNoHistory() throws SQLException {
+    /** The plans must hold whenever the statistics were taken: they are most wrong just when a backfill fills the tables. */
+    @ParameterizedTest
+    @ValueSource(strings = {"full", "emptied", "small", "new"})
+    void workAndQuestionsReadNoHistory(String analysedWhen) throws SQLException {
+        DATABASE.jdbc().execute(analysedWhen.equals("emptied") ? "ANALYZE" : "VACUUM FULL ANALYZE");
         hourly("a", "b");
         put("pipelines/p", pipeline(hour(0), hour(1), activity("", "a", ""), activity("a", "b", "")));
         poll();
+        analyseIf(analysedWhen.equals("small"));
         DATABASE.jdbc().execute("""
                 INSERT INTO slice (dataset_id, window_start, window_end, updated_at, state)
                 SELECT dataset_id, window_start - n * interval '1 hour', window_end - n * interval '1 hour', updated_at, state
@@ -60,6 +66,9 @@ class CostTest extends Story {
                 INSERT INTO run SELECT (jsonb_populate_record(r, jsonb_build_object(
                     'id', substr(r.id::text, 1, 24) || lpad(to_hex(n), 12, '0'), 'window_start', window_start - n * interval '1 hour'))).*
                 FROM run r, generate_series(1, 10000) n""");
+        analyseIf(analysedWhen.equals("full"));
+        reportCounts();
+        poll();
         long before = rowsRead();
 
         cluster.script = job -> job.endIn(Duration.ZERO, !job.toString().equals("a@3"));
@@ -81,8 +90,14 @@ class CostTest extends Story {
         assertThat(rowsRead() - before).isBetween(100L, 5000L);
     }
 
+    private static void analyseIf(boolean now) {
+        if (now) {
+            DATABASE.jdbc().execute("ANALYZE");
+        }
+    }
+
     /** A connection reports its counts for certain only when it closes. */
-    private static long rowsRead() throws SQLException {
+    private static void reportCounts() throws SQLException {
         JdbcTemplate jdbc = DATABASE.jdbc();
         List<Integer> old = jdbc.queryForList(
                 "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND query NOT LIKE 'LISTEN%'",
@@ -93,7 +108,11 @@ class CostTest extends Story {
                 .softEvictConnections();
         await().until(() ->
                 Collections.disjoint(old, jdbc.queryForList("SELECT pid FROM pg_stat_activity", Integer.class)));
-        return jdbc.queryForObject("""
+    }
+
+    private static long rowsRead() throws SQLException {
+        reportCounts();
+        return DATABASE.jdbc().queryForObject("""
                 SELECT (SELECT sum(seq_tup_read) FROM pg_stat_user_tables WHERE relname IN ('slice', 'run'))
                      + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes WHERE relname IN ('slice', 'run'))""", Long.class);
     }

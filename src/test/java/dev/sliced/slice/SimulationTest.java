@@ -76,7 +76,7 @@ class SimulationTest extends Story {
             FakeJob job = pick(cluster.running());
             job.endIn(Duration.ZERO, roll < 55);
             nodeOf(job).ended(startOf(job), roll < 55);
-        } else if (roll < 76) {
+        } else if (roll < 76 && !node.paused) {
             jumpTo(clock.instant().plusSeconds(random.nextInt(5400)));
         } else if (roll < 82) {
             node.paused = !node.paused && random.nextBoolean();
