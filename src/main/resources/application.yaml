@@ -2,6 +2,8 @@ server:
   address: 127.0.0.1
   port: 8080
   tomcat:
+    # A client that is still sending gets the 413 only if the rest of its body is read.
+    max-swallow-size: 64MB
     # An unescaped value from a shell should get our error, not Tomcat's.
     relaxed-query-chars: ["[", "]", "|", "{", "}", "<", ">", "^", "`"]
 
