@@ -50,14 +50,14 @@ public final class Chaos {
                 "SLICED_POLL_INTERVAL", "500ms"));
     }
 
-    /** The arguments are the seed, the number of slices and the number of kills. */
+    /** The arguments are the seed, the number of slices, the number of kills, and whether to pause every replica before each. */
     public static void main(String[] arguments) {
         Program.run(() -> new Chaos(
                         Long.parseLong(arguments[0]), Integer.parseInt(arguments[1]), Integer.parseInt(arguments[2]))
-                .run());
+                .run(Boolean.parseBoolean(arguments[3])));
     }
 
-    private boolean run() throws IOException, InterruptedException {
+    private boolean run(boolean pauseAll) throws IOException, InterruptedException {
         long start = System.nanoTime();
         IntStream.range(0, 3).forEach(i -> replicas.add(Service.launch(files, settings)));
         replicas.forEach(Service::ready);
@@ -65,7 +65,13 @@ public final class Chaos {
         work.register(replicas.get(0).api("chaos"), files, cluster);
 
         for (int round = 0; round < kills; round++) {
-            if (round % 2 == 0) {
+            if (pauseAll) {
+                // A short run has too few pauses to leave it to chance whether one meets the replica that holds the
+                // runs.
+                for (Service replica : replicas) {
+                    freeze(replica.process());
+                }
+            } else if (round % 2 == 0) {
                 freeze(replicas.get(random.nextInt(3)).process());
             }
             if (round % 5 == 1) {
