@@ -112,10 +112,11 @@ public final class Census {
         for (Task task : tasks) {
             Window due = task.duePart(now);
             for (long id : due.hasNoLength() ? List.<Long>of() : task.outputIds()) {
-                parts.add(new Part(parts.size(), new Span(id, due), task.grid().count(due)));
+                long windows = task.grid().count(due);
+                parts.add(new Part(parts.size(), new Span(id, due), windows));
                 owners.add(task);
                 // A due window waits until its row says otherwise, so those that are not planned yet count too.
-                counts.add(new EnumMap<>(Map.of(State.WAITING, task.grid().count(due))));
+                counts.add(new EnumMap<>(Map.of(State.WAITING, windows)));
             }
         }
         for (Count count : sql.list(Count.class, COUNTS, "rows", Sql.rows(parts))) {

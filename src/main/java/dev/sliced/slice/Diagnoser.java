@@ -149,7 +149,7 @@ public final class Diagnoser {
                     "policy.concurrency allows " + task.policy().concurrency() + " at once");
         }
         for (Outage outage : down) {
-            if (outage.serviceId() == task.cluster().id() || outage.activity().equals(task.key())) {
+            if (outage.holds(task)) {
                 return new Cause(
                         Substate.COMPUTE_RESOURCES,
                         (outage.serviceId() == task.cluster().id() ? task.cluster() : task.store()).name()

@@ -21,7 +21,7 @@ public record Filter(
         Window range,
         boolean staleOnly) {
     /** The datasets to look in, in the order of their names. */
-    public List<Stored<Dataset>> datasets(Factory factory) {
+    List<Stored<Dataset>> datasets(Factory factory) {
         Set<Long> produced = pipeline == null
                 ? Set.of()
                 : factory.tasks(pipeline.id()).stream()

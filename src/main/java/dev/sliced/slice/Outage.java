@@ -14,4 +14,9 @@ public record Outage(
         Instant since,
         Instant probeAt) {
     public static final Task.Key WHOLE = new Task.Key(0, 0);
+
+    /** Whether this keeps the activity from starting. */
+    public boolean holds(Task task) {
+        return serviceId == task.cluster().id() || activity.equals(task.key());
+    }
 }

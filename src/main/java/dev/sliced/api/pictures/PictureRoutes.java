@@ -65,6 +65,7 @@ record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
                 .min(comparing(window -> Duration.between(window.start(), window.end())))
                 .orElse(Availability.every(1, Frequency.HOUR).windowAt(range.start()));
         Axis axis = Axis.of(range, shortest, requireNonNullElse(width, 72));
+        List<Window> cells = axis.cells();
 
         int skipped =
                 paging.position(Integer::parseInt).filter(count -> count > 0).orElse(0);
@@ -74,7 +75,7 @@ record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
                 .limit(size)
                 .map(each -> new TimelineView.TimelineRow(
                         each.name(),
-                        timeline.row(current, each, axis.cells()).stream()
+                        timeline.row(current, each, cells).stream()
                                 .map(state -> state.map(TimelineView::sign).orElse(" "))
                                 .collect(joining())))
                 .toList();

@@ -60,8 +60,7 @@ record Remedy(String advice, @Nullable String command) {
             return new Remedy("Wait, or start afresh now", again);
         }
         return outages.stream()
-                .filter(outage -> outage.serviceId() == task.cluster().id()
-                        || outage.activity().equals(task.key()))
+                .filter(outage -> outage.holds(task))
                 .flatMap(outage -> factory.find(LinkedService.class, outage.serviceId()).stream())
                 .findAny()
                 .map(service -> new Remedy(

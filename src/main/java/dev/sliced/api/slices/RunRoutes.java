@@ -111,23 +111,24 @@ record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals,
             HttpServletResponse response)
             throws IOException {
         if (!Parameters.flag("follow", follow)) {
-            Waits.send(response, log(factory, find(catalog.read(factory), id)));
+            Factory current = catalog.read(factory);
+            Waits.send(response, log(current, find(current, id)));
             return;
         }
         LogFollower follower = new LogFollower();
         waits.repeat(Duration.ofDays(1), Duration.ofSeconds(1), () -> {
-            RunRow row = find(catalog.read(factory), id);
+            Factory current = catalog.read(factory);
+            RunRow row = find(current, id);
             RunStatus status = row.progress().status();
             Waits.send(
                     response,
-                    follower.news(log(factory, row))
+                    follower.news(log(current, row))
                             + (status.ended() ? "== The run ended: " + Words.of(status) + " ==\n" : ""));
             return status.ended();
         });
     }
 
-    private String log(String factoryName, RunRow row) {
-        Factory factory = catalog.read(factoryName);
+    private String log(Factory factory, RunRow row) {
         Optional<String> live = row.progress().status().ended()
                 ? Optional.empty()
                 : liveLogs.of(row).map(RunLogs::text);

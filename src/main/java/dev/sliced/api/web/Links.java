@@ -21,9 +21,7 @@ public final class Links {
 
     public static String path(String factory, String... segments) {
         return "/factories/" + factory
-                + Arrays.stream(segments)
-                        .map(segment -> "/" + UriUtils.encode(segment, UTF_8))
-                        .collect(joining());
+                + Arrays.stream(segments).map(segment -> "/" + encoded(segment)).collect(joining());
     }
 
     public static String url(String factory, String... segments) {
