@@ -7,6 +7,7 @@ import dev.sliced.definition.Findings;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Schedule;
+import dev.sliced.definition.SharedLocations;
 import dev.sliced.window.Availability;
 import dev.sliced.window.Window;
 import java.time.Instant;
@@ -47,6 +48,10 @@ final class Rules {
         stored.as(Dataset.class).ifPresent(dataset -> {
             checkStore(dataset.definition(), "properties", findings);
             checkAvailability(dataset, findings);
+            if (!findings.hasFaultAt("properties")) {
+                SharedLocations.warning(dataset.definition(), now)
+                        .ifPresent(warning -> findings.warn("properties.typeProperties.folderPath", warning));
+            }
         });
         stored.as(Pipeline.class).ifPresent(pipeline -> checkPipeline(pipeline, findings));
     }

@@ -2,6 +2,7 @@ package dev.sliced.definition;
 
 import dev.sliced.expression.DateFormat;
 import dev.sliced.expression.Expression;
+import dev.sliced.expression.FormatTraps;
 import dev.sliced.window.Availability;
 import java.time.Duration;
 import java.time.ZoneOffset;
@@ -84,7 +85,7 @@ final class DatasetReader {
                 filter.word().orElse(null),
                 partitions);
         try {
-            DateFormat.traps(partitions.stream().map(Location.Partition::format).toList())
+            FormatTraps.in(partitions.stream().map(Location.Partition::format).toList())
                     .forEach(partitionedBy::warn);
             PLACEHOLDER
                     .matcher(location.resolve(Expressions.TRIAL, ZoneOffset.UTC)

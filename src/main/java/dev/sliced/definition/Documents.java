@@ -3,6 +3,7 @@ package dev.sliced.definition;
 import static java.util.Objects.requireNonNullElse;
 
 import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -74,11 +75,21 @@ public final class Documents {
         if (given == null) {
             return name.required().as(Names::entity).orElse("");
         }
+        warnOfOtherName(name, given);
         try {
             return Names.entity(given);
         } catch (IllegalArgumentException e) {
             name.fault(String.valueOf(e.getMessage()));
             return given;
+        }
+    }
+
+    /** A body that names something else was probably meant for another address. */
+    public static void warnOfOtherName(Field name, String inUrl) {
+        String inBody = name.node().asString("").strip();
+        if (!inBody.isEmpty() && !Words.key(inBody).equals(Words.key(inUrl.strip()))) {
+            name.warn("the body is named '" + StringUtils.abbreviate(inBody, 300) + "', but the URL wins: it defines '"
+                    + inUrl + "', in place of any earlier definition of that name");
         }
     }
 

@@ -29,6 +29,11 @@ public record Location(
         }
     }
 
+    /** Whether its author meant each slice to have a place of its own. */
+    boolean isPartitioned() {
+        return !partitions.isEmpty() || !folderPath.isConstant() || (fileName != null && !fileName.isConstant());
+    }
+
     public Place resolve(Window slice, ZoneId zone) {
         StorePath folder = StorePath.of(fill(folderPath, slice, zone));
         return new Place(folder, fileName == null ? null : folder.resolve(fill(fileName, slice, zone)), fileFilter);

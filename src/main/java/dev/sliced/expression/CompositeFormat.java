@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import java.time.ZonedDateTime;
 import java.util.List;
 import java.util.Locale;
-import java.util.Objects;
+import java.util.function.IntPredicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -33,11 +33,12 @@ final class CompositeFormat {
         return out.toString();
     }
 
-    static List<String> traps(String format) {
-        return DateFormat.traps(PIECE.matcher(format)
+    /** Warnings about the formats of those items whose value, by its index, is a date-time. */
+    static List<String> traps(String format, IntPredicate isTime) {
+        return FormatTraps.in(PIECE.matcher(format)
                 .results()
+                .filter(item -> item.group(3) != null && isTime.test(Integer.parseInt(item.group(1))))
                 .map(item -> item.group(3))
-                .filter(Objects::nonNull)
                 .toList());
     }
 

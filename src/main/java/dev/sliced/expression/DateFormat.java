@@ -30,28 +30,6 @@ public final class DateFormat {
         return out.toString();
     }
 
-    /** Warnings for formats that are used together in one text. */
-    public static List<String> traps(List<String> formats) {
-        List<Token> tokens = formats.stream()
-                .filter(format -> format.length() > 1)
-                .flatMap(format -> tokens(format).stream())
-                .toList();
-        List<String> traps = new ArrayList<>();
-        if (uses(tokens, "h") && !uses(tokens, "t")) {
-            traps.add(
-                    "'hh' is the hour from 1 to 12, so without 'tt' 01:00 and 13:00 look the same; 'HH' is the hour from 0 to 23");
-        }
-        if (formats.stream().anyMatch(format -> format.contains("YY") || format.contains("DD"))) {
-            traps.add("'YYYY' and 'DD' print as themselves; the year is 'yyyy' and the day is 'dd'");
-        }
-        return traps;
-    }
-
-    private static boolean uses(List<Token> tokens, String letter) {
-        return tokens.stream()
-                .anyMatch(token -> !token.literal() && token.text().startsWith(letter));
-    }
-
     private static String standard(String letter) {
         return switch (letter) {
             case "d" -> "MM/dd/yyyy";

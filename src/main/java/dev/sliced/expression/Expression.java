@@ -39,6 +39,10 @@ public final class Expression {
         return new Expression(term);
     }
 
+    public boolean isConstant() {
+        return term instanceof Term.Constant;
+    }
+
     public String text(Window window, ZoneId zone) {
         Object value = value(window, zone);
         return value instanceof ZonedDateTime time ? DateFormat.format("", time) : value.toString();

@@ -107,7 +107,11 @@ sealed interface Term {
         @Override
         public Stream<String> traps() {
             Stream<String> own = function.variadic() && arguments.get(0) instanceof Constant format
-                    ? CompositeFormat.traps((String) format.constant()).stream()
+                    ? CompositeFormat.traps(
+                            (String) format.constant(),
+                            index -> index + 1 < arguments.size()
+                                    && arguments.get(index + 1).type() == Type.TIME)
+                            .stream()
                     : Stream.empty();
             return Stream.concat(own, arguments.stream().flatMap(Term::traps));
         }

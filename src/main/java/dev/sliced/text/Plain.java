@@ -44,9 +44,12 @@ public final class Plain {
         return instant.truncatedTo(ChronoUnit.SECONDS).toString().replace(":00Z", "Z");
     }
 
-    public static String bar(long done, long all, int width) {
+    /** Only what is done counts towards the percentage. Failures show as X, and even one takes a cell. */
+    public static String bar(long done, long failed, long all, int width) {
         long percent = all == 0 ? 100 : 100 * done / all;
         int filled = (int) (percent * width / 100);
-        return "[" + "#".repeat(filled) + ".".repeat(width - filled) + "] " + percent + "%";
+        int crossed = failed == 0 ? 0 : Math.max(1, (int) ((done + failed) * width / all) - filled);
+        return "[" + "#".repeat(filled) + "X".repeat(crossed) + ".".repeat(width - filled - crossed) + "] " + percent
+                + "%";
     }
 }

@@ -5,6 +5,7 @@ import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.sliced.fake.FakeJob;
 import dev.sliced.support.Api;
@@ -12,9 +13,11 @@ import dev.sliced.support.Story;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
+import java.net.Socket;
 import java.net.URI;
 import java.net.URLConnection;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
@@ -104,5 +107,38 @@ class WaitingTest extends Story {
         api.get("status?wait=0&pipeline=p").refused(408);
         setStatus("in", 0, 1, state);
         assertThat(api.get("status?wait=1m&pipeline=p").refused(409)).startsWith("SlicesBlocked");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"status?wait=1h", "runs/RUN/log?follow=true"})
+    void aCallerThatHangsUpFreesItsPlace(String path) throws IOException {
+        cluster.holdJobs();
+        produce(1, "");
+        URI url = URI.create(api.base() + "/"
+                + path.replace(
+                        "RUN", api.runs("out").get(0).path("activityRunId").asString()));
+        List<Socket> callers = new ArrayList<>();
+        try {
+            // A caller can lose its place to the call that checks, so callers are added until all places are taken.
+            await().atMost(Duration.ofMinutes(2))
+                    .pollInterval(Duration.ofMillis(1))
+                    .pollInSameThread()
+                    .until(() -> {
+                        Socket caller = new Socket(url.getHost(), url.getPort());
+                        callers.add(caller);
+                        caller.getOutputStream()
+                                .write("GET %s?%s HTTP/1.1\r\nHost: sliced\r\nAuthorization: Bearer %s\r\n\r\n"
+                                        .formatted(url.getPath(), url.getQuery(), Api.TOKEN)
+                                        .getBytes(UTF_8));
+                        return api.get("status?wait=0").status() == 429;
+                    });
+        } finally {
+            for (Socket caller : callers) {
+                caller.close();
+            }
+        }
+        assertThat(callers).hasSizeGreaterThanOrEqualTo(64);
+        await().atMost(Duration.ofMinutes(1))
+                .untilAsserted(() -> api.get("status?wait=0").refused(408));
     }
 }

@@ -13,7 +13,6 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Problem;
 import dev.sliced.text.Plain;
-import dev.sliced.text.Table;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.util.List;
@@ -48,10 +47,7 @@ record BulkRoutes(Catalog catalog, Registrar registrar) {
                             warnings.stream()
                                     .map(warning -> warning.target() + ": " + warning.message())
                                     .toList())
-                    + (dryRun == null
-                            ? ""
-                            : "\nNothing was stored. " + dryRun.windowsDue() + " windows would be due:\n"
-                                    + Table.of(dryRun.activities()));
+                    + (dryRun == null ? "" : dryRun.summary());
         }
 
         private static String lines(String label, List<String> entries) {

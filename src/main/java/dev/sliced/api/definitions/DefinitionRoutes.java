@@ -122,20 +122,24 @@ record DefinitionRoutes(Catalog catalog, Registrar registrar) {
 
     /** {@code autoResolve} changes nothing: an overlap with another producer is refused either way. */
     @PostMapping("/pipelines/{name}/update")
-    void update(
+    PeriodChange update(
             @PathVariable String factory,
             @PathVariable String name,
             @RequestParam @Nullable String start,
             @RequestParam @Nullable String end,
             @RequestParam @Nullable String autoResolve,
             @RequestParam @Nullable String forceRecalc,
+            @RequestParam @Nullable String dryRun,
             HttpServletRequest request) {
         Parameters.flag("autoResolve", autoResolve);
-        registrar.setPeriod(
+        return registrar.setPeriod(
                 factory,
                 name,
-                Parameters.rangeOfTwoDays(start, end),
-                Parameters.flag("forceRecalc", forceRecalc),
+                new Registrar.NewPeriod(
+                        Parameters.rangeOfTwoDays(start, end),
+                        Parameters.instant("end", end).isPresent(),
+                        Parameters.flag("forceRecalc", forceRecalc)),
+                Parameters.flag("dryRun", dryRun),
                 precondition(request, Kind.PIPELINE, name));
     }
 

@@ -14,10 +14,12 @@ import dev.sliced.api.web.Parameters;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Editor;
 import dev.sliced.catalog.Factory;
+import dev.sliced.definition.Documents;
 import dev.sliced.definition.Field;
 import dev.sliced.definition.Findings;
 import dev.sliced.definition.JsonText;
 import dev.sliced.definition.Names;
+import dev.sliced.definition.Problem;
 import dev.sliced.definition.Refusal;
 import dev.sliced.definition.Words;
 import dev.sliced.text.Row;
@@ -25,6 +27,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.net.URI;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -50,7 +53,8 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar, Audit 
             String type,
             @Nullable String location,
             @Nullable JsonNode tags,
-            FactoryProperties properties)
+            FactoryProperties properties,
+            @Nullable List<Problem> warnings)
             implements Row {
         record FactoryProperties(UUID dataFactoryId, String provisioningState) {}
 
@@ -60,6 +64,10 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar, Audit 
         }
 
         static FactoryView of(Factory.Header factory) {
+            return of(factory, List.of());
+        }
+
+        static FactoryView of(Factory.Header factory, List<Problem> warnings) {
             JsonNode details = JsonMapper.shared().readTree(factory.details());
             return new FactoryView(
                     factory.name(),
@@ -67,7 +75,8 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar, Audit 
                     "Microsoft.DataFactory/datafactories",
                     details.path("location").stringValue("local"),
                     details.get("tags"),
-                    new FactoryProperties(factory.uid(), "Succeeded"));
+                    new FactoryProperties(factory.uid(), "Succeeded"),
+                    warnings.isEmpty() ? null : warnings);
         }
     }
 
@@ -104,10 +113,12 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar, Audit 
             body.fault(
                     "this is a Resource Manager template; create the factory with no body, then register each definition");
         }
+        Documents.warnOfOtherName(body.get("name"), factory);
         findings.refuseIfFaulty();
         if (Parameters.flag("dryRun", dryRun)) {
-            return ResponseEntity.ok(FactoryView.of(new Factory.Header(
-                    0, new UUID(0, 0), Names.factory(factory), details.toString(), 0, Instant.EPOCH)));
+            return ResponseEntity.ok(FactoryView.of(
+                    new Factory.Header(0, new UUID(0, 0), Names.factory(factory), details.toString(), 0, Instant.EPOCH),
+                    findings.warnings()));
         }
         boolean created = catalog.create(factory, fresh -> {
             if (!Caller.current().is(Role.ADMIN, null)) {
@@ -116,13 +127,16 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar, Audit 
             }
             audit.note(fresh, Audit.Action.CREATE, "factories/" + factory, "");
         });
-        FactoryView view = FactoryView.of(catalog.locked(factory, current -> {
-            if (!body.present() || details.toString().equals(current.header().details())) {
-                return current.header();
-            }
-            audit.note(current, Audit.Action.CHANGE, "factories/" + current.name(), "");
-            return editor.describe(current, details.toString());
-        }));
+        FactoryView view = FactoryView.of(
+                catalog.locked(factory, current -> {
+                    if (!body.present()
+                            || details.toString().equals(current.header().details())) {
+                        return current.header();
+                    }
+                    audit.note(current, Audit.Action.CHANGE, "factories/" + current.name(), "");
+                    return editor.describe(current, details.toString());
+                }),
+                findings.warnings());
         return created ? ResponseEntity.created(URI.create(Links.url(factory))).body(view) : ResponseEntity.ok(view);
     }
 

@@ -1,6 +1,7 @@
 package dev.sliced.api.definitions;
 
 import dev.sliced.text.Row;
+import dev.sliced.text.Table;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -37,4 +38,9 @@ record Preview(long windowsDue, List<ActivityPreview> activities) {
     }
 
     record WindowPreview(Instant start, Instant end, Instant due) {}
+
+    /** The end of a dry run's text. */
+    String summary() {
+        return "\nNothing was stored. " + windowsDue + " windows would be due:\n" + Table.of(activities);
+    }
 }

@@ -80,42 +80,41 @@ final class Registrar {
             drafts.forEach(draft -> admission.check(factory, draft));
             return editor.put(factory, drafts);
         };
-        if (!dryRun) {
-            return new Outcome(change(factoryName, edit, change -> {}), null);
-        }
-        return catalog.trial(factoryName, factory -> {
-            Change change = edit.apply(factory);
-            deployments.follow(change);
-            return new Outcome(change, previewer.of(change));
-        });
+        return dryRun
+                ? trial(factoryName, edit, change -> {})
+                : new Outcome(change(factoryName, edit, change -> {}), null);
     }
 
-    void setPeriod(
-            String factoryName, String name, Window period, boolean recalculate, Consumer<Factory> precondition) {
-        change(
-                factoryName,
-                factory -> {
-                    precondition.accept(factory);
-                    ObjectNode document = JsonNodeFactory.instance.objectNode();
-                    document.set(
-                            "properties",
-                            factory.pipeline(name)
-                                    .masked()
-                                    .put("start", period.start().toString())
-                                    .put("end", period.end().toString()));
-                    Findings findings = new Findings();
-                    return editor.put(
-                            factory,
-                            List.of(new Draft("", Documents.read(document, Kind.PIPELINE, name, findings), findings)));
-                },
-                change -> {
-                    if (recalculate) {
-                        audit.note(
-                                change.after(), Audit.Action.RERUN, "pipelines/" + name, "forceRecalc from " + period);
-                        reruns.recalculate(
-                                change.after(), change.after().pipeline(name).id());
-                    }
-                });
+    record NewPeriod(Window period, boolean endWasGiven, boolean recalculate) {}
+
+    PeriodChange setPeriod(
+            String factoryName, String name, NewPeriod wanted, boolean dryRun, Consumer<Factory> precondition) {
+        Function<Factory, Change> edit = factory -> {
+            precondition.accept(factory);
+            ObjectNode document = JsonNodeFactory.instance.objectNode();
+            document.set(
+                    "properties",
+                    factory.pipeline(name)
+                            .masked()
+                            .put("start", wanted.period().start().toString())
+                            .put("end", wanted.period().end().toString()));
+            Findings findings = new Findings();
+            return editor.put(
+                    factory, List.of(new Draft("", Documents.read(document, Kind.PIPELINE, name, findings), findings)));
+        };
+        Consumer<Change> recalculate = change -> {
+            if (wanted.recalculate()) {
+                audit.note(
+                        change.after(), Audit.Action.RERUN, "pipelines/" + name, "forceRecalc from " + wanted.period());
+                reruns.recalculate(change.after(), change.after().pipeline(name).id());
+            }
+        };
+        Function<Change, String> auditDetail = change ->
+                ", " + PeriodChange.of(change, name, wanted.endWasGiven(), null).summary();
+        Outcome outcome = dryRun
+                ? trial(factoryName, edit, recalculate)
+                : new Outcome(change(factoryName, edit, auditDetail, recalculate), null);
+        return PeriodChange.of(outcome.change(), name, wanted.endWasGiven(), outcome.preview());
     }
 
     void pause(String factoryName, String name, boolean paused, boolean terminate) {
@@ -160,13 +159,33 @@ final class Registrar {
         });
     }
 
+    private Outcome trial(String factoryName, Function<Factory, Change> edit, Consumer<Change> afterwards) {
+        return catalog.trial(factoryName, factory -> {
+            Change change = edit.apply(factory);
+            deployments.follow(change);
+            afterwards.accept(change);
+            return new Outcome(change, previewer.of(change));
+        });
+    }
+
     private Change change(String factoryName, Function<Factory, Change> edit, Consumer<Change> afterwards) {
+        return change(factoryName, edit, change -> "", afterwards);
+    }
+
+    /** {@code auditDetail} is added to what the audit trail says of each changed definition. */
+    private Change change(
+            String factoryName,
+            Function<Factory, Change> edit,
+            Function<Change, String> auditDetail,
+            Consumer<Change> afterwards) {
         Change change = catalog.locked(factoryName, factory -> {
             Change made = edit.apply(factory);
             deployments.follow(made);
             audit.note(
                     factory,
-                    made.touched().stream().map(stored -> act(made, stored)).toList());
+                    made.touched().stream()
+                            .map(stored -> act(made, stored, auditDetail.apply(made)))
+                            .toList());
             afterwards.accept(made);
             return made;
         });
@@ -174,7 +193,7 @@ final class Registrar {
         return change;
     }
 
-    private static Audit.Act act(Change change, Stored<?> stored) {
+    private static Audit.Act act(Change change, Stored<?> stored, String detail) {
         Optional<Stored<Definition>> old = change.before().find(Definition.class, stored.id());
         Audit.Action action;
         if (change.after().find(Definition.class, stored.id()).isEmpty()) {
@@ -184,7 +203,8 @@ final class Registrar {
         } else {
             action = stored.paused() ? Audit.Action.PAUSE : Audit.Action.RESUME;
         }
-        return new Audit.Act(action, stored.kind().route() + "/" + stored.name(), "version " + stored.version());
+        return new Audit.Act(
+                action, stored.kind().route() + "/" + stored.name(), "version " + stored.version() + detail);
     }
 
     /** A script that deletes a pipeline and then its dataset should not fail because the kill takes a moment. */

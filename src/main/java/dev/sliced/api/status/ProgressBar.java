@@ -11,14 +11,15 @@ record ProgressBar(StatusView first) {
                 .mapToLong(StatusView.PipelineStatus::due)
                 .sum();
         long finished = finished(now);
+        long failed = StatusView.count(now.slices(), State.FAILED);
         long gained = finished - finished(first);
         return "%s  %d of %d, %d running, %d failed%s"
                 .formatted(
-                        Plain.bar(finished, due, 20),
-                        finished,
+                        Plain.bar(finished - failed, failed, due, 20),
+                        finished - failed,
                         due,
                         StatusView.count(now.slices(), State.IN_PROGRESS),
-                        StatusView.count(now.slices(), State.FAILED),
+                        failed,
                         gained <= 0 || finished == due
                                 ? ""
                                 : ", about "

@@ -65,7 +65,9 @@ record StatusView(
                     "NEXT DUE",
                     nextDue,
                     "PROGRESS",
-                    Plain.bar(finished, due, 10));
+                    due == 0
+                            ? null
+                            : Plain.bar(finished - count(slices, State.FAILED), count(slices, State.FAILED), due, 10));
         }
     }
 

@@ -26,7 +26,7 @@ public final class Waits implements ApplicationListener<ContextClosedEvent> {
     private final Semaphore places = new Semaphore(MOST);
     private final CountDownLatch closing = new CountDownLatch(1);
 
-    /** False if the time ran out, or the service is stopping. */
+    /** False if the time ran out, the caller has hung up, or the service is stopping. */
     public boolean repeat(Duration limit, Duration pause, Step step) throws IOException {
         if (!places.tryAcquire()) {
             throw new Refusal(
@@ -38,7 +38,9 @@ public final class Waits implements ApplicationListener<ContextClosedEvent> {
             long end = System.nanoTime() + limit.toNanos();
             while (!step.done()) {
                 long left = end - System.nanoTime();
-                if (left <= 0 || closing.await(Math.min(left, pause.toNanos()), TimeUnit.NANOSECONDS)) {
+                if (left <= 0
+                        || HangUps.callerIsGone(Links.request())
+                        || closing.await(Math.min(left, pause.toNanos()), TimeUnit.NANOSECONDS)) {
                     return false;
                 }
             }
