@@ -7,7 +7,6 @@
   <property><name>yarn.resourcemanager.scheduler.address</name><value>127.0.0.1:@PORT2@</value></property>
   <property><name>yarn.resourcemanager.resource-tracker.address</name><value>127.0.0.1:@PORT3@</value></property>
   <property><name>yarn.resourcemanager.admin.address</name><value>127.0.0.1:@PORT4@</value></property>
-  <property><name>yarn.resourcemanager.am.max-attempts</name><value>1</value></property>
   <property><name>yarn.resourcemanager.nodemanagers.heartbeat-interval-ms</name><value>200</value></property>
   <property><name>yarn.nodemanager.hostname</name><value>127.0.0.1</value></property>
   <property><name>yarn.nodemanager.webapp.address</name><value>127.0.0.1:@PORT5@</value></property>
@@ -20,4 +19,5 @@
   <property><name>yarn.nodemanager.vmem-check-enabled</name><value>false</value></property>
   <property><name>yarn.nodemanager.disk-health-checker.enable</name><value>false</value></property>
   <property><name>yarn.nodemanager.disk-health-checker.max-disk-utilization-per-disk-percentage</name><value>100</value></property>
+@MORE@
 </configuration>

@@ -27,5 +27,25 @@ spec:
           expr: max by (factory, cluster) (sliced_cluster_up{{ $ours }}) == 0
           for: 10m
           labels: {severity: warning}
-          annotations: {summary: A cluster takes no work}
+          annotations: {summary: A cluster's Livy or YARN is unavailable}
+        - alert: SlicedStoreDown
+          expr: max by (factory, store) (sliced_store_up{{ $ours }}) == 0
+          for: 10m
+          labels: {severity: warning}
+          annotations: {summary: A store holds slices back}
+        - alert: SlicedRunsHeld
+          expr: max by (factory, cluster) (sliced_runs_held{{ $ours }}) > 0
+          for: 15m
+          labels: {severity: warning}
+          annotations: {summary: Runs cannot go on}
+        - alert: SlicedStalled
+          expr: min(sliced_database_up{{ $ours }} * sliced_engine_up{{ $ours }}) == 0
+          for: 5m
+          labels: {severity: critical}
+          annotations: {summary: A replica cannot write to the database or its engine is stuck}
+        - alert: SlicedClockSkew
+          expr: max(abs(sliced_clock_skew_seconds{{ $ours }})) > 60
+          for: 10m
+          labels: {severity: warning}
+          annotations: {summary: A replica's clock differs from the database's}
 {{- end }}

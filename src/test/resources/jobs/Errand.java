@@ -1,8 +1,13 @@
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.List;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkFiles;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.SparkSession;
+import scala.Tuple2;
 
 /** The Spark job of the tests. Its arguments are an errand and a path. */
 public final class Errand {
@@ -13,6 +18,8 @@ public final class Errand {
         JavaSparkContext spark = new JavaSparkContext(new SparkConf());
         switch (arguments[0]) {
             case "needs" -> {
+                Files.writeString(
+                        Path.of(path + ".attempts"), "x", StandardOpenOption.CREATE, StandardOpenOption.APPEND);
                 if (!Files.exists(path)) {
                     throw new RuntimeException("wrapped", new IllegalStateException("no " + path.getFileName()));
                 }
@@ -38,8 +45,33 @@ public final class Errand {
                                 Files.readString(Path.of(SparkFiles.get("bundle.zip"), "inner.txt")),
                                 spark.getConf().get("spark.sliced.window.start")));
             }
+            case "floods" -> {
+                System.out.println("before\nfirst" + "x".repeat(5 << 20) + "last");
+                throw new IllegalStateException("flooded");
+            }
+            case "copies" -> copy(spark, List.of(arguments).subList(2, arguments.length));
             default -> throw new IllegalArgumentException(arguments[0]);
         }
         spark.stop();
+    }
+
+    /** Writes to each output the lines of all inputs, as both kinds of reader find them, and those of some job files. */
+    private static void copy(JavaSparkContext spark, List<String> jobFiles) {
+        List<String> lines = new ArrayList<>(spark.parallelize(new ArrayList<>(jobFiles), 1)
+                .map(name -> Files.readString(Path.of(SparkFiles.get(name))))
+                .collect());
+        for (Tuple2<String, String> input : spark.getConf().getAllWithPrefix("spark.sliced.input.")) {
+            if (!input._1().contains(".")) {
+                lines.addAll(spark.textFile(input._2()).collect());
+                lines.addAll(SparkSession.builder()
+                        .getOrCreate()
+                        .read()
+                        .textFile(input._2().split(",", -1))
+                        .collectAsList());
+            }
+        }
+        for (Tuple2<String, String> output : spark.getConf().getAllWithPrefix("spark.sliced.output.")) {
+            spark.parallelize(lines, 1).saveAsTextFile(output._2());
+        }
     }
 }

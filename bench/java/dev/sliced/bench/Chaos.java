@@ -9,6 +9,7 @@ import dev.sliced.support.Scratch;
 import dev.sliced.support.Service;
 import dev.sliced.support.TestDatabase;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import tools.jackson.databind.JsonNode;
 
@@ -26,7 +28,10 @@ public final class Chaos {
     private static final Duration LEASE = Duration.ofSeconds(4);
     private static final Duration LOOKUP_TIMEOUT = Duration.ofSeconds(20);
 
+    private static final String HUGE_LINE = "x".repeat(5 << 20);
+
     private final Random random;
+    private final Random dice;
     private final int kills;
     private final ChaosWork work;
     private final Path files = Scratch.folder("chaos");
@@ -36,8 +41,11 @@ public final class Chaos {
     private final List<Service> replicas = new ArrayList<>();
     private final Map<String, Integer> faults = new ConcurrentSkipListMap<>();
 
+    private volatile boolean yarnIsOnStandby;
+
     private Chaos(long seed, int slices, int kills) throws IOException {
         this.random = new Random(seed);
+        this.dice = new Random(random.nextLong());
         this.kills = kills;
         this.work = new ChaosWork(seed, slices);
         this.postgres = EmbeddedPostgres.start(Scratch.folder("postgres"), "chaos");
@@ -78,6 +86,10 @@ public final class Chaos {
                 postgres.restart(random.nextBoolean() ? "immediate" : "fast");
                 count("PostgreSQL restarts");
             }
+            if (round % 5 == 0) {
+                takeTheJobFileAway();
+                putYarnOnStandby();
+            }
             Thread.sleep(random.nextInt(2000));
             int victim = random.nextInt(3);
             replicas.get(victim).process().kill();
@@ -98,7 +110,7 @@ public final class Chaos {
     }
 
     private void misbehave() {
-        Random dice = new Random(random.nextLong());
+
         cluster.keepsRequests = false;
         cluster.script = job -> {
             // Jobs slow down while they are ahead of the kills, so that every kill meets work in flight.
@@ -106,15 +118,39 @@ public final class Chaos {
                     (double) cluster.jobCount() / work.expectedJobs() - faults.getOrDefault("kills", 0) / (kills + 2.0);
             int longest = faults.getOrDefault("kills", 0) >= kills || lead < 0 ? 1000 : (int) (1000 + lead * 300_000);
             job.endIn(Duration.ofMillis(dice.nextInt(longest)), work.succeeds(job));
+            if (dice.nextInt(200) == 0) {
+                job.livyLog = HUGE_LINE;
+                job.stdout = HUGE_LINE;
+                count("jobs that print a line of 5 MB");
+            }
             if (dice.nextInt(20) == 0) {
                 job.livySays = "dead";
                 count("batches called dead from the start");
             }
         };
-        cluster.always("(POST|GET|DELETE) .*", server -> {
-            int roll = dice.nextInt(1000);
-            return roll < 3 ? lose(server.get()) : roll < 4 ? lose(null) : server.get();
-        });
+        cluster.always(".* /ws/v1/cluster/.*", server -> yarnIsOnStandby ? TestServer.Response.STANDBY : flaky(server));
+        cluster.always("(POST|GET|DELETE) .*", this::flaky);
+    }
+
+    private TestServer.Response flaky(Supplier<TestServer.Response> server) {
+        int roll = dice.nextInt(1000);
+        return roll < 3 ? lose(server.get()) : roll < 4 ? lose(null) : server.get();
+    }
+
+    /** As a deployment does. */
+    private void takeTheJobFileAway() throws IOException, InterruptedException {
+        Path jar = files.resolve("job/main.jar");
+        Files.delete(jar);
+        Thread.sleep(2000 + random.nextInt(3000));
+        Scratch.write(jar, "jar");
+        count("deployments without the job file");
+    }
+
+    private void putYarnOnStandby() throws InterruptedException {
+        yarnIsOnStandby = true;
+        Thread.sleep(2000 + random.nextInt(3000));
+        yarnIsOnStandby = false;
+        count("YARN outages");
     }
 
     private TestServer.Response lose(TestServer.Response answer) {

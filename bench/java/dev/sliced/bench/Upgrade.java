@@ -75,6 +75,16 @@ public final class Upgrade {
             System.out.println(
                     before.size() + " answers compared, the OpenAPI document among them: " + losses.size() + " losses");
 
+            assertThat(api.with(
+                                    "Authorization",
+                                    "Bearer "
+                                            + api.post("/tokens", "{name:'r', role:'reader'}")
+                                                    .at("/token"))
+                            .get("slices?state=Failed")
+                            .at("/value/0/reason"))
+                    .as("an old run's error, as a reader gets it")
+                    .isEqualTo("the log of out@1");
+
             cluster.requests.clear();
             cluster.script = FakeJob::succeed;
             cluster.job(2).succeed();

@@ -25,7 +25,7 @@ class ArchitectureTest {
             home       | home
             outbound   | home
             catalog    | window definition home
-            storage    | definition home outbound
+            storage    | window definition home outbound
             cluster    | definition outbound
             slice      | window definition catalog
             engine     | text window expression definition home outbound catalog storage cluster slice

@@ -6,6 +6,7 @@ import dev.sliced.definition.Documents;
 import dev.sliced.definition.Names;
 import dev.sliced.definition.Refusal;
 import dev.sliced.definition.Words;
+import dev.sliced.home.DatabaseFault;
 import jakarta.persistence.EntityManager;
 import java.time.Clock;
 import java.time.ZoneOffset;
@@ -17,6 +18,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.springframework.dao.DataAccessException;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.stereotype.Component;
 import org.springframework.transaction.support.TransactionTemplate;
@@ -137,7 +139,22 @@ public final class Catalog {
     private Optional<Factory> atLeast(long id, long revision) {
         return Optional.ofNullable(cache.get(id))
                 .filter(factory -> factory.header().revision() >= revision)
-                .or(() -> locked(id, factory -> factory));
+                .or(() -> load(id));
+    }
+
+    /** A database that is read-only gives no lock, and needs none, because one snapshot has one revision. */
+    private Optional<Factory> load(long id) {
+        try {
+            return locked(id, factory -> factory);
+        } catch (DataAccessException e) {
+            if (DatabaseFault.of(e).orElse(null) != DatabaseFault.READ_ONLY) {
+                throw e;
+            }
+            return transaction.execute(status -> {
+                jdbc.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ");
+                return revision(REVISION, id).map(revision -> refreshed(id, revision));
+            });
+        }
     }
 
     /** Runs first in its transaction, so it sees and caches only what is committed. */

@@ -10,18 +10,16 @@ import jakarta.persistence.GenerationType;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Instant;
-import java.util.UUID;
 import tools.jackson.databind.node.ObjectNode;
 
 @Entity
 @Table(name = "definition")
 @SuppressWarnings("NullAway.Init") // JPA fills the fields.
-class DefinitionRow {
+class DefinitionRow extends SealedRow {
     @Id
     @GeneratedValue(strategy = GenerationType.IDENTITY)
     long id;
 
-    UUID uid;
     long factoryId;
 
     @Enumerated(EnumType.STRING)
@@ -33,10 +31,14 @@ class DefinitionRow {
     int version;
     long revision;
     boolean paused;
-    byte[] sealed;
-    String keyId;
+
     Instant createdAt;
     Instant changedAt;
+
+    @Override
+    String words() {
+        return kind.words() + " '" + name + "'";
+    }
 
     <T extends Definition> Stored<T> toStored(ObjectNode properties, T definition) {
         return new Stored<>(

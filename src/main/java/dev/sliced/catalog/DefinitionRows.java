@@ -13,6 +13,8 @@ interface DefinitionRows extends JpaRepository<DefinitionRow, Long> {
     @Query("select d.id from DefinitionRow d where d.factoryId = :factoryId")
     Set<Long> idsIn(long factoryId);
 
+    boolean existsByKeyIdNot(String keyId);
+
     @Lock(LockModeType.PESSIMISTIC_WRITE)
     List<DefinitionRow> findTop500ByKeyIdNotOrderById(String keyId);
 }

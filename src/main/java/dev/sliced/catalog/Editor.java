@@ -35,6 +35,7 @@ public final class Editor {
     private final DefinitionRows definitions;
     private final EntityManager entities;
     private final Vault vault;
+    private final PipelineVersions versions;
     private final Clock clock;
     private final Settings settings;
 
@@ -43,12 +44,14 @@ public final class Editor {
             DefinitionRows definitions,
             EntityManager entities,
             Vault vault,
+            PipelineVersions versions,
             Clock clock,
             Settings settings) {
         this.factories = factories;
         this.definitions = definitions;
         this.entities = entities;
         this.vault = vault;
+        this.versions = versions;
         this.clock = clock;
         this.settings = settings;
     }
@@ -127,6 +130,7 @@ public final class Editor {
         List<Stored<?>> deleted = new ArrayList<>(definitionsToDelete);
         for (Stored<?> stored : definitionsToDelete) {
             refuseIfUsed(before, stored);
+            stored.as(Pipeline.class).ifPresent(pipeline -> versions.keep(before, pipeline));
             stored.as(Pipeline.class)
                     .ifPresent(pipeline -> pipeline.definition()
                             .datasets()
@@ -183,6 +187,9 @@ public final class Editor {
                             "properties.pipelineMode",
                             "a one-time pipeline cannot be changed, nor can a pipeline become one; delete it first, or use a new name");
             return old;
+        }
+        if (old != null && !same) {
+            old.as(Pipeline.class).ifPresent(replaced -> versions.keep(factory, replaced));
         }
         DefinitionRow row = old == null
                 ? newRow(factory, read.kind(), read.name(), 0)

@@ -1,19 +1,31 @@
 package dev.sliced.catalog;
 
 import java.util.List;
+import java.util.function.Function;
 import org.springframework.beans.factory.InitializingBean;
 import org.springframework.stereotype.Component;
 import org.springframework.transaction.support.TransactionTemplate;
 
 /** Moves every definition to the current key at start-up. A key that cannot read them stops the start. */
 @Component
-record KeyRotation(Vault vault, DefinitionRows rows, TransactionTemplate transaction) implements InitializingBean {
+record KeyRotation(Vault vault, DefinitionRows rows, PipelineVersionRows versions, TransactionTemplate transaction)
+        implements InitializingBean {
     @Override
     public void afterPropertiesSet() {
+        // Asked without a lock first, so that a replica can start on a database that is read-only.
+        if (rows.existsByKeyIdNot(vault.currentId())) {
+            reseal(rows::findTop500ByKeyIdNotOrderById);
+        }
+        if (versions.existsByKeyIdNot(vault.currentId())) {
+            reseal(versions::findTop500ByKeyIdNotOrderById);
+        }
+    }
+
+    private void reseal(Function<String, List<? extends SealedRow>> nextWithAnotherKey) {
         boolean more = true;
         while (more) {
             more = transaction.execute(status -> {
-                List<DefinitionRow> batch = rows.findTop500ByKeyIdNotOrderById(vault.currentId());
+                List<? extends SealedRow> batch = nextWithAnotherKey.apply(vault.currentId());
                 batch.forEach(row -> vault.seal(row, vault.open(row)));
                 return !batch.isEmpty();
             });

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Findings;
 import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.Names;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Schedule;
 import dev.sliced.definition.SharedLocations;
@@ -18,6 +19,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** The rules that span definitions. One instance checks one proposed revision. */
 final class Rules {
@@ -88,6 +90,8 @@ final class Rules {
             String path = "properties.activities[" + index + "]";
             checkOutputs(task, index, path, findings);
             checkInputs(task, path, findings);
+            warnOfAlikeNames(task.outputs().stream(), path + ".outputs", findings);
+            warnOfAlikeNames(task.feeds().stream().map(Task.Feed::dataset), path + ".inputs", findings);
             cycleFrom(task)
                     .ifPresent(cycle ->
                             findings.fault(path + ".inputs", "these activities would wait for each other: " + cycle));
@@ -146,6 +150,18 @@ final class Rules {
                                     + ", and two activities may not write one slice");
                 }
             }
+        }
+    }
+
+    private static void warnOfAlikeNames(Stream<Stored<Dataset>> datasets, String path, Findings findings) {
+        List<String> alike = Names.alikeInSparkProperties(
+                datasets.map(Stored::name).distinct().toList());
+        if (!alike.isEmpty()) {
+            findings.warn(
+                    path,
+                    "'" + String.join("' and '", alike)
+                            + "' would share a spark.sliced.* property, where only ASCII letters,"
+                            + " digits, _ and - are kept. The job gets none for them");
         }
     }
 

@@ -41,12 +41,15 @@ public record Task(
         return outputs.stream().map(Stored::id).toList();
     }
 
-    public Policy policy() {
-        return activity.policy();
+    /** The outputs whose data is checked after each run. */
+    public List<Stored<Dataset>> validatedOutputs() {
+        return outputs.stream()
+                .filter(output -> output.definition().validation().demanded())
+                .toList();
     }
 
-    public String masked(String text, Window window) {
-        return activity.job().masked(text, window, grid.zone());
+    public Policy policy() {
+        return activity.policy();
     }
 
     public Instant due(Window window) {

@@ -43,7 +43,7 @@ final class Vault {
         return currentId;
     }
 
-    void seal(DefinitionRow row, ObjectNode properties) {
+    void seal(SealedRow row, ObjectNode properties) {
         byte[] nonce = new byte[NONCE];
         RANDOM.nextBytes(nonce);
         row.keyId = currentId;
@@ -55,12 +55,12 @@ final class Vault {
                 .array();
     }
 
-    ObjectNode open(DefinitionRow row) {
+    ObjectNode open(SealedRow row) {
         return (ObjectNode) JsonText.parse(
                 crypt(Cipher.DECRYPT_MODE, row, Arrays.copyOf(row.sealed, NONCE), row.sealed, NONCE), new Findings());
     }
 
-    private byte[] crypt(int mode, DefinitionRow row, byte[] nonce, byte[] input, int from) {
+    private byte[] crypt(int mode, SealedRow row, byte[] nonce, byte[] input, int from) {
         SecretKey key = keys.get(row.keyId);
         if (key == null) {
             throw new BadSetting(
@@ -74,7 +74,7 @@ final class Vault {
             cipher.updateAAD(row.uid.toString().getBytes(UTF_8));
             return cipher.doFinal(input, from, input.length - from);
         } catch (GeneralSecurityException e) {
-            throw new IllegalStateException("The stored " + row.kind.words() + " '" + row.name + "' is damaged", e);
+            throw new IllegalStateException("The stored " + row.words() + " is damaged", e);
         }
     }
 

@@ -1,8 +1,10 @@
 package dev.sliced.cluster;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** YARN's record of an application. {@code logsUrl} is the cluster's word, and may name any host. */
@@ -13,7 +15,8 @@ public record Application(
         String diagnostics,
         String user,
         String logsUrl,
-        boolean clientMode) {
+        boolean clientMode,
+        List<String> tags) {
     static final Pattern ID = Pattern.compile("[\\w.-]{1,200}");
 
     static Optional<Application> read(JsonNode json) {
@@ -29,7 +32,10 @@ public record Application(
                 json.path("diagnostics").asString(""),
                 json.path("user").asString(""),
                 json.path("amContainerLogs").asString(""),
-                json.path("amRPCAddress").asString("").endsWith(":-1")));
+                json.path("amRPCAddress").asString("").endsWith(":-1"),
+                Stream.of(json.path("applicationTags").asString("").split(","))
+                        .filter(tag -> !tag.isEmpty())
+                        .toList()));
     }
 
     public boolean finished() {

@@ -1,14 +1,19 @@
 package dev.sliced.cluster;
 
+import static java.util.stream.Collectors.joining;
+
+import dev.sliced.definition.ArgumentMask;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Answer;
 import dev.sliced.outbound.Unreachable;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import tools.jackson.databind.JsonNode;
 
 /** Livy's batch API. */
@@ -16,6 +21,8 @@ public final class Livy {
     private static final Duration RECENTLY = Duration.ofSeconds(2);
     private static final int PAGE = 100;
     private static final int MOST_PAGES = 10;
+    private static final int MOST_SINGLE_LINES = 200;
+    private static final int MOST_FAILED_LINES = 5;
 
     private final String batches;
     private final Server server;
@@ -30,7 +37,8 @@ public final class Livy {
 
     /** Finds the number of batches that Livy holds. */
     public Sight<Integer> ping() {
-        return page(0, 0).then(page -> Sight.found(page.path("total").asInt(0)));
+        return server.call(get("?from=0&size=0", JsonSummary.BATCH), this::page)
+                .then(page -> Sight.found(page.path("total").asInt(0)));
     }
 
     /** The outage, if there is one. A GET finds it at no risk, where a POST would leave a run of unknown fate. */
@@ -42,11 +50,11 @@ public final class Livy {
                         : Optional.of(ping()).filter(Sight::isDown));
     }
 
-    /** Sends the POST once, whatever happens. */
-    public Submission submit(Map<String, Object> request) {
+    /** Sends the POST once, whatever happens. An error may quote the request, so an outage's cause goes through {@code mask}. */
+    public Submission submit(Map<String, Object> request, UnaryOperator<String> mask) {
         Answer answer;
         try {
-            answer = server.send("POST", batches, request, wiring.submitTimeout());
+            answer = server.send(new Server.Call("POST", batches, request, wiring.submitTimeout(), JsonSummary.BATCH));
         } catch (Unreachable e) {
             // One lost answer is no sign of a restart. If Livy is really gone, the search that follows will see it.
             return failed(server.outage(e, !e.mayHaveArrived()), e.mayHaveArrived());
@@ -66,35 +74,44 @@ public final class Livy {
             return new Submission.Refused(message.isEmpty() ? server.describe(answer) : message);
         }
         return failed(
-                server.outage(answer, false), status >= 500 || status == 408 || (answer.ok() && !answer.isPage()));
+                server.outage(answer, server.describe(answer, mask.apply(message)), false),
+                status >= 500 || status == 408 || (answer.ok() && !answer.isPage()));
     }
 
     public Sight<Batch> byId(String id) {
-        return server.call("GET", batches + "/" + id, null, this::batch);
+        return find(id, this::batch);
     }
 
     public Sight<Batch> byName(String name) {
-        return server.call(
-                "GET",
-                batches + "/" + name,
-                null,
-                (answer, json) -> answer.status() == 400
-                        ? Optional.of(Sight.blind("this Livy does not know batches by name"))
-                        : batch(answer, json));
+        return find(
+                        name,
+                        (answer, json) -> answer.status() == 400
+                                ? Optional.of(Sight.blind("this Livy does not know batches by name"))
+                                : batch(answer, json))
+                .then(batch -> Sight.found(batch.bare() ? batch.named(name) : batch));
+    }
+
+    /** A batch's record has its last log lines, and Livy or a gateway may fail on those. Its bare state tells that from an outage. */
+    private Sight<Batch> find(String idOrName, Server.Reading<Batch> read) {
+        Server.Call record = get("/" + idOrName, JsonSummary.BATCH);
+        Sight<Batch> first = server.callApart(record, read);
+        if (!first.isDown()) {
+            return first;
+        }
+        Sight<Batch> state = server.call(get("/" + idOrName + "/state", JsonSummary.BATCH), read);
+        if (state.value() == null) {
+            // A batch that is gone just after a failure may have gone in a restart.
+            return state.isDown() ? state : first;
+        }
+        Sight<Batch> second = server.callApart(record, read);
+        return second.isDown() ? state : second;
     }
 
     /** Searches the newest batches. */
     public Sight<Batch> byApplication(String appId) {
         return ping().then(total -> {
             for (int pages = 1; pages <= MOST_PAGES && (pages - 1) * PAGE < total; pages++) {
-                Sight<Batch> sight = page(Math.max(0, total - pages * PAGE), PAGE)
-                        .then(page -> page.path("sessions")
-                                .valueStream()
-                                .flatMap(json -> Batch.read(json).stream())
-                                .filter(batch -> appId.equals(batch.appId()))
-                                .findAny()
-                                .map(Sight::found)
-                                .orElse(Sight.absent()));
+                Sight<Batch> sight = search(Math.max(0, total - pages * PAGE), appId);
                 if (!sight.isAbsent()) {
                     return sight;
                 }
@@ -103,43 +120,100 @@ public final class Livy {
         });
     }
 
-    /** All of the log that Livy keeps. */
-    public Sight<List<String>> log(String id) {
-        return server.call(
-                "GET",
-                batches + "/" + id + "/log?from=0&size=-1",
-                null,
-                (answer, json) -> answer.status() >= 500 || answer.status() == 429 || answer.status() == 401
-                        ? Optional.empty()
-                        : Optional.of(
-                                answer.ok() && json.path("log").isArray()
-                                        ? Sight.found(json.path("log")
-                                                .valueStream()
-                                                .map(line -> line.asString(""))
-                                                .toList())
-                                        : Sight.blind(server.describe(answer))));
+    private Sight<Batch> search(int from, String appId) {
+        Sight<Batch> sight = server.callApart(
+                get("?from=" + from + "&size=" + PAGE, JsonSummary.BATCH_LIST),
+                (answer, json) -> page(answer, json)
+                        .map(found -> json.path("sessions")
+                                .valueStream()
+                                .flatMap(session -> Batch.read(session).stream())
+                                .filter(batch -> appId.equals(batch.appId()))
+                                .findAny()
+                                .map(Sight::found)
+                                .orElse(
+                                        answer.extent() == Answer.Extent.SUMMARY_OF_START
+                                                ? Sight.blind("Livy's list is too large to search")
+                                                : Sight.absent())));
+        // Livy has just answered a ping, so it is the list that is at fault.
+        return sight.isDown() && server.backoff().paused().isEmpty() ? Sight.blind(sight.cause()) : sight;
     }
 
-    /** Tries to kill, and erases the record. Its success proves no kill. */
+    /** The end of the log that Livy keeps. If a quick read is partial, it has only the start. */
+    public Sight<LogPart> log(String id, Depth depth) {
+        Sight<LogPart> all = logLines(
+                id, "from=0&size=-1", depth == Depth.QUICK ? JsonSummary.SHORT_LOG : JsonSummary.ANY_SIZE, depth);
+        LogPart read = all.value();
+        if (depth == Depth.QUICK || all.isBlind() || (read != null && !read.partial())) {
+            return all;
+        }
+        Sight<LogPart> last = lastLinesOneByOne(id);
+        return last.value() != null ? last : all;
+    }
+
+    /** For a log that Livy cannot send in one answer. It leaves out the lines that cannot be sent alone either. */
+    private Sight<LogPart> lastLinesOneByOne(String id) {
+        return server.callApart(
+                        get("/" + id + "/log?from=0&size=0", JsonSummary.BATCH),
+                        (answer, json) -> Optional.of(json.path("total"))
+                                .filter(JsonNode::isNumber)
+                                .map(total -> Sight.found(total.asInt(0))))
+                .then(total -> {
+                    List<String> lines = new ArrayList<>();
+                    int failures = 0;
+                    int number = total;
+                    while (number > Math.max(0, total - MOST_SINGLE_LINES) && failures < MOST_FAILED_LINES) {
+                        LogPart line = logLines(id, "from=" + --number + "&size=1", JsonSummary.SHORT_LOG, Depth.QUICK)
+                                .value();
+                        failures += line == null ? 1 : 0;
+                        lines.add(0, line == null ? "[a line could not be read]" : line.text());
+                    }
+                    return failures == lines.size()
+                            ? Sight.absent()
+                            : Sight.found(new LogPart(
+                                    LogPart.tail((number > 0 ? ArgumentMask.START_CUT : "") + String.join("\n", lines)),
+                                    false));
+                });
+    }
+
+    private Sight<LogPart> logLines(String id, String range, JsonSummary summary, Depth depth) {
+        return server.callApart(
+                new Server.Call("GET", batches + "/" + id + "/log?" + range, null, depth.limit(wiring), summary),
+                (answer, json) -> {
+                    if (answer.status() >= 500 || answer.status() == 429 || answer.status() == 401) {
+                        return Optional.empty();
+                    }
+                    if (!answer.ok() || !json.path("log").isArray()) {
+                        return Optional.of(Sight.blind(server.describe(answer)));
+                    }
+                    String text = json.path("log")
+                            .valueStream()
+                            .map(line -> line.asString(""))
+                            .collect(joining("\n"));
+                    return Optional.of(Sight.found(
+                            new LogPart(LogPart.tail(text), answer.extent() == Answer.Extent.SUMMARY_OF_START)));
+                });
+    }
+
+    /** Tries to kill, and erases the record. Its success proves no kill. For a batch that is starting, Livy may take two minutes to answer. */
     public Sight<Boolean> delete(String id) {
-        return server.call(
-                "DELETE",
-                batches + "/" + id,
-                null,
+        return server.callApart(
+                new Server.Call("DELETE", batches + "/" + id, null, wiring.callTimeout(), JsonSummary.BATCH),
                 (answer, json) -> answer.ok() && !answer.isPage()
                         ? Optional.of(Sight.found(true))
                         : answer.status() == 403 ? Optional.of(Sight.blind(server.describe(answer))) : absent(answer));
     }
 
-    private Sight<JsonNode> page(int from, int size) {
-        return server.call("GET", batches + "?from=" + from + "&size=" + size, null, (answer, json) -> {
-            if (!answer.ok() || !json.path("sessions").isArray()) {
-                return Optional.empty();
-            }
-            // A list does not shorten the pauses: an overloaded Livy lists gladly, and still refuses every POST.
-            lastAnswer = wiring.clock().instant();
-            return Optional.of(Sight.found(json));
-        });
+    private Server.Call get(String path, JsonSummary summary) {
+        return new Server.Call("GET", batches + path, null, wiring.callTimeout(), summary);
+    }
+
+    private Optional<Sight<JsonNode>> page(Answer answer, JsonNode json) {
+        if (!answer.ok() || !json.path("sessions").isArray()) {
+            return Optional.empty();
+        }
+        // A list does not shorten the pauses: an overloaded Livy lists gladly, and still refuses every POST.
+        lastAnswer = wiring.clock().instant();
+        return Optional.of(Sight.found(json));
     }
 
     private Optional<Sight<Batch>> batch(Answer answer, JsonNode json) {

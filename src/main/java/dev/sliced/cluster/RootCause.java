@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Finds the line of a log that says why a job failed. */
 public final class RootCause {
@@ -45,6 +46,20 @@ public final class RootCause {
             }
         }
         return Optional.empty();
+    }
+
+    /** Where the last crash starts before {@code until}, or -1. It is much cheaper than {@link #crash}. */
+    static int lastCrashIn(StringBuilder log, int until) {
+        String text = log.substring(0, until);
+        // The same order as in crash: a Python job's Java exception only says that Python failed.
+        return Stream.of(
+                        "Traceback (most recent call last)",
+                        "Exception in thread \"main\" ",
+                        "User class threw exception:")
+                .filter(text::contains)
+                .findFirst()
+                .map(text::lastIndexOf)
+                .orElse(-1);
     }
 
     private static Optional<String> python(List<String> lines, int from) {

@@ -4,13 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Answer;
+import dev.sliced.outbound.Oversize;
 import dev.sliced.outbound.Unreachable;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Base64;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.BiFunction;
 import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
@@ -57,32 +58,70 @@ final class Server {
         return backoff;
     }
 
-    Answer send(String method, String url, @Nullable Object body, Duration limit) throws Unreachable {
+    /** One request, with the time that it may take and the way to read an answer that is huge. */
+    record Call(String method, String url, @Nullable Object body, Duration limit, Oversize oversize) {}
+
+    /** Empty for an answer that makes no sense for the call. */
+    interface Reading<T> {
+        Optional<Sight<T>> of(Answer answer, JsonNode json);
+    }
+
+    Answer send(Call call) throws Unreachable {
         if (wiring.obstacle() != null) {
-            throw new Unreachable(url.replaceFirst("^\\w+://([^/]*).*", "$1") + ": " + wiring.obstacle(), false);
+            throw new Unreachable(call.url().replaceFirst("^\\w+://([^/]*).*", "$1") + ": " + wiring.obstacle(), false);
         }
         String status = "none";
         try {
-            Answer answer =
-                    wiring.http().send(method, url, headers, body == null ? null : JSON.writeValueAsBytes(body), limit);
+            Answer answer = wiring.http()
+                    .send(
+                            call.method(),
+                            call.url(),
+                            headers,
+                            call.body() == null ? null : JSON.writeValueAsBytes(call.body()),
+                            call.limit(),
+                            call.oversize());
             status = String.valueOf(answer.status());
             return answer;
         } finally {
-            wiring.calls().count(label, method, status);
+            wiring.calls().count(label, call.method(), status);
         }
     }
 
     /** Makes a call unless the server is paused. An answer that {@code read} cannot place is an outage. */
-    <T> Sight<T> call(
-            String method, String url, @Nullable Object body, BiFunction<Answer, JsonNode, Optional<Sight<T>>> read) {
+    <T> Sight<T> call(Call call, Reading<T> read) {
         return backoff.<T>paused().orElseGet(() -> {
             try {
-                Answer answer = send(method, url, body, wiring.callTimeout());
-                return read.apply(answer, json(answer)).orElseGet(() -> outage(answer, answer.status() >= 502));
+                Answer answer = send(call);
+                return read.of(answer, json(answer)).orElseGet(() -> outage(answer, answer.status() >= 502));
             } catch (Unreachable e) {
                 return outage(e, true);
             }
         });
+    }
+
+    /**
+     * For a call that one job can make slow or huge. If the server takes it and then fails, or does not answer in time,
+     * that is the trouble of this call alone, and the other calls go on.
+     */
+    <T> Sight<T> callApart(Call call, Reading<T> read) {
+        return backoff.<T>paused().orElseGet(() -> {
+            try {
+                Answer answer = send(call);
+                boolean isOwnTrouble = answer.status() >= 500
+                        ? !answer.headers().containsKey("retry-after")
+                        : answer.ok() && !answer.isPage();
+                return read.of(answer, json(answer))
+                        .orElseGet(() -> isOwnTrouble
+                                ? Sight.down(describe(answer), soon(), answer.status() >= 502)
+                                : outage(answer, answer.status() >= 502));
+            } catch (Unreachable e) {
+                return e.mayHaveArrived() ? Sight.down(label + " at " + e.getMessage(), soon(), true) : outage(e, true);
+            }
+        });
+    }
+
+    private Instant soon() {
+        return wiring.clock().instant().plusSeconds(1);
     }
 
     <T> Sight<T> outage(Unreachable e, boolean suggestsRestart) {
@@ -90,18 +129,27 @@ final class Server {
     }
 
     <T> Sight<T> outage(Answer answer, boolean suggestsRestart) {
-        return backoff.failed(describe(answer), answer.retryAfter(wiring.clock().instant()), suggestsRestart);
+        return outage(answer, describe(answer), suggestsRestart);
+    }
+
+    <T> Sight<T> outage(Answer answer, String cause, boolean suggestsRestart) {
+        return backoff.failed(cause, answer.retryAfter(wiring.clock().instant()), suggestsRestart);
     }
 
     String describe(Answer answer) {
-        String said = message(answer);
+        return describe(answer, message(answer));
+    }
+
+    String describe(Answer answer, String said) {
         String meaning = answer.status() == 401
                 ? ": it does not accept the credentials"
-                : answer.status() / 100 == 3
-                        ? ", a redirect, which is not followed; check the address and the sign-in"
-                        : answer.ok() && answer.isPage()
-                                ? " with a web page, probably to sign in; check the address and the credentials"
-                                : said.isEmpty() ? "" : ": " + said;
+                : answer.status() == 307 && said.matches("(?s).*(standby RM|any active RM).*")
+                        ? ": this resource manager is on standby; wait for it to be active, or set yarnUrl to the active one"
+                        : answer.status() / 100 == 3
+                                ? ", a redirect, which is not followed; check the address and the sign-in"
+                                : answer.ok() && answer.isPage()
+                                        ? " with a web page, probably to sign in; check the address and the credentials"
+                                        : said.isEmpty() ? "" : ": " + said;
         return label + " answered " + answer.status() + meaning;
     }
 

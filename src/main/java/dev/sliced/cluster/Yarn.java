@@ -8,14 +8,11 @@ import dev.sliced.outbound.Answer;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.databind.JsonNode;
 
 /** The resource manager's REST API. Where a cluster does not serve it to us, every sight is blind. A gateway's
  * passing fault looks the same, so a refusal is an outage if YARN has answered before, and at first in any case. */
@@ -23,6 +20,7 @@ public final class Yarn {
     private static final Duration DOUBT_FOR = Duration.ofMinutes(2);
 
     private final Clock clock;
+    private final Duration callTimeout;
     private final AtomicReference<@Nullable Instant> firstRefusal = new AtomicReference<>();
     private volatile boolean hasAnswered;
     private final @Nullable String url;
@@ -31,6 +29,7 @@ public final class Yarn {
     Yarn(LinkedService.Cluster service, Cluster.Wiring wiring) {
         this.url = service.yarnUrl();
         this.clock = wiring.clock();
+        this.callTimeout = wiring.callTimeout();
         this.server = new Server("YARN", service, wiring);
     }
 
@@ -54,7 +53,12 @@ public final class Yarn {
         return Set.of(301, 302, 303, 401, 403, 404, 405).contains(answer.status()) || (answer.ok() && answer.isPage());
     }
 
-    /** If the tag is on several applications, one that still runs comes first. */
+    /** Asks for a tag that no application has. */
+    public Sight<Application> ping() {
+        return byTag("sliced-test");
+    }
+
+    /** If the tag is on several applications, one that still runs comes first. Absence proves little, since YARN can be set to list only what the caller may view. */
     public Sight<Application> byTag(String tag) {
         return call(
                 "GET",
@@ -65,12 +69,10 @@ public final class Yarn {
                                 .path("app")
                                 .valueStream()
                                 // A server that ignores the filter must not hand us another's application.
-                                .filter(app -> !app.has("applicationTags")
-                                        || List.of(app.path("applicationTags")
-                                                        .asString("")
-                                                        .split(","))
-                                                .contains(tag))
-                                .flatMap(app -> Application.read(app).stream())
+                                .flatMap(app -> Application.read(app)
+                                        .filter(read -> !app.has("applicationTags")
+                                                || read.tags().contains(tag))
+                                        .stream())
                                 .min(comparing(Application::finished))
                                 .map(Sight::found)
                                 .orElse(Sight.absent()))
@@ -96,20 +98,22 @@ public final class Yarn {
                 (answer, json) -> answer.ok() && json.has("state") ? Optional.of(Sight.found(true)) : Optional.empty());
     }
 
-    private <T> Sight<T> call(
-            String method, String path, @Nullable Object body, BiFunction<Answer, JsonNode, Optional<Sight<T>>> read) {
+    private <T> Sight<T> call(String method, String path, @Nullable Object body, Server.Reading<T> read) {
         if (url == null) {
             return Sight.blind("the linked service has no yarnUrl");
         }
-        return server.call(method, url + path, body, (answer, json) -> {
-            Optional<Sight<T>> sight = read.apply(answer, json);
-            if (sight.isPresent()) {
-                hasAnswered = true;
-            } else if (notServed(answer) && (method.equals("PUT") || refusesForGood())) {
-                sight = Optional.of(Sight.blind(server.describe(answer)));
-            }
-            sight.ifPresent(ignored -> server.backoff().succeeded());
-            return sight;
-        });
+        return server.call(
+                new Server.Call(method, url + path, body, callTimeout, JsonSummary.ANY_SIZE), (answer, json) -> {
+                    Optional<Sight<T>> sight = answer.extent() == Answer.Extent.SUMMARY_OF_START
+                            ? Optional.empty()
+                            : read.of(answer, json);
+                    if (sight.isPresent()) {
+                        hasAnswered = true;
+                    } else if (notServed(answer) && (method.equals("PUT") || refusesForGood())) {
+                        sight = Optional.of(Sight.blind(server.describe(answer)));
+                    }
+                    sight.ifPresent(ignored -> server.backoff().succeeded());
+                    return sight;
+                });
     }
 }

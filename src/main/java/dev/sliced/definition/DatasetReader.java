@@ -14,6 +14,8 @@ import java.util.stream.Stream;
 final class DatasetReader {
     private static final List<String> TYPES = List.of("AzureBlob", "FileShare");
     private static final Pattern PLACEHOLDER = Pattern.compile("\\{[^{}]*}");
+    private static final Pattern NAMES_A_PLACE = Pattern.compile(
+            "(?i)(table|collection|bucket|file)Name|folderPath|fileFilter|prefix|keyspace|partitionedBy|format|compression");
     private static final Duration ONE_SECOND = Duration.ofSeconds(1);
 
     private enum PartitionType {
@@ -38,6 +40,9 @@ final class DatasetReader {
         boolean external = externalField.flag().orElse(false);
         Field settings = properties.get("typeProperties");
         Location location = TYPES.contains(type) ? location(settings.required()) : null;
+        if (location == null) {
+            settings.keepUnread(NAMES_A_PLACE);
+        }
         if (location == null && !Words.didYouMean(type, TYPES).isEmpty()) {
             typeField.warn("Sliced cannot look into the type '" + type + "'" + Words.didYouMean(type, TYPES));
         }
@@ -87,10 +92,11 @@ final class DatasetReader {
         try {
             FormatTraps.in(partitions.stream().map(Location.Partition::format).toList())
                     .forEach(partitionedBy::warn);
+            StorePath trial =
+                    location.resolve(Expressions.TRIAL, ZoneOffset.UTC).path();
+            SparkAddresses.warning(trial).ifPresent(folder::warn);
             PLACEHOLDER
-                    .matcher(location.resolve(Expressions.TRIAL, ZoneOffset.UTC)
-                            .path()
-                            .toString())
+                    .matcher(trial.toString())
                     .results()
                     .forEach(left -> folder.warn(
                             "partitionedBy does not define " + left.group() + ", so it stays in the path as it is"));

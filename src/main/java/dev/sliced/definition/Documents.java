@@ -60,6 +60,15 @@ public final class Documents {
         return definition;
     }
 
+    /** A copy of properties that were accepted before, with a mask for each value that Sliced does not read. */
+    public static ObjectNode withUnknownMasked(Kind kind, ObjectNode properties) {
+        ObjectNode copy = properties.deepCopy();
+        Findings findings = new Findings();
+        read(kind, Field.root(copy, findings));
+        findings.maskUnknown();
+        return copy;
+    }
+
     private static Definition read(Kind kind, Field properties) {
         properties.drop("id", "provisioningState", "errorMessage", "hubName", "createTime", "runtimeInfo", "version");
         properties.allow("description");

@@ -121,10 +121,20 @@ public final class Field {
     public void warnOfUnknown() {
         for (String key : node.propertyNames()) {
             if (!asked.contains(key) && !node.path(key).isNull()) {
+                findings.unknown((ObjectNode) node, key);
                 findings.warn(
                         path.isEmpty() ? key : path + "." + key,
                         "is not a known property, and has no effect" + Words.didYouMean(key, asked));
             }
+        }
+    }
+
+    /** For an object that is stored without being read: all but its {@code harmless} properties may be secret. */
+    void keepUnread(Pattern harmless) {
+        if (node instanceof ObjectNode object) {
+            object.propertyNames().stream()
+                    .filter(harmless.asMatchPredicate().negate())
+                    .forEach(key -> findings.unknown(object, key));
         }
     }
 

@@ -1,8 +1,10 @@
 package dev.sliced.definition;
 
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import tools.jackson.databind.node.ObjectNode;
 
 /** Collects every fault and warning of a definition, so that one answer can list them all. */
 public final class Findings {
@@ -10,6 +12,19 @@ public final class Findings {
 
     private final Set<Problem> faults = new LinkedHashSet<>();
     private final Set<Problem> warnings = new LinkedHashSet<>();
+
+    private record Unknown(ObjectNode parent, String key) {}
+
+    private final List<Unknown> unknown = new ArrayList<>();
+
+    void unknown(ObjectNode parent, String key) {
+        unknown.add(new Unknown(parent, key));
+    }
+
+    /** Changes the tree that was read. */
+    void maskUnknown() {
+        unknown.forEach(property -> property.parent().put(property.key(), Secrets.MASK));
+    }
 
     public void fault(String target, String message) {
         if (faults.size() < MOST) {

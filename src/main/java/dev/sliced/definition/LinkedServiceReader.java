@@ -6,6 +6,7 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 final class LinkedServiceReader {
@@ -17,6 +18,10 @@ final class LinkedServiceReader {
             "OnPremisesFileServer",
             "Webhook",
             "HDInsightOnDemand");
+
+    // The secret parts of these are masked for every role.
+    private static final Pattern NAMES_A_SERVER = Pattern.compile(
+            "(?i)connectionString|.*(ur[il]|endpoint|host|server)|port|database|(user|account|gateway|linkedService)Name");
 
     private LinkedServiceReader() {}
 
@@ -38,6 +43,9 @@ final class LinkedServiceReader {
             case "Webhook" -> webhook(settings.required());
             default -> new LinkedService.Other(type);
         };
+        if (service instanceof LinkedService.Other) {
+            settings.keepUnread(NAMES_A_SERVER);
+        }
         if (!(service instanceof LinkedService.Other)) {
             settings.warnOfUnknown();
         } else if (type.equals("HDInsightOnDemand")) {

@@ -1,12 +1,19 @@
 package dev.sliced.definition;
 
+import static java.util.stream.Collectors.groupingBy;
+
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** The rules for names. */
 public final class Names {
     private static final Pattern FACTORY = Pattern.compile("[A-Za-z0-9]++(?:-[A-Za-z0-9]++)*+");
     private static final Pattern ENTITY =
             Pattern.compile("[\\p{L}\\p{N}_][^<>*#.%&:\\\\+?/\\p{Cc}\\p{Cf}\\p{Cs}\\p{Zl}\\p{Zp}]{0,259}");
+
+    private static final Pattern NOT_IN_PROPERTIES = Pattern.compile("[^\\w-]");
 
     private Names() {}
 
@@ -24,5 +31,21 @@ public final class Names {
                     + " and holds none of < > * # . % & : \\ + ? / and no control character");
         }
         return name.strip();
+    }
+
+    /** A dataset's name as it stands in a {@code spark.sliced.*} property. */
+    public static String inSparkProperty(String name) {
+        return NOT_IN_PROPERTIES.matcher(name).replaceAll("_");
+    }
+
+    /** Those of the names that share their form in a property with another. Each name must be given once. */
+    public static List<String> alikeInSparkProperties(List<String> names) {
+        return names.stream()
+                .collect(groupingBy(Names::inSparkProperty, LinkedHashMap::new, Collectors.toList()))
+                .values()
+                .stream()
+                .filter(alike -> alike.size() > 1)
+                .flatMap(List::stream)
+                .toList();
     }
 }

@@ -125,6 +125,7 @@ final class PipelineReader {
         String name = unique(field.get("name").required(), names);
         Field properties = field.get("properties").required();
         Dataset dataset = DatasetReader.read(properties);
+        field.warnOfUnknown();
         return properties.node() instanceof ObjectNode object
                 ? Optional.of(new Pipeline.Scoped(name, object, dataset))
                 : Optional.empty();

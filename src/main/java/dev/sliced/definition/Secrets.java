@@ -90,7 +90,8 @@ public final class Secrets {
             }
             if (before.isMissingNode() || before.toString().contains(MASK)) {
                 findings.warn(target, "holds a mask in place of the secret, and no stored secret can stand in for it");
-            } else if (sameAddress && masked(key, before).equals(value)) {
+            } else if (sameAddress
+                    && (masked(key, before).equals(value) || value.asString("").equals(MASK))) {
                 sent.set(key, before);
             } else {
                 findings.fault(

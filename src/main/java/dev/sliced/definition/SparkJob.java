@@ -1,13 +1,13 @@
 package dev.sliced.definition;
 
-import static java.util.Comparator.comparing;
-
 import dev.sliced.expression.Expression;
 import dev.sliced.window.Window;
 import java.time.ZoneId;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,8 +25,7 @@ public record SparkJob(
         DebugInfo debugInfo,
         @Nullable String storeName) {
 
-    // Anything shorter is no key, and would blank out every "true" and "1" of a log.
-    private static final int SHORTEST_MASKED = 6;
+    private static final Pattern DECIDES_ACCESS = Pattern.compile("queue|acls");
 
     public enum DebugInfo {
         NONE,
@@ -66,14 +65,19 @@ public record SparkJob(
         return job;
     }
 
-    /** Masks the job's arguments and Spark properties, whole or in part, in text that it wrote. */
-    public String masked(String text, Window window, ZoneId zone) {
-        return Stream.concat(arguments.stream(), sparkConfig.values().stream())
-                .flatMap(value -> evaluated(value, window, zone))
-                .flatMap(value -> Stream.concat(Stream.of(value), Stream.of(value.split("[=;&,\\s]"))))
-                .filter(value -> value.length() >= SHORTEST_MASKED)
-                .sorted(comparing(String::length).reversed())
-                .reduce(text, (shown, value) -> shown.replace(value, Secrets.MASK));
+    public ArgumentMask mask(Window window, ZoneId zone) {
+        return new ArgumentMask(Stream.concat(arguments.stream(), sparkConfig.values().stream())
+                .flatMap(value -> evaluated(value, window, zone)));
+    }
+
+    /** The properties that decide who owns the job's application in YARN, and who may see it. */
+    public Map<String, String> ownership(Window window, ZoneId zone) {
+        Map<String, String> found = new TreeMap<>();
+        Stream.concat(texts.entrySet().stream(), sparkConfig.entrySet().stream())
+                .filter(entry -> entry.getKey().equals("proxyUser")
+                        || DECIDES_ACCESS.matcher(entry.getKey()).find())
+                .forEach(entry -> found.put(entry.getKey(), entry.getValue().text(window, zone)));
+        return found;
     }
 
     private static Stream<String> evaluated(Expression value, Window window, ZoneId zone) {
@@ -82,6 +86,10 @@ public record SparkJob(
         } catch (IllegalArgumentException e) {
             return Stream.empty();
         }
+    }
+
+    public StorePath entry(Window window, ZoneId zone) {
+        return root(window, zone).resolve(entryFilePath.text(window, zone));
     }
 
     public StorePath root(Window window, ZoneId zone) {

@@ -1,5 +1,6 @@
 package dev.sliced.engine;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
@@ -8,10 +9,13 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Location;
+import dev.sliced.definition.Names;
+import dev.sliced.definition.SparkAddresses;
 import dev.sliced.definition.SparkJob;
 import dev.sliced.definition.StorePath;
 import dev.sliced.slice.Dependencies;
 import dev.sliced.slice.Run;
+import dev.sliced.slice.Runs;
 import dev.sliced.storage.Store;
 import dev.sliced.window.Grid;
 import dev.sliced.window.Window;
@@ -19,23 +23,25 @@ import java.time.ZoneId;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.regex.Pattern;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import org.springframework.stereotype.Component;
 
 /** Builds the body of a POST to Livy. */
 @Component
 public final class BatchRequests {
-    private static final Pattern NOT_IN_KEYS = Pattern.compile("[^\\w-]");
+
     private static final String TAGS = "spark.yarn.tags";
     // Livy passes each property as one argument of spark-submit, and Linux limits those to 128 kB.
     private static final int LONGEST_PROPERTY = 100_000;
     private static final int MOST_SLICES_NAMED = 50_000;
 
     private final Connections connections;
+    private final Runs runs;
 
-    BatchRequests(Connections connections) {
+    BatchRequests(Connections connections, Runs runs) {
+        this.runs = runs;
         this.connections = connections;
     }
 
@@ -50,22 +56,29 @@ public final class BatchRequests {
         ZoneId zone = task.grid().zone();
         job.sparkConfig().forEach((key, value) -> conf.put(key, value.text(window, zone)));
         conf.merge(TAGS, tag, BatchRequests::after);
+        // YARN would run a failed driver a second time by itself, within what Sliced shows as one run.
+        conf.putIfAbsent("spark.yarn.maxAppAttempts", "1");
         conf.put("spark.sliced.window.start", window.start().toString());
         conf.put("spark.sliced.window.end", window.end().toString());
-        task.outputs()
-                .forEach(output -> locate(conf, "output", factory, output, task.grid(), List.of(window.orInstant())));
-        Dependencies.needs(factory, task, window).stream()
-                .collect(groupingBy(need -> need.feed().dataset(), LinkedHashMap::new, Collectors.toList()))
-                .forEach((input, needs) -> locate(
-                        conf,
-                        "input",
-                        factory,
-                        input,
-                        needs.get(0).feed().grid(),
-                        needs.stream().map(Dependencies.Need::range).toList()));
+        List<String> alikeOutputs = Names.alikeInSparkProperties(
+                task.outputs().stream().map(Stored::name).toList());
+        for (Stored<Dataset> output : task.outputs()) {
+            if (!alikeOutputs.contains(output.name())) {
+                addresses(factory, output, task.grid(), List.of(window.orInstant()), SparkAddresses::output)
+                        .ifPresent(address ->
+                                conf.put("spark.sliced.output." + Names.inSparkProperty(output.name()), address));
+            }
+        }
+        locateInputs(conf, factory, task, window);
 
         Map<String, Object> request = new LinkedHashMap<>();
-        request.put("file", connections.freshStore(task.store()).uri(entry(task, window)));
+        Store store = connections.freshStore(task.store());
+        StorePath entry = job.entry(window, zone);
+        SparkAddresses.checkJobFile(
+                store.address(entry),
+                SparkAddresses.Use.ENTRY,
+                () -> task.cluster().definition().yarnUrl() != null);
+        request.put("file", store.uri(entry));
         request.put("name", name);
         job.texts().forEach((key, value) -> request.put(key, value.text(window, zone)));
         request.putAll(job.counts());
@@ -85,13 +98,15 @@ public final class BatchRequests {
         Window window = run.span().window();
         Map<String, String> conf = new LinkedHashMap<>();
         Map<String, Object> request = outline(factory, task, window, run.batchName(), run.tag(), conf);
-        Map<String, Set<String>> folders =
-                files.of(connections.store(task.store()), task.store().name(), run.rootPath(), entry(task, window));
-        request.putAll(folders);
-        // Livy turns archives into a property that only Spark on YARN reads.
-        if (folders.containsKey("archives") && task.cluster().definition().yarnUrl() == null) {
-            conf.merge("spark.archives", String.join(",", folders.get("archives")), BatchRequests::after);
+        BooleanSupplier onYarn = () -> task.cluster().definition().yarnUrl() != null || runs.ranOnYarnBefore(run);
+        Map<String, List<String>> folders = files.uris(connections.store(task.store()), onYarn);
+        // Only Spark on YARN reads Livy's archives. Since Spark 3.1 every master reads spark.archives, and YARN refuses
+        // a
+        // file that comes both ways.
+        if (folders.containsKey("archives") && !onYarn.getAsBoolean()) {
+            conf.merge("spark.archives", String.join(",", folders.remove("archives")), BatchRequests::after);
         }
+        request.putAll(folders);
         return request;
     }
 
@@ -99,39 +114,44 @@ public final class BatchRequests {
         return usersList.isBlank() ? ours : usersList + "," + ours;
     }
 
-    private static StorePath entry(Task task, Window window) {
-        SparkJob job = task.activity().job();
-        return job.root(window, task.grid().zone())
-                .resolve(job.entryFilePath().text(window, task.grid().zone()));
+    private void locateInputs(Map<String, String> conf, Factory factory, Task task, Window window) {
+        List<String> alike = Names.alikeInSparkProperties(task.feeds().stream()
+                .map(feed -> feed.dataset().name())
+                .distinct()
+                .toList());
+        Dependencies.needs(factory, task, window).stream()
+                .filter(need -> !alike.contains(need.feed().dataset().name()))
+                .collect(groupingBy(need -> need.feed().dataset(), LinkedHashMap::new, Collectors.toList()))
+                .forEach((input, needs) -> {
+                    String key = "spark.sliced.input." + Names.inSparkProperty(input.name());
+                    List<Window> ranges =
+                            needs.stream().map(Dependencies.Need::range).toList();
+                    Window all = ranges.stream().reduce(Window::spanning).orElseThrow();
+                    conf.put(key + ".start", all.start().toString());
+                    conf.put(key + ".end", all.end().toString());
+                    addresses(factory, input, needs.get(0).feed().grid(), ranges, SparkAddresses::input)
+                            .ifPresent(list -> conf.put(key, list));
+                });
     }
 
-    private void locate(
-            Map<String, String> conf,
-            String role,
-            Factory factory,
-            Stored<Dataset> dataset,
-            Grid grid,
-            List<Window> ranges) {
-        String key = "spark.sliced." + role + "."
-                + NOT_IN_KEYS.matcher(dataset.name()).replaceAll("_");
-        if (role.equals("input")) {
-            Window all = ranges.stream().reduce(Window::spanning).orElseThrow();
-            conf.put(key + ".start", all.start().toString());
-            conf.put(key + ".end", all.end().toString());
-        }
+    private interface Spelling {
+        String of(String address, boolean isFile);
+    }
+
+    /** The slices' addresses, joined by commas. Empty if the dataset has no location, or the list would be too long. */
+    private Optional<String> addresses(
+            Factory factory, Stored<Dataset> dataset, Grid grid, List<Window> ranges, Spelling spelling) {
         Location location = dataset.definition().location();
         if (location == null || ranges.stream().mapToLong(grid::count).sum() > MOST_SLICES_NAMED) {
-            return;
+            return Optional.empty();
         }
         Store store = connections.freshStore(factory.storeOf(dataset));
-        String uris = ranges.stream()
-                .flatMap(grid::oldestFirst)
-                .map(slice -> location.resolve(slice, grid.zone()).path())
-                .distinct()
-                .map(store::uri)
-                .collect(joining(","));
-        if (uris.length() <= LONGEST_PROPERTY) {
-            conf.put(key, uris);
-        }
+        return Optional.of(ranges.stream()
+                        .flatMap(grid::oldestFirst)
+                        .map(slice -> location.resolve(slice, grid.zone()).path())
+                        .distinct()
+                        .map(path -> spelling.of(store.address(path), location.fileName() != null))
+                        .collect(joining(",")))
+                .filter(list -> list.getBytes(UTF_8).length <= LONGEST_PROPERTY);
     }
 }

@@ -24,7 +24,7 @@ record Closer(
     }
 
     private void closeAt(Flight flight, Instant when) {
-        lanes.runAt(when, Lanes.Kind.POLL, flight.run.clusterId(), () -> {
+        lanes.runAt(when, Lanes.Kind.CLOSE, flight.run.clusterId(), () -> {
             if (!flights.follows(flight)) {
                 return;
             }

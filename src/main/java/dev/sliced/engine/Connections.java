@@ -1,16 +1,20 @@
 package dev.sliced.engine;
 
 import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.SecretFiles;
 import dev.sliced.catalog.Stored;
 import dev.sliced.cluster.Cluster;
+import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Http;
 import dev.sliced.slice.Run;
+import dev.sliced.storage.Presence;
 import dev.sliced.storage.Store;
 import dev.sliced.storage.StoreOutage;
 import dev.sliced.storage.Stores;
+import dev.sliced.window.Window;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Clock;
 import java.time.Duration;
@@ -78,6 +82,11 @@ public final class Connections {
             throw new StoreOutage(cause);
         }
         return (Store) client;
+    }
+
+    /** The data of one slice of a dataset that has a location. */
+    Presence presence(Factory factory, Stored<Dataset> dataset, Window slice) {
+        return new Presence(store(factory.storeOf(dataset)), dataset.definition(), slice);
     }
 
     /** For a definition that a dry run may yet roll back, and that must therefore not be kept. */

@@ -22,6 +22,7 @@ final class Dispatcher implements Duty {
     private final Lease lease;
     private final Flights flights;
     private final Submitter submitter;
+    private final JobFileFinder finder;
     private final Sendings sendings;
     private final Duties duties;
     private final Clock clock;
@@ -36,6 +37,7 @@ final class Dispatcher implements Duty {
             Lease lease,
             Flights flights,
             Submitter submitter,
+            JobFileFinder finder,
             Sendings sendings,
             Duties duties,
             Clock clock,
@@ -46,6 +48,7 @@ final class Dispatcher implements Duty {
         this.lease = lease;
         this.flights = flights;
         this.submitter = submitter;
+        this.finder = finder;
         this.sendings = sendings;
         this.duties = duties;
         this.clock = clock;
@@ -83,7 +86,7 @@ final class Dispatcher implements Duty {
     private void dispatch(long factoryId, long leaseId) {
         Sendings.Room room = sendings.room(factoryId);
         List<Runnable> launches = new ArrayList<>();
-        JobFiles files = new JobFiles();
+        JobFileFinder.SharedLooks files = finder.sharedLooks();
         List<Flight> claimed = new ArrayList<>();
         Optional<Claims.Round> round;
         try {

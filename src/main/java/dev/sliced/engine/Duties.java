@@ -1,5 +1,9 @@
 package dev.sliced.engine;
 
+import static java.util.Comparator.comparing;
+
+import dev.sliced.home.ConnectionRenewal;
+import dev.sliced.home.DatabaseFault;
 import dev.sliced.window.DateTimes;
 import java.time.Clock;
 import java.time.Duration;
@@ -13,6 +17,8 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
@@ -30,7 +36,13 @@ final class Duties {
     private final Map<Duty.Name, Loop> loops = new ConcurrentHashMap<>();
     private final Set<Long> toDispatch = ConcurrentHashMap.newKeySet();
 
-    Duties(Jobs jobs, Clock clock) {
+    private final ConnectionRenewal connections;
+
+    /** A duty whose passes have failed since an instant. {@code fault} is null if the database is not to blame. */
+    record Failure(Duty.Name name, Instant since, @Nullable DatabaseFault fault) {}
+
+    Duties(Jobs jobs, Clock clock, ConnectionRenewal connections) {
+        this.connections = connections;
         this.jobs = jobs;
         this.clock = clock;
     }
@@ -78,6 +90,14 @@ final class Duties {
                 .toList();
     }
 
+    /** The oldest first. */
+    List<Failure> failures() {
+        return loops.values().stream()
+                .flatMap(loop -> Stream.ofNullable(loop.failure))
+                .sorted(comparing(Failure::since))
+                .toList();
+    }
+
     /** Does the work for each factory. One that fails does not keep the others from their turn. */
     static void forEach(Collection<Long> factoryIds, LongConsumer work) {
         inTurn(factoryIds.stream().<Runnable>map(id -> () -> work.accept(id)).toList());
@@ -102,7 +122,7 @@ final class Duties {
         private final Duty duty;
         private Instant next = Instant.MAX;
         private boolean running;
-        private boolean failing;
+        private volatile @Nullable Failure failure;
         private long armed;
         private volatile Instant lastPass = clock.instant();
 
@@ -140,16 +160,21 @@ final class Duties {
             try {
                 wanted = DateTimes.earlier(
                         duty.pass().orElse(Instant.MAX), clock.instant().plus(SWEEP));
-                if (failing) {
+                if (failure != null) {
                     log.info("The {} job works again", duty.name());
                 }
-                failing = false;
+                failure = null;
             } catch (RuntimeException e) {
                 wanted = clock.instant().plus(AFTER_FAILURE);
-                if (!failing) {
+                Failure earlier = failure;
+                if (earlier == null) {
                     log.warn("The {} job failed, and is tried again until it works", duty.name(), e);
                 }
-                failing = true;
+                failure = new Failure(
+                        duty.name(),
+                        earlier == null ? clock.instant() : earlier.since(),
+                        DatabaseFault.of(e).orElse(null));
+                connections.after(e);
             } finally {
                 lastPass = clock.instant();
                 synchronized (this) {

@@ -13,7 +13,8 @@ interface Duty {
         SENSE,
         PROBE,
         ALERT,
-        TIDY
+        TIDY,
+        CLOCK
     }
 
     Name name();

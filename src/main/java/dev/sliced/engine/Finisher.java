@@ -1,17 +1,16 @@
 package dev.sliced.engine;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.cluster.Application;
 import dev.sliced.cluster.Batch;
 import dev.sliced.cluster.Cluster;
 import dev.sliced.cluster.RootCause;
-import dev.sliced.cluster.Sight;
 import dev.sliced.definition.StorePath;
 import dev.sliced.definition.Words;
 import dev.sliced.slice.Report;
 import dev.sliced.slice.Run;
+import dev.sliced.slice.RunError;
 import dev.sliced.slice.RunStatus;
 import dev.sliced.slice.Runs;
 import dev.sliced.storage.Store;
@@ -20,7 +19,9 @@ import java.time.Clock;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,37 +38,50 @@ record Finisher(
         Closer closer,
         Runs runs,
         Clock clock,
+        Settings settings,
         MeterRegistry meters) {
     private static final Logger log = LoggerFactory.getLogger(Finisher.class);
     private static final int LOG_TRIES = 3;
     private static final DateTimeFormatter IN_PATHS =
             DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH-mm-ss'Z'").withZone(ZoneOffset.UTC);
 
-    /** Returns a time to try again if Livy's log is out of reach for the moment. */
-    Optional<Instant> finish(Flight flight, Cluster cluster, Look look, Judge.Verdict verdict) {
+    /** {@code lookAgainAt} gets a time if the run cannot be ended yet. */
+    void finish(Flight flight, Cluster cluster, Look look, Judge.Verdict verdict, Consumer<Instant> lookAgainAt) {
+        Batch batch = look.realBatch(flight.progress);
+        String savedLog = Optional.ofNullable(flight.livyLog)
+                .or(() -> batch == null && flight.progress.killing() ? runs.log(flight.run.id()) : Optional.empty())
+                .orElse("");
+        RunLogs logs = new RunLogs(cluster, batch, savedLog, look.application().value());
+        boolean failed = verdict.status() == RunStatus.FAILED_EXECUTION;
+        if (!logs.isShallow(failed)) {
+            conclude(flight, look, verdict, logs);
+            return;
+        }
+        // A huge or slow log is read apart from the polls, so that it delays no other run.
+        lanes.run(Lanes.Kind.LOG, flight.run.clusterId(), () -> {
+            try {
+                logs.deepen(failed);
+                logs.livyDownUntil()
+                        .filter(until -> flight.logFailures.incrementAndGet() < LOG_TRIES)
+                        .ifPresentOrElse(lookAgainAt, () -> conclude(flight, look, verdict, logs));
+            } catch (RuntimeException e) {
+                log.warn("Could not finish the run {}, and will try again", flight.run.id(), e);
+                lookAgainAt.accept(clock.instant().plus(settings.pollInterval()));
+            }
+        });
+    }
+
+    private void conclude(Flight flight, Look look, Judge.Verdict verdict, RunLogs logs) {
         Batch batch = look.realBatch(flight.progress);
         Application application = look.application().value();
-        String livyLog;
-        if (batch == null) {
-            livyLog = Optional.ofNullable(flight.livyLog)
-                    .or(() -> flight.progress.killing() ? runs.log(flight.run.id()) : Optional.empty())
-                    .orElse("");
-        } else {
-            Sight<String> whole = RunLogs.livy(cluster, batch);
-            if (whole.isDown() && flight.logFailures.incrementAndGet() < LOG_TRIES) {
-                return Optional.of(whole.until());
-            }
-            livyLog = requireNonNullElse(whole.value(), String.join("\n", batch.tail()));
-        }
-        RunLogs logs = RunLogs.collect(cluster, livyLog, application);
         RunStatus status = verdict.status();
-        Optional<String> crash = status == RunStatus.SUCCEEDED && application != null && application.clientMode()
-                ? RootCause.crash(livyLog)
-                : Optional.empty();
-        if (crash.isPresent()) {
+        if (status == RunStatus.SUCCEEDED
+                && application != null
+                && application.clientMode()
+                && RootCause.crash(logs.livy()).isPresent()) {
             // In client mode the driver is not in YARN, which knows nothing of its crash. Nor does Livy before 0.7.
             // A Python traceback alone proves nothing, since a job may print one and carry on.
-            boolean certain = livyLog.contains("Exception in thread \"main\"")
+            boolean certain = logs.livy().contains("Exception in thread \"main\"")
                     || (batch != null && batch.finished() && !batch.succeeded());
             status = certain ? RunStatus.FAILED_EXECUTION : status;
             flight.progress = flight.progress.at(
@@ -75,17 +89,56 @@ record Finisher(
                     verdict.note(),
                     "YARN says SUCCEEDED, but the driver's output shows an exception.");
         }
-        String error = verdict.error();
-        if (error == null && status != RunStatus.SUCCEEDED) {
-            error = logs.rootCause()
-                    .orElse("The job failed" + (batch == null ? "" : " (Livy says " + batch.state() + ")")
-                            + ", and its log shows no exception.");
+        if (status == RunStatus.SUCCEEDED || verdict.error() != null) {
+            end(flight, status, verdict.error(), logs.text());
+            return;
         }
-        end(flight, status, error, logs.text());
-        return Optional.empty();
+        RunError error = logs.rootCause()
+                .map(cause -> new RunError("", cause))
+                .orElseGet(
+                        () -> RunError.of("The job failed" + (batch == null ? "" : " (Livy says " + batch.state() + ")")
+                                + (logs.hasGaps()
+                                        ? ", and a part of its log could not be read."
+                                        : ", and its log shows no exception.")));
+        // YARN gives the exit code -1000 to a container whose files it could not fetch.
+        String ofTheStart = application == null
+                ? logs.livy()
+                : logs.diagnostics().contains("exitCode: -1000") ? logs.diagnostics() : "";
+        failUnlessRedeployed(flight, error, ofTheStart, logs.text());
     }
 
-    void end(Flight flight, RunStatus status, @Nullable String error, String text) {
+    /** A job that could not start because a deployment had just taken one of its files away is not at fault. */
+    private void failUnlessRedeployed(Flight flight, RunError error, String logOfTheStart, String text) {
+        JobFiles files = flight.jobFiles;
+        List<StorePath> notFetched = files == null ? List.of() : files.notFetchedIn(logOfTheStart);
+        if (files == null || notFetched.isEmpty()) {
+            end(flight, RunStatus.FAILED_EXECUTION, error, text);
+            return;
+        }
+        lanes.run(Lanes.Kind.COPY, flight.run.storeId(), () -> {
+            Optional<StorePath> replaced = Optional.empty();
+            try {
+                replaced = connections
+                        .storeOf(flight.run)
+                        .flatMap(store -> notFetched.stream()
+                                .filter(path -> files.hasChanged(store, path))
+                                .findFirst());
+            } catch (RuntimeException e) {
+                log.debug("Could not look at the files of the run {}", flight.run.id(), e);
+            }
+            replaced.ifPresentOrElse(
+                    path -> end(
+                            flight,
+                            RunStatus.ABANDONED,
+                            RunError.of(
+                                    "The job file " + path
+                                            + " was taken away or replaced before Spark had fetched it, so the window is sent again without spending a retry."),
+                            text),
+                    () -> end(flight, RunStatus.FAILED_EXECUTION, error, text));
+        });
+    }
+
+    void end(Flight flight, RunStatus status, @Nullable RunError error, String text) {
         Run run = flight.run;
         flight.progress = flight.progress.ended(status, error, clock.instant());
         boolean copy = switch (run.debugInfo()) {

@@ -30,6 +30,10 @@ final class Flight {
 
     volatile boolean neverSent;
     volatile @Nullable String livyLog;
+
+    /** The job's files as they were when it was sent. Unknown after a takeover. */
+    volatile @Nullable JobFiles jobFiles;
+
     final AtomicInteger kills = new AtomicInteger();
     final AtomicInteger logFailures = new AtomicInteger();
 
@@ -44,9 +48,5 @@ final class Flight {
 
     Report report(Report.Kind kind, @Nullable String log, @Nullable Outage outage) {
         return new Report(run, lease, kind, progress, log, outage);
-    }
-
-    Outage clusterOutage(String cause, Instant now, Instant until) {
-        return new Outage(run.clusterId(), Outage.WHOLE, run.factoryId(), "", cause, now, until);
     }
 }

@@ -7,8 +7,10 @@ import dev.sliced.cluster.Batch;
 import dev.sliced.cluster.Sight;
 import dev.sliced.slice.Progress;
 import dev.sliced.slice.Run;
+import dev.sliced.slice.RunError;
 import dev.sliced.slice.RunStatus;
 import dev.sliced.slice.Stop;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Decides from one look what a run's truth is, and what to do about it. Pure. */
@@ -27,12 +29,11 @@ final class Judge {
             RunStatus status,
             @Nullable String note,
             @Nullable String disagreement,
-            @Nullable String error) {}
+            @Nullable RunError error) {}
 
     /**
      * {@code stop} is the reason to stop the run now, if any. {@code livyRemembers} and {@code yarnRemembers} say that a
-     * batch or application of this run would still be on record, had there been one.
-     */
+     * batch or application of this run would still be on record, had there been one. {@code yarnShowsOurs} says that YARN is known not to hide such an application. */
     record Facts(
             Run run,
             Progress progress,
@@ -40,7 +41,12 @@ final class Judge {
             boolean searchedOut,
             boolean livyRemembers,
             boolean yarnRemembers,
+            boolean yarnShowsOurs,
+            boolean slowToStart,
             boolean diedInAnOutage) {}
+
+    private static final String MAY_BE_HIDDEN =
+            "YARN lists no application with its tag, but is not known to list Sliced's applications at all";
 
     private Judge() {}
 
@@ -67,7 +73,9 @@ final class Judge {
             return new Verdict(
                     facts.stop() == null ? Action.WAIT : Action.KILL,
                     application.running() ? RunStatus.RUNNING : RunStatus.ALLOCATING_RESOURCES,
-                    facts.stop() == null ? null : "It is being stopped, and YARN has not confirmed that yet.",
+                    facts.stop() == null
+                            ? whySlow(facts, application.running(), true)
+                            : "It is being stopped, and YARN has not confirmed that yet.",
                     disagreement,
                     null);
         }
@@ -76,17 +84,28 @@ final class Judge {
         }
         Verdict failed = facts.progress().killing() && application.killed()
                 ? stopped(facts, null)
-                : end(
+                : new Verdict(
+                        Action.END,
                         RunStatus.FAILED_EXECUTION,
-                        application.killed()
-                                ? "The application was killed in YARN. "
-                                        + application
-                                                .diagnostics()
-                                                .lines()
-                                                .findFirst()
-                                                .orElse("")
-                                : null);
+                        null,
+                        null,
+                        application.killed() ? killedInYarn(application) : null);
         return new Verdict(Action.END, failed.status(), null, disagreement, failed.error());
+    }
+
+    private static RunError killedInYarn(Application application) {
+        String why = application.diagnostics().strip().lines().findFirst().orElse("");
+        return new RunError(
+                "The application was killed in YARN." + (why.isEmpty() ? "" : " "), StringUtils.abbreviate(why, 1000));
+    }
+
+    private static @Nullable String whySlow(Facts facts, boolean running, boolean inYarn) {
+        if (running || !facts.slowToStart()) {
+            return null;
+        }
+        return inYarn
+                ? "It has waited for over five minutes for YARN to give it resources."
+                : "It has been starting for over five minutes, and Livy shows no application yet.";
     }
 
     private static Verdict byLivy(Facts facts, Look look, Batch batch) {
@@ -104,7 +123,14 @@ final class Judge {
                         null,
                         null);
             }
-            return new Verdict(facts.stop() == null ? Action.WAIT : Action.KILL, status, null, null, null);
+            return new Verdict(
+                    facts.stop() == null ? Action.WAIT : Action.KILL,
+                    status,
+                    facts.stop() == null
+                            ? whySlow(facts, status == RunStatus.RUNNING, batch.appId() != null)
+                            : "It is being stopped, and Livy has not confirmed that yet.",
+                    null,
+                    null);
         }
         if (yarn.isDown() && !(batch.succeeded() && look.proven())) {
             return waiting(
@@ -124,6 +150,9 @@ final class Judge {
                     Action.SEARCH, facts, "Livy gave up waiting for the application, which may still turn up in YARN.");
         }
         if (facts.diedInAnOutage() && yarn.isAbsent() && !facts.progress().killing()) {
+            if (!facts.yarnShowsOurs()) {
+                return unknown(facts, "Livy says " + batch.state() + " since YARN was away, and " + MAY_BE_HIDDEN);
+            }
             return end(
                     RunStatus.ABANDONED,
                     "The job never reached YARN, which was away, so the window is sent again without spending a retry.");
@@ -156,23 +185,33 @@ final class Judge {
                                     : "It is not known whether its POST arrived, so its batch is being searched for.");
         }
         if (progress.killing()) {
-            return stopped(facts, null);
+            return stopped(facts, facts.yarnShowsOurs() ? null : "The stop is unconfirmed: " + MAY_BE_HIDDEN + ".");
         }
-        if (!wasSeen && ((yarn.isAbsent() && facts.yarnRemembers()) || (!livy.isBlind() && facts.livyRemembers()))) {
+        if (!wasSeen
+                && ((yarn.isAbsent() && facts.yarnRemembers() && facts.yarnShowsOurs())
+                        || (!livy.isBlind() && facts.livyRemembers()))) {
             return end(
                     RunStatus.ABANDONED,
                     "The POST started nothing, so the window is sent again without spending a retry.");
         }
-        return end(
-                RunStatus.OUTCOME_UNKNOWN,
+        return unknown(
+                facts,
                 (wasSeen
                                 ? "Livy has lost the batch"
                                         + (progress.batchId() == null ? "" : " " + progress.batchId())
                                 : "The answer to the POST was lost, "
                                         + (livy.isBlind() ? livy.cause() : "Livy may have forgotten the batch since"))
                         + ", and "
-                        + (yarn.isBlind() ? "YARN cannot be asked (" + yarn.cause() + ")" : "YARN has no record of it")
-                        + ". The job may have run. Check the window's output, and the cluster for "
+                        + (yarn.isBlind()
+                                ? "YARN cannot be asked (" + yarn.cause() + ")"
+                                : facts.yarnShowsOurs() ? "YARN has no record of it" : MAY_BE_HIDDEN));
+    }
+
+    private static Verdict unknown(Facts facts, String why) {
+        Progress progress = facts.progress();
+        return end(
+                RunStatus.OUTCOME_UNKNOWN,
+                why + ". The job may have run. Check the window's output, and the cluster for "
                         + (progress.appId() == null
                                 ? "an application with the tag " + facts.run().tag()
                                 : progress.appId())
@@ -185,10 +224,10 @@ final class Judge {
 
     private static Verdict stopped(Facts facts, @Nullable String note) {
         Stop stop = requireNonNullElse(facts.progress().stop(), Stop.CANCEL);
-        return new Verdict(Action.END, stop.status(), note, null, stop.message());
+        return new Verdict(Action.END, stop.status(), note, null, RunError.of(stop.message()));
     }
 
     private static Verdict end(RunStatus status, @Nullable String error) {
-        return new Verdict(Action.END, status, null, null, error == null ? null : error.strip());
+        return new Verdict(Action.END, status, null, null, error == null ? null : RunError.of(error));
     }
 }

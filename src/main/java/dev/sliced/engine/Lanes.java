@@ -24,6 +24,12 @@ final class Lanes {
         PREPARE,
         POST,
         POLL,
+        /** Kills, which Livy can take minutes to answer. */
+        STOP,
+        /** Deletes finished batches. */
+        CLOSE,
+        /** Reads logs that are huge or slow. */
+        LOG,
         CHECK,
         COPY,
         ALERT,

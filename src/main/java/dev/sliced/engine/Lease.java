@@ -11,8 +11,10 @@ import org.springframework.stereotype.Component;
 /** This replica's lease, as far as it can be sure of it without asking the database. */
 @Component
 final class Lease {
-    /** Both clocks must agree that time is left: one can be set back, and the other stands still in a suspended machine. */
-    private record Term(long id, Instant until, long untilNanos) {}
+    /** All clocks must agree that time is left: two can be set back, and the timer stands still in a suspended machine. */
+    private record Term(long id, Instant until, long untilNanos, Instant untilOnThisMachine) {}
+
+    private static final Clock THIS_MACHINE = Clock.systemUTC();
 
     private final Clock clock;
     private final Duration trusted;
@@ -27,8 +29,9 @@ final class Lease {
     void extend(Supplier<OptionalLong> ask) {
         Instant until = clock.instant().plus(trusted);
         long untilNanos = System.nanoTime() + trusted.toNanos();
+        Instant untilOnThisMachine = THIS_MACHINE.instant().plus(trusted);
         OptionalLong id = ask.get();
-        term = id.isPresent() ? new Term(id.getAsLong(), until, untilNanos) : null;
+        term = id.isPresent() ? new Term(id.getAsLong(), until, untilNanos, untilOnThisMachine) : null;
     }
 
     /** The lease last held, which may have run out. */
@@ -42,6 +45,7 @@ final class Lease {
         return current != null
                 && current.id() == id
                 && System.nanoTime() - current.untilNanos() < 0
-                && clock.instant().isBefore(current.until());
+                && clock.instant().isBefore(current.until())
+                && THIS_MACHINE.instant().isBefore(current.untilOnThisMachine());
     }
 }

@@ -1,7 +1,6 @@
 package dev.sliced.engine;
 
-import static java.util.Objects.requireNonNullElse;
-
+import dev.sliced.cluster.Application;
 import dev.sliced.cluster.Batch;
 import dev.sliced.slice.RunRow;
 import java.util.Optional;
@@ -24,13 +23,13 @@ public final class LiveLogs {
                     new Flight(row.run(), 0, row.progress()),
                     row.progress().appId() != null);
             Batch batch = look.batch().value();
-            String livy = batch == null ? null : RunLogs.livy(cluster, batch).value();
-            return livy == null && look.application().value() == null
-                    ? Optional.empty()
-                    : Optional.of(RunLogs.collect(
-                            cluster,
-                            requireNonNullElse(livy, ""),
-                            look.application().value()));
+            Application application = look.application().value();
+            if (batch == null && application == null) {
+                return Optional.empty();
+            }
+            RunLogs logs = new RunLogs(cluster, batch, "", application);
+            logs.deepen(false);
+            return Optional.of(logs);
         });
     }
 }

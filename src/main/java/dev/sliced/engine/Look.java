@@ -45,8 +45,10 @@ record Look(Sight<Batch> batch, Sight<Application> application, boolean proven) 
         }
         Sight<Application> application =
                 appId == null ? cluster.yarn().byTag(run.tag()) : cluster.yarn().byId(appId);
-        if (application.isAbsent() && appId == null && seen != null && proven && seen.appId() != null) {
-            application = cluster.yarn().byId(seen.appId());
+        if (application.isAbsent() && appId == null && seen != null && seen.appId() != null) {
+            // A YARN that leaves an application out of its lists still shows it by id.
+            Sight<Application> ofBatch = cluster.yarn().byId(seen.appId());
+            application = proven ? ofBatch : ifOurs(ofBatch, run);
         }
         Application app = application.value();
         if (batch.isBlind() && app != null) {
@@ -61,13 +63,24 @@ record Look(Sight<Batch> batch, Sight<Application> application, boolean proven) 
         return new Look(batch, application, proven);
     }
 
+    /** Absent only if the application's tags show that it is another's. */
+    private static Sight<Application> ifOurs(Sight<Application> sight, Run run) {
+        Application found = sight.value();
+        if (sight.isAbsent() || (found != null && found.tags().isEmpty())) {
+            return Sight.blind("it does not show the application that Livy names");
+        }
+        return found == null || found.tags().contains(run.tag()) ? sight : Sight.absent();
+    }
+
     private static boolean contradicts(Batch batch, Flight flight) {
         if (batch.name() != null) {
             return !batch.name().equals(flight.run.batchName());
         }
         String appId = flight.progress.appId();
         return flight.idReused
-                || (appId != null && (batch.appId() == null ? batch.finished() : !appId.equals(batch.appId())));
+                || (appId != null
+                        && !batch.bare()
+                        && (batch.appId() == null ? batch.finished() : !appId.equals(batch.appId())));
     }
 
     /** The batch, unless it may be the ghost of a refused POST. */

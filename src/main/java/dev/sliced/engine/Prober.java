@@ -3,17 +3,23 @@ package dev.sliced.engine;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
+import dev.sliced.cluster.Cluster;
 import dev.sliced.cluster.Sight;
+import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
-import dev.sliced.definition.StorePath;
+import dev.sliced.slice.Checks;
 import dev.sliced.slice.Outage;
 import dev.sliced.slice.Outages;
 import dev.sliced.storage.StoreOutage;
 import dev.sliced.window.DateTimes;
+import dev.sliced.window.Window;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.properties.bind.Name;
@@ -25,6 +31,8 @@ record Prober(
         Catalog catalog,
         Outages outages,
         Connections connections,
+        JobFileFinder jobFiles,
+        Checks checks,
         Lanes lanes,
         Duties duties,
         Clock clock,
@@ -56,11 +64,16 @@ record Prober(
     }
 
     private void probe(Factory factory, Outage outage) {
-        Optional<Sight<Integer>> down = factory.find(LinkedService.Cluster.class, outage.serviceId())
-                .map(cluster -> connections.cluster(cluster).livy().ping())
-                .filter(Sight::isDown)
-                .or(() -> factory.find(LinkedService.Store.class, outage.serviceId())
-                        .flatMap(store -> probe(store, outage.path())));
+        Optional<Sight<?>> down = switch (outage.kind()) {
+            case LIVY -> probeCluster(factory, outage, cluster -> cluster.livy().ping());
+            case YARN -> probeCluster(factory, outage, cluster -> cluster.yarn().ping());
+            case ACTIVITY ->
+                probeStore(
+                        outage,
+                        start -> factory.task(outage.activity())
+                                .ifPresent(task -> probeActivity(factory, task, outage.serviceId(), start)));
+            case DATASET -> probeStore(outage, start -> probeDataset(factory, outage, start));
+        };
         if (down.isPresent()) {
             outages.prolong(outage, down.get().cause(), down.get().until());
             duties.wakeAt(Name.PROBE, down.get().until());
@@ -71,9 +84,44 @@ record Prober(
         }
     }
 
-    private Optional<Sight<Integer>> probe(Stored<LinkedService.Store> store, String rootPath) {
+    private Optional<Sight<?>> probeCluster(Factory factory, Outage outage, Function<Cluster, Sight<?>> ping) {
+        return factory.find(LinkedService.Cluster.class, outage.serviceId())
+                .map(connections::cluster)
+                .<Sight<?>>map(ping)
+                .filter(Sight::isDown);
+    }
+
+    /** Makes the calls to this store that a run would make before its POST. */
+    private void probeActivity(Factory factory, Task task, long storeId, Instant windowStart) {
+        Window window = task.grid().windowAt(windowStart);
+        if (task.store().id() == storeId) {
+            jobFiles.find(task, window);
+        }
+        for (Stored<Dataset> output : task.validatedOutputs()) {
+            if (factory.storeOf(output).id() == storeId) {
+                connections.presence(factory, output, window).fingerprint();
+            }
+        }
+    }
+
+    /** Begins a check, unless no slice of the dataset waits for this store any more. */
+    private void probeDataset(Factory factory, Outage outage, Instant windowStart) {
+        factory.find(Dataset.class, outage.activity().datasetId())
+                .filter(dataset -> dataset.definition().location() != null
+                        && factory.storeOf(dataset).id() == outage.serviceId())
+                .filter(dataset -> checks.pending().stream().anyMatch(check -> check.datasetId() == dataset.id()))
+                .ifPresent(dataset -> connections
+                        .presence(
+                                factory,
+                                dataset,
+                                dataset.definition().availability().windowAt(windowStart))
+                        .lack(null, () -> false));
+    }
+
+    /** An outage that an earlier release noted names no window. It ends, and the next run finds out anew. */
+    private Optional<Sight<?>> probeStore(Outage outage, Consumer<Instant> calls) {
         try {
-            connections.store(store).list(StorePath.of(rootPath).resolve("jars"), false, file -> false);
+            Optional.ofNullable(outage.windowStart()).ifPresent(calls);
             return Optional.empty();
         } catch (StoreOutage e) {
             return Optional.of(

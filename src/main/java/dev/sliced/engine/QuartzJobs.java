@@ -3,19 +3,30 @@ package dev.sliced.engine;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Date;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 import org.quartz.Job;
 import org.quartz.JobBuilder;
 import org.quartz.JobDataMap;
+import org.quartz.JobDetail;
 import org.quartz.JobExecutionContext;
+import org.quartz.JobKey;
 import org.quartz.Scheduler;
 import org.quartz.SchedulerException;
 import org.quartz.SimpleScheduleBuilder;
+import org.quartz.Trigger;
 import org.quartz.TriggerBuilder;
+import org.quartz.impl.matchers.GroupMatcher;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.DisposableBean;
@@ -42,14 +53,29 @@ final class QuartzJobs implements Jobs, DisposableBean {
     private final Scheduler immediate;
     private final Clock clock;
     private final AtomicLong counter = new AtomicLong();
+    private final ScheduledExecutorService skewWatch = Executors.newSingleThreadScheduledExecutor(work -> {
+        Thread thread = new Thread(work, "trigger-skew");
+        thread.setDaemon(true);
+        return thread;
+    });
+    private Duration armedWithSkew;
 
     /** Calls the method that the job was given. */
     private static final class Call implements Job {
         @Override
         public void execute(JobExecutionContext context) {
-            ((Runnable) requireNonNull(context.getMergedJobDataMap().get(WORK))).run();
+            Runnable work = ((Pending)
+                            requireNonNull(context.getMergedJobDataMap().get(WORK)))
+                    .work()
+                    .getAndSet(null);
+            if (work != null) {
+                work.run();
+            }
         }
     }
+
+    /** The work is taken when it starts, so a job that fires just as its trigger is replaced still runs once. */
+    private record Pending(Instant when, AtomicReference<@Nullable Runnable> work) {}
 
     @Configuration(proxyBeanMethods = false)
     static class Threads {
@@ -76,15 +102,17 @@ final class QuartzJobs implements Jobs, DisposableBean {
         factory.afterPropertiesSet();
         this.immediate = factory.getScheduler();
         immediate.start();
+        armedWithSkew = skew();
+        var unused = skewWatch.scheduleWithFixedDelay(this::rearmIfAClockWasSet, 1, 1, TimeUnit.SECONDS);
     }
 
     @Override
     public void destroy() throws SchedulerException {
+        skewWatch.shutdownNow();
         immediate.shutdown();
     }
 
     @Override
-    @SuppressWarnings("JavaUtilDate") // Quartz takes nothing else.
     public void at(Instant when, String name, Runnable work) {
         String id = name + "-" + counter.incrementAndGet();
         try {
@@ -92,16 +120,48 @@ final class QuartzJobs implements Jobs, DisposableBean {
                     .scheduleJob(
                             JobBuilder.newJob(Call.class)
                                     .withIdentity(id)
-                                    .usingJobData(new JobDataMap(Map.of(WORK, work)))
+                                    .usingJobData(new JobDataMap(
+                                            Map.of(WORK, new Pending(when, new AtomicReference<>(work)))))
                                     .build(),
-                            TriggerBuilder.newTrigger()
-                                    .withIdentity(id)
-                                    .startAt(new Date(when.toEpochMilli()))
-                                    .withSchedule(SimpleScheduleBuilder.simpleSchedule()
-                                            .withMisfireHandlingInstructionIgnoreMisfires())
-                                    .build());
+                            trigger(id, when));
         } catch (SchedulerException e) {
             log.debug("Dropped the job {}, because Quartz has stopped", id);
+        }
+    }
+
+    /** Quartz goes by this machine's clock, and {@code when} by the service's. */
+    @SuppressWarnings("JavaUtilDate") // Quartz takes nothing else.
+    private Trigger trigger(String id, Instant when) {
+        return TriggerBuilder.newTrigger()
+                .withIdentity(id)
+                .forJob(id)
+                .startAt(new Date(when.plus(skew()).toEpochMilli()))
+                .withSchedule(SimpleScheduleBuilder.simpleSchedule().withMisfireHandlingInstructionIgnoreMisfires())
+                .build();
+    }
+
+    private Duration skew() {
+        return Duration.between(clock.instant(), Clock.systemUTC().instant());
+    }
+
+    /** Otherwise a machine whose clock is set back by two hours would do nothing for two hours. */
+    private void rearmIfAClockWasSet() {
+        Duration skew = skew();
+        if (skew.minus(armedWithSkew).abs().toSeconds() == 0) {
+            return;
+        }
+        armedWithSkew = skew;
+        try {
+            for (Scheduler scheduler : List.of(timed, immediate)) {
+                for (JobKey key : scheduler.getJobKeys(GroupMatcher.anyJobGroup())) {
+                    JobDetail job = scheduler.getJobDetail(key);
+                    if (job != null && job.getJobDataMap().get(WORK) instanceof Pending pending) {
+                        scheduler.scheduleJob(job, Set.of(trigger(key.getName(), pending.when())), true);
+                    }
+                }
+            }
+        } catch (SchedulerException e) {
+            log.debug("Could not move the triggers, because Quartz has stopped", e);
         }
     }
 }

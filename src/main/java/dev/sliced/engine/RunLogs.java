@@ -1,59 +1,110 @@
 package dev.sliced.engine;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.sliced.cluster.Application;
 import dev.sliced.cluster.Batch;
 import dev.sliced.cluster.Cluster;
+import dev.sliced.cluster.Depth;
+import dev.sliced.cluster.LogPart;
 import dev.sliced.cluster.RootCause;
 import dev.sliced.cluster.Sight;
+import dev.sliced.slice.LogSection;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A run's log from all its sources. Each is cut to its last part, where a failure shows. */
-public record RunLogs(String livy, String diagnostics, String stdout, String stderr, String missing) {
-    private static final int LONGEST_PART = 128 << 10;
+public final class RunLogs {
+    private static final Sight<LogPart> NOTHING = Sight.found(new LogPart("", false));
 
-    static Sight<String> livy(Cluster cluster, Batch batch) {
-        return cluster.livy().log(batch.id()).then(lines -> Sight.found(tail(String.join("\n", lines))));
+    private final Cluster cluster;
+    private final @Nullable Batch batch;
+    private final @Nullable Application application;
+    private Sight<LogPart> livy;
+    private Sight<LogPart> stdout = NOTHING;
+    private Sight<LogPart> stderr = NOTHING;
+
+    /** Makes only quick reads. {@code savedLivyLog} stands in once the batch is gone. */
+    RunLogs(Cluster cluster, @Nullable Batch batch, String savedLivyLog, @Nullable Application application) {
+        this.cluster = cluster;
+        this.batch = batch;
+        this.application = application;
+        livy = batch == null
+                ? Sight.found(new LogPart(savedLivyLog, false))
+                : cluster.livy().log(batch.id(), Depth.QUICK);
+        if (application != null) {
+            stdout = cluster.driverLog(application, "stdout", Depth.QUICK);
+            stderr = stdout.isDown() ? stdout : cluster.driverLog(application, "stderr", Depth.QUICK);
+        }
     }
 
-    static RunLogs collect(Cluster cluster, String livy, @Nullable Application application) {
-        if (application == null) {
-            return new RunLogs(livy, "", "", "", "");
+    /** Whether {@link #deepen} could add to it. The driver's output is searched only for a failure's cause. */
+    boolean isShallow(boolean failed) {
+        return livy.isDown() || isPartial(livy) || (failed && causeMayLieDeeper());
+    }
+
+    /** May take minutes. */
+    void deepen(boolean failed) {
+        if (batch != null && (livy.isDown() || isPartial(livy))) {
+            livy = better(livy, cluster.livy().log(batch.id(), Depth.DEEP));
         }
-        Sight<String> stdout = cluster.driverLog(application, "stdout");
-        Sight<String> stderr = stdout.isDown() ? stdout : cluster.driverLog(application, "stderr");
-        return new RunLogs(
-                livy,
-                tail(application.diagnostics()),
-                tail(requireNonNullElse(stdout.value(), "")),
-                tail(requireNonNullElse(stderr.value(), "")),
-                stdout.value() == null && stderr.value() == null ? stdout.cause() : "");
+        if (application != null && failed && causeMayLieDeeper()) {
+            stdout = isPartial(stdout) ? better(stdout, cluster.driverLog(application, "stdout", Depth.DEEP)) : stdout;
+            stderr = isPartial(stderr) ? better(stderr, cluster.driverLog(application, "stderr", Depth.DEEP)) : stderr;
+        }
+    }
+
+    /** When to ask again, if Livy's log is out of reach for the moment. */
+    Optional<Instant> livyDownUntil() {
+        return livy.isDown() ? Optional.of(livy.until()) : Optional.empty();
+    }
+
+    String livy() {
+        return livy.value() == null && batch != null ? LogPart.tail(String.join("\n", batch.tail())) : textOf(livy);
+    }
+
+    String diagnostics() {
+        return application == null ? "" : LogPart.tail(application.diagnostics());
+    }
+
+    /** Whether the exception may be in a part that could not be read. */
+    boolean hasGaps() {
+        return livy.value() == null || isPartial(livy) || (stdout.value() == null && stderr.value() == null);
     }
 
     /** In cluster mode Livy's log only says that the application failed, so it comes last. */
     Optional<String> rootCause() {
-        return RootCause.of(List.of(stdout, stderr, diagnostics, livy))
-                .or(() -> diagnostics.lines().filter(line -> !line.isBlank()).findFirst());
+        return RootCause.of(List.of(textOf(stdout), textOf(stderr), diagnostics(), livy()))
+                .or(() -> diagnostics().lines().filter(line -> !line.isBlank()).findFirst());
     }
 
     public String text() {
-        return section("Livy", livy)
-                + section("YARN diagnostics", diagnostics)
-                + section("Driver stdout", stdout)
-                + section("Driver stderr", stderr)
-                + section("The driver's output could not be read", missing);
+        return LogSection.LIVY.with(livy())
+                + LogSection.NO_LIVY_LOG.with(
+                        isPartial(livy) ? "It is too large, so only its start is shown." : livy.cause())
+                + LogSection.DIAGNOSTICS.with(diagnostics())
+                + LogSection.STDOUT.with(textOf(stdout))
+                + LogSection.STDERR.with(textOf(stderr))
+                + LogSection.NO_DRIVER_OUTPUT.with(
+                        stdout.value() == null && stderr.value() == null ? stdout.cause() : "");
     }
 
-    private static String section(String title, String text) {
-        return text.isBlank() ? "" : "== " + title + " ==\n" + text.strip() + "\n";
+    private boolean causeMayLieDeeper() {
+        return (isPartial(stdout) || isPartial(stderr))
+                && Stream.of(textOf(stdout), textOf(stderr), diagnostics())
+                        .allMatch(text -> RootCause.crash(text).isEmpty());
     }
 
-    private static String tail(String text) {
-        return text.length() <= LONGEST_PART
-                ? text
-                : "[the start is cut]\n" + text.substring(text.length() - LONGEST_PART);
+    private static Sight<LogPart> better(Sight<LogPart> quick, Sight<LogPart> deep) {
+        return deep.value() == null && quick.value() != null ? quick : deep;
+    }
+
+    private static boolean isPartial(Sight<LogPart> part) {
+        return part.value() != null && part.value().partial();
+    }
+
+    private static String textOf(Sight<LogPart> part) {
+        return part.value() == null ? "" : part.value().text();
     }
 }

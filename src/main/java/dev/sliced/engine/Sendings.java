@@ -78,15 +78,16 @@ final class Sendings {
         wantRoom.remove(factoryId);
     }
 
-    synchronized void preparing(Run run) {
-        count(atStore, run.storeId(), 1);
+    synchronized void preparing(long storeId) {
+        count(atStore, storeId, 1);
     }
 
-    void prepared(Run run, boolean goesOn) {
+    /** The run is done with this store. {@code goesOn} says that its POST is next. */
+    void prepared(Run run, long storeId, boolean goesOn) {
         boolean storeWasBusy;
         synchronized (this) {
-            storeWasBusy = atStore.getOrDefault(run.storeId(), 0) == Lanes.WIDTH;
-            count(atStore, run.storeId(), -1);
+            storeWasBusy = atStore.getOrDefault(storeId, 0) == Lanes.WIDTH;
+            count(atStore, storeId, -1);
             count(atCluster, run.clusterId(), goesOn ? 1 : 0);
         }
         if (!goesOn || storeWasBusy) {

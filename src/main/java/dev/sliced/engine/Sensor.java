@@ -11,7 +11,6 @@ import dev.sliced.definition.Kind;
 import dev.sliced.slice.Checks;
 import dev.sliced.slice.Slice;
 import dev.sliced.slice.Span;
-import dev.sliced.storage.Presence;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -129,14 +128,11 @@ final class Sensor implements Duty {
         Instant deadline = clock.instant().plus(dataset.externalData().retryTimeout());
         BooleanSupplier inTime = () -> clock.instant().isBefore(deadline);
         try {
-            Optional<String> lack = Optional.ofNullable(dataset.location())
-                    .flatMap(location -> Presence.lack(
-                            connections.store(factory.storeOf(stored)),
-                            location.resolve(
-                                    slice.span().window(),
-                                    dataset.availability().zone()),
-                            dataset.validation(),
-                            inTime));
+            Optional<String> lack = dataset.location() == null
+                    ? Optional.empty()
+                    : connections
+                            .presence(factory, stored, slice.span().window())
+                            .lack(dataset.external() ? null : slice.priorOutput(), inTime);
             if (lack.isEmpty()) {
                 return new Checks.Result(slice, Checks.Finding.PRESENT, "", deadline);
             }
@@ -149,11 +145,7 @@ final class Sensor implements Duty {
         } catch (RuntimeException e) {
             Instant again = clock.instant().plus(AFTER_OUTAGE);
             datasetsPaused.put(stored.id(), again);
-            return new Checks.Result(
-                    slice,
-                    Checks.Finding.STORE_DOWN,
-                    "store " + dataset.storeName() + " was unavailable (" + e.getMessage() + ")",
-                    again);
+            return new Checks.Result(slice, Checks.Finding.STORE_DOWN, String.valueOf(e.getMessage()), again);
         }
     }
 }

@@ -28,7 +28,7 @@ record Strays(Runs runs, Connections connections, Flights flights, Lanes lanes, 
     }
 
     private void checkAt(Flight flight, Instant when, Instant watchUntil) {
-        lanes.runAt(when, Lanes.Kind.POLL, flight.run.clusterId(), () -> {
+        lanes.runAt(when, Lanes.Kind.STOP, flight.run.clusterId(), () -> {
             boolean settled = false;
             try {
                 settled = settle(flight, watchUntil);

@@ -1,13 +1,17 @@
 package dev.sliced.engine;
 
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.cluster.Livy;
 import dev.sliced.cluster.Sight;
 import dev.sliced.cluster.Submission;
+import dev.sliced.definition.Dataset;
+import dev.sliced.slice.Checks;
 import dev.sliced.slice.Outage;
 import dev.sliced.slice.Report;
 import dev.sliced.slice.Run;
+import dev.sliced.slice.RunError;
 import dev.sliced.slice.RunStatus;
 import dev.sliced.storage.StoreOutage;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -15,12 +19,16 @@ import io.micrometer.core.instrument.Timer;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.dao.DataAccessException;
 import org.springframework.stereotype.Component;
 
 /** Takes a committed run to its one POST. */
@@ -31,6 +39,7 @@ final class Submitter {
 
     private final BatchRequests requests;
     private final Connections connections;
+    private final Checks checks;
     private final Lanes lanes;
     private final Sendings sendings;
     private final Lease lease;
@@ -46,6 +55,7 @@ final class Submitter {
     Submitter(
             BatchRequests requests,
             Connections connections,
+            Checks checks,
             Lanes lanes,
             Sendings sendings,
             Lease lease,
@@ -58,6 +68,7 @@ final class Submitter {
             MeterRegistry meters) {
         this.requests = requests;
         this.connections = connections;
+        this.checks = checks;
         this.lanes = lanes;
         this.sendings = sendings;
         this.lease = lease;
@@ -80,14 +91,27 @@ final class Submitter {
         closing = value;
     }
 
-    void launch(Flight flight, Factory factory, Task task, JobFiles files) {
-        sendings.preparing(flight.run);
-        lanes.run(Lanes.Kind.PREPARE, flight.run.storeId(), () -> {
-            Optional<Map<String, Object>> request = prepare(flight, factory, task, files);
-            sendings.prepared(flight.run, request.isPresent());
-            request.ifPresent(
-                    body -> lanes.run(Lanes.Kind.POST, flight.run.clusterId(), () -> post(flight, task, body)));
-        });
+    /** One call to one store, which must be made before the POST. */
+    private record Step(long storeId, Runnable work) {}
+
+    void launch(Flight flight, Factory factory, Task task, JobFileFinder.SharedLooks looks) {
+        Run run = flight.run;
+        Map<String, Object> request = new LinkedHashMap<>();
+        List<Step> steps = new ArrayList<>();
+        steps.add(new Step(run.storeId(), () -> {
+            JobFiles files = looks.find(task, run.span().window());
+            flight.jobFiles = files;
+            request.putAll(requests.complete(factory, task, run, files));
+        }));
+        for (Stored<Dataset> output : task.validatedOutputs()) {
+            steps.add(new Step(
+                    factory.storeOf(output).id(),
+                    () -> connections
+                            .presence(factory, output, run.span().window())
+                            .fingerprint()
+                            .ifPresent(prior -> checks.notePriorOutput(run, output.id(), prior))));
+        }
+        prepare(flight, steps, () -> lanes.run(Lanes.Kind.POST, run.clusterId(), () -> post(flight, task, request)));
     }
 
     void giveBack(Flight flight, @Nullable Outage outage) {
@@ -97,34 +121,52 @@ final class Submitter {
                 () -> flights.remove(flight));
     }
 
-    private Optional<Map<String, Object>> prepare(Flight flight, Factory factory, Task task, JobFiles files) {
+    /** Each step takes its turn at its own store, so that a store that hangs holds up only the runs that need it. */
+    private void prepare(Flight flight, List<Step> steps, Runnable send) {
+        Step step = steps.get(0);
+        boolean last = steps.size() == 1;
+        sendings.preparing(step.storeId());
+        lanes.run(Lanes.Kind.PREPARE, step.storeId(), () -> {
+            boolean taken = take(flight, step);
+            if (taken && !last) {
+                prepare(flight, steps.subList(1, steps.size()), send);
+            }
+            sendings.prepared(flight.run, step.storeId(), taken && last);
+            if (taken && last) {
+                send.run();
+            }
+        });
+    }
+
+    /** False if the run was given back or has failed. */
+    private boolean take(Flight flight, Step step) {
         Run run = flight.run;
         try {
             if (!closing) {
-                return Optional.of(requests.complete(factory, task, run, files));
+                step.work().run();
+                return true;
             }
             giveBack(flight, null);
         } catch (StoreOutage e) {
             Instant now = clock.instant();
             giveBack(
                     flight,
-                    new Outage(
-                            run.storeId(),
-                            task.key(),
-                            run.factoryId(),
-                            run.rootPath(),
-                            String.valueOf(e.getMessage()),
-                            now,
-                            now.plus(FIRST_PROBE)));
+                    Outage.ofActivity(run, step.storeId(), String.valueOf(e.getMessage()), now, now.plus(FIRST_PROBE)));
+        } catch (DataAccessException e) {
+            log.debug("The database was away while the run {} was prepared", run.id(), e);
+            giveBack(flight, null);
         } catch (RuntimeException e) {
             if (!(e instanceof IllegalArgumentException)) {
                 log.error("Could not prepare the run {}", run.id(), e);
             }
             flight.neverSent = true;
             finisher.end(
-                    flight, RunStatus.FAILED_EXECUTION, String.valueOf(e.getMessage()), String.valueOf(e.getMessage()));
+                    flight,
+                    RunStatus.FAILED_EXECUTION,
+                    RunError.of(String.valueOf(e.getMessage())),
+                    String.valueOf(e.getMessage()));
         }
-        return Optional.empty();
+        return false;
     }
 
     private void post(Flight flight, Task task, Map<String, Object> request) {
@@ -134,7 +176,8 @@ final class Submitter {
             if (outage.isPresent()) {
                 giveBack(
                         flight,
-                        flight.clusterOutage(
+                        Outage.ofLivy(
+                                flight.run,
                                 outage.get().cause(),
                                 clock.instant(),
                                 outage.get().until()));
@@ -142,7 +185,17 @@ final class Submitter {
                 // Livy cannot fence a POST, so this check of the lease is the last thing before it.
                 giveBack(flight, null);
             } else {
-                settle(flight, task, livy.submit(request));
+                settle(
+                        flight,
+                        task,
+                        livy.submit(
+                                request,
+                                said -> task.activity()
+                                        .job()
+                                        .mask(
+                                                flight.run.span().window(),
+                                                task.grid().zone())
+                                        .apply(said)));
             }
         } catch (RuntimeException e) {
             log.error("Could not submit the run {}", flight.run.id(), e);
@@ -155,14 +208,14 @@ final class Submitter {
     private void settle(Flight flight, Task task, Submission submission) {
         Instant now = clock.instant();
         if (submission instanceof Submission.NotTaken notTaken) {
-            giveBack(flight, flight.clusterOutage(notTaken.cause(), now, notTaken.until()));
+            giveBack(flight, Outage.ofLivy(flight.run, notTaken.cause(), now, notTaken.until()));
             return;
         }
         if (submission instanceof Submission.Refused refused) {
             finisher.end(
                     flight,
                     RunStatus.FAILED_EXECUTION,
-                    "Livy refused the batch: " + refused.message(),
+                    new RunError("Livy refused the batch: ", refused.message()),
                     refused.message());
             return;
         }
@@ -180,7 +233,7 @@ final class Submitter {
                     RunStatus.STARTING,
                     "The POST got no usable answer (" + cause + "), so its batch is being searched for.",
                     null);
-            outage = flight.clusterOutage(cause, now, now.plus(FIRST_PROBE));
+            outage = Outage.ofLivy(flight.run, cause, now, now.plus(FIRST_PROBE));
         }
         recorder.record(flight.report(Report.Kind.NEWS, null, outage), () -> {}, () -> strays.watch(flight));
         tracker.pollAt(flight, now);

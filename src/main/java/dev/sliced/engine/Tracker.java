@@ -6,16 +6,23 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sliced.cluster.Application;
 import dev.sliced.cluster.Batch;
 import dev.sliced.cluster.Cluster;
+import dev.sliced.cluster.Depth;
+import dev.sliced.cluster.LogPart;
 import dev.sliced.cluster.Sight;
+import dev.sliced.slice.Outage;
 import dev.sliced.slice.Progress;
 import dev.sliced.slice.Report;
 import dev.sliced.slice.Run;
+import dev.sliced.slice.RunError;
 import dev.sliced.slice.RunStatus;
 import dev.sliced.slice.Stop;
 import dev.sliced.window.DateTimes;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -31,6 +38,13 @@ final class Tracker {
     private static final Duration LIVY_MEMORY = Duration.ofMinutes(5);
     private static final Duration YARN_MEMORY = Duration.ofHours(6);
 
+    private static final Duration SLOW_START = Duration.ofMinutes(5);
+    private static final Duration BETWEEN_REPORTS = Duration.ofSeconds(1);
+
+    private record Reported(long clusterId, Outage.Kind kind) {}
+
+    private final Map<Reported, Instant> reported = new ConcurrentHashMap<>();
+    private final YarnVisibility visibility;
     private final Connections connections;
     private final Flights flights;
     private final Lanes lanes;
@@ -41,6 +55,7 @@ final class Tracker {
     private final Settings settings;
 
     Tracker(
+            YarnVisibility visibility,
             Connections connections,
             Flights flights,
             Lanes lanes,
@@ -49,6 +64,7 @@ final class Tracker {
             Closer closer,
             Clock clock,
             Settings settings) {
+        this.visibility = visibility;
         this.connections = connections;
         this.flights = flights;
         this.lanes = lanes;
@@ -84,8 +100,14 @@ final class Tracker {
         Object ticket = new Object();
         flight.nextPoll.set(ticket);
         lanes.runAt(when, Lanes.Kind.POLL, flight.run.clusterId(), () -> {
-            if (flight.nextPoll.compareAndSet(ticket, null)) {
-                step(flight, cluster -> poll(flight, cluster));
+            if (!flight.nextPoll.compareAndSet(ticket, null)) {
+                return;
+            }
+            Runnable poll = () -> step(flight, cluster -> poll(flight, cluster));
+            if (reasonToStop(flight) == null) {
+                poll.run();
+            } else {
+                lanes.run(Lanes.Kind.STOP, flight.run.clusterId(), poll);
             }
         });
     }
@@ -101,8 +123,8 @@ final class Tracker {
                                 () -> finisher.end(
                                         flight,
                                         RunStatus.OUTCOME_UNKNOWN,
-                                        "The linked service " + flight.run.clusterName()
-                                                + " is not a cluster any more. Check the window's output.",
+                                        RunError.of("The linked service " + flight.run.clusterName()
+                                                + " is not a cluster any more. Check the window's output."),
                                         ""));
             }
         } catch (RuntimeException e) {
@@ -137,7 +159,15 @@ final class Tracker {
         } else if (flight.firstAnswer == null) {
             flight.firstAnswer = now;
         }
-        Judge.Verdict verdict = Judge.decide(facts(flight, seen, stop, cluster, now), look);
+        Sight<Boolean> showsOurs =
+                searchedOut(flight, now) && look.application().isAbsent() && seen.appId() == null
+                        ? visibility.showsRunsLike(flight.run, cluster)
+                        : Sight.found(seen.appId() != null);
+        if (showsOurs.isDown()) {
+            look = new Look(look.batch(), showsOurs.then(unused -> Sight.absent()), look.proven());
+        }
+        Judge.Verdict verdict =
+                Judge.decide(facts(flight, seen, stop, cluster, Boolean.TRUE.equals(showsOurs.value()), now), look);
         flight.searchingSince =
                 verdict.action() == Judge.Action.SEARCH ? requireNonNullElse(flight.searchingSince, now) : null;
         flight.progress = seen.at(
@@ -146,22 +176,44 @@ final class Tracker {
                 verdict.disagreement());
 
         if (verdict.action() == Judge.Action.END) {
-            finisher.finish(flight, cluster, look, verdict).ifPresent(later -> pollAt(flight, later));
+            finisher.finish(flight, cluster, look, verdict, later -> pollAt(flight, later));
         } else if (verdict.action() == Judge.Action.KILL) {
             kill(flight, cluster, look, requireNonNull(stop));
         } else {
-            Sight<Batch> livy = look.batch();
-            if (!flight.progress.equals(before)) {
-                recorder.record(
-                        flight.report(
-                                Report.Kind.NEWS,
-                                null,
-                                livy.isDown() ? flight.clusterOutage(livy.cause(), now, livy.until()) : null),
-                        () -> {},
-                        () -> flights.remove(flight));
+            Outage outage = outage(flight, cluster, look, now);
+            if (!flight.progress.equals(before) || outage != null) {
+                recorder.record(flight.report(Report.Kind.NEWS, null, outage), () -> {}, () -> flights.remove(flight));
             }
-            pollAt(flight, DateTimes.later(nextPoll(flight, now, stop == null), livy.until()));
+            pollAt(
+                    flight,
+                    DateTimes.later(
+                            nextPoll(flight, now, stop == null), look.batch().until()));
         }
+    }
+
+    /**
+     * The outage that this look met, unless another run has just reported it. It is reported again and again, because a
+     * probe may pass where a poll does not.
+     */
+    private @Nullable Outage outage(Flight flight, Cluster cluster, Look look, Instant now) {
+        Sight<Batch> livy = look.batch();
+        Sight<Application> yarn = look.application();
+        // A YARN that has only ever refused us is probably not served here, which matters only if it holds the run.
+        boolean yarnIsDown = yarn.isDown() && (!cluster.yarn().refuses() || flight.progress.note() != null);
+        if (!livy.isDown() && !yarnIsDown) {
+            return null;
+        }
+        Outage outage = livy.isDown()
+                ? Outage.ofLivy(flight.run, livy.cause(), now, livy.until())
+                : Outage.ofYarn(flight.run, yarn.cause(), now, yarn.until());
+        Reported key = new Reported(outage.serviceId(), outage.kind());
+        reported.values().removeIf(until -> !now.isBefore(until));
+        return reported.putIfAbsent(key, now.plus(BETWEEN_REPORTS)) == null ? outage : null;
+    }
+
+    private boolean searchedOut(Flight flight, Instant now) {
+        Instant since = flight.searchingSince;
+        return since != null && !now.isBefore(since.plus(settings.lookupTimeout()));
     }
 
     private @Nullable Stop reasonToStop(Flight flight) {
@@ -179,7 +231,13 @@ final class Tracker {
                 : null;
     }
 
-    private Judge.Facts facts(Flight flight, Progress progress, @Nullable Stop stop, Cluster cluster, Instant now) {
+    private Judge.Facts facts(
+            Flight flight,
+            Progress progress,
+            @Nullable Stop stop,
+            Cluster cluster,
+            boolean yarnShowsOurs,
+            Instant now) {
         Run run = flight.run;
         Instant since = flight.searchingSince;
         boolean sameCluster = cluster.address().equals(run.clusterUrl());
@@ -187,7 +245,7 @@ final class Tracker {
                 run,
                 progress,
                 stop,
-                since != null && !now.isBefore(since.plus(settings.lookupTimeout())),
+                searchedOut(flight, now),
                 sameCluster
                         && !progress.livyWasAway()
                         && requireNonNullElse(flight.firstAnswer, now)
@@ -195,6 +253,8 @@ final class Tracker {
                 sameCluster
                         && requireNonNullElse(since, now)
                                 .isBefore(run.createdAt().plus(YARN_MEMORY)),
+                yarnShowsOurs,
+                now.isAfter(run.createdAt().plus(SLOW_START)),
                 flight.diedInAnOutage);
     }
 
@@ -202,7 +262,10 @@ final class Tracker {
     private void kill(Flight flight, Cluster cluster, Look look, Stop stop) {
         Batch batch = look.batch().value();
         if (!flight.progress.killing()) {
-            String livyLog = batch == null ? null : RunLogs.livy(cluster, batch).value();
+            String livyLog = Optional.ofNullable(batch)
+                    .map(found -> cluster.livy().log(found.id(), Depth.DEEP).value())
+                    .map(LogPart::text)
+                    .orElse(null);
             flight.livyLog = livyLog;
             flight.progress = flight.progress.stopping(stop, true);
             recorder.record(

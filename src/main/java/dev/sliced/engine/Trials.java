@@ -8,7 +8,9 @@ import dev.sliced.cluster.Cluster;
 import dev.sliced.cluster.Sight;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Refusal;
+import dev.sliced.definition.StorePath;
 import dev.sliced.storage.StoreOutage;
+import java.time.Clock;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
@@ -22,22 +24,22 @@ public final class Trials {
 
     private final Connections connections;
     private final Webhooks webhooks;
+    private final Clock clock;
 
-    Trials(Connections connections, Webhooks webhooks) {
+    Trials(Connections connections, Webhooks webhooks, Clock clock) {
+        this.clock = clock;
         this.connections = connections;
         this.webhooks = webhooks;
     }
 
-    public List<Trial> of(Factory factory, Stored<?> service) {
+    /** {@code path} is a folder to try on a store, besides those that the factory uses. */
+    public List<Trial> of(Factory factory, Stored<?> service, Optional<StorePath> path) {
         try {
             return service.as(LinkedService.Cluster.class)
                     .map(this::ofCluster)
                     .or(() -> service.as(LinkedService.Store.class)
-                            .map(store -> List.of(new Trial(
-                                    "store",
-                                    true,
-                                    true,
-                                    connections.freshStore(store).check()))))
+                            .map(store -> new StoreTrial(factory, store, connections.freshStore(store), clock.instant())
+                                    .run(path)))
                     .or(() -> service.as(LinkedService.Webhook.class).map(webhook -> ofWebhook(factory, webhook)))
                     .orElseThrow(() -> Refusal.badParameter(
                             "name",
@@ -56,7 +58,7 @@ public final class Trials {
     private List<Trial> ofCluster(Stored<LinkedService.Cluster> service) {
         Cluster cluster = connections.freshCluster(service);
         Sight<Integer> livy = cluster.livy().ping();
-        Sight<Application> yarn = cluster.yarn().byTag("sliced-test");
+        Sight<Application> yarn = cluster.yarn().ping();
         boolean yarnAnswers = !yarn.isDown() && !yarn.isBlind();
         return List.of(
                 new Trial(

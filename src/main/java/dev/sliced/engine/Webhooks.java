@@ -7,6 +7,7 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Answer;
 import dev.sliced.outbound.Http;
+import dev.sliced.outbound.Oversize;
 import dev.sliced.outbound.Unreachable;
 import java.time.Clock;
 import java.util.Base64;
@@ -48,7 +49,8 @@ record Webhooks(Http http, Clock clock, Settings settings, Connections connectio
                             "webhook-signature",
                             "v1," + Base64.getEncoder().encodeToString(signature)),
                     body.getBytes(UTF_8),
-                    settings.callTimeout());
+                    settings.callTimeout(),
+                    Oversize.IGNORE);
             return answer.ok() ? Optional.empty() : Optional.of("the webhook answered " + answer.status());
         } catch (Unreachable e) {
             return Optional.of(String.valueOf(e.getMessage()));

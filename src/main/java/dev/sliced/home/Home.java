@@ -27,9 +27,7 @@ public final class Home {
 
     Home(Environment environment) {
         this.environment = environment;
-        this.path = Path.of(setting("sliced.home").orElse(".sliced"))
-                .toAbsolutePath()
-                .normalize();
+        this.path = FileNames.ofSetting("SLICED_HOME", setting("sliced.home").orElse(".sliced"));
     }
 
     public Path path() {

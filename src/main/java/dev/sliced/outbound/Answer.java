@@ -11,8 +11,15 @@ import java.util.Map;
 
 /** An HTTP answer. Header names are in lower case. */
 @SuppressWarnings("ArrayRecordComponent") // Passed on once and never compared.
-public record Answer(int status, Map<String, String> headers, byte[] body) {
+public record Answer(int status, Map<String, String> headers, byte[] body, Extent extent) {
     private static final Duration LONGEST_WAIT = Duration.ofHours(1);
+
+    /** How much of the body is here; see {@link Oversize}. */
+    public enum Extent {
+        WHOLE,
+        SUMMARY,
+        SUMMARY_OF_START
+    }
 
     public boolean ok() {
         return status / 100 == 2;

@@ -1,8 +1,10 @@
 package dev.sliced.outbound;
 
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.SequenceInputStream;
 import java.net.ConnectException;
-import java.net.ProtocolException;
 import java.net.SocketException;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -14,10 +16,12 @@ import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLContext;
+import org.apache.commons.io.input.CloseShieldInputStream;
 import org.apache.hc.client5.http.ConnectTimeoutException;
 import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
 import org.apache.hc.client5.http.config.ConnectionConfig;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
+import org.apache.hc.client5.http.impl.classic.CloseableHttpResponse;
 import org.apache.hc.client5.http.impl.classic.HttpClients;
 import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
 import org.apache.hc.client5.http.protocol.HttpClientContext;
@@ -26,12 +30,13 @@ import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.NoHttpResponseException;
 import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
+import org.apache.hc.core5.io.CloseMode;
 import org.apache.hc.core5.util.TimeValue;
 import org.jspecify.annotations.Nullable;
 
 /** An HTTP client that follows no redirect, repeats nothing but a GET on a stale connection, and always gives up. */
 public final class Http implements AutoCloseable {
-    private static final int LARGEST_ANSWER = 4 << 20;
+
     private static final String SENT = "sliced.sent";
 
     private final CloseableHttpClient client;
@@ -72,7 +77,18 @@ public final class Http implements AutoCloseable {
 
     public Answer send(String method, String url, Map<String, String> headers, byte @Nullable [] body, Duration limit)
             throws Unreachable {
-        return send(method, url, headers, body, limit, method.equals("GET"));
+        return send(method, url, headers, body, limit, Oversize.REFUSE);
+    }
+
+    public Answer send(
+            String method,
+            String url,
+            Map<String, String> headers,
+            byte @Nullable [] body,
+            Duration limit,
+            Oversize oversize)
+            throws Unreachable {
+        return send(method, url, headers, body, limit, oversize, method.equals("GET"));
     }
 
     private Answer send(
@@ -81,6 +97,7 @@ public final class Http implements AutoCloseable {
             Map<String, String> headers,
             byte @Nullable [] body,
             Duration limit,
+            Oversize oversize,
             boolean mayRepeat)
             throws Unreachable {
         HttpUriRequestBase request = new HttpUriRequestBase(method, parse(url));
@@ -91,14 +108,14 @@ public final class Http implements AutoCloseable {
         HttpClientContext context = HttpClientContext.create();
         Future<?> deadline = deadlines.schedule(request::cancel, limit.toMillis(), TimeUnit.MILLISECONDS);
         try {
-            return client.execute(request, context, response -> read(response, request));
+            return read(client.executeOpen(null, request, context), oversize);
         } catch (IOException | IllegalStateException | IllegalArgumentException e) {
             boolean sent = context.getAttribute(SENT) != null;
             if (mayRepeat
                     && sent
                     && !request.isCancelled()
                     && (e instanceof NoHttpResponseException || e instanceof SocketException)) {
-                return send(method, url, headers, body, limit, false);
+                return send(method, url, headers, body, limit, oversize, false);
             }
             throw new Unreachable(request.getAuthority() + ": " + cause(e, request.isCancelled(), limit), sent);
         } finally {
@@ -114,23 +131,36 @@ public final class Http implements AutoCloseable {
         }
     }
 
-    private static Answer read(ClassicHttpResponse response, HttpUriRequestBase request) throws IOException {
+    private static Answer read(ClassicHttpResponse response, Oversize oversize) throws IOException {
         Map<String, String> headers = new HashMap<>();
         for (Header header : response.getHeaders()) {
             headers.put(header.getName().toLowerCase(Locale.ROOT), header.getValue());
         }
-        byte[] body = response.getEntity() == null
-                ? new byte[0]
-                : response.getEntity().getContent().readNBytes(LARGEST_ANSWER);
-        if (body.length == LARGEST_ANSWER) {
-            request.cancel();
-            throw new ProtocolException("the answer is larger than " + (LARGEST_ANSWER >> 20) + " MB");
+        boolean readToItsEnd = false;
+        try {
+            InputStream content = response.getEntity() == null
+                    ? InputStream.nullInputStream()
+                    : response.getEntity().getContent();
+            byte[] start = content.readNBytes(oversize.threshold());
+            if (start.length < oversize.threshold()) {
+                readToItsEnd = true;
+                return new Answer(response.getCode(), headers, start, Answer.Extent.WHOLE);
+            }
+            Oversize.Summary summary = oversize.summarise(
+                    new SequenceInputStream(new ByteArrayInputStream(start), CloseShieldInputStream.wrap(content)));
+            return new Answer(
+                    response.getCode(),
+                    headers,
+                    summary.body(),
+                    summary.complete() ? Answer.Extent.SUMMARY : Answer.Extent.SUMMARY_OF_START);
+        } finally {
+            // A graceful close would read the rest of the answer, to use the connection again.
+            CloseableHttpResponse.adapt(response).close(readToItsEnd ? CloseMode.GRACEFUL : CloseMode.IMMEDIATE);
         }
-        return new Answer(response.getCode(), headers, body);
     }
 
     private static String cause(Exception e, boolean cancelled, Duration limit) {
-        if (cancelled && !(e instanceof ProtocolException)) {
+        if (cancelled) {
             return "no answer within " + limit.toSeconds() + " s";
         }
         if (e instanceof ConnectTimeoutException) {

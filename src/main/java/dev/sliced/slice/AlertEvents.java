@@ -7,6 +7,8 @@ import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import java.time.Clock;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
@@ -41,28 +43,41 @@ final class AlertEvents {
                 RETURNING s.dataset_id, s.window_start, s.window_end, s.reason)
             """ + TO_OUTBOX;
 
-    record Trouble(@JsonUnwrapped Span span, @Nullable String reason) {}
+    private record Trouble(
+            @JsonUnwrapped Span span, @Nullable String reason) {}
 
     private final Sql sql;
+    private final Redaction redaction;
     private final Clock clock;
 
-    AlertEvents(Sql sql, Clock clock) {
+    AlertEvents(Sql sql, Redaction redaction, Clock clock) {
+        this.redaction = redaction;
         this.sql = sql;
         this.clock = clock;
     }
 
     void moved(Factory factory, List<Move> moves) {
+        if (factory.all(LinkedService.Webhook.class).isEmpty()) {
+            return;
+        }
+        List<Redaction.Reason> failures = moves.stream()
+                .filter(move -> move.state() == State.FAILED && !Transitions.SET_BY_USER.equals(move.reason()))
+                .map(move -> new Redaction.Reason(move.span(), move.state(), move.substate(), move.reason()))
+                .toList();
+        List<Optional<String>> reasons = redaction.in(factory).reasons(failures);
         write(
                 factory,
                 RAISE,
                 LinkedService.Event.FAILED,
-                moves.stream()
-                        .filter(move -> move.state() == State.FAILED && !Transitions.SET_BY_USER.equals(move.reason()))
-                        .map(move -> new Trouble(move.span(), move.reason()))
+                IntStream.range(0, failures.size())
+                        .mapToObj(i -> new Trouble(
+                                failures.get(i).span(), reasons.get(i).orElse(null)))
                         .toList());
         // External data may first be looked for when its time is already up.
-        late(
+        write(
                 factory,
+                RAISE,
+                LinkedService.Event.LATE,
                 moves.stream()
                         .filter(move -> move.substate() == Substate.VALIDATION_RETRY)
                         .filter(move -> factory.find(Dataset.class, move.span().datasetId())
@@ -74,8 +89,14 @@ final class AlertEvents {
                         .toList());
     }
 
-    void late(Factory factory, List<Trouble> slices) {
-        write(factory, RAISE, LinkedService.Event.LATE, slices);
+    void late(Factory factory, List<Diagnosis> slices) {
+        write(
+                factory,
+                RAISE,
+                LinkedService.Event.LATE,
+                redaction.in(factory).diagnoses(slices).stream()
+                        .map(slice -> new Trouble(slice.slice().span(), slice.reason()))
+                        .toList());
     }
 
     /** Takes ranges in which slices may have turned Ready. */
@@ -83,27 +104,12 @@ final class AlertEvents {
         write(factory, RECOVER, LinkedService.Event.RECOVERED, Spans.of(spans).list());
     }
 
-    /** A job's error may quote its arguments, and an alert goes to a chat tool. */
-    private static Trouble masked(Factory factory, Trouble trouble) {
-        Span span = trouble.span();
-        String reason = trouble.reason();
-        return reason == null
-                ? trouble
-                : new Trouble(
-                        span,
-                        factory.producer(span.datasetId(), span.windowStart())
-                                .map(task -> task.masked(reason, span.window()))
-                                .orElse(reason));
-    }
-
     private void write(Factory factory, String statement, LinkedService.Event event, List<?> rows) {
         List<Stored<LinkedService.Webhook>> webhooks = factory.all(LinkedService.Webhook.class);
         if (!webhooks.isEmpty()) {
             sql.updateRows(
                     statement,
-                    rows.stream()
-                            .map(row -> row instanceof Trouble trouble ? masked(factory, trouble) : row)
-                            .toList(),
+                    rows,
                     "event",
                     event,
                     "now",

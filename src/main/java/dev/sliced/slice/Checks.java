@@ -4,6 +4,7 @@ import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Kind;
 import dev.sliced.window.DateTimes;
 import java.time.Clock;
 import java.time.Duration;
@@ -47,6 +48,9 @@ public final class Checks {
             JOIN slice s USING (dataset_id, window_start, updated_at)
             WHERE s.substate = 'Validating'""";
 
+    private static final String NOTE_PRIOR_OUTPUT =
+            "UPDATE slice SET prior_output = :fingerprint WHERE dataset_id = :dataset AND window_start = :start AND run_id = :run";
+
     public record Pending(long factoryId, long datasetId, Instant wakeAt) {}
 
     public enum Finding {
@@ -56,19 +60,35 @@ public final class Checks {
         STORE_DOWN
     }
 
-    /** {@code notBefore} is when a store that is down may be asked again. */
+    /** For a store that is down, {@code detail} is the cause, and {@code notBefore} is when it may be asked again. */
     public record Result(Slice slice, Finding finding, String detail, Instant notBefore) {}
 
     private record Handed(@JsonUnwrapped Span span, Instant updatedAt) {}
 
     private final Sql sql;
     private final Mover mover;
+    private final Outages outages;
     private final Clock clock;
 
-    Checks(Sql sql, Mover mover, Clock clock) {
+    Checks(Sql sql, Mover mover, Outages outages, Clock clock) {
+        this.outages = outages;
         this.sql = sql;
         this.mover = mover;
         this.clock = clock;
+    }
+
+    /** Remembers what lay at an output's location before a run, for the check that follows the run. */
+    public void notePriorOutput(Run run, long datasetId, String fingerprint) {
+        sql.update(
+                NOTE_PRIOR_OUTPUT,
+                "fingerprint",
+                fingerprint,
+                "dataset",
+                datasetId,
+                "start",
+                run.span().windowStart(),
+                "run",
+                run.id());
     }
 
     /** Each dataset's earliest check, earliest first. */
@@ -124,6 +144,22 @@ public final class Checks {
                         .map(dataset -> Transitions.afterCheck(result, dataset.definition(), clock.instant())))
                 .toList();
         mover.move(factory, moves);
+        outages.begin(results.stream()
+                .filter(result -> result.finding() == Finding.STORE_DOWN)
+                .flatMap(result -> factory
+                        .find(Dataset.class, result.slice().span().datasetId())
+                        .stream()
+                        .map(dataset -> Outage.ofDataset(
+                                factory.id(),
+                                factory.get(
+                                                Kind.LINKED_SERVICE,
+                                                dataset.definition().storeName())
+                                        .id(),
+                                result.slice().span(),
+                                result.detail(),
+                                clock.instant(),
+                                result.notBefore())))
+                .toList());
         return moves.stream().anyMatch(move -> move.state() == State.READY);
     }
 }

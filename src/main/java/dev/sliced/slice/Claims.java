@@ -56,16 +56,16 @@ public final class Claims {
             WITH started AS (
                 INSERT INTO run (id, factory_id, pipeline_id, dataset_id, cluster_id, window_start, window_end, batch_time, created_at,
                                  attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, cluster_url,
-                                 batch_name, deadline, start_by, store_id, root_path, debug_info, lease_id, status)
+                                 batch_name, deadline, start_by, store_id, root_path, debug_info, submitter, lease_id, status)
                 SELECT id, factory_id, pipeline_id, dataset_id, cluster_id, window_start, window_end, batch_time, created_at,
                        attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, cluster_url,
-                       batch_name, deadline, start_by, store_id, root_path, debug_info, :lease, 'Starting'
+                       batch_name, deadline, start_by, store_id, root_path, debug_info, submitter, :lease, 'Starting'
                 FROM jsonb_populate_recordset(NULL::run, :rows::jsonb)
                 RETURNING id, output_ids, window_start, window_end, attempt, created_at)
             INSERT INTO slice AS s (dataset_id, window_start, window_end, updated_at, attempt, state, run_id)
             SELECT unnest(output_ids), window_start, window_end, created_at, attempt, 'InProgress', id FROM started
             ON CONFLICT (dataset_id, window_start) DO UPDATE
-            SET state = 'InProgress', substate = NULL, gate = NULL, wake_at = NULL, reason = NULL, stale = false,
+            SET state = 'InProgress', substate = NULL, gate = NULL, wake_at = NULL, reason = NULL, stale = false, prior_output = NULL,
                 run_id = excluded.run_id, attempt = excluded.attempt, updated_at = excluded.updated_at""";
 
     public record Claim(Run run, Task task) {}
@@ -209,7 +209,7 @@ public final class Claims {
                                         State.FAILED,
                                         null,
                                         slice.attempt(),
-                                        "The definition gives no valid value for this window: " + e.getMessage())));
+                                        Transitions.NO_VALID_VALUE + e.getMessage())));
                     }
                 }
             }

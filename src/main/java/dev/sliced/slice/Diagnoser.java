@@ -8,6 +8,7 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
+import dev.sliced.definition.LinkedService;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -87,7 +88,7 @@ public final class Diagnoser {
                     factory.find(Dataset.class, slice.span().datasetId()).orElseThrow();
             Cause cause = new Cause(slice.substate(), slice.reason());
             if (task != null && waitsToRun(slice)) {
-                cause = whyNotRunning(slice, task, gaps.get(i), loads.get(task.key()), down, now);
+                cause = whyNotRunning(factory, slice, task, gaps.get(i), loads.get(task.key()), down, now);
             } else if (slice.state() == State.WAITING && dataset.definition().external()) {
                 cause = whyNotChecked(slice, dataset.definition(), now);
             } else if (slice.runId() != null && notes.get(slice.runId()) != null) {
@@ -123,7 +124,13 @@ public final class Diagnoser {
     }
 
     private static Cause whyNotRunning(
-            Slice slice, Task task, List<Inputs.Gap> gaps, @Nullable Load load, List<Outage> down, Instant now) {
+            Factory factory,
+            Slice slice,
+            Task task,
+            List<Inputs.Gap> gaps,
+            @Nullable Load load,
+            List<Outage> down,
+            Instant now) {
         Instant due = task.due(slice.span().window());
         if (due.isAfter(now) || load == null) {
             return new Cause(Substate.SCHEDULED_TIME, "it is due at " + due);
@@ -152,7 +159,9 @@ public final class Diagnoser {
             if (outage.holds(task)) {
                 return new Cause(
                         Substate.COMPUTE_RESOURCES,
-                        (outage.serviceId() == task.cluster().id() ? task.cluster() : task.store()).name()
+                        factory.find(LinkedService.class, outage.serviceId())
+                                        .map(Stored::name)
+                                        .orElse("a store")
                                 + " is unavailable since " + outage.since().truncatedTo(ChronoUnit.SECONDS) + ": "
                                 + outage.cause());
             }

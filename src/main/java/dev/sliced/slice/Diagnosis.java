@@ -25,20 +25,7 @@ public record Diagnosis(
         return slice.stale() && slice.state() == State.READY;
     }
 
-    /** Whether the reason holds the error of an attempt, which is the job's own text. */
-    public boolean quotesAJob() {
-        String stored = slice.reason();
-        return stored != null
-                && reason != null
-                && reason.contains(stored)
-                && !dataset.definition().external()
-                && slice.checks() == 0
-                && slice.substate() != Substate.VALIDATION
-                && slice.state() != State.SKIPPED
-                && !stored.equals(Transitions.SET_BY_USER);
-    }
-
-    public Diagnosis withReason(String other) {
+    Diagnosis withReason(String other) {
         return new Diagnosis(dataset, slice, task, substate, other, gaps, late);
     }
 }

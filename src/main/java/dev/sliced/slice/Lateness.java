@@ -109,11 +109,7 @@ public final class Lateness {
                         range,
                         false,
                         SLICES_AT_ONCE);
-        alerts.late(
-                factory,
-                diagnoser.diagnose(factory, late).stream()
-                        .map(slice -> new AlertEvents.Trouble(slice.slice().span(), slice.reason()))
-                        .toList());
+        alerts.late(factory, diagnoser.diagnose(factory, late));
         boolean more = late.size() == SLICES_AT_ONCE;
         Instant until = more ? late.get(late.size() - 1).span().windowEnd() : range.end();
         return new Watch(

@@ -46,6 +46,11 @@ public final class Leases {
         return sql.update(RENEW, "lease", lease, "seconds", length.toMillis() / 1000.0) == 1;
     }
 
+    public void noteSkew(long lease, long seconds) {
+        sql.update(
+                "UPDATE lease SET clock_skew_seconds = :seconds WHERE id = :lease", "seconds", seconds, "lease", lease);
+    }
+
     public void end(long lease) {
         sql.update("DELETE FROM lease WHERE id = :lease", "lease", lease);
     }

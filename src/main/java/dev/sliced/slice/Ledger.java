@@ -30,14 +30,15 @@ public final class Ledger {
             WITH news AS (
                 SELECT * FROM jsonb_to_recordset(:rows::jsonb) AS n(id uuid, status text, batch_id text, app_id text,
                     submitted_at timestamptz, stop text, killing boolean, livy_was_away boolean, note text, disagreement text,
-                    error_message text, log_uri text, ended_at timestamptz, log text)),
+                    error_message text, error_quote_at int, log_uri text, ended_at timestamptz, log text)),
             logged AS (
                 INSERT INTO run_log SELECT id, log FROM news WHERE log IS NOT NULL
                 ON CONFLICT (run_id) DO UPDATE SET log = excluded.log)
             UPDATE run r
             SET status = n.status, batch_id = n.batch_id, app_id = n.app_id, submitted_at = n.submitted_at, stop = n.stop,
                 killing = n.killing, livy_was_away = n.livy_was_away, note = n.note, disagreement = n.disagreement,
-                error_message = n.error_message, log_uri = n.log_uri, ended_at = n.ended_at
+                error_message = n.error_message,
+                             error_quote_at = n.error_quote_at, log_uri = n.log_uri, ended_at = n.ended_at
             FROM news n WHERE r.id = n.id""";
 
     private static final String NOTE = """
@@ -107,7 +108,7 @@ public final class Ledger {
                 if (report.kind() == Report.Kind.NOT_SENT) {
                     progress = progress.ended(
                             row.stop() == null ? RunStatus.ABANDONED : RunStatus.CANCELED,
-                            row.stop() == null ? null : row.stop().message(),
+                            row.stop() == null ? null : RunError.of(row.stop().message()),
                             clock.instant());
                     (row.stop() == null ? forgotten : closed).add(run.id());
                 }
@@ -149,7 +150,7 @@ public final class Ledger {
         Progress end = row.progress()
                 .stopping(Stop.CANCEL, false)
                 .at(row.progress().status(), "The stop is unconfirmed: the job may still run.", null)
-                .ended(RunStatus.CANCELED, "A user ended the run by force.", clock.instant());
+                .ended(RunStatus.CANCELED, RunError.of("A user ended the run by force."), clock.instant());
         sql.updateRows(WRITE, List.of(new News(row.run().id(), end, null)));
         sql.update(
                 "UPDATE run SET lease_id = NULL WHERE id = :id", "id", row.run().id());

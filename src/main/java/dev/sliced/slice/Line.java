@@ -26,8 +26,7 @@ public final class Line {
 
     private static final String HEAD = """
             SELECT c.id AS cluster_id, free.slots, a.pipeline_id, a.dataset_id, a.running, a.served,
-                   EXISTS (SELECT FROM outage o
-                           WHERE o.service_id = a.store_id AND o.pipeline_id = a.pipeline_id AND o.dataset_id = a.dataset_id) AS held
+                   EXISTS (SELECT FROM outage o WHERE o.pipeline_id = a.pipeline_id AND o.dataset_id = a.dataset_id) AS held
             FROM jsonb_to_recordset(:rows::jsonb) AS c(id bigint, most int, room int)
             CROSS JOIN LATERAL (
                 SELECT greatest(0, least(c.room, c.most - count(*))) AS slots
@@ -36,7 +35,7 @@ public final class Line {
                 SELECT * FROM activity
                 WHERE factory_id = :factory AND cluster_id = c.id AND has_work AND store_id <> ALL (:busyStores::bigint[])
                 ORDER BY running, served LIMIT free.slots) a
-            WHERE NOT EXISTS (SELECT FROM outage WHERE service_id = c.id)""";
+            WHERE NOT EXISTS (SELECT FROM outage WHERE service_id = c.id AND dataset_id = 0)""";
 
     /** How much this replica can send at once. */
     public interface Room {

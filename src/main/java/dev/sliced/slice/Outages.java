@@ -15,7 +15,7 @@ public final class Outages {
             FROM jsonb_populate_recordset(NULL::outage, :rows::jsonb) o
             WHERE EXISTS (SELECT FROM definition WHERE id = o.service_id)
             ORDER BY service_id, pipeline_id, dataset_id, probe_at DESC
-            ON CONFLICT (service_id, pipeline_id, dataset_id) DO UPDATE SET cause = excluded.cause, probe_at = excluded.probe_at""";
+            ON CONFLICT (service_id, pipeline_id, dataset_id) DO UPDATE SET window_start = excluded.window_start, cause = excluded.cause, probe_at = excluded.probe_at""";
 
     // Moving the time on keeps other replicas from probing too, and brings the probe back if this one dies.
     private static final String TAKE_DUE = """
@@ -43,7 +43,11 @@ public final class Outages {
     }
 
     public List<Outage> in(Factory factory) {
-        return sql.list(Outage.class, "SELECT * FROM outage WHERE factory_id = :factory", "factory", factory.id());
+        return sql.list(
+                Outage.class,
+                "SELECT * FROM outage WHERE factory_id = :factory ORDER BY since",
+                "factory",
+                factory.id());
     }
 
     public Optional<Instant> nextProbe() {

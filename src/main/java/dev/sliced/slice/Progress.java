@@ -1,6 +1,9 @@
 package dev.sliced.slice;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.time.Instant;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** All of a run that changes. {@code note} says what it waits for, or what is unsure about its end. */
@@ -15,11 +18,12 @@ public record Progress(
         @Nullable String note,
         @Nullable String disagreement,
         @Nullable String errorMessage,
+        @Nullable Integer errorQuoteAt,
         @Nullable String logUri,
         @Nullable Instant endedAt) {
 
     public static final Progress NEW =
-            new Progress(RunStatus.STARTING, null, null, null, null, false, false, null, null, null, null, null);
+            new Progress(RunStatus.STARTING, null, null, null, null, false, false, null, null, null, null, null, null);
 
     public Progress found(@Nullable String batch, @Nullable String app, Instant now) {
         return new Progress(
@@ -33,6 +37,7 @@ public record Progress(
                 note,
                 disagreement,
                 errorMessage,
+                errorQuoteAt,
                 logUri,
                 endedAt);
     }
@@ -49,6 +54,7 @@ public record Progress(
                 nextNote,
                 newDisagreement == null ? disagreement : newDisagreement,
                 errorMessage,
+                errorQuoteAt,
                 logUri,
                 endedAt);
     }
@@ -65,6 +71,7 @@ public record Progress(
                 note,
                 disagreement,
                 errorMessage,
+                errorQuoteAt,
                 logUri,
                 endedAt);
     }
@@ -81,11 +88,12 @@ public record Progress(
                 note,
                 disagreement,
                 errorMessage,
+                errorQuoteAt,
                 logUri,
                 endedAt);
     }
 
-    public Progress ended(RunStatus outcome, @Nullable String error, Instant now) {
+    public Progress ended(RunStatus outcome, @Nullable RunError error, Instant now) {
         return new Progress(
                 outcome,
                 batchId,
@@ -96,9 +104,18 @@ public record Progress(
                 livyWasAway,
                 note,
                 disagreement,
-                error,
+                error == null ? null : error.text(),
+                error == null ? null : error.own().length(),
                 logUri,
                 now);
+    }
+
+    /** The first release did not note where a quote starts. Only a failed job's error could hold one. */
+    Optional<RunError> error() {
+        return Optional.ofNullable(errorMessage).map(text -> {
+            int at = requireNonNullElse(errorQuoteAt, status == RunStatus.FAILED_EXECUTION ? 0 : text.length());
+            return new RunError(text.substring(0, at), text.substring(at));
+        });
     }
 
     public Progress logCopiedTo(String uri) {
@@ -113,6 +130,7 @@ public record Progress(
                 note,
                 disagreement,
                 errorMessage,
+                errorQuoteAt,
                 uri,
                 endedAt);
     }

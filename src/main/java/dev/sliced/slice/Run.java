@@ -11,12 +11,13 @@ import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** One attempt at one window, as it was fixed before its POST. {@code span} is the slice of its first output. */
+/** One attempt at one window, as it was fixed before its POST. {@code span} is the slice of its first output. Runs with the same {@code submitter} have the same owner and queue in YARN. */
 public record Run(
         UUID id,
         long factoryId,
@@ -37,7 +38,8 @@ public record Run(
         Instant startBy,
         long storeId,
         String rootPath,
-        SparkJob.DebugInfo debugInfo) {
+        SparkJob.DebugInfo debugInfo,
+        @Nullable String submitter) {
 
     private static final SecureRandom RANDOM = new SecureRandom();
     private static final AtomicLong LAST_TIME = new AtomicLong();
@@ -71,7 +73,13 @@ public record Run(
                 now.plus(startTimeout),
                 task.store().id(),
                 task.activity().job().root(window, task.grid().zone()).toString(),
-                task.activity().job().debugInfo());
+                task.activity().job().debugInfo(),
+                Integer.toHexString(Objects.hash(
+                        task.cluster().definition().userName(),
+                        task.activity()
+                                .job()
+                                .ownership(window, task.grid().zone())
+                                .toString())));
     }
 
     /** The YARN tag, which outlives Livy's record. YARN keeps tags in lower case. */

@@ -1,8 +1,6 @@
 package dev.sliced.slice;
 
 import static java.util.Objects.requireNonNullElse;
-import static java.util.stream.Collectors.counting;
-import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toMap;
 
 import dev.sliced.catalog.Factory;
@@ -41,21 +39,44 @@ public final class Runs {
     private static final String OPEN = "SELECT * FROM run WHERE lease_id IS NOT NULL AND factory_id = :factory";
 
     private static final String LAST_OF_WINDOWS = """
-            SELECT w.dataset_id, w.window_start, w.window_end, last.attempts, last.created_at, last.ended_at,
-                   last.pipeline_id, last.pipeline_version
+            SELECT w.dataset_id, w.window_start, w.window_end, last.attempts, last.created_at, last.ended_at
             FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz)
             CROSS JOIN LATERAL (
-                SELECT count(*) OVER () AS attempts, created_at, ended_at, pipeline_id, pipeline_version FROM run
+                SELECT count(*) OVER () AS attempts, created_at, ended_at FROM run
                 WHERE dataset_id = w.dataset_id AND window_start = w.window_start AND status <> 'Abandoned'
                 ORDER BY id DESC LIMIT 1) last""";
+
+    private static final String RAN_ON_YARN = """
+            SELECT EXISTS (
+                SELECT FROM (SELECT cluster_url, app_id FROM run
+                             WHERE dataset_id = :dataset AND ended_at IS NOT NULL AND submitted_at IS NOT NULL
+                             ORDER BY window_start DESC LIMIT 50) latest
+                WHERE cluster_url = :url AND starts_with(app_id, 'application_'))""";
+
+    // Both searches are bounded: the newest runs of all, and the latest windows of the same activity.
+    private static final String SUBMITTED_LIKE = """
+            SELECT * FROM ((SELECT * FROM run ORDER BY id DESC LIMIT 5000)
+                           UNION
+                           (SELECT * FROM run WHERE dataset_id = :dataset ORDER BY window_start DESC LIMIT 50)) recent
+            WHERE cluster_url = :url AND submitter IS NOT DISTINCT FROM :submitter::text AND app_id IS NOT NULL
+            ORDER BY id DESC LIMIT 3""";
+
+    private static final String LOAD_BY_CLUSTER = """
+            SELECT cluster_id, count(*) AS running, count(note) AS held, min(note) AS held_by
+            FROM run WHERE lease_id IS NOT NULL AND ended_at IS NULL AND factory_id = :factory GROUP BY cluster_id""";
+
+    /** A live run has a note only while something holds it back. {@code heldBy} is one of those notes. */
+    public record Load(
+            long clusterId,
+            long running,
+            long held,
+            @Nullable String heldBy) {}
 
     public record Last(
             Span span,
             int attempts,
             Instant createdAt,
-            @Nullable Instant endedAt,
-            long pipelineId,
-            int pipelineVersion) {}
+            @Nullable Instant endedAt) {}
 
     private static final String STOP_PIPELINES = """
             UPDATE run SET stop = :stop
@@ -114,20 +135,34 @@ public final class Runs {
         return sql.list(RunRow.class, OPEN, "factory", factory.id());
     }
 
-    public Map<Long, Long> liveByCluster(Factory factory) {
-        return sql
-                .list(
-                        Long.class,
-                        "SELECT cluster_id FROM run WHERE lease_id IS NOT NULL AND ended_at IS NULL AND factory_id = :factory",
-                        "factory",
-                        factory.id())
-                .stream()
-                .collect(groupingBy(id -> id, counting()));
+    /** Only the clusters that have live runs. */
+    public Map<Long, Load> liveByCluster(Factory factory) {
+        return sql.list(Load.class, LOAD_BY_CLUSTER, "factory", factory.id()).stream()
+                .collect(toMap(Load::clusterId, load -> load));
+    }
+
+    /** A few recent runs that reached YARN on the same cluster, as the same user and in the same queue. */
+    public List<Run> submittedLike(Run run) {
+        return sql.list(
+                Run.class,
+                SUBMITTED_LIKE,
+                "dataset",
+                run.span().datasetId(),
+                "url",
+                run.clusterUrl(),
+                "submitter",
+                run.submitter());
     }
 
     public Map<Span, Last> lastOf(List<Span> windows) {
         return sql.list(Last.class, LAST_OF_WINDOWS, "rows", Sql.rows(windows)).stream()
                 .collect(toMap(Last::span, last -> last));
+    }
+
+    /** Whether one of the latest runs of this run's activity became a YARN application on the same cluster. */
+    public boolean ranOnYarnBefore(Run run) {
+        return sql.first(Boolean.class, RAN_ON_YARN, "dataset", run.span().datasetId(), "url", run.clusterUrl())
+                .orElseThrow();
     }
 
     public Set<UUID> withLogs(List<UUID> ids) {

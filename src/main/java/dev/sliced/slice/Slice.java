@@ -17,10 +17,11 @@ public record Slice(
         @Nullable Gate gate,
         @Nullable Instant wakeAt,
         @Nullable UUID runId,
-        @Nullable String reason) {
+        @Nullable String reason,
+        @Nullable String priorOutput) {
 
     /** A slice that has no row yet. */
     static Slice unplanned(Span span, Instant since) {
-        return new Slice(span, since, 0, 0, false, false, State.WAITING, null, null, null, null, null);
+        return new Slice(span, since, 0, 0, false, false, State.WAITING, null, null, null, null, null, null);
     }
 }

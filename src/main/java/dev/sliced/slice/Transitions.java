@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class Transitions {
     static final String SET_BY_USER = "set by a user";
 
+    static final String NO_VALID_VALUE = "The definition gives no valid value for this window: ";
     private static final Duration LONGEST_PAUSE = Duration.ofMinutes(10);
 
     private Transitions() {}
@@ -77,10 +78,16 @@ final class Transitions {
         if (result.finding() == Checks.Finding.PRESENT) {
             return Move.end(span, State.READY, null, slice.attempt(), null);
         }
-        String reason = result.detail() + " at " + now.truncatedTo(ChronoUnit.SECONDS);
+        String when = " at " + now.truncatedTo(ChronoUnit.SECONDS);
         if (result.finding() == Checks.Finding.STORE_DOWN) {
-            return Move.check(span, result.notBefore(), slice.attempt(), slice.checks(), reason);
+            return Move.check(
+                    span,
+                    result.notBefore(),
+                    slice.attempt(),
+                    slice.checks(),
+                    "store " + dataset.storeName() + " was unavailable (" + result.detail() + ")" + when);
         }
+        String reason = result.detail() + when;
         Integer most = policy.maximumRetry();
         if (!dataset.external() || (most != null && checks >= most)) {
             return Move.end(

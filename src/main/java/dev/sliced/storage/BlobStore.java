@@ -1,6 +1,6 @@
 package dev.sliced.storage;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import com.azure.core.util.BinaryData;
@@ -9,6 +9,7 @@ import com.azure.storage.blob.BlobServiceClient;
 import com.azure.storage.blob.BlobServiceClientBuilder;
 import com.azure.storage.blob.models.BlobErrorCode;
 import com.azure.storage.blob.models.BlobItem;
+import com.azure.storage.blob.models.BlobItemProperties;
 import com.azure.storage.blob.models.BlobListDetails;
 import com.azure.storage.blob.models.BlobProperties;
 import com.azure.storage.blob.models.BlobStorageException;
@@ -20,18 +21,18 @@ import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.StorePath;
 import java.io.File;
 import java.time.Duration;
+import java.time.OffsetDateTime;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.jspecify.annotations.Nullable;
-import org.springframework.web.util.UriUtils;
 
 /** An Azure Blob account, through the Azure SDK. */
 final class BlobStore implements Store {
     private static final int PAGE = 1000;
+    private static final String TRIAL_NAME = "sliced-test";
 
     private final LinkedService.BlobAccount account;
     private final AzureTransport transport;
@@ -46,41 +47,50 @@ final class BlobStore implements Store {
     }
 
     @Override
-    public OptionalLong size(StorePath file) {
+    public Optional<File> find(StorePath file) {
         if (file.segments().size() < 2) {
-            return OptionalLong.empty();
+            return Optional.empty();
         }
-        return call(OptionalLong.empty(), () -> {
+        return call(Optional.empty(), () -> {
             BlobProperties blob = container(file).getBlobClient(blobName(file)).getProperties();
             return isFolderMarker(file.name(), blob.getBlobSize(), blob.getMetadata())
-                    ? OptionalLong.empty()
-                    : OptionalLong.of(blob.getBlobSize());
+                    ? Optional.empty()
+                    : Optional.of(file(file.name(), blob.getBlobSize(), blob.getLastModified(), blob.getETag()));
         });
     }
 
     @Override
-    public void list(StorePath folder, boolean recursive, Predicate<File> more) {
+    public void list(StorePath folder, Predicate<File> more) {
+        listIfContainerExists(folder, more);
+    }
+
+    private boolean listIfContainerExists(StorePath folder, Predicate<File> more) {
         String prefix = folder.segments().size() > 1 ? blobName(folder) + "/" : "";
         BlobContainerClient container = container(folder);
         ListBlobsOptions options = new ListBlobsOptions()
                 .setPrefix(prefix)
                 .setMaxResultsPerPage(PAGE)
                 .setDetails(new BlobListDetails().setRetrieveMetadata(true));
-        call(false, () -> {
-            for (BlobItem blob : recursive
-                    ? container.listBlobs(options, null)
-                    : container.listBlobsByHierarchy("/", options, null)) {
-                if (Boolean.TRUE.equals(blob.isPrefix())) {
-                    continue;
-                }
-                long size = blob.getProperties().getContentLength();
+        return call(false, () -> {
+            for (BlobItem blob : container.listBlobs(options, null)) {
+                BlobItemProperties properties = blob.getProperties();
+                long size = properties.getContentLength();
                 if (!isFolderMarker(blob.getName(), size, blob.getMetadata())
-                        && !more.test(new File(blob.getName().substring(prefix.length()), size))) {
+                        && !more.test(file(
+                                blob.getName().substring(prefix.length()),
+                                size,
+                                properties.getLastModified(),
+                                properties.getETag()))) {
                     break;
                 }
             }
             return true;
         });
+    }
+
+    /** An ETag has quotes in a header, and none in a listing. */
+    private static File file(String name, long size, OffsetDateTime modified, String etag) {
+        return new File(name, size, modified.toInstant(), etag.replace("\"", ""));
     }
 
     @Override
@@ -98,25 +108,33 @@ final class BlobStore implements Store {
     }
 
     @Override
-    public String uri(StorePath path) {
-        // Spark splits lists of files at commas.
-        return account.scheme() + "://" + UriUtils.encode(containerName(path), UTF_8) + "@" + account.authority() + "/"
-                + UriUtils.encodePath(blobName(path), UTF_8).replace(",", "%2C");
+    public String address(StorePath path) {
+        return account.scheme() + "://" + containerName(path) + "@" + account.authority() + "/" + blobName(path);
     }
 
     @Override
-    public String check() {
-        // Unlike a listing of containers, this call is open to a SAS for one container.
+    public String check(StorePath folder) {
         String container = account.container();
-        return call(Optional.<String>empty(), () -> {
-                    if (container == null) {
-                        client().getAccountInfo();
-                    } else {
-                        client().getBlobContainerClient(container).getAccountInfo(null);
-                    }
-                    return Optional.of("the account " + account.account() + " accepts the credentials");
-                })
-                .orElseThrow(() -> new StoreOutage(account.endpoint() + " has no such account or container"));
+        boolean hasPlace = !folder.segments().isEmpty() || container != null;
+        // With no container to try, one that does not exist will do: Azure checks the rights before it looks for it.
+        StorePath place =
+                folder.segments().isEmpty() ? StorePath.of(requireNonNullElse(container, TRIAL_NAME)) : folder;
+        String hint = hasPlace ? "" : "; if the rights are for one container, name it with ?path=";
+        boolean exists = tried("list '" + place + "'", hint, () -> listIfContainerExists(place, file -> false));
+        if (hasPlace && !exists) {
+            throw new IllegalArgumentException(account.endpoint() + " has no container '" + containerName(place) + "'");
+        }
+        tried("read in '" + place + "'", hint, () -> find(place.resolve(TRIAL_NAME)));
+        return "the account " + account.account() + " accepts the credentials"
+                + (hasPlace ? " to list and read '" + place + "'" : "");
+    }
+
+    private static <T> T tried(String action, String hint, Supplier<T> call) {
+        try {
+            return call.get();
+        } catch (StoreOutage e) {
+            throw new StoreOutage("cannot " + action + ": " + e.getMessage() + hint);
+        }
     }
 
     /** Hadoop and Data Lake write an empty blob for each folder. */

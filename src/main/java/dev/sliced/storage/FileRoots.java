@@ -2,6 +2,7 @@ package dev.sliced.storage;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.sliced.home.FileNames;
 import dev.sliced.home.Home;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -21,7 +22,7 @@ public final class FileRoots {
         roots = named.map(list -> Arrays.stream(list.split(","))
                         .map(String::strip)
                         .filter(root -> !root.isEmpty())
-                        .map(root -> Path.of(root).toAbsolutePath().normalize())
+                        .map(root -> FileNames.ofSetting("SLICED_FILE_ROOTS", root))
                         .toList())
                 .filter(list -> !list.isEmpty())
                 .orElse(List.of(home.path().resolve("data")));
@@ -37,15 +38,16 @@ public final class FileRoots {
 
     /** The same, with no look at the disk. */
     Path named(String host) {
-        return roots.get(0).resolve(host).normalize();
+        return FileNames.resolve(roots.get(0), host).normalize();
     }
 
     /** Returns the path if it lies under a root once all links are followed. */
     Path inside(Path path) {
         Path real = real(path);
         if (roots.stream().noneMatch(root -> real.startsWith(real(root)))) {
-            throw new IllegalArgumentException(path + " is outside the folders that SLICED_FILE_ROOTS allows: "
-                    + roots.stream().map(Path::toString).collect(joining(", ")));
+            throw new IllegalArgumentException(
+                    FileNames.text(path) + " is outside the folders that SLICED_FILE_ROOTS allows: "
+                            + roots.stream().map(Path::toString).collect(joining(", ")));
         }
         return path;
     }

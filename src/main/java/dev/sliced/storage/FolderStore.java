@@ -1,8 +1,7 @@
 package dev.sliced.storage;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.sliced.definition.StorePath;
+import dev.sliced.home.FileNames;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.DirectoryIteratorException;
@@ -11,10 +10,11 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Instant;
+import java.util.HashSet;
 import java.util.Optional;
-import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.Predicate;
-import org.springframework.web.util.UriUtils;
 
 /** A folder that the cluster sees at the same path. */
 final class FolderStore implements Store {
@@ -27,16 +27,14 @@ final class FolderStore implements Store {
     }
 
     @Override
-    public OptionalLong size(StorePath file) {
-        return existing(file).filter(BasicFileAttributes::isRegularFile).stream()
-                .mapToLong(BasicFileAttributes::size)
-                .findAny();
+    public Optional<File> find(StorePath file) {
+        return existing(file).filter(BasicFileAttributes::isRegularFile).map(found -> file(file.name(), found));
     }
 
     @Override
-    public void list(StorePath folder, boolean recursive, Predicate<File> more) {
+    public void list(StorePath folder, Predicate<File> more) {
         if (existing(folder).filter(BasicFileAttributes::isDirectory).isPresent()) {
-            walk(roots.named(host).resolve(folder.toString()), "", recursive, more);
+            walk(named(folder), "", new HashSet<>(), more);
         }
     }
 
@@ -52,34 +50,36 @@ final class FolderStore implements Store {
     }
 
     @Override
-    public String uri(StorePath path) {
-        return "file://"
-                + UriUtils.encodePath(roots.named(host).resolve(path.toString()).toString(), UTF_8)
-                        .replace(",", "%2C");
+    public String address(StorePath path) {
+        return "file://" + FileNames.text(named(path));
     }
 
     @Override
-    public String check() {
-        Path folder = resolve(StorePath.of(""));
-        if (!Files.isReadable(folder)) {
-            throw new StoreOutage("the folder " + folder + " may not be read");
-        }
-        return "the folder " + folder + " can be read";
+    public String check(StorePath folder) {
+        String name = FileNames.text(resolve(folder));
+        list(folder, file -> false);
+        return existing(folder).isPresent()
+                ? "the folder " + name + " can be read"
+                : "the store can be read, and has no folder " + name + " yet";
     }
 
-    /** Returns false once the caller has seen enough. Links to folders are not followed, so it cannot loop. */
-    private boolean walk(Path folder, String prefix, boolean recursive, Predicate<File> more) {
+    /** Returns false once the caller has seen enough. Like Spark, it follows links; {@code followed} keeps it from looping. */
+    private boolean walk(Path folder, String prefix, Set<Path> followed, Predicate<File> more) {
         try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder)) {
             for (Path entry : entries) {
-                String name = prefix + entry.getFileName();
+                String name = prefix + FileNames.name(entry);
                 boolean link = Files.isSymbolicLink(entry);
                 BasicFileAttributes found =
                         attributes(link ? roots.inside(entry) : entry).orElse(null);
-                boolean goOn = found == null
-                        || (found.isRegularFile()
-                                ? more.test(new File(name, found.size()))
-                                : !recursive || link || !found.isDirectory() || walk(entry, name + "/", true, more));
-                if (!goOn) {
+                if (found != null && found.isRegularFile() && !more.test(file(name, found))) {
+                    return false;
+                }
+                boolean enter = found != null
+                        && found.isDirectory()
+                        && (!link
+                                || (!folder.toRealPath().startsWith(entry.toRealPath())
+                                        && followed.add(entry.toRealPath())));
+                if (enter && !walk(entry, name + "/", followed, more)) {
                     return false;
                 }
             }
@@ -93,20 +93,30 @@ final class FolderStore implements Store {
 
     /** Links are followed to check the roots only for what exists, since that takes a call for each folder on the way. */
     private Optional<BasicFileAttributes> existing(StorePath path) {
-        Path named = mounted().resolve(path.toString());
+        Path named = FileNames.resolve(mounted(), path.toString());
         Optional<BasicFileAttributes> found = attributes(named);
         found.ifPresent(ignored -> roots.inside(named));
         return found;
     }
 
     private Path resolve(StorePath path) {
-        return roots.inside(mounted().resolve(path.toString()));
+        return roots.inside(FileNames.resolve(mounted(), path.toString()));
+    }
+
+    private Path named(StorePath path) {
+        return FileNames.resolve(roots.named(host), path.toString());
+    }
+
+    /** The inode and the device are no part of the version, because each replica has its own mount. */
+    private static File file(String name, BasicFileAttributes found) {
+        Instant modified = found.lastModifiedTime().toInstant();
+        return new File(name, found.size(), modified, found.size() + " " + modified);
     }
 
     private Path mounted() {
         Path folder = roots.named(host);
         if (!Files.isDirectory(folder)) {
-            throw new StoreOutage("the folder " + folder + " is missing or not mounted");
+            throw new StoreOutage("the folder " + FileNames.text(folder) + " is missing or not mounted");
         }
         return folder;
     }

@@ -1,55 +1,151 @@
 package dev.sliced.storage;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Location;
 import dev.sliced.definition.StorePath;
-import java.util.LongSummaryStatistics;
+import dev.sliced.window.Window;
+import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.commons.io.FilenameUtils;
+import org.jspecify.annotations.Nullable;
 
-/** Decides whether a slice's data is there and passes its validation. */
+/** Decides whether a slice's data is there, is finished, and passes its validation. */
 public final class Presence {
     // Hadoop's checksums and unfinished writes.
     private static final Pattern NOT_DATA = Pattern.compile("(^|/)(\\.|_temporary/)|\\._COPYING_$");
+    /** Once there is enough data, a listing stops after this many files. */
+    private static final int MOST_LISTED = 100_000;
 
-    private Presence() {}
+    private final Store store;
+    private final Dataset dataset;
+    private final Location.Place place;
 
-    /** What is wrong with the data, or nothing. A listing stops when it has seen enough, or {@code inTime} fails. */
-    public static Optional<String> lack(
-            Store store, Location.Place place, Dataset.Validation validation, BooleanSupplier inTime) {
-        String successFile = validation.successFile();
-        if (successFile != null
-                && store.size(place.folder().resolve(successFile)).isEmpty()) {
-            return Optional.of("file `" + place.folder().resolve(successFile) + "` was missing");
+    /** For a dataset that has a location. */
+    public Presence(Store store, Dataset dataset, Window slice) {
+        this.store = store;
+        this.dataset = dataset;
+        this.place = requireNonNull(dataset.location())
+                .resolve(slice, dataset.availability().zone());
+    }
+
+    /**
+     * What is wrong with the data, or nothing. {@code prior} is the {@link #fingerprint} from before the job that was to
+     * write it. A listing is given up when {@code inTime} fails.
+     */
+    public Optional<String> lack(@Nullable String prior, BooleanSupplier inTime) {
+        Optional<StorePath> successFile = successFile();
+        if (successFile.isPresent()) {
+            Optional<Store.File> found = store.find(successFile.get());
+            if (found.isEmpty()) {
+                return Optional.of("file `" + successFile.get() + "` was missing");
+            }
+            if (found.get().version().equals(prior)) {
+                return Optional.of("file `" + successFile.get() + "` was older than the run, which did not write it,");
+            }
         }
-        LongSummaryStatistics sizes = new LongSummaryStatistics();
+        Contents contents = contents(inTime);
+        if (contents.outOfTime) {
+            return Optional.of("folder `" + place.folder() + "` was not listed to its end");
+        }
+        Optional<String> unfinished = contents.writes
+                .mark()
+                .map(mark ->
+                        "folder `" + place.folder() + "` was still being written, as its file `" + mark + "` showed");
+        if (contents.files == 0) {
+            return unfinished.or(() -> Optional.of(nothingThere()));
+        }
+        long least = dataset.validation().minimumBytes();
+        if (contents.bytes < least) {
+            return Optional.of(
+                    "data in `" + place.path() + "` had " + contents.bytes + " of the " + least + " bytes required");
+        }
+        return contents.fingerprint()
+                .filter(now -> now.equals(prior))
+                .map(same -> "data in `" + place.path() + "` was older than the run, which wrote none of it,")
+                .or(() -> unfinished);
+    }
+
+    /**
+     * Stands for what a validation would rely on, if anything is there. It is made of the store's own versions of the
+     * files, so it needs no clock.
+     */
+    public Optional<String> fingerprint() {
+        return successFile()
+                .map(file -> store.find(file).map(Store.File::version))
+                .orElseGet(() -> contents(() -> true).fingerprint());
+    }
+
+    private Optional<StorePath> successFile() {
+        return Optional.ofNullable(dataset.validation().successFile()).map(place.folder()::resolve);
+    }
+
+    private String nothingThere() {
+        return place.file() != null
+                ? "file `" + place.file() + "` was missing"
+                : "folder `" + place.folder() + "` held no file"
+                        + (place.fileFilter() == null ? "" : " like `" + place.fileFilter() + "`");
+    }
+
+    private Contents contents(BooleanSupplier inTime) {
+        Contents contents = new Contents();
         StorePath file = place.file();
-        String filter = place.fileFilter();
         if (file != null) {
-            store.size(file).ifPresent(sizes);
-            if (sizes.getCount() == 0) {
-                return Optional.of("file `" + file + "` was missing");
-            }
+            store.find(file).ifPresent(contents::add);
         } else {
-            store.list(place.folder(), true, found -> {
-                if (!NOT_DATA.matcher(found.name()).find()
-                        && (filter == null
-                                || FilenameUtils.wildcardMatch(
-                                        found.name().substring(found.name().lastIndexOf('/') + 1), filter))) {
-                    sizes.accept(found.size());
-                }
-                return (sizes.getCount() == 0 || sizes.getSum() < validation.minimumBytes()) && inTime.getAsBoolean();
+            store.list(place.folder(), found -> {
+                contents.see(found);
+                contents.outOfTime = !inTime.getAsBoolean();
+                return !contents.outOfTime && !contents.seenEnough();
             });
-            if (sizes.getCount() == 0) {
-                return Optional.of("folder `" + place.folder() + "` held no file"
-                        + (filter == null ? "" : " like `" + filter + "`"));
+        }
+        return contents;
+    }
+
+    private final class Contents {
+        final UnfinishedWrites writes = new UnfinishedWrites(place.fileFilter());
+        long files;
+        long bytes;
+        boolean outOfTime;
+        private long listed;
+        private long hash;
+
+        void see(Store.File file) {
+            listed++;
+            // A job of ours has ended by the time its output is checked, so only external data can be unfinished.
+            boolean isMark = dataset.external() && writes.see(file);
+            String filter = place.fileFilter();
+            if (!isMark
+                    && !NOT_DATA.matcher(file.name()).find()
+                    && (filter == null
+                            || FilenameUtils.wildcardMatch(
+                                    file.name().substring(file.name().lastIndexOf('/') + 1), filter))) {
+                add(file);
             }
         }
-        return sizes.getSum() < validation.minimumBytes()
-                ? Optional.of("data in `" + place.path() + "` had " + sizes.getSum() + " of the "
-                        + validation.minimumBytes() + " bytes required")
-                : Optional.empty();
+
+        void add(Store.File file) {
+            files++;
+            bytes += file.size();
+            // A sum, because a folder lists its files in no fixed order.
+            hash += ByteBuffer.wrap(DigestUtils.sha256(file.name() + "\n" + file.version()))
+                    .getLong();
+        }
+
+        boolean seenEnough() {
+            return listed >= MOST_LISTED
+                    && files > 0
+                    && bytes >= dataset.validation().minimumBytes();
+        }
+
+        Optional<String> fingerprint() {
+            return files == 0 || seenEnough()
+                    ? Optional.empty()
+                    : Optional.of(files + " files " + Long.toHexString(hash));
+        }
     }
 }

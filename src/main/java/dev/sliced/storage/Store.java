@@ -1,25 +1,43 @@
 package dev.sliced.storage;
 
-import dev.sliced.definition.StorePath;
-import java.util.OptionalLong;
-import java.util.function.Predicate;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
-/** A place that holds files. Every call may throw {@link StoreOutage}. */
+import dev.sliced.definition.StorePath;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.springframework.web.util.UriUtils;
+
+/** A place that holds files. Every call but {@link #address} and {@link #uri} may throw {@link StoreOutage}. */
 public interface Store {
-    /** {@code name} is relative to the folder that was listed. */
-    record File(String name, long size) {}
+    /**
+     * {@code name} is relative to the folder that was listed. {@code modified} is by the store's clock, so it may be
+     * compared only with that of another file. {@code version} changes whenever the file is written.
+     */
+    record File(String name, long size, Instant modified, String version) {}
 
     /** Empty if no such file exists. A folder is not a file. */
-    OptionalLong size(StorePath file);
+    Optional<File> find(StorePath file);
 
-    /** Shows a folder's files to {@code more} until it returns false. A missing folder has none. */
-    void list(StorePath folder, boolean recursive, Predicate<File> more);
+    /** Shows the files in and below a folder to {@code more} until it returns false. A missing folder has none. */
+    void list(StorePath folder, Predicate<File> more);
 
     void write(StorePath file, byte[] content);
 
-    /** The address by which Spark reaches a path, encoded as a URI. */
-    String uri(StorePath path);
+    /** A path's whole name for Hadoop, with nothing in it encoded. */
+    String address(StorePath path);
 
-    /** Checks address and credentials, and says what it found. */
-    String check();
+    /** The same as a URI, which is what Livy takes. */
+    default String uri(StorePath path) {
+        String address = address(path);
+        int authority = address.indexOf("://") + 3;
+        return address.substring(0, authority)
+                + UriUtils.encodePath(address.substring(authority), UTF_8).replace(",", "%2C");
+    }
+
+    /**
+     * Lists a folder and looks for a file in it, as runs do, and says what it found. Throws
+     * {@link IllegalArgumentException} if the store lets us in but cannot have that folder.
+     */
+    String check(StorePath folder);
 }

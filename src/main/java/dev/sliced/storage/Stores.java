@@ -29,6 +29,7 @@ public final class Stores {
     public Store open(LinkedService.Store service) {
         return service instanceof LinkedService.BlobAccount account
                 ? new BlobStore(account, transport, identity)
-                : new FolderStore(((LinkedService.Folder) service).host(), roots);
+                : new TimeLimitedStore(
+                        new FolderStore(((LinkedService.Folder) service).host(), roots), transport.limit());
     }
 }

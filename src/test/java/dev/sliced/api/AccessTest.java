@@ -87,7 +87,7 @@ class AccessTest extends Story {
                         reader.get("datasets/out/slices/explain?start=" + hour(0))
                                 .text()))
                 .allSatisfy(answer ->
-                        assertThat(answer).contains("needs the role operator").doesNotContain("MARKER"));
+                        assertThat(answer).contains("cannot use **********").doesNotContain("MARKER"));
         assertThat(cluster.requests)
                 .filteredOn(request -> request.path().equals("/hook"))
                 .isNotEmpty()

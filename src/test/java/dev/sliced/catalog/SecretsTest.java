@@ -1,5 +1,8 @@
 package dev.sliced.catalog;
 
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
 import static dev.sliced.support.Definitions.service;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -105,6 +108,14 @@ class SecretsTest extends Story {
             first.api("kept")
                     .put("linkedservices/sql", service("AzureSqlDatabase", "connectionString:'Server=s'"))
                     .ok();
+            Api api = first.api("changed")
+                    .oneHourOf(
+                            store,
+                            service("Livy", "url:'" + cluster.url() + "', linkedServiceName:'store'"),
+                            "",
+                            "rootPath:'job', entryFilePath:'old.jar'");
+            api.put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", "")))
+                    .ok();
         }
         assertThatThrownBy(() -> Replica.start(database, clock, FILES, newKey))
                 .rootCause()
@@ -122,6 +133,10 @@ class SecretsTest extends Story {
                 .close();
         try (Replica rotated = Replica.start(database, clock, FILES, newKey)) {
             assertThat(rotated.api("kept").get("linkedservices/sql").text()).contains("Server=s");
+            Factory factory = rotated.bean(Catalog.class).read("changed");
+            assertThat(rotated.bean(PipelineVersions.class)
+                            .find(factory, factory.pipeline("p").id(), 1))
+                    .isPresent();
         }
     }
 }

@@ -19,6 +19,7 @@ import java.util.stream.Stream;
 import org.apache.hc.core5.ssl.SSLContexts;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
 
 /** What Livy and YARN do, as our clients see it. The fake and the real servers must both pass. */
 abstract class ClusterContract {
@@ -26,7 +27,9 @@ abstract class ClusterContract {
     enum Fate {
         SUCCEED,
         FAIL,
-        LINGER
+        LINGER,
+        /** Prints the line "before", and a line of 5 MB from "first" to "last". Then it fails. */
+        FLOOD
     }
 
     private static final Http HTTP =
@@ -65,7 +68,7 @@ abstract class ClusterContract {
     private Submission submit(Map<String, Object> job) {
         Map<String, Object> request = new HashMap<>(job);
         request.putAll(Map.of("name", name, "conf", Map.of("spark.yarn.tags", name)));
-        return livy.submit(request);
+        return livy.submit(request, said -> said);
     }
 
     private Batch start(Fate fate) {
@@ -122,7 +125,7 @@ abstract class ClusterContract {
                                 found -> found.state().equals("running"))
                         .id())
                 .isEqualTo(batch.id());
-        assertThat(livy.log(batch.id()).value()).startsWith("stdout: ");
+        assertThat(livy.log(batch.id(), Depth.QUICK).value().text()).startsWith("stdout: ");
 
         assertThat(livy.delete(batch.id()).value()).isTrue();
         assertThat(awaitSight(() -> yarn.byId(application.id()), Application::finished)
@@ -150,7 +153,7 @@ abstract class ClusterContract {
         assertThat(awaitSight(() -> livy.byId(batch.id()), Batch::finished).state())
                 .isEqualTo("dead");
         List<Sight<String>> logs = Stream.of("stdout", "stderr")
-                .map(file -> client.driverLog(application, file))
+                .map(file -> client.driverLog(application, file, Depth.QUICK).then(part -> Sight.found(part.text())))
                 .toList();
         assertThat(logs).allMatch(log -> log.value() != null);
         assertThat(RootCause.of(logs.stream().map(Sight::value).toList()))
@@ -166,5 +169,31 @@ abstract class ClusterContract {
                 .isTrue();
         assertThat(awaitSight(() -> livy.byId(batch.id()), Batch::finished).state())
                 .matches(knowsNames() ? "success" : "success|dead");
+    }
+
+    @Test
+    void aHugeLineIsShortenedAndTheCauseBeforeItIsFound() {
+        Batch batch = start(Fate.FLOOD);
+        Application application = awaitSight(() -> yarn.byTag(name), Application::finished);
+        assertThat(application.tags()).contains(name);
+        LogPart quick = client.driverLog(application, "stdout", Depth.QUICK).value();
+        assertThat(quick.partial()).isTrue();
+        assertThat(quick.text())
+                .startsWith("[the start is cut]\nxxx")
+                .contains("xlast")
+                .doesNotContain("before");
+        assertThat(client.driverLog(application, "stdout", Depth.DEEP).value().text())
+                .contains("before\nfirstx", "xlast")
+                .hasSizeLessThan(10_000);
+
+        Api raw = new Api(livyUrl(), Map.of());
+        assertThat(raw.get("/batches/" + batch.id()).json().propertyNames())
+                .containsSubsequence("id", "state", "appId", "log");
+        assertThat(raw.get("/batches/" + batch.id() + "/state").json().propertyNames())
+                .containsExactlyInAnyOrder("id", "state");
+        JsonNode noLines =
+                raw.get("/batches/" + batch.id() + "/log?from=0&size=0").json();
+        assertThat(noLines.path("log")).isEmpty();
+        assertThat(noLines.path("total").asInt()).isPositive();
     }
 }

@@ -2,6 +2,7 @@ package dev.sliced.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -16,7 +17,7 @@ class DialectTest {
             """)
     void eachHostServesTheDriversLogInItsOwnPlace(Dialect dialect, String yarn, String named, String expected) {
         Application application =
-                new Application("a", "FAILED", "FAILED", "", "livy", named.replace("C", CONTAINER), false);
+                new Application("a", "FAILED", "FAILED", "", "livy", named.replace("C", CONTAINER), false, List.of());
         assertThat(dialect.driverLogUrls(yarn, application, "stdout", 9)).startsWith(expected.replace("C", CONTAINER));
     }
 }

@@ -39,7 +39,16 @@ class FakeContractTest extends ClusterContract {
 
     @Override
     Map<String, Object> job(Fate fate) {
-        fake.script = fate == Fate.SUCCEED ? FakeJob::succeed : fate == Fate.FAIL ? FakeJob::fail : job -> {};
+        fake.script = switch (fate) {
+            case SUCCEED -> FakeJob::succeed;
+            case FAIL -> FakeJob::fail;
+            case LINGER -> job -> {};
+            case FLOOD ->
+                job -> {
+                    job.fail();
+                    job.stdout = "before\nfirst" + "x".repeat(5 << 20) + "last\n";
+                };
+        };
         return Map.of("file", "/main.jar");
     }
 }

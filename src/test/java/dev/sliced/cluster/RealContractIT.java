@@ -42,6 +42,6 @@ class RealContractIT extends ClusterContract {
                 "className",
                 "Errand",
                 "args",
-                List.of(fate == Fate.LINGER ? "awaits" : "needs", path.toString()));
+                List.of(fate == Fate.LINGER ? "awaits" : fate == Fate.FLOOD ? "floods" : "needs", path.toString()));
     }
 }

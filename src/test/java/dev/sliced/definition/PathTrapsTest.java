@@ -31,8 +31,12 @@ class PathTrapsTest {
         return (Dataset) read.definition();
     }
 
+    /** Without those of names that Spark cannot open, which {@code NamesTest} covers. */
     private List<String> warnings() {
-        return findings.warnings().stream().map(Problem::message).toList();
+        return findings.warnings().stream()
+                .map(Problem::message)
+                .filter(warning -> !warning.contains("Spark"))
+                .toList();
     }
 
     @ParameterizedTest

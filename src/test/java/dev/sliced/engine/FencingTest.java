@@ -53,12 +53,13 @@ class FencingTest extends Story {
 
     @Test
     void aReplicaThatFrozeBeforeItsPostSendsNothing() {
+        runAnEarlierJob();
         sleeperRunsUntil("POST");
         itsLeaseRunsOut();
         pass(Duration.ofMinutes(4));
         pass(Duration.ofMinutes(1), sleeper);
         assertThat(runStatuses("out")).containsExactly("Abandoned", "Succeeded");
-        assertThat(cluster.jobs()).hasSize(1);
+        assertThat(cluster.started()).containsExactly("earlier@0", "out@0");
     }
 
     @Test
@@ -94,6 +95,7 @@ class FencingTest extends Story {
 
     @Test
     void aPostThatLandsAfterItsRunWasGivenUpIsKilledAtOnce() {
+        runAnEarlierJob();
         cluster.holdJobs();
         cluster.once("POST .*", server -> {
             itsLeaseRunsOut();
@@ -102,7 +104,7 @@ class FencingTest extends Story {
         });
         sleeperRunsUntil("nothing");
         pass(Duration.ofSeconds(1), sleeper);
-        assertThat(cluster.jobs()).extracting(FakeJob::finalStatus).containsExactly("UNDEFINED", "KILLED");
+        assertThat(cluster.jobs()).extracting(FakeJob::finalStatus).containsExactly("SUCCEEDED", "UNDEFINED", "KILLED");
         assertThat(runStatuses("out")).containsExactly("Abandoned", "Running");
     }
 }

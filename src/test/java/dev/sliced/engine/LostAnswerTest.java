@@ -15,6 +15,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A POST whose answer never came, on each host. */
 class LostAnswerTest extends Story {
@@ -68,6 +69,8 @@ class LostAnswerTest extends Story {
     @CsvSource({"plain, true", "hdInsight, false", "knox, false", "withoutYarn, true"})
     void aPostThatStartedNothingIsSentAgainOnlyAfterTheLookupTimeout(String host, boolean names) {
         reach(host, names);
+        runAnEarlierJob();
+        front.requests.clear();
         front.once(POST, TestServer.Fault.instead(BAD_GATEWAY));
         produce(1, "");
         pass(Duration.ofSeconds(179));
@@ -77,6 +80,39 @@ class LostAnswerTest extends Story {
         pass(Duration.ofSeconds(15));
         assertThat(runStatuses("out")).containsExactly("Abandoned", "Succeeded");
         assertThat(slice("out", 0).path("retryCount").asInt()).isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void anEmptyListFromAYarnThatHidesOurApplicationsIsNoProof(boolean afterAnEarlierJob) {
+        reach("hdInsight", false);
+        if (afterAnEarlierJob) {
+            runAnEarlierJob();
+        }
+        cluster.yarnListsNothing = true;
+        cluster.holdJobs();
+        front.once(POST, TestServer.Fault.afterwards(BAD_GATEWAY));
+        produce(1, "retry:3");
+        pass(Duration.ofMinutes(5));
+        assertThat(states("out")).containsExactly("Failed/OutcomeUnknown");
+        assertThat(slice("out", 0).path("reason").asString()).contains("not known to list Sliced's applications");
+        assertThat(cluster.running()).hasSize(1);
+    }
+
+    @Test
+    void whatYarnListsOfAnotherUserProvesNothing() {
+        reach("hdInsight", false);
+        runAnEarlierJob();
+        front.once(POST, TestServer.Fault.instead(BAD_GATEWAY));
+        hourly("out");
+        put(
+                "pipelines/p",
+                pipeline(
+                        hour(0),
+                        hour(1),
+                        activity("", "out", "", "rootPath:'job', entryFilePath:'main.jar', proxyUser:'etl'")));
+        pass(Duration.ofMinutes(5));
+        assertThat(states("out")).containsExactly("Failed/OutcomeUnknown");
     }
 
     @Test

@@ -28,12 +28,12 @@ class SparkActivityTest extends Story {
     void everyPropertyReachesLivy() {
         Stream.of(
                         "app/main.py",
-                        "jars/b c.jar",
+                        "jars/b.jar",
                         "jars/a.jar",
                         "jars/.a.jar.crc",
-                        "jars/deeper/no.jar",
+                        "pyFiles/__pycache__/lib.pyc",
                         "pyFiles/lib.py",
-                        "files/x,y.txt",
+                        "files/x y.txt",
                         "archives/env.zip")
                 .forEach(name -> Scratch.write(store.resolve("jobs/2024/" + name), "x"));
         run("""
@@ -45,10 +45,10 @@ class SparkActivityTest extends Story {
         JsonNode run = api.runs("out").get(0);
         assertThat(cluster.job(0).request).isEqualTo(Api.JSON.readTree("""
                 {"file": "ROOT/app/main.py", "name": "NAME", "className": "a.B", "proxyUser": "etl", "args": ["05-6", "1.10", "a b; $(c)"],
-                 "jars": ["ROOT/jars/a.jar", "ROOT/jars/b%20c.jar"], "pyFiles": ["ROOT/pyFiles/lib.py"],
-                 "files": ["ROOT/files/x%2Cy.txt"], "archives": ["ROOT/archives/env.zip"],
+                 "jars": ["ROOT/jars/a.jar", "ROOT/jars/b.jar"], "pyFiles": ["ROOT/pyFiles/lib.py"],
+                 "files": ["ROOT/files/x%20y.txt"], "archives": ["ROOT/archives/env.zip"],
                  "queue": "night", "driverMemory": "2g", "driverCores": 2, "executorMemory": "4g", "executorCores": 3, "numExecutors": 4,
-                 "conf": {"spark.yarn.tags": "team,TAG", "spark.Day": "61", "spark.on": "true",
+                 "conf": {"spark.yarn.tags": "team,TAG", "spark.Day": "61", "spark.on": "true", "spark.yarn.maxAppAttempts": "1",
                           "spark.sliced.window.start": "2024-03-01T05:00:00Z", "spark.sliced.window.end": "2024-03-01T06:00:00Z",
                           "spark.sliced.output.out": "STORE/out/2024-03-01/05"}}""".replace("ROOT", "STORE/jobs/2024")
                 .replace("STORE", "file://" + store)
@@ -138,5 +138,27 @@ class SparkActivityTest extends Story {
                 rootPath:'job', entryFilePath:'main.jar', arguments:["$$DateTime.From(Text.Format('2023-02-{0:dd}', SliceStart))"]""")));
         assertThat(states("out")).containsExactly("Failed", "Ready");
         assertThat(slice("out", -1).path("reason").asString()).contains("2023-02-29");
+    }
+
+    @Test
+    void theUserMayAllowYarnMoreAttempts() {
+        run("rootPath:'job', entryFilePath:'main.jar', sparkConfig:{'spark.yarn.maxAppAttempts':3}");
+        assertThat(cluster.job(0).conf("spark.yarn.maxAppAttempts")).isEqualTo("3");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true, archives", "false, spark.archives"})
+    void archivesGoOneWayOnly(boolean onYarn, String afterTheFirstRun) {
+        useCluster("");
+        cluster.script = job -> {
+            job.inYarn = onYarn;
+            job.succeed();
+        };
+        Scratch.write(store.resolve("job/archives/env.zip"), "x");
+        produce(2, "");
+        assertThat(cluster.jobs())
+                .map(job -> (job.request.has("archives") ? "archives" : "")
+                        + (job.conf("spark.archives").isEmpty() ? "" : "spark.archives"))
+                .containsExactly("spark.archives", afterTheFirstRun);
     }
 }

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Livy forgets, reuses ids and is wrong. */
@@ -213,8 +214,11 @@ class TruthTest extends Story {
         assertThat(cluster.count("DELETE .*")).isZero();
     }
 
-    @Test
-    void aJobThatDiedBecauseYarnWasAwaySpendsNoRetry() {
+    @ParameterizedTest
+    @CsvSource({"false, 'Abandoned,Succeeded'", "true, OutcomeUnknown"})
+    void aJobThatDiedBecauseYarnWasAwaySpendsNoRetryIfYarnWouldShowIt(boolean hidden, String statuses) {
+        runAnEarlierJob();
+        cluster.yarnListsNothing = hidden;
         cluster.always("GET /ws/.*", TestServer.Fault.instead(TestServer.Response.page(503, "away")));
         cluster.script = job -> {
             job.inYarn = false;
@@ -225,7 +229,7 @@ class TruthTest extends Story {
         cluster.heal();
         cluster.script = FakeJob::succeed;
         pass(Duration.ofMinutes(4));
-        assertThat(runStatuses("out")).containsExactly("Abandoned", "Succeeded");
+        assertThat(runStatuses("out")).containsExactly(statuses.split(",", -1));
     }
 
     @Test
@@ -247,5 +251,33 @@ class TruthTest extends Story {
         job.succeed();
         pass(Duration.ofSeconds(10));
         assertThat(api.log(api.runs("out").get(0))).contains("first line");
+    }
+
+    @Test
+    void anApplicationThatYarnDoesNotListIsFollowedByItsId() {
+        cluster.yarnListsNothing = true;
+        FakeJob job = running(false, "retry:3");
+        job.livySays = "dead";
+        pass(Duration.ofMinutes(10));
+        job.succeed();
+        poll();
+        assertThat(runStatuses("out")).containsExactly("Succeeded");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aDeleteThatGetsNoAnswerIsNoRestart(boolean dropped) {
+        useCluster("");
+        cluster.knowsNames = false;
+        cluster.script = job -> job.inYarn = false;
+        produce(2, "concurrency:2");
+        cluster.once(
+                "DELETE .*",
+                TestServer.Fault.afterwards(
+                        dropped ? TestServer.Response.DROP : TestServer.Response.page(502, "502.3 - Bad Gateway")));
+        cluster.job(1).succeed();
+        post("runs/" + api.runs("out").get(0).path("activityRunId").asString() + "/cancel");
+        poll();
+        assertThat(runStatuses("out")).containsExactly("Canceled", "Succeeded");
     }
 }

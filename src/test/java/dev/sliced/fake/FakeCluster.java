@@ -4,6 +4,7 @@ import dev.sliced.support.Api;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -41,6 +42,9 @@ public final class FakeCluster extends TestServer {
     public volatile boolean knowsNames = true;
     /** Decides each new job's fate. Without an end, it runs until the test ends it. */
     public volatile Consumer<FakeJob> script = FakeJob::succeed;
+
+    /** As with yarn.webapp.filter-entity-list-by-user, for a caller who may view no application. */
+    public volatile boolean yarnListsNothing;
 
     public volatile String nodeUrl = url();
     public final AtomicLong livyCalls = new AtomicLong();
@@ -101,7 +105,7 @@ public final class FakeCluster extends TestServer {
     @Override
     protected Response handle(Request request) {
         if (request.path().startsWith("/ws/v1/")) {
-            return yarn.handle(request);
+            return yarn.handle(request, yarnListsNothing);
         }
         livyCalls.incrementAndGet();
         if (!request.method().equals("GET") && !request.headers().containsKey("X-Requested-By")) {
@@ -191,22 +195,35 @@ public final class FakeCluster extends TestServer {
         if (path.length == 4 && path[3].equals("state")) {
             return Response.json(200, Map.of("id", held.id(), "state", state(held.job())));
         }
-        return Response.json(
-                200,
-                path.length == 3
-                        ? view(held)
-                        : Map.of("id", held.id(), "from", 0, "total", log(held).size(), "log", log(held)));
+        return Response.json(200, path.length == 3 ? view(held) : logView(held, request));
+    }
+
+    private static Map<String, Object> logView(Held held, Request request) {
+        List<String> log = log(held);
+        int from = Integer.parseInt(request.parameter("from", "0"));
+        int size = Integer.parseInt(request.parameter("size", "100"));
+        return Map.of(
+                "id",
+                held.id(),
+                "from",
+                from,
+                "total",
+                log.size(),
+                "log",
+                log.stream().skip(from).limit(size < 0 ? log.size() : size).toList());
     }
 
     private Map<String, Object> view(Held held) {
         FakeJob job = held.job();
         List<String> log = log(held);
-        Map<String, Object> view = new HashMap<>(Map.of(
-                "id", held.id(), "state", state(job), "log", log.subList(Math.max(0, log.size() - 10), log.size())));
-        view.put("appId", job != null && job.inYarn ? job.appId : null);
+        // In Livy's order, which has the log last.
+        Map<String, Object> view = new LinkedHashMap<>(Map.of("id", held.id()));
         if (knowsNames) {
             view.put("name", held.name());
         }
+        view.put("state", state(job));
+        view.put("appId", job != null && job.inYarn ? job.appId : null);
+        view.put("log", log.subList(Math.max(0, log.size() - 10), log.size()));
         return view;
     }
 

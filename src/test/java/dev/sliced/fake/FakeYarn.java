@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
+import org.apache.commons.lang3.StringUtils;
 
 /** The resource manager's and node manager's REST API, over the fake's ledger. */
 final class FakeYarn {
@@ -25,12 +26,12 @@ final class FakeYarn {
         }
     }
 
-    TestServer.Response handle(TestServer.Request request) {
+    TestServer.Response handle(TestServer.Request request, boolean listsNothing) {
         String[] path = request.path().substring("/ws/v1/".length()).split("/", -1);
         if (path.length == 2) {
             List<Map<String, Object>> found =
                     byTag.getOrDefault(request.parameter("applicationTags", ""), List.of()).stream()
-                            .filter(job -> job.inYarn)
+                            .filter(job -> job.inYarn && !listsNothing)
                             .map(this::view)
                             .toList();
             return TestServer.Response.json(200, Map.of("apps", found.isEmpty() ? Map.of() : Map.of("app", found)));
@@ -40,8 +41,11 @@ final class FakeYarn {
             return TestServer.Response.json(404, Map.of("RemoteException", Map.of("exception", "NotFoundException")));
         }
         if (path[0].equals("node")) {
+            String output = path[4].equals("stdout") ? job.stdout : "";
             return new TestServer.Response(
-                    200, Map.of("Content-Type", "text/plain"), path[4].equals("stdout") ? job.stdout : "");
+                    200,
+                    Map.of("Content-Type", "text/plain"),
+                    StringUtils.right(output, -Integer.parseInt(request.parameter("size", "-" + Integer.MAX_VALUE))));
         }
         if (request.method().equals("PUT")) {
             Object before = view(job).get("state");

@@ -46,6 +46,12 @@ public abstract class TestServer implements AutoCloseable {
         /** The connection is closed with no answer. */
         public static final Response DROP = new Response(0, Map.of(), "");
 
+        /** What a resource manager on standby answers. */
+        public static final Response STANDBY = new Response(
+                307,
+                Map.of("Location", "http://localhost:1/ws/v1/cluster/apps"),
+                "This is standby RM. The redirect url is: /ws/v1/cluster/apps");
+
         public static Response json(int status, Object body) {
             return new Response(status, Map.of("Content-Type", "application/json"), Api.JSON.writeValueAsString(body));
         }

@@ -9,6 +9,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.azure.storage.blob.BlobContainerClient;
 import com.azure.storage.blob.sas.BlobContainerSasPermission;
 import com.azure.storage.blob.sas.BlobServiceSasSignatureValues;
+import dev.sliced.fake.FakeBlobListing;
+import dev.sliced.support.Api;
 import dev.sliced.support.Azurite;
 import dev.sliced.support.Definitions;
 import dev.sliced.support.Story;
@@ -20,7 +22,9 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Jobs and data on Azurite. */
 class BlobIT extends Story {
@@ -29,8 +33,7 @@ class BlobIT extends Story {
     @BeforeAll
     static void upload() {
         container = Azurite.container("lake");
-        Stream.of("job/main.jar", "job/jars/a b.jar", "job/jars/deeper/no.jar")
-                .forEach(name -> Azurite.upload(container, name, "x"));
+        Stream.of("job/main.jar", "job/jars/a.jar").forEach(name -> Azurite.upload(container, name, "x"));
         marker("job/jars/deeper");
     }
 
@@ -40,8 +43,12 @@ class BlobIT extends Story {
     }
 
     private static String sas() {
+        return sas("rwl");
+    }
+
+    private static String sas(String rights) {
         return container.generateSas(new BlobServiceSasSignatureValues(
-                OffsetDateTime.parse("2100-01-01T00:00:00Z"), BlobContainerSasPermission.parse("rwl")));
+                OffsetDateTime.parse("2100-01-01T00:00:00Z"), BlobContainerSasPermission.parse(rights)));
     }
 
     private void runFrom(String storage, String entry) {
@@ -89,7 +96,7 @@ class BlobIT extends Story {
             job.succeed();
         };
         runFrom(storage, "main.jar");
-        assertThat(cluster.job(0).request.path("jars")).hasToString("[\"" + root + "/job/jars/a%20b.jar\"]");
+        assertThat(cluster.job(0).request.path("jars")).hasToString("[\"" + root + "/job/jars/a.jar\"]");
         String log = api.runs("out").get(0).path("logUri").asString();
         assertThat(container
                         .getBlobClient(log.substring(root.length() + 1))
@@ -127,5 +134,55 @@ class BlobIT extends Story {
         put("pipelines/p", pipeline(hour(0), hour(2), activity("raw", "out", "")));
         assertThat(states("raw")).containsExactly("Waiting/ValidationRetry", "Ready");
         assertThat(slice("raw", 0).path("reason").asString()).contains("held no file");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            rwl | 200 | wrote 'lake/job/logs/sliced-test.log'
+            rl  | 200 | cannot write 'lake/job/logs/sliced-test.log'
+            rw  | 502 | cannot list 'lake/job'
+            wl  | 502 | cannot read in 'lake/job'
+            """)
+    void theTestMakesTheCallsThatRunsMake(String rights, int status, String message) {
+        runFrom(service("AzureStorageSas", "sasUri:'" + Azurite.ENDPOINT + "/lake?" + sas(rights) + "'"), "main.jar");
+        Api.Reply reply = api.post("linkedservices/blob/test");
+        assertThat(reply.status()).as(reply.text()).isEqualTo(status);
+        assertThat(reply.text()).contains(message);
+        assertThat(states("out")).containsExactly(status == 200 ? "Ready" : "Waiting/ComputeResources");
+    }
+
+    @Test
+    void aStoreThatNothingUsesYetIsTestedWhereTheUserSays() {
+        put(
+                "linkedservices/blob",
+                service(
+                        "AzureStorage",
+                        "connectionString:'BlobEndpoint=" + Azurite.ENDPOINT + ";SharedAccessSignature=" + sas()
+                                + "'"));
+        assertThat(api.post("linkedservices/blob/test").refused(502)).contains("?path=");
+        api.post("linkedservices/blob/test?path=lake").ok();
+        put("linkedservices/blob", withKey("'"));
+        api.post("linkedservices/blob/test").ok();
+        assertThat(api.post("linkedservices/blob/test?path=none").refused(502)).contains("no container 'none'");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"successFile:'_SUCCESS'", "minimumSizeMB:0"})
+    void anEarlierRunsBlobDoesNotValidateALaterRun(String validation) {
+        Azurite.upload(container, "old/_SUCCESS", "");
+        put("linkedservices/blob", withKey("'"));
+        put(
+                "datasets/out",
+                FakeBlobListing.dataset("lake/old", "validation:{" + validation + "}")
+                        .replace("external:true,", ""));
+        put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", "")));
+        assertThat(states("out")).containsExactly("Failed/Validation");
+
+        cluster.script = job -> {
+            Azurite.upload(container, "old/_SUCCESS", "");
+            job.succeed();
+        };
+        post("rerun");
+        assertThat(states("out")).containsExactly("Ready");
     }
 }

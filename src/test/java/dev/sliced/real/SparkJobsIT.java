@@ -108,4 +108,15 @@ class SparkJobsIT {
                         .asInt())
                 .isEqualTo(before.path("batchId").asInt() + 1);
     }
+
+    @Test
+    void aHugeLineCostsNeitherTheLogNorTheCause() {
+        Api api = run("flood", livy, Errands.errand("floods", FILES));
+        api.awaitStates("out", "Failed");
+        assertThat(api.all("slices").get(0).path("reason").asString())
+                .isEqualTo("java.lang.IllegalStateException: flooded");
+        assertThat(api.log(api.runs("out").get(0)))
+                .contains("firstxxx", "xlast")
+                .hasSizeLessThan(140_000);
+    }
 }

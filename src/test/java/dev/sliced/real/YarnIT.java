@@ -1,5 +1,11 @@
 package dev.sliced.real;
 
+import static dev.sliced.support.Definitions.HOURLY;
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.dataset;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
+import static dev.sliced.support.Definitions.service;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -11,6 +17,7 @@ import dev.sliced.support.RealCluster;
 import dev.sliced.support.Scratch;
 import dev.sliced.support.Service;
 import dev.sliced.support.TestDatabase;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -78,6 +85,10 @@ class YarnIT {
                 .isEqualTo("java.lang.IllegalStateException: no " + signal.getFileName());
         assertThat(api.log(failed)).contains("== YARN diagnostics ==", "== Driver stderr ==", "at Errand.main");
 
+        assertThat(Path.of(signal + ".attempts"))
+                .as("one mark for each start of the driver")
+                .hasContent("x");
+
         Scratch.write(signal, "");
         api.post("rerun").ok();
         api.awaitStates("out", "Ready");
@@ -112,5 +123,45 @@ class YarnIT {
         Scratch.write(signal, "");
         api.awaitStates("out", "Ready");
         assertThat(gateway.count("POST .*")).isEqualTo(1);
+    }
+
+    /** The first run does not know of YARN, and the second does. */
+    @Test
+    void archivesAndOddNamesWorkWithoutAYarnUrl() throws IOException {
+        Files.createDirectories(signal.resolve("my job"));
+        Files.copy(RealCluster.FILES.resolve("job/main.jar"), signal.resolve("my job/main [1].jar"));
+        Scratch.write(signal.resolve("my job/files/a b%.txt"), "from-files");
+        Errands.zip(
+                Scratch.write(signal.resolve("bundle/inner.txt"), "from-archives")
+                        .getParent(),
+                signal.resolve("my job/archives/a b.zip"));
+        api.put("", "").ok();
+        api.put("linkedservices/store", service("OnPremisesFileServer", "host:'" + signal + "'"))
+                .ok();
+        api.put(
+                        "linkedservices/spark",
+                        service("Livy", "url:'" + RealCluster.livy(version).url() + "', linkedServiceName:'store'"))
+                .ok();
+        api.put("datasets/out", dataset("out", HOURLY, "").replace("{H}", "{H} end "))
+                .ok();
+        api.put(
+                        "pipelines/p",
+                        pipeline(
+                                hour(0),
+                                hour(2),
+                                activity(
+                                        "",
+                                        "out",
+                                        "",
+                                        "rootPath:'my job', entryFilePath:'main [1].jar', className:'Errand', arguments:['copies', '-', 'a b%.txt', 'a b.zip/inner.txt']")))
+                .ok();
+
+        // Without YARN's word, Livy 0.5 may call a good job dead. So the jobs are judged by what they wrote.
+        await().atMost(Duration.ofMinutes(4))
+                .until(() -> api.states("out").stream().allMatch(state -> state.matches("Ready|Failed")));
+        assertThat(List.of("00", "01"))
+                .allSatisfy(hour -> assertThat(signal.resolve("out/2024-03-01/" + hour + " end /part-00000"))
+                        .as(() -> api.log(api.runs("out").get(Integer.parseInt(hour))))
+                        .hasContent("from-files\nfrom-archives"));
     }
 }

@@ -8,14 +8,20 @@ import static dev.sliced.support.Definitions.pipeline;
 import static dev.sliced.support.Definitions.service;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sliced.fake.FakeBlobListing;
 import dev.sliced.fake.FakeJob;
 import dev.sliced.support.Api;
 import dev.sliced.support.Scratch;
 import dev.sliced.support.Story;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.attribute.FileTime;
 import java.time.Duration;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ExternalDataTest extends Story {
     private void consume(int from, int until, String policy) {
@@ -108,6 +114,104 @@ class ExternalDataTest extends Story {
         assertThat(states("out")).containsExactly("Ready");
     }
 
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "_temporary/0/_temporary/attempt_1/part-1",
+                "k=1/_temporary/0/part-1",
+                "_started_4711",
+                ".spark-staging-1f/part-1",
+                ".hive-staging_hive_2024/-ext-1/000",
+                "__magic_job-1/tasks/p.pending",
+                "b.csv._COPYING_",
+                ".distcp.tmp.attempt_1_m_0",
+                ".part-0-1.inprogress.5d",
+                "FlumeData.17.tmp",
+                "b.csv.filepart",
+                "b.csv.part",
+                "b.csv.1a2b3c4d.partial",
+                ".b.csv.Xk3fQ9",
+                "b.csv_.gstmp",
+                ".azDownload-0b7e1c52-7a1d-4c4e-8d5f-3f1f2a9b6c7d-b.csv",
+                "part-1-RenamePending.json"
+            })
+    void aFolderThatIsStillBeingWrittenIsWaitedFor(String mark) throws IOException {
+        deliver("raw/2024-03-01/00/part-0", 1);
+        deliver("raw/2024-03-01/00/" + mark, 1);
+        deliver("raw/2024-03-01/01/" + mark, 1);
+        consume(0, 2, "");
+        assertThat(api.all("slices?dataset=raw"))
+                .hasSize(2)
+                .allSatisfy(slice ->
+                        assertThat(slice.path("reason").asString()).contains("still being written", "`" + mark + "`"));
+
+        Files.delete(store.resolve("raw/2024-03-01/00/" + mark));
+        pass(Duration.ofMinutes(1));
+        assertThat(cluster.started()).containsExactly("out@0");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            _started_1 _committed_1 part-0               | *       | Ready
+            _started_1 _committed_1 _started_2 part-0    | *       | Waiting/ValidationRetry
+            _temporary/0/part-1 part-0 _SUCCESS          | *       | Ready
+            part-0 _SUCCESS _temporary/0/part-1          | *       | Waiting/ValidationRetry
+            part-0 .part-0.crc .DS_Store .editor.config  | *       | Ready
+            a.csv b.json.filepart                        | *.csv   | Ready
+            a.csv b.csv.filepart                         | *.csv   | Waiting/ValidationRetry
+            a.part                                       | *.part  | Ready
+            """)
+    void onlyAWriteThatConcernsTheDataHoldsIt(String oldestFirst, String filter, String state) throws IOException {
+        int second = 0;
+        for (String name : oldestFirst.split(" ", -1)) {
+            Files.setLastModifiedTime(
+                    Scratch.write(store.resolve("raw/2024-03-01/00/" + name), "x"),
+                    FileTime.from(hour(0).plusSeconds(second++)));
+        }
+        put(
+                "datasets/raw",
+                dataset("raw", HOURLY, "external:true")
+                        .replace("folderPath:", "fileFilter:'" + filter + "', folderPath:"));
+        hourly("out");
+        put("pipelines/p", pipeline(hour(0), hour(1), activity("raw", "out", "")));
+        assertThat(states("raw")).containsExactly(state);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"OldestFirst, 0", "NewestFirst, 8"})
+    void validationPriorityOrderSaysWhichSlicesAreCheckedFirst(String order, int firstChecked) {
+        put(
+                "datasets/raw",
+                dataset("raw", HOURLY, "external:true, policy:{validation:{validationPriorityOrder:'" + order + "'}}"));
+        hourly("out");
+        api.put("pipelines/p", pipeline(hour(0), hour(24), activity("raw", "out", "")))
+                .ok();
+        service.jobs().settleUntil("CHECK");
+        // One store takes 16 checks at a time.
+        assertThat(Api.column(api.all("slices?dataset=raw&state=InProgress"), "start"))
+                .containsExactlyElementsOf(IntStream.range(firstChecked, firstChecked + 16)
+                        .mapToObj(number -> hour(number).toString())
+                        .toList());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"59, Ready", "61, Failed/TimedOut"})
+    void aCheckThatOutlastsRetryTimeoutIsGivenUp(int seconds, String state) {
+        try (FakeBlobListing blob = new FakeBlobListing("lake/raw/part-0")) {
+            blob.always("GET .*", server -> {
+                clock.set(clock.instant().plusSeconds(seconds));
+                return server.get();
+            });
+            put("linkedservices/blob", blob.linkedService());
+            put(
+                    "datasets/raw",
+                    FakeBlobListing.dataset("lake/raw", "externalData:{retryTimeout:'00:01:00', maximumRetry:1}"));
+            hourly("out");
+            put("pipelines/p", pipeline(hour(0), hour(1), activity("raw", "out", "")));
+            assertThat(states("raw")).containsExactly(state);
+        }
+    }
+
     @Test
     void aStoreThatIsAwayUsesUpNoCheck() {
         put("linkedservices/mount", service("OnPremisesFileServer", "host:'" + store + "/mount'"));
@@ -127,12 +231,13 @@ class ExternalDataTest extends Story {
     @Test
     void producedDataIsValidatedOnceAndBlocksItsDependants() {
         cluster.holdJobs();
-        deliver("a/2024-03-01/01/_SUCCESS", 0);
+
         put("datasets/a", dataset("a", HOURLY, "policy:{validation:{successFile:'_SUCCESS'}}"));
         hourly("b");
         put(
                 "pipelines/p",
                 pipeline(hour(0), hour(2), activity("", "a", "retry:3, concurrency:2"), activity("a", "b", "")));
+        deliver("a/2024-03-01/01/_SUCCESS", 0);
         cluster.jobs().forEach(FakeJob::succeed);
         clock.set(clock.instant().plusSeconds(1));
 

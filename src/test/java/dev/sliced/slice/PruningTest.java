@@ -5,7 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sliced.support.Story;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.springframework.jdbc.core.JdbcTemplate;
 
 class PruningTest extends Story {
     @Test
@@ -26,5 +29,24 @@ class PruningTest extends Story {
         assertThat(states("out")).containsExactly("Ready", "Failed", "InProgress");
         assertThat(slice("out", 1).path("reason").asString()).isNotEmpty();
         assertThat(cluster.jobs()).hasSize(3);
+    }
+
+    @Test
+    void aBacklogOfOldRunsGoesInSeveralBatches() {
+        produce(1, "");
+        poll();
+        JdbcTemplate jdbc = DATABASE.jdbc();
+        jdbc.execute("""
+                INSERT INTO run SELECT (jsonb_populate_record(r, jsonb_build_object('id', substr(r.id::text, 1, 24) || lpad(to_hex(n), 12, '0')))).*
+                FROM run r, generate_series(1, 4499) n""");
+        jumpTo(clock.instant().plus(Duration.ofDays(91)));
+        List<Long> left = new ArrayList<>();
+        for (int batch = 0; batch < 3; batch++) {
+            left.add(jdbc.queryForObject("SELECT count(*) FROM run", Long.class));
+            pass(Duration.ofMillis(200));
+        }
+        assertThat(left).containsExactly(2500L, 500L, 0L);
+        assertThat(jdbc.queryForObject("SELECT count(*) FROM job_files", Long.class))
+                .isZero();
     }
 }

@@ -60,8 +60,12 @@ public record Stack(Child process, Path folder, int port, Map<String, String> op
     }
 
     public static Stack yarn() {
+        return yarn(Map.of());
+    }
+
+    public static Stack yarn(Map<String, String> options) {
         fetch("yarn");
-        Stack yarn = start("yarn", Scratch.folder("yarn"), Scratch.ports(8), "/ws/v1/cluster/info", Map.of());
+        Stack yarn = start("yarn", Scratch.folder("yarn"), Scratch.ports(8), "/ws/v1/cluster/info", options);
         await().atMost(Duration.ofMinutes(2))
                 .until(() -> yarn.api()
                         .get("/ws/v1/cluster/metrics")

@@ -6,6 +6,7 @@ import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.hours;
 import static dev.sliced.support.Definitions.pipeline;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sliced.fake.FakeCluster;
 import dev.sliced.window.DateTimes;
@@ -103,6 +104,32 @@ public abstract class Story {
     protected void produce(int hours, String policy) {
         hourly("out");
         put("pipelines/p", pipeline(hour(0), hour(hours), activity("", "out", policy)));
+    }
+
+    /** Runs one job of another pipeline to its end, after which YARN is known to list what Sliced submits. */
+    protected void runAnEarlierJob() {
+        hourly("earlier");
+        put("pipelines/earlier", pipeline(hour(0), hour(1), activity("", "earlier", "")));
+        poll();
+        assertThat(states("earlier")).containsExactly("Ready");
+    }
+
+    /** The value of a gauge of this factory, or of one without labels. */
+    protected double gauge(String name) {
+        return api.get("/actuator/prometheus")
+                .ok()
+                .text()
+                .lines()
+                .filter(line -> line.matches(name + "[ {].*"))
+                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
+                .min()
+                .orElseThrow();
+    }
+
+    protected String explanation(String dataset, int hour) {
+        return api.get("datasets/" + dataset + "/slices/explain?format=text&start=" + hour(hour))
+                .ok()
+                .text();
     }
 
     protected void setStatus(String dataset, int from, int until, String state) {

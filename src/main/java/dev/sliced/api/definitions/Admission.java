@@ -7,10 +7,12 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.SecretFiles;
 import dev.sliced.definition.Documents;
 import dev.sliced.definition.Findings;
+import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Refusal;
 import dev.sliced.definition.Secrets;
 import dev.sliced.storage.FileRoots;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 import tools.jackson.databind.JsonNode;
@@ -44,6 +46,24 @@ record Admission(FileRoots roots, SecretFiles secretFiles) {
                         "holds masks, as a reader's export does; export with the role operator");
             }
         }
+        boolean wouldLoseAValue = read.kind() != Kind.LINKED_SERVICE
+                && factory.find(read.kind(), read.name())
+                        .filter(old -> masksAValue(read.properties(), old.properties()))
+                        .isPresent();
+        if (wouldLoseAValue && findings.faults().isEmpty()) {
+            findings.fault(
+                    "properties",
+                    "has a mask in place of a stored value, as a reader's export does; export with the role operator");
+        }
+    }
+
+    private static boolean masksAValue(JsonNode sent, JsonNode stored) {
+        if (sent.isArray()) {
+            return IntStream.range(0, sent.size()).anyMatch(i -> masksAValue(sent.path(i), stored.path(i)));
+        }
+        return sent.isObject()
+                ? sent.propertyStream().anyMatch(entry -> masksAValue(entry.getValue(), stored.path(entry.getKey())))
+                : sent.asString("").equals(Secrets.MASK) && !stored.isMissingNode() && !stored.equals(sent);
     }
 
     /** The secret files and the workload identity are the whole installation's, and a definition says where they are sent. */

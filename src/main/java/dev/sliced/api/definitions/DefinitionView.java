@@ -42,7 +42,7 @@ record DefinitionView(
         } else {
             properties.put("hubName", Words.key(factory.name()) + "_hub");
         }
-        stored.as(Pipeline.class).ifPresent(pipeline -> addRuntime(properties, pipeline, factory.tasks(pipeline.id())));
+        stored.as(Pipeline.class).ifPresent(pipeline -> addRuntime(properties, pipeline, factory));
         return new DefinitionView(
                 stored.name(),
                 Links.path(factory.name(), stored.kind().route(), stored.name()),
@@ -95,7 +95,8 @@ record DefinitionView(
         return properties.path(property).asString("-");
     }
 
-    private static void addRuntime(ObjectNode properties, Stored<Pipeline> pipeline, List<Task> tasks) {
+    private static void addRuntime(ObjectNode properties, Stored<Pipeline> pipeline, Factory factory) {
+        List<Task> tasks = factory.tasks(pipeline.id());
         properties
                 .put("isPaused", pipeline.paused())
                 .put("pipelineMode", Words.of(pipeline.definition().mode()));
@@ -114,7 +115,11 @@ record DefinitionView(
                     .put("start", period.start().toString())
                     .put("end", period.end().toString());
             ((ObjectNode) properties.path("activities").path(i))
-                    .putIfAbsent("scheduler", task.outputs().get(0).masked().path("availability"));
+                    .putIfAbsent(
+                            "scheduler",
+                            Discretion.in(factory)
+                                    .properties(task.outputs().get(0))
+                                    .path("availability"));
         }
     }
 }

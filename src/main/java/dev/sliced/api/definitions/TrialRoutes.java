@@ -2,20 +2,24 @@ package dev.sliced.api.definitions;
 
 import dev.sliced.api.access.Needs;
 import dev.sliced.api.access.Role;
+import dev.sliced.api.web.Parameters;
 import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.Problem;
 import dev.sliced.definition.Refusal;
+import dev.sliced.definition.StorePath;
 import dev.sliced.engine.Trials;
 import dev.sliced.text.Row;
 import dev.sliced.text.Table;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
@@ -37,9 +41,11 @@ record TrialRoutes(Catalog catalog, Trials trials) {
     }
 
     @PostMapping("/linkedservices/{name}/test")
-    TrialView testLinkedService(@PathVariable String factory, @PathVariable String name) {
+    TrialView testLinkedService(
+            @PathVariable String factory, @PathVariable String name, @RequestParam @Nullable String path) {
         Factory current = catalog.read(factory);
-        List<Trials.Trial> tried = trials.of(current, current.get(Kind.LINKED_SERVICE, name));
+        List<Trials.Trial> tried = trials.of(
+                current, current.get(Kind.LINKED_SERVICE, name), Parameters.parse("path", path, StorePath::of));
         List<Problem> failures = tried.stream()
                 .filter(trial -> trial.essential() && !trial.ok())
                 .map(trial -> new Problem(trial.target(), trial.message()))

@@ -8,16 +8,19 @@ import dev.sliced.api.web.Parameters;
 import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
+import dev.sliced.engine.OwnHealth;
 import dev.sliced.slice.Causes;
 import dev.sliced.slice.Diagnosis;
 import dev.sliced.slice.Listing;
 import dev.sliced.slice.Outage;
 import dev.sliced.slice.Outages;
 import dev.sliced.slice.Runs;
+import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
 import dev.sliced.text.Plain;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -27,7 +30,14 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/factories/{factory}")
-record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages outages, Runs runs, Reasons reasons) {
+record ExplainRoutes(
+        Catalog catalog,
+        Listing listing,
+        Causes causes,
+        Outages outages,
+        Runs runs,
+        Reasons reasons,
+        OwnHealth health) {
     private static final int MOST_STEPS_TOLD = 6;
 
     record Explanation(SliceView slice, List<Cause> causes) implements Textual {
@@ -55,14 +65,17 @@ record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages ou
         Factory current = catalog.read(factory);
         Diagnosis slice = listing.one(current, current.dataset(name), Parameters.requiredInstant("start", start));
         List<Outage> down = outages.in(current);
+        Optional<OwnHealth.Trouble> stoppage =
+                health.troubles().stream().filter(OwnHealth.Trouble::stopsWork).findFirst();
         return new Explanation(
                 SliceView.of(reasons.shown(current, List.of(slice)).get(0)),
                 causes.of(current, slice).stream()
-                        .map(chain -> cause(current, chain, down))
+                        .map(chain -> cause(current, chain, down, stoppage))
                         .toList());
     }
 
-    private Cause cause(Factory factory, List<Diagnosis> chain, List<Outage> down) {
+    private Cause cause(
+            Factory factory, List<Diagnosis> chain, List<Outage> down, Optional<OwnHealth.Trouble> stoppage) {
         Diagnosis root = chain.get(chain.size() - 1);
         List<SliceView> views =
                 reasons.shown(factory, chain).stream().map(SliceView::of).toList();
@@ -86,7 +99,16 @@ record ExplainRoutes(Catalog catalog, Listing listing, Causes causes, Outages ou
                     return row.progress().status().ended() ? Curl.get(url) : Curl.stream(url + "?follow=true");
                 })
                 .orElse(null);
+        Optional<OwnHealth.Trouble> inTheWay =
+                stoppage.filter(trouble -> root.slice().state() != State.READY);
         Remedy remedy = Remedy.of(factory, root, down);
+        if (inTheWay.isPresent()) {
+            summary += "; but the " + inTheWay.get().part() + " is in trouble: "
+                    + inTheWay.get().cause();
+            remedy = new Remedy(
+                    "Mend the " + inTheWay.get().part() + " first",
+                    Curl.get(Links.url(factory.name(), "status") + "?format=table"));
+        }
         return new Cause(summary, remedy.advice(), remedy.command(), log, views);
     }
 

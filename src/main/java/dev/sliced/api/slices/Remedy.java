@@ -3,6 +3,7 @@ package dev.sliced.api.slices;
 import dev.sliced.api.web.Curl;
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
@@ -11,6 +12,7 @@ import dev.sliced.slice.Outage;
 import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** What an operator can do about a root cause. */
@@ -28,6 +30,16 @@ record Remedy(String advice, @Nullable String command) {
             return root.stale()
                     ? new Remedy("Run it again on the new input", again)
                     : new Remedy("Nothing is wrong", null);
+        }
+        Optional<Stored<LinkedService>> unavailable = outages.stream()
+                .filter(outage -> outage.holds(root))
+                .flatMap(outage -> factory.find(LinkedService.class, outage.serviceId()).stream())
+                .findFirst();
+        if (unavailable.isPresent()) {
+            String service = unavailable.get().name();
+            return new Remedy(
+                    "Mend " + service + " or its definition, and the slice goes on by itself. To try it",
+                    Curl.post(Links.url(factory.name(), "linkedservices", service, "test")));
         }
         if (root.substate() == Substate.SCHEDULED_TIME || root.slice().state() == State.IN_PROGRESS) {
             return new Remedy("Wait", null);
@@ -59,15 +71,8 @@ record Remedy(String advice, @Nullable String command) {
         if (root.substate() == Substate.RETRY) {
             return new Remedy("Wait, or start afresh now", again);
         }
-        return outages.stream()
-                .filter(outage -> outage.holds(task))
-                .flatMap(outage -> factory.find(LinkedService.class, outage.serviceId()).stream())
-                .findAny()
-                .map(service -> new Remedy(
-                        "Mend " + service.name() + " or its definition, and the slice starts by itself. To try it",
-                        Curl.post(Links.url(factory.name(), "linkedservices", service.name(), "test"))))
-                .orElse(new Remedy(
-                        "Wait, or raise the limit. To see what runs",
-                        Curl.get(Links.url(factory.name(), "slices") + "?state=InProgress&format=table")));
+        return new Remedy(
+                "Wait, or raise the limit. To see what runs",
+                Curl.get(Links.url(factory.name(), "slices") + "?state=InProgress&format=table"));
     }
 }

@@ -3,7 +3,6 @@ package dev.sliced.api.slices;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.api.access.Audit;
-import dev.sliced.api.access.Discretion;
 import dev.sliced.api.access.Needs;
 import dev.sliced.api.access.Role;
 import dev.sliced.api.web.Page;
@@ -31,6 +30,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +44,8 @@ import tools.jackson.databind.node.StringNode;
 
 @RestController
 @RequestMapping("/factories/{factory}")
-record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals, Waits waits, Audit audit) {
+record RunRoutes(
+        Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals, Waits waits, Audit audit, Reasons reasons) {
     private static final Pattern RUN_ID =
             Pattern.compile("(?s)(\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12})(?:_\\d+_\\d+_(.+))?");
 
@@ -133,7 +134,7 @@ record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals,
                 ? Optional.empty()
                 : liveLogs.of(row).map(RunLogs::text);
         return Plain.lines(live.or(() -> runs.log(row.run().id()))
-                .map(log -> Discretion.in(factory).said(log, factory, row.run()))
+                .map(log -> reasons.log(factory, row, log))
                 .orElse(""));
     }
 
@@ -171,10 +172,12 @@ record RunRoutes(Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals,
     private List<RunView> views(Factory factory, List<RunRow> rows, @Nullable Long datasetId) {
         Set<UUID> logged =
                 runs.withLogs(rows.stream().map(row -> row.run().id()).toList());
+        Function<RunRow, @Nullable String> errors = reasons.errors(factory);
         return rows.stream()
                 .map(row -> RunView.of(
                         factory,
                         row,
+                        errors.apply(row),
                         requireNonNullElse(datasetId, row.run().span().datasetId()),
                         logged.contains(row.run().id())))
                 .toList();

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
-import dev.sliced.api.access.Discretion;
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
@@ -93,7 +92,7 @@ record RunView(
                         .collect(joining(" ")));
     }
 
-    static RunView of(Factory factory, RunRow row, long datasetId, boolean hasLogs) {
+    static RunView of(Factory factory, RunRow row, @Nullable String error, long datasetId, boolean hasLogs) {
         Run run = row.run();
         Progress progress = row.progress();
         Optional<Stored<Dataset>> dataset = factory.find(Dataset.class, datasetId);
@@ -103,7 +102,7 @@ record RunView(
         return new RunView(
                 id,
                 Words.of(progress.status()),
-                Discretion.in(factory).said(progress.errorMessage(), factory, run),
+                error,
                 table,
                 run.pipelineName(),
                 run.activityName(),

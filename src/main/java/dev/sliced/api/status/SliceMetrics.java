@@ -7,9 +7,11 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
+import dev.sliced.engine.OwnHealth;
 import dev.sliced.slice.Census;
 import dev.sliced.slice.Outage;
 import dev.sliced.slice.Outages;
+import dev.sliced.slice.Runs;
 import io.prometheus.metrics.model.registry.MultiCollector;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
@@ -20,14 +22,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.springframework.beans.factory.InitializingBean;
 import org.springframework.dao.DataAccessException;
 import org.springframework.stereotype.Component;
 import org.springframework.transaction.TransactionException;
 
-/** Counts slices when Prometheus asks, so that an idle service does no work for it. Every replica gives the same figures. */
+/** Counts slices when Prometheus asks, so that an idle service does no work for it.  */
 @Component
-record SliceMetrics(Catalog catalog, Census census, Outages outages, PrometheusRegistry registry)
+record SliceMetrics(
+        Catalog catalog, Census census, Outages outages, Runs runs, OwnHealth health, PrometheusRegistry registry)
         implements MultiCollector, InitializingBean {
     // A larger factory is reported as a whole, with an empty pipeline label.
     private static final int MOST_PIPELINES_LABELLED = 500;
@@ -39,25 +43,47 @@ record SliceMetrics(Catalog catalog, Census census, Outages outages, PrometheusR
 
     @Override
     public MetricSnapshots collect() {
-        GaugeSnapshot.Builder slices =
-                GaugeSnapshot.builder().name("sliced_slices").help("Due, produced slices");
-        GaugeSnapshot.Builder lag = GaugeSnapshot.builder()
-                .name("sliced_lag_seconds")
-                .help("How long the oldest unfinished slice of an unpaused pipeline has been due");
-        GaugeSnapshot.Builder up =
-                GaugeSnapshot.builder().name("sliced_cluster_up").help("0 during an outage");
+        MetricSnapshots.Builder metrics = MetricSnapshots.builder();
+        List<String> troubled;
         try {
-            catalog.headers()
-                    .forEach(header -> catalog.read(header.id()).ifPresent(factory -> add(factory, slices, lag, up)));
+            Gauges gauges = new Gauges();
+            catalog.headers().forEach(header -> catalog.read(header.id()).ifPresent(factory -> add(factory, gauges)));
+            troubled = health.troubles().stream().map(OwnHealth.Trouble::part).toList();
+            Stream.of(gauges.slices, gauges.lag, gauges.clusterUp, gauges.storeUp, gauges.heldRuns)
+                    .forEach(gauge -> metrics.metricSnapshot(gauge.build()));
         } catch (DataAccessException | TransactionException e) {
             // The other metrics matter most when the database is away.
-            return MetricSnapshots.of();
+            troubled = List.of(OwnHealth.DATABASE);
         }
-        return MetricSnapshots.of(slices.build(), lag.build(), up.build());
+        return metrics.metricSnapshot(gauge("sliced_database_up", "0 while this replica cannot write to the database")
+                        .dataPoint(point(troubled.contains(OwnHealth.DATABASE) ? 0 : 1))
+                        .build())
+                .metricSnapshot(
+                        gauge("sliced_engine_up", "0 while a job of this replica's engine keeps failing or is stuck")
+                                .dataPoint(point(troubled.contains(OwnHealth.ENGINE) ? 0 : 1))
+                                .build())
+                .metricSnapshot(
+                        gauge("sliced_clock_skew_seconds", "How far this machine's clock is ahead of the database's")
+                                .dataPoint(point(Math.round(health.clockSkew().toMillis() / 1000.0)))
+                                .build())
+                .build();
     }
 
-    private void add(
-            Factory factory, GaugeSnapshot.Builder slices, GaugeSnapshot.Builder lag, GaugeSnapshot.Builder up) {
+    private static final class Gauges {
+        final GaugeSnapshot.Builder slices = gauge("sliced_slices", "Due, produced slices");
+        final GaugeSnapshot.Builder lag = gauge(
+                "sliced_lag_seconds", "How long the oldest unfinished slice of an unpaused pipeline has been due");
+        final GaugeSnapshot.Builder clusterUp = gauge("sliced_cluster_up", "0 during an outage of Livy or YARN");
+        final GaugeSnapshot.Builder storeUp =
+                gauge("sliced_store_up", "0 while a store holds an activity or a check back");
+        final GaugeSnapshot.Builder heldRuns = gauge("sliced_runs_held", "Live runs that cannot go on");
+    }
+
+    private static GaugeSnapshot.Builder gauge(String name, String help) {
+        return GaugeSnapshot.builder().name(name).help(help);
+    }
+
+    private void add(Factory factory, Gauges gauges) {
         Map<Long, Census.Tally> tallies = census.count(factory.tasks());
         List<Stored<Pipeline>> pipelines = factory.all(Pipeline.class);
         Map<String, Census.Tally> byLabel = new TreeMap<>();
@@ -70,14 +96,21 @@ record SliceMetrics(Catalog catalog, Census census, Outages outages, PrometheusR
         }
         byLabel.forEach((pipeline, tally) -> {
             StatusView.counts(tally)
-                    .forEach((state, count) -> slices.dataPoint(
+                    .forEach((state, count) -> gauges.slices.dataPoint(
                             point(count, "factory", factory.name(), "pipeline", pipeline, "state", state)));
-            lag.dataPoint(point(tally.lag().toSeconds(), "factory", factory.name(), "pipeline", pipeline));
+            gauges.lag.dataPoint(point(tally.lag().toSeconds(), "factory", factory.name(), "pipeline", pipeline));
         });
         Set<Long> down = outages.in(factory).stream().map(Outage::serviceId).collect(toSet());
-        factory.all(LinkedService.Cluster.class)
-                .forEach(cluster -> up.dataPoint(point(
-                        down.contains(cluster.id()) ? 0 : 1, "factory", factory.name(), "cluster", cluster.name())));
+        Map<Long, Runs.Load> loads = runs.liveByCluster(factory);
+        for (Stored<LinkedService.Cluster> cluster : factory.all(LinkedService.Cluster.class)) {
+            String[] labels = {"factory", factory.name(), "cluster", cluster.name()};
+            Runs.Load load = loads.get(cluster.id());
+            gauges.clusterUp.dataPoint(point(down.contains(cluster.id()) ? 0 : 1, labels));
+            gauges.heldRuns.dataPoint(point(load == null ? 0 : load.held(), labels));
+        }
+        factory.all(LinkedService.Store.class)
+                .forEach(store -> gauges.storeUp.dataPoint(
+                        point(down.contains(store.id()) ? 0 : 1, "factory", factory.name(), "store", store.name())));
     }
 
     private static GaugeSnapshot.GaugeDataPointSnapshot point(long value, String... labels) {

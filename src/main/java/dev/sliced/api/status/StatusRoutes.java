@@ -2,6 +2,7 @@ package dev.sliced.api.status;
 
 import dev.sliced.api.web.Parameters;
 import dev.sliced.api.web.Waits;
+import dev.sliced.home.DatabaseFault;
 import dev.sliced.slice.State;
 import dev.sliced.text.Plain;
 import jakarta.servlet.http.HttpServletResponse;
@@ -9,7 +10,9 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.springframework.dao.DataAccessException;
 import org.springframework.http.ResponseEntity;
+import org.springframework.transaction.TransactionException;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RequestMapping;
@@ -36,15 +39,27 @@ record StatusRoutes(Statuses statuses, Waits waits) {
         }
         boolean byName = pipeline != null && !pipeline.isBlank();
         StatusView[] last = {first};
+        Watch screen = new Watch(first);
         boolean settled =
                 waits.repeat(limit.orElse(Duration.ofDays(1)), Duration.ofMillis(watching ? 500 : 200), () -> {
-                    last[0] = statuses.of(factory, pipeline);
-                    if (watching) {
-                        Waits.send(response, "\r%-79s".formatted(new ProgressBar(first).line(last[0])));
+                    try {
+                        last[0] = statuses.of(factory, pipeline);
+                        if (watching) {
+                            Waits.send(response, screen.frame(last[0]));
+                        }
+                        // Counts are read one after another, so only two equal looks prove that nothing moved in
+                        // between.
+                        return statuses.settled(last[0], byName)
+                                && statuses.of(factory, pipeline).slices().equals(last[0].slices());
+                    } catch (DataAccessException | TransactionException e) {
+                        // A watch has sent its status code already, so it can only say so and go on.
+                        Waits.send(
+                                response,
+                                screen.withoutDatabase(DatabaseFault.of(e)
+                                        .filter(fault -> watching)
+                                        .orElseThrow(() -> e)));
+                        return false;
                     }
-                    // Counts are read one after another, so only two equal looks prove that nothing moved in between.
-                    return statuses.settled(last[0], byName)
-                            && statuses.of(factory, pipeline).slices().equals(last[0].slices());
                 });
         if (watching) {
             Waits.send(response, "\n\n" + Plain.lines(last[0].text()));

@@ -18,6 +18,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +30,7 @@ record StatusView(
         List<PipelineStatus> pipelines,
         List<ServiceStatus> clusters,
         List<ServiceStatus> stores,
+        List<ServiceStatus> system,
         ErrorBody.@Nullable Detail error)
         implements Textual {
     private static final int MOST_PIPELINES_SHOWN = 20;
@@ -71,15 +73,38 @@ record StatusView(
         }
     }
 
-    /** Stores are listed only while they hold an activity back. */
+    /**
+     * Stores, and the parts of Sliced itself under {@code system}, are listed only while they are in trouble. {@code heldRuns}
+     * are live runs that cannot go on, and {@code heldBy} says why of one of them.
+     */
     record ServiceStatus(
             String name,
             boolean healthy,
             @Nullable Long running,
             @Nullable Integer maxConcurrentBatches,
             @Nullable String cause,
-            @Nullable Instant since)
+            @Nullable Instant since,
+            @Nullable Long heldRuns,
+            @Nullable String heldBy)
             implements Row {
+        static ServiceStatus unhealthy(String name, String cause, @Nullable Instant since) {
+            return new ServiceStatus(name, false, null, null, cause, since, null, null);
+        }
+
+        boolean inTrouble() {
+            return !healthy || heldBy != null;
+        }
+
+        String health() {
+            String held = heldRuns + (Objects.equals(heldRuns, 1L) ? " run is held" : " runs are held");
+            if (healthy) {
+                return heldBy == null ? "ok" : held + ": " + heldBy;
+            }
+            return (since == null ? "" : "down since " + Plain.of(since) + ": ")
+                    + cause
+                    + (heldBy == null ? "" : "; " + held);
+        }
+
         @Override
         public Map<String, String> cells() {
             return Row.of(
@@ -88,8 +113,12 @@ record StatusView(
                     "RUNNING",
                     running == null ? null : running + " of " + maxConcurrentBatches,
                     "HEALTH",
-                    since == null ? "ok" : "down since " + Plain.of(since) + ": " + cause);
+                    health());
         }
+    }
+
+    List<ServiceStatus> services() {
+        return Stream.of(system, clusters, stores).flatMap(List::stream).toList();
     }
 
     static Map<String, Long> counts(Census.Tally tally) {
@@ -112,7 +141,14 @@ record StatusView(
 
     StatusView with(String code, String message) {
         return new StatusView(
-                factory, time, slices, pipelines, clusters, stores, new ErrorBody.Detail(code, message, List.of()));
+                factory,
+                time,
+                slices,
+                pipelines,
+                clusters,
+                stores,
+                system,
+                new ErrorBody.Detail(code, message, List.of()));
     }
 
     /** One screen, with the pipelines in trouble first. */
@@ -129,7 +165,7 @@ record StatusView(
                         ? "and " + (pipelines.size() - shown.size()) + " more; ask for one with &pipeline=\n"
                         : "")
                 + "\n"
-                + Table.of(Stream.concat(clusters.stream(), stores.stream()).toList())
+                + Table.of(services())
                 + shown.stream()
                         .flatMap(pipeline -> Stream.ofNullable(pipeline.explainUrl())
                                 .map(url -> "\nWhat holds " + pipeline.name() + " up:\n  "

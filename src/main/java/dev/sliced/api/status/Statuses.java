@@ -11,6 +11,7 @@ import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
+import dev.sliced.engine.OwnHealth;
 import dev.sliced.slice.Causes;
 import dev.sliced.slice.Census;
 import dev.sliced.slice.Listing;
@@ -25,13 +26,21 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /** Takes a factory's status. */
 @Component
 record Statuses(
-        Catalog catalog, Census census, Outages outages, Runs runs, Listing listing, Causes causes, Clock clock) {
+        Catalog catalog,
+        Census census,
+        Outages outages,
+        Runs runs,
+        Listing listing,
+        Causes causes,
+        OwnHealth health,
+        Clock clock) {
     StatusView of(String factoryName, @Nullable String pipelineName) {
         Factory factory = catalog.read(factoryName);
         Instant now = clock.instant();
@@ -43,7 +52,7 @@ record Statuses(
                 .toList());
         Map<Long, Outage> down = outages.in(factory).stream()
                 .collect(toMap(Outage::serviceId, outage -> outage, (first, second) -> first));
-        Map<Long, Long> running = runs.liveByCluster(factory);
+        Map<Long, Runs.Load> loads = runs.liveByCluster(factory);
         return new StatusView(
                 factory.name(),
                 now,
@@ -55,13 +64,17 @@ record Statuses(
                 factory.all(LinkedService.Cluster.class).stream()
                         .map(cluster -> status(
                                 cluster,
-                                running.getOrDefault(cluster.id(), 0L),
-                                cluster.definition().maxConcurrentBatches(),
+                                loads.getOrDefault(cluster.id(), new Runs.Load(cluster.id(), 0, 0, null)),
                                 down.get(cluster.id())))
                         .toList(),
                 factory.all(LinkedService.Store.class).stream()
-                        .filter(store -> down.containsKey(store.id()))
-                        .map(store -> status(store, null, null, down.get(store.id())))
+                        .flatMap(store -> Stream.ofNullable(down.get(store.id()))
+                                .map(outage -> StatusView.ServiceStatus.unhealthy(
+                                        store.name(), outage.cause(), outage.since())))
+                        .toList(),
+                health.troubles().stream()
+                        .map(trouble ->
+                                StatusView.ServiceStatus.unhealthy(trouble.part(), trouble.cause(), trouble.since()))
                         .toList(),
                 null);
     }
@@ -88,14 +101,16 @@ record Statuses(
     }
 
     private static StatusView.ServiceStatus status(
-            Stored<?> service, @Nullable Long running, @Nullable Integer most, @Nullable Outage outage) {
+            Stored<LinkedService.Cluster> cluster, Runs.Load load, @Nullable Outage outage) {
         return new StatusView.ServiceStatus(
-                service.name(),
+                cluster.name(),
                 outage == null,
-                running,
-                most,
+                load.running(),
+                cluster.definition().maxConcurrentBatches(),
                 outage == null ? null : outage.cause(),
-                outage == null ? null : outage.since());
+                outage == null ? null : outage.since(),
+                load.held() == 0 ? null : load.held(),
+                load.heldBy());
     }
 
     /** Whether nothing due is left that could run.  */

@@ -2,10 +2,13 @@ package dev.sliced.api.web;
 
 import dev.sliced.definition.Refusal;
 import dev.sliced.definition.Words;
+import dev.sliced.home.ConnectionRenewal;
+import dev.sliced.home.DatabaseFault;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.util.List;
+import org.apache.commons.lang3.StringUtils;
 import org.apache.tomcat.util.http.InvalidParameterException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,6 +31,12 @@ import org.springframework.web.context.request.async.AsyncRequestNotUsableExcept
 @RestControllerAdvice
 class Errors {
     private static final Logger log = LoggerFactory.getLogger(Errors.class);
+
+    private final ConnectionRenewal connections;
+
+    Errors(ConnectionRenewal connections) {
+        this.connections = connections;
+    }
 
     @ExceptionHandler
     ResponseEntity<ErrorBody> refused(Refusal refusal) {
@@ -62,10 +71,15 @@ class Errors {
         TransactionException.class
     })
     ResponseEntity<ErrorBody> databaseAway(Exception e) {
-        log.warn(
-                "A request failed because the database is unavailable: {}",
-                e.getClass().getSimpleName());
-        return answer(503, ErrorBody.of("DatabaseUnavailable", "The database is unavailable. Try again.", List.of()));
+        connections.after(e);
+        DatabaseFault fault = DatabaseFault.of(e).orElse(DatabaseFault.UNAVAILABLE);
+        log.warn("A request failed because {}: {}", fault.cause(), e.getClass().getSimpleName());
+        return answer(
+                503,
+                ErrorBody.of(
+                        fault == DatabaseFault.READ_ONLY ? "DatabaseReadOnly" : "DatabaseUnavailable",
+                        StringUtils.capitalize(fault.cause()) + ". Try again.",
+                        List.of()));
     }
 
     @ExceptionHandler({AsyncRequestNotUsableException.class, IOException.class})
@@ -88,6 +102,9 @@ class Errors {
                     .headers(known.getHeaders())
                     .contentType(MediaType.APPLICATION_JSON)
                     .body(ErrorBody.of(Words.of(HttpStatus.valueOf(status)), message, List.of()));
+        }
+        if (DatabaseFault.of(e).isPresent()) {
+            return databaseAway(e);
         }
         log.error("{} {} failed", request.getMethod(), request.getRequestURI(), e);
         return answer(500, ErrorBody.of("InternalError", "Sliced failed; its log has the cause.", List.of()));

@@ -1,0 +1,93 @@
+package dev.sliced.definition;
+
+import static java.util.stream.Collectors.toSet;
+
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Masks one run's arguments and Spark properties in text that came from its job or its cluster. */
+public final class ArgumentMask {
+    /** Whoever shortens a job's text puts one of these at the cut, where the rest of a value may be left. */
+    public static final String START_CUT = "[the start is cut]\n";
+
+    public static final String MIDDLE_CUT = " [the middle of this line is cut] ";
+
+    // Anything shorter is no key, and would blank out every "true" and "1" of a log.
+    private static final int SHORTEST = 6;
+    private static final int PIECE_OF_A_KEY = 12;
+    private static final Pattern CUT =
+            Pattern.compile(Pattern.quote(START_CUT) + "|" + Pattern.quote(MIDDLE_CUT) + "|\\.\\.\\.(?=\\)|$)|^|\\z");
+    private static final Pattern TOKEN = Pattern.compile("[\\w+/%-]{20,}");
+    private static final Pattern LOOKS_RANDOM =
+            Pattern.compile("(?<![A-Za-z0-9])(?=[A-Za-z]*+\\d)(?=\\d*+[A-Za-z])[A-Za-z0-9]{10}");
+
+    private final Set<String> values;
+    private final Set<String> piecesOfKeys = new HashSet<>();
+
+    ArgumentMask(Stream<String> given) {
+        values = given.flatMap(value -> Stream.concat(Stream.of(value), Stream.of(value.split("[=;&,\\s]"))))
+                .filter(value -> value.length() >= SHORTEST)
+                .collect(toSet());
+        // A job may print only a part of a key. Other values are not treated so, since parts of them are ordinary
+        // words.
+        values.stream()
+                .flatMap(value -> TOKEN.matcher(value).results().map(MatchResult::group))
+                .filter(token -> LOOKS_RANDOM.matcher(token).find())
+                .forEach(key -> IntStream.rangeClosed(PIECE_OF_A_KEY, key.length())
+                        .forEach(end -> piecesOfKeys.add(key.substring(end - PIECE_OF_A_KEY, end))));
+    }
+
+    public String apply(String text) {
+        return apply(text, List.of());
+    }
+
+    /** {@code ownPhrases} are Sliced's words within the text, which stay whatever the arguments are. */
+    public String apply(String text, List<String> ownPhrases) {
+        BitSet hidden = occurrences(text, values);
+        for (int end = PIECE_OF_A_KEY; end <= text.length() && !piecesOfKeys.isEmpty(); end++) {
+            if (piecesOfKeys.contains(text.substring(end - PIECE_OF_A_KEY, end))) {
+                hidden.set(end - PIECE_OF_A_KEY, end);
+            }
+        }
+        CUT.matcher(text).results().forEach(cut -> values.forEach(value -> hideAround(cut, value, text, hidden)));
+        hidden.andNot(occurrences(text, ownPhrases));
+        hidden.andNot(occurrences(text, List.of(START_CUT, MIDDLE_CUT)));
+
+        StringBuilder shown = new StringBuilder();
+        int copied = 0;
+        for (int from = hidden.nextSetBit(0); from >= 0; from = hidden.nextSetBit(copied)) {
+            shown.append(text, copied, from).append(Secrets.MASK);
+            copied = hidden.nextClearBit(from);
+        }
+        return shown.append(text, copied, text.length()).toString();
+    }
+
+    /** Hides the start of a value just before a cut, and the end of one just after it. */
+    private static void hideAround(MatchResult cut, String value, String text, BitSet hidden) {
+        for (int length = SHORTEST; length < value.length(); length++) {
+            if (text.regionMatches(cut.start() - length, value, 0, length)) {
+                hidden.set(cut.start() - length, cut.start());
+            }
+            if (text.regionMatches(cut.end(), value, value.length() - length, length)) {
+                hidden.set(cut.end(), cut.end() + length);
+            }
+        }
+    }
+
+    private static BitSet occurrences(String text, Collection<String> phrases) {
+        BitSet found = new BitSet();
+        for (String phrase : phrases) {
+            for (int at = text.indexOf(phrase); at >= 0; at = text.indexOf(phrase, at + phrase.length())) {
+                found.set(at, at + phrase.length());
+            }
+        }
+        return found;
+    }
+}

@@ -1,0 +1,126 @@
+package dev.sliced.definition;
+
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import java.util.regex.Pattern;
+
+/**
+ * Turns a path into the text from which Spark opens exactly that path. Each method takes the plain address, as in
+ * {@code file:///data/raw data}, and throws {@link IllegalArgumentException} for one that no text can give to Spark.
+ * {@code NamesIT} holds the rules to real Spark.
+ */
+public final class SparkAddresses {
+    private static final Pattern GLOB = Pattern.compile("[\\\\\\[\\]{}*?]");
+    // Spark joins a job's files with commas, and matches each as a pattern that it cannot be made to take literally.
+    private static final Pattern IN_NO_DEPENDENCY = Pattern.compile("[,:\\\\\\[\\]{*?]");
+    // YARN puts a file's name between double quotes in a shell script.
+    private static final Pattern IN_NO_YARN_NAME = Pattern.compile("[$\"`]");
+    // Spark on YARN reads the name of a jar or of a Python entry file as if it were a URI.
+    private static final Pattern IN_NO_YARN_JAR = Pattern.compile("[$\"`\\p{Z}#<>|^}]|%(?!\\p{XDigit}{2})");
+    private static final Pattern IN_NO_YARN_SCRIPT = Pattern.compile("[$\"`\\p{Z}#<>|^}%]");
+
+    /** The part that a file plays in a job. */
+    public enum Use {
+        ENTRY,
+        JAR,
+        OTHER
+    }
+
+    private SparkAddresses() {}
+
+    /** Hadoop takes an address literally, and decodes no {@code %20}. Writers expand no pattern. */
+    public static String output(String address, boolean isFile) {
+        checkData(address, isFile);
+        refuseIf(address.contains("${"), address, "Hadoop would replace the ${...} in it");
+        refuseIf(isFile && address.endsWith(" "), address, "Spark drops the space at its end");
+        return address.endsWith(" ") ? address + "/" : address;
+    }
+
+    /**
+     * Spark's readers take an address as a glob pattern, and split a list at its commas. So pattern characters are
+     * escaped, and a comma or a last space becomes a class of that one character.
+     */
+    public static String input(String address, boolean isFile) {
+        checkData(address, isFile);
+        String pattern = GLOB.matcher(address)
+                .replaceAll("\\\\$0")
+                .replace(",", "[\\x2c]")
+                .replaceFirst(" $", "[ ]");
+        refuseIf(
+                !pattern.equals(address) && path(address).contains(":"),
+                address,
+                "Hadoop cannot match a path that has a colon as well as one of , [ ] { } * ?");
+        return pattern;
+    }
+
+    /** Only checks, since a job's files go to Livy as URIs. {@code onYarn} is asked only if the answer matters. */
+    public static void checkJobFile(String address, Use use, BooleanSupplier onYarn) {
+        checkStore(address);
+        String name = name(address);
+        boolean isScript = use == Use.ENTRY && name.matches("(?i).*\\.(py|r)");
+        if (use == Use.ENTRY && !isScript) {
+            refuseIf(address.contains(","), address, "Spark cannot take a job file with ',' in its path");
+            return;
+        }
+        IN_NO_DEPENDENCY.matcher(path(address)).results().findFirst().ifPresent(found -> {
+            throw refusal(address, "Spark cannot take a job file with '" + found.group() + "' in its path");
+        });
+        (isScript ? IN_NO_YARN_SCRIPT : use == Use.JAR ? IN_NO_YARN_JAR : IN_NO_YARN_NAME)
+                .matcher(name)
+                .results()
+                .findFirst()
+                .filter(found -> onYarn.getAsBoolean())
+                .ifPresent(found -> {
+                    throw refusal(
+                            address, "Spark on YARN cannot take this file with '" + found.group() + "' in its name");
+                });
+    }
+
+    /** A warning for a dataset's path that some of Spark's readers or writers cannot open. */
+    static Optional<String> warning(StorePath path) {
+        if (path.toString().contains(":")) {
+            return Optional.of(
+                    "'" + path + "' has a colon. Spark cannot open that on wasb or in a file's name, so such runs are"
+                            + " refused; in a folder's name, its DataFrame readers can and textFile cannot");
+        }
+        if (path.toString().contains("${")) {
+            return Optional.of("Hadoop would replace the ${...} in '" + path + "', so a run that writes it is refused");
+        }
+        return path.name().matches("[_.].*")
+                ? Optional.of("Spark's readers take '" + path.name()
+                        + "' for hidden, because of its first character, and may pass over it")
+                : Optional.empty();
+    }
+
+    private static void checkData(String address, boolean isFile) {
+        checkStore(address);
+        refuseIf(isFile && name(address).contains(":"), address, "Hadoop cannot open a file with a colon in its name");
+    }
+
+    private static void checkStore(String address) {
+        refuseIf(address.contains("\uFFFD"), address, "its name is not UTF-8");
+        if (address.startsWith("wasb")) {
+            refuseIf(path(address).contains(":"), address, "Hadoop cannot open a path with a colon on Blob");
+            refuseIf(
+                    (path(address) + "/").contains("./"), address, "on Blob, Hadoop changes a name that ends in a dot");
+        }
+    }
+
+    private static String path(String address) {
+        return address.substring(address.indexOf('/', address.indexOf("://") + 3));
+    }
+
+    private static String name(String address) {
+        return address.substring(address.lastIndexOf('/') + 1);
+    }
+
+    private static void refuseIf(boolean condition, String address, String why) {
+        if (condition) {
+            throw refusal(address, why);
+        }
+    }
+
+    private static IllegalArgumentException refusal(String address, String why) {
+        return new IllegalArgumentException("Spark cannot be given " + address + ": " + why + ". Rename it.");
+    }
+}

@@ -1,0 +1,98 @@
+package dev.sliced.engine;
+
+import dev.sliced.home.ConnectionRenewal;
+import dev.sliced.home.DatabaseFault;
+import dev.sliced.slice.Sql;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** What is wrong with Sliced itself: its database, its engine or a clock. */
+@Component
+public final class OwnHealth {
+    public static final String DATABASE = "database";
+    public static final String ENGINE = "engine";
+    private static final String CLOCK = "clock";
+    private static final Duration FAILING_AFTER = Duration.ofSeconds(5);
+    private static final Duration STUCK_AFTER = Duration.ofSeconds(30);
+
+    private static final String STATE = """
+            SELECT current_setting('transaction_read_only')::boolean AS read_only,
+                   coalesce((SELECT clock_skew_seconds FROM lease WHERE expires_at > now() ORDER BY abs(clock_skew_seconds) DESC LIMIT 1), 0) AS skew_seconds""";
+
+    public record Trouble(
+            String part, String cause, @Nullable Instant since) {
+        /** A wrong clock stops nothing, since Sliced does not go by it. */
+        public boolean stopsWork() {
+            return !part.equals(CLOCK);
+        }
+    }
+
+    private record DatabaseState(boolean readOnly, long skewSeconds) {}
+
+    private final Sql sql;
+    private final Duties duties;
+    private final ConnectionRenewal connections;
+    private final DatabaseClock databaseClock;
+    private final Clock clock;
+
+    OwnHealth(Sql sql, Duties duties, ConnectionRenewal connections, DatabaseClock databaseClock, Clock clock) {
+        this.sql = sql;
+        this.duties = duties;
+        this.connections = connections;
+        this.databaseClock = databaseClock;
+        this.clock = clock;
+    }
+
+    /** Throws if the database cannot be read. */
+    public List<Trouble> troubles() {
+        DatabaseState state = sql.first(DatabaseState.class, STATE).orElseThrow();
+        if (state.readOnly()) {
+            connections.renew();
+        }
+        Optional<Trouble> skew = Optional.of(state.skewSeconds())
+                .filter(seconds -> seconds != 0)
+                .map(seconds -> new Trouble(CLOCK, "a replica's clock is " + ClockWatch.describe(seconds), null));
+        return Stream.of(database(state).or(this::engine), skew)
+                .flatMap(Optional::stream)
+                .toList();
+    }
+
+    /** How far this machine's clock is ahead of the database's. */
+    public Duration clockSkew() {
+        return databaseClock.skew();
+    }
+
+    private Optional<Trouble> database(DatabaseState state) {
+        return duties.failures().stream()
+                .flatMap(failure -> Stream.ofNullable(failure.fault())
+                        .map(fault -> new Trouble(DATABASE, fault.cause(), failure.since())))
+                .findFirst()
+                .or(() -> Optional.of(new Trouble(DATABASE, DatabaseFault.READ_ONLY.cause(), null))
+                        .filter(trouble -> state.readOnly()));
+    }
+
+    /** The failure's own text is left to the log, since it may concern another factory. */
+    private Optional<Trouble> engine() {
+        Instant now = clock.instant();
+        return duties.failures().stream()
+                .filter(failure -> !failure.since().isAfter(now.minus(FAILING_AFTER)))
+                .findFirst()
+                .map(failure -> new Trouble(
+                        ENGINE,
+                        "its " + failure.name() + " job keeps failing; the service's log has the cause",
+                        failure.since()))
+                .or(() -> duties.withoutPassSince(now.minus(STUCK_AFTER)).stream()
+                        .findFirst()
+                        .map(name -> new Trouble(
+                                ENGINE,
+                                "its " + name + " job has not finished a pass for over " + STUCK_AFTER.toSeconds()
+                                        + " s; look for a lock or a slow statement in the database",
+                                null)));
+    }
+}

@@ -1,0 +1,46 @@
+package dev.sliced.home;
+
+import java.sql.SQLException;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.exception.ExceptionUtils;
+import org.springframework.dao.DataAccessResourceFailureException;
+import org.springframework.transaction.CannotCreateTransactionException;
+
+/** A failure that is the database's, and that passes once the database is mended. */
+public enum DatabaseFault {
+    READ_ONLY("the database is read-only, as a hosted one becomes when its disk is full, or after a failover"),
+    DISK_FULL("the database's disk is full"),
+    UNAVAILABLE("the database is unavailable");
+
+    private final String cause;
+
+    DatabaseFault(String cause) {
+        this.cause = cause;
+    }
+
+    public String cause() {
+        return cause;
+    }
+
+    /** Goes by the SQLSTATE, however the failure is wrapped. */
+    public static Optional<DatabaseFault> of(Throwable failure) {
+        return ExceptionUtils.stream(failure)
+                .flatMap(cause -> cause instanceof SQLException sql
+                        ? of(String.valueOf(sql.getSQLState())).stream()
+                        : Stream.empty())
+                .findFirst()
+                .or(() -> Optional.of(UNAVAILABLE)
+                        .filter(fault -> failure instanceof DataAccessResourceFailureException
+                                || failure instanceof CannotCreateTransactionException));
+    }
+
+    private static Optional<DatabaseFault> of(String state) {
+        return switch (state) {
+            case "25006" -> Optional.of(READ_ONLY);
+            case "53100" -> Optional.of(DISK_FULL);
+            // The classes for connections, resources, shutdowns and I/O.
+            default -> Optional.of(UNAVAILABLE).filter(fault -> state.matches("(08|53|57P|58).*"));
+        };
+    }
+}

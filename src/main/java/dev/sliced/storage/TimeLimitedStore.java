@@ -1,0 +1,111 @@
+package dev.sliced.storage;
+
+import dev.sliced.definition.StorePath;
+import java.io.File;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+
+/**
+ * Gives up on a store that stops answering. A call to a mount whose server is gone blocks for ever and cannot be
+ * interrupted, so each call runs on a thread that can be left behind.
+ */
+final class TimeLimitedStore implements Store {
+    private static final ExecutorService THREADS = Executors.newCachedThreadPool(work -> {
+        Thread thread = new Thread(work, "store-call");
+        thread.setDaemon(true);
+        return thread;
+    });
+
+    private final Store store;
+    private final Duration limit;
+    /** The calls that were given up and still block. While there are any, no further thread is risked. */
+    private final AtomicInteger stuck = new AtomicInteger();
+
+    TimeLimitedStore(Store store, Duration limit) {
+        this.store = store;
+        this.limit = limit;
+    }
+
+    @Override
+    public Optional<File> find(StorePath file) {
+        return call(() -> store.find(file), () -> false);
+    }
+
+    /** The limit is on the time from one file to the next, since a long listing is not a hanging one. */
+    @Override
+    public void list(StorePath folder, Predicate<File> more) {
+        AtomicBoolean advanced = new AtomicBoolean();
+        AtomicBoolean wanted = new AtomicBoolean(true);
+        try {
+            call(
+                    () -> {
+                        store.list(folder, file -> {
+                            advanced.set(true);
+                            return wanted.get() && more.test(file);
+                        });
+                        return true;
+                    },
+                    () -> advanced.getAndSet(false));
+        } finally {
+            wanted.set(false);
+        }
+    }
+
+    @Override
+    public void write(StorePath file, byte[] content) {
+        call(
+                () -> {
+                    store.write(file, content);
+                    return true;
+                },
+                () -> false);
+    }
+
+    @Override
+    public String address(StorePath path) {
+        return store.address(path);
+    }
+
+    @Override
+    public String check(StorePath folder) {
+        return call(() -> store.check(folder), () -> false);
+    }
+
+    private <T> T call(Supplier<T> work, BooleanSupplier hasAdvanced) {
+        if (stuck.get() > 0) {
+            throw silence();
+        }
+        CompletableFuture<T> result = CompletableFuture.supplyAsync(work, THREADS);
+        while (true) {
+            try {
+                return result.get(limit.toMillis(), TimeUnit.MILLISECONDS);
+            } catch (TimeoutException e) {
+                if (!hasAdvanced.getAsBoolean()) {
+                    stuck.incrementAndGet();
+                    var unused = result.whenComplete((value, failure) -> stuck.decrementAndGet());
+                    throw silence();
+                }
+            } catch (ExecutionException e) {
+                throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+                throw new StoreOutage("the service is stopping");
+            }
+        }
+    }
+
+    private StoreOutage silence() {
+        return new StoreOutage("the folder gave no answer within " + limit.toSeconds() + " s");
+    }
+}

@@ -1,0 +1,117 @@
+package dev.sliced.storage;
+
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.commons.io.FilenameUtils;
+import org.jspecify.annotations.Nullable;
+
+/** Recognises, among the files of one folder, the marks that writers and uploaders leave while they are at work. */
+final class UnfinishedWrites {
+    /** Folders in which a job gathers its output before it commits. */
+    private static final Pattern STAGING = Pattern.compile("(?:^|/)(?:"
+            + String.join(
+                    "|",
+                    "_temporary", // Hadoop and Spark
+                    "\\.spark-staging-[^/]*", // Spark, when it overwrites partitions
+                    "\\.hive-staging[^/]*|_(?:task_)?tmp\\.[^/]*", // Hive
+                    "__magic[^/]*", // S3A
+                    "\\.?temp-beam[^/]*|beam-temp-[^/]*", // Beam
+                    "\\.~tmp~") // rsync --delay-updates
+            + ")/");
+
+    /** Names under which one file is written before it gets its own, which is in the first group that matched. */
+    private static final Pattern PARTIAL = Pattern.compile(String.join(
+            "|",
+            "(.+)\\._COPYING_", // hadoop fs -put
+            "(.+)-RenamePending\\.json", // Hadoop on Blob
+            "\\.distcp\\.tmp\\.()attempt.*", // DistCp
+            "\\.?(.+)\\.inprogress(?:\\..*)?", // Flink
+            "\\.azDownload-[0-9a-f-]{36}-(.+)", // AzCopy
+            "(.+?)(?:\\.[0-9a-f]{8})?\\.partial", // rclone
+            "(.+)_\\.gstmp", // gsutil
+            "(.+)\\.(?i:tmp|part|filepart|crdownload)", // Flume, WinSCP, SFTP clients and browsers
+            "\\.in\\.(.+)\\.", // ProFTPD
+            "\\.(.+)\\.(?![a-z]+$)[A-Za-z0-9]{6}")); // rsync, whose six characters are random
+
+    /** Databricks opens a write with {@code _started_ID}, and closes it with {@code _committed_ID}. */
+    private static final Pattern TRANSACTION = Pattern.compile("((?:.*/)?)_(started|committed)_(\\d+)");
+
+    private final @Nullable String fileFilter;
+    private final Map<String, Store.File> started = new HashMap<>();
+    private final Set<String> committed = new HashSet<>();
+    private Store.@Nullable File staged;
+    private @Nullable String partial;
+    private Instant succeededAt = Instant.MIN;
+
+    UnfinishedWrites(@Nullable String fileFilter) {
+        this.fileFilter = fileFilter;
+    }
+
+    /** Takes note of a file, and returns whether it is a mark and no data. */
+    boolean see(Store.File file) {
+        String name = file.name().substring(file.name().lastIndexOf('/') + 1);
+        if (STAGING.matcher(file.name()).find()) {
+            staged = staged == null || file.modified().isAfter(staged.modified()) ? file : staged;
+            return true;
+        }
+        if (file.name().equals("_SUCCESS")) {
+            succeededAt = file.modified();
+        }
+        Matcher transaction = TRANSACTION.matcher(file.name());
+        if (transaction.matches()) {
+            String id = transaction.group(1) + transaction.group(3);
+            if (transaction.group(2).equals("started")) {
+                started.put(id, file);
+                return true;
+            }
+            committed.add(id);
+        }
+        Optional<String> finalName = finalName(name);
+        if (finalName.isEmpty() || isAskedFor(name)) {
+            return false;
+        }
+        if (fileFilter == null
+                || finalName.get().isEmpty()
+                || FilenameUtils.wildcardMatch(finalName.get(), fileFilter)) {
+            partial = file.name();
+        }
+        return true;
+    }
+
+    /** A file that shows a write under way. What a job left before the folder's {@code _SUCCESS} was written is only litter. */
+    Optional<String> mark() {
+        return Optional.ofNullable(partial)
+                .or(() -> Stream.concat(
+                                Stream.ofNullable(staged),
+                                started.entrySet().stream()
+                                        .filter(write -> !committed.contains(write.getKey()))
+                                        .map(Map.Entry::getValue))
+                        .filter(file -> !file.modified().isBefore(succeededAt))
+                        .map(Store.File::name)
+                        .findFirst());
+    }
+
+    /** A filter such as {@code *.part} says that the data really has such names. */
+    private boolean isAskedFor(String name) {
+        return fileFilter != null && !fileFilter.endsWith("*") && FilenameUtils.wildcardMatch(name, fileFilter);
+    }
+
+    private static Optional<String> finalName(String name) {
+        Matcher partial = PARTIAL.matcher(name);
+        return partial.matches()
+                ? IntStream.rangeClosed(1, partial.groupCount())
+                        .mapToObj(partial::group)
+                        .filter(Objects::nonNull)
+                        .findFirst()
+                : Optional.empty();
+    }
+}

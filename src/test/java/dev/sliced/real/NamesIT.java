@@ -1,0 +1,149 @@
+package dev.sliced.real;
+
+import static dev.sliced.support.Definitions.HOURLY;
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
+import static dev.sliced.support.Definitions.service;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.azure.core.util.BinaryData;
+import com.azure.storage.blob.BlobContainerClient;
+import dev.sliced.home.FileNames;
+import dev.sliced.support.Api;
+import dev.sliced.support.Azurite;
+import dev.sliced.support.Errands;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Service;
+import dev.sliced.support.Stack;
+import dev.sliced.support.TestDatabase;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+
+/** Real Spark opens every address as it stands, on a folder and on Blob, for names that mean something in a URI or a pattern. */
+class NamesIT {
+    private static final List<String> NAMES =
+            List.of("raw data", "100%20%", "a#b?c", "x,y", "v[1]", "{a}*", "données 日本", "+&;='\"$()@!", "end ");
+    private static final String JOB = "job é %#";
+    private static final String JOB_FILE = "a b%20#é+.txt";
+
+    // The service starts here with no locale, and its file root is relative.
+    private static final Path HOME = Scratch.folder("names").resolve("my service");
+    private static final Path FILES = HOME.resolve("data");
+    private static Stack livy;
+    private static Service service;
+
+    @BeforeAll
+    static void start() {
+        Errands.install(FILES);
+        livy = Stack.livy("0.7.1", "pyspark", FILES, null);
+        Map<String, String> settings = new HashMap<>(TestDatabase.create().environment());
+        settings.putAll(Map.of("SLICED_FILE_ROOTS", "data", "SLICED_POLL_INTERVAL", "300ms", "LC_ALL", "C"));
+        service = Service.launch(HOME, settings).ready();
+    }
+
+    @AfterAll
+    static void stop() {
+        service.close();
+        livy.close();
+    }
+
+    @Test
+    void inAFolder() throws IOException {
+        Function<String, Path> file = path -> FileNames.resolve(FILES, "lake/" + path);
+        Files.createDirectories(file.apply(JOB));
+        Files.copy(FILES.resolve("job/main.jar"), file.apply(JOB + "/main [1].jar"));
+        copyEveryName(
+                "FileShare",
+                service("OnPremisesFileServer", "host:'.'"),
+                (path, text) -> Scratch.write(file.apply(path), text),
+                path -> Scratch.read(file.apply(path)));
+    }
+
+    @Test
+    void onBlob() {
+        BlobContainerClient container = Azurite.container("lake");
+        container
+                .getBlobClient(JOB + "/main [1].jar")
+                .getBlockBlobClient()
+                .upload(BinaryData.fromFile(FILES.resolve("job/main.jar")), true);
+        copyEveryName(
+                "AzureBlob",
+                service("AzureStorage", "connectionString:'" + Azurite.CONNECTION + "'"),
+                (path, text) -> Azurite.upload(container, path, text),
+                path -> container.getBlobClient(path).downloadContent().toString());
+    }
+
+    /** Each name is an input folder, an input file and an output. The paths of {@code write} and {@code read} lie under "lake". */
+    private static void copyEveryName(
+            String type, String store, BiConsumer<String, String> write, UnaryOperator<String> read) {
+        Api api = service.api(type);
+        api.put("", "").ok();
+        api.put("linkedservices/store", store).ok();
+        api.put("linkedservices/spark", service("Livy", "url:'" + livy.url() + "', linkedServiceName:'store'"))
+                .ok();
+        write.accept(JOB + "/files/" + JOB_FILE, "from the job file");
+        // What a pattern would match in place of the names.
+        Stream.of("v1", "a", "x-y").forEach(decoy -> write.accept("in/" + decoy + "/part", "decoy"));
+
+        List<String> expected = new ArrayList<>(List.of("from the job file"));
+        List<String> inputs = new ArrayList<>();
+        List<String> outputs = new ArrayList<>();
+        for (int i = 0; i < NAMES.size(); i++) {
+            String name = NAMES.get(i);
+            write.accept("in/" + name + "/part", "folder " + i);
+            write.accept("single/" + name, "file " + i);
+            api.put("datasets/folder" + i, dataset(type, Map.of("folderPath", "lake/in/" + name), "external:true"))
+                    .ok();
+            api.put(
+                            "datasets/file" + i,
+                            dataset(type, Map.of("folderPath", "lake/single", "fileName", name), "external:true"))
+                    .ok();
+            api.put(
+                            "datasets/out" + i,
+                            dataset(
+                                    type,
+                                    Map.of("folderPath", "lake/out/" + name),
+                                    "policy:{validation:{successFile:'_SUCCESS'}}"))
+                    .ok();
+            inputs.addAll(List.of("folder" + i, "file" + i));
+            outputs.add("out" + i);
+            expected.addAll(List.of("folder " + i, "folder " + i, "file " + i, "file " + i));
+        }
+        api.put(
+                        "pipelines/p",
+                        pipeline(
+                                hour(0),
+                                hour(1),
+                                activity(
+                                        String.join(",", inputs),
+                                        String.join(",", outputs),
+                                        "",
+                                        "rootPath:'lake/%s', entryFilePath:'main [1].jar', className:'Errand', arguments:['copies', '-', '%s']"
+                                                .formatted(JOB, JOB_FILE))))
+                .ok();
+
+        outputs.forEach(output -> api.awaitStates(output, "Ready"));
+        assertThat(NAMES)
+                .allSatisfy(name -> assertThat(
+                                read.apply("out/" + name + "/part-00000").lines())
+                        .containsExactlyInAnyOrderElementsOf(expected));
+    }
+
+    private static String dataset(String type, Map<String, String> location, String more) {
+        return "{properties:{type:'%s', linkedServiceName:'store', availability:{%s}, typeProperties:%s, %s}}"
+                .formatted(type, HOURLY, Api.JSON.writeValueAsString(location), more);
+    }
+}
