@@ -30,9 +30,11 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Real Spark opens every address as it stands, on a folder and on Blob, for names that mean something in a URI or a pattern. */
+@Tag("cluster")
 class NamesIT {
     private static final List<String> NAMES =
             List.of("raw data", "100%20%", "a#b?c", "x,y", "v[1]", "{a}*", "données 日本", "+&;='\"$()@!", "end ");
@@ -48,7 +50,8 @@ class NamesIT {
     @BeforeAll
     static void start() {
         Errands.install(FILES);
-        livy = Stack.livy("0.7.1", "pyspark", FILES, null);
+        // Livy splits its list of allowed folders at spaces.
+        livy = Stack.livy("0.7.1", "pyspark", HOME.getParent(), null);
         Map<String, String> settings = new HashMap<>(TestDatabase.create().environment());
         settings.putAll(Map.of("SLICED_FILE_ROOTS", "data", "SLICED_POLL_INTERVAL", "300ms", "LC_ALL", "C"));
         service = Service.launch(HOME, settings).ready();
