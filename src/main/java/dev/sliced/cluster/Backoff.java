@@ -13,6 +13,7 @@ final class Backoff {
 
     private final Clock clock;
     private int failures;
+    private Instant pausedAt = Instant.EPOCH;
     private Sight<?> pause = Sight.down("", Instant.EPOCH, false);
 
     Backoff(Clock clock) {
@@ -21,7 +22,7 @@ final class Backoff {
 
     /** The outage, while its pause lasts. */
     synchronized <T> Optional<Sight<T>> paused() {
-        return clock.instant().isBefore(pause.until())
+        return isPaused(clock.instant())
                 ? Optional.of(Sight.down(pause.cause(), pause.until(), pause.suggestsRestart()))
                 : Optional.empty();
     }
@@ -30,12 +31,18 @@ final class Backoff {
         Instant now = clock.instant();
         Instant until = pause.until();
         // Calls that were under way together count as one failure.
-        if (!now.isBefore(until)) {
+        if (!isPaused(now)) {
             until = now.plusMillis(Math.min(500L << Math.min(failures++, 10), LONGEST.toMillis()));
         }
         Sight<T> down = Sight.down(cause, Collections.max(List.of(until, now.plus(atLeast))), suggestsRestart);
         pause = down;
+        pausedAt = now;
         return down;
+    }
+
+    /** A clock that is set back ends the pause, and does not prolong it. */
+    private boolean isPaused(Instant now) {
+        return now.isBefore(pause.until()) && !now.isBefore(pausedAt.minus(LONGEST));
     }
 
     synchronized void succeeded() {

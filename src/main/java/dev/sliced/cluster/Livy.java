@@ -150,6 +150,11 @@ public final class Livy {
         return last.value() != null ? last : all;
     }
 
+    /** Reads a log of any size, but only for as long as any other call may take. */
+    public Sight<LogPart> logInTime(String id) {
+        return logLines(id, "from=0&size=-1", JsonSummary.ANY_SIZE, Depth.QUICK);
+    }
+
     /** For a log that Livy cannot send in one answer. It leaves out the lines that cannot be sent alone either. */
     private Sight<LogPart> lastLinesOneByOne(String id) {
         return server.callApart(

@@ -35,8 +35,7 @@ public final class ArgumentMask {
         values = given.flatMap(value -> Stream.concat(Stream.of(value), Stream.of(value.split("[=;&,\\s]"))))
                 .filter(value -> value.length() >= SHORTEST)
                 .collect(toSet());
-        // A job may print only a part of a key. Other values are not treated so, since parts of them are ordinary
-        // words.
+        // A job may print only a part of a key. Parts of other values are ordinary words, and stay.
         values.stream()
                 .flatMap(value -> TOKEN.matcher(value).results().map(MatchResult::group))
                 .filter(token -> LOOKS_RANDOM.matcher(token).find())

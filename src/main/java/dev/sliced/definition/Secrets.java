@@ -90,8 +90,7 @@ public final class Secrets {
             }
             if (before.isMissingNode() || before.toString().contains(MASK)) {
                 findings.warn(target, "holds a mask in place of the secret, and no stored secret can stand in for it");
-            } else if (sameAddress
-                    && (masked(key, before).equals(value) || value.asString("").equals(MASK))) {
+            } else if (sameAddress && masked(key, before).equals(value)) {
                 sent.set(key, before);
             } else {
                 findings.fault(

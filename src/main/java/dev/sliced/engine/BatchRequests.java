@@ -100,9 +100,8 @@ public final class BatchRequests {
         Map<String, Object> request = outline(factory, task, window, run.batchName(), run.tag(), conf);
         BooleanSupplier onYarn = () -> task.cluster().definition().yarnUrl() != null || runs.ranOnYarnBefore(run);
         Map<String, List<String>> folders = files.uris(connections.store(task.store()), onYarn);
-        // Only Spark on YARN reads Livy's archives. Since Spark 3.1 every master reads spark.archives, and YARN refuses
-        // a
-        // file that comes both ways.
+        // Only Spark on YARN reads Livy's archives. Since Spark 3.1 every master reads spark.archives.
+        // YARN refuses a file that comes both ways.
         if (folders.containsKey("archives") && !onYarn.getAsBoolean()) {
             conf.merge("spark.archives", String.join(",", folders.remove("archives")), BatchRequests::after);
         }

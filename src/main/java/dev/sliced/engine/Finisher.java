@@ -89,7 +89,14 @@ record Finisher(
                     verdict.note(),
                     "YARN says SUCCEEDED, but the driver's output shows an exception.");
         }
-        if (status == RunStatus.SUCCEEDED || verdict.error() != null) {
+        // Before 0.7, Livy waits for the application even if spark-submit has crashed. The crash shows that there is
+        // none.
+        boolean submitCrashed = status == RunStatus.OUTCOME_UNKNOWN
+                && batch != null
+                && batch.lookupTimedOut()
+                && look.mayDelete(flight.progress)
+                && RootCause.crash(logs.livy()).isPresent();
+        if (status == RunStatus.SUCCEEDED || (verdict.error() != null && !submitCrashed)) {
             end(flight, status, verdict.error(), logs.text());
             return;
         }
@@ -110,8 +117,8 @@ record Finisher(
     /** A job that could not start because a deployment had just taken one of its files away is not at fault. */
     private void failUnlessRedeployed(Flight flight, RunError error, String logOfTheStart, String text) {
         JobFiles files = flight.jobFiles;
-        List<StorePath> notFetched = files == null ? List.of() : files.notFetchedIn(logOfTheStart);
-        if (files == null || notFetched.isEmpty()) {
+        List<String> complaints = JobFiles.complaintsIn(logOfTheStart);
+        if (files == null || complaints.isEmpty()) {
             end(flight, RunStatus.FAILED_EXECUTION, error, text);
             return;
         }
@@ -120,9 +127,7 @@ record Finisher(
             try {
                 replaced = connections
                         .storeOf(flight.run)
-                        .flatMap(store -> notFetched.stream()
-                                .filter(path -> files.hasChanged(store, path))
-                                .findFirst());
+                        .flatMap(store -> files.replacedBeforeFetching(store, complaints));
             } catch (RuntimeException e) {
                 log.debug("Could not look at the files of the run {}", flight.run.id(), e);
             }

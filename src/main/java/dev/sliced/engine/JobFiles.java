@@ -1,12 +1,12 @@
 package dev.sliced.engine;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Comparator.comparing;
 import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.definition.SparkAddresses;
 import dev.sliced.definition.StorePath;
 import dev.sliced.storage.Store;
+import dev.sliced.storage.UnfinishedWrites;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -18,14 +18,14 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
-import org.springframework.web.util.UriUtils;
+import java.util.stream.Stream;
 
 /** A job's files at one moment, each with its version. The entry file is among them only if it exists. */
 record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> versions) {
     private static final List<String> FOLDERS = List.of("jars", "pyFiles", "files", "archives");
-    // What tools leave behind, an upload that has not finished, and all in a hidden folder.
+    private static final Pattern LITTER_FOLDER = Pattern.compile("\\.[^/]*|__pycache__|__MACOSX|_temporary");
     private static final Pattern LITTER = Pattern.compile(
-            "(.*/)?(\\..*\\.crc|\\.DS_Store|\\.gitkeep|.*\\._COPYING_|.*\\.filepart|(\\.[^/]*|__pycache__|__MACOSX|_temporary)/.*)");
+            "(.*/)?(\\..*\\.crc|\\.DS_Store|\\.gitkeep|.*\\._COPYING_|.*\\.filepart|(" + LITTER_FOLDER + ")/.*)");
     // How Spark, Python and YARN say that they could not fetch a file.
     private static final Pattern NOT_FETCHED =
             Pattern.compile("does not exist|FileNotFoundException|No such file|changed on src filesystem");
@@ -37,7 +37,7 @@ record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> versions
         for (String name : FOLDERS) {
             StorePath folder = root.resolve(name);
             List<Store.File> files = new ArrayList<>();
-            store.list(folder, file -> {
+            store.list(folder, LITTER_FOLDER.asMatchPredicate(), file -> {
                 boolean counts = !LITTER.matcher(file.name()).matches()
                         && !(folder + "/" + file.name()).equals(entry.toString());
                 if (counts) {
@@ -67,8 +67,12 @@ record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> versions
         return versions.containsKey(entry);
     }
 
+    /** The files that are worth waiting for if they vanish. An upload under a temporary name is not. */
     Set<String> paths() {
-        return versions.keySet().stream().map(StorePath::toString).collect(toSet());
+        return versions.keySet().stream()
+                .filter(path -> path.equals(entry) || !UnfinishedWrites.isTemporaryName(path.name()))
+                .map(StorePath::toString)
+                .collect(toSet());
     }
 
     /**
@@ -117,19 +121,19 @@ record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> versions
         return paths.stream().filter(other -> other.startsWith(folder)).count();
     }
 
-    /** The files of which a log says that they could not be fetched. */
-    List<StorePath> notFetchedIn(String log) {
-        List<String> complaints =
-                log.lines().filter(line -> NOT_FETCHED.matcher(line).find()).toList();
-        return versions.keySet().stream()
-                .filter(path -> complaints.stream()
-                        .anyMatch(line -> line.contains("/" + path.name())
-                                || line.contains("/" + UriUtils.encodePath(path.name(), UTF_8))))
-                .toList();
+    /** The lines of a log which say that some file could not be fetched. */
+    static List<String> complaintsIn(String log) {
+        return log.lines().filter(line -> NOT_FETCHED.matcher(line).find()).toList();
     }
 
-    /** Whether the file is gone, or was written again, since this look. */
-    boolean hasChanged(Store store, StorePath path) {
-        return !store.find(path).map(Store.File::version).equals(Optional.ofNullable(versions.get(path)));
+    /** A file that a complaint names by its whole path, and that is gone or was written again since this look. */
+    Optional<StorePath> replacedBeforeFetching(Store store, List<String> complaints) {
+        return versions.keySet().stream()
+                .filter(path -> Stream.of(store.address(path), store.uri(path))
+                        .map(address -> address.replaceFirst("^\\w+://[^/]*", ""))
+                        .anyMatch(named -> complaints.stream().anyMatch(line -> line.contains(named))))
+                .filter(path ->
+                        !store.find(path).map(Store.File::version).equals(Optional.ofNullable(versions.get(path))))
+                .findFirst();
     }
 }

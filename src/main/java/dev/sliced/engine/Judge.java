@@ -157,6 +157,12 @@ final class Judge {
                     RunStatus.ABANDONED,
                     "The job never reached YARN, which was away, so the window is sent again without spending a retry.");
         }
+        if (batch.lookupTimedOut()
+                && yarn.isAbsent()
+                && !facts.yarnShowsOurs()
+                && !facts.progress().killing()) {
+            return unknown(facts, "Livy gave up waiting for the application, and " + MAY_BE_HIDDEN);
+        }
         return facts.progress().killing() ? stopped(facts, null) : end(RunStatus.FAILED_EXECUTION, null);
     }
 

@@ -28,7 +28,7 @@ public final class LiveLogs {
                 return Optional.empty();
             }
             RunLogs logs = new RunLogs(cluster, batch, "", application);
-            logs.deepen(false);
+            logs.readAllOfLivysLog();
             return Optional.of(logs);
         });
     }

@@ -2,6 +2,7 @@ package dev.sliced.engine;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sliced.window.DateTimes;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -75,7 +76,12 @@ final class QuartzJobs implements Jobs, DisposableBean {
     }
 
     /** The work is taken when it starts, so a job that fires just as its trigger is replaced still runs once. */
-    private record Pending(Instant when, AtomicReference<@Nullable Runnable> work) {}
+    private record Pending(Instant when, Duration delay, long armedNanos, AtomicReference<@Nullable Runnable> work) {
+        /** No later than its delay allowed, even if the service's clock was set back. Work that comes early arms itself again. */
+        Instant due(Instant now) {
+            return DateTimes.earlier(when, now.plus(delay).minusNanos(System.nanoTime() - armedNanos));
+        }
+    }
 
     @Configuration(proxyBeanMethods = false)
     static class Threads {
@@ -114,14 +120,20 @@ final class QuartzJobs implements Jobs, DisposableBean {
 
     @Override
     public void at(Instant when, String name, Runnable work) {
+        Instant now = clock.instant();
         String id = name + "-" + counter.incrementAndGet();
         try {
-            (when.isAfter(clock.instant()) ? timed : immediate)
+            (when.isAfter(now) ? timed : immediate)
                     .scheduleJob(
                             JobBuilder.newJob(Call.class)
                                     .withIdentity(id)
-                                    .usingJobData(new JobDataMap(
-                                            Map.of(WORK, new Pending(when, new AtomicReference<>(work)))))
+                                    .usingJobData(new JobDataMap(Map.of(
+                                            WORK,
+                                            new Pending(
+                                                    when,
+                                                    Duration.between(now, when),
+                                                    System.nanoTime(),
+                                                    new AtomicReference<>(work)))))
                                     .build(),
                             trigger(id, when));
         } catch (SchedulerException e) {
@@ -144,7 +156,7 @@ final class QuartzJobs implements Jobs, DisposableBean {
         return Duration.between(clock.instant(), Clock.systemUTC().instant());
     }
 
-    /** Otherwise a machine whose clock is set back by two hours would do nothing for two hours. */
+    /** Otherwise a clock that is set back by two hours would stop all work for two hours. */
     private void rearmIfAClockWasSet() {
         Duration skew = skew();
         if (skew.minus(armedWithSkew).abs().toSeconds() == 0) {
@@ -156,7 +168,7 @@ final class QuartzJobs implements Jobs, DisposableBean {
                 for (JobKey key : scheduler.getJobKeys(GroupMatcher.anyJobGroup())) {
                     JobDetail job = scheduler.getJobDetail(key);
                     if (job != null && job.getJobDataMap().get(WORK) instanceof Pending pending) {
-                        scheduler.scheduleJob(job, Set.of(trigger(key.getName(), pending.when())), true);
+                        scheduler.scheduleJob(job, Set.of(trigger(key.getName(), pending.due(clock.instant()))), true);
                     }
                 }
             }

@@ -55,6 +55,13 @@ public final class RunLogs {
         }
     }
 
+    /** For a caller who is waiting. */
+    void readAllOfLivysLog() {
+        if (batch != null && isPartial(livy)) {
+            livy = better(livy, cluster.livy().logInTime(batch.id()));
+        }
+    }
+
     /** When to ask again, if Livy's log is out of reach for the moment. */
     Optional<Instant> livyDownUntil() {
         return livy.isDown() ? Optional.of(livy.until()) : Optional.empty();

@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sliced.cluster.Application;
 import dev.sliced.cluster.Batch;
 import dev.sliced.cluster.Cluster;
-import dev.sliced.cluster.Depth;
 import dev.sliced.cluster.LogPart;
 import dev.sliced.cluster.Sight;
 import dev.sliced.slice.Outage;
@@ -263,7 +262,7 @@ final class Tracker {
         Batch batch = look.batch().value();
         if (!flight.progress.killing()) {
             String livyLog = Optional.ofNullable(batch)
-                    .map(found -> cluster.livy().log(found.id(), Depth.DEEP).value())
+                    .map(found -> cluster.livy().logInTime(found.id()).value())
                     .map(LogPart::text)
                     .orElse(null);
             flight.livyLog = livyLog;

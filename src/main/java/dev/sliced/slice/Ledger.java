@@ -37,8 +37,8 @@ public final class Ledger {
             UPDATE run r
             SET status = n.status, batch_id = n.batch_id, app_id = n.app_id, submitted_at = n.submitted_at, stop = n.stop,
                 killing = n.killing, livy_was_away = n.livy_was_away, note = n.note, disagreement = n.disagreement,
-                error_message = n.error_message,
-                             error_quote_at = n.error_quote_at, log_uri = n.log_uri, ended_at = n.ended_at
+                error_message = n.error_message, error_quote_at = n.error_quote_at,
+                log_uri = n.log_uri, ended_at = n.ended_at
             FROM news n WHERE r.id = n.id""";
 
     private static final String NOTE = """

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.groupingBy;
 
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -24,6 +25,7 @@ public final class Line {
                 SELECT (SELECT min(factory_id) FROM activity WHERE has_work AND factory_id > busy.id) FROM busy WHERE id IS NOT NULL)
             SELECT id FROM busy WHERE id IS NOT NULL""";
 
+    // Of the outages of a cluster, only Livy's, which has the dataset 0, stops new runs.
     private static final String HEAD = """
             SELECT c.id AS cluster_id, free.slots, a.pipeline_id, a.dataset_id, a.running, a.served,
                    EXISTS (SELECT FROM outage o WHERE o.pipeline_id = a.pipeline_id AND o.dataset_id = a.dataset_id) AS held
@@ -34,6 +36,7 @@ public final class Line {
             CROSS JOIN LATERAL (
                 SELECT * FROM activity
                 WHERE factory_id = :factory AND cluster_id = c.id AND has_work AND store_id <> ALL (:busyStores::bigint[])
+                  AND dataset_id <> ALL (:behindBusyOutputs::bigint[])
                 ORDER BY running, served LIMIT free.slots) a
             WHERE NOT EXISTS (SELECT FROM outage WHERE service_id = c.id AND dataset_id = 0)""";
 
@@ -74,6 +77,7 @@ public final class Line {
         Map<Task.Key, Integer> free = new HashMap<>();
         List<Task.Key> idle = new ArrayList<>();
         boolean crowded = false;
+        Set<Long> busyStores = room.busyStores();
         List<Entry> head = clusters.isEmpty()
                 ? List.of()
                 : sql.list(
@@ -84,7 +88,9 @@ public final class Line {
                         "factory",
                         factory.id(),
                         "busyStores",
-                        room.busyStores());
+                        busyStores,
+                        "behindBusyOutputs",
+                        behindBusyOutputs(factory, busyStores));
         for (List<Entry> entries :
                 head.stream().collect(groupingBy(Entry::clusterId)).values()) {
             List<Shares.Claimant> claimants = new ArrayList<>();
@@ -104,5 +110,17 @@ public final class Line {
             crowded |= entries.size() == slots;
         }
         return new Turns(shares, free, idle, crowded);
+    }
+
+    /** The first outputs of the activities that must look at a busy store before each run. More of their runs would only take slots. */
+    private static List<Long> behindBusyOutputs(Factory factory, Set<Long> busyStores) {
+        return busyStores.isEmpty()
+                ? List.of()
+                : factory.all(Dataset.class).stream()
+                        .filter(dataset -> dataset.definition().validation().demanded()
+                                && busyStores.contains(factory.storeOf(dataset).id()))
+                        .flatMap(dataset -> factory.producers(dataset.id()).stream())
+                        .map(task -> task.key().datasetId())
+                        .toList();
     }
 }

@@ -48,9 +48,11 @@ public final class Runs {
 
     private static final String RAN_ON_YARN = """
             SELECT EXISTS (
-                SELECT FROM (SELECT cluster_url, app_id FROM run
-                             WHERE dataset_id = :dataset AND ended_at IS NOT NULL AND submitted_at IS NOT NULL
-                             ORDER BY window_start DESC LIMIT 50) latest
+                SELECT FROM ((SELECT cluster_url, app_id FROM run ORDER BY id DESC LIMIT 200)
+                             UNION ALL
+                             (SELECT cluster_url, app_id FROM run
+                              WHERE dataset_id = :dataset AND ended_at IS NOT NULL AND submitted_at IS NOT NULL
+                              ORDER BY window_start DESC LIMIT 50)) latest
                 WHERE cluster_url = :url AND starts_with(app_id, 'application_'))""";
 
     // Both searches are bounded: the newest runs of all, and the latest windows of the same activity.
@@ -159,7 +161,7 @@ public final class Runs {
                 .collect(toMap(Last::span, last -> last));
     }
 
-    /** Whether one of the latest runs of this run's activity became a YARN application on the same cluster. */
+    /** Whether one of the latest runs, of all or of this run's activity, became a YARN application on the same cluster. */
     public boolean ranOnYarnBefore(Run run) {
         return sql.first(Boolean.class, RAN_ON_YARN, "dataset", run.span().datasetId(), "url", run.clusterUrl())
                 .orElseThrow();

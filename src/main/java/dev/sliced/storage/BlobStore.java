@@ -60,7 +60,7 @@ final class BlobStore implements Store {
     }
 
     @Override
-    public void list(StorePath folder, Predicate<File> more) {
+    public void list(StorePath folder, Predicate<String> skips, Predicate<File> more) {
         listIfContainerExists(folder, more);
     }
 

@@ -32,9 +32,9 @@ final class FolderStore implements Store {
     }
 
     @Override
-    public void list(StorePath folder, Predicate<File> more) {
+    public void list(StorePath folder, Predicate<String> skips, Predicate<File> more) {
         if (existing(folder).filter(BasicFileAttributes::isDirectory).isPresent()) {
-            walk(named(folder), "", new HashSet<>(), more);
+            walk(named(folder), "", new HashSet<>(), skips, more);
         }
     }
 
@@ -64,10 +64,14 @@ final class FolderStore implements Store {
     }
 
     /** Returns false once the caller has seen enough. Like Spark, it follows links; {@code followed} keeps it from looping. */
-    private boolean walk(Path folder, String prefix, Set<Path> followed, Predicate<File> more) {
+    private boolean walk(
+            Path folder, String prefix, Set<Path> followed, Predicate<String> skips, Predicate<File> more) {
         try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder)) {
             for (Path entry : entries) {
                 String name = prefix + FileNames.name(entry);
+                if (skips.test(FileNames.name(entry)) && Files.isDirectory(entry)) {
+                    continue;
+                }
                 boolean link = Files.isSymbolicLink(entry);
                 BasicFileAttributes found =
                         attributes(link ? roots.inside(entry) : entry).orElse(null);
@@ -79,7 +83,7 @@ final class FolderStore implements Store {
                         && (!link
                                 || (!folder.toRealPath().startsWith(entry.toRealPath())
                                         && followed.add(entry.toRealPath())));
-                if (enter && !walk(entry, name + "/", followed, more)) {
+                if (enter && !walk(entry, name + "/", followed, skips, more)) {
                     return false;
                 }
             }

@@ -97,7 +97,7 @@ public final class Presence {
         if (file != null) {
             store.find(file).ifPresent(contents::add);
         } else {
-            store.list(place.folder(), found -> {
+            store.list(place.folder(), this::skips, found -> {
                 contents.see(found);
                 contents.outOfTime = !inTime.getAsBoolean();
                 return !contents.outOfTime && !contents.seenEnough();
@@ -106,8 +106,15 @@ public final class Presence {
         return contents;
     }
 
+    /** A folder that holds no data matters only for the marks of an unfinished write. */
+    private boolean skips(String folder) {
+        return NOT_DATA.matcher(folder + "/").find()
+                && !(dataset.external() && UnfinishedWrites.isStagingFolder(folder));
+    }
+
     private final class Contents {
-        final UnfinishedWrites writes = new UnfinishedWrites(place.fileFilter());
+        final UnfinishedWrites writes =
+                new UnfinishedWrites(place.fileFilter(), dataset.validation().successFile());
         long files;
         long bytes;
         boolean outOfTime;
@@ -137,7 +144,9 @@ public final class Presence {
         }
 
         boolean seenEnough() {
-            return listed >= MOST_LISTED
+            // Only marks and fingerprints need the whole listing, and produced data with a success file has neither.
+            boolean needsAll = dataset.external() || dataset.validation().successFile() == null;
+            return (!needsAll || listed >= MOST_LISTED)
                     && files > 0
                     && bytes >= dataset.validation().minimumBytes();
         }

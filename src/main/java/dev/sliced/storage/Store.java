@@ -20,7 +20,12 @@ public interface Store {
     Optional<File> find(StorePath file);
 
     /** Shows the files in and below a folder to {@code more} until it returns false. A missing folder has none. */
-    void list(StorePath folder, Predicate<File> more);
+    default void list(StorePath folder, Predicate<File> more) {
+        list(folder, name -> false, more);
+    }
+
+    /** {@code skips} gets a subfolder's name, and says that its files do not matter. A store may list them all the same. */
+    void list(StorePath folder, Predicate<String> skips, Predicate<File> more);
 
     void write(StorePath file, byte[] content);
 

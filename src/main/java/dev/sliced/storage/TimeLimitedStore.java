@@ -44,13 +44,13 @@ final class TimeLimitedStore implements Store {
 
     /** The limit is on the time from one file to the next, since a long listing is not a hanging one. */
     @Override
-    public void list(StorePath folder, Predicate<File> more) {
+    public void list(StorePath folder, Predicate<String> skips, Predicate<File> more) {
         AtomicBoolean advanced = new AtomicBoolean();
         AtomicBoolean wanted = new AtomicBoolean(true);
         try {
             call(
                     () -> {
-                        store.list(folder, file -> {
+                        store.list(folder, skips, file -> {
                             advanced.set(true);
                             return wanted.get() && more.test(file);
                         });

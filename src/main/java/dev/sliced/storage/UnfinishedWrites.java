@@ -1,5 +1,7 @@
 package dev.sliced.storage;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -15,7 +17,7 @@ import org.apache.commons.io.FilenameUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Recognises, among the files of one folder, the marks that writers and uploaders leave while they are at work. */
-final class UnfinishedWrites {
+public final class UnfinishedWrites {
     /** Folders in which a job gathers its output before it commits. */
     private static final Pattern STAGING = Pattern.compile("(?:^|/)(?:"
             + String.join(
@@ -42,17 +44,21 @@ final class UnfinishedWrites {
             "\\.in\\.(.+)\\.", // ProFTPD
             "\\.(.+)\\.(?![a-z]+$)[A-Za-z0-9]{6}")); // rsync, whose six characters are random
 
+    /** Folders such as {@code _delta_log} hold no data, and temporary files stay in them for good. */
+    private static final Pattern IN_METADATA = Pattern.compile("(^|/)[_.][^/=]*/");
+
     /** Databricks opens a write with {@code _started_ID}, and closes it with {@code _committed_ID}. */
     private static final Pattern TRANSACTION = Pattern.compile("((?:.*/)?)_(started|committed)_(\\d+)");
 
     private final @Nullable String fileFilter;
     private final Map<String, Store.File> started = new HashMap<>();
     private final Set<String> committed = new HashSet<>();
-    private Store.@Nullable File staged;
-    private @Nullable String partial;
+    private final String successFile;
+    private Store.@Nullable File newest;
     private Instant succeededAt = Instant.MIN;
 
-    UnfinishedWrites(@Nullable String fileFilter) {
+    UnfinishedWrites(@Nullable String fileFilter, @Nullable String successFile) {
+        this.successFile = requireNonNullElse(successFile, "_SUCCESS");
         this.fileFilter = fileFilter;
     }
 
@@ -60,10 +66,10 @@ final class UnfinishedWrites {
     boolean see(Store.File file) {
         String name = file.name().substring(file.name().lastIndexOf('/') + 1);
         if (STAGING.matcher(file.name()).find()) {
-            staged = staged == null || file.modified().isAfter(staged.modified()) ? file : staged;
+            note(file);
             return true;
         }
-        if (file.name().equals("_SUCCESS")) {
+        if (file.name().equals(successFile)) {
             succeededAt = file.modified();
         }
         Matcher transaction = TRANSACTION.matcher(file.name());
@@ -76,28 +82,42 @@ final class UnfinishedWrites {
             committed.add(id);
         }
         Optional<String> finalName = finalName(name);
-        if (finalName.isEmpty() || isAskedFor(name)) {
+        if (finalName.isEmpty()
+                || isAskedFor(name)
+                || IN_METADATA.matcher(file.name()).find()) {
             return false;
         }
         if (fileFilter == null
                 || finalName.get().isEmpty()
                 || FilenameUtils.wildcardMatch(finalName.get(), fileFilter)) {
-            partial = file.name();
+            note(file);
         }
         return true;
     }
 
-    /** A file that shows a write under way. What a job left before the folder's {@code _SUCCESS} was written is only litter. */
+    /** A file that shows a write under way. What was left before the success file was written is only litter. */
     Optional<String> mark() {
-        return Optional.ofNullable(partial)
-                .or(() -> Stream.concat(
-                                Stream.ofNullable(staged),
-                                started.entrySet().stream()
-                                        .filter(write -> !committed.contains(write.getKey()))
-                                        .map(Map.Entry::getValue))
-                        .filter(file -> !file.modified().isBefore(succeededAt))
-                        .map(Store.File::name)
-                        .findFirst());
+        return Stream.concat(
+                        Stream.ofNullable(newest),
+                        started.entrySet().stream()
+                                .filter(write -> !committed.contains(write.getKey()))
+                                .map(Map.Entry::getValue))
+                .filter(file -> !file.modified().isBefore(succeededAt))
+                .map(Store.File::name)
+                .findFirst();
+    }
+
+    static boolean isStagingFolder(String name) {
+        return STAGING.matcher(name + "/").matches();
+    }
+
+    /** Whether a file of this name will probably be renamed soon. */
+    public static boolean isTemporaryName(String name) {
+        return finalName(name).isPresent();
+    }
+
+    private void note(Store.File mark) {
+        newest = newest == null || mark.modified().isAfter(newest.modified()) ? mark : newest;
     }
 
     /** A filter such as {@code *.part} says that the data really has such names. */

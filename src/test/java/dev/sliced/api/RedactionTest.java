@@ -202,7 +202,8 @@ class RedactionTest extends Story {
                 .contains("a reader's export");
 
         Api operator = as("operator", null);
-        assertThat(operator.get("linkedservices").text()).doesNotContain("MARKER");
+        api.put("linkedservices/spark", reader.get("linkedservices/spark").text())
+                .refused(400);
         assertThat(api.post("apply", operator.get("export").text()).ok().json().path("changed"))
                 .isEmpty();
     }

@@ -8,6 +8,7 @@ import dev.sliced.fake.TestServer;
 import dev.sliced.support.Story;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -279,5 +280,25 @@ class TruthTest extends Story {
         post("runs/" + api.runs("out").get(0).path("activityRunId").asString() + "/cancel");
         poll();
         assertThat(runStatuses("out")).containsExactly("Canceled", "Succeeded");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            true  |                                                      | OutcomeUnknown
+            true  | Exception in thread "main" java.io.IOException: full | FailedExecution,FailedExecution
+            false |                                                      | FailedExecution,FailedExecution
+            """)
+    void whenLivyGivesUpOnAnApplicationARetryNeedsProofThatThereIsNone(boolean hidden, String output, String statuses) {
+        runAnEarlierJob();
+        cluster.yarnListsNothing = hidden;
+        cluster.script = job -> {
+            job.inYarn = false;
+            job.livySays = "dead";
+            job.livyLog = Objects.toString(output, "")
+                    + "\nNo YARN application is found with tag livy-batch-1 in 120 seconds.";
+        };
+        produce(1, "retry:2");
+        pass(Duration.ofMinutes(8));
+        assertThat(runStatuses("out")).containsExactly(statuses.split(",", -1));
     }
 }

@@ -64,13 +64,14 @@ class VanishingJobFileTest extends Story {
     }
 
     @ParameterizedTest
-    @CsvSource({"true, 'Abandoned,Succeeded'", "false, FailedExecution"})
-    void aFileThatSparkCouldNotFetchSpendsNoRetryIfItWasBeingReplaced(boolean replaced, String statuses) {
+    @CsvSource({"job, true, 'Abandoned,Succeeded'", "job, false, FailedExecution", "data, true, FailedExecution"})
+    void aFileThatSparkCouldNotFetchSpendsNoRetryIfItWasBeingReplaced(
+            String folder, boolean replaced, String statuses) {
         cluster.script = job -> {
             cluster.script = FakeJob::succeed;
             job.inYarn = false;
-            job.livyLog = "Exception in thread \"main\" java.io.FileNotFoundException: File file:" + store
-                    + "/job/main.jar does not exist";
+            job.livyLog = "Exception in thread \"main\" java.io.FileNotFoundException: File file:" + store + "/"
+                    + folder + "/main.jar does not exist";
             job.endIn(Duration.ZERO, false);
             if (replaced) {
                 Scratch.write(store.resolve("job/main.jar"), "the next version");
@@ -79,5 +80,13 @@ class VanishingJobFileTest extends Story {
         produce(1, "");
         poll();
         assertThat(runStatuses("out")).containsExactly(statuses.split(",", -1));
+    }
+
+    @Test
+    void anUploadThatGetsItsFinalNameHasNotVanished() throws IOException {
+        Scratch.write(store.resolve("job/jars/.lib-1.jar.Xk3fQ9"), "j");
+        remove("job/jars/.lib-1.jar.Xk3fQ9");
+        poll();
+        assertThat(states("out")).containsOnly("Ready");
     }
 }

@@ -17,8 +17,10 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 /** The machine's clock is two hours ahead of the database's, which the test sets back by shadowing the function that reads it. */
@@ -70,6 +72,16 @@ class ClockSkewIT {
             await().atMost(Duration.ofMinutes(1))
                     .until(() -> api.states("out").equals(List.of("Ready", "Ready"))
                             && api.get("status").json().path("system").isEmpty());
+
+            // The service's clock now goes back with the database's, and its timers must not sleep for two hours.
+            setDatabaseBack("2 hours");
+            await().atMost(Duration.ofMinutes(1))
+                    .until(() -> !api.get("status").json().path("system").isEmpty());
+            Set<String> renewals = new HashSet<>();
+            await().atMost(Duration.ofMinutes(1)).until(() -> {
+                renewals.add(database.jdbc().queryForObject("SELECT max(expires_at)::text FROM lease", String.class));
+                return renewals.size() > 2;
+            });
         }
     }
 }

@@ -122,8 +122,9 @@ class StallsIT {
                             FakeBlobListing.dataset("lake/checked", "validation:{successFile:'done'}")
                                     .replace("external:true,", ""))
                     .ok();
-            api.put("pipelines/writer", pipeline(hour(0), hour(20), activity("", "checked", "concurrency:20")))
+            api.put("pipelines/writer", pipeline(hour(0), hour(200), activity("", "checked", "concurrency:200")))
                     .ok();
+            // The writer could fill all 100 slots of the cluster.
             // Its checks and its looks before a run each take 16 calls at a time.
             await().atMost(Duration.ofMinutes(1)).until(() -> blob.count(".*") >= 32);
 

@@ -1,6 +1,8 @@
 package dev.sliced.storage;
 
+import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static dev.sliced.support.Definitions.service;
@@ -39,6 +41,17 @@ class FileRootsTest extends Story {
         produce(1, "");
         assertThat(slice("out", 0).path("reason").asString()).contains("SLICED_FILE_ROOTS");
         assertThat(cluster.jobs()).isEmpty();
+    }
+
+    @Test
+    void aFolderThatIsPassedOverIsNotEntered() throws IOException {
+        for (String folder : List.of("job/pyFiles/.venv", "out/2024-03-01/00/_temporary")) {
+            Files.createSymbolicLink(
+                    Files.createDirectories(store.resolve(folder)).resolve("python"), outside.resolve("main.jar"));
+        }
+        put("datasets/out", dataset("out", HOURLY, "policy:{validation:{minimumSizeMB:0}}"));
+        put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", "")));
+        assertThat(runStatuses("out")).containsExactly("Succeeded");
     }
 
     @Test

@@ -27,7 +27,7 @@ class TimeLimitedStoreTest {
         }
 
         @Override
-        public void list(StorePath folder, Predicate<File> more) {
+        public void list(StorePath folder, Predicate<String> skips, Predicate<File> more) {
             back.join();
         }
 

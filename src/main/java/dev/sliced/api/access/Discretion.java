@@ -13,21 +13,13 @@ import tools.jackson.databind.node.StringNode;
 
 /**
  * Keeps values that may be keys from those who may only read: a job's {@code arguments} and {@code sparkConfig}, and all
- * that lies under a property which Sliced does not know. A linked service's unknown properties need an admin, since a
- * misspelt password is still a password.
- */
-public record Discretion(boolean hides, boolean isAdmin) {
+ * that lies under a property which Sliced does not know, such as a misspelt password. */
+public record Discretion(boolean hides) {
     public static Discretion in(Factory factory) {
-        Caller caller = Caller.current();
-        return new Discretion(!caller.is(Role.OPERATOR, factory.name()), caller.is(Role.ADMIN, factory.name()));
+        return new Discretion(!Caller.current().is(Role.OPERATOR, factory.name()));
     }
 
     public ObjectNode properties(Stored<?> stored) {
-        if (stored.kind() == Kind.LINKED_SERVICE) {
-            return isAdmin
-                    ? stored.masked()
-                    : Secrets.masked(Documents.withUnknownMasked(stored.kind(), stored.properties()));
-        }
         if (!hides) {
             return stored.masked();
         }
@@ -39,6 +31,6 @@ public record Discretion(boolean hides, boolean isAdmin) {
             }
             activity.at("/typeProperties/sparkConfig").properties().forEach(entry -> entry.setValue(mask));
         }
-        return properties;
+        return stored.kind() == Kind.LINKED_SERVICE ? Secrets.masked(properties) : properties;
     }
 }

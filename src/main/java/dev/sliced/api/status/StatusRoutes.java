@@ -47,8 +47,7 @@ record StatusRoutes(Statuses statuses, Waits waits) {
                         if (watching) {
                             Waits.send(response, screen.frame(last[0]));
                         }
-                        // Counts are read one after another, so only two equal looks prove that nothing moved in
-                        // between.
+                        // Counts are read one by one, so only two equal looks prove that nothing moved.
                         return statuses.settled(last[0], byName)
                                 && statuses.of(factory, pipeline).slices().equals(last[0].slices());
                     } catch (DataAccessException | TransactionException e) {
