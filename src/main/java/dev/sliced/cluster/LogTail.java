@@ -5,7 +5,7 @@ import java.io.Writer;
 
 /**
  * Takes a log of any size, and keeps its last lines in bounded memory. An overlong line keeps its start and its end.
- * If the last crash lies before the kept lines, its first lines are kept too.
+ * If the last crash lies before the kept lines, its first lines are kept too, or else the last error that was logged there.
  */
 final class LogTail extends Writer {
     private static final int LINE_END = 2000;
@@ -18,6 +18,7 @@ final class LogTail extends Writer {
     private boolean lineIsCut;
     private boolean startIsCut;
     private String crash = "";
+    private String lastError = "";
 
     LogTail(int longest) {
         this.longest = longest;
@@ -47,8 +48,9 @@ final class LogTail extends Writer {
         if (!startIsCut) {
             return lines.toString();
         }
-        boolean keepCrash = !crash.isEmpty() && RootCause.lastCrashIn(lines, lines.length()) < 0;
-        return ArgumentMask.START_CUT + (keepCrash ? crash + "[lines are cut]\n" : "") + lines;
+        String cause = crash.isEmpty() ? lastError : crash;
+        boolean keepCause = !cause.isEmpty() && RootCause.lastCrashIn(lines, lines.length()) < 0;
+        return ArgumentMask.START_CUT + (keepCause ? cause + "[lines are cut]\n" : "") + lines;
     }
 
     private void extendLine(char[] text, int from, int until) {
@@ -75,6 +77,9 @@ final class LogTail extends Writer {
         if (crashAt >= 0) {
             int from = lines.lastIndexOf("\n", crashAt) + 1;
             crash = lines.substring(from, Math.max(from, lines.lastIndexOf("\n", from + longest / 8) + 1));
+        }
+        if (crash.isEmpty()) {
+            RootCause.lastErrorLine(lines.substring(0, cut)).ifPresent(error -> lastError = error + "\n");
         }
         lines.delete(0, cut);
         startIsCut = true;

@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.Strings;
 
 /** Finds the line of a log that says why a job failed. */
 public final class RootCause {
@@ -60,6 +61,14 @@ public final class RootCause {
                 .findFirst()
                 .map(text::lastIndexOf)
                 .orElse(-1);
+    }
+
+    /** The last whole line that {@link #of} would fall back on. */
+    static Optional<String> lastErrorLine(String log) {
+        return log.lines()
+                .filter(line -> Strings.CS.containsAny(line, "Exception", "Error", "Throwable", "Caused by")
+                        && anyError(line).isPresent())
+                .reduce((earlier, later) -> later);
     }
 
     private static Optional<String> python(List<String> lines, int from) {

@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 public final class Yarn {
     private static final Duration DOUBT_FOR = Duration.ofMinutes(2);
 
+    private static final Duration BETWEEN_REFUSALS = Duration.ofSeconds(15);
+
+    private final boolean expected;
     private final Clock clock;
     private final Duration callTimeout;
     private final AtomicReference<@Nullable Instant> firstRefusal = new AtomicReference<>();
@@ -28,13 +31,25 @@ public final class Yarn {
 
     Yarn(LinkedService.Cluster service, Cluster.Wiring wiring) {
         this.url = service.yarnUrl();
+        this.expected = url != null && service.host() == LinkedService.Host.LIVY;
         this.clock = wiring.clock();
         this.callTimeout = wiring.callTimeout();
         this.server = new Server("YARN", service, wiring);
     }
 
-    public boolean configured() {
-        return url != null;
+    /** Whether the user named it. HDInsight's address is only presumed, and may well not be served. */
+    public boolean isExpected() {
+        return expected;
+    }
+
+    /** A refusal by a YARN that the user named stays an outage, even once runs have stopped waiting for it. */
+    public <T> Sight<T> asOutage(Sight<T> sight) {
+        return expected && sight.isBlind() && refuses()
+                ? Sight.down(
+                        sight.cause() + "; meanwhile Livy's word is final",
+                        clock.instant().plus(BETWEEN_REFUSALS),
+                        false)
+                : sight;
     }
 
     /** Whether it has refused us, and never answered. */

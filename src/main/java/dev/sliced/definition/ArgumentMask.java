@@ -22,8 +22,11 @@ public final class ArgumentMask {
     // Anything shorter is no key, and would blank out every "true" and "1" of a log.
     private static final int SHORTEST = 6;
     private static final int PIECE_OF_A_KEY = 12;
-    private static final Pattern CUT =
-            Pattern.compile(Pattern.quote(START_CUT) + "|" + Pattern.quote(MIDDLE_CUT) + "|\\.\\.\\.(?=\\)|$)|^|\\z");
+    private static final Pattern CUT = Pattern.compile(
+            Pattern.quote(START_CUT) + "|" + Pattern.quote(MIDDLE_CUT) + "|\\.\\.\\.(?=\\)|$)|(?<=\\n)\\.\\.\\.|^|\\z");
+    private static final Pattern BETWEEN_SETTINGS = Pattern.compile("[=;&,\\s]");
+    // What stands around a password in a URL, in JSON, or in user:password.
+    private static final Pattern WITHIN_A_SETTING = Pattern.compile("[:@?|\"'(){}\\[\\]]");
     private static final Pattern TOKEN = Pattern.compile("[\\w+/%-]{20,}");
     private static final Pattern LOOKS_RANDOM =
             Pattern.compile("(?<![A-Za-z0-9])(?=[A-Za-z]*+\\d)(?=\\d*+[A-Za-z])[A-Za-z0-9]{10}");
@@ -32,7 +35,8 @@ public final class ArgumentMask {
     private final Set<String> piecesOfKeys = new HashSet<>();
 
     ArgumentMask(Stream<String> given) {
-        values = given.flatMap(value -> Stream.concat(Stream.of(value), Stream.of(value.split("[=;&,\\s]"))))
+        values = given.flatMap(value -> Stream.concat(Stream.of(value), BETWEEN_SETTINGS.splitAsStream(value)))
+                .flatMap(part -> Stream.concat(Stream.of(part), WITHIN_A_SETTING.splitAsStream(part)))
                 .filter(value -> value.length() >= SHORTEST)
                 .collect(toSet());
         // A job may print only a part of a key. Parts of other values are ordinary words, and stay.

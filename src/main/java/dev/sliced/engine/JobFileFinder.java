@@ -81,8 +81,9 @@ final class JobFileFinder {
         known.flatMap(before -> files.vanishedFrom(before.paths())).ifPresent(path -> {
             Instant until = history.miss(job, now).plus(LONGEST_WAIT);
             if (now.isBefore(until)) {
-                throw new StoreOutage("the job file " + store.address(StorePath.of(path))
-                        + " has vanished, and is waited for until " + Plain.of(until));
+                throw new StoreOutage(
+                        "the job file " + store.address(StorePath.of(path)) + " has vanished, and is waited for until "
+                                + Plain.of(until) + (files.hasEntry() ? "; then runs go on without it" : ""));
             }
         });
         if (!files.hasEntry()) {

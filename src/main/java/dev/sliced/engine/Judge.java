@@ -42,6 +42,7 @@ final class Judge {
             boolean livyRemembers,
             boolean yarnRemembers,
             boolean yarnShowsOurs,
+            boolean yarnRefuses,
             boolean slowToStart,
             boolean diedInAnOutage) {}
 
@@ -163,7 +164,15 @@ final class Judge {
                 && !facts.progress().killing()) {
             return unknown(facts, "Livy gave up waiting for the application, and " + MAY_BE_HIDDEN);
         }
-        return facts.progress().killing() ? stopped(facts, null) : end(RunStatus.FAILED_EXECUTION, null);
+        if (facts.progress().killing()) {
+            return stopped(facts, null);
+        }
+        return new Verdict(
+                Action.END,
+                RunStatus.FAILED_EXECUTION,
+                yarn.isBlind() && facts.yarnRefuses() ? "This is Livy's word alone: " + yarn.cause() : null,
+                null,
+                null);
     }
 
     private static Verdict withoutTrace(Facts facts, Look look) {
@@ -217,7 +226,7 @@ final class Judge {
         Progress progress = facts.progress();
         return end(
                 RunStatus.OUTCOME_UNKNOWN,
-                why + ". The job may have run. Check the window's output, and the cluster for "
+                why + ". The job may have run, or may still be running. Check the window's output, and the cluster for "
                         + (progress.appId() == null
                                 ? "an application with the tag " + facts.run().tag()
                                 : progress.appId())

@@ -92,6 +92,10 @@ record Look(Sight<Batch> batch, Sight<Application> application, boolean proven) 
                 : seen;
     }
 
+    boolean askedYarn() {
+        return !application.equals(NOT_ASKED);
+    }
+
     /** An id alone is enough only while Livy cannot have restarted. */
     boolean mayDelete(Progress progress) {
         return batch.value() != null && (proven || !progress.livyWasAway());

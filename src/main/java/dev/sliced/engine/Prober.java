@@ -66,7 +66,11 @@ record Prober(
     private void probe(Factory factory, Outage outage) {
         Optional<Sight<?>> down = switch (outage.kind()) {
             case LIVY -> probeCluster(factory, outage, cluster -> cluster.livy().ping());
-            case YARN -> probeCluster(factory, outage, cluster -> cluster.yarn().ping());
+            case YARN ->
+                probeCluster(
+                        factory,
+                        outage,
+                        cluster -> cluster.yarn().asOutage(cluster.yarn().ping()));
             case ACTIVITY ->
                 probeStore(
                         outage,

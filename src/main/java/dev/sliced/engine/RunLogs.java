@@ -77,13 +77,20 @@ public final class RunLogs {
 
     /** Whether the exception may be in a part that could not be read. */
     boolean hasGaps() {
-        return livy.value() == null || isPartial(livy) || (stdout.value() == null && stderr.value() == null);
+        return livy.value() == null
+                || isPartial(livy)
+                || diagnosticsAreCut()
+                || (stdout.value() == null && stderr.value() == null);
     }
 
     /** In cluster mode Livy's log only says that the application failed, so it comes last. */
     Optional<String> rootCause() {
         return RootCause.of(List.of(textOf(stdout), textOf(stderr), diagnostics(), livy()))
-                .or(() -> diagnostics().lines().filter(line -> !line.isBlank()).findFirst());
+                .or(() -> diagnostics()
+                        .lines()
+                        .filter(line -> !line.isBlank())
+                        .findFirst()
+                        .filter(line -> !diagnosticsAreCut()));
     }
 
     public String text() {
@@ -95,6 +102,11 @@ public final class RunLogs {
                 + LogSection.STDERR.with(textOf(stderr))
                 + LogSection.NO_DRIVER_OUTPUT.with(
                         stdout.value() == null && stderr.value() == null ? stdout.cause() : "");
+    }
+
+    /** YARN keeps only the end of long diagnostics, under a line that says so. */
+    private boolean diagnosticsAreCut() {
+        return diagnostics().startsWith("Diagnostic messages truncated");
     }
 
     private boolean causeMayLieDeeper() {

@@ -19,9 +19,7 @@ import dev.sliced.window.DateTimes;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -38,11 +36,8 @@ final class Tracker {
     private static final Duration YARN_MEMORY = Duration.ofHours(6);
 
     private static final Duration SLOW_START = Duration.ofMinutes(5);
-    private static final Duration BETWEEN_REPORTS = Duration.ofSeconds(1);
 
-    private record Reported(long clusterId, Outage.Kind kind) {}
-
-    private final Map<Reported, Instant> reported = new ConcurrentHashMap<>();
+    private final OutageReports outages;
     private final YarnVisibility visibility;
     private final Connections connections;
     private final Flights flights;
@@ -54,6 +49,7 @@ final class Tracker {
     private final Settings settings;
 
     Tracker(
+            OutageReports outages,
             YarnVisibility visibility,
             Connections connections,
             Flights flights,
@@ -63,6 +59,7 @@ final class Tracker {
             Closer closer,
             Clock clock,
             Settings settings) {
+        this.outages = outages;
         this.visibility = visibility;
         this.connections = connections;
         this.flights = flights;
@@ -179,7 +176,7 @@ final class Tracker {
         } else if (verdict.action() == Judge.Action.KILL) {
             kill(flight, cluster, look, requireNonNull(stop));
         } else {
-            Outage outage = outage(flight, cluster, look, now);
+            Outage outage = outages.of(flight, cluster, look, now);
             if (!flight.progress.equals(before) || outage != null) {
                 recorder.record(flight.report(Report.Kind.NEWS, null, outage), () -> {}, () -> flights.remove(flight));
             }
@@ -188,26 +185,6 @@ final class Tracker {
                     DateTimes.later(
                             nextPoll(flight, now, stop == null), look.batch().until()));
         }
-    }
-
-    /**
-     * The outage that this look met, unless another run has just reported it. It is reported again and again, because a
-     * probe may pass where a poll does not.
-     */
-    private @Nullable Outage outage(Flight flight, Cluster cluster, Look look, Instant now) {
-        Sight<Batch> livy = look.batch();
-        Sight<Application> yarn = look.application();
-        // A YARN that has only ever refused us is probably not served here, which matters only if it holds the run.
-        boolean yarnIsDown = yarn.isDown() && (!cluster.yarn().refuses() || flight.progress.note() != null);
-        if (!livy.isDown() && !yarnIsDown) {
-            return null;
-        }
-        Outage outage = livy.isDown()
-                ? Outage.ofLivy(flight.run, livy.cause(), now, livy.until())
-                : Outage.ofYarn(flight.run, yarn.cause(), now, yarn.until());
-        Reported key = new Reported(outage.serviceId(), outage.kind());
-        reported.values().removeIf(until -> !now.isBefore(until));
-        return reported.putIfAbsent(key, now.plus(BETWEEN_REPORTS)) == null ? outage : null;
     }
 
     private boolean searchedOut(Flight flight, Instant now) {
@@ -253,6 +230,7 @@ final class Tracker {
                         && requireNonNullElse(since, now)
                                 .isBefore(run.createdAt().plus(YARN_MEMORY)),
                 yarnShowsOurs,
+                cluster.yarn().refuses(),
                 now.isAfter(run.createdAt().plus(SLOW_START)),
                 flight.diedInAnOutage);
     }

@@ -70,8 +70,7 @@ public final class Trials {
                         "YARN",
                         yarnAnswers,
                         (yarn.isDown() && !cluster.yarn().refuses())
-                                || (cluster.yarn().configured()
-                                        && service.definition().host() == LinkedService.Host.LIVY),
+                                || cluster.yarn().isExpected(),
                         yarnAnswers ? "it answers" : yarn.cause() + "; without YARN, Livy's word is final"));
     }
 }

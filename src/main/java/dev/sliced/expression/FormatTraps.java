@@ -97,6 +97,8 @@ public final class FormatTraps {
                 field -> switch (field) {
                     case "HH24" -> "HH";
                     case "MI" -> "mm";
+                    // Elsewhere it is the day of the year. In .NET, ddd is the name of the weekday.
+                    case "DDD" -> "MM-dd";
                     case "SSS" -> "fff";
                     default -> field.toLowerCase(Locale.ROOT);
                 });

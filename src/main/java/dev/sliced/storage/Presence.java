@@ -16,8 +16,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Decides whether a slice's data is there, is finished, and passes its validation. */
 public final class Presence {
-    // Hadoop's checksums and unfinished writes.
-    private static final Pattern NOT_DATA = Pattern.compile("(^|/)(\\.|_temporary/)|\\._COPYING_$");
+    // Hadoop's checksums, job history and unfinished writes.
+    private static final Pattern NOT_DATA = Pattern.compile("(^|/)(\\.|_temporary/|_logs/)|\\._COPYING_$");
+    private static final Pattern MARKER = Pattern.compile("(^|/)_[^/]*$");
     /** Once there is enough data, a listing stops after this many files. */
     private static final int MOST_LISTED = 100_000;
 
@@ -119,7 +120,8 @@ public final class Presence {
         long bytes;
         boolean outOfTime;
         private long listed;
-        private long hash;
+        private final Fingerprint ofData = new Fingerprint();
+        private final Fingerprint ofMarkers = new Fingerprint();
 
         void see(Store.File file) {
             listed++;
@@ -138,9 +140,7 @@ public final class Presence {
         void add(Store.File file) {
             files++;
             bytes += file.size();
-            // A sum, because a folder lists its files in no fixed order.
-            hash += ByteBuffer.wrap(DigestUtils.sha256(file.name() + "\n" + file.version()))
-                    .getLong();
+            (MARKER.matcher(file.name()).find() ? ofMarkers : ofData).add(file);
         }
 
         boolean seenEnough() {
@@ -151,10 +151,27 @@ public final class Presence {
                     && bytes >= dataset.validation().minimumBytes();
         }
 
+        /** A new {@code _SUCCESS} beside old data is no new data. It counts only if the folder holds nothing else. */
         Optional<String> fingerprint() {
             return files == 0 || seenEnough()
                     ? Optional.empty()
-                    : Optional.of(files + " files " + Long.toHexString(hash));
+                    : Optional.of((ofData.files > 0 ? ofData : ofMarkers).text());
+        }
+    }
+
+    private static final class Fingerprint {
+        long files;
+        private long hash;
+
+        void add(Store.File file) {
+            files++;
+            // A sum, because a folder lists its files in no fixed order.
+            hash += ByteBuffer.wrap(DigestUtils.sha256(file.name() + "\n" + file.version()))
+                    .getLong();
+        }
+
+        String text() {
+            return files + " files " + Long.toHexString(hash);
         }
     }
 }

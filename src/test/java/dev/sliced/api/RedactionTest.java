@@ -90,6 +90,15 @@ class RedactionTest extends Story {
         });
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"mysql://bob:%s@db/x", "{\"pw\":\"%s\"}", "bob:%s", "password=\\'%s\\'"})
+    void aPasswordWithinAnArgumentIsMasked(String argument) {
+        cluster.script = job -> failWith(job, "bad value Summer2024! given");
+        deploy(argument.formatted("Summer2024!"), "");
+        assertThat(allThatTellsOfTheFailure())
+                .allSatisfy(text -> assertThat(text).contains("bad value ********** given"));
+    }
+
     @Test
     void aPartOfAKeyThatTheJobPrintsIsMasked() {
         cluster.script = job -> failWith(job, "bad key " + KEY.substring(3, 30) + " given");

@@ -75,6 +75,21 @@ class TroubleTest extends Story {
     }
 
     @Test
+    void aYarnThatRefusesUsStaysInSightOnceRunsGoOnWithoutIt() {
+        cluster.always(".* /ws/.*", TestServer.Fault.instead(TestServer.Response.page(401, "Unauthorized")));
+        cluster.script = FakeJob::fail;
+        produce(1, "");
+        pass(Duration.ofMinutes(10));
+        assertThat(api.runs("out").get(0).path("note").asString())
+                .startsWith("This is Livy's word alone: YARN answered 401");
+        assertThat(api.get("status").at("/clusters/0/cause")).contains("401", "Livy's word is final");
+        assertThat(gauge("sliced_cluster_up")).isZero();
+        cluster.heal();
+        pass(Duration.ofSeconds(20));
+        assertAllIsWell();
+    }
+
+    @Test
     void aLivyThatIsAwayWhileAJobRuns() {
         cluster.holdJobs();
         produce(1, "");

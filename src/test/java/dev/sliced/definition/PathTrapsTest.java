@@ -47,6 +47,7 @@ class PathTrapsTest {
             yyyyMMddHHMM        | 202612190512        | 'yyyyMMddHHmm'
             yyyy-mm-dd HH:MM:SS | 2026-00-19 05:12:SS | 'yyyy-MM-dd HH:mm:ss'
             YYYY-MM-DD          | YYYY-12-DD          | 'yyyy-MM-dd'
+            yyyy/DDD            | 2026/DDD            | 'yyyy/MM-dd'
             yyyy-MM-dd/hh       | 2026-12-19/05       | 'yyyy-MM-dd/HH'
             dt=yyyy-MM-dd       | 19A=2026-12-19      | "'dt='yyyy-MM-dd"
             year=yyyy/month=MM  | 26ear=2026/0onA5=12 | "'year='yyyy/'month='MM"

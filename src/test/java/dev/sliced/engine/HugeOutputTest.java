@@ -58,6 +58,26 @@ class HugeOutputTest extends Story {
     }
 
     @Test
+    void anErrorThatWasOnlyPrintedIsFoundBeforeTheTail() {
+        cluster.script = job -> {
+            job.livyLog = "java.sql.SQLException: login refused\n" + ("z".repeat(1000) + "\n").repeat(300);
+            job.endIn(Duration.ZERO, false);
+        };
+        produce(1, "");
+        assertThat(slice("out", 0).path("reason").asString()).isEqualTo("java.sql.SQLException: login refused");
+    }
+
+    @Test
+    void yarnsNoticeThatItCutItsDiagnosticsIsNoCause() {
+        cluster.script = job -> {
+            job.diagnostics = "Diagnostic messages truncated, showing last 65536 chars out of 1048576:\n...xxx";
+            job.endIn(Duration.ZERO, false);
+        };
+        produce(1, "");
+        assertThat(slice("out", 0).path("reason").asString()).endsWith("a part of its log could not be read.");
+    }
+
+    @Test
     void hugeDiagnosticsAreRead() {
         cluster.script = job -> {
             job.diagnostics = "User class threw exception: java.io.IOException: " + HUGE;

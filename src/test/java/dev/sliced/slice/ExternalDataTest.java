@@ -156,6 +156,8 @@ class ExternalDataTest extends Story {
             _started_1 _committed_1 _started_2 part-0    | *       | Waiting/ValidationRetry
             _temporary/0/part-1 part-0 _SUCCESS          | *       | Ready
             part-0 _SUCCESS _temporary/0/part-1          | *       | Waiting/ValidationRetry
+            _SUCCESS                                     | *       | Ready
+            _logs/history/job_1                          | *       | Waiting/ValidationRetry
             a.csv.tmp a.csv _SUCCESS                     | *       | Ready
             part-0 _delta_log/.1.json.5d.tmp             | *       | Ready
             part-0 .part-0.crc .DS_Store .editor.config  | *       | Ready

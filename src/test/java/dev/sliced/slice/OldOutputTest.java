@@ -66,6 +66,17 @@ class OldOutputTest extends Story {
     }
 
     @Test
+    void aNewMarkerDoesNotMakeOldDataNew() {
+        Scratch.write(slice.resolve("part-0"), "x".repeat(2000));
+        cluster.script = job -> {
+            Scratch.write(slice.resolve("_SUCCESS"), "");
+            job.succeed();
+        };
+        validatedBy("minimumSizeMB:0.001");
+        assertThat(states("out")).containsExactly("Failed/Validation");
+    }
+
+    @Test
     void whatWasThereIsKnownAfterATakeover() {
         Scratch.write(slice.resolve("_SUCCESS"), "");
         cluster.holdJobs();

@@ -55,7 +55,9 @@ record Remedy(String advice, @Nullable String command) {
                     markReady);
         }
         if (root.substate() == Substate.OUTCOME_UNKNOWN) {
-            return new Remedy("Check the output. If it is whole, set the slice to Ready; if not, run it again", again);
+            return new Remedy(
+                    "Make sure that the job has stopped, and check the output. If it is whole, set the slice to Ready; if not, run it again",
+                    again);
         }
         if (root.slice().state() != State.WAITING) {
             return new Remedy(
