@@ -66,7 +66,7 @@ final class JobFileFinder {
     JobFiles find(Task task, Window window) {
         JobFileHistory.Job job = job(task, window);
         Store store = connections.store(task.store());
-        JobFiles files = JobFiles.in(store, job.root(), job.entry());
+        JobFiles files = store.together(inner -> JobFiles.in(inner, job.root(), job.entry()));
         Instant now = clock.instant();
         if (now.isAfter(confirmedUntil)) {
             confirmed.clear();

@@ -35,11 +35,10 @@ public final class FileNames {
         return text.substring(text.lastIndexOf('/') + 1);
     }
 
-    /** The folder that a setting names. The JVM has decoded settings and the working folder before we see them. */
+    /** The folder that a setting names. The JVM has decoded the setting before we see it. */
     public static Path ofSetting(String name, String value) {
-        String whole = value.startsWith("/") ? value : System.getProperty("user.dir") + "/" + value;
-        if (whole.contains("\uFFFD")) {
-            throw new BadSetting(name + " leads to " + whole
+        if (value.contains("\uFFFD")) {
+            throw new BadSetting(name + " names " + value
                     + ", whose name cannot be read in this locale. Start Sliced with LC_ALL=C.UTF-8.");
         }
         return Path.of(value).toAbsolutePath().normalize();

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.sliced.definition.StorePath;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.springframework.web.util.UriUtils;
 
@@ -28,6 +29,11 @@ public interface Store {
     void list(StorePath folder, Predicate<String> skips, Predicate<File> more);
 
     void write(StorePath file, byte[] content);
+
+    /** Makes a few short calls, which a store may find cheaper to make in one go. */
+    default <T> T together(Function<Store, T> calls) {
+        return calls.apply(this);
+    }
 
     /** A path's whole name for Hadoop, with nothing in it encoded. */
     String address(StorePath path);

@@ -13,6 +13,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 
@@ -70,6 +71,12 @@ final class TimeLimitedStore implements Store {
                     return true;
                 },
                 () -> false);
+    }
+
+    /** They share one thread and one time limit. */
+    @Override
+    public <T> T together(Function<Store, T> calls) {
+        return call(() -> calls.apply(store), () -> false);
     }
 
     @Override
