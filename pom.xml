@@ -316,7 +316,7 @@
       </properties>
     </profile>
     <profile>
-      <!-- Adds the slow tests: on real YARN, of names on real Spark, and of the Dockerfile. -->
+      <!-- Adds the slow tests: on real YARN and PySpark, of whole processes, and of the Dockerfile. -->
       <id>cluster</id>
       <properties>
         <test.excludedTags>none</test.excludedTags>

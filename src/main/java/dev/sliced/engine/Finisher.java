@@ -89,8 +89,7 @@ record Finisher(
                     verdict.note(),
                     "YARN says SUCCEEDED, but the driver's output shows an exception.");
         }
-        // Before 0.7, Livy waits for the application even if spark-submit has crashed. The crash shows that there is
-        // none.
+        // Before 0.7, Livy waits for an application even if spark-submit has crashed, and so made none.
         boolean submitCrashed = status == RunStatus.OUTCOME_UNKNOWN
                 && batch != null
                 && batch.lookupTimedOut()

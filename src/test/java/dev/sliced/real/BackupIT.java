@@ -23,9 +23,11 @@ import java.time.Duration;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Backup and restore as docs/deploy.md has them. */
+@Tag("cluster")
 class BackupIT {
     private final Path files = Scratch.folder("files");
 

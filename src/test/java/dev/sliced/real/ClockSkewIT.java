@@ -21,9 +21,11 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The machine's clock is two hours ahead of the database's, which the test sets back by shadowing the function that reads it. */
+@Tag("cluster")
 class ClockSkewIT {
     private final TestDatabase database = TestDatabase.create();
 

@@ -22,9 +22,11 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What needs real threads and signals. */
+@Tag("cluster")
 class ProcessesIT {
     private final Path files = Scratch.folder("files");
     private final TestDatabase database = TestDatabase.create();

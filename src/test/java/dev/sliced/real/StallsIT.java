@@ -27,9 +27,11 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** One slow or huge thing, in the packaged service with its real threads and its small heap. */
+@Tag("cluster")
 class StallsIT {
     private static final Path FILES = Scratch.folder("files");
     private static Service service;

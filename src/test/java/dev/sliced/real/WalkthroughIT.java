@@ -15,9 +15,11 @@ import dev.sliced.support.TestDatabase;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The shipped walkthrough on Azurite, real Livy and PySpark, behind a gateway like HDInsight's. */
+@Tag("cluster")
 class WalkthroughIT {
     private static final Path EXAMPLE = Path.of("examples/walkthrough").toAbsolutePath();
 
