@@ -27,6 +27,7 @@ import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import org.springframework.stereotype.Component;
+import org.springframework.util.function.SingletonSupplier;
 
 /** Builds the body of a POST to Livy. */
 @Component
@@ -98,7 +99,8 @@ public final class BatchRequests {
         Window window = run.span().window();
         Map<String, String> conf = new LinkedHashMap<>();
         Map<String, Object> request = outline(factory, task, window, run.batchName(), run.tag(), conf);
-        BooleanSupplier onYarn = () -> task.cluster().definition().yarnUrl() != null || runs.ranOnYarnBefore(run);
+        BooleanSupplier onYarn = SingletonSupplier.of(
+                () -> task.cluster().definition().yarnUrl() != null || runs.ranOnYarnBefore(run))::obtain;
         Map<String, List<String>> folders = files.uris(connections.store(task.store()), onYarn);
         // Only Spark on YARN reads Livy's archives. Since Spark 3.1 every master reads spark.archives.
         // YARN refuses a file that comes both ways.

@@ -13,7 +13,7 @@ import org.springframework.stereotype.Component;
 /** Keeps the service's clock with the database's, and reports when this machine's own is off. */
 @Component
 final class ClockWatch implements Duty {
-    static final long NOTABLE_SECONDS = 2;
+    private static final long NOTABLE_SECONDS = 2;
     private static final Logger log = LoggerFactory.getLogger(ClockWatch.class);
 
     private final DatabaseClock clock;
@@ -36,7 +36,7 @@ final class ClockWatch implements Duty {
     @Override
     public Optional<Instant> pass() {
         clock.synchronize();
-        long measured = Math.round(clock.skew().toMillis() / 1000.0);
+        long measured = clock.skewSeconds();
         long notable = Math.abs(measured) < NOTABLE_SECONDS ? 0 : measured;
         if (Math.abs(notable - skewSeconds) >= NOTABLE_SECONDS) {
             skewSeconds = notable;

@@ -41,8 +41,9 @@ final class DatabaseClock extends Clock {
     }
 
     /** How far this machine's clock is ahead. */
-    Duration skew() {
-        return Duration.between(instant(), Clock.systemUTC().instant());
+    long skewSeconds() {
+        return Math.round(
+                Duration.between(instant(), Clock.systemUTC().instant()).toMillis() / 1000.0);
     }
 
     /** Whole milliseconds survive a trip through PostgreSQL and Quartz unchanged. */

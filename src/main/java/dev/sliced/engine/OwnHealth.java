@@ -64,8 +64,8 @@ public final class OwnHealth {
     }
 
     /** How far this machine's clock is ahead of the database's. */
-    public Duration clockSkew() {
-        return databaseClock.skew();
+    public long clockSkewSeconds() {
+        return databaseClock.skewSeconds();
     }
 
     private Optional<Trouble> database(DatabaseState state) {

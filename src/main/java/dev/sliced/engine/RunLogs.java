@@ -21,6 +21,7 @@ public final class RunLogs {
     private final Cluster cluster;
     private final @Nullable Batch batch;
     private final @Nullable Application application;
+    private final String diagnostics;
     private Sight<LogPart> livy;
     private Sight<LogPart> stdout = NOTHING;
     private Sight<LogPart> stderr = NOTHING;
@@ -30,6 +31,7 @@ public final class RunLogs {
         this.cluster = cluster;
         this.batch = batch;
         this.application = application;
+        this.diagnostics = application == null ? "" : LogPart.tail(application.diagnostics());
         livy = batch == null
                 ? Sight.found(new LogPart(savedLivyLog, false))
                 : cluster.livy().log(batch.id(), Depth.QUICK);
@@ -72,7 +74,7 @@ public final class RunLogs {
     }
 
     String diagnostics() {
-        return application == null ? "" : LogPart.tail(application.diagnostics());
+        return diagnostics;
     }
 
     /** Whether the exception may be in a part that could not be read. */

@@ -140,7 +140,9 @@ public final class Presence {
         void add(Store.File file) {
             files++;
             bytes += file.size();
-            (MARKER.matcher(file.name()).find() ? ofMarkers : ofData).add(file);
+            if (!dataset.external()) {
+                (MARKER.matcher(file.name()).find() ? ofMarkers : ofData).add(file);
+            }
         }
 
         boolean seenEnough() {

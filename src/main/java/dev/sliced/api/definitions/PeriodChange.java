@@ -10,7 +10,6 @@ import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Problem;
 import dev.sliced.text.Plain;
 import dev.sliced.window.Window;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -19,20 +18,10 @@ import org.jspecify.annotations.Nullable;
 /** The answer to {@code update}. A pipeline that had no period has no {@code oldPeriod}. */
 record PeriodChange(
         String pipeline,
-        @Nullable Period oldPeriod,
-        Period newPeriod,
+        @Nullable Window oldPeriod,
+        Window newPeriod,
         List<Problem> warnings,
         @Nullable Preview dryRun) implements Textual {
-    record Period(Instant start, Instant end) {
-        static Period of(Window window) {
-            return new Period(window.start(), window.end());
-        }
-
-        @Override
-        public String toString() {
-            return start + " to " + end;
-        }
-    }
 
     static PeriodChange of(Change change, String name, boolean endWasGiven, @Nullable Preview preview) {
         Stored<Pipeline> pipeline = change.after().pipeline(name);
@@ -48,8 +37,7 @@ record PeriodChange(
                                     : "; to keep its old end, send end=" + old.end())));
         }
         change.results().forEach(result -> warnings.addAll(result.warnings()));
-        return new PeriodChange(
-                pipeline.name(), old == null ? null : Period.of(old), Period.of(period), warnings, preview);
+        return new PeriodChange(pipeline.name(), old, period, warnings, preview);
     }
 
     /** For the audit trail. It leaves out the definition's own warnings, which may quote its properties. */

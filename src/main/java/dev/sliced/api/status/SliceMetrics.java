@@ -28,7 +28,7 @@ import org.springframework.dao.DataAccessException;
 import org.springframework.stereotype.Component;
 import org.springframework.transaction.TransactionException;
 
-/** Counts slices when Prometheus asks, so that an idle service does no work for it.  */
+/** Counts slices when Prometheus asks, so that an idle service does no work for it. */
 @Component
 record SliceMetrics(
         Catalog catalog, Census census, Outages outages, Runs runs, OwnHealth health, PrometheusRegistry registry)
@@ -64,7 +64,7 @@ record SliceMetrics(
                                 .build())
                 .metricSnapshot(
                         gauge("sliced_clock_skew_seconds", "How far this machine's clock is ahead of the database's")
-                                .dataPoint(point(Math.round(health.clockSkew().toMillis() / 1000.0)))
+                                .dataPoint(point(health.clockSkewSeconds()))
                                 .build())
                 .build();
     }
