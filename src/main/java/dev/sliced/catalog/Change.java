@@ -1,9 +1,12 @@
 package dev.sliced.catalog;
 
+import static java.util.Comparator.comparing;
+
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.Problem;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -16,6 +19,14 @@ public record Change(Factory before, Factory after, List<Stored<?>> touched, Lis
     }
 
     public record Result(Stored<?> stored, Effect effect, List<Problem> warnings) {}
+
+    /** What an activity was before: the one of its pipeline that shared an output with it, by preference its namesake. */
+    public static Optional<Task> predecessor(Factory before, Task task) {
+        return before.tasks(task.pipeline().id()).stream()
+                .filter(old -> old.sharesAnOutputWith(task.outputIds()))
+                .min(comparing(old ->
+                        !old.activity().name().equalsIgnoreCase(task.activity().name())));
+    }
 
     /** The pipelines that may now run differently. */
     public Set<Long> affectedPipelines() {

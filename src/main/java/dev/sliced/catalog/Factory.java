@@ -14,6 +14,7 @@ import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Refusal;
 import dev.sliced.definition.Words;
+import dev.sliced.window.Ranges;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -197,6 +198,11 @@ public final class Factory {
         return producers(datasetId).stream()
                 .filter(task -> task.period().holds(windowStart))
                 .findAny();
+    }
+
+    /** The time for which some activity produces the dataset. */
+    public Ranges produced(long datasetId) {
+        return Ranges.of(producers(datasetId).stream().map(Task::period));
     }
 
     public List<Task> consumers(long datasetId) {

@@ -97,7 +97,7 @@ final class Rules {
                             findings.fault(path + ".inputs", "these activities would wait for each other: " + cycle));
             Window due = task.duePart(now);
             newlyDue += task.grid().count(due)
-                    - before.task(task.key())
+                    - Change.predecessor(before, task)
                             .flatMap(old -> old.period().within(due))
                             .map(task.grid()::count)
                             .orElse(0L);

@@ -10,6 +10,8 @@ import dev.sliced.window.DateTimes;
 import dev.sliced.window.Grid;
 import dev.sliced.window.Window;
 import java.time.Instant;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 
@@ -27,7 +29,10 @@ public record Task(
         Grid grid,
         Window period) {
 
-    /** An activity keeps its identity through a rename, because only one in a pipeline can write a dataset. */
+    /**
+     * Names an activity within one revision, where only one of a pipeline can write a dataset. A change of its outputs
+     * can change it, so nothing that outlasts a deployment may go by it.
+     */
     public record Key(long pipelineId, long datasetId) {}
 
     /** An input, and the grid on which its slices lie. */
@@ -41,11 +46,24 @@ public record Task(
         return outputs.stream().map(Stored::id).toList();
     }
 
+    /** For counting the slices of one output. */
+    public Task withOnly(Stored<Dataset> output) {
+        return new Task(pipeline, activity, cluster, store, List.of(output), feeds, grid, period);
+    }
+
+    public boolean sharesAnOutputWith(Collection<Long> datasetIds) {
+        return !Collections.disjoint(outputIds(), datasetIds);
+    }
+
     /** The outputs whose data is checked after each run. */
     public List<Stored<Dataset>> validatedOutputs() {
         return outputs.stream()
                 .filter(output -> output.definition().validation().demanded())
                 .toList();
+    }
+
+    public boolean readsExternalData() {
+        return feeds.stream().anyMatch(feed -> feed.dataset().definition().external());
     }
 
     public Policy policy() {

@@ -30,7 +30,7 @@ public record Location(
     }
 
     /** Whether its author meant each slice to have a place of its own. */
-    boolean isPartitioned() {
+    public boolean isPartitioned() {
         return !partitions.isEmpty() || !folderPath.isConstant() || (fileName != null && !fileName.isConstant());
     }
 

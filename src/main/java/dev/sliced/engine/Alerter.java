@@ -6,8 +6,8 @@ import dev.sliced.slice.Lateness;
 import dev.sliced.slice.Outbox;
 import java.time.Clock;
 import java.time.Instant;
-import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
@@ -19,9 +19,11 @@ record Alerter(
         Outbox outbox,
         Webhooks webhooks,
         Lanes lanes,
+        Splitter splitter,
+        Duties duties,
         Clock clock,
         Settings settings)
-        implements Duty {
+        implements FactoryDuty {
     private static final long LONGEST_PAUSE_SECONDS = 600;
 
     @Override
@@ -31,24 +33,35 @@ record Alerter(
 
     @Override
     public Optional<Instant> pass() {
-        List<Long> watched = lateness.dueFactories();
-        Duties.inTurn(List.of(
-                () -> Duties.forEach(watched, id -> catalog.locked(id, lateness::check)),
-                () -> Duties.inTurn(outbox.readyForABundle().stream()
-                        .<Runnable>map(receiver -> () -> bundle(receiver))
-                        .toList()),
-                () -> outbox.takeDue(clock.instant().plus(settings.callTimeout().multipliedBy(2)))
-                        .forEach(alert ->
-                                lanes.run(Lanes.Kind.ALERT, alert.receiver().webhookId(), () -> deliver(alert)))));
-        return watched.isEmpty()
-                ? Optional.empty()
-                : Optional.of(clock.instant().plusMillis(100));
+        Stream.concat(
+                        lateness.dueFactories().stream(),
+                        outbox.readyForABundle().stream().map(Outbox.Receiver::factoryId))
+                .forEach(id -> duties.step(Name.ALERT, id));
+        outbox.takeDue(clock.instant().plus(settings.callTimeout().multipliedBy(2)))
+                .forEach(alert -> lanes.run(Lanes.Kind.ALERT, alert.receiver().webhookId(), () -> deliver(alert)));
+        return Optional.empty();
     }
 
-    private void bundle(Outbox.Receiver receiver) {
-        catalog.locked(
-                receiver.factoryId(),
-                factory -> outbox.bundle(receiver, bundle -> AlertMessage.of(factory.name(), bundle)));
+    @Override
+    public void step(long factoryId) {
+        splitter.run(Name.ALERT, factoryId, selection -> {
+            if (catalog.locked(factoryId, factory -> lateness.check(factory, selection))
+                    .orElse(false)) {
+                duties.wakeAt(Name.ALERT, clock.instant().plusMillis(100));
+            }
+        });
+        for (Outbox.Receiver receiver : outbox.readyForABundle()) {
+            if (receiver.factoryId() == factoryId && bundle(receiver)) {
+                duties.wake(Name.ALERT);
+            }
+        }
+    }
+
+    private boolean bundle(Outbox.Receiver receiver) {
+        return catalog.locked(
+                        receiver.factoryId(),
+                        factory -> outbox.bundle(receiver, bundle -> AlertMessage.of(factory.name(), bundle)))
+                .orElse(false);
     }
 
     private void deliver(Outbox.Alert alert) {

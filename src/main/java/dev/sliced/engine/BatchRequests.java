@@ -2,7 +2,6 @@ package dev.sliced.engine;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.groupingBy;
-import static java.util.stream.Collectors.joining;
 
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
@@ -20,10 +19,14 @@ import dev.sliced.storage.Store;
 import dev.sliced.window.Grid;
 import dev.sliced.window.Window;
 import java.time.ZoneId;
+import java.util.HashSet;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.StringJoiner;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import org.springframework.stereotype.Component;
@@ -147,12 +150,20 @@ public final class BatchRequests {
             return Optional.empty();
         }
         Store store = connections.freshStore(factory.storeOf(dataset));
-        return Optional.of(ranges.stream()
-                        .flatMap(grid::oldestFirst)
-                        .map(slice -> location.resolve(slice, grid.zone()).path())
-                        .distinct()
-                        .map(path -> spelling.of(store.address(path), location.fileName() != null))
-                        .collect(joining(",")))
-                .filter(list -> list.getBytes(UTF_8).length <= LONGEST_PROPERTY);
+        Set<StorePath> seen = new HashSet<>();
+        StringJoiner list = new StringJoiner(",");
+        for (Window range : ranges) {
+            // A running total may have years of slices, so it stops as soon as the list is too long.
+            Iterator<Window> slices = grid.oldestFirst(range)
+                    .limit(location.isPartitioned() ? Long.MAX_VALUE : 1)
+                    .iterator();
+            while (slices.hasNext() && list.length() <= LONGEST_PROPERTY) {
+                StorePath path = location.resolve(slices.next(), grid.zone()).path();
+                if (seen.add(path)) {
+                    list.add(spelling.of(store.address(path), location.fileName() != null));
+                }
+            }
+        }
+        return Optional.of(list.toString()).filter(text -> text.getBytes(UTF_8).length <= LONGEST_PROPERTY);
     }
 }

@@ -4,18 +4,17 @@ import dev.sliced.catalog.Catalog;
 import dev.sliced.slice.Claims;
 import dev.sliced.slice.Line;
 import dev.sliced.slice.Progress;
-import java.time.Clock;
+import dev.sliced.slice.Selection;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
 /** Claims as many slices as this replica can send at once, and hands them to the submitter. */
 @Component
-final class Dispatcher implements Duty {
+final class Dispatcher implements FactoryDuty {
     private final Catalog catalog;
     private final Claims claims;
     private final Line line;
@@ -25,10 +24,9 @@ final class Dispatcher implements Duty {
     private final JobFileFinder finder;
     private final Sendings sendings;
     private final Duties duties;
-    private final Clock clock;
+
     private final Settings settings;
-    private long lastLease;
-    private Instant nextSweep = Instant.MIN;
+    private final Splitter splitter;
 
     Dispatcher(
             Catalog catalog,
@@ -39,8 +37,8 @@ final class Dispatcher implements Duty {
             Submitter submitter,
             JobFileFinder finder,
             Sendings sendings,
+            Splitter splitter,
             Duties duties,
-            Clock clock,
             Settings settings) {
         this.catalog = catalog;
         this.claims = claims;
@@ -51,7 +49,7 @@ final class Dispatcher implements Duty {
         this.finder = finder;
         this.sendings = sendings;
         this.duties = duties;
-        this.clock = clock;
+        this.splitter = splitter;
         this.settings = settings;
     }
 
@@ -62,28 +60,22 @@ final class Dispatcher implements Duty {
 
     @Override
     public Optional<Instant> pass() {
-        long leaseId = lease.id().orElse(0);
-        if (leaseId != lastLease || !lease.holds(leaseId)) {
-            lastLease = leaseId;
-            nextSweep = Instant.MIN;
+        if (lease.id().stream().anyMatch(lease::holds)) {
+            line.factoriesWithWork().forEach(duties::dispatch);
         }
-        if (!lease.holds(leaseId)) {
-            return Optional.empty();
-        }
-        Set<Long> factories = duties.takeToDispatch();
-        Instant sweepAfterThis = nextSweep;
-        if (!clock.instant().isBefore(nextSweep)) {
-            factories.addAll(line.factoriesWithWork());
-            sweepAfterThis = clock.instant().plus(Duties.SWEEP);
-        }
-        // A pass that fails has lost its hints, so the next one must sweep.
-        nextSweep = Instant.MIN;
-        Duties.forEach(factories, id -> dispatch(id, leaseId));
-        nextSweep = sweepAfterThis;
-        return Optional.of(nextSweep);
+        return Optional.empty();
     }
 
-    private void dispatch(long factoryId, long leaseId) {
+    /** Without a lease it does nothing, and the lease keeper asks for a pass once there is one again. */
+    @Override
+    public void step(long factoryId) {
+        lease.id().stream()
+                .filter(lease::holds)
+                .forEach(leaseId ->
+                        splitter.run(Name.DISPATCH, factoryId, selection -> dispatch(factoryId, leaseId, selection)));
+    }
+
+    private void dispatch(long factoryId, long leaseId, Selection selection) {
         Sendings.Room room = sendings.room(factoryId);
         List<Runnable> launches = new ArrayList<>();
         JobFileFinder.SharedLooks files = finder.sharedLooks();
@@ -91,7 +83,7 @@ final class Dispatcher implements Duty {
         Optional<Claims.Round> round;
         try {
             round = catalog.locked(factoryId, factory -> {
-                Claims.Round result = claims.claim(factory, leaseId, room, settings.startTimeout());
+                Claims.Round result = claims.claim(factory, leaseId, room, settings.startTimeout(), selection);
                 for (Claims.Claim claim : result.claims()) {
                     Flight flight = new Flight(claim.run(), leaseId, Progress.NEW);
                     // Known here before the commit, so that the lease keeper cannot mistake it for an orphan.

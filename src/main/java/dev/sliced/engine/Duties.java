@@ -9,14 +9,11 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
-import java.util.Collection;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BooleanSupplier;
-import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -29,33 +26,46 @@ final class Duties {
     static final Duration SWEEP = Duration.ofSeconds(5);
 
     private static final Logger log = LoggerFactory.getLogger(Duties.class);
-    private static final Duration AFTER_FAILURE = Duration.ofMillis(500);
+    static final Duration AFTER_FAILURE = Duration.ofMillis(500);
 
     private final Jobs jobs;
     private final Clock clock;
     private final Map<Duty.Name, Loop> loops = new ConcurrentHashMap<>();
-    private final Set<Long> toDispatch = ConcurrentHashMap.newKeySet();
+    private final FactoryWorkers workers;
 
     private final ConnectionRenewal connections;
 
-    /** A duty whose passes have failed since an instant. {@code fault} is null if the database is not to blame. */
-    record Failure(Duty.Name name, Instant since, @Nullable DatabaseFault fault) {}
+    /**
+     * A duty that has failed since an instant, for one factory or, without {@code factoryId}, for all. {@code fault} is
+     * null if the database is not to blame.
+     */
+    record Failure(
+            Duty.Name name,
+            @Nullable Long factoryId,
+            Instant since,
+            @Nullable DatabaseFault fault) {}
 
-    Duties(Jobs jobs, Clock clock, ConnectionRenewal connections) {
+    Duties(Jobs jobs, Clock clock, ConnectionRenewal connections, FactoryWorkers workers) {
+        this.workers = workers;
         this.connections = connections;
         this.jobs = jobs;
         this.clock = clock;
     }
 
     void start(List<Duty> duties) {
-        duties.forEach(duty -> loops.put(duty.name(), new Loop(duty)));
+        for (Duty duty : duties) {
+            duty.begin();
+            workers.start(duty.name());
+            loops.put(duty.name(), new Loop(duty));
+        }
         Arrays.stream(Duty.Name.values()).forEach(this::wake);
     }
 
     /** Starts no further pass. Returns a test for whether the last one has ended. */
     BooleanSupplier stop(Duty.Name name) {
         Loop loop = loops.remove(name);
-        return loop == null ? () -> true : loop::idle;
+        workers.stop(name);
+        return () -> (loop == null || loop.idle()) && workers.isIdle(name);
     }
 
     void wake(Duty.Name name) {
@@ -71,14 +81,20 @@ final class Duties {
 
     /** Says that something in this factory may be able to start. */
     void dispatch(long factoryId) {
-        toDispatch.add(factoryId);
-        wake(Duty.Name.DISPATCH);
+        step(Duty.Name.DISPATCH, factoryId);
     }
 
-    Set<Long> takeToDispatch() {
-        Set<Long> taken = new HashSet<>(toDispatch);
-        toDispatch.removeAll(taken);
-        return taken;
+    /** Asks for a step of a {@link FactoryDuty}. */
+    void step(Duty.Name name, long factoryId) {
+        factoryDuty(name).ifPresent(duty -> workers.ask(duty, factoryId));
+    }
+
+    void stepAt(Duty.Name name, long factoryId, Instant when) {
+        factoryDuty(name).ifPresent(duty -> workers.askAt(duty, factoryId, when));
+    }
+
+    private Optional<FactoryDuty> factoryDuty(Duty.Name name) {
+        return Optional.ofNullable(loops.get(name)).map(loop -> (FactoryDuty) loop.duty);
     }
 
     /** A pass that fails counts too: a database that is down is no reason to restart the service. */
@@ -92,30 +108,11 @@ final class Duties {
 
     /** The oldest first. */
     List<Failure> failures() {
-        return loops.values().stream()
-                .flatMap(loop -> Stream.ofNullable(loop.failure))
+        return Stream.concat(
+                        loops.values().stream().flatMap(loop -> Stream.ofNullable(loop.failure)),
+                        workers.failures().stream())
                 .sorted(comparing(Failure::since))
                 .toList();
-    }
-
-    /** Does the work for each factory. One that fails does not keep the others from their turn. */
-    static void forEach(Collection<Long> factoryIds, LongConsumer work) {
-        inTurn(factoryIds.stream().<Runnable>map(id -> () -> work.accept(id)).toList());
-    }
-
-    /** Takes every step, and then throws if one has failed. */
-    static void inTurn(List<Runnable> steps) {
-        RuntimeException failure = null;
-        for (Runnable step : steps) {
-            try {
-                step.run();
-            } catch (RuntimeException e) {
-                failure = e;
-            }
-        }
-        if (failure != null) {
-            throw failure;
-        }
     }
 
     private final class Loop {
@@ -172,6 +169,7 @@ final class Duties {
                 }
                 failure = new Failure(
                         duty.name(),
+                        null,
                         earlier == null ? clock.instant() : earlier.since(),
                         DatabaseFault.of(e).orElse(null));
                 connections.after(e);

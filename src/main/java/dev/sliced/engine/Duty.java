@@ -8,16 +8,21 @@ interface Duty {
     enum Name {
         LEASE,
         PLAN,
+        FOLLOW_UP,
         DISPATCH,
         RECORD,
         SENSE,
         PROBE,
         ALERT,
         TIDY,
+        HEAL,
         CLOCK
     }
 
     Name name();
+
+    /** Called when the engine starts, before the first pass. */
+    default void begin() {}
 
     /** Empty leaves the next pass to an event, or to the sweep. */
     Optional<Instant> pass();

@@ -2,11 +2,13 @@ package dev.sliced.engine;
 
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.health.contributor.Health;
@@ -25,6 +27,8 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
 
     private final List<Duty> all;
     private final Duties duties;
+    private final FactoryWorkers workers;
+    private final Splitter splitter;
     private final Submitter submitter;
     private final Sendings sendings;
     private final Recorder recorder;
@@ -37,6 +41,8 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
     Engine(
             List<Duty> all,
             Duties duties,
+            FactoryWorkers workers,
+            Splitter splitter,
             Submitter submitter,
             Sendings sendings,
             Recorder recorder,
@@ -46,6 +52,8 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
             Settings settings) {
         this.all = all;
         this.duties = duties;
+        this.workers = workers;
+        this.splitter = splitter;
         this.submitter = submitter;
         this.sendings = sendings;
         this.recorder = recorder;
@@ -59,6 +67,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
     public void start() {
         running = true;
         submitter.closing(false);
+        splitter.forgetAll();
         duties.start(all);
         signals.listen();
     }
@@ -94,7 +103,12 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
 
     @Override
     public Health health() {
-        List<Duty.Name> stuck = duties.withoutPassSince(clock.instant().minus(STUCK_AFTER));
+        Instant limit = clock.instant().minus(STUCK_AFTER);
+        List<Duty.Name> stuck = Stream.concat(
+                        duties.withoutPassSince(limit).stream(),
+                        workers.runningSince(limit).stream().map(FactoryWorkers.Step::name))
+                .distinct()
+                .toList();
         return stuck.isEmpty()
                 ? Health.up().build()
                 : Health.down().withDetail("stuck", stuck).build();

@@ -1,13 +1,23 @@
 package dev.sliced.engine;
 
+import static java.util.stream.Collectors.toSet;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Dataset;
 import dev.sliced.home.ConnectionRenewal;
 import dev.sliced.home.DatabaseFault;
+import dev.sliced.slice.Diagnosis;
+import dev.sliced.slice.SetAside;
 import dev.sliced.slice.Sql;
+import dev.sliced.text.Plain;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.LongPredicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
@@ -25,11 +35,16 @@ public final class OwnHealth {
             SELECT current_setting('transaction_read_only')::boolean AS read_only,
                    coalesce((SELECT clock_skew_seconds FROM lease WHERE expires_at > now() ORDER BY abs(clock_skew_seconds) DESC LIMIT 1), 0) AS skew_seconds""";
 
+    /** With {@code only}, it holds up no more than that. */
     public record Trouble(
-            String part, String cause, @Nullable Instant since) {
+            String part, String cause, @Nullable Instant since, SetAside.@Nullable Entry only) {
+        Trouble(String part, String cause, @Nullable Instant since) {
+            this(part, cause, since, null);
+        }
+
         /** A wrong clock stops nothing, since Sliced does not go by it. */
-        public boolean stopsWork() {
-            return !part.equals(CLOCK);
+        public boolean stops(Diagnosis slice) {
+            return only == null ? !part.equals(CLOCK) : only.concerns(slice);
         }
     }
 
@@ -37,20 +52,62 @@ public final class OwnHealth {
 
     private final Sql sql;
     private final Duties duties;
+    private final FactoryWorkers workers;
+    private final Splitter splitter;
+    private final SetAside setAside;
     private final ConnectionRenewal connections;
     private final DatabaseClock databaseClock;
     private final Clock clock;
 
-    OwnHealth(Sql sql, Duties duties, ConnectionRenewal connections, DatabaseClock databaseClock, Clock clock) {
+    OwnHealth(
+            Sql sql,
+            Duties duties,
+            FactoryWorkers workers,
+            Splitter splitter,
+            SetAside setAside,
+            ConnectionRenewal connections,
+            DatabaseClock databaseClock,
+            Clock clock) {
         this.sql = sql;
         this.duties = duties;
+        this.workers = workers;
+        this.splitter = splitter;
+        this.setAside = setAside;
         this.connections = connections;
         this.databaseClock = databaseClock;
         this.clock = clock;
     }
 
-    /** Throws if the database cannot be read. */
-    public List<Trouble> troubles() {
+    /** The parts of this replica that are in trouble, for any factory. Throws if the database cannot be read. */
+    public Set<String> troubledParts() {
+        return Stream.concat(
+                        troubles(id -> true).stream().map(Trouble::part),
+                        Stream.of(ENGINE).filter(part -> splitter.holdsAny()))
+                .collect(toSet());
+    }
+
+    /** What concerns one factory. Throws if the database cannot be read. */
+    public List<Trouble> troubles(Factory factory) {
+        return Stream.concat(
+                        troubles(id -> id == factory.id()).stream(),
+                        setAside.in(factory).stream().map(entry -> trouble(factory, entry)))
+                .toList();
+    }
+
+    private static Trouble trouble(Factory factory, SetAside.Entry entry) {
+        String dataset =
+                factory.find(Dataset.class, entry.datasetId()).map(Stored::name).orElse("a deleted dataset");
+        return new Trouble(
+                ENGINE,
+                "its " + entry.job() + " job keeps failing on " + dataset
+                        + (entry.isWholeDataset() ? "" : " " + Plain.of(entry.windowStart()))
+                        + ", which is set aside and tried again every " + Splitter.BETWEEN_TRIES.toSeconds()
+                        + " s; the service's log has the cause",
+                entry.since(),
+                entry);
+    }
+
+    private List<Trouble> troubles(LongPredicate concerns) {
         DatabaseState state = sql.first(DatabaseState.class, STATE).orElseThrow();
         if (state.readOnly()) {
             connections.renew();
@@ -58,7 +115,7 @@ public final class OwnHealth {
         Optional<Trouble> skew = Optional.of(state.skewSeconds())
                 .filter(seconds -> seconds != 0)
                 .map(seconds -> new Trouble(CLOCK, "a replica's clock is " + ClockWatch.describe(seconds), null));
-        return Stream.of(database(state).or(this::engine), skew)
+        return Stream.of(database(state).or(() -> engine(concerns)), skew)
                 .flatMap(Optional::stream)
                 .toList();
     }
@@ -78,16 +135,21 @@ public final class OwnHealth {
     }
 
     /** The failure's own text is left to the log, since it may concern another factory. */
-    private Optional<Trouble> engine() {
+    private Optional<Trouble> engine(LongPredicate concerns) {
         Instant now = clock.instant();
         return duties.failures().stream()
+                .filter(failure -> failure.factoryId() == null || concerns.test(failure.factoryId()))
                 .filter(failure -> !failure.since().isAfter(now.minus(FAILING_AFTER)))
                 .findFirst()
                 .map(failure -> new Trouble(
                         ENGINE,
                         "its " + failure.name() + " job keeps failing; the service's log has the cause",
                         failure.since()))
-                .or(() -> duties.withoutPassSince(now.minus(STUCK_AFTER)).stream()
+                .or(() -> Stream.concat(
+                                duties.withoutPassSince(now.minus(STUCK_AFTER)).stream(),
+                                workers.runningSince(now.minus(STUCK_AFTER)).stream()
+                                        .filter(step -> concerns.test(step.factoryId()))
+                                        .map(FactoryWorkers.Step::name))
                         .findFirst()
                         .map(name -> new Trouble(
                                 ENGINE,

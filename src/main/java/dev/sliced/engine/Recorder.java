@@ -1,7 +1,5 @@
 package dev.sliced.engine;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.sliced.catalog.Catalog;
 import dev.sliced.slice.Gate;
 import dev.sliced.slice.Ledger;
@@ -12,7 +10,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Collection;
-import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,37 +25,43 @@ import org.springframework.stereotype.Component;
 
 /** Commits what the workers report, many reports to a transaction, and keeps them for as long as the database is away. */
 @Component
-final class Recorder implements Duty {
+final class Recorder implements FactoryDuty {
     private static final int MOST_AT_ONCE = 500;
     private static final Duration UNHURRIED = Duration.ofMillis(250);
 
     private record Entry(Report report, Runnable whenCommitted, Runnable whenFenced) {}
 
-    private final Queue<Entry> inbox = new ConcurrentLinkedQueue<>();
     /** That a batch is deleted holds nothing up, so those reports gather here and stay out of the others' way. */
     private final Queue<Entry> closings = new ConcurrentLinkedQueue<>();
 
     private volatile Instant closingsDue = Instant.EPOCH;
-    private final Map<Long, Deque<Entry>> byFactory = new ConcurrentHashMap<>();
+    private final Map<Long, Queue<Entry>> byFactory = new ConcurrentHashMap<>();
     private final Catalog catalog;
     private final Ledger ledger;
+    private final Splitter splitter;
     private final Duties duties;
     private final Clock clock;
     private final AtomicInteger unwritten = new AtomicInteger();
 
-    Recorder(Catalog catalog, Ledger ledger, Duties duties, Clock clock) {
+    Recorder(Catalog catalog, Ledger ledger, Splitter splitter, Duties duties, Clock clock) {
+        this.splitter = splitter;
         this.catalog = catalog;
         this.ledger = ledger;
         this.duties = duties;
         this.clock = clock;
     }
 
-    /** The callbacks run in the recorder's own job, so they must not block. */
+    /** The callbacks run on the factory's worker, so they must not block. */
     void record(Report report, Runnable whenCommitted, Runnable whenFenced) {
         unwritten.incrementAndGet();
-        boolean closing = report.kind() == Report.Kind.CLOSED;
-        (closing ? closings : inbox).add(new Entry(report, whenCommitted, whenFenced));
-        duties.wakeAt(Name.RECORD, closing ? DateTimes.later(clock.instant(), closingsDue) : clock.instant());
+        Entry entry = new Entry(report, whenCommitted, whenFenced);
+        if (report.kind() == Report.Kind.CLOSED) {
+            closings.add(entry);
+            duties.wakeAt(Name.RECORD, DateTimes.later(clock.instant(), closingsDue));
+        } else {
+            add(entry);
+            duties.step(Name.RECORD, report.run().factoryId());
+        }
     }
 
     /** Hurries what is unwritten, and returns whether nothing is. */
@@ -75,28 +78,46 @@ final class Recorder implements Duty {
 
     @Override
     public Optional<Instant> pass() {
-        take(inbox);
         if (!closings.isEmpty() && !clock.instant().isBefore(closingsDue)) {
             closingsDue = clock.instant().plus(UNHURRIED);
-            take(closings);
+            for (Entry entry; (entry = closings.poll()) != null; ) {
+                add(entry);
+            }
         }
-        Duties.forEach(List.copyOf(byFactory.keySet()), this::write);
-        return byFactory.isEmpty()
-                ? Optional.of(closingsDue).filter(due -> !closings.isEmpty())
-                : Optional.of(clock.instant());
+        byFactory.keySet().forEach(id -> duties.step(Name.RECORD, id));
+        return Optional.of(closingsDue).filter(due -> !closings.isEmpty());
     }
 
-    private void take(Queue<Entry> queue) {
-        for (Entry entry; (entry = queue.poll()) != null; ) {
-            byFactory
-                    .computeIfAbsent(entry.report().run().factoryId(), id -> new ArrayDeque<>())
-                    .add(entry);
-        }
+    @Override
+    public void step(long factoryId) {
+        splitter.run(Name.RECORD, factoryId, selection -> {
+            List<Entry> entries = byFactory.getOrDefault(factoryId, new ArrayDeque<>()).stream()
+                    .filter(entry -> selection.admits(entry.report().run().span()))
+                    .limit(MOST_AT_ONCE)
+                    .toList();
+            if (!entries.isEmpty()) {
+                write(factoryId, entries);
+            }
+            if (entries.size() == MOST_AT_ONCE) {
+                duties.step(Name.RECORD, factoryId);
+            }
+        });
     }
 
-    private void write(long factoryId) {
-        Deque<Entry> queue = requireNonNull(byFactory.get(factoryId));
-        List<Entry> entries = queue.stream().limit(MOST_AT_ONCE).toList();
+    private void add(Entry entry) {
+        byFactory.compute(entry.report().run().factoryId(), (id, known) -> {
+            Queue<Entry> queue = known == null ? new ConcurrentLinkedQueue<>() : known;
+            queue.add(entry);
+            return queue;
+        });
+    }
+
+    private void remove(long factoryId, Entry written) {
+        byFactory.computeIfPresent(factoryId, (id, queue) -> queue.remove(written) && queue.isEmpty() ? null : queue);
+        unwritten.decrementAndGet();
+    }
+
+    private void write(long factoryId, List<Entry> entries) {
         Map<List<Object>, Report> latest = new LinkedHashMap<>();
         entries.forEach(entry -> latest.merge(
                 List.of(entry.report().run().id(), entry.report().leaseId()), entry.report(), Report::followedBy));
@@ -107,13 +128,9 @@ final class Recorder implements Duty {
                 : catalog.locked(factoryId, factory -> ledger.record(factory, latest.values()));
         receipt.ifPresent(written -> wake(factoryId, written, latest.values()));
         for (Entry entry : entries) {
-            queue.remove();
-            unwritten.decrementAndGet();
+            remove(factoryId, entry);
             (receipt.isEmpty() || receipt.get().fenced(entry.report()) ? entry.whenFenced() : entry.whenCommitted())
                     .run();
-        }
-        if (queue.isEmpty()) {
-            byFactory.remove(factoryId);
         }
     }
 

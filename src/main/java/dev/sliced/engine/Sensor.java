@@ -1,5 +1,6 @@
 package dev.sliced.engine;
 
+import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 
@@ -9,6 +10,7 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Kind;
 import dev.sliced.slice.Checks;
+import dev.sliced.slice.Selection;
 import dev.sliced.slice.Slice;
 import dev.sliced.slice.Span;
 import java.time.Clock;
@@ -30,22 +32,34 @@ import org.springframework.stereotype.Component;
 
 /** Checks external data when it is due, and produced data that has a validation policy. */
 @Component
-final class Sensor implements Duty {
+final class Sensor implements FactoryDuty {
     private static final Duration AFTER_OUTAGE = Duration.ofSeconds(5);
 
     private record Done(long factoryId, Checks.Result result) {}
 
     private final Queue<Done> done = new ConcurrentLinkedQueue<>();
+    /** By factory, the datasets in which the last pass found checks to be due. */
+    private final Map<Long, List<Checks.Pending>> toStart = new ConcurrentHashMap<>();
+
     private final Map<Span, Long> storeOfCheck = new ConcurrentHashMap<>();
     private final Map<Long, Instant> datasetsPaused = new ConcurrentHashMap<>();
     private final Catalog catalog;
     private final Checks checks;
     private final Connections connections;
     private final Lanes lanes;
+    private final Splitter splitter;
     private final Duties duties;
     private final Clock clock;
 
-    Sensor(Catalog catalog, Checks checks, Connections connections, Lanes lanes, Duties duties, Clock clock) {
+    Sensor(
+            Catalog catalog,
+            Checks checks,
+            Connections connections,
+            Lanes lanes,
+            Splitter splitter,
+            Duties duties,
+            Clock clock) {
+        this.splitter = splitter;
         this.catalog = catalog;
         this.checks = checks;
         this.connections = connections;
@@ -61,8 +75,7 @@ final class Sensor implements Duty {
 
     @Override
     public Optional<Instant> pass() {
-        Map<Long, List<Done>> results = List.copyOf(done).stream().collect(groupingBy(Done::factoryId));
-        Duties.forEach(results.keySet(), id -> record(id, results.getOrDefault(id, List.of())));
+        done.forEach(result -> duties.step(Name.SENSE, result.factoryId()));
 
         Instant now = clock.instant();
         datasetsPaused.values().removeIf(until -> !until.isAfter(now));
@@ -72,11 +85,30 @@ final class Sensor implements Duty {
         Map<Long, List<Checks.Pending>> due = pending.stream()
                 .filter(dataset -> !dataset.wakeAt().isAfter(now))
                 .collect(groupingBy(Checks.Pending::factoryId));
-        Duties.forEach(due.keySet(), id -> start(id, due.getOrDefault(id, List.of())));
+        toStart.putAll(due);
+        due.keySet().forEach(id -> duties.step(Name.SENSE, id));
         // What is due and found no room is taken up when a check ends.
         return Stream.concat(pending.stream().map(Checks.Pending::wakeAt), datasetsPaused.values().stream())
                 .filter(now::isBefore)
                 .min(Comparator.naturalOrder());
+    }
+
+    @Override
+    public void step(long factoryId) {
+        List<Checks.Pending> due = requireNonNullElse(toStart.remove(factoryId), List.of());
+        splitter.run(Name.SENSE, factoryId, selection -> {
+            List<Done> results = done.stream()
+                    .filter(one -> one.factoryId() == factoryId
+                            && selection.admits(one.result().slice().span()))
+                    .toList();
+            if (!results.isEmpty()) {
+                record(factoryId, results);
+                duties.wake(Name.SENSE);
+            }
+            if (!due.isEmpty()) {
+                start(factoryId, due, selection);
+            }
+        });
     }
 
     private void record(long factoryId, List<Done> results) {
@@ -93,7 +125,7 @@ final class Sensor implements Duty {
         }
     }
 
-    private void start(long factoryId, List<Checks.Pending> due) {
+    private void start(long factoryId, List<Checks.Pending> due, Selection selection) {
         Map<Long, Long> load = new HashMap<>(storeOfCheck.values().stream().collect(groupingBy(id -> id, counting())));
         List<Runnable> launches = new ArrayList<>();
         catalog.locked(factoryId, factory -> {
@@ -103,7 +135,7 @@ final class Sensor implements Duty {
                                     Kind.LINKED_SERVICE, dataset.definition().storeName())
                             .id();
                     int room = (int) (Lanes.WIDTH - load.getOrDefault(storeId, 0L));
-                    List<Slice> slices = room > 0 ? checks.take(factory, dataset, room) : List.of();
+                    List<Slice> slices = room > 0 ? checks.take(factory, dataset, room, selection) : List.of();
                     load.merge(storeId, (long) slices.size(), Long::sum);
                     slices.forEach(slice -> launches.add(() -> launch(factory, dataset, storeId, slice)));
                 });
@@ -118,7 +150,7 @@ final class Sensor implements Duty {
         if (storeOfCheck.putIfAbsent(slice.span(), storeId) == null) {
             lanes.run(Lanes.Kind.CHECK, storeId, () -> {
                 done.add(new Done(factory.id(), check(factory, dataset, slice)));
-                duties.wake(Name.SENSE);
+                duties.step(Name.SENSE, factory.id());
             });
         }
     }

@@ -26,9 +26,10 @@ record Tidier(
         Deployments deployments,
         Pruning pruning,
         Statistics statistics,
+        Duties duties,
         Clock clock,
         Settings settings)
-        implements Duty {
+        implements FactoryDuty {
     private static final Duration BETWEEN_BATCHES = Duration.ofMillis(200);
 
     @Override
@@ -42,8 +43,13 @@ record Tidier(
         statistics.correct();
         boolean more = !settings.runRetention().isZero()
                 && pruning.prune(clock.instant().minus(settings.runRetention()));
-        Duties.forEach(expiry.factories(), id -> catalog.locked(id, this::expire));
+        expiry.factories().forEach(id -> duties.step(Name.TIDY, id));
         return more ? Optional.of(clock.instant().plus(BETWEEN_BATCHES)) : Optional.empty();
+    }
+
+    @Override
+    public void step(long factoryId) {
+        catalog.locked(factoryId, this::expire);
     }
 
     private int expire(Factory factory) {

@@ -1,13 +1,14 @@
 package dev.sliced.expression;
 
+import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
 import java.time.DateTimeException;
-import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Optional;
 
 /** A value that may depend on the window: a {@code $$} expression, or plain text that stands for itself. */
 public final class Expression {
@@ -52,9 +53,15 @@ public final class Expression {
         return ((ZonedDateTime) value(window, zone)).toInstant().truncatedTo(ChronoUnit.MICROS);
     }
 
-    /** How far outside its window this date-time can lie, at most. It bounds the search for a slice's dependants. */
-    public Duration reach() {
-        return Duration.ofMinutes(term.reach());
+    /** Where this date-time lies for the windows from the first to the last. Empty if only trying each would tell. */
+    public Optional<Bounds<Instant>> timeBounds(Window first, Window last, ZoneId zone) {
+        try {
+            return term.bounds(new Term.Scope(first, zone), new Term.Scope(last, zone))
+                    .map(bounds -> bounds.map(time ->
+                            DateTimes.clamp(((ZonedDateTime) time).toInstant().truncatedTo(ChronoUnit.MICROS))));
+        } catch (ArithmeticException | DateTimeException | IllegalArgumentException e) {
+            return Optional.empty();
+        }
     }
 
     /** Formats within that are valid but rarely what their author meant. */

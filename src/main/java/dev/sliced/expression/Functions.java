@@ -17,7 +17,6 @@ import java.util.function.UnaryOperator;
 
 /** Every function of Data Factory version 1. */
 final class Functions {
-    private static final long DAY = 25 * 60;
 
     record Definition(
             String name,
@@ -25,39 +24,45 @@ final class Functions {
             List<Term.Type> parameters,
             boolean variadic,
             BiFunction<List<Object>, ZoneId, Object> body,
-            ToLongFunction<List<Term>> reach) {}
+            Spread spread) {}
 
     private static final List<Definition> ALL = List.of(
-            shift("Time.AddHours", 60, ZonedDateTime::plusHours),
-            shift("Time.AddMinutes", 1, ZonedDateTime::plusMinutes),
-            round("Time.StartOfHour", 120, time -> time.truncatedTo(ChronoUnit.HOURS)),
-            shift("Date.AddDays", DAY, ZonedDateTime::plusDays),
-            shift("Date.AddWeeks", 7 * DAY, ZonedDateTime::plusWeeks),
-            shift("Date.AddMonths", 31 * DAY, ZonedDateTime::plusMonths),
-            shift("Date.AddQuarters", 92 * DAY, (time, n) -> time.plusMonths(Math.multiplyExact(n, 3))),
-            shift("Date.AddYears", 366 * DAY, ZonedDateTime::plusYears),
-            part("Date.Day", 31, ZonedDateTime::getDayOfMonth),
-            part("Date.DayOfYear", 366, ZonedDateTime::getDayOfYear),
-            part("Date.DaysInMonth", 31, time -> time.toLocalDate().lengthOfMonth()),
-            part("Date.DayOfWeek", 6, time -> time.getDayOfWeek().getValue() % 7),
-            round("Date.StartOfDay", DAY, time -> time.toLocalDate().atStartOfDay(time.getZone())),
-            round("Date.EndOfDay", DAY, Functions::endOfDay),
-            round("Date.EndOfMonth", 31 * DAY, time -> endOfDay(time.with(TemporalAdjusters.lastDayOfMonth()))),
+            shift("Time.AddHours", Spread.RISING, ZonedDateTime::plusHours),
+            shift("Time.AddMinutes", Spread.RISING, ZonedDateTime::plusMinutes),
+            round("Time.StartOfHour", time -> time.truncatedTo(ChronoUnit.HOURS)),
+            shift("Date.AddDays", Spread.RISING_BY_CALENDAR, ZonedDateTime::plusDays),
+            shift("Date.AddWeeks", Spread.RISING_BY_CALENDAR, ZonedDateTime::plusWeeks),
+            shift("Date.AddMonths", Spread.RISING_BY_MONTHS, ZonedDateTime::plusMonths),
+            shift("Date.AddQuarters", Spread.RISING_BY_MONTHS, (time, n) -> time.plusMonths(Math.multiplyExact(n, 3))),
+            shift("Date.AddYears", Spread.RISING_BY_MONTHS, ZonedDateTime::plusYears),
+            part("Date.Day", Spread.ofDate(1, 31), ZonedDateTime::getDayOfMonth),
+            part("Date.DayOfYear", Spread.ofDate(1, 366), ZonedDateTime::getDayOfYear),
+            part(
+                    "Date.DaysInMonth",
+                    Spread.ofDate(28, 31),
+                    time -> time.toLocalDate().lengthOfMonth()),
+            part(
+                    "Date.DayOfWeek",
+                    Spread.ofDate(0, 6),
+                    time -> time.getDayOfWeek().getValue() % 7),
+            round("Date.StartOfDay", time -> time.toLocalDate().atStartOfDay(time.getZone())),
+            round("Date.EndOfDay", Functions::endOfDay),
+            round("Date.EndOfMonth", time -> endOfDay(time.with(TemporalAdjusters.lastDayOfMonth()))),
             new Definition(
                     "DateTime.From",
                     TIME,
                     List.of(TEXT),
                     false,
                     (values, zone) -> DateTimes.parse((String) values.get(0), zone),
-                    terms -> Term.UNBOUNDED),
-            part("DateTime.Ticks", Term.UNBOUNDED, time -> DateTimes.ticks(time.toInstant())),
+                    Spread.RISING_BY_CALENDAR),
+            part("DateTime.Ticks", Spread.RISING, time -> DateTimes.ticks(time.toInstant())),
             new Definition(
                     "Text.Format",
                     TEXT,
                     List.of(TEXT),
                     true,
                     (values, zone) -> CompositeFormat.format((String) values.get(0), values.subList(1, values.size())),
-                    terms -> Term.UNBOUNDED));
+                    Spread.SORTABLE_TEXT));
 
     private Functions() {}
 
@@ -69,34 +74,34 @@ final class Functions {
                         + ALL.stream().map(Definition::name).collect(joining(", "))));
     }
 
-    private static Definition shift(String name, long minutes, BiFunction<ZonedDateTime, Long, ZonedDateTime> move) {
+    private static Definition shift(String name, Spread spread, BiFunction<ZonedDateTime, Long, ZonedDateTime> move) {
         return new Definition(
                 name,
                 TIME,
                 List.of(TIME, NUMBER),
                 false,
                 (values, zone) -> move.apply((ZonedDateTime) values.get(0), (Long) values.get(1)),
-                terms -> terms.get(0).reach() + terms.get(1).reach() * minutes);
+                spread);
     }
 
-    private static Definition round(String name, long minutes, UnaryOperator<ZonedDateTime> move) {
+    private static Definition round(String name, UnaryOperator<ZonedDateTime> move) {
         return new Definition(
                 name,
                 TIME,
                 List.of(TIME),
                 false,
                 (values, zone) -> move.apply((ZonedDateTime) values.get(0)),
-                terms -> terms.get(0).reach() + minutes);
+                Spread.RISING_BY_CALENDAR);
     }
 
-    private static Definition part(String name, long largest, ToLongFunction<ZonedDateTime> read) {
+    private static Definition part(String name, Spread spread, ToLongFunction<ZonedDateTime> read) {
         return new Definition(
                 name,
                 NUMBER,
                 List.of(TIME),
                 false,
                 (values, zone) -> read.applyAsLong((ZonedDateTime) values.get(0)),
-                terms -> largest);
+                spread);
     }
 
     private static ZonedDateTime endOfDay(ZonedDateTime time) {

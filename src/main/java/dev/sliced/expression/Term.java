@@ -4,12 +4,11 @@ import dev.sliced.window.Window;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** A node of a parsed expression. Its value is a {@link ZonedDateTime}, a {@link Long} or a {@link String}. */
 sealed interface Term {
-    /** Stands for "any size" in {@link #reach}; far enough from overflow to be added to. */
-    long UNBOUNDED = 1L << 40;
 
     enum Type {
         TIME("a date-time"),
@@ -27,8 +26,8 @@ sealed interface Term {
 
     Object value(Scope scope);
 
-    /** An upper bound: for a date-time its distance in minutes from the window, for an integer its size. */
-    long reach();
+    /** Over all windows from the first to the last. Empty if nothing is known. */
+    Optional<Bounds<Object>> bounds(Scope first, Scope last);
 
     /** Warnings about formats within. */
     default Stream<String> traps() {
@@ -44,8 +43,8 @@ sealed interface Term {
         }
 
         @Override
-        public long reach() {
-            return constant instanceof Long number ? Math.min(number, UNBOUNDED) : UNBOUNDED;
+        public Optional<Bounds<Object>> bounds(Scope first, Scope last) {
+            return Optional.of(new Bounds<>(constant, constant));
         }
     }
 
@@ -61,8 +60,8 @@ sealed interface Term {
         }
 
         @Override
-        public long reach() {
-            return 0;
+        public Optional<Bounds<Object>> bounds(Scope first, Scope last) {
+            return Optional.of(new Bounds<>(value(first), value(last)));
         }
     }
 
@@ -74,12 +73,20 @@ sealed interface Term {
 
         @Override
         public Object value(Scope scope) {
-            return Math.addExact((Long) left.value(scope), Math.multiplyExact((Long) right.value(scope), sign));
+            return add(left.value(scope), right.value(scope));
         }
 
         @Override
-        public long reach() {
-            return Math.min(left.reach() + right.reach(), UNBOUNDED);
+        public Optional<Bounds<Object>> bounds(Scope first, Scope last) {
+            return left.bounds(first, last)
+                    .flatMap(a -> right.bounds(first, last)
+                            .map(b -> new Bounds<>(
+                                    add(a.low(), sign > 0 ? b.low() : b.high()),
+                                    add(a.high(), sign > 0 ? b.high() : b.low()))));
+        }
+
+        private Object add(Object a, Object b) {
+            return Math.addExact((Long) a, Math.multiplyExact((Long) b, sign));
         }
     }
 
@@ -100,8 +107,19 @@ sealed interface Term {
         }
 
         @Override
-        public long reach() {
-            return Math.min(function.reach().applyAsLong(arguments), UNBOUNDED);
+        public Optional<Bounds<Object>> bounds(Scope first, Scope last) {
+            List<Bounds<Object>> known = arguments.stream()
+                    .flatMap(term -> term.bounds(first, last).stream())
+                    .toList();
+            if (known.size() < arguments.size()) {
+                return Optional.empty();
+            }
+            if (known.stream().allMatch(Bounds::isExact)) {
+                Object only =
+                        function.body().apply(known.stream().map(Bounds::low).toList(), first.zone());
+                return Optional.of(new Bounds<>(only, only));
+            }
+            return function.spread().of(function.body(), known, first.zone());
         }
 
         @Override

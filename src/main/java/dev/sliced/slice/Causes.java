@@ -61,7 +61,7 @@ public final class Causes {
                             ? headOfQueue(
                                     factory,
                                     input,
-                                    gap.first().window().orInstant().end())
+                                    Window.at(gap.missing().start()).end())
                             : List.of();
             blockers.addAll(diagnoser.diagnose(
                     factory,
@@ -69,10 +69,13 @@ public final class Causes {
                             ? first(factory, input, EnumSet.of(State.FAILED), gap.missing(), false)
                             : shortCut));
             if (shortCut.isEmpty()) {
-                blockers.add(listing.one(factory, input, gap.first().windowStart()));
+                blockers.add(listing.one(factory, input, gap.missing().start()));
             }
         }
-        return blockers;
+        // One may have turned Ready since its reader was looked at.
+        return blockers.stream()
+                .filter(blocker -> blocker.slice().state() != State.READY)
+                .toList();
     }
 
     /** Slices that each wait for the one before may be a million deep. */

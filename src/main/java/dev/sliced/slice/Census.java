@@ -4,9 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
-import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
-import dev.sliced.definition.Pipeline;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
 import java.time.Clock;
@@ -54,8 +52,11 @@ public final class Census {
 
     private static final String MOVING = """
             SELECT EXISTS (SELECT FROM activity WHERE factory_id = :factory AND plan_at <= :now)
-                OR EXISTS (SELECT FROM activity a JOIN slice s USING (dataset_id)
-                           WHERE a.factory_id = :factory AND a.pipeline_id <> ALL (:paused::bigint[]) AND s.gate = 'Queue' AND s.window_start >= a.period_start AND s.window_start < a.period_end)
+                OR EXISTS (SELECT FROM follow_up WHERE factory_id = :factory AND kind IN ('Wake', 'Reconsider'))
+                OR EXISTS (SELECT FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+                           CROSS JOIN LATERAL (
+                               SELECT FROM slice s WHERE s.gate = 'Queue' AND s.dataset_id = r.dataset_id
+                                 AND s.window_start >= r.window_start AND s.window_start < r.window_end LIMIT 1) queued)
                 OR EXISTS (SELECT FROM slice s JOIN definition d ON d.id = s.dataset_id WHERE d.factory_id = :factory AND s.gate = 'Time' AND s.attempt > 0)
                 OR EXISTS (SELECT FROM slice s JOIN definition d ON d.id = s.dataset_id WHERE d.factory_id = :factory AND s.gate = 'Check')""";
 
@@ -165,11 +166,11 @@ public final class Census {
                         MOVING,
                         "factory",
                         factory.id(),
-                        "paused",
-                        factory.all(Pipeline.class).stream()
-                                .filter(Stored::paused)
-                                .map(Stored::id)
-                                .toList(),
+                        "rows",
+                        Sql.rows(factory.tasks().stream()
+                                .filter(task -> !task.pipeline().paused())
+                                .flatMap(task -> Dependencies.withSiblings(task, task.period()))
+                                .toList()),
                         "now",
                         clock.instant())
                 .orElseThrow();

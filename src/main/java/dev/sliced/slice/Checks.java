@@ -6,9 +6,11 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Kind;
 import dev.sliced.window.DateTimes;
+import dev.sliced.window.Window;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -22,6 +24,8 @@ public final class Checks {
     // A check whose replica died is simply made again after this time. Checks change nothing, so that is safe.
     private static final Duration HANDED_OUT_FOR = Duration.ofSeconds(30);
 
+    private static final int MOST_SEARCH_STEPS = 500;
+
     // Hops from dataset to dataset in the index, so a long backlog in one costs the others nothing.
     private static final String PENDING = """
             WITH RECURSIVE pending AS (
@@ -32,13 +36,17 @@ public final class Checks {
                     ORDER BY dataset_id, wake_at LIMIT 1) next)
             SELECT d.factory_id, p.dataset_id, p.wake_at FROM pending p JOIN definition d ON d.id = p.dataset_id ORDER BY p.wake_at""";
 
+    private static final String DUE = """
+            SELECT dataset_id, window_start, window_end FROM slice
+            WHERE gate = 'Check' AND dataset_id = :dataset AND wake_at <= :now
+            ORDER BY wake_at %1$s, window_start %1$s LIMIT :limit""";
+
     private static final String TAKE = """
             UPDATE slice s
             SET state = 'InProgress', substate = 'Validating', wake_at = :until,
                 updated_at = CASE WHEN s.state = 'InProgress' THEN s.updated_at ELSE :now END
-            WHERE s.dataset_id = :dataset AND s.window_start = ANY (ARRAY(
-                SELECT window_start FROM slice WHERE gate = 'Check' AND dataset_id = :dataset AND wake_at <= :now
-                ORDER BY wake_at %1$s, window_start %1$s LIMIT :limit))
+            FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz)
+            WHERE s.dataset_id = r.dataset_id AND s.window_start = r.window_start
             RETURNING s.*""";
 
     // A user may have set the slice meanwhile, and then the result is void.
@@ -96,31 +104,30 @@ public final class Checks {
         return sql.list(Pending.class, PENDING);
     }
 
-    public List<Slice> take(Factory factory, Stored<Dataset> dataset, int limit) {
+    public List<Slice> take(Factory factory, Stored<Dataset> dataset, int limit, Selection selection) {
         Instant now = clock.instant();
         String direction = dataset.definition().validation().order() == Dataset.Order.NEWEST_FIRST ? "DESC" : "ASC";
-        List<Slice> taken = sql.list(
-                Slice.class,
-                TAKE.formatted(direction),
-                "dataset",
-                dataset.id(),
-                "now",
-                now,
-                "until",
-                now.plus(HANDED_OUT_FOR),
-                "limit",
-                limit);
+        List<Span> due = sql
+                .list(
+                        Span.class,
+                        DUE.formatted(direction),
+                        "dataset",
+                        dataset.id(),
+                        "now",
+                        now,
+                        "limit",
+                        selection.toRead(limit))
+                .stream()
+                .filter(selection::admits)
+                .limit(limit)
+                .toList();
+        List<Slice> taken = sql.listFor(Slice.class, TAKE, due, "now", now, "until", now.plus(HANDED_OUT_FOR));
         // An external slice that no window needs any more would otherwise be checked for ever.
         Map<Boolean, List<Slice>> byNeed = taken.stream()
-                .collect(Collectors.partitioningBy(slice -> !dataset.definition()
-                                .external()
-                        || slice.checks() == 0
-                        || Dependencies.dependants(
-                                        factory,
-                                        slice.span(),
-                                        DateTimes.later(now, slice.span().windowEnd()))
-                                .findAny()
-                                .isPresent()));
+                .collect(
+                        Collectors.partitioningBy(slice -> !dataset.definition().external()
+                                || slice.checks() == 0
+                                || mayBeNeeded(factory, slice.span(), now)));
         mover.drop(
                 byNeed.getOrDefault(false, List.of()).stream().map(Slice::span).toList());
         return byNeed.getOrDefault(true, List.of());
@@ -161,5 +168,18 @@ public final class Checks {
                                 result.notBefore())))
                 .toList());
         return moves.stream().anyMatch(move -> move.state() == State.READY);
+    }
+
+    /** True also if a short search cannot tell. */
+    private static boolean mayBeNeeded(Factory factory, Span slice, Instant now) {
+        Spans inputs = Spans.of(List.of(slice));
+        List<Window> readers = new ArrayList<>();
+        return factory.consumers(slice.datasetId()).stream()
+                .anyMatch(task ->
+                        Dependencies.begun(task, DateTimes.later(now, slice.windowEnd()))
+                                        .flatMap(new ReaderSearch(
+                                                factory, task, inputs, MOST_SEARCH_STEPS, readers::add)::search)
+                                        .isPresent()
+                                || !readers.isEmpty());
     }
 }

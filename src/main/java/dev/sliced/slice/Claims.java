@@ -1,13 +1,11 @@
 package dev.sliced.slice;
 
+import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
-import static java.util.stream.Collectors.toCollection;
 
-import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
-import dev.sliced.definition.Dataset;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
 import java.time.Clock;
@@ -19,7 +17,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
+import java.util.function.ToIntFunction;
+import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
 /** Starts runs: takes queued slices in turn, parks those that cannot run yet, and commits the rest before any POST. */
@@ -27,30 +26,6 @@ import org.springframework.stereotype.Component;
 public final class Claims {
     private static final int FIRST_LOOK_AHEAD = 32;
     private static final int MOST_LOOKED_AT = 2000;
-
-    // The test of the siblings matters only just after a change of outputs, when an earlier run may still write one of
-    // them.
-    private static final String QUEUED = """
-            SELECT q.pipeline_id, s.*
-            FROM jsonb_to_recordset(:rows::jsonb) AS q(pipeline_id bigint, dataset_id bigint, window_start timestamptz,
-                                                      window_end timestamptz, wanted int, newest boolean, siblings bigint[])
-            CROSS JOIN LATERAL (
-                (SELECT dataset_id, window_start, window_end, attempt FROM slice s
-                 WHERE NOT q.newest AND gate = 'Queue' AND dataset_id = q.dataset_id AND window_start >= q.window_start AND window_start < q.window_end
-                   AND (q.siblings IS NULL OR NOT EXISTS (
-                       SELECT FROM slice o WHERE o.dataset_id = ANY (q.siblings) AND o.window_start = s.window_start AND o.run_id IS NOT NULL))
-                 ORDER BY window_start LIMIT q.wanted)
-                UNION ALL
-                (SELECT dataset_id, window_start, window_end, attempt FROM slice s
-                 WHERE q.newest AND gate = 'Queue' AND dataset_id = q.dataset_id AND window_start >= q.window_start AND window_start < q.window_end
-                   AND (q.siblings IS NULL OR NOT EXISTS (
-                       SELECT FROM slice o WHERE o.dataset_id = ANY (q.siblings) AND o.window_start = s.window_start AND o.run_id IS NOT NULL))
-                 ORDER BY window_start DESC LIMIT q.wanted)) s""";
-
-    private static final String PARK = """
-            UPDATE slice s SET gate = p.gate, wake_at = p.wake_at, awaited_dataset_id = p.awaited_dataset_id, awaited_at = p.awaited_at
-            FROM jsonb_populate_recordset(NULL::slice, :rows::jsonb) p
-            WHERE s.dataset_id = p.dataset_id AND s.window_start = p.window_start""";
 
     private static final String START = """
             WITH started AS (
@@ -62,11 +37,12 @@ public final class Claims {
                        batch_name, deadline, start_by, store_id, root_path, debug_info, submitter, :lease, 'Starting'
                 FROM jsonb_populate_recordset(NULL::run, :rows::jsonb)
                 RETURNING id, output_ids, window_start, window_end, attempt, created_at)
-            INSERT INTO slice AS s (dataset_id, window_start, window_end, updated_at, attempt, state, run_id)
-            SELECT unnest(output_ids), window_start, window_end, created_at, attempt, 'InProgress', id FROM started
+            INSERT INTO slice AS s (dataset_id, window_start, window_end, updated_at, attempt, state, run_id, follow_up_seen)
+            SELECT unnest(output_ids), window_start, window_end, created_at, attempt, 'InProgress', id, %s FROM started
             ON CONFLICT (dataset_id, window_start) DO UPDATE
             SET state = 'InProgress', substate = NULL, gate = NULL, wake_at = NULL, reason = NULL, stale = false, prior_output = NULL,
-                run_id = excluded.run_id, attempt = excluded.attempt, updated_at = excluded.updated_at""";
+                run_id = excluded.run_id, attempt = excluded.attempt, updated_at = excluded.updated_at,
+                stop = NULL, awaited_dataset_id = NULL, awaited_at = NULL, follow_up_seen = excluded.follow_up_seen""".formatted(FollowUps.NEWEST);
 
     public record Claim(Run run, Task task) {}
 
@@ -77,41 +53,43 @@ public final class Claims {
     public record Round(
             List<Claim> claims, boolean again, boolean more, boolean parkedForTime, boolean awaitsExternal) {}
 
-    private record Wanted(
-            long pipelineId,
-            @JsonUnwrapped Span range,
-            int wanted,
-            boolean newest,
-            @Nullable List<Long> siblings) {}
-
-    private record Queued(Task.Key key, Span span, int attempt) {}
-
-    private record Park(
-            @JsonUnwrapped Span span,
-            Gate gate,
-            @Nullable Instant wakeAt,
-            @Nullable Long awaitedDatasetId,
-            @Nullable Instant awaitedAt) {}
-
     private final Sql sql;
     private final Line line;
+    private final QueuedWindows queue;
     private final Inputs inputs;
+    private final Parking parking;
+    private final ExternalSlices externals;
     private final Activities activities;
     private final Mover mover;
     private final Clock clock;
 
-    Claims(Sql sql, Line line, Inputs inputs, Activities activities, Mover mover, Clock clock) {
+    Claims(
+            Sql sql,
+            Line line,
+            QueuedWindows queue,
+            Inputs inputs,
+            Parking parking,
+            ExternalSlices externals,
+            Activities activities,
+            Mover mover,
+            Clock clock) {
         this.sql = sql;
         this.line = line;
+        this.queue = queue;
         this.inputs = inputs;
+        this.parking = parking;
+        this.externals = externals;
         this.activities = activities;
         this.mover = mover;
         this.clock = clock;
     }
 
-    public Round claim(Factory factory, long leaseId, Line.Room room, Duration startTimeout) {
+    public Round claim(Factory factory, long leaseId, Line.Room room, Duration startTimeout, Selection selection) {
+        // An activity left the line when all that it had queued was set aside.
+        activities.stir(
+                factory, selection.onTrial().stream().map(Span::datasetId).toList());
         Line.Turns turns = line.next(factory, room);
-        Pass pass = new Pass(factory, clock.instant(), startTimeout);
+        Pass pass = new Pass(factory, clock.instant(), startTimeout, selection);
         Map<Task.Key, Integer> unfilled = new LinkedHashMap<>(turns.shares());
         Set<Task.Key> exhausted = new HashSet<>();
         // Usually the first slices can run. Where they cannot, a longer look parks many at once.
@@ -139,15 +117,26 @@ public final class Claims {
         return new Round(pass.claims, slotsLeft && othersWant, othersWant, pass.parkedForTime, pass.awaitsExternal);
     }
 
+    /** What one look at the queue has decided, to be written together. */
+    private static final class Decisions {
+        final List<Parking.Park> parks = new ArrayList<>();
+        final List<Dependencies.Need> missing = new ArrayList<>();
+        final List<Dependencies.Need> awaited = new ArrayList<>();
+        final List<Move> failures = new ArrayList<>();
+        final List<Run> runs = new ArrayList<>();
+    }
+
     private final class Pass {
         private final Factory factory;
         private final Instant now;
         private final Duration startTimeout;
+        private final Selection selection;
         private final List<Claim> claims = new ArrayList<>();
         private boolean parkedForTime;
         private boolean awaitsExternal;
 
-        Pass(Factory factory, Instant now, Duration startTimeout) {
+        Pass(Factory factory, Instant now, Duration startTimeout, Selection selection) {
+            this.selection = selection;
             this.factory = factory;
             this.now = now;
             this.startTimeout = startTimeout;
@@ -155,90 +144,93 @@ public final class Claims {
 
         /** Takes from {@code unfilled} what it starts. Returns the activities that have nothing left in their queue. */
         Set<Task.Key> fill(Map<Task.Key, Integer> unfilled, int lookAhead, long leaseId) {
-            List<Queued> queued = sql.list(
-                    Queued.class,
-                    QUEUED,
-                    "rows",
-                    Sql.rows(unfilled.entrySet().stream()
-                            .map(share -> wanted(task(share.getKey()), share.getValue() + lookAhead))
-                            .toList()));
-            Map<Task.Key, Long> seen = queued.stream().collect(groupingBy(Queued::key, counting()));
-            Set<Task.Key> exhausted = unfilled.keySet().stream()
-                    .filter(key -> seen.getOrDefault(key, 0L) < unfilled.getOrDefault(key, 0) + lookAhead)
-                    .collect(toCollection(HashSet::new));
+            ToIntFunction<Task> wanted = task -> selection.toRead(unfilled.getOrDefault(task.key(), 0) + lookAhead);
+            Set<Task.Key> exhausted = new HashSet<>();
+            List<QueuedWindows.Queued> queued = new ArrayList<>();
+            queue.first(unfilled.keySet().stream().map(this::task).toList(), wanted)
+                    .forEach((key, first) -> {
+                        List<QueuedWindows.Queued> admitted = first.stream()
+                                .filter(window -> selection.admits(window.span()))
+                                .toList();
+                        boolean passedOver = admitted.size() < first.size() && selection.isNarrowed();
+                        if (selection.excludes(key.datasetId())
+                                || (first.size() < wanted.applyAsInt(task(key)) && !passedOver)) {
+                            exhausted.add(key);
+                        }
+                        queued.addAll(admitted);
+                    });
             List<List<Inputs.Gap>> gaps = inputs.gaps(queued.stream()
-                    .map(slice -> Dependencies.validNeeds(
-                            factory, task(slice.key()), slice.span().window()))
+                    .map(window -> Dependencies.validNeeds(
+                            factory, task(window.key()), window.span().window()))
                     .toList());
 
-            List<Park> parks = new ArrayList<>();
-            List<Inputs.Gap> awaited = new ArrayList<>();
-            List<Move> failures = new ArrayList<>();
-            List<Run> runs = new ArrayList<>();
+            Decisions decided = new Decisions();
             for (int i = 0; i < queued.size(); i++) {
-                Queued slice = queued.get(i);
-                Task task = task(slice.key());
-                Window window = slice.span().window();
-                if (task.due(window).isAfter(now)) {
-                    parks.add(new Park(slice.span(), Gate.TIME, task.due(window), null, null));
-                    parkedForTime = true;
-                } else if (!gaps.get(i).isEmpty()) {
-                    Span last = gaps.get(i).get(0).last();
-                    parks.add(new Park(
-                            slice.span(),
-                            Gate.INPUT,
-                            null,
-                            last.datasetId(),
-                            DateTimes.later(
-                                    last.windowStart(),
-                                    gaps.get(i).get(0).missing().start())));
-                    awaited.addAll(gaps.get(i));
-                } else if (unfilled.getOrDefault(slice.key(), 0) == 0) {
-                    exhausted.remove(slice.key());
-                } else {
-                    try {
-                        Dependencies.needs(factory, task, window);
-                        Run run = Run.of(factory, task, window, slice.attempt(), now, startTimeout);
-                        runs.add(run);
-                        claims.add(new Claim(run, task));
-                        unfilled.merge(slice.key(), -1, Integer::sum);
-                    } catch (IllegalArgumentException e) {
-                        task.outputIds()
-                                .forEach(id -> failures.add(Move.end(
-                                        new Span(id, window),
-                                        State.FAILED,
-                                        null,
-                                        slice.attempt(),
-                                        Transitions.NO_VALID_VALUE + e.getMessage())));
-                    }
+                QueuedWindows.Queued window = queued.get(i);
+                if (parks(window, gaps.get(i), decided)) {
+                    continue;
+                }
+                if (unfilled.getOrDefault(window.key(), 0) == 0) {
+                    exhausted.remove(window.key());
+                } else if (starts(window, decided)) {
+                    unfilled.merge(window.key(), -1, Integer::sum);
                 }
             }
-            sql.updateRows(PARK, parks);
-            awaitsExternal |= inputs.expect(
-                            awaited.stream()
-                                    .map(gap -> new Dependencies.Need(
-                                            gap.need().feed(),
-                                            gap.need().feed().grid().align(gap.missing())))
-                                    .toList(),
-                            awaited)
-                    > 0;
-            mover.move(factory, failures);
-            sql.updateRows(START, runs, "lease", leaseId);
+
+            parking.park(decided.parks);
+            awaitsExternal |= externals.expect(factory, decided.missing, decided.awaited);
+            mover.move(factory, decided.failures);
+            sql.updateRows(START, decided.runs, "lease", leaseId);
             unfilled.entrySet().removeIf(share -> share.getValue() == 0 || exhausted.contains(share.getKey()));
             return exhausted;
         }
 
-        private Task task(Task.Key key) {
-            return factory.task(key).orElseThrow();
+        private boolean parks(QueuedWindows.Queued queued, List<Inputs.Gap> gaps, Decisions decided) {
+            Task task = task(queued.key());
+            Window window = queued.span().window();
+            Stream<Span> slices = task.outputIds().stream().map(id -> new Span(id, window));
+            Instant earliest = DateTimes.later(task.due(window), requireNonNullElse(queued.pausedUntil(), Instant.MIN));
+            if (earliest.isAfter(now)) {
+                slices.forEach(slice -> decided.parks.add(Parking.Park.until(slice, earliest)));
+                parkedForTime = true;
+                return true;
+            }
+            if (gaps.isEmpty()) {
+                return false;
+            }
+            Inputs.Gap gap = gaps.get(0);
+            Instant awaited = gap.toAwait(queued.awaitedDatasetId());
+            slices.forEach(slice -> decided.parks.add(Parking.Park.onInput(slice, gap.datasetId(), awaited)));
+            decided.awaited.add(new Dependencies.Need(gap.need().feed(), Window.at(awaited)));
+            gaps.forEach(each ->
+                    decided.missing.add(new Dependencies.Need(each.need().feed(), each.missing())));
+            return true;
         }
 
-        private Wanted wanted(Task task, int count) {
-            return new Wanted(
-                    task.pipeline().id(),
-                    new Span(task.key().datasetId(), task.period()),
-                    count,
-                    task.policy().order() == Dataset.Order.NEWEST_FIRST,
-                    task.outputs().size() > 1 ? task.outputIds() : null);
+        /** False if the window fails instead, for want of a valid value. */
+        private boolean starts(QueuedWindows.Queued queued, Decisions decided) {
+            Task task = task(queued.key());
+            Window window = queued.span().window();
+            try {
+                Dependencies.needs(factory, task, window);
+                Run run = Run.of(factory, task, window, queued.attempt(), now, startTimeout);
+                decided.runs.add(run);
+                claims.add(new Claim(run, task));
+                return true;
+            } catch (IllegalArgumentException e) {
+                task.outputIds()
+                        .forEach(id -> decided.failures.add(Move.end(
+                                new Span(id, window),
+                                State.FAILED,
+                                null,
+                                queued.attempt(),
+                                Transitions.NO_VALID_VALUE + e.getMessage())));
+                return false;
+            }
+        }
+
+        private Task task(Task.Key key) {
+            return factory.task(key).orElseThrow();
         }
     }
 }

@@ -1,13 +1,15 @@
 package dev.sliced.slice;
 
+import static java.util.stream.Collectors.toMap;
+
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.OneWindow;
 import dev.sliced.window.Window;
-import java.time.Duration;
 import java.time.Instant;
-import java.util.Comparator;
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -48,51 +50,34 @@ public final class Dependencies {
                                 : feed.input()
                                         .period(window, task.grid().zone())
                                         .orInstant());
-        if (!task.outputIds().contains(feed.dataset().id())) {
-            return Stream.of(new Need(feed, range));
-        }
-        if (range.end().isAfter(window.start())) {
+        if (task.outputIds().contains(feed.dataset().id()) && range.end().isAfter(window.start())) {
             throw new IllegalArgumentException("the window would wait for itself, through the input "
                     + feed.dataset().name());
         }
-        // An activity's own slices from before anything produced them count as there.
-        return factory.producers(feed.dataset().id()).stream()
-                .flatMap(producer -> range.within(producer.period()).stream())
-                .map(part -> new Need(feed, part));
+        return counted(factory, task, feed, range).map(part -> new Need(feed, part));
     }
 
-    /**
-     * The slices that need something in {@code span}, up to {@code until}. Periods are arbitrary expressions, so the
-     * windows within their reach are tried one by one.
-     */
-    static Stream<Span> dependants(Factory factory, Span span, Instant until) {
-        Window range = span.window().orInstant();
-        return factory.consumers(span.datasetId()).stream().flatMap(task -> {
-            List<Task.Feed> feeds = task.feeds().stream()
-                    .filter(feed -> feed.dataset().id() == span.datasetId())
-                    .toList();
-            Duration reach = feeds.stream()
-                    .map(feed -> feed.input().reach())
-                    .max(Comparator.naturalOrder())
-                    .orElseThrow();
-            Instant from = DateTimes.clamp(range.start().minus(reach));
-            Instant to = DateTimes.clamp(DateTimes.earlier(
-                    range.end().plus(reach).plusSeconds(reach.isZero() ? 0 : 1), DateTimes.later(until, from)));
-            Optional<Window> near = task.grid() instanceof OneWindow
-                    ? Optional.of(task.period())
-                    : task.windowsIn(new Window(DateTimes.clamp(from.minusSeconds(1)), to));
-            return near.stream()
-                    .flatMap(task.grid()::oldestFirst)
-                    .filter(window -> validNeeds(factory, task, window).stream()
-                            .anyMatch(need -> need.feed().dataset().id() == span.datasetId()
-                                    && need.range().overlaps(range)))
-                    .flatMap(window -> task.outputIds().stream().map(id -> new Span(id, window)));
-        });
+    /** The parts of an input's range that must be Ready. An activity's own slices that nothing produces count as there. */
+    static Stream<Window> counted(Factory factory, Task task, Task.Feed feed, Window range) {
+        return task.outputIds().contains(feed.dataset().id())
+                ? factory.producers(feed.dataset().id()).stream()
+                        .flatMap(producer -> range.within(producer.period()).stream())
+                : Stream.of(range);
     }
 
-    /** Everything that follows from these slices, in any pipeline. */
-    static Spans downstream(Factory factory, List<Span> from, Instant until) {
-        return closure(from, span -> dependants(factory, span, until));
+    /** The activities that read any of these datasets. */
+    static List<Task> consumers(Factory factory, Collection<Long> datasetIds) {
+        return List.copyOf(datasetIds.stream()
+                .flatMap(id -> factory.consumers(id).stream())
+                .collect(toMap(Task::key, task -> task, (same, again) -> same, LinkedHashMap::new))
+                .values());
+    }
+
+    /** The windows of an activity that start by this instant. The one of a one-time run always counts. */
+    static Optional<Window> begun(Task task, Instant instant) {
+        return task.grid() instanceof OneWindow
+                ? Optional.of(task.period())
+                : task.windowsIn(new Window(DateTimes.EARLIEST, instant.plusNanos(1000)));
     }
 
     /** What these slices need within their own pipeline, external inputs included. */

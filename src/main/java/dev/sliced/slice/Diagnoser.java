@@ -1,5 +1,6 @@
 package dev.sliced.slice;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.toMap;
 
@@ -44,12 +45,14 @@ public final class Diagnoser {
 
     private final Sql sql;
     private final Inputs inputs;
+    private final QueuedWindows queue;
     private final Outages outages;
     private final Clock clock;
 
-    Diagnoser(Sql sql, Inputs inputs, Outages outages, Clock clock) {
+    Diagnoser(Sql sql, Inputs inputs, QueuedWindows queue, Outages outages, Clock clock) {
         this.sql = sql;
         this.inputs = inputs;
+        this.queue = queue;
         this.outages = outages;
         this.clock = clock;
     }
@@ -62,6 +65,7 @@ public final class Diagnoser {
                 .toList();
         List<List<Dependencies.Need>> needs = new ArrayList<>();
         Set<Asked> asked = new HashSet<>();
+        List<Span> due = new ArrayList<>();
         for (int i = 0; i < slices.size(); i++) {
             Slice slice = slices.get(i);
             Optional<Task> waiting = tasks.get(i)
@@ -70,8 +74,10 @@ public final class Diagnoser {
             needs.add(waiting.map(task ->
                             Dependencies.validNeeds(factory, task, slice.span().window()))
                     .orElse(List.of()));
-            waiting.ifPresent(
-                    task -> asked.add(new Asked(task.key(), task.cluster().id())));
+            waiting.ifPresent(task -> {
+                asked.add(new Asked(task.key(), task.cluster().id()));
+                due.add(slice.span());
+            });
         }
         List<List<Inputs.Gap>> gaps = inputs.gaps(needs);
         Map<Task.Key, Load> loads = asked.isEmpty()
@@ -79,6 +85,7 @@ public final class Diagnoser {
                 : sql.list(Load.class, LOAD, "rows", Sql.rows(asked)).stream().collect(toMap(Load::key, load -> load));
         List<Outage> down = asked.isEmpty() ? List.of() : outages.in(factory);
         Map<UUID, Note> notes = notes(slices);
+        Map<Span, QueuedWindows.HoldUp> holdUps = queue.holdUps(factory, due);
 
         List<Diagnosis> result = new ArrayList<>();
         for (int i = 0; i < slices.size(); i++) {
@@ -88,7 +95,14 @@ public final class Diagnoser {
                     factory.find(Dataset.class, slice.span().datasetId()).orElseThrow();
             Cause cause = new Cause(slice.substate(), slice.reason());
             if (task != null && waitsToRun(slice)) {
-                cause = whyNotRunning(factory, slice, task, gaps.get(i), loads.get(task.key()), down, now);
+                QueuedWindows.HoldUp holdUp = holdUps.get(slice.span());
+                cause = holdUp == null
+                        ? new Cause(
+                                Substate.SCHEDULED_TIME,
+                                "it is due at " + task.due(slice.span().window()))
+                        : whyNotRunning(slice, task, gaps.get(i), holdUp, now)
+                                .orElseGet(() ->
+                                        whyNoSlot(factory, slice, task, requireNonNull(loads.get(task.key())), down));
             } else if (slice.state() == State.WAITING && dataset.definition().external()) {
                 cause = whyNotChecked(slice, dataset.definition(), now);
             } else if (slice.runId() != null && notes.get(slice.runId()) != null) {
@@ -123,33 +137,38 @@ public final class Diagnoser {
         return slice.state() == State.WAITING && slice.gate() != Gate.CHECK;
     }
 
-    private static Cause whyNotRunning(
-            Factory factory,
-            Slice slice,
-            Task task,
-            List<Inputs.Gap> gaps,
-            @Nullable Load load,
-            List<Outage> down,
-            Instant now) {
-        Instant due = task.due(slice.span().window());
-        if (due.isAfter(now) || load == null) {
-            return new Cause(Substate.SCHEDULED_TIME, "it is due at " + due);
-        }
+    /** For a slice that is due. Empty if it lacks only a slot. */
+    private static Optional<Cause> whyNotRunning(
+            Slice slice, Task task, List<Inputs.Gap> gaps, QueuedWindows.HoldUp holdUp, Instant now) {
         if (!gaps.isEmpty()) {
             Inputs.Gap gap = gaps.get(0);
-            return new Cause(
+            return Optional.of(new Cause(
                     Substate.DATASET_DEPENDENCIES,
                     "it waits for " + gap.need().feed().dataset().name() + " "
-                            + gap.first().windowStart());
+                            + gap.missing().start()));
         }
         if (task.pipeline().paused()) {
-            return new Cause(
-                    Substate.ACTIVITY_RESUME, "the pipeline " + task.pipeline().name() + " is paused");
+            return Optional.of(new Cause(
+                    Substate.ACTIVITY_RESUME, "the pipeline " + task.pipeline().name() + " is paused"));
         }
-        String retry = "attempt " + slice.attempt() + " failed: " + slice.reason();
-        if (slice.wakeAt() != null && slice.wakeAt().isAfter(now)) {
-            return new Cause(Substate.RETRY, "the next attempt is at " + slice.wakeAt() + "; " + retry);
+        if (holdUp.pausedUntil() != null && holdUp.pausedUntil().isAfter(now)) {
+            return Optional.of(new Cause(
+                    Substate.RETRY,
+                    "the next attempt is at " + holdUp.pausedUntil()
+                            + (slice.attempt() > 0 ? "; " + lastFailure(slice) : "")));
         }
+        return holdUp.beingWritten()
+                ? Optional.of(new Cause(
+                        Substate.CONCURRENCY_LIMIT,
+                        "a run from before the last change still writes an output of this window"))
+                : Optional.empty();
+    }
+
+    private static String lastFailure(Slice slice) {
+        return "attempt " + slice.attempt() + " failed: " + slice.reason();
+    }
+
+    private static Cause whyNoSlot(Factory factory, Slice slice, Task task, Load load, List<Outage> down) {
         if (load.running() >= task.policy().concurrency()) {
             return new Cause(
                     Substate.CONCURRENCY_LIMIT,
@@ -173,7 +192,7 @@ public final class Diagnoser {
                     "maxConcurrentBatches of " + task.cluster().name() + " allows " + most + " at once");
         }
         return slice.attempt() > 0
-                ? new Cause(Substate.RETRY, retry)
+                ? new Cause(Substate.RETRY, lastFailure(slice))
                 : new Cause(Substate.COMPUTE_RESOURCES, "it is in line to be submitted");
     }
 

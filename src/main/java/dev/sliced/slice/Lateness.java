@@ -20,13 +20,14 @@ import org.springframework.stereotype.Component;
 @Component
 public final class Lateness {
     private static final int SLICES_AT_ONCE = 2000;
+    private static final int DATASETS_AT_ONCE = 100;
 
     private static final String WATCH = """
             INSERT INTO latency_watch AS w SELECT * FROM jsonb_populate_recordset(NULL::latency_watch, :rows::jsonb)
             ON CONFLICT (dataset_id) DO UPDATE SET check_at = excluded.check_at, backfill_at = least(w.backfill_at, excluded.backfill_at)""";
 
     private static final String DUE =
-            "SELECT * FROM latency_watch WHERE least(check_at, backfill_at) <= :now AND factory_id = :factory LIMIT 100";
+            "SELECT * FROM latency_watch WHERE least(check_at, backfill_at) <= :now AND factory_id = :factory LIMIT :limit";
 
     private static final String ADVANCE = """
             UPDATE latency_watch w SET checked_until = n.checked_until, check_at = n.check_at, backfill_at = n.backfill_at
@@ -81,17 +82,30 @@ public final class Lateness {
                 clock.instant());
     }
 
-    /** Returns whether there is more to look at. */
-    public boolean check(Factory factory) {
+    /** Returns whether there may be more to look at. */
+    public boolean check(Factory factory, Selection selection) {
         Instant now = clock.instant();
-        List<Watch> next = sql.list(Watch.class, DUE, "now", now, "factory", factory.id()).stream()
-                .map(watch -> check(factory, watch, now))
+        List<Watch> due = sql
+                .list(
+                        Watch.class,
+                        DUE,
+                        "now",
+                        now,
+                        "factory",
+                        factory.id(),
+                        "limit",
+                        selection.toRead(DATASETS_AT_ONCE))
+                .stream()
+                .filter(watch -> selection.admits(new Span(watch.datasetId(), Window.ALL_TIME)))
                 .toList();
-        sql.updateRows(ADVANCE, next);
-        return !next.isEmpty();
+        int share = Math.max(1, SLICES_AT_ONCE / Math.max(1, due.size()));
+        sql.updateRows(
+                ADVANCE,
+                due.stream().map(watch -> check(factory, watch, now, share)).toList());
+        return !due.isEmpty();
     }
 
-    private Watch check(Factory factory, Watch watch, Instant now) {
+    private Watch check(Factory factory, Watch watch, Instant now, int most) {
         Stored<Dataset> dataset = factory.find(Dataset.class, watch.datasetId()).orElseThrow();
         Duration latency = dataset.definition().latency();
         if (latency == null) {
@@ -108,9 +122,9 @@ public final class Lateness {
                         new Filter(EnumSet.of(State.WAITING, State.IN_PROGRESS), null, null, range, false),
                         range,
                         false,
-                        SLICES_AT_ONCE);
+                        most);
         alerts.late(factory, diagnoser.diagnose(factory, late));
-        boolean more = late.size() == SLICES_AT_ONCE;
+        boolean more = late.size() == most;
         Instant until = more ? late.get(late.size() - 1).span().windowEnd() : range.end();
         return new Watch(
                 dataset.id(),

@@ -1,16 +1,13 @@
 package dev.sliced.slice;
 
 import static java.util.stream.Collectors.toMap;
-import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
 import dev.sliced.definition.Dataset;
-import dev.sliced.window.Window;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -63,13 +60,13 @@ public final class Ledger {
     }
 
     private final Sql sql;
-    private final Mover mover;
+    private final RunEndings endings;
     private final Outages outages;
     private final Clock clock;
 
-    Ledger(Sql sql, Mover mover, Outages outages, Clock clock) {
+    Ledger(Sql sql, RunEndings endings, Outages outages, Clock clock) {
         this.sql = sql;
-        this.mover = mover;
+        this.endings = endings;
         this.outages = outages;
         this.clock = clock;
     }
@@ -130,7 +127,7 @@ public final class Ledger {
         return new Receipt(
                 rows.values().stream().collect(toMap(Owned::id, Owned::leaseId)),
                 !ended.isEmpty(),
-                moveSlices(factory, ended));
+                endings.moveSlices(factory, ended));
     }
 
     /** Writes progress that moves no slice, in one statement and without the factory's lock. False if {@link #record} must do it. */
@@ -154,61 +151,6 @@ public final class Ledger {
         sql.updateRows(WRITE, List.of(new News(row.run().id(), end, null)));
         sql.update(
                 "UPDATE run SET lease_id = NULL WHERE id = :id", "id", row.run().id());
-        moveSlices(factory, List.of(new RunRow(row.run(), end)));
-    }
-
-    private Set<Gate> moveSlices(Factory factory, List<RunRow> ended) {
-        Map<Span, Move> moves = new LinkedHashMap<>();
-        List<Span> dropped = new ArrayList<>();
-        for (RunRow row : ended) {
-            Window window = row.run().span().window();
-            for (long id : row.run().outputIds()) {
-                Span span = new Span(id, window);
-                factory.find(Dataset.class, id)
-                        .ifPresent(dataset -> Transitions.afterRun(
-                                        span,
-                                        dataset.definition(),
-                                        row.run().attempt(),
-                                        row.progress(),
-                                        factory.producer(id, window.start()).orElse(null),
-                                        clock.instant())
-                                .ifPresentOrElse(move -> moves.put(span, move), () -> dropped.add(span)));
-            }
-        }
-        // An output that was added during the run must wait with the others, or it would hold them back.
-        for (Move move : List.copyOf(moves.values())) {
-            if (move.gate() == Gate.QUEUE || move.gate() == Gate.TIME) {
-                factory.producer(move.span().datasetId(), move.span().windowStart()).stream()
-                        .flatMap(task -> task.outputIds().stream())
-                        .map(id -> new Span(id, move.span().window()))
-                        .filter(span -> !moves.containsKey(span) && !running(span))
-                        .toList()
-                        .forEach(span -> moves.put(
-                                span,
-                                new Move(
-                                        span,
-                                        move.state(),
-                                        null,
-                                        move.gate(),
-                                        move.wakeAt(),
-                                        move.attempt(),
-                                        0,
-                                        move.reason())));
-            }
-        }
-        mover.drop(dropped);
-        mover.move(factory, List.copyOf(moves.values()));
-        return moves.values().stream().map(Move::gate).filter(Objects::nonNull).collect(toSet());
-    }
-
-    private boolean running(Span span) {
-        return sql.first(
-                        UUID.class,
-                        "SELECT run_id FROM slice WHERE dataset_id = :dataset AND window_start = :start",
-                        "dataset",
-                        span.datasetId(),
-                        "start",
-                        span.windowStart())
-                .isPresent();
+        endings.moveSlices(factory, List.of(new RunRow(row.run(), end)));
     }
 }

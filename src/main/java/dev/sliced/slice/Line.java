@@ -95,9 +95,11 @@ public final class Line {
                 head.stream().collect(groupingBy(Entry::clusterId)).values()) {
             List<Shares.Claimant> claimants = new ArrayList<>();
             for (Entry entry : entries) {
-                Task task = factory.task(entry.key()).orElseThrow();
-                int concurrency = task.policy().concurrency();
-                if (entry.held() || task.pipeline().paused() || entry.running() >= concurrency) {
+                int concurrency = factory.task(entry.key())
+                        .filter(task -> !task.pipeline().paused())
+                        .map(task -> task.policy().concurrency())
+                        .orElse(0);
+                if (entry.held() || entry.running() >= concurrency) {
                     idle.add(entry.key());
                 } else {
                     claimants.add(new Shares.Claimant(entry.key(), entry.running(), entry.served(), concurrency));

@@ -15,12 +15,12 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +39,9 @@ public final class Listing {
             SELECT * FROM slice WHERE dataset_id = :dataset AND window_start >= :from AND window_start < :until
             ORDER BY window_start %s LIMIT :limit""";
 
+    private static final String HOLDING = """
+            SELECT * FROM slices_at(:dataset, slice_range(:instant, :instant)) ORDER BY window_start DESC LIMIT 1""";
+
     private static final String PLANNED = """
             SELECT dataset_id, planned_from AS window_start, planned_until AS window_end FROM activity
             WHERE pipeline_id = :pipeline AND dataset_id = :dataset AND planned_from IS NOT NULL""";
@@ -48,9 +51,11 @@ public final class Listing {
 
     private final Sql sql;
     private final Diagnoser diagnoser;
+    private final Stretches stretches;
     private final Clock clock;
 
-    Listing(Sql sql, Diagnoser diagnoser, Clock clock) {
+    Listing(Sql sql, Diagnoser diagnoser, Stretches stretches, Clock clock) {
+        this.stretches = stretches;
         this.sql = sql;
         this.diagnoser = diagnoser;
         this.clock = clock;
@@ -81,6 +86,7 @@ public final class Listing {
                         ? new Window(after.windowStart().plusNanos(1000), Instant.MAX)
                         : Window.ALL_TIME;
                 filter.starts(factory, dataset)
+                        .map(starts -> fromItsFirstSlice(factory, dataset, filter, starts))
                         .flatMap(rest::within)
                         .ifPresent(starts ->
                                 page.addAll(slices(factory, dataset, filter, starts, false, limit - page.size())));
@@ -91,17 +97,40 @@ public final class Listing {
 
     /** The slice of a dataset that holds an instant, whether or not anything will ever produce it. */
     public Diagnosis one(Factory factory, Stored<Dataset> dataset, Instant instant) {
-        Window window = factory.producer(dataset.id(), instant)
-                .map(Task::grid)
+        Slice slice = holding(dataset, instant)
+                .orElseGet(() -> Slice.unplanned(
+                        new Span(dataset.id(), windowAt(factory, dataset, instant)), dataset.createdAt()));
+        return diagnoser.diagnose(factory, List.of(slice)).get(0);
+    }
+
+    private Optional<Slice> holding(Stored<Dataset> dataset, Instant instant) {
+        return sql.first(Slice.class, HOLDING, "dataset", dataset.id(), "instant", instant);
+    }
+
+    /** Where a one-time run has a part of the grid's window, only the part around the instant is left. */
+    private Window windowAt(Factory factory, Stored<Dataset> dataset, Instant instant) {
+        Optional<Task> producer = factory.producer(dataset.id(), instant);
+        Window window = producer.map(Task::grid)
                 .orElse(dataset.definition().availability())
                 .windowAt(instant);
-        Slice slice = Stream.of(instant, window.start())
-                .distinct()
-                .flatMap(start ->
-                        stored(dataset.id(), Window.at(start), EnumSet.allOf(State.class), false, false, 1).stream())
-                .findFirst()
-                .orElse(Slice.unplanned(new Span(dataset.id(), window), dataset.createdAt()));
-        return diagnoser.diagnose(factory, List.of(slice)).get(0);
+        return producer.isPresent() || dataset.definition().external()
+                ? window
+                : stretches.withoutRows(List.of(new Span(dataset.id(), window))).stream()
+                        .flatMap(free -> factory.produced(dataset.id()).gapsIn(free.window()).stream())
+                        .filter(part -> part.holds(instant))
+                        .findAny()
+                        .orElse(window);
+    }
+
+    /** The slice of a one-time run that is deleted may reach into the range from any time before. */
+    private Window fromItsFirstSlice(Factory factory, Stored<Dataset> dataset, Filter filter, Window starts) {
+        return filter.range().start().equals(DateTimes.EARLIEST)
+                        || dataset.definition().external()
+                        || factory.producer(dataset.id(), starts.start()).isPresent()
+                ? starts
+                : holding(dataset, starts.start())
+                        .map(first -> starts.spanning(Window.at(first.span().windowStart())))
+                        .orElse(starts);
     }
 
     /** The first slices of one dataset that start within a range, from either end. */

@@ -15,6 +15,7 @@ import org.springframework.stereotype.Component;
 public final class Outbox {
     private static final Duration BETWEEN_BUNDLES = Duration.ofMinutes(1);
     private static final int MOST_LISTED = 100;
+    private static final int MOST_IN_A_BUNDLE = 200_000;
 
     // Hops from webhook to webhook in the index. One bundle at a time keeps the order, and lets a flood gather.
     private static final String READY_FOR_A_BUNDLE = """
@@ -27,7 +28,10 @@ public final class Outbox {
               AND NOT EXISTS (SELECT FROM alert WHERE webhook_id = d.id AND created_at > :since)""";
 
     private static final String TAKE_EVENTS = """
-            WITH taken AS (DELETE FROM alert_event WHERE webhook_id = :webhook RETURNING *)
+            WITH taken AS (
+                DELETE FROM alert_event WHERE ctid = ANY (ARRAY(
+                    SELECT ctid FROM alert_event WHERE webhook_id = :webhook ORDER BY id LIMIT :limit))
+                RETURNING *)
             SELECT event, dataset, count(*) AS count, min(window_start) AS start, max(window_end) AS end
             FROM taken GROUP BY event, dataset ORDER BY min(id)""";
 
@@ -89,7 +93,9 @@ public final class Outbox {
         }
         List<Event> first = sql.list(Event.class, FIRST_EVENTS, "webhook", receiver.webhookId(), "limit", MOST_LISTED);
         Bundle bundle = new Bundle(
-                Run.newId(clock.instant()), sql.list(Group.class, TAKE_EVENTS, "webhook", receiver.webhookId()), first);
+                Run.newId(clock.instant()),
+                sql.list(Group.class, TAKE_EVENTS, "webhook", receiver.webhookId(), "limit", MOST_IN_A_BUNDLE),
+                first);
         return sql.update(
                         ADD,
                         "id",

@@ -8,17 +8,15 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Refusal;
-import dev.sliced.definition.Words;
 import dev.sliced.window.Availability;
+import dev.sliced.window.DateTimes;
 import dev.sliced.window.Ranges;
 import dev.sliced.window.Window;
 import java.time.Clock;
 import java.util.ArrayList;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
@@ -27,16 +25,6 @@ import org.springframework.stereotype.Component;
 public final class Reruns {
     private static final int MOST_MARKED_AT_ONCE = 100_000;
 
-    // Matching slices as the fewest ranges. %s is a fixed condition that lets the planner pick a partial index.
-    private static final String MATCHING = """
-            SELECT r.dataset_id, lower(part) AS window_start, upper(part) AS window_end
-            FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)
-            CROSS JOIN LATERAL unnest((
-                SELECT range_agg(tstzrange(s.window_start, greatest(s.window_end, s.window_start + interval '1 microsecond')))
-                FROM slice s
-                WHERE s.dataset_id = r.dataset_id AND s.window_start >= r.window_start AND s.window_start < r.window_end
-                  AND s.state = ANY (:states::text[]) AND %s)) part""";
-
     private static final String IN_SPANS = """
             jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)
             WHERE s.dataset_id = r.dataset_id AND s.window_start >= r.window_start AND s.window_start < r.window_end
@@ -44,9 +32,16 @@ public final class Reruns {
 
     private static final String COUNT = "SELECT count(*) FROM slice s, " + IN_SPANS;
 
-    private static final String STOP_RUNS =
-            "UPDATE run SET stop = :stop WHERE id = ANY (ARRAY(SELECT s.run_id FROM slice s, " + IN_SPANS
-                    + "AND s.state = 'InProgress'))";
+    // A run's other outputs may have left its activity. They keep what they were told before, or else just wait again.
+    private static final String SPARE_OTHER_OUTPUTS = """
+            UPDATE slice o SET stop = coalesce(o.stop, run.stop, 'ForAnotherOutput') FROM run
+            WHERE o.dataset_id = ANY (run.output_ids) AND o.window_start = run.window_start AND o.run_id = run.id
+              AND run.id = ANY (ARRAY(SELECT s.run_id FROM slice s, %s AND s.state = 'InProgress'))""".formatted(IN_SPANS);
+
+    private static final String STOP_RUNS = """
+            WITH told AS (
+                UPDATE slice s SET stop = :stop FROM %s AND s.state = 'InProgress' AND s.run_id IS NOT NULL RETURNING s.run_id)
+            UPDATE run SET stop = :stop WHERE id = ANY (ARRAY(SELECT run_id FROM told))""".formatted(IN_SPANS);
 
     private static final String REQUEUE = """
             UPDATE slice s SET state = 'Waiting', substate = NULL, gate = 'Queue', wake_at = NULL, attempt = 0, checks = 0, reason = NULL,
@@ -55,9 +50,16 @@ public final class Reruns {
 
     // The first check is due at a fixed distance from the slice's start or end, and never before.
     private static final String RECHECK = """
-            UPDATE slice s SET state = 'Waiting', substate = 'Validation', gate = :gate, checks = 0, reason = NULL, updated_at = :now,
-                               wake_at = CASE WHEN :fromStart THEN s.window_start ELSE s.window_end END + make_interval(secs => :delay)
-            FROM\s""" + IN_SPANS;
+            UPDATE slice s SET state = 'Waiting', substate = 'Validation', gate = :gate, checks = 0, reason = NULL, stale = false,
+                updated_at = :now,
+                wake_at = CASE WHEN :fromStart THEN s.window_start ELSE s.window_end END + make_interval(secs => :delay)
+            FROM\s""" + IN_SPANS + "AND s.run_id IS NULL";
+
+    private static final String READY_AGAIN = """
+            SELECT * FROM jsonb_to_recordset(:rows::jsonb) AS m(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            WHERE coalesce((SELECT s.state <> 'Ready' AND s.run_id IS NULL FROM slice s
+                            WHERE s.dataset_id = m.dataset_id AND s.window_start = m.window_start), true)
+              AND\s""" + Mover.WAS_READY;
 
     private static final String MARK = """
             INSERT INTO slice AS s (dataset_id, window_start, window_end, updated_at, state, reason, was_ready)
@@ -65,18 +67,33 @@ public final class Reruns {
             FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz)
             ON CONFLICT (dataset_id, window_start) DO UPDATE
             SET state = excluded.state, substate = NULL, gate = NULL, wake_at = NULL, awaited_dataset_id = NULL, awaited_at = NULL,
-                reason = excluded.reason, stale = false, updated_at = excluded.updated_at, was_ready = s.was_ready OR excluded.was_ready
-            WHERE s.run_id IS NULL AND (s.state <> excluded.state OR s.stale)""";
+                reason = excluded.reason, stale = false, updated_at = excluded.updated_at, was_ready = s.was_ready OR excluded.was_ready, follow_up_seen = %s
+            WHERE s.run_id IS NULL AND (s.state <> excluded.state OR s.stale)""".formatted(FollowUps.NEWEST);
 
-    /** {@code unproduced} matched, but no activity produces them now. */
-    public record Result(long count, List<Span> spans, List<Span> unproduced) {}
+    /** {@code unproduced} matched, but no activity produces them now. {@code blocked} lie downstream, and could not run again. */
+    public record Result(long count, List<Span> spans, List<Span> unproduced, List<Span> blocked) {}
 
     private final Sql sql;
+    private final Matches matches;
+    private final Downstream downstreams;
+    private final Regridding regridding;
+    private final ExternalSlices externals;
     private final Mover mover;
     private final Clock clock;
 
-    Reruns(Sql sql, Mover mover, Clock clock) {
+    Reruns(
+            Sql sql,
+            Matches matches,
+            Downstream downstreams,
+            Regridding regridding,
+            ExternalSlices externals,
+            Mover mover,
+            Clock clock) {
         this.sql = sql;
+        this.matches = matches;
+        this.downstreams = downstreams;
+        this.regridding = regridding;
+        this.externals = externals;
         this.mover = mover;
         this.clock = clock;
     }
@@ -89,33 +106,26 @@ public final class Reruns {
                 .toList();
         Spans chosen = new Spans();
         List<Span> unproduced = new ArrayList<>();
-        for (Span span : matching(
-                ranges,
-                filter.states(),
-                filter.staleOnly()
-                        ? "s.stale AND s.state = 'Ready'"
-                        : filter.states().contains(State.READY) ? "true" : "s.state <> 'Ready'")) {
+        for (Span span : filter.staleOnly()
+                ? matches.stale(ranges, filter.states())
+                : matches.inStates(ranges, filter.states())) {
             settable(factory, span).forEach(chosen::add);
             unproduced.addAll(unproduced(factory, span));
         }
+        List<Span> blocked = List.of();
         if (downstream) {
-            // Those that wait will read the new data anyway, and those that a user skipped stay skipped.
-            matching(
-                            Dependencies.downstream(
-                                            factory,
-                                            chosen.list(),
-                                            clock.instant().plusMillis(1))
-                                    .list(),
-                            EnumSet.of(State.READY, State.FAILED, State.IN_PROGRESS, State.WAITING),
-                            "(s.state <> 'Waiting' OR s.gate = 'Check')")
+            Downstream.Reached reached = downstreams.of(factory, chosen.list());
+            // Those that wait will read the new data anyway.
+            matches.started(reached.windows())
                     .forEach(span -> settable(factory, span).forEach(chosen::add));
+            blocked = matches.started(reached.blocked());
         }
         List<Span> spans = chosen.list();
         long count = sql.first(Long.class, COUNT, "rows", Sql.rows(spans)).orElseThrow();
         if (!dryRun) {
             setWaiting(factory, spans);
         }
-        return new Result(count, spans, unproduced);
+        return new Result(count, spans, unproduced, blocked);
     }
 
     public void setStatus(Factory factory, Stored<Dataset> dataset, Window range, State state, boolean upstream) {
@@ -158,6 +168,7 @@ public final class Reruns {
         }
         if (state == State.WAITING) {
             setWaiting(factory, chosen.list());
+            externals.expect(factory, dueExternalParts(factory, chosen.list()));
         } else {
             mark(factory, chosen.list(), state);
         }
@@ -172,14 +183,19 @@ public final class Reruns {
                         .toList());
     }
 
-    private List<Span> matching(List<Span> ranges, Set<State> states, String condition) {
-        return sql.list(
-                Span.class,
-                MATCHING.formatted(condition),
-                "rows",
-                Sql.rows(ranges),
-                "states",
-                states.stream().map(Words::of).toList());
+    private List<Span> dueExternalParts(Factory factory, List<Span> spans) {
+        return spans.stream()
+                .flatMap(span -> factory.find(Dataset.class, span.datasetId()).stream()
+                        .filter(dataset -> dataset.definition().external() && dataset.scopeId() == 0)
+                        .map(dataset -> dataset.definition().availability().dueUntil(clock.instant()))
+                        .flatMap(until -> span.window().within(new Window(DateTimes.EARLIEST, until)).stream())
+                        .map(due -> new Span(span.datasetId(), due)))
+                .toList();
+    }
+
+    private void stopRuns(List<Span> spans, Stop stop) {
+        sql.updateRows(SPARE_OTHER_OUTPUTS, spans);
+        sql.updateRows(STOP_RUNS, spans, "stop", stop);
     }
 
     private void setWaiting(Factory factory, List<Span> spans) {
@@ -203,7 +219,7 @@ public final class Reruns {
                 produced.addAll(group.getValue());
             }
         }
-        sql.updateRows(STOP_RUNS, produced, "stop", Stop.RERUN);
+        stopRuns(spans, Stop.RERUN);
         sql.updateRows(REQUEUE, produced, "now", clock.instant());
         mover.moved(factory, produced.stream().map(Span::datasetId).toList(), List.of(), List.of());
     }
@@ -215,14 +231,17 @@ public final class Reruns {
                 .toList();
         refuseIfTooMany(slices.size());
         boolean ready = state == State.READY;
-        List<Span> again = ready
-                ? matching(spans, EnumSet.allOf(State.class), "s.state <> 'Ready' AND s.was_ready AND s.run_id IS NULL")
-                : List.of();
-        sql.updateRows(
-                STOP_RUNS,
-                spans,
-                "stop",
-                ready ? Stop.MARK_READY : state == State.SKIPPED ? Stop.MARK_SKIPPED : Stop.MARK_FAILED);
+        regridding.makeRoom(spans.stream()
+                .filter(span -> factory.producers(span.datasetId()).isEmpty())
+                .filter(span -> factory.find(Dataset.class, span.datasetId())
+                                .orElseThrow()
+                                .scopeId()
+                        == 0)
+                .map(span -> new Regridding.Claim(
+                        span, dataset(factory, span.datasetId()).availability()))
+                .toList());
+        List<Span> again = ready ? sql.listFor(Span.class, READY_AGAIN, slices) : List.of();
+        stopRuns(spans, ready ? Stop.MARK_READY : state == State.SKIPPED ? Stop.MARK_SKIPPED : Stop.MARK_FAILED);
         sql.updateRows(MARK, slices, "state", state, "reason", Transitions.SET_BY_USER, "now", clock.instant());
         mover.moved(factory, List.of(), ready ? spans : List.of(), again);
     }

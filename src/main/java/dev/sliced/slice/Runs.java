@@ -42,8 +42,13 @@ public final class Runs {
             SELECT w.dataset_id, w.window_start, w.window_end, last.attempts, last.created_at, last.ended_at
             FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz)
             CROSS JOIN LATERAL (
-                SELECT count(*) OVER () AS attempts, created_at, ended_at FROM run
-                WHERE dataset_id = w.dataset_id AND window_start = w.window_start AND status <> 'Abandoned'
+                SELECT count(*) OVER () AS attempts, created_at, ended_at
+                FROM (SELECT * FROM run WHERE dataset_id = w.dataset_id AND window_start = w.window_start
+                      UNION ALL
+                      SELECT * FROM run WHERE factory_id = :factory AND window_start = w.window_start AND cardinality(output_ids) > 1
+                        AND dataset_id <> w.dataset_id AND w.dataset_id = ANY (output_ids)) runs
+                WHERE status <> 'Abandoned'
+
                 ORDER BY id DESC LIMIT 1) last""";
 
     private static final String RAN_ON_YARN = """
@@ -84,6 +89,10 @@ public final class Runs {
             UPDATE run SET stop = :stop
             WHERE ended_at IS NULL AND factory_id = :factory AND pipeline_id = ANY (:pipelines::bigint[])
               AND (stop IS NULL OR stop IN ('Timeout', 'NeverStarted'))""";
+
+    private static final String FORGET_OWN_STOPS = """
+            UPDATE slice s SET stop = NULL FROM run r
+            WHERE r.id = :id AND s.dataset_id = ANY (r.output_ids) AND s.window_start = r.window_start AND s.run_id = r.id""";
 
     private final Sql sql;
     private final Ledger ledger;
@@ -156,8 +165,8 @@ public final class Runs {
                 run.submitter());
     }
 
-    public Map<Span, Last> lastOf(List<Span> windows) {
-        return sql.list(Last.class, LAST_OF_WINDOWS, "rows", Sql.rows(windows)).stream()
+    public Map<Span, Last> lastOf(Factory factory, List<Span> windows) {
+        return sql.list(Last.class, LAST_OF_WINDOWS, "rows", Sql.rows(windows), "factory", factory.id()).stream()
                 .collect(toMap(Last::span, last -> last));
     }
 
@@ -184,6 +193,7 @@ public final class Runs {
                     "RunHasEnded",
                     "The run has already ended, as " + Words.of(row.progress().status()) + ".");
         }
+        sql.update(FORGET_OWN_STOPS, "id", row.run().id());
         if (force) {
             ledger.abandon(factory, row);
         } else {

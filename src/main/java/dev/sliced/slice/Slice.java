@@ -16,12 +16,20 @@ public record Slice(
         @Nullable Substate substate,
         @Nullable Gate gate,
         @Nullable Instant wakeAt,
+        @Nullable Long awaitedDatasetId,
+        @Nullable Instant awaitedAt,
         @Nullable UUID runId,
         @Nullable String reason,
         @Nullable String priorOutput) {
 
     /** A slice that has no row yet. */
     static Slice unplanned(Span span, Instant since) {
-        return new Slice(span, since, 0, 0, false, false, State.WAITING, null, null, null, null, null, null);
+        return new Slice(
+                span, since, 0, 0, false, false, State.WAITING, null, null, null, null, null, null, null, null);
+    }
+
+    /** Out of the queue until an input or a time has come. A pause between its own attempts does not count. */
+    boolean isParked() {
+        return gate == Gate.INPUT || (gate == Gate.TIME && (attempt == 0 || awaitedAt != null));
     }
 }

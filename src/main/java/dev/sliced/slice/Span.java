@@ -2,6 +2,7 @@ package dev.sliced.slice;
 
 import dev.sliced.window.Window;
 import java.time.Instant;
+import java.util.Optional;
 
 /** A stretch of one dataset: a slice, or the slices that start within it. */
 public record Span(long datasetId, Instant windowStart, Instant windowEnd) {
@@ -11,5 +12,10 @@ public record Span(long datasetId, Instant windowStart, Instant windowEnd) {
 
     public Window window() {
         return new Window(windowStart, windowEnd);
+    }
+
+    /** What is left of this span once the slices up to that one are done. */
+    Optional<Window> after(Span slice) {
+        return new Window(Window.at(slice.windowStart()).end(), Instant.MAX).within(window());
     }
 }

@@ -5,6 +5,8 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /** A set of slices of any size, as ranges of time for each dataset. */
 public final class Spans {
@@ -21,6 +23,20 @@ public final class Spans {
         return byDataset
                 .computeIfAbsent(span.datasetId(), id -> new Ranges())
                 .add(span.window().orInstant());
+    }
+
+    /** A view, which must not be changed. */
+    Ranges in(long datasetId) {
+        return byDataset.getOrDefault(datasetId, new Ranges());
+    }
+
+    /** The parts of a span that the set does not hold. */
+    Stream<Span> gapsIn(Span span) {
+        return in(span.datasetId()).gapsIn(span.window()).stream().map(gap -> new Span(span.datasetId(), gap));
+    }
+
+    Set<Long> datasetIds() {
+        return byDataset.keySet();
     }
 
     public List<Span> list() {

@@ -54,6 +54,16 @@ public final class Sql {
         return jdbc.query(sql, bind(parameters), (row, number) -> Columns.read(type, row));
     }
 
+    /** Runs a query on {@code :rows}, unless there are none. */
+    public <T> List<T> listFor(Class<T> type, String sql, Collection<?> rows, @Nullable Object... parameters) {
+        if (rows.isEmpty()) {
+            return List.of();
+        }
+        Map<String, @Nullable Object> bound = bind(parameters);
+        bound.put("rows", rows(rows));
+        return jdbc.query(sql, bound, (row, number) -> Columns.read(type, row));
+    }
+
     public <T> Optional<T> first(Class<T> type, String sql, @Nullable Object... parameters) {
         return list(type, sql, parameters).stream().filter(Objects::nonNull).findFirst();
     }

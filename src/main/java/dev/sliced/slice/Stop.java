@@ -11,7 +11,9 @@ public enum Stop {
     RERUN(RunStatus.CANCELED, "The run was stopped for a rerun."),
     MARK_READY(RunStatus.CANCELED, "The run was stopped because a user set the slice to Ready."),
     MARK_SKIPPED(RunStatus.CANCELED, "The run was stopped because a user set the slice to Skipped."),
-    MARK_FAILED(RunStatus.CANCELED, "The run was stopped because a user set the slice to Failed.");
+    MARK_FAILED(RunStatus.CANCELED, "The run was stopped because a user set the slice to Failed."),
+    /** Only for a slice: another output of its run was set or rerun, and this one has since left that activity. */
+    FOR_ANOTHER_OUTPUT(RunStatus.CANCELED, "The run was stopped for another of its outputs.");
 
     private final RunStatus status;
     private final String message;

@@ -18,7 +18,7 @@ final class Transitions {
 
     private Transitions() {}
 
-    /** Empty if the slice would wait, but nothing produces it any more: its row is then dropped. */
+    /** Empty if the slice would wait, but is not external and nothing produces it any more: its row is then dropped. */
     static Optional<Move> afterRun(
             Span span, Dataset dataset, int attempt, Progress end, @Nullable Task producer, Instant now) {
         Stop stop = end.stop();
@@ -45,13 +45,20 @@ final class Transitions {
             move = failure(span, attempt, Substate.OUTCOME_UNKNOWN, end, retry ? producer : null, now);
         } else if (stop == Stop.CANCEL) {
             move = Move.end(span, State.FAILED, Substate.CANCELED, attempt, Stop.CANCEL.message());
-        } else if (stop == Stop.PIPELINE_DELETED || end.status() == RunStatus.ABANDONED) {
+        } else if (stop == Stop.PIPELINE_DELETED
+                || stop == Stop.FOR_ANOTHER_OUTPUT
+                || end.status() == RunStatus.ABANDONED) {
             move = new Move(span, State.WAITING, null, Gate.QUEUE, null, attempt, 0, null);
         } else {
             move = failure(
                     span, attempt, end.status() == RunStatus.TIMED_OUT ? Substate.TIMED_OUT : null, end, producer, now);
         }
-        return producer == null && move.gate() == Gate.QUEUE ? Optional.empty() : Optional.of(move);
+        if (producer != null || move.gate() != Gate.QUEUE) {
+            return Optional.of(move);
+        }
+        return Optional.of(span)
+                .filter(slice -> dataset.external())
+                .map(slice -> Move.awaitExternal(slice, dataset, dataset.availability()));
     }
 
     private static Move failure(

@@ -1,15 +1,24 @@
 package dev.sliced.window;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** A set of instants, kept as the fewest windows that cover it. */
 public final class Ranges {
     private final NavigableMap<Instant, Window> byStart = new TreeMap<>();
+
+    public static Ranges of(Stream<Window> windows) {
+        Ranges ranges = new Ranges();
+        windows.forEach(ranges::add);
+        return ranges;
+    }
 
     /** Returns whether the set grew. */
     public boolean add(Window window) {
@@ -41,15 +50,21 @@ public final class Ranges {
         return List.copyOf(byStart.values());
     }
 
+    /** The parts of a window that the set holds. */
+    public List<Window> within(Window window) {
+        Instant from = requireNonNullElse(byStart.floorKey(window.start()), window.start());
+        return byStart.subMap(from, window.end()).values().stream()
+                .flatMap(held -> held.within(window).stream())
+                .toList();
+    }
+
     /** The parts of a window that the set does not hold. */
     public List<Window> gapsIn(Window window) {
         List<Window> gaps = new ArrayList<>();
         Instant from = window.start();
-        for (Window held : byStart.values()) {
-            if (held.overlaps(window)) {
-                gaps.add(new Window(from, DateTimes.later(from, held.start())));
-                from = DateTimes.earlier(held.end(), window.end());
-            }
+        for (Window held : within(window)) {
+            gaps.add(new Window(from, held.start()));
+            from = held.end();
         }
         gaps.add(new Window(from, window.end()));
         gaps.removeIf(Window::hasNoLength);

@@ -6,16 +6,27 @@ import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.hours;
 import static dev.sliced.support.Definitions.pipeline;
+import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
 import dev.sliced.fake.FakeCluster;
+import dev.sliced.slice.Selection;
+import dev.sliced.slice.Sweep;
 import dev.sliced.window.DateTimes;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -35,6 +46,7 @@ public abstract class Story {
             Replica.start(DATABASE, clock, FILES, Map.of("SLICED_SECRETS_DIR", SECRETS.toString()));
 
     private static final AtomicInteger STORIES = new AtomicInteger();
+    private static final Map<String, Long> HEALED = new HashMap<>();
 
     static {
         Scratch.atExit(service);
@@ -49,7 +61,7 @@ public abstract class Story {
         service.stopEngine();
         service.bean(JdbcTemplate.class)
                 .execute(
-                        "TRUNCATE api_token, audit; DELETE FROM factory; DELETE FROM run; DELETE FROM slice; DELETE FROM slice_tally; DELETE FROM lease");
+                        "TRUNCATE api_token, audit; DELETE FROM factory; DELETE FROM run; DELETE FROM slice; DELETE FROM slice_tally; DELETE FROM slice_stretch; DELETE FROM lease");
         clock.set(hour(24).plusSeconds(1800));
         service.startEngine();
         Scratch.write(store.resolve("job/main.jar"), "jar");
@@ -61,6 +73,36 @@ public abstract class Story {
     @AfterEach
     void end() {
         cluster.close();
+        sweep();
+        assertThat(takeHealed()).as("slices that only the sweep set going").isEmpty();
+    }
+
+    /** A whole round of the sweep through every factory, at once. */
+    protected void sweep() {
+        Catalog catalog = service.bean(Catalog.class);
+        for (Factory.Header header : catalog.headers()) {
+            for (Optional<Sweep.Position> next = Optional.of(Sweep.Position.START); next.isPresent(); ) {
+                Sweep.Position from = next.get();
+                next = catalog.locked(
+                                header.id(),
+                                factory -> service.bean(Sweep.class)
+                                        .step(factory, from, Selection.allBut(Set.of(), Set.of())))
+                        .orElseThrow();
+            }
+        }
+    }
+
+    /** What the sweep has healed by cause, since this was last asked. */
+    protected Map<String, Long> takeHealed() {
+        Map<String, Long> healed = new TreeMap<>();
+        for (Counter counter :
+                service.bean(MeterRegistry.class).get("sliced.healed.slices").counters()) {
+            String cause = counter.getId().getTag("cause");
+            long total = (long) counter.count();
+            healed.put(cause, total - requireNonNullElse(HEALED.put(cause, total), 0L));
+        }
+        healed.values().removeIf(count -> count == 0);
+        return healed;
     }
 
     protected void useCluster(String more) {

@@ -34,10 +34,11 @@ record Previewer(Census census, ActivityWindows windows, BatchRequests requests,
                 .flatMap(id -> factory.tasks(id).stream())
                 .toList();
         List<Long> due = tasks.stream()
-                .map(task -> census.count(List.of(task)).values().stream()
-                                .mapToLong(tally -> tally.count(State.WAITING))
-                                .sum()
-                        / task.outputs().size())
+                .map(task -> task.outputs().stream()
+                        .flatMap(output -> census.count(List.of(task.withOnly(output))).values().stream())
+                        .mapToLong(tally -> tally.count(State.WAITING))
+                        .max()
+                        .orElse(0))
                 .toList();
         return new Preview(
                 due.stream().mapToLong(Long::longValue).sum(),

@@ -65,17 +65,15 @@ record ExplainRoutes(
         Factory current = catalog.read(factory);
         Diagnosis slice = listing.one(current, current.dataset(name), Parameters.requiredInstant("start", start));
         List<Outage> down = outages.in(current);
-        Optional<OwnHealth.Trouble> stoppage =
-                health.troubles().stream().filter(OwnHealth.Trouble::stopsWork).findFirst();
+        List<OwnHealth.Trouble> troubles = health.troubles(current);
         return new Explanation(
                 SliceView.of(reasons.shown(current, List.of(slice)).get(0)),
                 causes.of(current, slice).stream()
-                        .map(chain -> cause(current, chain, down, stoppage))
+                        .map(chain -> cause(current, chain, down, troubles))
                         .toList());
     }
 
-    private Cause cause(
-            Factory factory, List<Diagnosis> chain, List<Outage> down, Optional<OwnHealth.Trouble> stoppage) {
+    private Cause cause(Factory factory, List<Diagnosis> chain, List<Outage> down, List<OwnHealth.Trouble> troubles) {
         Diagnosis root = chain.get(chain.size() - 1);
         List<SliceView> views =
                 reasons.shown(factory, chain).stream().map(SliceView::of).toList();
@@ -99,8 +97,9 @@ record ExplainRoutes(
                     return row.progress().status().ended() ? Curl.get(url) : Curl.stream(url + "?follow=true");
                 })
                 .orElse(null);
-        Optional<OwnHealth.Trouble> inTheWay =
-                stoppage.filter(trouble -> root.slice().state() != State.READY);
+        Optional<OwnHealth.Trouble> inTheWay = troubles.stream()
+                .filter(trouble -> root.slice().state() != State.READY && trouble.stops(root))
+                .findFirst();
         Remedy remedy = Remedy.of(factory, root, down);
         if (inTheWay.isPresent()) {
             summary += "; but the " + inTheWay.get().part() + " is in trouble: "

@@ -47,6 +47,11 @@ record Remedy(String advice, @Nullable String command) {
         if (dataset.external() && dataset.location() != null) {
             return new Remedy("Deliver the data, and have it checked at once", again);
         }
+        if (task == null && !factory.producers(root.dataset().id()).isEmpty()) {
+            // setstatus refuses a range that lies outside the periods of a dataset's producers.
+            return new Remedy(
+                    "Extend the period of a pipeline that produces it, or register one for " + root.window(), null);
+        }
         if (task == null) {
             return new Remedy(
                     dataset.external()

@@ -31,6 +31,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
@@ -116,7 +117,18 @@ record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals, Audit audit)
                     result.count() + " slices");
             return new RerunView(
                     result.count(),
-                    ranges(current, result.unproduced(), "no pipeline's active period holds these slices"),
+                    Stream.concat(
+                                    ranges(
+                                            current,
+                                            result.unproduced(),
+                                            "no pipeline's active period holds these slices")
+                                            .stream(),
+                                    ranges(
+                                            current,
+                                            result.blocked(),
+                                            "they could not run again: an input is Skipped, or nothing produces it")
+                                            .stream())
+                            .toList(),
                     ranges(current, result.spans(), null),
                     dry);
         });

@@ -12,6 +12,7 @@ import dev.sliced.slice.Census;
 import dev.sliced.slice.Outage;
 import dev.sliced.slice.Outages;
 import dev.sliced.slice.Runs;
+import dev.sliced.slice.SetAside;
 import io.prometheus.metrics.model.registry.MultiCollector;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
@@ -31,7 +32,13 @@ import org.springframework.transaction.TransactionException;
 /** Counts slices when Prometheus asks, so that an idle service does no work for it. */
 @Component
 record SliceMetrics(
-        Catalog catalog, Census census, Outages outages, Runs runs, OwnHealth health, PrometheusRegistry registry)
+        Catalog catalog,
+        Census census,
+        Outages outages,
+        Runs runs,
+        SetAside setAside,
+        OwnHealth health,
+        PrometheusRegistry registry)
         implements MultiCollector, InitializingBean {
     // A larger factory is reported as a whole, with an empty pipeline label.
     private static final int MOST_PIPELINES_LABELLED = 500;
@@ -44,16 +51,16 @@ record SliceMetrics(
     @Override
     public MetricSnapshots collect() {
         MetricSnapshots.Builder metrics = MetricSnapshots.builder();
-        List<String> troubled;
+        Set<String> troubled;
         try {
             Gauges gauges = new Gauges();
             catalog.headers().forEach(header -> catalog.read(header.id()).ifPresent(factory -> add(factory, gauges)));
-            troubled = health.troubles().stream().map(OwnHealth.Trouble::part).toList();
-            Stream.of(gauges.slices, gauges.lag, gauges.clusterUp, gauges.storeUp, gauges.heldRuns)
+            troubled = health.troubledParts();
+            Stream.of(gauges.slices, gauges.lag, gauges.clusterUp, gauges.storeUp, gauges.heldRuns, gauges.setAside)
                     .forEach(gauge -> metrics.metricSnapshot(gauge.build()));
         } catch (DataAccessException | TransactionException e) {
             // The other metrics matter most when the database is away.
-            troubled = List.of(OwnHealth.DATABASE);
+            troubled = Set.of(OwnHealth.DATABASE);
         }
         return metrics.metricSnapshot(gauge("sliced_database_up", "0 while this replica cannot write to the database")
                         .dataPoint(point(troubled.contains(OwnHealth.DATABASE) ? 0 : 1))
@@ -77,6 +84,8 @@ record SliceMetrics(
         final GaugeSnapshot.Builder storeUp =
                 gauge("sliced_store_up", "0 while a store holds an activity or a check back");
         final GaugeSnapshot.Builder heldRuns = gauge("sliced_runs_held", "Live runs that cannot go on");
+        final GaugeSnapshot.Builder setAside =
+                gauge("sliced_slices_set_aside", "Slices on which a job of the engine keeps failing");
     }
 
     private static GaugeSnapshot.Builder gauge(String name, String help) {
@@ -100,6 +109,7 @@ record SliceMetrics(
                             point(count, "factory", factory.name(), "pipeline", pipeline, "state", state)));
             gauges.lag.dataPoint(point(tally.lag().toSeconds(), "factory", factory.name(), "pipeline", pipeline));
         });
+        gauges.setAside.dataPoint(point(setAside.in(factory).size(), "factory", factory.name()));
         Set<Long> down = outages.in(factory).stream().map(Outage::serviceId).collect(toSet());
         Map<Long, Runs.Load> loads = runs.liveByCluster(factory);
         for (Stored<LinkedService.Cluster> cluster : factory.all(LinkedService.Cluster.class)) {

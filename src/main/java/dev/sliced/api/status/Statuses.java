@@ -41,6 +41,8 @@ record Statuses(
         Causes causes,
         OwnHealth health,
         Clock clock) {
+    private static final int MOST_TROUBLES_SHOWN = 10;
+
     StatusView of(String factoryName, @Nullable String pipelineName) {
         Factory factory = catalog.read(factoryName);
         Instant now = clock.instant();
@@ -72,7 +74,8 @@ record Statuses(
                                 .map(outage -> StatusView.ServiceStatus.unhealthy(
                                         store.name(), outage.cause(), outage.since())))
                         .toList(),
-                health.troubles().stream()
+                health.troubles(factory).stream()
+                        .limit(MOST_TROUBLES_SHOWN)
                         .map(trouble ->
                                 StatusView.ServiceStatus.unhealthy(trouble.part(), trouble.cause(), trouble.since()))
                         .toList(),

@@ -20,6 +20,7 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
+import org.springframework.security.web.firewall.RequestRejectedException;
 import org.springframework.transaction.TransactionException;
 import org.springframework.validation.BindException;
 import org.springframework.web.ErrorResponse;
@@ -57,6 +58,13 @@ class Errors {
     ResponseEntity<ErrorBody> unbound(BindException e) {
         return refused(Refusal.badParameter(
                 e.getFieldError() == null ? "query" : e.getFieldError().getField(), "must be a whole number"));
+    }
+
+    /** Spring Security looks at a parameter or a header only when it is first read. */
+    @ExceptionHandler
+    ResponseEntity<ErrorBody> rejected(RequestRejectedException e) {
+        return refused(
+                Refusal.badParameter("request", "has a control character in a header, or in the name of a parameter"));
     }
 
     @ExceptionHandler({TypeMismatchException.class, InvalidParameterException.class})

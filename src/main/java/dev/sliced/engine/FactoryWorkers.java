@@ -1,0 +1,198 @@
+package dev.sliced.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sliced.home.ConnectionRenewal;
+import dev.sliced.home.DatabaseFault;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.stereotype.Component;
+
+/**
+ * Takes the steps of the duties, for several factories at once. One factory's steps would only wait for each other at
+ * its lock, so they go in turn on one worker. After each step the factory goes to the back of the line.
+ */
+@Component
+final class FactoryWorkers {
+    // Each takes a connection, and half of the pool is left for requests.
+    private static final int MOST_WORKERS = 8;
+    private static final Logger log = LoggerFactory.getLogger(FactoryWorkers.class);
+
+    record Step(Duty.Name name, long factoryId) {}
+
+    private record Running(FactoryDuty duty, long factoryId, Instant since) {
+        Step step() {
+            return new Step(duty.name(), factoryId);
+        }
+    }
+
+    private final Map<Long, Set<FactoryDuty>> asked = new HashMap<>();
+    private final Set<Long> line = new LinkedHashSet<>();
+    private final Map<Long, Running> running = new HashMap<>();
+    private final Set<Duty.Name> open = EnumSet.noneOf(Duty.Name.class);
+    private final Map<Step, Duties.Failure> failures = new HashMap<>();
+    /** The steps that are to be asked for later, with the earliest time for each. */
+    private final Map<Step, Instant> armed = new HashMap<>();
+
+    private int workers;
+
+    private final Jobs jobs;
+    private final Clock clock;
+    private final ConnectionRenewal connections;
+
+    FactoryWorkers(Jobs jobs, Clock clock, ConnectionRenewal connections) {
+        this.jobs = jobs;
+        this.clock = clock;
+        this.connections = connections;
+    }
+
+    synchronized void start(Duty.Name name) {
+        open.add(name);
+    }
+
+    /** Takes no further step of this duty. */
+    synchronized void stop(Duty.Name name) {
+        open.remove(name);
+        failures.keySet().removeIf(step -> step.name() == name);
+        armed.keySet().removeIf(step -> step.name() == name);
+    }
+
+    synchronized boolean isIdle(Duty.Name name) {
+        return running.values().stream().noneMatch(step -> step.duty().name() == name);
+    }
+
+    /** Asking again before the step has begun adds nothing. One that has failed waits for its next try. */
+    void ask(FactoryDuty duty, long factoryId) {
+        boolean needsAWorker;
+        synchronized (this) {
+            needsAWorker = !failures.containsKey(new Step(duty.name(), factoryId)) && enter(duty, factoryId);
+        }
+        hireIf(needsAWorker, duty);
+    }
+
+    void askAt(FactoryDuty duty, long factoryId, Instant when) {
+        Step step = new Step(duty.name(), factoryId);
+        synchronized (this) {
+            if (!when.isBefore(armed.getOrDefault(step, Instant.MAX))) {
+                return;
+            }
+            armed.put(step, when);
+        }
+        jobs.at(when, duty.name().name(), () -> {
+            boolean needsAWorker;
+            synchronized (this) {
+                needsAWorker = armed.remove(step, when) && enter(duty, factoryId);
+            }
+            hireIf(needsAWorker, duty);
+        });
+    }
+
+    synchronized List<Duties.Failure> failures() {
+        return List.copyOf(failures.values());
+    }
+
+    synchronized List<Step> runningSince(Instant limit) {
+        return running.values().stream()
+                .filter(step -> step.since().isBefore(limit))
+                .map(Running::step)
+                .toList();
+    }
+
+    /** Returns whether that takes a new worker. */
+    private boolean enter(FactoryDuty duty, long factoryId) {
+        asked.computeIfAbsent(factoryId, id -> new LinkedHashSet<>()).add(duty);
+        if (running.containsKey(factoryId) || !line.add(factoryId) || workers == MOST_WORKERS) {
+            return false;
+        }
+        workers++;
+        return true;
+    }
+
+    private void hireIf(boolean needed, FactoryDuty duty) {
+        if (needed) {
+            jobs.at(clock.instant(), duty.name().name(), () -> {
+                for (Running step = nextOrLeave(null); step != null; step = nextOrLeave(step)) {
+                    take(step);
+                }
+            });
+        }
+    }
+
+    private synchronized @Nullable Running nextOrLeave(@Nullable Running done) {
+        if (done != null) {
+            running.remove(done.factoryId());
+            if (asked.containsKey(done.factoryId())) {
+                line.add(done.factoryId());
+            }
+        }
+        while (!line.isEmpty()) {
+            long factoryId = removeFirst(line);
+            Set<FactoryDuty> duties = requireNonNull(asked.remove(factoryId));
+            duties.removeIf(duty -> !open.contains(duty.name()));
+            if (!duties.isEmpty()) {
+                Running next = new Running(removeFirst(duties), factoryId, clock.instant());
+                running.put(factoryId, next);
+                if (!duties.isEmpty()) {
+                    asked.put(factoryId, duties);
+                }
+                return next;
+            }
+        }
+        workers--;
+        return null;
+    }
+
+    private void take(Running current) {
+        Step step = current.step();
+        try {
+            current.duty().step(step.factoryId());
+            if (recovered(step)) {
+                log.info("The {} job works again for the factory with the id {}", step.name(), step.factoryId());
+                // What was asked for while it failed was dropped.
+                ask(current.duty(), step.factoryId());
+            }
+        } catch (RuntimeException | StackOverflowError e) {
+            if (failsAnew(step, e)) {
+                log.warn(
+                        "The {} job failed for the factory with the id {}, and is tried again until it works",
+                        step.name(),
+                        step.factoryId(),
+                        e);
+            }
+            connections.after(e);
+            askAt(current.duty(), step.factoryId(), clock.instant().plus(Duties.AFTER_FAILURE));
+        }
+    }
+
+    private synchronized boolean recovered(Step step) {
+        return failures.remove(step) != null;
+    }
+
+    /** False if that is known already, of this factory or of the database. */
+    private synchronized boolean failsAnew(Step step, Throwable cause) {
+        DatabaseFault fault = DatabaseFault.of(cause).orElse(null);
+        Duties.Failure earlier = failures.get(step);
+        boolean known = earlier != null
+                || (fault != null && failures.values().stream().anyMatch(other -> other.fault() == fault));
+        failures.put(
+                step,
+                new Duties.Failure(
+                        step.name(), step.factoryId(), earlier == null ? clock.instant() : earlier.since(), fault));
+        return !known;
+    }
+
+    private static <T> T removeFirst(Set<T> ordered) {
+        T first = ordered.iterator().next();
+        ordered.remove(first);
+        return first;
+    }
+}

@@ -1,0 +1,44 @@
+package dev.sliced.engine;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.slice.FollowUpWork;
+import dev.sliced.slice.FollowUps;
+import java.time.Instant;
+import java.util.Optional;
+import org.springframework.boot.context.properties.bind.Name;
+import org.springframework.stereotype.Component;
+import org.springframework.transaction.event.TransactionalEventListener;
+
+/** Goes on with the work that did not fit in earlier transactions. */
+@Component
+record FollowUpDuty(Catalog catalog, FollowUps followUps, FollowUpWork work, Splitter splitter, Duties duties)
+        implements FactoryDuty {
+    @Override
+    public Name name() {
+        return Name.FOLLOW_UP;
+    }
+
+    @TransactionalEventListener
+    void added(FollowUps.Added event) {
+        duties.step(Name.FOLLOW_UP, event.factoryId());
+    }
+
+    /** Finds what a replica left behind when it stopped. */
+    @Override
+    public Optional<Instant> pass() {
+        followUps.factories().forEach(id -> duties.step(Name.FOLLOW_UP, id));
+        return Optional.empty();
+    }
+
+    @Override
+    public void step(long factoryId) {
+        splitter.run(Name.FOLLOW_UP, factoryId, selection -> {
+            if (catalog.locked(factoryId, factory -> work.step(factory, selection))
+                    .orElse(false)) {
+                duties.dispatch(factoryId);
+                duties.wake(Name.SENSE);
+                duties.step(Name.FOLLOW_UP, factoryId);
+            }
+        });
+    }
+}

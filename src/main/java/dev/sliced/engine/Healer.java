@@ -1,0 +1,100 @@
+package dev.sliced.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.definition.Words;
+import dev.sliced.slice.Healed;
+import dev.sliced.slice.Sweep;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.context.properties.bind.Name;
+import org.springframework.stereotype.Component;
+import org.springframework.transaction.event.TransactionalEventListener;
+
+/** Takes the {@link Sweep} through every factory, slowly, and counts what it had to set going. */
+@Component
+final class Healer implements FactoryDuty {
+    private static final Logger log = LoggerFactory.getLogger(Healer.class);
+    private static final Duration BETWEEN_ROUNDS = Duration.ofMinutes(5);
+    private static final Duration BETWEEN_STEPS = Duration.ofMillis(500);
+
+    private final Map<Long, Sweep.Position> underWay = new ConcurrentHashMap<>();
+    private final Map<Healed.Cause, Counter> counters = new EnumMap<>(Healed.Cause.class);
+    private final Catalog catalog;
+    private final Sweep sweep;
+    private final Splitter splitter;
+    private final Duties duties;
+    private final Clock clock;
+    private volatile Instant nextRound = Instant.MIN;
+
+    Healer(Catalog catalog, Sweep sweep, Splitter splitter, Duties duties, Clock clock, MeterRegistry meters) {
+        this.catalog = catalog;
+        this.sweep = sweep;
+        this.splitter = splitter;
+        this.duties = duties;
+        this.clock = clock;
+        for (Healed.Cause cause : Healed.Cause.values()) {
+            counters.put(
+                    cause,
+                    Counter.builder("sliced.healed.slices")
+                            .description("Slices that could move and had not, until the sweep found them")
+                            .tag("cause", Words.of(cause))
+                            .register(meters));
+        }
+    }
+
+    @Override
+    public Name name() {
+        return Name.HEAL;
+    }
+
+    @Override
+    public void begin() {
+        nextRound = Instant.MIN;
+        underWay.clear();
+    }
+
+    @Override
+    public Optional<Instant> pass() {
+        if (!clock.instant().isBefore(nextRound)) {
+            catalog.headers().forEach(factory -> duties.step(Name.HEAL, factory.id()));
+            nextRound = clock.instant().plus(BETWEEN_ROUNDS);
+        }
+        return Optional.of(nextRound);
+    }
+
+    @Override
+    public void step(long factoryId) {
+        Sweep.Position from = underWay.getOrDefault(factoryId, Sweep.Position.START);
+        splitter.run(Name.HEAL, factoryId, selection -> {
+            Optional<Sweep.Position> next = catalog.locked(factoryId, factory -> sweep.step(factory, from, selection))
+                    .flatMap(position -> position);
+            underWay.compute(factoryId, (id, old) -> next.orElse(null));
+            next.ifPresent(position ->
+                    duties.stepAt(Name.HEAL, factoryId, clock.instant().plus(BETWEEN_STEPS)));
+        });
+    }
+
+    @TransactionalEventListener
+    void healed(Healed event) {
+        log.warn(
+                "Set {} stranded slices of the factory {} going: {}",
+                event.slices(),
+                event.factoryName(),
+                Words.of(event.cause()));
+        requireNonNull(counters.get(event.cause())).increment((double) event.slices());
+        duties.wake(Name.PLAN);
+        duties.wake(Name.SENSE);
+        duties.dispatch(event.factoryId());
+    }
+}

@@ -1,0 +1,67 @@
+package dev.sliced.expression;
+
+import java.time.Duration;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.time.ZonedDateTime;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiFunction;
+
+/** How far a function's result can vary, given how far its arguments do. */
+interface Spread {
+
+    /** The result never falls when an argument rises. */
+    Spread RISING = (body, arguments, zone) -> Optional.of(new Bounds<>(
+            body.apply(arguments.stream().map(Bounds::low).toList(), zone),
+            body.apply(arguments.stream().map(Bounds::high).toList(), zone)));
+
+    /** Rising, but for a change of the clocks. */
+    Spread RISING_BY_CALENDAR = (body, arguments, zone) -> RISING.of(
+                    body,
+                    arguments.stream()
+                            .map(argument -> allowForClockChanges(argument, zone))
+                            .toList(),
+                    zone)
+            .map(result -> allowForClockChanges(result, zone));
+
+    /** The last days of a long month all go to the last day of a short one, each with its own time of day. */
+    Spread RISING_BY_MONTHS = (body, arguments, zone) ->
+            RISING_BY_CALENDAR.of(body, arguments, zone).map(result -> widen(result, Duration.ofDays(1)));
+
+    /** For a format that only cuts a date-time short, such as {@code {0:yyyy}-01-01} for the start of its year. */
+    Spread SORTABLE_TEXT = (body, arguments, zone) -> arguments.size() == 2
+                    && arguments.get(0).isExact()
+                    && arguments.get(1).low() instanceof ZonedDateTime
+                    && arguments
+                            .get(0)
+                            .low()
+                            .toString()
+                            .replaceAll("\\{0:|[}'\\\\]", "")
+                            .matches("yyyy(-MM(-dd([T ]HH(:mm(:ss)?)?)?)?)?[-:0-9TZ ]*")
+            ? RISING_BY_CALENDAR.of(body, arguments, zone)
+            : Optional.empty();
+
+    Optional<Bounds<Object>> of(
+            BiFunction<List<Object>, ZoneId, Object> body, List<Bounds<Object>> arguments, ZoneId zone);
+
+    /** For a number that depends on the date alone. */
+    static Spread ofDate(long least, long most) {
+        return (body, arguments, zone) -> {
+            Bounds<LocalDate> dates =
+                    allowForClockChanges(arguments.get(0), zone).map(time -> ((ZonedDateTime) time).toLocalDate());
+            return dates.isExact() ? RISING.of(body, arguments, zone) : Optional.of(new Bounds<>(least, most));
+        };
+    }
+
+    /** No zone has moved its clocks by more than a day. */
+    private static Bounds<Object> allowForClockChanges(Bounds<Object> bounds, ZoneId zone) {
+        return zone.getRules().isFixedOffset() ? bounds : widen(bounds, Duration.ofHours(25));
+    }
+
+    private static Bounds<Object> widen(Bounds<Object> bounds, Duration margin) {
+        return bounds.low() instanceof ZonedDateTime low && bounds.high() instanceof ZonedDateTime high
+                ? new Bounds<>(low.minus(margin), high.plus(margin))
+                : bounds;
+    }
+}

@@ -1,0 +1,140 @@
+package dev.sliced.slice;
+
+import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.springframework.context.ApplicationEventPublisher;
+import org.springframework.stereotype.Component;
+
+/** The part of the {@link Sweep} that finds activities which have lost a window, or their place in the line. */
+@Component
+final class ActivitySweep {
+    private static final int MOST_COUNTED = 100;
+
+    private static final String ROWS = """
+            SELECT a.pipeline_id, a.dataset_id, a.planned_from, a.planned_until, a.plan_at, a.has_work, a.running AS noted_running,
+                   %s AS running,
+                   EXISTS (SELECT FROM outage o WHERE o.pipeline_id = a.pipeline_id AND o.dataset_id = a.dataset_id) AS held
+            FROM jsonb_to_recordset(:rows::jsonb) AS k(pipeline_id bigint, dataset_id bigint)
+            JOIN activity a USING (pipeline_id, dataset_id)""".formatted(Activities.RUNNING);
+
+    private record Row(
+            Task.Key key,
+            @Nullable Instant plannedFrom,
+            @Nullable Instant plannedUntil,
+            @Nullable Instant planAt,
+            boolean hasWork,
+            int notedRunning,
+            int running,
+            boolean held) {}
+
+    private final Sql sql;
+    private final Activities activities;
+    private final QueuedWindows queue;
+    private final Stretches stretches;
+    private final SetAside setAside;
+    private final ApplicationEventPublisher events;
+    private final Clock clock;
+
+    ActivitySweep(
+            Sql sql,
+            Activities activities,
+            QueuedWindows queue,
+            Stretches stretches,
+            SetAside setAside,
+            ApplicationEventPublisher events,
+            Clock clock) {
+        this.sql = sql;
+        this.activities = activities;
+        this.queue = queue;
+        this.stretches = stretches;
+        this.setAside = setAside;
+        this.events = events;
+        this.clock = clock;
+    }
+
+    void heal(Factory factory, List<Task> tasks) {
+        if (tasks.isEmpty()) {
+            return;
+        }
+        activities.inherit(factory, tasks);
+        Map<Task.Key, Row> rows = sql
+                .listFor(Row.class, ROWS, tasks.stream().map(Task::key).toList())
+                .stream()
+                .collect(toMap(Row::key, row -> row));
+        putInLine(factory, tasks, rows);
+        planWhatIsMissing(factory, tasks, rows);
+    }
+
+    private void putInLine(Factory factory, List<Task> tasks, Map<Task.Key, Row> rows) {
+        Set<Long> troubled =
+                setAside.in(factory).stream().map(SetAside.Entry::datasetId).collect(toSet());
+        List<Task> idle = new ArrayList<>();
+        List<Task> toStir = new ArrayList<>();
+        for (Task task : tasks) {
+            Row row = rows.get(task.key());
+            if (row != null && row.notedRunning() != row.running()) {
+                toStir.add(task);
+            }
+            if ((row == null
+                            || (!row.hasWork()
+                                    && !row.held()
+                                    && row.running() < task.policy().concurrency()))
+                    && !task.pipeline().paused()
+                    && !troubled.contains(task.key().datasetId())) {
+                idle.add(task);
+            }
+        }
+        long stranded = 0;
+        for (List<QueuedWindows.Queued> windows :
+                queue.first(idle, task -> MOST_COUNTED).values()) {
+            windows.stream()
+                    .limit(1)
+                    .flatMap(first -> factory.task(first.key()).stream())
+                    .forEach(toStir::add);
+            stranded += windows.size();
+        }
+        activities.stir(toStir.stream());
+        Healed.publish(events, factory, Healed.Cause.OUT_OF_LINE, stranded);
+    }
+
+    private void planWhatIsMissing(Factory factory, List<Task> tasks, Map<Task.Key, Row> rows) {
+        Instant now = clock.instant();
+        List<Span> holes = stretches.withoutRows(tasks.stream()
+                .flatMap(task -> mustHaveRows(task, rows.get(task.key()), now).stream()
+                        .flatMap(range -> Dependencies.withSiblings(task, range)))
+                .toList());
+        Map<Task.Key, Task> unplanned = new LinkedHashMap<>();
+        tasks.stream().filter(task -> !rows.containsKey(task.key())).forEach(task -> unplanned.put(task.key(), task));
+        long missing = 0;
+        for (Span hole : holes) {
+            Task task = factory.producer(hole.datasetId(), hole.windowStart()).orElseThrow();
+            unplanned.put(task.key(), task);
+            missing += task.grid().count(task.grid().align(hole.window()));
+        }
+        activities.planAfresh(factory, List.copyOf(unplanned.values()));
+        Healed.publish(events, factory, Healed.Cause.UNPLANNED, missing);
+    }
+
+    /** All that is due, or, while the planner is still at work, what it has done. */
+    private static Optional<Window> mustHaveRows(Task task, @Nullable Row row, Instant now) {
+        if (row == null || row.planAt() == null || row.planAt().isAfter(now)) {
+            return Optional.of(task.duePart(now));
+        }
+        return row.plannedFrom() == null || row.plannedUntil() == null
+                ? Optional.empty()
+                : Optional.of(new Window(row.plannedFrom(), row.plannedUntil()));
+    }
+}

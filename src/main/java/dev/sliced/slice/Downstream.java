@@ -1,0 +1,128 @@
+package dev.sliced.slice;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.window.Ranges;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.springframework.stereotype.Component;
+
+/**
+ * Finds what a rerun takes along, in any pipeline. It stops at a window that is Skipped, and at one that could not run
+ * again, because an input is Skipped or will never come.
+ */
+@Component
+final class Downstream {
+    /** {@code windows} will be produced again. {@code blocked} read one of them, but would wait for ever if rerun. */
+    record Reached(List<Span> windows, List<Span> blocked) {}
+
+    private final Matches matches;
+    private final Stretches stretches;
+    private final Clock clock;
+
+    Downstream(Matches matches, Stretches stretches, Clock clock) {
+        this.matches = matches;
+        this.stretches = stretches;
+        this.clock = clock;
+    }
+
+    Reached of(Factory factory, List<Span> chosen) {
+        Walk walk = new Walk(factory, Spans.of(chosen));
+        for (Spans frontier = Spans.of(chosen); !frontier.datasetIds().isEmpty(); ) {
+            frontier = walk.readersOf(frontier);
+        }
+        return new Reached(
+                walk.reached.list(),
+                walk.blocked.list().stream().flatMap(walk.chosen::gapsIn).toList());
+    }
+
+    private final class Walk {
+        final Factory factory;
+        final Spans chosen;
+        final Spans reached = new Spans();
+        final Spans blocked = new Spans();
+        private final Instant now = clock.instant();
+        private final Map<Long, Spans> skipped = new HashMap<>();
+        private final Map<Long, List<Span>> deadEnds = new HashMap<>();
+        private final Map<Task.Key, Ranges> cannotRun = new HashMap<>();
+
+        Walk(Factory factory, Spans chosen) {
+            this.factory = factory;
+            this.chosen = chosen;
+        }
+
+        /** Returns those that were not reached before. */
+        Spans readersOf(Spans inputs) {
+            Spans next = new Spans();
+            for (Task task : Dependencies.consumers(factory, inputs.datasetIds())) {
+                // They go into the inputs too, so that an activity that reads its own slices is followed in one search.
+                search(
+                        task,
+                        inputs,
+                        windows -> passable(task, windows).filter(reached::add).forEach(span -> {
+                            next.add(span);
+                            inputs.add(span);
+                        }));
+            }
+            return next;
+        }
+
+        private Stream<Span> passable(Task task, Window windows) {
+            Ranges stuck = cannotRun.computeIfAbsent(task.key(), key -> cannotRun(task));
+            stuck.within(windows)
+                    .forEach(part -> Dependencies.withSiblings(task, part).forEach(blocked::add));
+            return stuck.gapsIn(windows).stream()
+                    .flatMap(part ->
+                            task.outputIds().stream().flatMap(id -> skipped(id).gapsIn(new Span(id, part))))
+                    .flatMap(unskipped -> Dependencies.withSiblings(task, unskipped.window()));
+        }
+
+        private Ranges cannotRun(Task task) {
+            Ranges windows = new Ranges();
+            search(
+                    task,
+                    Spans.of(task.feeds().stream()
+                            .flatMap(feed ->
+                                    deadEnds
+                                            .computeIfAbsent(feed.dataset().id(), id -> deadEnds(feed.dataset()))
+                                            .stream())
+                            .toList()),
+                    windows::add);
+            return windows;
+        }
+
+        /** The parts of a dataset that will not turn Ready by themselves, even once failures are mended. */
+        private List<Span> deadEnds(Stored<Dataset> dataset) {
+            List<Span> unproduced = dataset.definition().external()
+                    ? List.of()
+                    : factory.produced(dataset.id()).gapsIn(Window.ALL_TIME).stream()
+                            .map(range -> new Span(dataset.id(), range))
+                            .toList();
+            return Stream.concat(
+                            skipped(dataset.id()).list().stream().flatMap(chosen::gapsIn),
+                            stretches.unready(unproduced).stream())
+                    .toList();
+        }
+
+        private Spans skipped(long datasetId) {
+            return skipped.computeIfAbsent(
+                    datasetId,
+                    id -> Spans.of(
+                            matches.inStates(List.of(new Span(id, Window.ALL_TIME)), EnumSet.of(State.SKIPPED))));
+        }
+
+        private void search(Task task, Spans inputs, Consumer<Window> found) {
+            Dependencies.begun(task, now)
+                    .ifPresent(new ReaderSearch(factory, task, inputs, Long.MAX_VALUE, found)::search);
+        }
+    }
+}

@@ -1,0 +1,42 @@
+package dev.sliced.slice;
+
+import dev.sliced.catalog.Factory;
+import java.util.List;
+import org.springframework.stereotype.Component;
+
+/** Does a bounded share of a factory's follow-ups. */
+@Component
+public final class FollowUpWork {
+    private static final int FOLLOW_UPS_AT_ONCE = 20;
+    private static final int ROWS_AT_ONCE = 4000;
+
+    private final FollowUps followUps;
+    private final Parking parking;
+    private final Staleness staleness;
+    private final Repairs repairs;
+
+    FollowUpWork(FollowUps followUps, Parking parking, Staleness staleness, Repairs repairs) {
+        this.followUps = followUps;
+        this.parking = parking;
+        this.staleness = staleness;
+        this.repairs = repairs;
+    }
+
+    /** Returns whether there was any. */
+    public boolean step(Factory factory, Selection selection) {
+        List<FollowUp> next = followUps.next(factory, FOLLOW_UPS_AT_ONCE, selection);
+        for (FollowUp work : next) {
+            int rows = ROWS_AT_ONCE / next.size();
+            followUps.advance(
+                    work,
+                    switch (work.kind()) {
+                        case WAKE -> parking.wakeMore(factory, work.span(), rows);
+                        case RECONSIDER -> parking.reconsider(factory, work.span(), rows);
+                        case FIND_STALE -> staleness.findMore(factory, work, rows);
+                        case MARK_STALE -> staleness.markMore(work, rows);
+                        case REPAIR -> repairs.repair(factory, work.span(), rows);
+                    });
+        }
+        return !next.isEmpty();
+    }
+}

@@ -1,0 +1,30 @@
+package dev.sliced.slice;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Kind;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.Stream;
+
+/** A run that has not ended, with what says whose slot it takes. */
+record LiveRun(UUID id, String pipelineName, String activityName, List<Long> outputIds, Span span) {
+    static LiveRun of(Run run) {
+        return new LiveRun(run.id(), run.pipelineName(), run.activityName(), run.outputIds(), run.span());
+    }
+
+    /**
+     * The activities whose concurrency it counts against, however the definitions have changed since it started: in
+     * the pipeline of its name, one that has its name or one of its outputs; and any that now produces its slices.
+     */
+    List<Task> heirs(Factory factory) {
+        Stream<Task> inItsPipeline = factory.find(Kind.PIPELINE, pipelineName).stream()
+                .flatMap(pipeline -> factory.tasks(pipeline.id()).stream())
+                .filter(task ->
+                        task.activity().name().equalsIgnoreCase(activityName) || task.sharesAnOutputWith(outputIds));
+        Stream<Task> ofItsSlices = outputIds.stream()
+                .flatMap(id -> factory.producers(id).stream())
+                .filter(task -> task.period().within(span.window().orInstant()).isPresent());
+        return Stream.concat(inItsPipeline, ofItsSlices).toList();
+    }
+}

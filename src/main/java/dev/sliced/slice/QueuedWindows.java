@@ -1,0 +1,139 @@
+package dev.sliced.slice;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toMap;
+
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.function.ToIntFunction;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** Reads the queue by windows. After a change of outputs their slices can differ, and one that is queued is enough. */
+@Component
+final class QueuedWindows {
+    /** The time that the activity {@code q} must leave alone, because a run that it inherited still writes it. */
+    private static final String BUSY = """
+            (SELECT coalesce(range_agg((
+                        SELECT slice_range(r.window_start, r.window_end) FROM run r
+                        WHERE r.id = inherited.id AND r.ended_at IS NULL AND r.output_ids && q.outputs)), '{}')
+             FROM activity a, unnest(a.inherited_runs) inherited(id)
+             WHERE a.pipeline_id = q.pipeline_id AND a.dataset_id = q.dataset_id)""";
+
+    /** What the slices of all outputs say of the window {@code w}. */
+    private static final String OF_ALL_OUTPUTS = """
+            SELECT max(attempt) FILTER (WHERE state = 'Waiting') AS attempt,
+                   max(wake_at) FILTER (WHERE gate = 'Time' AND attempt > 0 AND awaited_at IS NULL) AS paused_until,
+                   count(run_id) > 0 AS running
+            FROM slice WHERE dataset_id = ANY (q.outputs) AND window_start = w.window_start""";
+
+    private static final String OF_ONE_OUTPUT = """
+            SELECT w.window_start, w.window_end, w.awaited_dataset_id, coalesce(every.attempt, w.attempt) AS attempt, every.paused_until
+            FROM slice w CROSS JOIN LATERAL (%s AND cardinality(q.outputs) > 1) every
+            WHERE w.gate = 'Queue' AND w.dataset_id = q.output_id AND w.window_start >= q.window_start AND w.window_start < q.window_end
+              AND NOT every.running AND NOT slice_range(w.window_start, w.window_end) && busy.time""".formatted(OF_ALL_OUTPUTS);
+
+    private static final String FIRST = """
+            SELECT q.pipeline_id, q.dataset_id, head.*
+            FROM jsonb_to_recordset(:rows::jsonb) AS q(pipeline_id bigint, dataset_id bigint, output_id bigint, outputs bigint[],
+                window_start timestamptz, window_end timestamptz, wanted int, newest boolean)
+            CROSS JOIN LATERAL (SELECT %s AS time OFFSET 0) busy
+            CROSS JOIN LATERAL (
+                (%s AND NOT q.newest ORDER BY w.window_start LIMIT q.wanted)
+                UNION ALL
+                (%2$s AND q.newest ORDER BY w.window_start DESC LIMIT q.wanted)) head""".formatted(BUSY, OF_ONE_OUTPUT);
+
+    private static final String HOLD_UPS = """
+            SELECT q.pipeline_id, q.dataset_id, w.window_start, w.window_end, every.paused_until,
+                   every.running OR slice_range(w.window_start, w.window_end) && busy.time AS being_written
+            FROM jsonb_to_recordset(:rows::jsonb) AS q(pipeline_id bigint, dataset_id bigint, outputs bigint[], windows jsonb)
+            CROSS JOIN LATERAL (SELECT %s AS time OFFSET 0) busy
+            CROSS JOIN LATERAL jsonb_to_recordset(q.windows) AS w(window_start timestamptz, window_end timestamptz)
+            CROSS JOIN LATERAL (%s) every""".formatted(BUSY, OF_ALL_OUTPUTS);
+
+    /** {@code span} is the slice of the activity's first output. */
+    record Queued(
+            Task.Key key,
+            Span span,
+            int attempt,
+            @Nullable Instant pausedUntil,
+            @Nullable Long awaitedDatasetId) {}
+
+    /** What keeps a window from starting, besides its inputs and the limits. */
+    record HoldUp(Span span, @Nullable Instant pausedUntil, boolean beingWritten) {}
+
+    private record Wanted(
+            long pipelineId,
+            @JsonUnwrapped Span range,
+            long outputId,
+            List<Long> outputs,
+            int wanted,
+            boolean newest) {}
+
+    private record Asked(@JsonUnwrapped Task.Key key, List<Long> outputs, List<Span> windows) {}
+
+    private final Sql sql;
+
+    QueuedWindows(Sql sql) {
+        this.sql = sql;
+    }
+
+    /** For each activity, in its order, so many of its first windows that no run still writes. */
+    Map<Task.Key, List<Queued>> first(List<Task> tasks, ToIntFunction<Task> wanted) {
+        List<Wanted> asked = tasks.stream()
+                .flatMap(task -> task.outputIds().stream()
+                        .map(output -> new Wanted(
+                                task.pipeline().id(),
+                                new Span(task.key().datasetId(), task.period()),
+                                output,
+                                task.outputIds(),
+                                wanted.applyAsInt(task),
+                                isNewestFirst(task))))
+                .toList();
+        Map<Task.Key, List<Queued>> rows =
+                sql.listFor(Queued.class, FIRST, asked).stream().collect(groupingBy(Queued::key));
+        Map<Task.Key, List<Queued>> first = new LinkedHashMap<>();
+        for (Task task : tasks) {
+            NavigableMap<Instant, Queued> byStart = new TreeMap<>();
+            rows.getOrDefault(task.key(), List.of())
+                    .forEach(row -> byStart.putIfAbsent(row.span().windowStart(), row));
+            first.put(
+                    task.key(),
+                    (isNewestFirst(task) ? byStart.descendingMap() : byStart)
+                            .values().stream().limit(wanted.applyAsInt(task)).toList());
+        }
+        return first;
+    }
+
+    /** For the windows of these produced slices, each under its own slice. */
+    Map<Span, HoldUp> holdUps(Factory factory, List<Span> slices) {
+        Map<Task.Key, Asked> asked = new HashMap<>();
+        Map<Span, Span> firstOutputs = new HashMap<>();
+        for (Span slice : slices) {
+            Task task = factory.producer(slice.datasetId(), slice.windowStart()).orElseThrow();
+            asked.computeIfAbsent(task.key(), key -> new Asked(key, task.outputIds(), new ArrayList<>()))
+                    .windows()
+                    .add(slice);
+            firstOutputs.put(slice, new Span(task.key().datasetId(), slice.window()));
+        }
+        Map<Span, HoldUp> found = sql.listFor(HoldUp.class, HOLD_UPS, asked.values()).stream()
+                .collect(toMap(HoldUp::span, holdUp -> holdUp, (same, again) -> same));
+        return firstOutputs.entrySet().stream()
+                .collect(toMap(Map.Entry::getKey, entry -> requireNonNull(found.get(entry.getValue()))));
+    }
+
+    private static boolean isNewestFirst(Task task) {
+        return task.policy().order() == Dataset.Order.NEWEST_FIRST;
+    }
+}

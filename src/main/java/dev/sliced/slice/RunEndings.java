@@ -1,0 +1,93 @@
+package dev.sliced.slice;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.definition.Dataset;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** Moves the slices of runs that have ended. The definitions may have changed in any way since a run started. */
+@Component
+final class RunEndings {
+    // A slice may have given way to another, or gone with its dataset, while the run went on.
+    private static final String STILL_HELD = """
+            SELECT s.run_id, s.dataset_id, s.window_start, s.window_end, s.stop
+            FROM jsonb_to_recordset(:rows::jsonb) AS r(id uuid, dataset_id bigint, window_start timestamptz)
+            JOIN slice s USING (dataset_id, window_start)
+            WHERE s.run_id = r.id""";
+
+    private record Output(UUID id, long datasetId, Instant windowStart) {}
+
+    private record Held(UUID runId, Span span, @Nullable Stop stop) {}
+
+    private final Sql sql;
+    private final Mover mover;
+    private final AddedOutputs addedOutputs;
+    private final Clock clock;
+
+    RunEndings(Sql sql, Mover mover, AddedOutputs addedOutputs, Clock clock) {
+        this.sql = sql;
+        this.mover = mover;
+        this.addedOutputs = addedOutputs;
+        this.clock = clock;
+    }
+
+    /** Returns the gates at which slices now wait. */
+    Set<Gate> moveSlices(Factory factory, List<RunRow> ended) {
+        Map<UUID, RunRow> runs =
+                ended.stream().collect(toMap(row -> row.run().id(), row -> row, (first, again) -> first));
+        List<Output> outputs = runs.values().stream()
+                .map(RunRow::run)
+                .flatMap(run -> run.outputIds().stream()
+                        .map(id -> new Output(run.id(), id, run.span().windowStart())))
+                .toList();
+        List<Move> moves = new ArrayList<>();
+        List<Span> dropped = new ArrayList<>();
+        for (Held slice : sql.listFor(Held.class, STILL_HELD, outputs)) {
+            next(factory, slice, requireNonNull(runs.get(slice.runId())))
+                    .ifPresentOrElse(moves::add, () -> dropped.add(slice.span()));
+        }
+        mover.drop(dropped);
+        addedOutputs.joinNextAttempt(
+                factory,
+                moves.stream()
+                        .filter(move -> move.gate() == Gate.QUEUE || move.gate() == Gate.TIME)
+                        .map(Move::span)
+                        .toList());
+        mover.move(
+                factory,
+                moves,
+                ended.stream()
+                        .flatMap(row -> LiveRun.of(row.run()).heirs(factory).stream())
+                        .map(heir -> heir.key().datasetId())
+                        .toList());
+        return moves.stream().map(Move::gate).filter(Objects::nonNull).collect(toSet());
+    }
+
+    private Optional<Move> next(Factory factory, Held slice, RunRow row) {
+        Span span = slice.span();
+        Progress end = slice.stop() == null || row.progress().stop() == null
+                ? row.progress()
+                : row.progress().stopping(slice.stop(), false);
+        return factory.find(Dataset.class, span.datasetId())
+                .flatMap(dataset -> Transitions.afterRun(
+                        span,
+                        dataset.definition(),
+                        row.run().attempt(),
+                        end,
+                        factory.producer(span.datasetId(), span.windowStart()).orElse(null),
+                        clock.instant()));
+    }
+}

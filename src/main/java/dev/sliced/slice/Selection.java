@@ -1,0 +1,72 @@
+package dev.sliced.slice;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Says which slices one transaction may work on, and remembers those that it did. The engine narrows it down to find the
+ * slice on which a batch fails, and then leaves that one out.
+ */
+public final class Selection {
+    private final Set<Span> setAside;
+    private final Set<Long> datasetsSetAside;
+    private final @Nullable Set<Span> onTrial;
+    private final Set<Span> admitted = new LinkedHashSet<>();
+
+    private Selection(Set<Span> setAside, Set<Long> datasetsSetAside, @Nullable Set<Span> onTrial) {
+        this.setAside = setAside;
+        this.datasetsSetAside = datasetsSetAside;
+        this.onTrial = onTrial;
+    }
+
+    public static Selection allBut(Set<Span> slices, Set<Long> datasetIds) {
+        return new Selection(Set.copyOf(slices), datasetIds, null);
+    }
+
+    /** The same, with nothing admitted but these. */
+    public Selection narrowedTo(Collection<Span> slices) {
+        return new Selection(setAside, datasetsSetAside, Set.copyOf(slices));
+    }
+
+    public boolean admits(Span slice) {
+        boolean admits =
+                onTrial == null ? !setAside.contains(slice) && !excludes(slice.datasetId()) : onTrial.contains(slice);
+        if (admits) {
+            admitted.add(slice);
+        }
+        return admits;
+    }
+
+    /** In the order in which they were asked about. */
+    public List<Span> admitted() {
+        return List.copyOf(admitted);
+    }
+
+    boolean isNarrowed() {
+        return onTrial != null;
+    }
+
+    /** Empty unless it was narrowed. */
+    Set<Span> onTrial() {
+        return requireNonNullElse(onTrial, Set.of());
+    }
+
+    boolean excludes(long datasetId) {
+        return onTrial == null && datasetsSetAside.contains(datasetId);
+    }
+
+    /** The datasets to leave out of a query. */
+    Set<Long> excludedDatasets() {
+        return onTrial == null ? datasetsSetAside : Set.of();
+    }
+
+    /** How many rows to read so as to get this many, when those that are set aside come first. */
+    int toRead(int wanted) {
+        return wanted + setAside.size();
+    }
+}

@@ -1,0 +1,90 @@
+package dev.sliced.slice;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.window.DateTimes;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import org.springframework.stereotype.Component;
+
+/** Shows every replica the slices on which a job of the engine keeps failing. */
+@Component
+public final class SetAside {
+    // A replica that has died says nothing more about its entries.
+    private static final Duration SHOWN_FOR = Duration.ofSeconds(30);
+
+    private static final String NOTE = """
+            WITH outdated AS (
+                DELETE FROM set_aside WHERE factory_id = :factory AND seen_at < :limit
+                  AND (job, dataset_id, window_start) <> (:job, :dataset, :start))
+            INSERT INTO set_aside AS s SELECT id, :job, :dataset, :start, :now, :now FROM factory WHERE id = :factory
+            ON CONFLICT (factory_id, job, dataset_id, window_start) DO UPDATE
+            SET since = CASE WHEN s.seen_at < :limit THEN excluded.since ELSE s.since END, seen_at = excluded.seen_at""";
+
+    private static final String FORGET =
+            "DELETE FROM set_aside WHERE factory_id = :factory AND job = :job AND dataset_id = :dataset AND window_start = :start";
+
+    private static final String SHOWN =
+            "SELECT * FROM set_aside WHERE factory_id = :factory AND seen_at >= :limit ORDER BY since, dataset_id, window_start";
+
+    public record Entry(String job, long datasetId, Instant windowStart, Instant since) {
+        public boolean isWholeDataset() {
+            return windowStart.equals(DateTimes.EARLIEST);
+        }
+
+        /** Work on a window goes under its activity's first output, and planning under the start of its period. */
+        public boolean concerns(Diagnosis slice) {
+            Task task = slice.task();
+            boolean unplanned = task != null
+                    && slice.slice().gate() == null
+                    && slice.slice().state() == State.WAITING;
+            return (slice.dataset().id() == datasetId
+                            || (task != null && task.key().datasetId() == datasetId))
+                    && (slice.window().start().equals(windowStart) || (unplanned && job.equals("PLAN")));
+        }
+    }
+
+    private final Sql sql;
+    private final Clock clock;
+
+    SetAside(Sql sql, Clock clock) {
+        this.sql = sql;
+        this.clock = clock;
+    }
+
+    public void note(long factoryId, String job, Span slice) {
+        Instant now = clock.instant();
+        sql.update(
+                NOTE,
+                "factory",
+                factoryId,
+                "job",
+                job,
+                "dataset",
+                slice.datasetId(),
+                "start",
+                slice.windowStart(),
+                "now",
+                now,
+                "limit",
+                now.minus(SHOWN_FOR));
+    }
+
+    public void forget(long factoryId, String job, Span slice) {
+        sql.update(
+                FORGET, "factory", factoryId, "job", job, "dataset", slice.datasetId(), "start", slice.windowStart());
+    }
+
+    /** The oldest first. */
+    public List<Entry> in(Factory factory) {
+        return sql.list(
+                Entry.class,
+                SHOWN,
+                "factory",
+                factory.id(),
+                "limit",
+                clock.instant().minus(SHOWN_FOR));
+    }
+}

@@ -1,0 +1,69 @@
+package dev.sliced.slice;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Dataset;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Window;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.springframework.stereotype.Component;
+
+/**
+ * Looks for slices that could move and have not, and moves them. It trusts no wake-up, and goes by the definitions and
+ * the slices alone. In a service without faults it finds nothing.
+ */
+@Component
+public final class Sweep {
+    private static final int DATASETS_AT_ONCE = 1000;
+
+    /** Where a round through a factory has got to. Datasets come in the order of their ids. */
+    public record Position(long datasetId, Instant windowStart) {
+        public static final Position START = new Position(0, DateTimes.EARLIEST);
+    }
+
+    private final ActivitySweep activities;
+    private final SliceSweep slices;
+    private final FollowUps followUps;
+
+    Sweep(ActivitySweep activities, SliceSweep slices, FollowUps followUps) {
+        this.activities = activities;
+        this.slices = slices;
+        this.followUps = followUps;
+    }
+
+    /** Takes one bounded step, and returns where to go on, or nothing at the end of the round. */
+    public Optional<Position> step(Factory factory, Position from, Selection selection) {
+        // Slices that a follow-up is about to queue are not stranded, so the factory is left for the next round.
+        if (followUps.mayQueue(factory)) {
+            return Optional.empty();
+        }
+        List<Long> datasetIds = factory.all(Dataset.class).stream()
+                .map(Stored::id)
+                .filter(id -> id >= from.datasetId())
+                .sorted()
+                .limit(DATASETS_AT_ONCE)
+                .toList();
+        List<Span> ranges = datasetIds.stream()
+                .filter(id -> selection.admits(new Span(id, Window.ALL_TIME)))
+                .map(id -> new Span(
+                        id, id == from.datasetId() ? from.windowStart() : DateTimes.EARLIEST, DateTimes.LATEST))
+                .toList();
+        Optional<Position> cut = slices.heal(factory, ranges)
+                .map(last -> new Position(
+                        last.datasetId(), Window.at(last.windowStart()).end()));
+        activities.heal(
+                factory,
+                ranges.stream()
+                        .filter(range -> range.windowStart().equals(DateTimes.EARLIEST))
+                        .map(Span::datasetId)
+                        .filter(id -> cut.isEmpty() || id <= cut.get().datasetId())
+                        .flatMap(id -> factory.producers(id).stream()
+                                .filter(task -> task.key().datasetId() == id))
+                        .toList());
+        return cut.or(() -> datasetIds.size() < DATASETS_AT_ONCE
+                ? Optional.empty()
+                : Optional.of(new Position(datasetIds.get(DATASETS_AT_ONCE - 1) + 1, DateTimes.EARLIEST)));
+    }
+}

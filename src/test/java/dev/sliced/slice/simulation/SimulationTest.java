@@ -1,0 +1,345 @@
+package dev.sliced.slice.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.fake.FakeJob;
+import dev.sliced.slice.simulation.Blueprint.Pipeline;
+import dev.sliced.slice.simulation.Slices.Slice;
+import dev.sliced.support.Api;
+import dev.sliced.support.Definitions;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Story;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/**
+ * Random factories and random events, judged against {@link Model} after each step. {@code -Dsimulation.seeds=2000} runs
+ * more seeds, and {@code -Dsimulation.firstSeed} starts at another.
+ */
+class SimulationTest extends Story {
+    private static final int STEPS = 50;
+    private static final int DATASETS = 6;
+
+    private final List<String> steps = new ArrayList<>();
+    private final Model model = new Model();
+    private final List<Pipeline> deleted = new ArrayList<>();
+    private Dice dice;
+    private Edits edits;
+    private Referee referee;
+
+    static LongStream seeds() {
+        long first = Long.getLong("simulation.firstSeed", 1);
+        return LongStream.range(first, first + Long.getLong("simulation.seeds", 30));
+    }
+
+    @ParameterizedTest(name = "seed {0}")
+    @MethodSource("seeds")
+    void theServiceAgreesWithTheModel(long seed) {
+        dice = new Dice(seed);
+        edits = new Edits(dice);
+        referee = new Referee(model, api, cluster, dice, steps);
+        cluster.script = job -> job.deafToLivysKill = job.deafToYarnsKill = dice.oneIn(2);
+        try {
+            simulate();
+        } catch (AssertionError | RuntimeException e) {
+            throw new AssertionError(
+                    "Seed " + seed + " failed: " + e.getMessage() + "\nTimes are hours since 1 March. The steps:\n"
+                            + String.join("\n", steps),
+                    e);
+        } finally {
+            cluster.running().forEach(FakeJob::kill);
+        }
+    }
+
+    private void simulate() {
+        Edits.CLUSTERS.forEach(this::putCluster);
+        IntStream.range(0, DATASETS).forEach(this::createDataset);
+        for (int i = 0; i < 4; i++) {
+            deploy(edits.withAPipelineMore(model.factory));
+            check();
+        }
+        List<Runnable> events = Stream.of(
+                        Collections.<Runnable>nCopies(16, this::endAJob),
+                        Collections.<Runnable>nCopies(12, () -> deploy(edits.any(model.factory))),
+                        Collections.<Runnable>nCopies(3, this::setSlices),
+                        Collections.<Runnable>nCopies(3, this::rerun),
+                        Collections.<Runnable>nCopies(3, this::letTimePass),
+                        Collections.<Runnable>nCopies(2, this::deliver),
+                        Collections.<Runnable>nCopies(2, this::letKillsThrough),
+                        Collections.<Runnable>nCopies(2, this::deleteAPipeline),
+                        Collections.<Runnable>nCopies(2, this::bringAPipelineBack),
+                        List.<Runnable>of(
+                                this::cancel,
+                                this::pauseOrResume,
+                                this::changeACluster,
+                                this::rebuildADataset,
+                                this::restart))
+                .flatMap(List::stream)
+                .toList();
+        for (int step = 0; step < STEPS; step++) {
+            dice.pick(events).run();
+            check();
+        }
+    }
+
+    private void check() {
+        Instant firstLook = clock.instant().plusSeconds(5);
+        catchUp();
+        referee.judge(firstLook, clock.instant());
+        sweep();
+        assertThat(takeHealed()).as("slices that only the sweep set going").isEmpty();
+    }
+
+    /** A job that is killed at one poll is seen to have ended at the next. */
+    private void catchUp() {
+        int ended;
+        do {
+            ended = cluster.jobCount() - cluster.running().size();
+            jumpTo(clock.instant().plusSeconds(5));
+        } while (ended != cluster.jobCount() - cluster.running().size());
+    }
+
+    private void tell(String step) {
+        steps.add(clock.instant() + " " + step);
+    }
+
+    private void putCluster(String name) {
+        model.slots.put(name, 2 + dice.below(5));
+        tell("cluster " + name + " has " + model.slots.get(name) + " slots");
+        put(
+                "linkedservices/" + name,
+                Definitions.service(
+                        "Livy",
+                        "url:'%1$s', yarnUrl:'%1$s', linkedServiceName:'store', maxConcurrentBatches:%2$d"
+                                .formatted(cluster.url(), model.slots.get(name))));
+    }
+
+    private void changeACluster() {
+        String name = dice.pick(Edits.CLUSTERS);
+        if (Stream.concat(model.factory.makers().stream(), model.jobs.stream().map(job -> job.maker))
+                .noneMatch(maker -> maker.policy().cluster().equals(name))) {
+            deleteOnceRunsAreClosed("linkedservices/" + name);
+        }
+        putCluster(name);
+    }
+
+    private void createDataset(int number) {
+        Blueprint after = model.factory.copy();
+        after.lengths.put(number, 60 * dice.pick(List.of(1, 1, 1, 1, 2, 3)));
+        if (number == 0 && dice.oneIn(2)) {
+            after.external.add(number);
+        }
+        deploy(after);
+        set(number, Blueprint.PREHISTORY, "Ready");
+    }
+
+    /** Sends all that differs, in one call. */
+    private void deploy(Blueprint after) {
+        Blueprint before = model.factory;
+        List<String> documents = new ArrayList<>();
+        after.lengths.forEach((number, length) -> {
+            if (!before.lengths.containsKey(number)
+                    || before.external.contains(number) != after.external.contains(number)) {
+                tell("put d" + number + ", of " + length / 60 + " h"
+                        + (after.external.contains(number) ? ", external" : ""));
+                documents.add(after.datasetJson(number));
+            }
+        });
+        after.pipelines.forEach((name, pipeline) -> {
+            if (!pipeline.equals(before.pipelines.get(name))) {
+                tell("put " + pipeline);
+                documents.add(Blueprint.json(pipeline));
+            }
+        });
+        if (!documents.isEmpty()) {
+            settled(api.post("apply", documents.toString()));
+            model.deploy(after);
+        }
+    }
+
+    private void deleteAPipeline() {
+        if (model.factory.pipelines.size() < 2) {
+            return;
+        }
+        Pipeline pipeline = dice.pick(model.factory.pipelines.values());
+        delete(pipeline);
+        if (dice.oneIn(3)) {
+            check();
+            Blueprint after = model.factory.copy();
+            after.external.add(pipeline.activities().get(0).outputs().get(0));
+            if (after.isValid()) {
+                deploy(after);
+            }
+        }
+    }
+
+    private void delete(Pipeline pipeline) {
+        tell("delete " + pipeline.name());
+        settled(api.delete("pipelines/" + pipeline.name()));
+        Blueprint after = model.factory.copy();
+        after.pipelines.remove(pipeline.name());
+        model.deploy(after);
+        deleted.add(pipeline);
+    }
+
+    private void bringAPipelineBack() {
+        Blueprint after = model.factory.copy();
+        if (!deleted.isEmpty()) {
+            Pipeline pipeline = deleted.remove(deleted.size() - 1);
+            after.pipelines.putIfAbsent(pipeline.name(), pipeline);
+        }
+        deploy(
+                after.isValid() && !after.pipelines.equals(model.factory.pipelines)
+                        ? after
+                        : edits.withAPipelineMore(model.factory));
+    }
+
+    /** Deletes a dataset with all that uses it, and creates it again, perhaps on another grid. */
+    private void rebuildADataset() {
+        int number = dice.below(DATASETS);
+        for (Pipeline pipeline : List.copyOf(model.factory.pipelines.values())) {
+            if (model.factory.uses(pipeline, number)) {
+                delete(pipeline);
+                check();
+            }
+        }
+        model.jobs.stream().filter(job -> job.maker.outputs().contains(number)).forEach(job -> job.fake.succeed());
+        check();
+        deleteOnceRunsAreClosed("datasets/d" + number);
+        Blueprint after = model.factory.copy();
+        after.lengths.remove(number);
+        after.external.remove(number);
+        model.deploy(after);
+        createDataset(number);
+        bringAPipelineBack();
+    }
+
+    /** The call waits until the batches of ended runs are deleted. */
+    private void deleteOnceRunsAreClosed(String path) {
+        tell("delete " + path);
+        catchUp();
+        settled(api.delete(path));
+    }
+
+    private void endAJob() {
+        if (model.jobs.isEmpty()) {
+            dice.pick(List.<Runnable>of(this::deliver, this::rerun, this::letTimePass, this::bringAPipelineBack))
+                    .run();
+        } else {
+            dice.pick(model.jobs).fake.endIn(Duration.ZERO, !dice.oneIn(5));
+        }
+    }
+
+    private void letKillsThrough() {
+        tell("the cluster takes kills");
+        model.jobs.forEach(job -> job.fake.deafToLivysKill = job.fake.deafToYarnsKill = false);
+    }
+
+    private void letTimePass() {
+        jumpTo(clock.instant().plus(Duration.ofMinutes(11 + dice.below(50))));
+        tell("time has passed");
+    }
+
+    private void restart() {
+        tell("restart");
+        service.stopEngine();
+        service.startEngine();
+    }
+
+    private void deliver() {
+        for (int dataset : model.factory.external) {
+            Stretch range = dice.oneIn(2) ? Stretch.ofHours(18, 30) : range();
+            tell("deliver d" + dataset + " " + range);
+            for (Stretch window : range.cut(60)) {
+                Scratch.write(
+                        store.resolve("d%d/2024-03-0%d/%02d/part"
+                                .formatted(dataset, 1 + window.start() / 1440, window.start() / 60 % 24)),
+                        "x");
+                if (window.start() % model.factory.lengths.get(dataset) == 0) {
+                    referee.delivered.add(List.of(dataset, window.start()));
+                }
+            }
+        }
+        letTimePass();
+    }
+
+    private Stretch range() {
+        int from = 18 + dice.below(8);
+        return Stretch.ofHours(from, from + dice.pick(List.of(1, 1, 2, 6)));
+    }
+
+    private void cancel() {
+        if (model.jobs.isEmpty()) {
+            return;
+        }
+        Model.Job job = dice.pick(model.jobs);
+        tell("cancel " + job.fake.label() + " " + job.window);
+        post("runs/" + job.fake.conf("spark.yarn.tags").substring("sliced-".length()) + "/cancel");
+        model.cancel(job);
+    }
+
+    private void pauseOrResume() {
+        if (model.factory.pipelines.isEmpty()) {
+            return;
+        }
+        String name = dice.pick(model.paused.isEmpty() ? model.factory.pipelines.keySet() : model.paused);
+        boolean terminate = dice.oneIn(2);
+        String call = name + (model.paused.contains(name) ? "/resume" : "/pause?terminateExecutions=" + terminate);
+        tell(call);
+        post("pipelines/" + call);
+        if (!model.paused.remove(name) && model.paused.add(name) && terminate) {
+            model.jobs.stream()
+                    .filter(job -> !job.orphan && job.maker.pipeline().name().equals(name))
+                    .forEach(job -> model.stopUnlessStopping(job, Model.CANCEL));
+        }
+    }
+
+    private void setSlices() {
+        set(
+                dice.below(DATASETS),
+                range(),
+                dice.pick(List.of("Waiting", "Waiting", "Ready", "Ready", "Failed", "Skipped")));
+    }
+
+    private void set(int dataset, Stretch range, String state) {
+        tell("set d" + dataset + " " + range + " to " + state);
+        Api.Reply reply =
+                api.put("datasets/d" + dataset + "/slices/setstatus?" + range.query(), "{SliceState:'" + state + "'}");
+        Set<Slice> chosen = model.withSiblings(model.slices.in(dataset, range));
+        if (model.factory.makersOf(dataset).isEmpty() && !state.equals("Waiting")) {
+            List<Stretch> windows = range.cut(model.factory.lengths.get(dataset));
+            model.slices.makeRoom(dataset, windows);
+            windows.forEach(window -> chosen.add(model.slices.obtain(dataset, window)));
+        }
+        if (chosen.isEmpty() && !model.factory.external.contains(dataset)) {
+            reply.refused(412);
+        } else {
+            settled(reply);
+            model.setAll(chosen, state);
+        }
+    }
+
+    private void rerun() {
+        int dataset = dice.below(DATASETS);
+        Stretch range = range().widenedTo(model.factory.lengths.get(dataset));
+        List<String> states = dice.pick(
+                List.of(List.of("Failed"), List.of("Ready"), List.of("Ready", "Failed", "InProgress", "Skipped")));
+        boolean downstream = !dice.oneIn(3);
+        tell("rerun d" + dataset + " " + range + " " + states + (downstream ? " with downstream" : ""));
+        Set<Slice> chosen = model.withSiblings(model.slices.in(dataset, range).stream()
+                .filter(slice -> states.contains(slice.state))
+                .toList());
+        post("rerun?dataset=d" + dataset + "&" + range.query() + "&state=" + String.join(",", states) + "&downstream="
+                + downstream);
+        model.setAll(downstream ? model.withDownstream(chosen, clock.instant()) : chosen, "Waiting");
+    }
+}
