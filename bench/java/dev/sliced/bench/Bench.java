@@ -28,6 +28,7 @@ public final class Bench {
             parts.put("tracking", Delays::tracking);
             parts.put("rerun", Throughput::rerun);
             parts.put("history", History::compare);
+            parts.put("readers", Readers::measure);
             assertThat(parts.keySet()).containsAll(List.of(arguments));
 
             TestDatabase server = postgres();

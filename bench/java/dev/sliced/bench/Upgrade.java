@@ -56,10 +56,12 @@ public final class Upgrade {
         Map<String, String> settings =
                 Map.of("SERVER_PORT", String.valueOf(Scratch.ports(1)), "SLICED_POLL_INTERVAL", "200ms");
         FakeCluster cluster = new FakeCluster(Clock.systemUTC());
+        FakeCluster secondCluster = new FakeCluster(Clock.systemUTC());
         Map<String, Api.Reply> before = new LinkedHashMap<>();
         try (Service older = Service.launch(olderJar, folder, settings).ready()) {
             Api api = older.api("kept");
             fill(api, data, cluster);
+            Stranded.strand(older.api("stranded"), data, secondCluster);
             Stream.concat(
                             READS.stream(),
                             Stream.of(
@@ -94,6 +96,7 @@ public final class Upgrade {
                     .allMatch(
                             request -> "Bearer s3cret".equals(request.headers().get("Authorization")));
             System.out.println("The running job was picked up with the stored secret, and no window ran twice");
+            Stranded.checkHealed(today.api("stranded"));
             return losses.isEmpty();
         }
     }

@@ -3,14 +3,11 @@ package dev.sliced.engine;
 import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.catalog.Factory;
-import dev.sliced.catalog.Stored;
-import dev.sliced.definition.Dataset;
 import dev.sliced.home.ConnectionRenewal;
 import dev.sliced.home.DatabaseFault;
 import dev.sliced.slice.Diagnosis;
 import dev.sliced.slice.SetAside;
 import dev.sliced.slice.Sql;
-import dev.sliced.text.Plain;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -18,6 +15,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongPredicate;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
@@ -35,16 +33,12 @@ public final class OwnHealth {
             SELECT current_setting('transaction_read_only')::boolean AS read_only,
                    coalesce((SELECT clock_skew_seconds FROM lease WHERE expires_at > now() ORDER BY abs(clock_skew_seconds) DESC LIMIT 1), 0) AS skew_seconds""";
 
-    /** With {@code only}, it holds up no more than that. */
+    /** {@code holdsUp} says which slices it keeps from going on. */
     public record Trouble(
-            String part, String cause, @Nullable Instant since, SetAside.@Nullable Entry only) {
-        Trouble(String part, String cause, @Nullable Instant since) {
-            this(part, cause, since, null);
-        }
-
+            String part, String cause, @Nullable Instant since, Predicate<Diagnosis> holdsUp) {
         /** A wrong clock stops nothing, since Sliced does not go by it. */
-        public boolean stops(Diagnosis slice) {
-            return only == null ? !part.equals(CLOCK) : only.concerns(slice);
+        Trouble(String part, String cause, @Nullable Instant since) {
+            this(part, cause, since, slice -> !part.equals(CLOCK));
         }
     }
 
@@ -89,22 +83,8 @@ public final class OwnHealth {
     /** What concerns one factory. Throws if the database cannot be read. */
     public List<Trouble> troubles(Factory factory) {
         return Stream.concat(
-                        troubles(id -> id == factory.id()).stream(),
-                        setAside.in(factory).stream().map(entry -> trouble(factory, entry)))
+                        troubles(id -> id == factory.id()).stream(), SetAsideTroubles.of(factory, setAside.in(factory)))
                 .toList();
-    }
-
-    private static Trouble trouble(Factory factory, SetAside.Entry entry) {
-        String dataset =
-                factory.find(Dataset.class, entry.datasetId()).map(Stored::name).orElse("a deleted dataset");
-        return new Trouble(
-                ENGINE,
-                "its " + entry.job() + " job keeps failing on " + dataset
-                        + (entry.isWholeDataset() ? "" : " " + Plain.of(entry.windowStart()))
-                        + ", which is set aside and tried again every " + Splitter.BETWEEN_TRIES.toSeconds()
-                        + " s; the service's log has the cause",
-                entry.since(),
-                entry);
     }
 
     private List<Trouble> troubles(LongPredicate concerns) {

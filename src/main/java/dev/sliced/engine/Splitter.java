@@ -34,7 +34,7 @@ final class Splitter {
 
     private static final Logger log = LoggerFactory.getLogger(Splitter.class);
     // So many bad slices are no accident. Their dataset waits as a whole, and beyond the second limit the step fails.
-    private static final int MOST_OF_A_DATASET = 20;
+    static final int MOST_OF_A_DATASET = 20;
     private static final int MOST_OF_A_FACTORY = 200;
 
     /** With the time of each one's next try. A step's own map is used only on its factory's worker. */

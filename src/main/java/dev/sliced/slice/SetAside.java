@@ -1,7 +1,6 @@
 package dev.sliced.slice;
 
 import dev.sliced.catalog.Factory;
-import dev.sliced.catalog.Task;
 import dev.sliced.window.DateTimes;
 import java.time.Clock;
 import java.time.Duration;
@@ -34,15 +33,8 @@ public final class SetAside {
             return windowStart.equals(DateTimes.EARLIEST);
         }
 
-        /** Work on a window goes under its activity's first output, and planning under the start of its period. */
-        public boolean concerns(Diagnosis slice) {
-            Task task = slice.task();
-            boolean unplanned = task != null
-                    && slice.slice().gate() == null
-                    && slice.slice().state() == State.WAITING;
-            return (slice.dataset().id() == datasetId
-                            || (task != null && task.key().datasetId() == datasetId))
-                    && (slice.window().start().equals(windowStart) || (unplanned && job.equals("PLAN")));
+        public Entry forWholeDataset() {
+            return new Entry(job, datasetId, DateTimes.EARLIEST, since);
         }
     }
 

@@ -10,6 +10,8 @@ import static org.awaitility.Awaitility.await;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
 import com.zaxxer.hikari.HikariDataSource;
+import dev.sliced.support.Api;
+import dev.sliced.support.LongReaders;
 import dev.sliced.support.Story;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -90,6 +92,74 @@ class CostTest extends Story {
         assertThat(rowsRead() - before).isBetween(100L, 5000L);
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {1, 10})
+    void theReadersOfATrailingYearCostNoMoreThanTheirNumber(int years) throws SQLException {
+        int readers = years * LongReaders.HOURS_IN_A_YEAR;
+        cluster.holdJobs();
+        LongReaders.inputWithAFailedHour(api, years);
+        long before = rowsRead();
+
+        LongReaders.readTrailingYears(api, years);
+        poll();
+        assertThat(Api.state(slice("total", -1))).isEqualTo("Waiting/DatasetDependencies");
+        assertThat(explanation("total", -1)).contains("which failed");
+        assertThat(cluster.jobs()).isEmpty();
+
+        LongReaders.mendTheFailedHour(api, years);
+        poll();
+        assertThat(cluster.started()).containsExactly("total@" + -readers);
+        assertThat(rowsRead() - before).isBetween((long) readers, 20L * readers);
+        assertThat(mostSlicesWrittenByOneTransaction()).isLessThanOrEqualTo(5000);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {4, 40})
+    void scatteredRerunsUnderARunningTotalCostNoMoreThanWhatTurnsStale(int years) throws SQLException {
+        int readers = years * LongReaders.HOURS_IN_A_YEAR;
+        LongReaders.finishedRunningTotal(api, years);
+        poll();
+        LongReaders.failScatteredHours(api, years);
+        poll();
+        long before = rowsRead();
+
+        post("rerun");
+        poll();
+        assertThat(rowsRead() - before).isBetween((long) readers, 4L * readers);
+        assertThat(cluster.jobs()).hasSize(LongReaders.SCATTERED_HOURS);
+        assertThat(post("rerun?stale=true&dryRun=true").at("/rerun")).isEqualTo(String.valueOf(readers));
+        assertThat(mostSlicesWrittenByOneTransaction()).isLessThanOrEqualTo(5000);
+    }
+
+    @Test
+    void aRunningTotalIsNotWokenForEachInputThatComesNewestFirst() throws SQLException {
+        hourly("in", "total");
+        put(
+                "pipelines/total",
+                pipeline(
+                        hour(-500),
+                        hour(0),
+                        activity("{name:'in', startTime:\"DateTime.From('" + hour(-500) + "')\"}", "total", "")));
+        long before = slicesUpdated();
+        cluster.script = job -> job.endIn(Duration.ofDays(job.label().equals("in") ? 0 : 1), true);
+        put("pipelines/in", pipeline(hour(-500), hour(0), activity("", "in", "executionPriorityOrder:'NewestFirst'")));
+        assertThat(cluster.started()).hasSize(501).endsWith("total@-500");
+        assertThat(slicesUpdated() - before).isLessThan(500 * 25);
+    }
+
+    private static long slicesUpdated() throws SQLException {
+        reportCounts();
+        return DATABASE.jdbc()
+                .queryForObject("SELECT n_tup_upd FROM pg_stat_user_tables WHERE relname = 'slice'", Long.class);
+    }
+
+    /** Of the readers, each of which the engine wrote last. */
+    private static long mostSlicesWrittenByOneTransaction() {
+        return DATABASE.jdbc().queryForObject("""
+                SELECT count(*) FROM slice WHERE dataset_id = (SELECT id FROM definition WHERE kind = 'DATASET' AND name = 'total')
+                GROUP BY xmin::text ORDER BY 1 DESC LIMIT 1""", Long.class);
+    }
+
     private static void analyseIf(boolean now) {
         if (now) {
             DATABASE.jdbc().execute("ANALYZE");
@@ -113,7 +183,7 @@ class CostTest extends Story {
     private static long rowsRead() throws SQLException {
         reportCounts();
         return DATABASE.jdbc().queryForObject("""
-                SELECT (SELECT sum(seq_tup_read) FROM pg_stat_user_tables WHERE relname IN ('slice', 'run'))
-                     + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes WHERE relname IN ('slice', 'run'))""", Long.class);
+                SELECT (SELECT sum(seq_tup_read) FROM pg_stat_user_tables WHERE relname IN ('slice', 'run', 'slice_stretch'))
+                     + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes WHERE relname IN ('slice', 'run', 'slice_stretch'))""", Long.class);
     }
 }

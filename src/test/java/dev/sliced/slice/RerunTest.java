@@ -188,4 +188,30 @@ class RerunTest extends Story {
         produce(1, "");
         assertThat(api.post("rerun?state=Ready&dataset=").refused(400)).contains("dataset: is empty");
     }
+
+    @Test
+    void downstreamStopsAtASkippedSlice() {
+        hourly("a", "b", "c");
+        put(
+                "pipelines/p",
+                pipeline(hour(0), hour(2), activity("", "a", ""), activity("a", "b", ""), activity("b", "c", "")));
+        setStatus("b", 0, 1, "Skipped");
+        assertThat(post("rerun?dataset=a&state=Ready&downstream=true").at("/rerun"))
+                .isEqualTo("4");
+        assertThat(states("b")).containsExactly("Skipped", "Ready");
+        assertThat(states("c")).containsExactly("Ready", "Ready");
+        assertThat(cluster.started().subList(6, cluster.jobCount()))
+                .containsExactlyInAnyOrder("a@0", "a@1", "b@1", "c@1");
+    }
+
+    @Test
+    void downstreamLeavesAndNamesWhatCouldNotRunAgain() {
+        chain();
+        setStatus("b", 6, 7, "Skipped");
+        Api.Reply answer = post("rerun?state=Ready&dataset=a&downstream=true&" + hours(5, 6));
+        assertThat(answer.at("/skipped/0/dataset") + ": " + answer.at("/skipped/0/reason"))
+                .startsWith("c: they could not run again");
+        assertThat(startedSinceChain()).containsExactly("a@5", "b@5");
+        assertThat(api.all("slices?stale=true")).containsExactly(slice("c", 0));
+    }
 }

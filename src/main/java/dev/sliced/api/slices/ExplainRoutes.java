@@ -98,7 +98,8 @@ record ExplainRoutes(
                 })
                 .orElse(null);
         Optional<OwnHealth.Trouble> inTheWay = troubles.stream()
-                .filter(trouble -> root.slice().state() != State.READY && trouble.stops(root))
+                .filter(trouble ->
+                        root.slice().state() != State.READY && trouble.holdsUp().test(root))
                 .findFirst();
         Remedy remedy = Remedy.of(factory, root, down);
         if (inTheWay.isPresent()) {

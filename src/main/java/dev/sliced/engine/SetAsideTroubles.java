@@ -1,0 +1,68 @@
+package dev.sliced.engine;
+
+import static java.util.stream.Collectors.groupingBy;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.slice.Diagnosis;
+import dev.sliced.slice.Gate;
+import dev.sliced.slice.SetAside;
+import dev.sliced.slice.State;
+import dev.sliced.text.Plain;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Tells of the slices that are set aside, and of what each holds up. Pure. */
+final class SetAsideTroubles {
+    private SetAsideTroubles() {}
+
+    /** The slices of a dataset that waits as a whole come as one trouble. */
+    static Stream<OwnHealth.Trouble> of(Factory factory, List<SetAside.Entry> entries) {
+        return entries.stream()
+                .collect(groupingBy(
+                        entry -> List.of(entry.job(), entry.datasetId()), LinkedHashMap::new, Collectors.toList()))
+                .values()
+                .stream()
+                .flatMap(same -> same.size() >= Splitter.MOST_OF_A_DATASET
+                        ? Stream.of(same.get(0).forWholeDataset())
+                        : same.stream())
+                .map(entry -> new OwnHealth.Trouble(
+                        OwnHealth.ENGINE, cause(factory, entry), entry.since(), slice -> holdsUp(entry, slice)));
+    }
+
+    private static String cause(Factory factory, SetAside.Entry entry) {
+        return "its " + entry.job() + " job keeps failing on "
+                + factory.find(Dataset.class, entry.datasetId())
+                        .map(Stored::name)
+                        .orElse("a deleted dataset")
+                + (entry.isWholeDataset() ? "" : " " + Plain.of(entry.windowStart()))
+                + ", which is set aside and tried again every " + Splitter.BETWEEN_TRIES.toSeconds()
+                + " s; the service's log has the cause";
+    }
+
+    private static boolean holdsUp(SetAside.Entry entry, Diagnosis slice) {
+        Task task = slice.task();
+        // Work on a window goes under its activity's first output.
+        boolean ofItsDataset = slice.dataset().id() == entry.datasetId()
+                || (task != null && task.key().datasetId() == entry.datasetId());
+        boolean itself = ofItsDataset
+                && (entry.isWholeDataset() || slice.window().start().equals(entry.windowStart()));
+        Gate gate = slice.slice().gate();
+        if (entry.job().equals(Duty.Name.PLAN.name())) {
+            return itself || (ofItsDataset && gate == null && slice.slice().state() == State.WAITING);
+        }
+        if (entry.job().equals(Duty.Name.FOLLOW_UP.name())) {
+            return task != null
+                    && (gate == Gate.INPUT || gate == Gate.TIME)
+                    && (ofItsDataset
+                            || task.feeds().stream()
+                                    .anyMatch(feed -> feed.dataset().id() == entry.datasetId()));
+        }
+        return itself && !Set.of(Duty.Name.ALERT.name(), Duty.Name.HEAL.name()).contains(entry.job());
+    }
+}

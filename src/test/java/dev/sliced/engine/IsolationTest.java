@@ -1,0 +1,151 @@
+package dev.sliced.engine;
+
+import static dev.sliced.support.Definitions.HOURLY;
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.dataset;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.sliced.support.Api;
+import dev.sliced.support.Definitions;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Story;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** One factory's trouble is its own, and so is one row's. */
+class IsolationTest extends Story {
+    private Api anotherFactory() {
+        return service.api("other")
+                .oneHourOf(
+                        store,
+                        Definitions.service("Livy", "url:'" + cluster.url() + "', linkedServiceName:'store'"),
+                        "",
+                        "rootPath:'job', entryFilePath:'main.jar'");
+    }
+
+    /** Has the database refuse the rows of a table that meet a condition. */
+    private static void refuse(String table, String condition, String how) {
+        DATABASE.jdbc().execute("""
+                CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN %s; RETURN NEW; END $$;
+                CREATE TRIGGER refuse BEFORE INSERT OR UPDATE ON %s FOR EACH ROW WHEN (%s) EXECUTE FUNCTION refuse()""".formatted(how, table, condition));
+    }
+
+    @AfterEach
+    void mend() {
+        DATABASE.jdbc().execute("DROP FUNCTION IF EXISTS refuse CASCADE");
+    }
+
+    @Test
+    void aFactoryWhoseLockIsTakenHoldsUpNoOther() throws SQLException {
+        hourly("out");
+        put("pipelines/p", pipeline(hour(24), hour(25), activity("", "out", "")));
+        CompletableFuture<Void> blocked;
+        try (Connection holder = DATABASE.jdbc().getDataSource().getConnection();
+                Statement lock = holder.createStatement()) {
+            lock.execute("BEGIN; SELECT FROM factory FOR NO KEY UPDATE");
+            clock.set(hour(25));
+            blocked = CompletableFuture.runAsync(service.jobs()::settle);
+            await().until(() -> DATABASE.jdbc()
+                            .queryForObject(
+                                    "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'",
+                                    Long.class)
+                    > 0);
+
+            Api other = anotherFactory();
+            pass(Duration.ofSeconds(31));
+            assertThat(other.states("out")).containsExactly("Ready");
+            assertThat(other.get("status").json().path("system")).isEmpty();
+            assertThat(api.get("status").at("/system/0/cause")).contains("has not finished a pass");
+            pass(Duration.ofMinutes(5));
+            assertThat(api.get("/actuator/health/liveness").status()).isEqualTo(503);
+        }
+        blocked.join();
+        poll();
+        assertThat(states("out")).containsExactly("Ready");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            DISPATCH | run   | true                | RAISE check_violation                           | Waiting/ComputeResources
+            RECORD   | slice | NEW.state = 'Ready' | RAISE check_violation                           | InProgress
+            RECORD   | slice | NEW.state = 'Ready' | PERFORM pg_terminate_backend(pg_backend_pid())  | InProgress
+            """)
+    void aBadRowHoldsOnlyItselfAndIsShown(String job, String table, String when, String how, String state) {
+        refuse(table, when + " AND NEW.window_start = '" + hour(5) + "'", how);
+        produce(24, "concurrency:24");
+        pass(Duration.ofSeconds(40));
+        assertThat(states("out")).filteredOn(found -> !found.equals("Ready")).containsExactly(state);
+        assertThat(api.get("status").json().path("system").findValuesAsString("cause"))
+                .singleElement()
+                .asString()
+                .contains(job + " job keeps failing on out 2024-03-01T05:00Z");
+        assertThat(explanation("out", 5)).contains("set aside");
+        assertThat(gauge("sliced_slices_set_aside")).isOne();
+
+        mend();
+        poll();
+        poll();
+        assertThat(states("out")).containsOnly("Ready");
+        assertThat(cluster.started()).hasSize(24).doesNotHaveDuplicates();
+        assertThat(api.get("status").json().path("system")).isEmpty();
+        assertThat(gauge("sliced_engine_up")).isOne();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"InProgress", "Ready"})
+    void aCheckThatCannotBeWrittenHoldsOnlyItself(String state) {
+        IntStream.range(0, 4).forEach(h -> Scratch.write(store.resolve("raw/2024-03-01/0" + h + "/part"), "x"));
+        put("datasets/raw", dataset("raw", HOURLY, "external:true"));
+        hourly("out");
+        refuse(
+                "slice",
+                "NEW.state = '" + state + "' AND NEW.window_start = '" + hour(1) + "'",
+                "RAISE check_violation");
+        put("pipelines/p", pipeline(hour(0), hour(4), activity("raw", "out", "")));
+        pass(Duration.ofSeconds(40));
+        assertThat(states("out")).containsExactly("Ready", "Waiting/DatasetDependencies", "Ready", "Ready");
+        assertThat(explanation("out", 1)).contains("SENSE job keeps failing on raw 2024-03-01T01:00Z");
+        mend();
+        poll();
+        poll();
+        assertThat(states("out")).containsOnly("Ready");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"PLAN, slice", "DISPATCH, run"})
+    void anActivityThatFailsAsAWholeHoldsNoOther(String job, String table) {
+        hourly("bad", "good");
+        refuse(
+                table,
+                "NEW.dataset_id = "
+                        + DATABASE.jdbc().queryForObject("SELECT id FROM definition WHERE name = 'bad'", Long.class),
+                "RAISE check_violation");
+        put(
+                "pipelines/p",
+                pipeline(
+                        hour(-300),
+                        hour(0),
+                        activity("", "bad", "concurrency:50"),
+                        activity("", "good", "concurrency:50")));
+        poll();
+        assertThat(states("good")).containsOnly("Ready");
+        assertThat(api.get("status").at("/system/0/cause")).contains(job + " job keeps failing on bad");
+        assertThat(explanation("bad", -1)).contains("keeps failing");
+        mend();
+        poll();
+        poll();
+        assertThat(states("bad")).containsOnly("Ready");
+    }
+}

@@ -1,0 +1,109 @@
+package dev.sliced.slice;
+
+import static dev.sliced.support.Definitions.HOURLY;
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.dataset;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.support.Scratch;
+import dev.sliced.support.Story;
+import java.time.Duration;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Each test strands a slice behind the service's back, and lets the sweep's own timer find it. */
+class SweepTest extends Story {
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            OutOfLine    | state = 'Waiting', gate = 'Queue'
+            MissedWakeUp | state = 'Waiting', gate = 'Input', awaited_dataset_id = INPUT, awaited_at = window_start
+            MissedWakeUp | state = 'Waiting', gate = 'Input', awaited_dataset_id = INPUT, awaited_at = '2020-01-01'
+            MissedWakeUp | state = 'Waiting', gate = 'Time', wake_at = '2030-01-01'
+            """)
+    void aWaitingSliceThatNothingWouldWakeRuns(String cause, String damage) {
+        chain();
+        DATABASE.jdbc()
+                .update("UPDATE slice SET " + damage.replace("INPUT", id("in")) + " WHERE dataset_id = " + id("out"));
+        assertHealed(cause, 2);
+    }
+
+    @Test
+    void aWindowWithoutARowIsPlanned() {
+        chain();
+        DATABASE.jdbc().update("DELETE FROM slice WHERE dataset_id = " + id("out"));
+        assertHealed("Unplanned", 2);
+    }
+
+    @Test
+    void anActivityWithoutARowIsPlanned() {
+        chain();
+        DATABASE.jdbc().update("DELETE FROM activity; DELETE FROM slice WHERE dataset_id = " + id("out"));
+        assertHealed("Unplanned", 2);
+    }
+
+    @Test
+    void anExternalSliceThatLostItsRowIsChecked() {
+        put("datasets/in", dataset("in", HOURLY, "external:true"));
+        hourly("out");
+        put("pipelines/p", pipeline(hour(0), hour(2), activity("in", "out", "")));
+        DATABASE.jdbc().update("DELETE FROM slice WHERE dataset_id = " + id("in"));
+        Stream.of("00", "01").forEach(hour -> Scratch.write(store.resolve("in/2024-03-01/" + hour + "/part"), "x"));
+        assertHealed("MissedWakeUp", 2);
+    }
+
+    @Test
+    void aSliceWhoseRunHasEndedTakesItsOutcome() {
+        chain();
+        DATABASE.jdbc()
+                .update(
+                        "UPDATE slice s SET state = 'InProgress', run_id = r.id FROM run r WHERE r.dataset_id = s.dataset_id AND r.window_start = s.window_start");
+        assertHealed("Orphaned", 2);
+        assertThat(cluster.jobs()).hasSize(2);
+    }
+
+    @Test
+    void aSliceWhoseRunIsLostIsNotRunAgainOnAGuess() {
+        chain();
+        DATABASE.jdbc()
+                .update("UPDATE slice SET state = 'InProgress', run_id = gen_random_uuid() WHERE dataset_id = "
+                        + id("out"));
+        pass(Duration.ofMinutes(5));
+        assertThat(states("out")).containsOnly("Failed/OutcomeUnknown");
+        assertThat(takeHealed()).containsOnly(Map.entry("Orphaned", 2L));
+    }
+
+    @Test
+    void aRoundGoesOnBeyondItsFirstStep() {
+        hourly("in", "out");
+        put("pipelines/p", pipeline(hour(-4500), hour(0), activity("in", "out", "")));
+        DATABASE.jdbc().update("UPDATE slice SET awaited_at = '2020-01-01'");
+        pass(Duration.ofMinutes(5).plusSeconds(5));
+        assertThat(takeHealed()).containsOnly(Map.entry("MissedWakeUp", 4500L));
+    }
+
+    private void chain() {
+        hourly("in", "out");
+        setStatus("in", 0, 2, "Ready");
+        put("pipelines/p", pipeline(hour(0), hour(2), activity("in", "out", "")));
+        poll();
+    }
+
+    private void assertHealed(String cause, long slices) {
+        poll();
+        assertThat(api.all("slices?dataset=out&state=Ready")).isEmpty();
+        pass(Duration.ofMinutes(5));
+        assertThat(states("out")).containsExactly("Ready", "Ready");
+        assertThat(takeHealed()).containsOnly(Map.entry(cause, slices));
+        assertThat(api.get("/actuator/prometheus").text())
+                .contains("sliced_healed_slices_total{cause=\"" + cause + "\"}");
+    }
+
+    private static String id(String dataset) {
+        return "(SELECT id FROM definition WHERE name = '" + dataset + "')";
+    }
+}
