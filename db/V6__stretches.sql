@@ -1,7 +1,11 @@
 -- New columns allow null and no key changes, so that replicas of the release before work on during a rollout.
 
--- What a running slice becomes once its run has stopped, where the run's outputs were not all told the same.
-ALTER TABLE slice ADD COLUMN stop text;
+-- Every writer holds its factory's row, so this lets those replicas finish first, and none can deadlock with what follows.
+LOCK TABLE factory IN EXCLUSIVE MODE;
+LOCK TABLE activity, slice;
+
+-- What the slice becomes once the run stop_run_id has stopped. A run's outputs need not all be told the same.
+ALTER TABLE slice ADD COLUMN stop text, ADD COLUMN stop_run_id uuid;
 -- The newest follow_up when the slice was last started or set. Those up to it concern older data.
 ALTER TABLE slice ADD COLUMN follow_up_seen bigint;
 
@@ -76,7 +80,7 @@ DECLARE
 BEGIN
     IF NOT isempty(lost) THEN
         -- The release before let slices overlap, so another may still cover what one has lost.
-        SELECT gained + coalesce(range_agg(slice_range(s.window_start, s.window_end)), '{}') INTO gained
+        SELECT gained + coalesce(range_agg(slice_range(s.window_start, s.window_end)), '{}') * lost INTO gained
         FROM unnest(lost) part CROSS JOIN LATERAL slices_at(dataset, part) s
         WHERE changed = ANY (stretch_kinds(s.state, s.stale));
     END IF;
@@ -125,15 +129,17 @@ CREATE TRIGGER stretch_deletes AFTER DELETE ON slice REFERENCING OLD TABLE AS ol
 CREATE TRIGGER stretch_updates AFTER UPDATE ON slice REFERENCING OLD TABLE AS old_rows NEW TABLE AS new_rows
     FOR EACH STATEMENT EXECUTE FUNCTION stretch_slices();
 
+-- Where slices overlap, time is Ready only if all of them are. The Repair below then takes the misfits away.
 INSERT INTO slice_stretch
 SELECT d.id, k.kind, lower(part), upper(part)
 FROM definition d
 CROSS JOIN LATERAL (
     SELECT range_agg(slice_range(window_start, window_end)) AS stored,
            range_agg(slice_range(window_start, window_end)) FILTER (WHERE state = 'Ready') AS ready,
-           range_agg(slice_range(window_start, window_end)) FILTER (WHERE state = 'Ready' AND stale) AS stale
+           range_agg(slice_range(window_start, window_end)) FILTER (WHERE state = 'Ready' AND stale) AS stale,
+           coalesce(range_agg(tstzrange(window_start, window_end)) FILTER (WHERE state <> 'Ready'), '{}') AS unready
     FROM slice WHERE dataset_id = d.id) s
-CROSS JOIN LATERAL (VALUES ('Stored', s.stored), ('Ready', s.ready), ('Stale', s.stale)) k(kind, parts)
+CROSS JOIN LATERAL (VALUES ('Stored', s.stored), ('Ready', s.ready - s.unready), ('Stale', s.stale - s.unready)) k(kind, parts)
 CROSS JOIN LATERAL unnest(k.parts) part
 WHERE d.kind = 'DATASET';
 
@@ -146,10 +152,9 @@ CREATE TABLE follow_up (
     dataset_id   bigint      NOT NULL,
     window_start timestamptz NOT NULL,
     window_end   timestamptz NOT NULL,
-    -- The input that was produced again, for FindStale; and the follow-up that gave rise to this one.
-    input_id     bigint,
-    input_start  timestamptz,
-    input_end    timestamptz,
+    -- For FindStale, the spans that were produced again.
+    inputs       jsonb,
+    -- The first follow-up of those that gave rise to this one.
     parent_id    bigint
 );
 
@@ -160,13 +165,13 @@ SELECT d.factory_id, 'Repair', d.id, min(s.stretch_start), max(s.stretch_end)
 FROM definition d JOIN slice_stretch s ON s.dataset_id = d.id AND s.kind = 'Stored'
 GROUP BY d.id;
 
--- The slices on which a job of the engine keeps failing. A replica renews seen_at each time that it tries one again.
+-- The slices on which a job of the engine keeps failing. A replica moves shown_until on each time that it tries one again.
 CREATE TABLE set_aside (
     factory_id   bigint      NOT NULL REFERENCES factory ON DELETE CASCADE,
     job          text        NOT NULL,
     dataset_id   bigint      NOT NULL,
     window_start timestamptz NOT NULL,
     since        timestamptz NOT NULL,
-    seen_at      timestamptz NOT NULL,
+    shown_until  timestamptz NOT NULL,
     PRIMARY KEY (factory_id, job, dataset_id, window_start)
 );

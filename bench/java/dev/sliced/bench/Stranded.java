@@ -33,7 +33,7 @@ final class Stranded {
                 service("Livy", "url:'%1$s', yarnUrl:'%1$s', linkedServiceName:'store'".formatted(cluster.url())),
                 "",
                 "rootPath:'job', entryFilePath:'main.jar'");
-        Stream.of("a", "b", "in", "shared", "long", "reader", "hours", "raw", "clean")
+        Stream.of("a", "b", "in", "shared", "long", "reader", "hours", "raw", "clean", "after")
                 .forEach(name ->
                         api.put("datasets/" + name, dataset(name, HOURLY, "")).ok());
 
@@ -58,6 +58,9 @@ final class Stranded {
         await().until(() -> api.runs("hours").size() == 25
                 && api.all("slices?dataset=hours&state=InProgress").isEmpty());
 
+        deploy(api, "after", 5, 6, "hours", "after");
+        await().until(() -> api.states("after").equals(List.of("Waiting/DatasetDependencies")));
+
         makeExternalWhileItsProducerIsKilled(api, data, cluster);
     }
 
@@ -71,6 +74,9 @@ final class Stranded {
                     .containsExactly("0", "23", "1");
         });
         assertThat(api.runs("hours")).hasSize(25);
+        assertThat(api.runs("after"))
+                .as("the runs of a reader of the Failed hour")
+                .isEmpty();
         System.out.println("All that was stranded has been set going:");
         api.get("/actuator/prometheus")
                 .text()

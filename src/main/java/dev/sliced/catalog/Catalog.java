@@ -104,6 +104,14 @@ public final class Catalog {
         return revision(REVISION, id).flatMap(revision -> atLeast(id, revision));
     }
 
+    /** Whether another replica has changed the factory since it was last read here. It never waits for the lock. */
+    public boolean isBehind(long id) {
+        Factory known = cache.get(id);
+        return revision(REVISION, id)
+                .filter(revision -> known == null || known.header().revision() < revision)
+                .isPresent();
+    }
+
     /** The revision last seen here, which may be behind. */
     public Optional<Factory> cached(long id) {
         return atLeast(id, 0);

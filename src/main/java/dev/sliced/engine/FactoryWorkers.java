@@ -23,7 +23,7 @@ import org.springframework.stereotype.Component;
  */
 @Component
 final class FactoryWorkers {
-    // Each takes a connection, and half of the pool is left for requests.
+    // Each takes a connection, so together they take at most half of the pool.
     private static final int MOST_WORKERS = 8;
     private static final Logger log = LoggerFactory.getLogger(FactoryWorkers.class);
 

@@ -77,8 +77,9 @@ final class LeaseKeeper implements Duty {
             leases.stops(id)
                     .forEach(request ->
                             flights.find(request.id()).ifPresent(flight -> tracker.stop(flight, request.stop())));
-            // Polls use the cached linked services, which another replica may have changed.
-            factories.forEach(catalog::read);
+            // Polls use the cached linked services, which another replica may have changed. Reading them can
+            // wait for the factory's lock, so that is left to a step on its own worker.
+            factories.stream().filter(catalog::isBehind).forEach(duties::dispatch);
         }
         return Optional.of(clock.instant().plus(settings.lease().dividedBy(5)));
     }

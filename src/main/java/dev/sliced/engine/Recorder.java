@@ -1,6 +1,7 @@
 package dev.sliced.engine;
 
 import dev.sliced.catalog.Catalog;
+import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.Gate;
 import dev.sliced.slice.Ledger;
 import dev.sliced.slice.Report;
@@ -96,7 +97,7 @@ final class Recorder implements FactoryDuty {
                     .limit(MOST_AT_ONCE)
                     .toList();
             if (!entries.isEmpty()) {
-                write(factoryId, entries);
+                write(factoryId, entries, selection.followUps());
             }
             if (entries.size() == MOST_AT_ONCE) {
                 duties.step(Name.RECORD, factoryId);
@@ -117,7 +118,7 @@ final class Recorder implements FactoryDuty {
         unwritten.decrementAndGet();
     }
 
-    private void write(long factoryId, List<Entry> entries) {
+    private void write(long factoryId, List<Entry> entries, FollowUps.When when) {
         Map<List<Object>, Report> latest = new LinkedHashMap<>();
         entries.forEach(entry -> latest.merge(
                 List.of(entry.report().run().id(), entry.report().leaseId()), entry.report(), Report::followedBy));
@@ -125,7 +126,7 @@ final class Recorder implements FactoryDuty {
         Report first = entries.get(0).report();
         Optional<Ledger.Receipt> receipt = entries.size() == 1 && ledger.note(first)
                 ? Optional.of(new Ledger.Receipt(Map.of(first.run().id(), first.leaseId()), false, Set.of()))
-                : catalog.locked(factoryId, factory -> ledger.record(factory, latest.values()));
+                : catalog.locked(factoryId, factory -> ledger.record(factory, latest.values(), when));
         receipt.ifPresent(written -> wake(factoryId, written, latest.values()));
         for (Entry entry : entries) {
             remove(factoryId, entry);

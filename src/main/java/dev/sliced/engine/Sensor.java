@@ -1,6 +1,5 @@
 package dev.sliced.engine;
 
-import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 
@@ -10,6 +9,7 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Kind;
 import dev.sliced.slice.Checks;
+import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.Selection;
 import dev.sliced.slice.Slice;
 import dev.sliced.slice.Span;
@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.BooleanSupplier;
@@ -42,6 +43,9 @@ final class Sensor implements FactoryDuty {
     private final Map<Long, List<Checks.Pending>> toStart = new ConcurrentHashMap<>();
 
     private final Map<Span, Long> storeOfCheck = new ConcurrentHashMap<>();
+    /** Those too whose result is not recorded yet, and which take no place at their store any more. */
+    private final Set<Span> underWay = ConcurrentHashMap.newKeySet();
+
     private final Map<Long, Instant> datasetsPaused = new ConcurrentHashMap<>();
     private final Catalog catalog;
     private final Checks checks;
@@ -85,6 +89,7 @@ final class Sensor implements FactoryDuty {
         Map<Long, List<Checks.Pending>> due = pending.stream()
                 .filter(dataset -> !dataset.wakeAt().isAfter(now))
                 .collect(groupingBy(Checks.Pending::factoryId));
+        toStart.keySet().retainAll(due.keySet());
         toStart.putAll(due);
         due.keySet().forEach(id -> duties.step(Name.SENSE, id));
         // What is due and found no room is taken up when a check ends.
@@ -95,14 +100,16 @@ final class Sensor implements FactoryDuty {
 
     @Override
     public void step(long factoryId) {
-        List<Checks.Pending> due = requireNonNullElse(toStart.remove(factoryId), List.of());
+        List<Checks.Pending> due = toStart.getOrDefault(factoryId, List.of()).stream()
+                .filter(dataset -> !datasetsPaused.containsKey(dataset.datasetId()))
+                .toList();
         splitter.run(Name.SENSE, factoryId, selection -> {
             List<Done> results = done.stream()
                     .filter(one -> one.factoryId() == factoryId
                             && selection.admits(one.result().slice().span()))
                     .toList();
             if (!results.isEmpty()) {
-                record(factoryId, results);
+                record(factoryId, results, selection.followUps());
                 duties.wake(Name.SENSE);
             }
             if (!due.isEmpty()) {
@@ -111,17 +118,17 @@ final class Sensor implements FactoryDuty {
         });
     }
 
-    private void record(long factoryId, List<Done> results) {
+    private void record(long factoryId, List<Done> results, FollowUps.When when) {
         if (catalog.locked(
                         factoryId,
                         factory -> checks.record(
-                                factory, results.stream().map(Done::result).toList()))
+                                factory, results.stream().map(Done::result).toList(), when))
                 .orElse(false)) {
             duties.dispatch(factoryId);
         }
         for (Done one : results) {
             done.remove(one);
-            storeOfCheck.remove(one.result().slice().span());
+            underWay.remove(one.result().slice().span());
         }
     }
 
@@ -147,9 +154,11 @@ final class Sensor implements FactoryDuty {
 
     private void launch(Factory factory, Stored<Dataset> dataset, long storeId, Slice slice) {
         // A slow check that is handed out again is still under way here.
-        if (storeOfCheck.putIfAbsent(slice.span(), storeId) == null) {
+        if (underWay.add(slice.span())) {
+            storeOfCheck.put(slice.span(), storeId);
             lanes.run(Lanes.Kind.CHECK, storeId, () -> {
                 done.add(new Done(factory.id(), check(factory, dataset, slice)));
+                storeOfCheck.remove(slice.span());
                 duties.step(Name.SENSE, factory.id());
             });
         }

@@ -41,8 +41,7 @@ final class SetAsideTroubles {
                         .map(Stored::name)
                         .orElse("a deleted dataset")
                 + (entry.isWholeDataset() ? "" : " " + Plain.of(entry.windowStart()))
-                + ", which is set aside and tried again every " + Splitter.BETWEEN_TRIES.toSeconds()
-                + " s; the service's log has the cause";
+                + ", which is set aside and tried again alone; the service's log has the cause";
     }
 
     private static boolean holdsUp(SetAside.Entry entry, Diagnosis slice) {
@@ -63,6 +62,8 @@ final class SetAsideTroubles {
                             || task.feeds().stream()
                                     .anyMatch(feed -> feed.dataset().id() == entry.datasetId()));
         }
-        return itself && !Set.of(Duty.Name.ALERT.name(), Duty.Name.HEAL.name()).contains(entry.job());
+        return itself
+                && !Set.of(Duty.Name.ALERT.name(), Duty.Name.TIDY.name(), Duty.Name.HEAL.name())
+                        .contains(entry.job());
     }
 }

@@ -9,17 +9,20 @@ import dev.sliced.home.DatabaseFault;
 import dev.sliced.slice.Selection;
 import dev.sliced.slice.SetAside;
 import dev.sliced.slice.Span;
+import dev.sliced.window.DateTimes;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayDeque;
 import java.util.Comparator;
-import java.util.HashMap;
+import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
@@ -30,15 +33,18 @@ import org.springframework.stereotype.Component;
  */
 @Component
 final class Splitter {
-    static final Duration BETWEEN_TRIES = Duration.ofSeconds(5);
-
-    private static final Logger log = LoggerFactory.getLogger(Splitter.class);
     // So many bad slices are no accident. Their dataset waits as a whole, and beyond the second limit the step fails.
     static final int MOST_OF_A_DATASET = 20;
     private static final int MOST_OF_A_FACTORY = 200;
 
-    /** With the time of each one's next try. A step's own map is used only on its factory's worker. */
-    private final Map<FactoryWorkers.Step, Map<Span, Instant>> aside = new ConcurrentHashMap<>();
+    private static final Logger log = LoggerFactory.getLogger(Splitter.class);
+    private static final Duration BETWEEN_TRIES = Duration.ofSeconds(5);
+    // A slice that fails slowly holds its factory's lock meanwhile, so it may have only a small share of the time.
+    private static final int PAUSE_FOR_TIME_TAKEN = 20;
+    private static final Duration TRIALS_IN_A_STEP = Duration.ofSeconds(1);
+
+    /** A case is used only on its factory's worker, and kept only while it is open. */
+    private final Map<FactoryWorkers.Step, Case> cases = new ConcurrentHashMap<>();
 
     private final Catalog catalog;
     private final SetAside shown;
@@ -55,104 +61,122 @@ final class Splitter {
     /** The batch is one transaction, on the slices that its selection admits. Throws if no slice is to blame. */
     void run(Duty.Name duty, long factoryId, Consumer<Selection> batch) {
         FactoryWorkers.Step step = new FactoryWorkers.Step(duty, factoryId);
-        Attempt attempt = new Attempt(step, aside.getOrDefault(step, new HashMap<>()), batch);
+        Case open = cases.getOrDefault(step, new Case(step));
         try {
-            attempt.retryThoseDue();
-            attempt.runTheRest();
+            open.run(batch);
         } finally {
-            aside.compute(step, (same, old) -> attempt.bad.isEmpty() ? null : attempt.bad);
-            attempt.bad.values().stream()
-                    .min(Comparator.naturalOrder())
-                    .ifPresent(next -> duties.stepAt(duty, factoryId, next));
+            cases.compute(step, (same, old) -> open.nextTries.isEmpty() && open.suspects.isEmpty() ? null : open);
         }
     }
 
     boolean holdsAny() {
-        return !aside.isEmpty();
+        return cases.values().stream().anyMatch(open -> !open.nextTries.isEmpty());
     }
 
     void forgetAll() {
-        aside.clear();
+        cases.clear();
     }
 
-    private final class Attempt {
-        final FactoryWorkers.Step step;
-        final Map<Span, Instant> bad;
-        final Consumer<Selection> batch;
+    /** Slices to try together. {@code failedBefore} says that a single one has had its first try. */
+    private record Suspects(List<Span> slices, boolean failedBefore) {}
 
-        Attempt(FactoryWorkers.Step step, Map<Span, Instant> bad, Consumer<Selection> batch) {
+    /** What is known of the failures of one duty in one factory. */
+    private final class Case {
+        final FactoryWorkers.Step step;
+        /** The slices that are set aside. */
+        final Map<Span, Instant> nextTries = new ConcurrentHashMap<>();
+
+        final Deque<Suspects> suspects = new ArrayDeque<>();
+
+        Case(FactoryWorkers.Step step) {
             this.step = step;
-            this.bad = bad;
-            this.batch = batch;
         }
 
-        void retryThoseDue() {
-            Instant now = clock.instant();
-            for (Span slice : List.copyOf(bad.keySet())) {
-                if (!bad.getOrDefault(slice, now).isAfter(now)) {
-                    bad.put(slice, now.plus(BETWEEN_TRIES));
-                    if (failure(selection().narrowedTo(List.of(slice))).isPresent()) {
-                        shown.note(step.factoryId(), step.name().name(), slice);
-                    } else {
-                        shown.forget(step.factoryId(), step.name().name(), slice);
-                        bad.remove(slice);
-                    }
+        void run(Consumer<Selection> batch) {
+            Instant until = clock.instant().plus(TRIALS_IN_A_STEP);
+            while (!suspects.isEmpty() && clock.instant().isBefore(until)) {
+                tryNextSuspects(batch);
+            }
+            for (Span slice : List.copyOf(nextTries.keySet())) {
+                if (clock.instant().isBefore(until)
+                        && !nextTries.getOrDefault(slice, Instant.MAX).isAfter(clock.instant())) {
+                    tryAgain(slice, batch);
                 }
             }
+            runTheRest(batch);
+            if (!suspects.isEmpty()) {
+                duties.step(step.name(), step.factoryId());
+            }
+            nextTries.values().stream()
+                    .min(Comparator.naturalOrder())
+                    .ifPresent(next -> duties.stepAt(step.name(), step.factoryId(), next));
         }
 
-        void runTheRest() {
-            Selection all = selection();
-            failure(all).ifPresent(cause -> {
+        private void runTheRest(Consumer<Selection> batch) {
+            Selection rest = selection();
+            failure(batch, rest).ifPresent(cause -> {
                 // What fails without any slice is not the fault of one.
-                if (all.admitted().isEmpty()
-                        || bad.size() >= MOST_OF_A_FACTORY
-                        || failure(all.narrowedTo(List.of())).isPresent()) {
+                if (rest.admitted().isEmpty()
+                        || nextTries.size() >= MOST_OF_A_FACTORY
+                        || failure(batch, rest.narrowedTo(List.of())).isPresent()) {
                     throw cause;
                 }
-                int known = bad.size();
-                split(all.admitted());
-                if (bad.size() > known) {
-                    duties.step(step.name(), step.factoryId());
-                } else {
-                    duties.stepAt(step.name(), step.factoryId(), clock.instant().plusMillis(100));
-                }
+                suspect(rest.admitted());
             });
         }
 
-        /** Tries each half of slices that have failed together. A single one gets a second try. */
-        private void split(List<Span> slices) {
-            int half = (slices.size() + 1) / 2;
-            for (List<Span> part : List.of(slices.subList(0, half), slices.subList(half, slices.size()))) {
-                Set<Long> excluded = datasetsAside();
-                List<Span> rest = part.stream()
-                        .filter(slice -> !excluded.contains(slice.datasetId()))
-                        .toList();
-                if (!rest.isEmpty() && bad.size() < MOST_OF_A_FACTORY) {
-                    failure(selection().narrowedTo(rest)).ifPresent(cause -> {
-                        if (slices.size() == 1) {
-                            setAside(rest.get(0), cause);
-                        } else {
-                            split(rest);
-                        }
-                    });
-                }
+        private void suspect(List<Span> failedTogether) {
+            int half = (failedTogether.size() + 1) / 2;
+            suspects.push(new Suspects(failedTogether.subList(half, failedTogether.size()), false));
+            suspects.push(new Suspects(failedTogether.subList(0, half), failedTogether.size() == 1));
+        }
+
+        private void tryNextSuspects(Consumer<Selection> batch) {
+            Selection all = selection();
+            Suspects next = suspects.pop();
+            Set<Long> excluded = datasetsAside();
+            List<Span> slices = next.slices().stream()
+                    .filter(slice -> !excluded.contains(slice.datasetId()))
+                    .toList();
+            Instant start = clock.instant();
+            if (!slices.isEmpty() && nextTries.size() < MOST_OF_A_FACTORY) {
+                failure(batch, all.narrowedTo(slices)).ifPresent(cause -> {
+                    if (next.failedBefore()) {
+                        log.error(
+                                "The {} job keeps failing on the slice {} of the dataset with the id {}, which is set aside",
+                                step.name(),
+                                slices.get(0).windowStart(),
+                                slices.get(0).datasetId(),
+                                cause);
+                        setAside(slices.get(0), start);
+                    } else {
+                        suspect(slices);
+                    }
+                });
             }
         }
 
-        private void setAside(Span slice, RuntimeException cause) {
-            log.error(
-                    "The {} job keeps failing on the slice {} of the dataset with the id {}, which is set aside",
-                    step.name(),
-                    slice.windowStart(),
-                    slice.datasetId(),
-                    cause);
-            bad.put(slice, clock.instant().plus(BETWEEN_TRIES));
-            shown.note(step.factoryId(), step.name().name(), slice);
+        private void tryAgain(Span slice, Consumer<Selection> batch) {
+            Instant start = clock.instant();
+            if (failure(batch, selection().narrowedTo(List.of(slice))).isPresent()) {
+                setAside(slice, start);
+            } else {
+                shown.forget(step.factoryId(), step.name().name(), slice);
+                nextTries.remove(slice);
+            }
+        }
+
+        private void setAside(Span slice, Instant triedAt) {
+            Instant now = clock.instant();
+            Instant next = DateTimes.later(
+                    now.plus(BETWEEN_TRIES),
+                    now.plus(Duration.between(triedAt, now).multipliedBy(PAUSE_FOR_TIME_TAKEN)));
+            nextTries.put(slice, next);
+            shown.note(step.factoryId(), step.name().name(), slice, next);
         }
 
         /** Throws if the database as a whole is to blame. */
-        private Optional<RuntimeException> failure(Selection selection) {
+        private Optional<RuntimeException> failure(Consumer<Selection> batch, Selection selection) {
             try {
                 batch.accept(selection);
                 return Optional.empty();
@@ -168,11 +192,16 @@ final class Splitter {
         }
 
         private Selection selection() {
-            return Selection.allBut(bad.keySet(), datasetsAside());
+            return Selection.allBut(
+                    Stream.concat(
+                                    nextTries.keySet().stream(),
+                                    suspects.stream().flatMap(some -> some.slices().stream()))
+                            .collect(toSet()),
+                    datasetsAside());
         }
 
         private Set<Long> datasetsAside() {
-            return bad.keySet().stream().collect(groupingBy(Span::datasetId, counting())).entrySet().stream()
+            return nextTries.keySet().stream().collect(groupingBy(Span::datasetId, counting())).entrySet().stream()
                     .filter(dataset -> dataset.getValue() >= MOST_OF_A_DATASET)
                     .map(Map.Entry::getKey)
                     .collect(toSet());

@@ -8,6 +8,7 @@ import dev.sliced.definition.Pipeline;
 import dev.sliced.slice.Deployments;
 import dev.sliced.slice.Expiry;
 import dev.sliced.slice.Pruning;
+import dev.sliced.slice.Selection;
 import dev.sliced.slice.Statistics;
 import java.time.Clock;
 import java.time.Duration;
@@ -26,6 +27,7 @@ record Tidier(
         Deployments deployments,
         Pruning pruning,
         Statistics statistics,
+        Splitter splitter,
         Duties duties,
         Clock clock,
         Settings settings)
@@ -49,11 +51,15 @@ record Tidier(
 
     @Override
     public void step(long factoryId) {
-        catalog.locked(factoryId, this::expire);
+        splitter.run(Name.TIDY, factoryId, selection -> {
+            if (catalog.locked(factoryId, factory -> expire(factory, selection)).orElse(0) > 0) {
+                duties.step(Name.TIDY, factoryId);
+            }
+        });
     }
 
-    private int expire(Factory factory) {
-        List<Stored<Pipeline>> expired = expiry.expired(factory);
+    private int expire(Factory factory, Selection selection) {
+        List<Stored<Pipeline>> expired = expiry.expired(factory, selection);
         if (!expired.isEmpty()) {
             deployments.follow(editor.delete(factory, expired));
         }

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.time.LocalDate;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
+import java.time.zone.ZoneOffsetTransition;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
@@ -54,9 +55,20 @@ interface Spread {
         };
     }
 
-    /** No zone has moved its clocks by more than a day. */
+    /** Widens an end that lies near a change of the clocks. No zone has moved them by more than a day. */
     private static Bounds<Object> allowForClockChanges(Bounds<Object> bounds, ZoneId zone) {
-        return zone.getRules().isFixedOffset() ? bounds : widen(bounds, Duration.ofHours(25));
+        Duration margin = Duration.ofHours(25);
+        return bounds.low() instanceof ZonedDateTime low && bounds.high() instanceof ZonedDateTime high
+                ? new Bounds<>(
+                        clocksChangeNear(low, margin, zone) ? low.minus(margin) : low,
+                        clocksChangeNear(high, margin, zone) ? high.plus(margin) : high)
+                : bounds;
+    }
+
+    private static boolean clocksChangeNear(ZonedDateTime time, Duration margin, ZoneId zone) {
+        ZoneOffsetTransition next =
+                zone.getRules().nextTransition(time.toInstant().minus(margin));
+        return next != null && next.getInstant().isBefore(time.toInstant().plus(margin));
     }
 
     private static Bounds<Object> widen(Bounds<Object> bounds, Duration margin) {

@@ -2,20 +2,22 @@ package dev.sliced.slice;
 
 import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
 import dev.sliced.catalog.Factory;
-import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
-import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Refusal;
 import dev.sliced.window.Window;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.BinaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
@@ -23,16 +25,24 @@ import org.springframework.stereotype.Component;
 @Component
 public final class ActivityWindows {
     private static final int MOST = 20_000;
-    private static final List<State> MOST_TELLING_FIRST =
-            List.of(State.IN_PROGRESS, State.WAITING, State.FAILED, State.READY, State.SKIPPED);
+    private static final int AT_ONCE = 200;
+    private static final Comparator<Slice> MOST_TELLING =
+            comparing(slice -> List.of(State.IN_PROGRESS, State.WAITING, State.FAILED, State.READY, State.SKIPPED)
+                    .indexOf(slice.state()));
+
+    private static final String OF_ALL_OUTPUTS = """
+            SELECT s.* FROM jsonb_to_recordset(:rows::jsonb) AS w(window_start timestamptz)
+            JOIN slice s ON s.dataset_id = ANY (:outputs::bigint[]) AND s.window_start = w.window_start""";
 
     public record Entry(Task task, Diagnosis slice, Runs.@Nullable Last lastRun) {}
 
+    private final Sql sql;
     private final Listing listing;
     private final Diagnoser diagnoser;
     private final Runs runs;
 
-    ActivityWindows(Listing listing, Diagnoser diagnoser, Runs runs) {
+    ActivityWindows(Sql sql, Listing listing, Diagnoser diagnoser, Runs runs) {
+        this.sql = sql;
         this.listing = listing;
         this.diagnoser = diagnoser;
         this.runs = runs;
@@ -62,19 +72,47 @@ public final class ActivityWindows {
                 .toList();
     }
 
-    /** Where a window's outputs differ, it shows as the one that is least finished. */
+    /** Where a window's outputs differ, it counts as the one that is least finished. */
     private List<Slice> windows(
             Factory factory, Task task, Filter filter, Window starts, boolean newestFirst, int limit) {
-        NavigableMap<Instant, Slice> byStart = new TreeMap<>();
-        for (Stored<Dataset> output : task.outputs()) {
-            for (Slice slice : listing.slices(factory, output, filter, starts, newestFirst, limit)) {
-                byStart.merge(
-                        slice.span().windowStart(),
-                        slice,
-                        BinaryOperator.minBy(comparing(one -> MOST_TELLING_FIRST.indexOf(one.state()))));
-            }
+        if (task.outputs().size() == 1) {
+            return listing.slices(factory, task.outputs().get(0), filter, starts, newestFirst, limit);
         }
+        List<Slice> found = new ArrayList<>();
+        for (Optional<Window> rest = Optional.of(starts); rest.isPresent() && found.size() < limit; ) {
+            List<Slice> matches = matches(factory, task, filter, rest.get(), newestFirst);
+            Map<Instant, Slice> telling = mostTelling(sql
+                    .listFor(
+                            Slice.class,
+                            OF_ALL_OUTPUTS,
+                            matches.stream().map(Slice::span).toList(),
+                            "outputs",
+                            task.outputIds())
+                    .stream());
+            matches.stream()
+                    .filter(slice -> MOST_TELLING.compare(
+                                    slice, telling.getOrDefault(slice.span().windowStart(), slice))
+                            <= 0)
+                    .forEach(found::add);
+            Window last = matches.size() < AT_ONCE
+                    ? starts
+                    : Window.at(matches.get(AT_ONCE - 1).span().windowStart());
+            rest = starts.within(
+                    newestFirst ? new Window(Instant.MIN, last.start()) : new Window(last.end(), Instant.MAX));
+        }
+        return found.stream().limit(limit).toList();
+    }
+
+    /** The next windows of which any output passes the filter. */
+    private List<Slice> matches(Factory factory, Task task, Filter filter, Window starts, boolean newestFirst) {
+        NavigableMap<Instant, Slice> byStart = mostTelling(task.outputs().stream()
+                .flatMap(output -> listing.slices(factory, output, filter, starts, newestFirst, AT_ONCE).stream()));
         return (newestFirst ? byStart.descendingMap() : byStart)
-                .values().stream().limit(limit).toList();
+                .values().stream().limit(AT_ONCE).toList();
+    }
+
+    private static NavigableMap<Instant, Slice> mostTelling(Stream<Slice> slices) {
+        return slices.collect(toMap(
+                slice -> slice.span().windowStart(), slice -> slice, BinaryOperator.minBy(MOST_TELLING), TreeMap::new));
     }
 }

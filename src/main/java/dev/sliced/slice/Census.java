@@ -52,13 +52,13 @@ public final class Census {
 
     private static final String MOVING = """
             SELECT EXISTS (SELECT FROM activity WHERE factory_id = :factory AND plan_at <= :now)
-                OR EXISTS (SELECT FROM follow_up WHERE factory_id = :factory AND kind IN ('Wake', 'Reconsider'))
+                OR %s
                 OR EXISTS (SELECT FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)
                            CROSS JOIN LATERAL (
                                SELECT FROM slice s WHERE s.gate = 'Queue' AND s.dataset_id = r.dataset_id
                                  AND s.window_start >= r.window_start AND s.window_start < r.window_end LIMIT 1) queued)
                 OR EXISTS (SELECT FROM slice s JOIN definition d ON d.id = s.dataset_id WHERE d.factory_id = :factory AND s.gate = 'Time' AND s.attempt > 0)
-                OR EXISTS (SELECT FROM slice s JOIN definition d ON d.id = s.dataset_id WHERE d.factory_id = :factory AND s.gate = 'Check')""";
+                OR EXISTS (SELECT FROM slice s JOIN definition d ON d.id = s.dataset_id WHERE d.factory_id = :factory AND s.gate = 'Check')""".formatted(FollowUps.MAY_QUEUE);
 
     /** {@code lag} is how long the oldest unfinished slice has been due. {@code worst} is the oldest failed one, or else that one. */
     public record Tally(

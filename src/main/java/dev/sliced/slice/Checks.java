@@ -134,7 +134,7 @@ public final class Checks {
     }
 
     /** Returns whether a slice turned Ready. */
-    public boolean record(Factory factory, List<Result> results) {
+    public boolean record(Factory factory, List<Result> results, FollowUps.When when) {
         Set<Span> open = new HashSet<>(sql.list(
                 Span.class,
                 STILL_CHECKING,
@@ -150,7 +150,7 @@ public final class Checks {
                         .stream()
                         .map(dataset -> Transitions.afterCheck(result, dataset.definition(), clock.instant())))
                 .toList();
-        mover.move(factory, moves);
+        mover.move(factory, moves, List.of(), when);
         outages.begin(results.stream()
                 .filter(result -> result.finding() == Finding.STORE_DOWN)
                 .flatMap(result -> factory

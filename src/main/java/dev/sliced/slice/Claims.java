@@ -42,7 +42,7 @@ public final class Claims {
             ON CONFLICT (dataset_id, window_start) DO UPDATE
             SET state = 'InProgress', substate = NULL, gate = NULL, wake_at = NULL, reason = NULL, stale = false, prior_output = NULL,
                 run_id = excluded.run_id, attempt = excluded.attempt, updated_at = excluded.updated_at,
-                stop = NULL, awaited_dataset_id = NULL, awaited_at = NULL, follow_up_seen = excluded.follow_up_seen""".formatted(FollowUps.NEWEST);
+                awaited_dataset_id = NULL, awaited_at = NULL, follow_up_seen = excluded.follow_up_seen""".formatted(FollowUps.NEWEST);
 
     public record Claim(Run run, Task task) {}
 

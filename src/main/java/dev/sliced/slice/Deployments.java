@@ -27,7 +27,9 @@ public final class Deployments {
     // A run is kept under its first output, and stays for as long as it has any.
     private static final String LEAVE_RUNS_TO_OTHER_OUTPUTS = """
             UPDATE run SET output_ids = array_remove(output_ids, :dataset), dataset_id = (array_remove(output_ids, :dataset))[1]
-            WHERE factory_id = :factory AND cardinality(output_ids) > 1 AND :dataset = ANY (output_ids) AND ended_at IS NOT NULL""";
+            WHERE factory_id = :factory AND cardinality(output_ids) > 1 AND :dataset = ANY (output_ids) AND ended_at IS NOT NULL
+              AND window_start BETWEEN (SELECT min(window_start) FROM slice WHERE dataset_id = :dataset)
+                                   AND (SELECT max(window_start) FROM slice WHERE dataset_id = :dataset)""";
 
     private final Sql sql;
     private final Activities activities;

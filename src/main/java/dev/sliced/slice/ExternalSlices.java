@@ -19,7 +19,8 @@ import org.springframework.stereotype.Component;
 /** Gives the external slices that are needed their rows, so that they get checked. */
 @Component
 final class ExternalSlices {
-    private static final int MOST_AT_ONCE = 20_000;
+    private static final int MOST_AT_ONCE = 4000;
+    private static final int SLICES_LOOKED_AHEAD = 20_000;
 
     // Looks only so far beyond the first slice that is missing, since a period may reach over thousands of years.
     private static final String WITHOUT_ROWS = """
@@ -82,7 +83,7 @@ final class ExternalSlices {
                     return new Asked(
                             span,
                             Math.min(
-                                    Duration.between(one.start(), one.end()).toSeconds() * MOST_AT_ONCE,
+                                    Duration.between(one.start(), one.end()).toSeconds() * SLICES_LOOKED_AHEAD,
                                     Duration.between(span.windowStart(), span.windowEnd())
                                                     .toSeconds()
                                             + 1));

@@ -2,13 +2,13 @@ package dev.sliced.slice;
 
 import dev.sliced.catalog.Factory;
 import java.util.List;
+import java.util.Optional;
 import org.springframework.stereotype.Component;
 
 /** Does a bounded share of a factory's follow-ups. */
 @Component
 public final class FollowUpWork {
     private static final int FOLLOW_UPS_AT_ONCE = 20;
-    private static final int ROWS_AT_ONCE = 4000;
 
     private final FollowUps followUps;
     private final Parking parking;
@@ -26,7 +26,10 @@ public final class FollowUpWork {
     public boolean step(Factory factory, Selection selection) {
         List<FollowUp> next = followUps.next(factory, FOLLOW_UPS_AT_ONCE, selection);
         for (FollowUp work : next) {
-            int rows = ROWS_AT_ONCE / next.size();
+            if (selection.onTrial().size() == 1 && splits(factory, work)) {
+                continue;
+            }
+            int rows = Math.max(1, followUps.rows(FollowUps.When.AT_ONCE) / next.size());
             followUps.advance(
                     work,
                     switch (work.kind()) {
@@ -38,5 +41,20 @@ public final class FollowUpWork {
                     });
         }
         return !next.isEmpty();
+    }
+
+    /** One that is suspected of failing is cut up, until the slice to blame has a follow-up of its own. */
+    private boolean splits(Factory factory, FollowUp work) {
+        if (work.kind() != FollowUp.Kind.WAKE) {
+            return followUps.halve(work);
+        }
+        followUps.add(
+                factory,
+                factory.consumers(work.span().datasetId()).stream()
+                        .flatMap(task -> Dependencies.withSiblings(task, task.period()))
+                        .map(readers -> FollowUp.of(FollowUp.Kind.RECONSIDER, readers))
+                        .toList());
+        followUps.advance(work, Optional.empty());
+        return true;
     }
 }

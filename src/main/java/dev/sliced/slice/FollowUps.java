@@ -2,6 +2,7 @@ package dev.sliced.slice;
 
 import dev.sliced.catalog.Factory;
 import dev.sliced.window.Window;
+import java.time.Clock;
 import java.util.List;
 import java.util.Optional;
 import org.springframework.context.ApplicationEventPublisher;
@@ -14,27 +15,58 @@ public final class FollowUps {
     static final String NEWEST = "(SELECT max(id) FROM follow_up)";
 
     private static final String ADD = """
-            INSERT INTO follow_up (factory_id, kind, dataset_id, window_start, window_end, input_id, input_start, input_end, parent_id)
-            SELECT :factory, kind, dataset_id, window_start, window_end, input_id, input_start, input_end, parent_id
+            INSERT INTO follow_up (factory_id, kind, dataset_id, window_start, window_end, inputs, parent_id)
+            SELECT :factory, kind, dataset_id, window_start, window_end, inputs, parent_id
             FROM jsonb_populate_recordset(NULL::follow_up, :rows::jsonb) f
             WHERE kind <> 'Reconsider'
                OR (SELECT slices > 0 FROM slice_tally WHERE dataset_id = f.dataset_id AND state = 'Waiting')""";
 
     // The repairs after an upgrade are many and can wait.
     private static final String NEXT = """
-            SELECT * FROM follow_up WHERE factory_id = :factory AND dataset_id <> ALL (:excluded::bigint[])
+            SELECT id, kind, dataset_id, window_start, window_end, parent_id FROM follow_up
+            WHERE factory_id = :factory AND dataset_id <> ALL (:excluded::bigint[])
             ORDER BY kind = 'Repair', id LIMIT :limit""";
 
-    private static final String MAY_QUEUE = """
-            SELECT EXISTS (SELECT FROM follow_up WHERE factory_id = :factory AND kind IN ('Wake', 'Reconsider'))""";
+    /** Whether slices of {@code :factory} may be on their way into the queue. Those that are set aside are not. */
+    static final String MAY_QUEUE = """
+            EXISTS (SELECT FROM follow_up f WHERE factory_id = :factory AND kind IN ('Wake', 'Reconsider') AND NOT EXISTS (
+                SELECT FROM set_aside s WHERE s.factory_id = f.factory_id AND s.dataset_id = f.dataset_id AND s.shown_until > :now))""";
+
+    private static final String INPUTS = """
+            SELECT input.* FROM follow_up, jsonb_to_recordset(inputs) AS input(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            WHERE id = :id""";
+
+    // Each half begins at a slice, so that the last one names the slice to blame.
+    private static final String HALVE = """
+            WITH ends AS (
+                SELECT min(window_start) AS first, max(window_start) AS last FROM slice
+                WHERE dataset_id = :dataset AND window_start >= :from AND window_start < :until),
+            cut AS (
+                SELECT first, (SELECT min(window_start) FROM slice WHERE dataset_id = :dataset
+                               AND window_start > least(first + (last - first) / 2, last - interval '1 microsecond')) AS middle
+                FROM ends WHERE first < last),
+            second_half AS (
+                INSERT INTO follow_up (factory_id, kind, dataset_id, window_start, window_end, inputs, parent_id)
+                SELECT factory_id, kind, dataset_id, middle, window_end, inputs, coalesce(parent_id, id) FROM follow_up, cut WHERE id = :id)
+            UPDATE follow_up SET window_start = first, window_end = middle FROM cut WHERE id = :id""";
+
+    /** When the readers of a slice are woken and marked stale. Too many go on later in any case. */
+    public enum When {
+        AT_ONCE,
+        LATER
+    }
 
     /** An event, for the engine to act on once the transaction is committed. */
     public record Added(long factoryId) {}
 
     private final Sql sql;
     private final ApplicationEventPublisher events;
+    private final BatchLimit limit;
+    private final Clock clock;
 
-    FollowUps(Sql sql, ApplicationEventPublisher events) {
+    FollowUps(Sql sql, ApplicationEventPublisher events, BatchLimit limit, Clock clock) {
+        this.limit = limit;
+        this.clock = clock;
         this.sql = sql;
         this.events = events;
     }
@@ -43,13 +75,37 @@ public final class FollowUps {
         return sql.list(Long.class, "SELECT DISTINCT factory_id FROM follow_up");
     }
 
-    void add(Factory factory, List<FollowUp> work) {
+    int rows(When when) {
+        return when == When.AT_ONCE ? limit.rows() : 0;
+    }
+
+    List<Span> inputs(FollowUp work) {
+        return sql.list(Span.class, INPUTS, "id", work.id());
+    }
+
+    /** False if it concerns no more than one slice. */
+    boolean halve(FollowUp work) {
+        Span span = work.span();
+        return sql.update(
+                        HALVE,
+                        "id",
+                        work.id(),
+                        "dataset",
+                        span.datasetId(),
+                        "from",
+                        span.windowStart(),
+                        "until",
+                        span.windowEnd())
+                > 0;
+    }
+
+    void add(Factory factory, List<FollowUp.Wanted> work) {
         if (sql.updateRows(ADD, work, "factory", factory.id()) > 0) {
             events.publishEvent(new Added(factory.id()));
         }
     }
 
-    List<FollowUp> next(Factory factory, int limit, Selection selection) {
+    List<FollowUp> next(Factory factory, int most, Selection selection) {
         return sql
                 .list(
                         FollowUp.class,
@@ -59,10 +115,10 @@ public final class FollowUps {
                         "excluded",
                         selection.excludedDatasets(),
                         "limit",
-                        selection.toRead(limit))
+                        selection.toRead(most))
                 .stream()
                 .filter(work -> selection.admits(work.span()))
-                .limit(limit)
+                .limit(most)
                 .toList();
     }
 
@@ -79,6 +135,7 @@ public final class FollowUps {
 
     /** Whether slices may be on their way into the queue. */
     boolean mayQueue(Factory factory) {
-        return sql.first(Boolean.class, MAY_QUEUE, "factory", factory.id()).orElseThrow();
+        return sql.first(Boolean.class, "SELECT " + MAY_QUEUE, "factory", factory.id(), "now", clock.instant())
+                .orElseThrow();
     }
 }

@@ -72,7 +72,7 @@ public final class Ledger {
     }
 
     /** Takes one report for each run and lease. It is safe to repeat, as it must be when a commit's answer is lost. */
-    public Receipt record(Factory factory, Collection<Report> reports) {
+    public Receipt record(Factory factory, Collection<Report> reports, FollowUps.When when) {
         Map<UUID, Owned> rows =
                 sql
                         .list(
@@ -127,7 +127,7 @@ public final class Ledger {
         return new Receipt(
                 rows.values().stream().collect(toMap(Owned::id, Owned::leaseId)),
                 !ended.isEmpty(),
-                endings.moveSlices(factory, ended));
+                endings.moveSlices(factory, ended, when));
     }
 
     /** Writes progress that moves no slice, in one statement and without the factory's lock. False if {@link #record} must do it. */
@@ -151,6 +151,6 @@ public final class Ledger {
         sql.updateRows(WRITE, List.of(new News(row.run().id(), end, null)));
         sql.update(
                 "UPDATE run SET lease_id = NULL WHERE id = :id", "id", row.run().id());
-        endings.moveSlices(factory, List.of(new RunRow(row.run(), end)));
+        endings.moveSlices(factory, List.of(new RunRow(row.run(), end)), FollowUps.When.AT_ONCE);
     }
 }

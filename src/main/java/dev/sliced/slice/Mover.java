@@ -28,7 +28,7 @@ final class Mover {
             moved AS (
                 UPDATE slice s
                 SET state = m.state, substate = m.substate, gate = m.gate, wake_at = m.wake_at, attempt = m.attempt,
-                    checks = m.checks, reason = m.reason, run_id = NULL, stop = NULL, awaited_dataset_id = NULL, awaited_at = NULL,
+                    checks = m.checks, reason = m.reason, run_id = NULL, awaited_dataset_id = NULL, awaited_at = NULL,
                     updated_at = :now, was_ready = s.was_ready OR m.state = 'Ready',
                     stale = s.stale AND m.reason IS DISTINCT FROM :setByUser
                 FROM moves m WHERE s.dataset_id = m.dataset_id AND s.window_start = m.window_start
@@ -41,27 +41,36 @@ final class Mover {
 
     private final Sql sql;
     private final Parking parking;
+    private final FollowUps followUps;
     private final Staleness staleness;
     private final Activities activities;
     private final Clock clock;
 
     private final AlertEvents alerts;
 
-    Mover(Sql sql, Parking parking, Staleness staleness, Activities activities, Clock clock, AlertEvents alerts) {
+    Mover(
+            Sql sql,
+            Parking parking,
+            Staleness staleness,
+            FollowUps followUps,
+            Activities activities,
+            Clock clock,
+            AlertEvents alerts) {
         this.alerts = alerts;
         this.sql = sql;
         this.parking = parking;
+        this.followUps = followUps;
         this.staleness = staleness;
         this.activities = activities;
         this.clock = clock;
     }
 
     void move(Factory factory, List<Move> moves) {
-        move(factory, moves, List.of());
+        move(factory, moves, List.of(), FollowUps.When.AT_ONCE);
     }
 
     /** {@code freed} are further datasets, whose producers have a slot more. */
-    void move(Factory factory, List<Move> moves, List<Long> freed) {
+    void move(Factory factory, List<Move> moves, List<Long> freed, FollowUps.When when) {
         List<Span> again =
                 sql.listFor(Span.class, MOVE, moves, "now", clock.instant(), "setByUser", Transitions.SET_BY_USER);
         alerts.moved(factory, moves);
@@ -73,7 +82,8 @@ final class Mover {
                         .filter(move -> move.state() == State.READY)
                         .map(Move::span)
                         .toList(),
-                again);
+                again,
+                when);
     }
 
     void drop(List<Span> slices) {
@@ -81,10 +91,10 @@ final class Mover {
     }
 
     /** Follows up on slices of these datasets that have moved. {@code again} are those that had been Ready before. */
-    void moved(Factory factory, Collection<Long> datasetIds, List<Span> ready, List<Span> again) {
+    void moved(Factory factory, Collection<Long> datasetIds, List<Span> ready, List<Span> again, FollowUps.When when) {
         Set<Long> stirred = new HashSet<>(datasetIds);
-        stirred.addAll(parking.wake(factory, ready));
-        staleness.producedAgain(factory, again);
+        stirred.addAll(parking.wake(factory, ready, followUps.rows(when)));
+        staleness.producedAgain(factory, again, followUps.rows(when));
         alerts.recovered(factory, ready);
         activities.stir(factory, stirred);
     }

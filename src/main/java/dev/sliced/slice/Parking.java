@@ -14,7 +14,6 @@ import org.springframework.stereotype.Component;
 /** Takes waiting slices out of the queue until an input or a time has come, and puts them back. */
 @Component
 final class Parking {
-    private static final int MOST_WOKEN_AT_ONCE = 2000;
 
     // A slice that is parked for a time has that time in awaited_at too. One that pauses between its attempts has not.
     private static final String PARK = """
@@ -90,13 +89,13 @@ final class Parking {
      * Queues the slices that wait for something in these spans, and returns the datasets to stir. If they are too many,
      * the stir waits until follow-ups have queued them all, so that they start in their order.
      */
-    List<Long> wake(Factory factory, List<Span> ready) {
+    List<Long> wake(Factory factory, List<Span> ready, int most) {
         List<Span> awaited = Spans.of(ready.stream()
                         .filter(span -> !factory.consumers(span.datasetId()).isEmpty())
                         .toList())
                 .list();
-        List<Woken> woken = sql.listFor(Woken.class, WAKE, awaited, "limit", MOST_WOKEN_AT_ONCE);
-        if (count(woken) < MOST_WOKEN_AT_ONCE) {
+        List<Woken> woken = sql.listFor(Woken.class, WAKE, awaited, "limit", most);
+        if (count(woken) < most) {
             return woken.stream().map(Woken::datasetId).toList();
         }
         followUps.add(

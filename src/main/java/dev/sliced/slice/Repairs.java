@@ -29,6 +29,12 @@ final class Repairs {
               AND (SELECT bool_and(lower(pipeline_name) <> lower(:pipeline)) FROM run
                    WHERE dataset_id = ANY (:outputs::bigint[]) AND window_start = s.window_start)""";
 
+    // The migration left out of the stretches what a misfit that was not Ready overlapped.
+    private static final String RECOUNT_READY = """
+            SELECT change_stretches(dataset_id, kind, '{}', multirange(slice_range(window_start, window_end)))::text
+            FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz),
+                 unnest(ARRAY['Ready', 'Stale']) kind""";
+
     private final Sql sql;
     private final Regridding regridding;
     private final AddedOutputs addedOutputs;
@@ -97,6 +103,7 @@ final class Repairs {
             regridding.remove(
                     misfits,
                     Spans.of(claims.stream().map(Regridding.Claim::range).toList()));
+            sql.listFor(String.class, RECOUNT_READY, misfits);
             activities.planAfresh(factory, producers);
             Healed.publish(events, factory, Healed.Cause.OFF_GRID, misfits.size());
         }

@@ -34,7 +34,9 @@ public final class Reruns {
 
     // A run's other outputs may have left its activity. They keep what they were told before, or else just wait again.
     private static final String SPARE_OTHER_OUTPUTS = """
-            UPDATE slice o SET stop = coalesce(o.stop, run.stop, 'ForAnotherOutput') FROM run
+            UPDATE slice o SET stop = coalesce(CASE WHEN o.stop_run_id = run.id THEN o.stop END, run.stop, 'ForAnotherOutput'),
+                               stop_run_id = run.id
+            FROM run
             WHERE o.dataset_id = ANY (run.output_ids) AND o.window_start = run.window_start AND o.run_id = run.id
               AND run.id = ANY (ARRAY(SELECT s.run_id FROM slice s, %s AND s.state = 'InProgress'))""".formatted(IN_SPANS);
 
@@ -55,6 +57,11 @@ public final class Reruns {
                 wake_at = CASE WHEN :fromStart THEN s.window_start ELSE s.window_end END + make_interval(secs => :delay)
             FROM\s""" + IN_SPANS + "AND s.run_id IS NULL";
 
+    // A slice that is Ready already is not written, but the user's word still counts for more than a mark on its way.
+    private static final String SPARE_FROM_STALE_MARKS = """
+            UPDATE slice s SET follow_up_seen = %s FROM %s
+              AND EXISTS (SELECT FROM follow_up WHERE factory_id = :factory AND kind IN ('FindStale', 'MarkStale'))""".formatted(FollowUps.NEWEST, IN_SPANS);
+
     private static final String READY_AGAIN = """
             SELECT * FROM jsonb_to_recordset(:rows::jsonb) AS m(dataset_id bigint, window_start timestamptz, window_end timestamptz)
             WHERE coalesce((SELECT s.state <> 'Ready' AND s.run_id IS NULL FROM slice s
@@ -67,8 +74,8 @@ public final class Reruns {
             FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz)
             ON CONFLICT (dataset_id, window_start) DO UPDATE
             SET state = excluded.state, substate = NULL, gate = NULL, wake_at = NULL, awaited_dataset_id = NULL, awaited_at = NULL,
-                reason = excluded.reason, stale = false, updated_at = excluded.updated_at, was_ready = s.was_ready OR excluded.was_ready, follow_up_seen = %s
-            WHERE s.run_id IS NULL AND (s.state <> excluded.state OR s.stale)""".formatted(FollowUps.NEWEST);
+                reason = excluded.reason, stale = false, updated_at = excluded.updated_at, was_ready = s.was_ready OR excluded.was_ready
+            WHERE s.run_id IS NULL AND (s.state <> excluded.state OR s.stale)""";
 
     /** {@code unproduced} matched, but no activity produces them now. {@code blocked} lie downstream, and could not run again. */
     public record Result(long count, List<Span> spans, List<Span> unproduced, List<Span> blocked) {}
@@ -221,7 +228,8 @@ public final class Reruns {
         }
         stopRuns(spans, Stop.RERUN);
         sql.updateRows(REQUEUE, produced, "now", clock.instant());
-        mover.moved(factory, produced.stream().map(Span::datasetId).toList(), List.of(), List.of());
+        mover.moved(
+                factory, produced.stream().map(Span::datasetId).toList(), List.of(), List.of(), FollowUps.When.AT_ONCE);
     }
 
     private void mark(Factory factory, List<Span> spans, State state) {
@@ -243,7 +251,8 @@ public final class Reruns {
         List<Span> again = ready ? sql.listFor(Span.class, READY_AGAIN, slices) : List.of();
         stopRuns(spans, ready ? Stop.MARK_READY : state == State.SKIPPED ? Stop.MARK_SKIPPED : Stop.MARK_FAILED);
         sql.updateRows(MARK, slices, "state", state, "reason", Transitions.SET_BY_USER, "now", clock.instant());
-        mover.moved(factory, List.of(), ready ? spans : List.of(), again);
+        sql.updateRows(SPARE_FROM_STALE_MARKS, spans, "factory", factory.id());
+        mover.moved(factory, List.of(), ready ? spans : List.of(), again, FollowUps.When.AT_ONCE);
     }
 
     private static Stream<Span> slices(Factory factory, Span span) {

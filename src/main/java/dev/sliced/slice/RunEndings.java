@@ -23,7 +23,7 @@ import org.springframework.stereotype.Component;
 final class RunEndings {
     // A slice may have given way to another, or gone with its dataset, while the run went on.
     private static final String STILL_HELD = """
-            SELECT s.run_id, s.dataset_id, s.window_start, s.window_end, s.stop
+            SELECT s.run_id, s.dataset_id, s.window_start, s.window_end, CASE WHEN s.stop_run_id = r.id THEN s.stop END AS stop
             FROM jsonb_to_recordset(:rows::jsonb) AS r(id uuid, dataset_id bigint, window_start timestamptz)
             JOIN slice s USING (dataset_id, window_start)
             WHERE s.run_id = r.id""";
@@ -45,7 +45,7 @@ final class RunEndings {
     }
 
     /** Returns the gates at which slices now wait. */
-    Set<Gate> moveSlices(Factory factory, List<RunRow> ended) {
+    Set<Gate> moveSlices(Factory factory, List<RunRow> ended, FollowUps.When when) {
         Map<UUID, RunRow> runs =
                 ended.stream().collect(toMap(row -> row.run().id(), row -> row, (first, again) -> first));
         List<Output> outputs = runs.values().stream()
@@ -72,15 +72,14 @@ final class RunEndings {
                 ended.stream()
                         .flatMap(row -> LiveRun.of(row.run()).heirs(factory).stream())
                         .map(heir -> heir.key().datasetId())
-                        .toList());
+                        .toList(),
+                when);
         return moves.stream().map(Move::gate).filter(Objects::nonNull).collect(toSet());
     }
 
     private Optional<Move> next(Factory factory, Held slice, RunRow row) {
         Span span = slice.span();
-        Progress end = slice.stop() == null || row.progress().stop() == null
-                ? row.progress()
-                : row.progress().stopping(slice.stop(), false);
+        Progress end = slice.stop() == null ? row.progress() : row.progress().stopping(slice.stop(), false);
         return factory.find(Dataset.class, span.datasetId())
                 .flatMap(dataset -> Transitions.afterRun(
                         span,

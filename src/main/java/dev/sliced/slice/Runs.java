@@ -3,7 +3,9 @@ package dev.sliced.slice;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.toMap;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
 import dev.sliced.definition.Refusal;
 import dev.sliced.definition.Words;
 import java.time.Instant;
@@ -40,14 +42,11 @@ public final class Runs {
 
     private static final String LAST_OF_WINDOWS = """
             SELECT w.dataset_id, w.window_start, w.window_end, last.attempts, last.created_at, last.ended_at
-            FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz, outputs bigint[])
             CROSS JOIN LATERAL (
                 SELECT count(*) OVER () AS attempts, created_at, ended_at
-                FROM (SELECT * FROM run WHERE dataset_id = w.dataset_id AND window_start = w.window_start
-                      UNION ALL
-                      SELECT * FROM run WHERE factory_id = :factory AND window_start = w.window_start AND cardinality(output_ids) > 1
-                        AND dataset_id <> w.dataset_id AND w.dataset_id = ANY (output_ids)) runs
-                WHERE status <> 'Abandoned'
+                FROM run
+                WHERE dataset_id = ANY (w.outputs) AND window_start = w.window_start AND w.dataset_id = ANY (output_ids) AND status <> 'Abandoned'
 
                 ORDER BY id DESC LIMIT 1) last""";
 
@@ -84,6 +83,8 @@ public final class Runs {
             int attempts,
             Instant createdAt,
             @Nullable Instant endedAt) {}
+
+    private record Asked(@JsonUnwrapped Span span, List<Long> outputs) {}
 
     private static final String STOP_PIPELINES = """
             UPDATE run SET stop = :stop
@@ -166,7 +167,15 @@ public final class Runs {
     }
 
     public Map<Span, Last> lastOf(Factory factory, List<Span> windows) {
-        return sql.list(Last.class, LAST_OF_WINDOWS, "rows", Sql.rows(windows), "factory", factory.id()).stream()
+        // A run is kept under what was then its activity's first output.
+        List<Asked> asked = windows.stream()
+                .map(slice -> new Asked(
+                        slice,
+                        factory.producer(slice.datasetId(), slice.windowStart())
+                                .map(Task::outputIds)
+                                .orElse(List.of(slice.datasetId()))))
+                .toList();
+        return sql.list(Last.class, LAST_OF_WINDOWS, "rows", Sql.rows(asked)).stream()
                 .collect(toMap(Last::span, last -> last));
     }
 

@@ -47,6 +47,11 @@ public final class Selection {
         return List.copyOf(admitted);
     }
 
+    /** On trial a slice is written without its readers, so that it is not blamed for one of them. */
+    public FollowUps.When followUps() {
+        return isNarrowed() ? FollowUps.When.LATER : FollowUps.When.AT_ONCE;
+    }
+
     boolean isNarrowed() {
         return onTrial != null;
     }

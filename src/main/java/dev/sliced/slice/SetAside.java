@@ -11,22 +11,22 @@ import org.springframework.stereotype.Component;
 /** Shows every replica the slices on which a job of the engine keeps failing. */
 @Component
 public final class SetAside {
-    // A replica that has died says nothing more about its entries.
-    private static final Duration SHOWN_FOR = Duration.ofSeconds(30);
+    // Beyond its next try, since that may take a while. A replica that has died says nothing more about its entries.
+    private static final Duration SHOWN_FOR = Duration.ofSeconds(25);
 
     private static final String NOTE = """
             WITH outdated AS (
-                DELETE FROM set_aside WHERE factory_id = :factory AND seen_at < :limit
+                DELETE FROM set_aside WHERE factory_id = :factory AND shown_until < :now
                   AND (job, dataset_id, window_start) <> (:job, :dataset, :start))
-            INSERT INTO set_aside AS s SELECT id, :job, :dataset, :start, :now, :now FROM factory WHERE id = :factory
+            INSERT INTO set_aside AS s SELECT id, :job, :dataset, :start, :now, :until FROM factory WHERE id = :factory
             ON CONFLICT (factory_id, job, dataset_id, window_start) DO UPDATE
-            SET since = CASE WHEN s.seen_at < :limit THEN excluded.since ELSE s.since END, seen_at = excluded.seen_at""";
+            SET since = CASE WHEN s.shown_until < :now THEN excluded.since ELSE s.since END, shown_until = excluded.shown_until""";
 
     private static final String FORGET =
             "DELETE FROM set_aside WHERE factory_id = :factory AND job = :job AND dataset_id = :dataset AND window_start = :start";
 
     private static final String SHOWN =
-            "SELECT * FROM set_aside WHERE factory_id = :factory AND seen_at >= :limit ORDER BY since, dataset_id, window_start";
+            "SELECT * FROM set_aside WHERE factory_id = :factory AND shown_until > :now ORDER BY since, dataset_id, window_start";
 
     public record Entry(String job, long datasetId, Instant windowStart, Instant since) {
         public boolean isWholeDataset() {
@@ -46,7 +46,7 @@ public final class SetAside {
         this.clock = clock;
     }
 
-    public void note(long factoryId, String job, Span slice) {
+    public void note(long factoryId, String job, Span slice, Instant nextTry) {
         Instant now = clock.instant();
         sql.update(
                 NOTE,
@@ -60,8 +60,8 @@ public final class SetAside {
                 slice.windowStart(),
                 "now",
                 now,
-                "limit",
-                now.minus(SHOWN_FOR));
+                "until",
+                nextTry.plus(SHOWN_FOR));
     }
 
     public void forget(long factoryId, String job, Span slice) {
@@ -71,12 +71,6 @@ public final class SetAside {
 
     /** The oldest first. */
     public List<Entry> in(Factory factory) {
-        return sql.list(
-                Entry.class,
-                SHOWN,
-                "factory",
-                factory.id(),
-                "limit",
-                clock.instant().minus(SHOWN_FOR));
+        return sql.list(Entry.class, SHOWN, "factory", factory.id(), "now", clock.instant());
     }
 }

@@ -172,7 +172,7 @@ final class SliceSweep {
                                             slice.attempt(),
                                             "Its run is not on record. Check the window's output. Then set the slice to Ready, or rerun it.")));
         }
-        endings.moveSlices(factory, ended);
+        endings.moveSlices(factory, ended, FollowUps.When.AT_ONCE);
         mover.move(factory, unknown);
         Healed.publish(events, factory, Healed.Cause.ORPHANED, stuck.size());
     }

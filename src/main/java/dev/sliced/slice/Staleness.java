@@ -14,8 +14,10 @@ import org.springframework.stereotype.Component;
 /** Marks what was made from data that has been produced again. */
 @Component
 final class Staleness {
-    private static final int MOST_STEPS = 10_000;
-    private static final int MOST_ROWS = 2000;
+    private static final int SEARCH_STEPS_FOR_A_ROW = 5;
+
+    // Enough to halve any range down to its first window, so that a search always gets on.
+    private static final int LEAST_SEARCH_STEPS = 100;
 
     // Goes by the stretches, so that slices which are stale already cost nothing. A running slice is marked too: it has
     // read the old data, and the mark shows once it is Ready.
@@ -52,7 +54,7 @@ final class Staleness {
         this.followUps = followUps;
     }
 
-    void producedAgain(Factory factory, List<Span> slices) {
+    void producedAgain(Factory factory, List<Span> slices, int most) {
         Spans inputs = Spans.of(slices);
         List<Task> readers = Dependencies.consumers(factory, inputs.datasetIds());
         if (readers.isEmpty()) {
@@ -61,8 +63,8 @@ final class Staleness {
         Spans stored = stretches.extents(
                 readers.stream().flatMap(task -> task.outputIds().stream()).toList());
         Spans stale = new Spans();
-        List<FollowUp> later = new ArrayList<>();
-        long steps = MOST_STEPS;
+        List<FollowUp.Wanted> later = new ArrayList<>();
+        long steps = (long) SEARCH_STEPS_FOR_A_ROW * most;
         for (Task task : readers) {
             ReaderSearch search = new ReaderSearch(
                     factory,
@@ -79,25 +81,24 @@ final class Staleness {
             steps = search.stepsLeft();
         }
         followUps.add(factory, later);
-        mark(factory, stale, null, MOST_ROWS);
+        mark(factory, stale, null, most);
     }
 
     /** Returns what is left to search. */
     Optional<Window> findMore(Factory factory, FollowUp work, int most) {
         long datasetId = work.span().datasetId();
-        Spans inputs = Spans.of(List.of(work.input()));
+        Spans inputs = Spans.of(followUps.inputs(work));
         Spans stale = new Spans();
         Optional<Window> rest = Optional.empty();
         for (Task task : factory.producers(datasetId)) {
             if (rest.isEmpty()) {
                 rest = task.windowsIn(work.span().window())
-                        .flatMap(
-                                new ReaderSearch(
-                                                factory,
-                                                task,
-                                                inputs,
-                                                most,
-                                                windows -> stale.add(new Span(datasetId, windows)))::search);
+                        .flatMap(new ReaderSearch(
+                                factory,
+                                task,
+                                inputs,
+                                LEAST_SEARCH_STEPS + (long) SEARCH_STEPS_FOR_A_ROW * most,
+                                windows -> stale.add(new Span(datasetId, windows)))::search);
             }
         }
         mark(factory, stale, work.origin(), most);
@@ -125,12 +126,13 @@ final class Staleness {
         return sql.updateRows(MARK, spans, "origin", origin, "limit", most) == most;
     }
 
-    private static List<FollowUp> findLater(Task task, Window windows, Spans inputs) {
-        return inputs.list().stream()
+    private static List<FollowUp.Wanted> findLater(Task task, Window windows, Spans inputs) {
+        List<Span> read = inputs.list().stream()
                 .filter(input ->
                         task.feeds().stream().anyMatch(feed -> feed.dataset().id() == input.datasetId()))
-                .flatMap(input ->
-                        Dependencies.withSiblings(task, windows).map(readers -> FollowUp.findStale(readers, input)))
+                .toList();
+        return Dependencies.withSiblings(task, windows)
+                .map(readers -> FollowUp.findStale(readers, read))
                 .toList();
     }
 }

@@ -35,9 +35,9 @@ public final class Sweep {
 
     /** Takes one bounded step, and returns where to go on, or nothing at the end of the round. */
     public Optional<Position> step(Factory factory, Position from, Selection selection) {
-        // Slices that a follow-up is about to queue are not stranded, so the factory is left for the next round.
+        // Slices that a follow-up is about to queue are not stranded, so the step waits for it.
         if (followUps.mayQueue(factory)) {
-            return Optional.empty();
+            return Optional.of(from);
         }
         List<Long> datasetIds = factory.all(Dataset.class).stream()
                 .map(Stored::id)

@@ -8,6 +8,9 @@ import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.sliced.catalog.Catalog;
+import dev.sliced.fake.FakeJob;
+import dev.sliced.slice.Span;
 import dev.sliced.support.Api;
 import dev.sliced.support.Definitions;
 import dev.sliced.support.Scratch;
@@ -16,6 +19,11 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
@@ -127,11 +135,7 @@ class IsolationTest extends Story {
     @CsvSource({"PLAN, slice", "DISPATCH, run"})
     void anActivityThatFailsAsAWholeHoldsNoOther(String job, String table) {
         hourly("bad", "good");
-        refuse(
-                table,
-                "NEW.dataset_id = "
-                        + DATABASE.jdbc().queryForObject("SELECT id FROM definition WHERE name = 'bad'", Long.class),
-                "RAISE check_violation");
+        refuse(table, "NEW.dataset_id = " + id("bad"), "RAISE check_violation");
         put(
                 "pipelines/p",
                 pipeline(
@@ -147,5 +151,76 @@ class IsolationTest extends Story {
         poll();
         poll();
         assertThat(states("bad")).containsOnly("Ready");
+    }
+
+    @Test
+    void aDatasetWhoseChecksCannotBeWrittenLeavesItsStoreToTheOthers() {
+        for (String name : List.of("bad", "good")) {
+            IntStream.range(0, 24)
+                    .forEach(h -> Scratch.write(store.resolve("%s/2024-03-01/%02d/part".formatted(name, h)), "x"));
+            put("datasets/" + name, dataset(name, HOURLY, "external:true"));
+            hourly("of" + name);
+        }
+        refuse("slice", "NEW.state = 'Ready' AND NEW.dataset_id = " + id("bad"), "RAISE check_violation");
+        put("pipelines/p", pipeline(hour(0), hour(24), activity("bad", "ofbad", "")));
+        put("pipelines/q", pipeline(hour(0), hour(24), activity("good", "ofgood", "")));
+        poll();
+        assertThat(states("ofgood")).containsOnly("Ready");
+        mend();
+        poll();
+        poll();
+        assertThat(states("ofbad")).containsOnly("Ready");
+    }
+
+    @Test
+    void aReaderThatCannotBeWokenHoldsNeitherItsInputNorTheOtherReaders() {
+        cluster.holdJobs();
+        hourly("in", "out");
+        String fixed = "{name:'in', startTime:\"DateTime.From('" + hour(0) + "')\", length:'01:00:00'}";
+        put("pipelines/p", pipeline(hour(0), hour(1), activity("", "in", "")));
+        put("pipelines/q", pipeline(hour(0), hour(24), activity(fixed, "out", "")));
+        refuse("slice", "NEW.window_start = '" + hour(7) + "'", "RAISE check_violation");
+        cluster.script = FakeJob::succeed;
+        cluster.job(0).succeed();
+        poll();
+        assertThat(states("in")).containsExactly("Ready");
+        assertThat(api.all("slices?dataset=out&state=Waiting")).containsExactly(slice("out", 7));
+        assertThat(explanation("out", 7)).contains("keeps failing on out 2024-03-01T07:00Z");
+        mend();
+        poll();
+        poll();
+        assertThat(states("out")).containsOnly("Ready");
+    }
+
+    @Test
+    void aSliceThatFailsSlowlyGetsOneTryInAStepAndThenALongPause() {
+        long factoryId = service.bean(Catalog.class).read("test").id();
+        List<Span> slices = IntStream.range(0, 64)
+                .mapToObj(h -> new Span(1, hour(h), hour(h + 1)))
+                .toList();
+        Set<Span> open = new LinkedHashSet<>(slices);
+        Runnable step = () -> service.bean(Splitter.class).run(Duty.Name.TIDY, factoryId, selection -> {
+            List<Span> batch = open.stream().filter(selection::admits).toList();
+            if (batch.contains(slices.get(40))) {
+                clock.set(clock.instant().plusSeconds(10));
+                throw new IllegalStateException("timed out");
+            }
+            batch.forEach(open::remove);
+        });
+        service.stopEngine();
+        List<Long> seconds = new ArrayList<>();
+        for (int i = 0; i < 12; i++) {
+            Instant start = clock.instant();
+            step.run();
+            seconds.add(Duration.between(start, clock.instant()).toSeconds());
+            clock.set(clock.instant().plusSeconds(10));
+        }
+        assertThat(open).containsExactly(slices.get(40));
+        assertThat(seconds).containsOnly(10L, 0L).endsWith(0L, 0L, 0L);
+        service.startEngine();
+    }
+
+    private static long id(String dataset) {
+        return DATABASE.jdbc().queryForObject("SELECT id FROM definition WHERE name = ?", Long.class, dataset);
     }
 }

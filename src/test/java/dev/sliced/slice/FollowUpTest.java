@@ -38,7 +38,7 @@ class FollowUpTest extends Story {
         service.stopEngine();
         produceAgainButStopBeforeTheFollowUps(-HOURS);
         assertThat(stale()).isLessThan(HOURS);
-        setStatus("out", -1, 0, "Failed");
+
         setStatus("out", -1, 0, "Ready");
         service.startEngine();
         assertThat(stale()).isEqualTo(HOURS - 1);

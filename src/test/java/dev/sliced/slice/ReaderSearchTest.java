@@ -36,9 +36,10 @@ class ReaderSearchTest extends Story {
             2500  | startTime:'Date.AddMonths(SliceStart, -1)', endTime:'Date.EndOfDay(SliceStart)'
             1000  | startTime:"DateTime.From('2019-06-01')"
             2500  | startTime:"DateTime.From(Text.Format('{0:yyyy}-01-01', SliceStart))"
-            8000  | startTime:"DateTime.From(Text.Format('{0:yyyy-MM}-01T00:00:00Z', SliceStart))", endTime:'Date.EndOfMonth(SliceEnd)'
+            2500  | startTime:"DateTime.From(Text.Format('{0:yyyy-MM}-01T00:00:00Z', SliceStart))", endTime:'Date.EndOfMonth(SliceEnd)'
             8000  | startTime:'Date.AddDays(Date.StartOfDay(SliceStart), 1 - Date.Day(SliceStart))'
             4000  | startTime:'Date.AddDays(SliceStart, -Date.DayOfWeek(SliceStart))', endTime:'Date.AddDays(SliceStart, -Date.DayOfWeek(SliceStart))'
+            12000 | startTime:'Date.AddDays(SliceStart, 1 - Date.DayOfYear(SliceStart))'
             40000 | startTime:"DateTime.From(Text.Format('2018-{0:MM-dd}', Date.AddDays(SliceStart, -Date.Day(SliceStart) + 1)))", length:'1'
             """)
     void itAgreesWithTryingEachWindow(int mostSteps, String period) {

@@ -12,6 +12,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sliced.fake.FakeJob;
 import dev.sliced.support.Api;
 import dev.sliced.support.Story;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class RedeploymentTest extends Story {
@@ -96,6 +97,13 @@ class RedeploymentTest extends Story {
         put("pipelines/p", pipeline(hour(0), hour(2), activity("", "out, extra", "")));
         assertThat(cluster.started()).containsExactly("out@0", "out@1");
         assertThat(states("extra")).containsExactly("Skipped", "Ready");
+        assertThat(Stream.of("Ready", "Skipped")
+                        .map(state -> api.post("activitywindows", "{windowState:'" + state + "'}")
+                                .ok()
+                                .json()
+                                .findValues("windowStart")
+                                .size()))
+                .containsExactly(2, 0);
     }
 
     private static String oneTime() {

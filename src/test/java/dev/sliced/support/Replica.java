@@ -41,6 +41,8 @@ public record Replica(ConfigurableApplicationContext context, SteppedJobs jobs) 
                     .getPropertySources()
                     .addFirst(new SystemEnvironmentPropertySource("test-systemEnvironment", environment));
             context.registerBean("setClock", Clock.class, () -> clock, bean -> bean.setPrimary(true));
+            context.registerBean(
+                    "setBatchLimit", SetBatchLimit.class, SetBatchLimit::new, bean -> bean.setPrimary(true));
             context.registerBean("steppedJobs", Jobs.class, () -> jobs, bean -> bean.setPrimary(true));
         });
         return new Replica(application.run("--logging.level.dev.sliced=warn"), jobs);

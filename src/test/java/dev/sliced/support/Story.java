@@ -63,6 +63,7 @@ public abstract class Story {
                 .execute(
                         "TRUNCATE api_token, audit; DELETE FROM factory; DELETE FROM run; DELETE FROM slice; DELETE FROM slice_tally; DELETE FROM slice_stretch; DELETE FROM lease");
         clock.set(hour(24).plusSeconds(1800));
+        service.bean(SetBatchLimit.class).reset();
         service.startEngine();
         Scratch.write(store.resolve("job/main.jar"), "jar");
         put("", "");
@@ -88,6 +89,9 @@ public abstract class Story {
                                 factory -> service.bean(Sweep.class)
                                         .step(factory, from, Selection.allBut(Set.of(), Set.of())))
                         .orElseThrow();
+                if (next.equals(Optional.of(from))) {
+                    service.jobs().settle();
+                }
             }
         }
     }

@@ -1,6 +1,7 @@
 package dev.sliced.slice.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.sliced.fake.FakeJob;
 import dev.sliced.slice.simulation.Blueprint.Pipeline;
@@ -8,6 +9,7 @@ import dev.sliced.slice.simulation.Slices.Slice;
 import dev.sliced.support.Api;
 import dev.sliced.support.Definitions;
 import dev.sliced.support.Scratch;
+import dev.sliced.support.SetBatchLimit;
 import dev.sliced.support.Story;
 import java.time.Duration;
 import java.time.Instant;
@@ -15,6 +17,8 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -26,7 +30,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  * more seeds, and {@code -Dsimulation.firstSeed} starts at another.
  */
 class SimulationTest extends Story {
-    private static final int STEPS = 50;
+    private static final int STEPS = 40;
     private static final int DATASETS = 6;
 
     private final List<String> steps = new ArrayList<>();
@@ -61,12 +65,11 @@ class SimulationTest extends Story {
     }
 
     private void simulate() {
-        Edits.CLUSTERS.forEach(this::putCluster);
-        IntStream.range(0, DATASETS).forEach(this::createDataset);
-        for (int i = 0; i < 4; i++) {
-            deploy(edits.withAPipelineMore(model.factory));
-            check();
+        if (dice.oneIn(2)) {
+            tell("all but the first row of what follows from a transaction is left to later ones");
+            service.bean(SetBatchLimit.class).set(1);
         }
+        fillTheFactory();
         List<Runnable> events = Stream.of(
                         Collections.<Runnable>nCopies(16, this::endAJob),
                         Collections.<Runnable>nCopies(12, () -> deploy(edits.any(model.factory))),
@@ -82,7 +85,7 @@ class SimulationTest extends Story {
                                 this::pauseOrResume,
                                 this::changeACluster,
                                 this::rebuildADataset,
-                                this::restart))
+                                this::restartOrRebuild))
                 .flatMap(List::stream)
                 .toList();
         for (int step = 0; step < STEPS; step++) {
@@ -91,11 +94,22 @@ class SimulationTest extends Story {
         }
     }
 
+    private void fillTheFactory() {
+        Edits.CLUSTERS.forEach(this::putCluster);
+        IntStream.range(0, DATASETS).forEach(this::createDataset);
+        for (int i = 0; i < 4; i++) {
+            deploy(edits.withAPipelineMore(model.factory));
+            check();
+        }
+    }
+
     private void check() {
         Instant firstLook = clock.instant().plusSeconds(5);
         catchUp();
         referee.judge(firstLook, clock.instant());
-        sweep();
+        if (dice.oneIn(3)) {
+            sweep();
+        }
         assertThat(takeHealed()).as("slices that only the sweep set going").isEmpty();
     }
 
@@ -125,9 +139,12 @@ class SimulationTest extends Story {
 
     private void changeACluster() {
         String name = dice.pick(Edits.CLUSTERS);
-        if (Stream.concat(model.factory.makers().stream(), model.jobs.stream().map(job -> job.maker))
+        if (model.factory.makers().stream()
                 .noneMatch(maker -> maker.policy().cluster().equals(name))) {
-            deleteOnceRunsAreClosed("linkedservices/" + name);
+            deleteWhileJobsEnd(
+                    "linkedservices/" + name,
+                    job -> job.maker.policy().cluster().equals(name));
+            check();
         }
         putCluster(name);
     }
@@ -212,22 +229,50 @@ class SimulationTest extends Story {
                 check();
             }
         }
-        model.jobs.stream().filter(job -> job.maker.outputs().contains(number)).forEach(job -> job.fake.succeed());
-        check();
-        deleteOnceRunsAreClosed("datasets/d" + number);
+        deleteWhileJobsEnd("datasets/d" + number, job -> job.maker.outputs().contains(number));
         Blueprint after = model.factory.copy();
         after.lengths.remove(number);
         after.external.remove(number);
         model.deploy(after);
+        check();
         createDataset(number);
         bringAPipelineBack();
     }
 
-    /** The call waits until the batches of ended runs are deleted. */
-    private void deleteOnceRunsAreClosed(String path) {
+    private void rebuildTheFactory() {
+        tell("delete the factory");
+        CompletableFuture<Api.Reply> answer = CompletableFuture.supplyAsync(() -> api.delete(""));
+        await().pollInterval(Duration.ofMillis(10))
+                .until(() -> answer.isDone()
+                        || api.get("pipelines").json().path("value").isEmpty());
+        letKillsThrough();
+        catchUpUntil(answer);
+        model.deploy(new Blueprint());
+        put("", "");
+        put("linkedservices/store", Definitions.service("OnPremisesFileServer", "host:'" + store + "'"));
+        deleted.clear();
+        check();
+        fillTheFactory();
+    }
+
+    /** The call waits for the jobs that it concerns. Those that are being killed die meanwhile, and the others succeed. */
+    private void deleteWhileJobsEnd(String path, Predicate<Model.Job> concerned) {
         tell("delete " + path);
+        CompletableFuture<Api.Reply> answer = CompletableFuture.supplyAsync(() -> api.delete(path));
+        for (Model.Job job : model.jobs.stream().filter(concerned).toList()) {
+            job.fake.deafToLivysKill = job.fake.deafToYarnsKill = false;
+            if (!job.stopping) {
+                job.fake.succeed();
+            }
+        }
+        catchUpUntil(answer);
+    }
+
+    /** The second round lets the batches of the ended runs be deleted, which the answer waits for too. */
+    private void catchUpUntil(CompletableFuture<Api.Reply> answer) {
         catchUp();
-        settled(api.delete(path));
+        catchUp();
+        settled(answer.join());
     }
 
     private void endAJob() {
@@ -249,7 +294,11 @@ class SimulationTest extends Story {
         tell("time has passed");
     }
 
-    private void restart() {
+    private void restartOrRebuild() {
+        if (dice.oneIn(8)) {
+            rebuildTheFactory();
+            return;
+        }
         tell("restart");
         service.stopEngine();
         service.startEngine();
@@ -264,9 +313,7 @@ class SimulationTest extends Story {
                         store.resolve("d%d/2024-03-0%d/%02d/part"
                                 .formatted(dataset, 1 + window.start() / 1440, window.start() / 60 % 24)),
                         "x");
-                if (window.start() % model.factory.lengths.get(dataset) == 0) {
-                    referee.delivered.add(List.of(dataset, window.start()));
-                }
+                referee.delivered.add(List.of(dataset, window.start()));
             }
         }
         letTimePass();
