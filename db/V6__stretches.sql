@@ -147,7 +147,7 @@ WHERE d.kind = 'DATASET';
 CREATE TABLE follow_up (
     id           bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     factory_id   bigint      NOT NULL REFERENCES factory ON DELETE CASCADE,
-    kind         text        NOT NULL CHECK (kind IN ('Wake', 'Reconsider', 'FindStale', 'MarkStale', 'Repair')),
+    kind         text        NOT NULL CHECK (kind IN ('EndRun', 'Wake', 'Reconsider', 'FindStale', 'MarkStale', 'Repair')),
     -- The part that is still to do.
     dataset_id   bigint      NOT NULL,
     window_start timestamptz NOT NULL,

@@ -36,6 +36,7 @@ record FollowUpDuty(Catalog catalog, FollowUps followUps, FollowUpWork work, Spl
             if (catalog.locked(factoryId, factory -> work.step(factory, selection))
                     .orElse(false)) {
                 duties.dispatch(factoryId);
+                duties.wake(Name.PLAN);
                 duties.wake(Name.SENSE);
                 duties.step(Name.FOLLOW_UP, factoryId);
             }

@@ -9,10 +9,10 @@ import dev.sliced.definition.Dataset;
 import dev.sliced.slice.Diagnosis;
 import dev.sliced.slice.Gate;
 import dev.sliced.slice.SetAside;
-import dev.sliced.slice.State;
 import dev.sliced.text.Plain;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -52,15 +52,13 @@ final class SetAsideTroubles {
         boolean itself = ofItsDataset
                 && (entry.isWholeDataset() || slice.window().start().equals(entry.windowStart()));
         Gate gate = slice.slice().gate();
-        if (entry.job().equals(Duty.Name.PLAN.name())) {
-            return itself || (ofItsDataset && gate == null && slice.slice().state() == State.WAITING);
-        }
+
         if (entry.job().equals(Duty.Name.FOLLOW_UP.name())) {
-            return task != null
-                    && (gate == Gate.INPUT || gate == Gate.TIME)
-                    && (ofItsDataset
-                            || task.feeds().stream()
-                                    .anyMatch(feed -> feed.dataset().id() == entry.datasetId()));
+            return itself
+                    || (task != null
+                            && gate == Gate.INPUT
+                            && Objects.equals(slice.slice().awaitedDatasetId(), entry.datasetId())
+                            && slice.gaps().isEmpty());
         }
         return itself
                 && !Set.of(Duty.Name.ALERT.name(), Duty.Name.TIDY.name(), Duty.Name.HEAL.name())

@@ -1,7 +1,6 @@
 package dev.sliced.slice;
 
 import static java.util.stream.Collectors.toMap;
-import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
@@ -13,7 +12,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.ApplicationEventPublisher;
 import org.springframework.stereotype.Component;
@@ -44,7 +42,7 @@ final class ActivitySweep {
     private final Activities activities;
     private final QueuedWindows queue;
     private final Stretches stretches;
-    private final SetAside setAside;
+
     private final ApplicationEventPublisher events;
     private final Clock clock;
 
@@ -53,14 +51,13 @@ final class ActivitySweep {
             Activities activities,
             QueuedWindows queue,
             Stretches stretches,
-            SetAside setAside,
             ApplicationEventPublisher events,
             Clock clock) {
         this.sql = sql;
         this.activities = activities;
         this.queue = queue;
         this.stretches = stretches;
-        this.setAside = setAside;
+
         this.events = events;
         this.clock = clock;
     }
@@ -79,8 +76,7 @@ final class ActivitySweep {
     }
 
     private void putInLine(Factory factory, List<Task> tasks, Map<Task.Key, Row> rows) {
-        Set<Long> troubled =
-                setAside.in(factory).stream().map(SetAside.Entry::datasetId).collect(toSet());
+
         List<Task> idle = new ArrayList<>();
         List<Task> toStir = new ArrayList<>();
         for (Task task : tasks) {
@@ -92,8 +88,7 @@ final class ActivitySweep {
                             || (!row.hasWork()
                                     && !row.held()
                                     && row.running() < task.policy().concurrency()))
-                    && !task.pipeline().paused()
-                    && !troubled.contains(task.key().datasetId())) {
+                    && !task.pipeline().paused()) {
                 idle.add(task);
             }
         }

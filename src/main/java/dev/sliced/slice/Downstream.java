@@ -21,7 +21,7 @@ import org.springframework.stereotype.Component;
  * again, because an input is Skipped or will never come.
  */
 @Component
-final class Downstream {
+public final class Downstream {
     /** {@code windows} will be produced again. {@code blocked} read one of them, but would wait for ever if rerun. */
     record Reached(List<Span> windows, List<Span> blocked) {}
 
@@ -43,6 +43,17 @@ final class Downstream {
         return new Reached(
                 walk.reached.list(),
                 walk.blocked.list().stream().flatMap(walk.chosen::gapsIn).toList());
+    }
+
+    /** The parts of these produced slices that would wait for ever if they were rerun. */
+    public List<Span> blockedAmong(Factory factory, List<Span> slices) {
+        Walk walk = new Walk(factory, new Spans());
+        return slices.stream()
+                .flatMap(span -> factory.producers(span.datasetId()).stream()
+                        .flatMap(task ->
+                                walk.cannotRun(task).within(span.window().orInstant()).stream())
+                        .map(part -> new Span(span.datasetId(), part)))
+                .toList();
     }
 
     private final class Walk {
@@ -77,7 +88,7 @@ final class Downstream {
         }
 
         private Stream<Span> passable(Task task, Window windows) {
-            Ranges stuck = cannotRun.computeIfAbsent(task.key(), key -> cannotRun(task));
+            Ranges stuck = cannotRun(task);
             stuck.within(windows)
                     .forEach(part -> Dependencies.withSiblings(task, part).forEach(blocked::add));
             return stuck.gapsIn(windows).stream()
@@ -86,7 +97,11 @@ final class Downstream {
                     .flatMap(unskipped -> Dependencies.withSiblings(task, unskipped.window()));
         }
 
-        private Ranges cannotRun(Task task) {
+        Ranges cannotRun(Task task) {
+            return cannotRun.computeIfAbsent(task.key(), key -> readersOfDeadEnds(task));
+        }
+
+        private Ranges readersOfDeadEnds(Task task) {
             Ranges windows = new Ranges();
             search(
                     task,

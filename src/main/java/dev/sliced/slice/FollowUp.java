@@ -9,6 +9,8 @@ import org.jspecify.annotations.Nullable;
 /** A piece of work that did not fit in the transaction that gave rise to it. {@code span} is the part that is still to do. */
 record FollowUp(long id, Kind kind, Span span, @Nullable Long parentId) {
     enum Kind {
+        /** Move the slice, whose run has ended. */
+        END_RUN,
         /** Queue those who wait for the span, which has turned Ready. */
         WAKE,
         /** Work out afresh what the span's slices wait for. */

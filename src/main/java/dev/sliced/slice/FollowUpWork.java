@@ -11,12 +11,14 @@ public final class FollowUpWork {
     private static final int FOLLOW_UPS_AT_ONCE = 20;
 
     private final FollowUps followUps;
+    private final RunEndings endings;
     private final Parking parking;
     private final Staleness staleness;
     private final Repairs repairs;
 
-    FollowUpWork(FollowUps followUps, Parking parking, Staleness staleness, Repairs repairs) {
+    FollowUpWork(FollowUps followUps, RunEndings endings, Parking parking, Staleness staleness, Repairs repairs) {
         this.followUps = followUps;
+        this.endings = endings;
         this.parking = parking;
         this.staleness = staleness;
         this.repairs = repairs;
@@ -33,6 +35,10 @@ public final class FollowUpWork {
             followUps.advance(
                     work,
                     switch (work.kind()) {
+                        case END_RUN -> {
+                            endings.moveSlicesOf(factory, work.span(), selection.followUps());
+                            yield Optional.empty();
+                        }
                         case WAKE -> parking.wakeMore(factory, work.span(), rows);
                         case RECONSIDER -> parking.reconsider(factory, work.span(), rows);
                         case FIND_STALE -> staleness.findMore(factory, work, rows);

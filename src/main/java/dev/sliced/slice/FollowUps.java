@@ -29,7 +29,7 @@ public final class FollowUps {
 
     /** Whether slices of {@code :factory} may be on their way into the queue. Those that are set aside are not. */
     static final String MAY_QUEUE = """
-            EXISTS (SELECT FROM follow_up f WHERE factory_id = :factory AND kind IN ('Wake', 'Reconsider') AND NOT EXISTS (
+            EXISTS (SELECT FROM follow_up f WHERE factory_id = :factory AND kind IN ('EndRun', 'Wake', 'Reconsider') AND NOT EXISTS (
                 SELECT FROM set_aside s WHERE s.factory_id = f.factory_id AND s.dataset_id = f.dataset_id AND s.shown_until > :now))""";
 
     private static final String INPUTS = """
@@ -50,7 +50,7 @@ public final class FollowUps {
                 SELECT factory_id, kind, dataset_id, middle, window_end, inputs, coalesce(parent_id, id) FROM follow_up, cut WHERE id = :id)
             UPDATE follow_up SET window_start = first, window_end = middle FROM cut WHERE id = :id""";
 
-    /** When the readers of a slice are woken and marked stale. Too many go on later in any case. */
+    /** When what follows from a change is done. Too much goes on later in any case. */
     public enum When {
         AT_ONCE,
         LATER

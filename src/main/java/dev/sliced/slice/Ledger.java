@@ -124,10 +124,13 @@ public final class Ledger {
         }
         outages.begin(
                 reports.stream().map(Report::outage).filter(Objects::nonNull).toList());
-        return new Receipt(
-                rows.values().stream().collect(toMap(Owned::id, Owned::leaseId)),
-                !ended.isEmpty(),
-                endings.moveSlices(factory, ended, when));
+        Set<Gate> gates = Set.of();
+        if (when == FollowUps.When.AT_ONCE) {
+            gates = endings.moveSlices(factory, ended, when);
+        } else {
+            endings.moveSlicesLater(factory, ended);
+        }
+        return new Receipt(rows.values().stream().collect(toMap(Owned::id, Owned::leaseId)), !ended.isEmpty(), gates);
     }
 
     /** Writes progress that moves no slice, in one statement and without the factory's lock. False if {@link #record} must do it. */

@@ -9,7 +9,6 @@ import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Words;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Grid;
-import dev.sliced.window.Ranges;
 import dev.sliced.window.Window;
 import java.time.Clock;
 import java.time.Instant;
@@ -41,10 +40,6 @@ public final class Listing {
 
     private static final String HOLDING = """
             SELECT * FROM slices_at(:dataset, slice_range(:instant, :instant)) ORDER BY window_start DESC LIMIT 1""";
-
-    private static final String PLANNED = """
-            SELECT dataset_id, planned_from AS window_start, planned_until AS window_end FROM activity
-            WHERE pipeline_id = :pipeline AND dataset_id = :dataset AND planned_from IS NOT NULL""";
 
     /** The last slice of a page. It names the dataset too, so that it still has a place once that is deleted. */
     public record Position(String datasetKey, long datasetId, Instant windowStart) {}
@@ -194,17 +189,10 @@ public final class Listing {
         boolean dueOnly = filter.range().end().equals(DateTimes.LATEST);
         Map<Window, Grid> implied = new HashMap<>();
         for (Task task : factory.producers(dataset.id())) {
-            Ranges planned = new Ranges();
-            sql.list(
-                            Span.class,
-                            PLANNED,
-                            "pipeline",
-                            task.key().pipelineId(),
-                            "dataset",
-                            task.key().datasetId())
-                    .forEach(span -> planned.add(span.window()));
-            planned.gapsIn(dueOnly ? task.duePart(clock.instant()) : task.period())
-                    .forEach(gap -> implied.put(gap, task.grid()));
+            stretches
+                    .withoutRows(
+                            List.of(new Span(dataset.id(), dueOnly ? task.duePart(clock.instant()) : task.period())))
+                    .forEach(gap -> implied.put(gap.window(), task.grid()));
         }
         if (dataset.definition().external() && !dueOnly && filter.dataset() != null) {
             for (Task task : factory.consumers(dataset.id())) {

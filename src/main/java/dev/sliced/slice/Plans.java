@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
@@ -36,7 +37,7 @@ public final class Plans {
                          (SELECT min(wake_at) FROM slice WHERE gate = 'Time' AND wake_at > :now))""";
 
     private static final String DUE_ACTIVITIES = """
-            SELECT pipeline_id, dataset_id, planned_from, planned_until, period_start AS window_start, period_end AS window_end
+            SELECT pipeline_id, dataset_id, planned_from, planned_until
             FROM activity WHERE plan_at <= :now AND factory_id = :factory AND dataset_id <> ALL (:excluded::bigint[])
             ORDER BY plan_at LIMIT :limit""";
 
@@ -59,9 +60,13 @@ public final class Plans {
 
     private record Cursor(
             Task.Key key,
-            Span period,
             @Nullable Instant plannedFrom,
-            @Nullable Instant plannedUntil) {}
+            @Nullable Instant plannedUntil) {
+        /** Stands for the activity as a whole. */
+        Span whole() {
+            return new Span(key.datasetId(), Window.ALL_TIME);
+        }
+    }
 
     private record Advance(
             @JsonUnwrapped Task.Key key,
@@ -102,49 +107,87 @@ public final class Plans {
                         .filter(selection::admits)
                         .toList());
 
-        List<Cursor> cursors = due(Cursor.class, DUE_ACTIVITIES, factory, selection, ACTIVITIES_AT_ONCE)
-                .filter(cursor -> selection.admits(cursor.period()))
-                .toList();
-        List<Span> rows = new ArrayList<>();
-        List<Advance> advances = new ArrayList<>();
-        List<Dependencies.Need> needs = new ArrayList<>();
-        for (Cursor cursor : cursors) {
-            Task task = factory.task(cursor.key()).orElse(null);
-            if (task == null) {
-                activities.remove(List.of(cursor.key()));
-                continue;
-            }
-            Window due = task.duePart(now);
-            Instant origin = task.policy().order() == Dataset.Order.NEWEST_FIRST ? due.end() : due.start();
-            Window planned = new Window(
-                    requireNonNullElse(cursor.plannedFrom(), origin),
-                    requireNonNullElse(cursor.plannedUntil(), origin));
-            // The planned stretch grows upwards to the newest due window, then downwards to the start.
-            Stream<Window> newer =
-                    task.grid().oldestFirst(new Window(planned.end(), DateTimes.later(planned.end(), due.end())));
-            Stream<Window> older = task.grid().newestFirst(new Window(due.start(), planned.start()));
-            List<Long> outputs = task.outputIds();
-
-            for (Window window : Stream.concat(newer, older)
-                    .limit(Math.max(1, ROWS_AT_ONCE / cursors.size() / outputs.size()))
-                    .toList()) {
-                planned = planned.spanning(window.orInstant());
-                outputs.forEach(id -> rows.add(new Span(id, window)));
-                if (task.readsExternalData()) {
-                    needs.addAll(Dependencies.validNeeds(factory, task, window));
-                }
-            }
-            boolean done =
-                    !planned.start().isAfter(due.start()) && !planned.end().isBefore(due.end());
-            advances.add(new Advance(
-                    cursor.key(),
-                    planned.start(),
-                    planned.end(),
-                    done ? task.nextDue(now).orElse(null) : now));
+        NewRows batch = new NewRows(factory);
+        // The plan has gone past a window that is on trial, so it is added by itself.
+        for (Span slice : selection.onTrial()) {
+            factory.producer(slice.datasetId(), slice.windowStart())
+                    .filter(task -> isDueWindow(task, slice.window(), now) && selection.admits(slice))
+                    .ifPresent(task -> batch.add(task, slice.window()));
         }
-        sql.updateRows(PLAN, rows, "now", now);
+        List<Cursor> cursors = due(Cursor.class, DUE_ACTIVITIES, factory, selection, ACTIVITIES_AT_ONCE)
+                .filter(cursor -> selection.isNarrowed()
+                        ? selection.onTrial().contains(cursor.whole())
+                        : !selection.isSetAside(cursor.whole()))
+                .toList();
+        List<Advance> advances = new ArrayList<>();
+        for (Cursor cursor : cursors) {
+            int rows = selection.isNarrowed() ? 1 : ROWS_AT_ONCE / cursors.size();
+            try {
+                factory.task(cursor.key())
+                        .ifPresentOrElse(
+                                task -> advances.add(advance(task, cursor, rows, now, window -> {
+                                    Span slice = new Span(task.key().datasetId(), window);
+                                    if (selection.admits(slice) || !selection.isSetAside(slice)) {
+                                        batch.add(task, window);
+                                    }
+                                })),
+                                () -> activities.remove(List.of(cursor.key())));
+            } finally {
+                // After its windows, so that the activity as a whole is suspected only once they are cleared.
+                selection.admits(cursor.whole());
+            }
+        }
+        sql.updateRows(PLAN, batch.rows, "now", now);
         sql.updateRows(ADVANCE, advances);
-        return externals.expect(factory, needs, List.of());
+        activities.stir(
+                factory, selection.onTrial().stream().map(Span::datasetId).toList());
+        return externals.expect(factory, batch.needs, List.of());
+    }
+
+    /** The planned stretch grows upwards to the newest due window, then downwards to the start. */
+    private static Advance advance(Task task, Cursor cursor, int rows, Instant now, Consumer<Window> toPlan) {
+        Window due = task.duePart(now);
+        Instant origin = task.policy().order() == Dataset.Order.NEWEST_FIRST ? due.end() : due.start();
+        Window planned = new Window(
+                requireNonNullElse(cursor.plannedFrom(), origin), requireNonNullElse(cursor.plannedUntil(), origin));
+        Stream<Window> newer =
+                task.grid().oldestFirst(new Window(planned.end(), DateTimes.later(planned.end(), due.end())));
+        Stream<Window> older = task.grid().newestFirst(new Window(due.start(), planned.start()));
+        for (Window window : Stream.concat(newer, older)
+                .limit(Math.max(1, rows / task.outputs().size()))
+                .toList()) {
+            planned = planned.spanning(window.orInstant());
+            toPlan.accept(window);
+        }
+        boolean done = !planned.start().isAfter(due.start()) && !planned.end().isBefore(due.end());
+        return new Advance(
+                cursor.key(),
+                planned.start(),
+                planned.end(),
+                done ? task.nextDue(now).orElse(null) : now);
+    }
+
+    private static boolean isDueWindow(Task task, Window window, Instant now) {
+        return task.duePart(now).holds(window.start())
+                && task.grid().windowAt(window.start()).equals(window);
+    }
+
+    /** The rows of some windows, and the external data that they need. */
+    private static final class NewRows {
+        final Factory factory;
+        final List<Span> rows = new ArrayList<>();
+        final List<Dependencies.Need> needs = new ArrayList<>();
+
+        NewRows(Factory factory) {
+            this.factory = factory;
+        }
+
+        void add(Task task, Window window) {
+            task.outputIds().forEach(id -> rows.add(new Span(id, window)));
+            if (task.readsExternalData()) {
+                needs.addAll(Dependencies.validNeeds(factory, task, window));
+            }
+        }
     }
 
     private <T> Stream<T> due(Class<T> type, String query, Factory factory, Selection selection, int limit) {

@@ -14,6 +14,7 @@ import dev.sliced.window.Ranges;
 import dev.sliced.window.Window;
 import java.time.Clock;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -77,7 +78,7 @@ public final class Reruns {
                 reason = excluded.reason, stale = false, updated_at = excluded.updated_at, was_ready = s.was_ready OR excluded.was_ready
             WHERE s.run_id IS NULL AND (s.state <> excluded.state OR s.stale)""";
 
-    /** {@code unproduced} matched, but no activity produces them now. {@code blocked} lie downstream, and could not run again. */
+    /** {@code unproduced} matched, but no activity produces them now. {@code blocked} are stale or lie downstream, and could not run again. */
     public record Result(long count, List<Span> spans, List<Span> unproduced, List<Span> blocked) {}
 
     private final Sql sql;
@@ -111,28 +112,30 @@ public final class Reruns {
                 .flatMap(dataset ->
                         filter.starts(factory, dataset).stream().map(starts -> new Span(dataset.id(), starts)))
                 .toList();
-        Spans chosen = new Spans();
+        Spans matched = new Spans();
         List<Span> unproduced = new ArrayList<>();
         for (Span span : filter.staleOnly()
                 ? matches.stale(ranges, filter.states())
                 : matches.inStates(ranges, filter.states())) {
-            settable(factory, span).forEach(chosen::add);
+            settable(factory, span).forEach(matched::add);
             unproduced.addAll(unproduced(factory, span));
         }
-        List<Span> blocked = List.of();
+        // Catching up on stale slices must not trade Ready data for a wait without end.
+        Spans blocked = Spans.of(filter.staleOnly() ? downstreams.blockedAmong(factory, matched.list()) : List.of());
+        Spans chosen = Spans.of(matched.list().stream().flatMap(blocked::gapsIn).toList());
         if (downstream) {
             Downstream.Reached reached = downstreams.of(factory, chosen.list());
             // Those that wait will read the new data anyway.
             matches.started(reached.windows())
                     .forEach(span -> settable(factory, span).forEach(chosen::add));
-            blocked = matches.started(reached.blocked());
+            matches.started(reached.blocked()).forEach(blocked::add);
         }
         List<Span> spans = chosen.list();
         long count = sql.first(Long.class, COUNT, "rows", Sql.rows(spans)).orElseThrow();
         if (!dryRun) {
             setWaiting(factory, spans);
         }
-        return new Result(count, spans, unproduced, blocked);
+        return new Result(count, spans, unproduced, blocked.list());
     }
 
     public void setStatus(Factory factory, Stored<Dataset> dataset, Window range, State state, boolean upstream) {
@@ -177,7 +180,8 @@ public final class Reruns {
             setWaiting(factory, chosen.list());
             externals.expect(factory, dueExternalParts(factory, chosen.list()));
         } else {
-            mark(factory, chosen.list(), state);
+            Spans spared = Spans.of(state == State.READY ? List.of() : historyBesideABacklog(factory, dataset, chosen));
+            mark(factory, chosen.list().stream().flatMap(spared::gapsIn).toList(), state);
         }
     }
 
@@ -188,6 +192,23 @@ public final class Reruns {
                 factory.tasks(pipelineId).stream()
                         .flatMap(task -> Dependencies.withSiblings(task, task.period()))
                         .toList());
+    }
+
+    /** The Ready slices of outputs that were taken over, in windows that have yet to run for this dataset. */
+    private List<Span> historyBesideABacklog(Factory factory, Stored<Dataset> dataset, Spans chosen) {
+        List<Span> named = factory.producers(dataset.id()).stream()
+                .filter(task -> task.outputs().size() > 1)
+                .flatMap(task -> chosen.in(dataset.id()).within(task.period()).stream())
+                .map(range -> new Span(dataset.id(), range))
+                .toList();
+        Spans done = Spans.of(matches.started(named));
+        matches.inStates(named, EnumSet.of(State.SKIPPED)).forEach(done::add);
+        return matches.inStates(
+                named.stream()
+                        .flatMap(done::gapsIn)
+                        .flatMap(backlog -> settable(factory, backlog))
+                        .toList(),
+                EnumSet.of(State.READY));
     }
 
     private List<Span> dueExternalParts(Factory factory, List<Span> spans) {

@@ -28,20 +28,46 @@ final class RunEndings {
             JOIN slice s USING (dataset_id, window_start)
             WHERE s.run_id = r.id""";
 
+    private static final String ENDED_RUN_OF = """
+            SELECT run.* FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz)
+            JOIN slice s USING (dataset_id, window_start) JOIN run ON run.id = s.run_id
+            WHERE run.ended_at IS NOT NULL""";
+
     private record Output(UUID id, long datasetId, Instant windowStart) {}
 
     private record Held(UUID runId, Span span, @Nullable Stop stop) {}
 
     private final Sql sql;
     private final Mover mover;
+    private final FollowUps followUps;
     private final AddedOutputs addedOutputs;
     private final Clock clock;
 
-    RunEndings(Sql sql, Mover mover, AddedOutputs addedOutputs, Clock clock) {
+    RunEndings(Sql sql, Mover mover, FollowUps followUps, AddedOutputs addedOutputs, Clock clock) {
         this.sql = sql;
         this.mover = mover;
+        this.followUps = followUps;
         this.addedOutputs = addedOutputs;
         this.clock = clock;
+    }
+
+    /** Frees their slots now, and leaves their slices to follow-ups. */
+    void moveSlicesLater(Factory factory, List<RunRow> ended) {
+        followUps.add(
+                factory,
+                ended.stream()
+                        .map(RunRow::run)
+                        .flatMap(run -> run.outputIds().stream()
+                                .map(id -> FollowUp.of(
+                                        FollowUp.Kind.END_RUN,
+                                        new Span(id, run.span().window()))))
+                        .toList());
+        mover.move(factory, List.of(), freed(factory, ended), FollowUps.When.LATER);
+    }
+
+    /** Moves this slice and the other outputs of its run, unless that is done. */
+    void moveSlicesOf(Factory factory, Span slice, FollowUps.When when) {
+        moveSlices(factory, sql.listFor(RunRow.class, ENDED_RUN_OF, List.of(slice)), when);
     }
 
     /** Returns the gates at which slices now wait. */
@@ -66,15 +92,15 @@ final class RunEndings {
                         .filter(move -> move.gate() == Gate.QUEUE || move.gate() == Gate.TIME)
                         .map(Move::span)
                         .toList());
-        mover.move(
-                factory,
-                moves,
-                ended.stream()
-                        .flatMap(row -> LiveRun.of(row.run()).heirs(factory).stream())
-                        .map(heir -> heir.key().datasetId())
-                        .toList(),
-                when);
+        mover.move(factory, moves, freed(factory, ended), when);
         return moves.stream().map(Move::gate).filter(Objects::nonNull).collect(toSet());
+    }
+
+    private static List<Long> freed(Factory factory, List<RunRow> ended) {
+        return ended.stream()
+                .flatMap(row -> LiveRun.of(row.run()).heirs(factory).stream())
+                .map(heir -> heir.key().datasetId())
+                .toList();
     }
 
     private Optional<Move> next(Factory factory, Held slice, RunRow row) {

@@ -42,12 +42,17 @@ public final class Selection {
         return admits;
     }
 
+    /** Whether it is known to fail, or still has its own trial coming. */
+    boolean isSetAside(Span slice) {
+        return setAside.contains(slice) && !onTrial().contains(slice);
+    }
+
     /** In the order in which they were asked about. */
     public List<Span> admitted() {
         return List.copyOf(admitted);
     }
 
-    /** On trial a slice is written without its readers, so that it is not blamed for one of them. */
+    /** On trial a row is written without those that follow from it, so that it is not held up by one of them. */
     public FollowUps.When followUps() {
         return isNarrowed() ? FollowUps.When.LATER : FollowUps.When.AT_ONCE;
     }

@@ -36,7 +36,7 @@ final class SliceSweep {
     private static final String WITHOUT_A_LIVE_RUN = """
             SELECT s.* FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint)
             JOIN slice s ON s.dataset_id = r.dataset_id AND s.state = 'InProgress'
-            WHERE s.run_id IS NOT NULL AND (SELECT ended_at IS NULL FROM run WHERE id = s.run_id) IS NOT TRUE
+            WHERE s.gate IS DISTINCT FROM 'Check' AND (SELECT ended_at IS NULL FROM run WHERE id = s.run_id) IS NOT TRUE
             LIMIT :limit""";
 
     private record Waiting(Slice slice, boolean awaitedIsMissing) {}
@@ -77,7 +77,9 @@ final class SliceSweep {
         endWhatHasNoRun(factory, ranges);
         List<Waiting> waiting = sql.listFor(Waiting.class, WAITING, ranges, "limit", SLICES_AT_ONCE);
         Map<Boolean, List<Waiting>> byProducer = waiting.stream()
-                .filter(row -> row.slice().gate() != Gate.CHECK && row.slice().gate() != Gate.USER)
+                .filter(row -> row.slice().gate() != Gate.CHECK
+                        && (row.slice().gate() != Gate.USER
+                                || producer(factory, row.slice()).isPresent()))
                 .collect(partitioningBy(row -> producer(factory, row.slice()).isPresent()));
         List<Waiting> produced = byProducer.getOrDefault(true, List.of());
         List<Span> orphans = byProducer.getOrDefault(false, List.of()).stream()
@@ -86,7 +88,15 @@ final class SliceSweep {
         mover.drop(orphans);
         Healed.publish(events, factory, Healed.Cause.ORPHANED, orphans.size());
 
-        List<Span> overslept = Stream.concat(onTheWrongInput(factory, produced), onTheWrongTime(factory, produced))
+        List<Span> overslept = Stream.of(
+                        onTheWrongInput(factory, produced),
+                        onTheWrongTime(factory, produced),
+                        // Only external data waits for a user.
+                        produced.stream()
+                                .map(Waiting::slice)
+                                .filter(slice -> slice.gate() == Gate.USER)
+                                .map(Slice::span))
+                .flatMap(spans -> spans)
                 .toList();
         parking.queue(factory, overslept);
         Healed.publish(events, factory, Healed.Cause.MISSED_WAKE_UP, overslept.size());
@@ -161,7 +171,8 @@ final class SliceSweep {
         List<RunRow> ended = new ArrayList<>();
         List<Move> unknown = new ArrayList<>();
         for (Slice slice : stuck) {
-            runs.find(factory.id(), requireNonNull(slice.runId()))
+            Optional.ofNullable(slice.runId())
+                    .flatMap(id -> runs.find(factory.id(), id))
                     .ifPresentOrElse(
                             ended::add,
                             () -> unknown.add(

@@ -1,5 +1,7 @@
 package dev.sliced.slice;
 
+import static java.util.stream.Collectors.toSet;
+
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
@@ -8,6 +10,7 @@ import dev.sliced.window.Window;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.springframework.stereotype.Component;
 
 /**
@@ -26,8 +29,10 @@ public final class Sweep {
     private final ActivitySweep activities;
     private final SliceSweep slices;
     private final FollowUps followUps;
+    private final SetAside setAside;
 
-    Sweep(ActivitySweep activities, SliceSweep slices, FollowUps followUps) {
+    Sweep(ActivitySweep activities, SliceSweep slices, FollowUps followUps, SetAside setAside) {
+        this.setAside = setAside;
         this.activities = activities;
         this.slices = slices;
         this.followUps = followUps;
@@ -45,7 +50,11 @@ public final class Sweep {
                 .sorted()
                 .limit(DATASETS_AT_ONCE)
                 .toList();
+        // A dataset with a slice that is set aside is known to be in trouble, and shown as such.
+        Set<Long> troubled =
+                setAside.in(factory).stream().map(SetAside.Entry::datasetId).collect(toSet());
         List<Span> ranges = datasetIds.stream()
+                .filter(id -> selection.isNarrowed() || !troubled.contains(id))
                 .filter(id -> selection.admits(new Span(id, Window.ALL_TIME)))
                 .map(id -> new Span(
                         id, id == from.datasetId() ? from.windowStart() : DateTimes.EARLIEST, DateTimes.LATEST))

@@ -28,8 +28,12 @@ public final class Timeline {
                 (SELECT state FROM slice s
                  WHERE s.dataset_id = :dataset AND s.window_start >= c.from_start AND s.window_start < c.until LIMIT 1)) AS state
             FROM ROWS FROM (jsonb_to_recordset(:rows::jsonb) AS (from_start timestamptz, until timestamptz))
-                WITH ORDINALITY AS c(from_start, until, number)
-            ORDER BY c.number""";
+                WITH ORDINALITY AS asked(from_start, until, number)
+            CROSS JOIN LATERAL (
+                -- The slice of a one-time run may reach into the cell from far back.
+                SELECT least(asked.from_start, min(window_start)) AS from_start, asked.until
+                FROM slices_at(:dataset, slice_range(asked.from_start, asked.from_start))) c
+            ORDER BY asked.number""";
 
     private record Cell(Instant fromStart, Instant until) {}
 

@@ -86,13 +86,16 @@ class IsolationTest extends Story {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
-            DISPATCH | run   | true                | RAISE check_violation                           | Waiting/ComputeResources
-            RECORD   | slice | NEW.state = 'Ready' | RAISE check_violation                           | InProgress
-            RECORD   | slice | NEW.state = 'Ready' | PERFORM pg_terminate_backend(pg_backend_pid())  | InProgress
+            PLAN      | slice | true                | RAISE check_violation                          | Waiting/ComputeResources
+            DISPATCH  | run   | true                | RAISE check_violation                          | Waiting/ComputeResources
+            FOLLOW_UP | slice | NEW.state = 'Ready' | RAISE check_violation                          | InProgress
+            FOLLOW_UP | slice | NEW.state = 'Ready' | PERFORM pg_terminate_backend(pg_backend_pid()) | InProgress
+            RECORD    | run   | NEW.ended_at IS NOT NULL | RAISE check_violation                     | InProgress
             """)
     void aBadRowHoldsOnlyItselfAndIsShown(String job, String table, String when, String how, String state) {
         refuse(table, when + " AND NEW.window_start = '" + hour(5) + "'", how);
-        produce(24, "concurrency:24");
+        // A run whose own row cannot be written keeps its slot.
+        produce(24, job.equals("RECORD") ? "concurrency:24" : "");
         pass(Duration.ofSeconds(40));
         assertThat(states("out")).filteredOn(found -> !found.equals("Ready")).containsExactly(state);
         assertThat(api.get("status").json().path("system").findValuesAsString("cause"))
@@ -124,7 +127,10 @@ class IsolationTest extends Story {
         put("pipelines/p", pipeline(hour(0), hour(4), activity("raw", "out", "")));
         pass(Duration.ofSeconds(40));
         assertThat(states("out")).containsExactly("Ready", "Waiting/DatasetDependencies", "Ready", "Ready");
-        assertThat(explanation("out", 1)).contains("SENSE job keeps failing on raw 2024-03-01T01:00Z");
+        for (int second = 0; second < 40; second++) {
+            assertThat(explanation("out", 1)).contains("SENSE job keeps failing on raw 2024-03-01T01:00Z");
+            pass(Duration.ofSeconds(1));
+        }
         mend();
         poll();
         poll();

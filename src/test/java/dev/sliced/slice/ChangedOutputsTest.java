@@ -44,9 +44,11 @@ class ChangedOutputsTest extends Story {
         assertThat(api.post("pipelines/p/activitywindows").ok().json().findValuesAsString("windowState"))
                 .containsExactly("Waiting", "Waiting", "Waiting");
 
+        setStatus("a", 2, 3, "Skipped");
         post("pipelines/p/resume");
-        assertThat(states("a")).containsExactly("Ready", "Ready", "Ready");
-        assertThat(api.runs("a")).hasSize(3);
+        assertThat(states("a")).containsExactly("Ready", "Ready", "Skipped");
+        assertThat(states("b")).containsExactly("Ready", "Ready", "Ready");
+        assertThat(api.runs("a")).hasSize(2);
     }
 
     @Test

@@ -5,6 +5,7 @@ import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.hours;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -45,6 +46,7 @@ class OneTimeSlicesTest extends Story {
         once(hour(0), hour(4));
         readHours(0, 4);
         assertThat(cluster.started()).containsExactly("a@0", "b@0", "b@1", "b@2", "b@3");
+        assertThat(api.get("timeline?" + hours(1, 4)).ok().text()).containsPattern("\na +###\n");
     }
 
     @Test
@@ -53,7 +55,7 @@ class OneTimeSlicesTest extends Story {
         readHours(0, 3);
         assertThat(states("b")).containsExactly("Waiting/DatasetDependencies", "Ready", "Waiting/DatasetDependencies");
         assertThat(explanation("b", 0)).contains("lies in no pipeline's active period", hour(0) + " to " + HALF_PAST);
-        assertThat(explanation("b", 2)).contains("waits for a 2024-03-01T02:30Z", "Extend the period");
+        assertThat(explanation("b", 2)).contains("waits for a 2024-03-01T02:30Z", "Register a one-time pipeline");
     }
 
     @Test

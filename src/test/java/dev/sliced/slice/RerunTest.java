@@ -213,5 +213,9 @@ class RerunTest extends Story {
                 .startsWith("c: they could not run again");
         assertThat(startedSinceChain()).containsExactly("a@5", "b@5");
         assertThat(api.all("slices?stale=true")).containsExactly(slice("c", 0));
+
+        assertThat(explanation("c", 0)).contains("could not run again").doesNotContain("setstatus");
+        assertThat(post("rerun?stale=true").at("/skipped/0/dataset")).isEqualTo("c");
+        assertThat(states("c")).containsExactly("Ready");
     }
 }

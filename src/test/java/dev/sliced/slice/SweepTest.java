@@ -15,12 +15,14 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each test strands a slice behind the service's back, and lets the sweep's own timer find it. */
 class SweepTest extends Story {
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
             OutOfLine    | state = 'Waiting', gate = 'Queue'
+            MissedWakeUp | state = 'Waiting', gate = 'User'
             MissedWakeUp | state = 'Waiting', gate = 'Input', awaited_dataset_id = INPUT, awaited_at = window_start
             MissedWakeUp | state = 'Waiting', gate = 'Input', awaited_dataset_id = INPUT, awaited_at = '2020-01-01'
             MissedWakeUp | state = 'Waiting', gate = 'Time', wake_at = '2030-01-01'
@@ -66,12 +68,11 @@ class SweepTest extends Story {
         assertThat(cluster.jobs()).hasSize(2);
     }
 
-    @Test
-    void aSliceWhoseRunIsLostIsNotRunAgainOnAGuess() {
+    @ParameterizedTest
+    @ValueSource(strings = {"run_id = gen_random_uuid()", "substate = 'Validating'"})
+    void aSliceWhoseRunIsLostIsNotRunAgainOnAGuess(String damage) {
         chain();
-        DATABASE.jdbc()
-                .update("UPDATE slice SET state = 'InProgress', run_id = gen_random_uuid() WHERE dataset_id = "
-                        + id("out"));
+        DATABASE.jdbc().update("UPDATE slice SET state = 'InProgress', " + damage + " WHERE dataset_id = " + id("out"));
         pass(Duration.ofMinutes(5));
         assertThat(states("out")).containsOnly("Failed/OutcomeUnknown");
         assertThat(takeHealed()).containsOnly(Map.entry("Orphaned", 2L));

@@ -11,6 +11,7 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.engine.OwnHealth;
 import dev.sliced.slice.Causes;
 import dev.sliced.slice.Diagnosis;
+import dev.sliced.slice.Downstream;
 import dev.sliced.slice.Listing;
 import dev.sliced.slice.Outage;
 import dev.sliced.slice.Outages;
@@ -37,6 +38,7 @@ record ExplainRoutes(
         Outages outages,
         Runs runs,
         Reasons reasons,
+        Downstream downstream,
         OwnHealth health) {
     private static final int MOST_STEPS_TOLD = 6;
 
@@ -101,7 +103,14 @@ record ExplainRoutes(
                 .filter(trouble ->
                         root.slice().state() != State.READY && trouble.holdsUp().test(root))
                 .findFirst();
-        Remedy remedy = Remedy.of(factory, root, down);
+        Remedy remedy = root.stale()
+                        && !downstream
+                                .blockedAmong(factory, List.of(root.slice().span()))
+                                .isEmpty()
+                ? new Remedy(
+                        "Leave it as it is for now. It could not run again, because an input is Skipped, or nothing produces it",
+                        null)
+                : Remedy.of(factory, root, down);
         if (inTheWay.isPresent()) {
             summary += "; but the " + inTheWay.get().part() + " is in trouble: "
                     + inTheWay.get().cause();

@@ -49,8 +49,14 @@ record Remedy(String advice, @Nullable String command) {
         }
         if (task == null && !factory.producers(root.dataset().id()).isEmpty()) {
             // setstatus refuses a range that lies outside the periods of a dataset's producers.
+            boolean isWhole =
+                    dataset.availability().windowAt(root.window().start()).equals(root.window());
             return new Remedy(
-                    "Extend the period of a pipeline that produces it, or register one for " + root.window(), null);
+                    (isWhole
+                                    ? "Extend the period of a pipeline that produces it, or register one"
+                                    : "Register a one-time pipeline that produces it")
+                            + " for " + root.window(),
+                    null);
         }
         if (task == null) {
             return new Remedy(

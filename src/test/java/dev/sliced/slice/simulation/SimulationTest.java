@@ -367,6 +367,13 @@ class SimulationTest extends Story {
             model.slices.makeRoom(dataset, windows);
             windows.forEach(window -> chosen.add(model.slices.obtain(dataset, window)));
         }
+        if (state.equals("Skipped") || state.equals("Failed")) {
+            chosen.removeIf(sibling -> sibling.is("Ready")
+                    && model.slices
+                            .at(dataset, sibling.window.start())
+                            .orElseThrow()
+                            .is("Waiting"));
+        }
         if (chosen.isEmpty() && !model.factory.external.contains(dataset)) {
             reply.refused(412);
         } else {
