@@ -128,6 +128,11 @@ public final class Factory {
                 .orElseThrow();
     }
 
+    /** For an id that is known to be a dataset's. */
+    public Dataset dataset(long id) {
+        return find(Dataset.class, id).orElseThrow().definition();
+    }
+
     /** For a dataset that has a location. */
     public Stored<LinkedService.Store> storeOf(Stored<Dataset> dataset) {
         return get(Kind.LINKED_SERVICE, dataset.definition().storeName())

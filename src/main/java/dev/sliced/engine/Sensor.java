@@ -43,7 +43,7 @@ final class Sensor implements FactoryDuty {
     private final Map<Long, List<Checks.Pending>> toStart = new ConcurrentHashMap<>();
 
     private final Map<Span, Long> storeOfCheck = new ConcurrentHashMap<>();
-    /** Those too whose result is not recorded yet, and which take no place at their store any more. */
+    /** The checks that are running, or whose result is not recorded yet. Only the running ones take a place at their store. */
     private final Set<Span> underWay = ConcurrentHashMap.newKeySet();
 
     private final Map<Long, Instant> datasetsPaused = new ConcurrentHashMap<>();

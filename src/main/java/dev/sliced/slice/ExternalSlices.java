@@ -79,7 +79,8 @@ final class ExternalSlices {
     private boolean add(Factory factory, List<Span> spans, List<Move> rows) {
         List<Asked> asked = spans.stream()
                 .map(span -> {
-                    Window one = dataset(factory, span).availability().windowAt(span.windowStart());
+                    Window one =
+                            factory.dataset(span.datasetId()).availability().windowAt(span.windowStart());
                     return new Asked(
                             span,
                             Math.min(
@@ -91,7 +92,9 @@ final class ExternalSlices {
                 .toList();
         sql.listFor(Span.class, WITHOUT_ROWS, asked).stream()
                 .flatMap(span -> rowsFor(
-                        span, dataset(factory, span), dataset(factory, span).availability()))
+                        span,
+                        factory.dataset(span.datasetId()),
+                        factory.dataset(span.datasetId()).availability()))
                 .limit(MOST_AT_ONCE)
                 .forEach(rows::add);
         // One statement may not touch a row twice, and a one-time slice can share its start with the grid's.
@@ -116,9 +119,5 @@ final class ExternalSlices {
     private static Stream<Move> rowsFor(Span span, Dataset dataset, Grid grid) {
         return grid.oldestFirst(grid.align(span.window()))
                 .map(window -> Move.awaitExternal(new Span(span.datasetId(), window), dataset, grid));
-    }
-
-    private static Dataset dataset(Factory factory, Span span) {
-        return factory.find(Dataset.class, span.datasetId()).orElseThrow().definition();
     }
 }
