@@ -32,7 +32,7 @@ final class AddedOutputs {
     private static final String JOIN = """
             UPDATE slice s SET state = 'Waiting', gate = 'Queue', reason = NULL, updated_at = :now
             FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz)
-            WHERE s.dataset_id = r.dataset_id AND s.window_start = r.window_start AND s.state = 'Skipped' AND s.reason = :reason""";
+            WHERE s.dataset_id = r.dataset_id AND s.window_start = r.window_start AND s.reason = :reason""";
 
     private static final String LATEST_RUNS = """
             SELECT r.* FROM unnest(:outputs::bigint[]) output CROSS JOIN LATERAL (

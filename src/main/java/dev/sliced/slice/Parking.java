@@ -16,10 +16,12 @@ import org.springframework.stereotype.Component;
 final class Parking {
 
     // A slice that is parked for a time has that time in awaited_at too. One that pauses between its attempts has not.
+    // With a plain = on the gate, the planner may start from the index of the queue, and compare each of its rows with
+    // all.
     private static final String PARK = """
             UPDATE slice s SET gate = p.gate, wake_at = p.wake_at, awaited_dataset_id = p.awaited_dataset_id, awaited_at = p.awaited_at
             FROM jsonb_populate_recordset(NULL::slice, :rows::jsonb) p
-            WHERE s.dataset_id = p.dataset_id AND s.window_start = p.window_start AND s.gate = 'Queue'""";
+            WHERE s.dataset_id = p.dataset_id AND s.window_start = p.window_start AND s.gate IS NOT DISTINCT FROM 'Queue'""";
 
     // awaited_dataset_id stays, to tell the next parking that this input was waited for before.
     private static final String WAKE = """

@@ -35,7 +35,7 @@ final class SliceSweep {
 
     private static final String WITHOUT_A_LIVE_RUN = """
             SELECT s.* FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint)
-            JOIN slice s ON s.dataset_id = r.dataset_id AND s.state = 'InProgress'
+            CROSS JOIN LATERAL (SELECT * FROM slice WHERE dataset_id = r.dataset_id AND state = 'InProgress' OFFSET 0) s
             WHERE s.gate IS DISTINCT FROM 'Check' AND (SELECT ended_at IS NULL FROM run WHERE id = s.run_id) IS NOT TRUE
             LIMIT :limit""";
 
