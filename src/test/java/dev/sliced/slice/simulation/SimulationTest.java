@@ -92,6 +92,34 @@ class SimulationTest extends Story {
             dice.pick(events).run();
             check();
         }
+        rerunAboveASkippedSlice();
+    }
+
+    /** Chance alone seldom puts a Skipped slice between two Ready ones. */
+    private void rerunAboveASkippedSlice() {
+        List<List<Slice>> chains = model.slices.all().stream()
+                .filter(first -> first.window.start() >= Blueprint.ORIGIN && first.window.end() <= 24 * 60)
+                .filter(first -> model.factory
+                        .makerOf(first.dataset, first.window.start())
+                        .isPresent())
+                .flatMap(first ->
+                        madeFrom(first).flatMap(second -> madeFrom(second).map(third -> List.of(first, second, third))))
+                .toList();
+        if (chains.isEmpty()) {
+            return;
+        }
+        List<Slice> chain = dice.pick(chains);
+        for (int i = 0; i < chain.size(); i++) {
+            set(chain.get(i).dataset, chain.get(i).window, i == 1 ? "Skipped" : "Ready");
+            check();
+        }
+        rerun(chain.get(0).dataset, chain.get(0).window, List.of("Ready"), true);
+        check();
+    }
+
+    private Stream<Slice> madeFrom(Slice input) {
+        return model.readers(input).stream()
+                .map(reader -> model.outputs(reader.maker(), reader.window()).get(0));
     }
 
     private void fillTheFactory() {
@@ -384,10 +412,14 @@ class SimulationTest extends Story {
 
     private void rerun() {
         int dataset = dice.below(DATASETS);
-        Stretch range = range().widenedTo(model.factory.lengths.get(dataset));
+        Stretch range = range();
         List<String> states = dice.pick(
                 List.of(List.of("Failed"), List.of("Ready"), List.of("Ready", "Failed", "InProgress", "Skipped")));
-        boolean downstream = !dice.oneIn(3);
+        rerun(dataset, range, states, !dice.oneIn(3));
+    }
+
+    private void rerun(int dataset, Stretch asked, List<String> states, boolean downstream) {
+        Stretch range = asked.widenedTo(model.factory.lengths.get(dataset));
         tell("rerun d" + dataset + " " + range + " " + states + (downstream ? " with downstream" : ""));
         Set<Slice> chosen = model.withSiblings(model.slices.in(dataset, range).stream()
                 .filter(slice -> states.contains(slice.state))
