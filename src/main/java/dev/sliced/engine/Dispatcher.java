@@ -62,6 +62,7 @@ final class Dispatcher implements FactoryDuty {
     public Optional<Instant> pass() {
         if (lease.id().stream().anyMatch(lease::holds)) {
             line.factoriesWithWork().forEach(duties::dispatch);
+            splitter.resume(Name.DISPATCH);
         }
         return Optional.empty();
     }

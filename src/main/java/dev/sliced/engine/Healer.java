@@ -79,9 +79,11 @@ final class Healer implements FactoryDuty {
         splitter.run(Name.HEAL, factoryId, selection -> {
             Optional<Sweep.Position> next = catalog.locked(factoryId, factory -> sweep.step(factory, from, selection))
                     .flatMap(position -> position);
-            underWay.compute(factoryId, (id, old) -> next.orElse(null));
-            next.ifPresent(position ->
-                    duties.stepAt(Name.HEAL, factoryId, clock.instant().plus(BETWEEN_STEPS)));
+            if (!selection.isNarrowed()) {
+                underWay.compute(factoryId, (id, old) -> next.orElse(null));
+                next.ifPresent(position ->
+                        duties.stepAt(Name.HEAL, factoryId, clock.instant().plus(BETWEEN_STEPS)));
+            }
         });
     }
 

@@ -28,7 +28,9 @@ final class SetAsideTroubles {
                         entry -> List.of(entry.job(), entry.datasetId()), LinkedHashMap::new, Collectors.toList()))
                 .values()
                 .stream()
+                // The sweep goes by whole pages, so it cannot name the slice.
                 .flatMap(same -> same.size() >= Splitter.MOST_OF_A_DATASET
+                                || same.get(0).job().equals(Duty.Name.HEAL.name())
                         ? Stream.of(same.get(0).forWholeDataset())
                         : same.stream())
                 .map(entry -> new OwnHealth.Trouble(

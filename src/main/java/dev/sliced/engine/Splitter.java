@@ -23,6 +23,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
@@ -67,6 +68,13 @@ final class Splitter {
         } finally {
             cases.compute(step, (same, old) -> open.nextTries.isEmpty() && open.suspects.isEmpty() ? null : open);
         }
+    }
+
+    /** Asks for a step wherever this duty has slices to try again, in case it let such a step go by. */
+    void resume(Duty.Name duty) {
+        cases.keySet().stream()
+                .filter(step -> step.name() == duty)
+                .forEach(step -> duties.step(duty, step.factoryId()));
     }
 
     boolean holdsAny() {
@@ -121,6 +129,11 @@ final class Splitter {
                         || failure(batch, rest.narrowedTo(List.of())).isPresent()) {
                     throw cause;
                 }
+                log.warn(
+                        "A batch of the {} job failed for the factory with the id {}, and is tried again in parts: {}",
+                        step.name(),
+                        step.factoryId(),
+                        ExceptionUtils.getRootCauseMessage(cause));
                 suspect(rest.admitted());
             });
         }

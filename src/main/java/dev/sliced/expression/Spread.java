@@ -8,6 +8,7 @@ import java.time.zone.ZoneOffsetTransition;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 
 /** How far a function's result can vary, given how far its arguments do. */
 interface Spread {
@@ -28,7 +29,7 @@ interface Spread {
 
     /** The last days of a long month all go to the last day of a short one, each with its own time of day. */
     Spread RISING_BY_MONTHS = (body, arguments, zone) ->
-            RISING_BY_CALENDAR.of(body, arguments, zone).map(result -> widen(result, Duration.ofDays(1)));
+            RISING_BY_CALENDAR.of(body, arguments, zone).map(result -> widen(result, end -> Duration.ofDays(1)));
 
     /** For a format that only cuts a date-time short, such as {@code {0:yyyy}-01-01} for the start of its year. */
     Spread SORTABLE_TEXT = (body, arguments, zone) -> arguments.size() == 2
@@ -58,11 +59,7 @@ interface Spread {
     /** Widens an end that lies near a change of the clocks. No zone has moved them by more than a day. */
     private static Bounds<Object> allowForClockChanges(Bounds<Object> bounds, ZoneId zone) {
         Duration margin = Duration.ofHours(25);
-        return bounds.low() instanceof ZonedDateTime low && bounds.high() instanceof ZonedDateTime high
-                ? new Bounds<>(
-                        clocksChangeNear(low, margin, zone) ? low.minus(margin) : low,
-                        clocksChangeNear(high, margin, zone) ? high.plus(margin) : high)
-                : bounds;
+        return widen(bounds, end -> clocksChangeNear(end, margin, zone) ? margin : Duration.ZERO);
     }
 
     private static boolean clocksChangeNear(ZonedDateTime time, Duration margin, ZoneId zone) {
@@ -71,9 +68,9 @@ interface Spread {
         return next != null && next.getInstant().isBefore(time.toInstant().plus(margin));
     }
 
-    private static Bounds<Object> widen(Bounds<Object> bounds, Duration margin) {
+    private static Bounds<Object> widen(Bounds<Object> bounds, Function<ZonedDateTime, Duration> marginAt) {
         return bounds.low() instanceof ZonedDateTime low && bounds.high() instanceof ZonedDateTime high
-                ? new Bounds<>(low.minus(margin), high.plus(margin))
+                ? new Bounds<>(low.minus(marginAt.apply(low)), high.plus(marginAt.apply(high)))
                 : bounds;
     }
 }

@@ -25,14 +25,23 @@ public enum DatabaseFault {
 
     /** Goes by the SQLSTATE, however the failure is wrapped. */
     public static Optional<DatabaseFault> of(Throwable failure) {
-        return ExceptionUtils.stream(failure)
-                .flatMap(cause -> cause instanceof SQLException sql
-                        ? of(String.valueOf(sql.getSQLState())).stream()
-                        : Stream.empty())
+        return states(failure)
+                .flatMap(state -> of(state).stream())
                 .findFirst()
                 .or(() -> Optional.of(UNAVAILABLE)
                         .filter(fault -> failure instanceof DataAccessResourceFailureException
                                 || failure instanceof CannotCreateTransactionException));
+    }
+
+    /** The SQLSTATE, if a working database refused a row: by a constraint, by a trigger, or for want of a right. */
+    public static Optional<String> stateOfRefusal(Throwable failure) {
+        return states(failure).filter(state -> state.matches("(23|P0).*|42501")).findFirst();
+    }
+
+    private static Stream<String> states(Throwable failure) {
+        return ExceptionUtils.stream(failure)
+                .flatMap(cause ->
+                        cause instanceof SQLException sql ? Stream.ofNullable(sql.getSQLState()) : Stream.empty());
     }
 
     private static Optional<DatabaseFault> of(String state) {

@@ -86,8 +86,7 @@ public final class Claims {
 
     public Round claim(Factory factory, long leaseId, Line.Room room, Duration startTimeout, Selection selection) {
         // An activity left the line when all that it had queued was set aside.
-        activities.stir(
-                factory, selection.onTrial().stream().map(Span::datasetId).toList());
+        activities.stir(factory, selection.datasetsOnTrial());
         Line.Turns turns = line.next(factory, room);
         Pass pass = new Pass(factory, clock.instant(), startTimeout, selection);
         Map<Task.Key, Integer> unfilled = new LinkedHashMap<>(turns.shares());

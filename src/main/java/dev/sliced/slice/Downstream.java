@@ -18,7 +18,7 @@ import org.springframework.stereotype.Component;
 
 /**
  * Finds what a rerun takes along, in any pipeline. It stops at a window that is Skipped, and at one that could not run
- * again, because an input is Skipped or will never come.
+ * again, because an input, however far upstream, is Skipped or will never come.
  */
 @Component
 public final class Downstream {
@@ -64,6 +64,7 @@ public final class Downstream {
         private final Instant now = clock.instant();
         private final Map<Long, Spans> skipped = new HashMap<>();
         private final Map<Long, List<Span>> deadEnds = new HashMap<>();
+        private final Map<Long, Spans> toBeRun = new HashMap<>();
         private final Map<Task.Key, Ranges> cannotRun = new HashMap<>();
 
         Walk(Factory factory, Spans chosen) {
@@ -98,21 +99,52 @@ public final class Downstream {
         }
 
         Ranges cannotRun(Task task) {
-            return cannotRun.computeIfAbsent(task.key(), key -> readersOfDeadEnds(task));
+            Ranges windows = cannotRun.get(task.key());
+            if (windows == null) {
+                windows = new Ranges();
+                // Entered first, since the activity may be a producer of its own inputs.
+                cannotRun.put(task.key(), windows);
+                findReadersOfDeadEnds(task, windows);
+            }
+            return windows;
         }
 
-        private Ranges readersOfDeadEnds(Task task) {
-            Ranges windows = new Ranges();
-            search(
-                    task,
-                    Spans.of(task.feeds().stream()
-                            .flatMap(feed ->
-                                    deadEnds
-                                            .computeIfAbsent(feed.dataset().id(), id -> deadEnds(feed.dataset()))
-                                            .stream())
-                            .toList()),
-                    windows::add);
-            return windows;
+        private void findReadersOfDeadEnds(Task task, Ranges found) {
+            Spans neverReady = new Spans();
+            for (Task.Feed feed : task.feeds()) {
+                long id = feed.dataset().id();
+                deadEnds.computeIfAbsent(id, same -> deadEnds(feed.dataset())).forEach(neverReady::add);
+                for (Task producer : factory.producers(id)) {
+                    cannotRun(producer).windows().stream()
+                            .flatMap(windows -> stuckOutputs(producer, windows))
+                            .forEach(neverReady::add);
+                }
+            }
+            // The search goes oldest first, so an activity that reads its own earlier slices meets these in time.
+            search(task, neverReady, windows -> {
+                found.add(windows);
+                stuckOutputs(task, windows).forEach(neverReady::add);
+            });
+        }
+
+        /** Of windows that cannot run, the slices that would have to run to be Ready. */
+        private Stream<Span> stuckOutputs(Task task, Window windows) {
+            return Dependencies.withSiblings(task, windows)
+                    .flatMap(span -> toBeRun
+                            .computeIfAbsent(span.datasetId(), this::toBeRun)
+                            .in(span.datasetId())
+                            .within(span.window().orInstant())
+                            .stream()
+                            .map(part -> new Span(span.datasetId(), part)));
+        }
+
+        private Spans toBeRun(long datasetId) {
+            List<Span> whole = List.of(new Span(datasetId, Window.ALL_TIME));
+            Spans running = Spans.of(matches.inStates(whole, EnumSet.of(State.IN_PROGRESS)));
+            return Spans.of(Stream.concat(
+                            stretches.unready(whole).stream().flatMap(running::gapsIn),
+                            chosen.in(datasetId).windows().stream().map(range -> new Span(datasetId, range)))
+                    .toList());
         }
 
         /** The parts of a dataset that will not turn Ready by themselves, even once failures are mended. */

@@ -21,10 +21,13 @@ public final class FollowUps {
             WHERE kind <> 'Reconsider'
                OR (SELECT slices > 0 FROM slice_tally WHERE dataset_id = f.dataset_id AND state = 'Waiting')""";
 
+    // The rows are the spans on trial, or else those set aside; any number of follow-ups may share one.
     // The repairs after an upgrade are many and can wait.
     private static final String NEXT = """
             SELECT id, kind, dataset_id, window_start, window_end, parent_id FROM follow_up
             WHERE factory_id = :factory AND dataset_id <> ALL (:excluded::bigint[])
+              AND :onTrial = ((dataset_id, window_start, window_end) IN (
+                  SELECT * FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)))
             ORDER BY kind = 'Repair', id LIMIT :limit""";
 
     /** Whether slices of {@code :factory} may be on their way into the queue. Those that are set aside are not. */
@@ -114,11 +117,14 @@ public final class FollowUps {
                         factory.id(),
                         "excluded",
                         selection.excludedDatasets(),
+                        "onTrial",
+                        selection.isNarrowed(),
+                        "rows",
+                        Sql.rows(List.copyOf(selection.isNarrowed() ? selection.onTrial() : selection.setAside())),
                         "limit",
-                        selection.toRead(most))
+                        most)
                 .stream()
                 .filter(work -> selection.admits(work.span()))
-                .limit(most)
                 .toList();
     }
 

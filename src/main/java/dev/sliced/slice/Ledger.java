@@ -45,6 +45,12 @@ public final class Ledger {
             FROM jsonb_populate_recordset(NULL::run, :rows::jsonb) n
             WHERE r.id = n.id AND r.lease_id = :lease AND r.ended_at IS NULL""";
 
+    // A run stays while a slice has still to learn from it how it ended.
+    private static final String FORGET = """
+            DELETE FROM run r WHERE id = ANY (:ids::uuid[]) AND NOT EXISTS (
+                SELECT FROM slice s WHERE s.dataset_id = ANY (r.output_ids) AND s.window_start = r.window_start AND s.run_id = r.id)
+            RETURNING id""";
+
     private record Owned(UUID id, long leaseId, @Nullable Stop stop, boolean ended) {}
 
     private record News(
@@ -116,20 +122,16 @@ public final class Ledger {
             }
         }
         sql.updateRows(WRITE, news);
+        Set<Gate> gates = endings.takeIn(factory, ended, when);
         if (!forgotten.isEmpty()) {
-            sql.update("DELETE FROM run WHERE id = ANY (:ids::uuid[])", "ids", forgotten);
+            closed.addAll(forgotten);
+            closed.removeAll(sql.list(UUID.class, FORGET, "ids", forgotten));
         }
         if (!closed.isEmpty()) {
             sql.update("UPDATE run SET lease_id = NULL WHERE id = ANY (:ids::uuid[])", "ids", closed);
         }
         outages.begin(
                 reports.stream().map(Report::outage).filter(Objects::nonNull).toList());
-        Set<Gate> gates = Set.of();
-        if (when == FollowUps.When.AT_ONCE) {
-            gates = endings.moveSlices(factory, ended, when);
-        } else {
-            endings.moveSlicesLater(factory, ended);
-        }
         return new Receipt(rows.values().stream().collect(toMap(Owned::id, Owned::leaseId)), !ended.isEmpty(), gates);
     }
 

@@ -77,9 +77,11 @@ final class Overrides {
     private final Regridding regridding;
     private final ExternalSlices externals;
     private final Mover mover;
+    private final Stretches stretches;
     private final Clock clock;
 
-    Overrides(Sql sql, Regridding regridding, ExternalSlices externals, Mover mover, Clock clock) {
+    Overrides(Sql sql, Regridding regridding, ExternalSlices externals, Mover mover, Stretches stretches, Clock clock) {
+        this.stretches = stretches;
         this.sql = sql;
         this.regridding = regridding;
         this.externals = externals;
@@ -145,6 +147,9 @@ final class Overrides {
                 .toList();
         refuseIfTooMany(slices.size());
         boolean ready = state == State.READY;
+        // Time that is Ready already, perhaps in the one slice of a one-time run, is not produced again by being called
+        // so.
+        List<Span> turningReady = ready ? notYetReady(spans, slices) : List.of();
         regridding.makeRoom(spans.stream()
                 .filter(span -> factory.producers(span.datasetId()).isEmpty())
                 .filter(span -> factory.find(Dataset.class, span.datasetId())
@@ -154,11 +159,20 @@ final class Overrides {
                 .map(span -> new Regridding.Claim(
                         span, factory.dataset(span.datasetId()).availability()))
                 .toList());
-        List<Span> again = ready ? sql.listFor(Span.class, READY_AGAIN, slices) : List.of();
+
+        List<Span> again = sql.listFor(Span.class, READY_AGAIN, turningReady);
         stopRuns(spans, ready ? Stop.MARK_READY : state == State.SKIPPED ? Stop.MARK_SKIPPED : Stop.MARK_FAILED);
         sql.updateRows(MARK, slices, "state", state, "reason", Transitions.SET_BY_USER, "now", clock.instant());
         sql.updateRows(SPARE_FROM_STALE_MARKS, spans, "factory", factory.id());
         mover.moved(factory, List.of(), ready ? spans : List.of(), again, FollowUps.When.AT_ONCE);
+    }
+
+    private List<Span> notYetReady(List<Span> spans, List<Span> slices) {
+        Spans unready = Spans.of(stretches.unready(spans));
+        return slices.stream()
+                .filter(slice ->
+                        unready.in(slice.datasetId()).overlaps(slice.window().orInstant()))
+                .toList();
     }
 
     private static Stream<Span> slices(Factory factory, Span span) {

@@ -115,32 +115,25 @@ public final class Plans {
                     .ifPresent(task -> batch.add(task, slice.window()));
         }
         List<Cursor> cursors = due(Cursor.class, DUE_ACTIVITIES, factory, selection, ACTIVITIES_AT_ONCE)
-                .filter(cursor -> selection.isNarrowed()
-                        ? selection.onTrial().contains(cursor.whole())
-                        : !selection.isSetAside(cursor.whole()))
+                .filter(cursor -> selection.wouldAdmit(cursor.whole()))
                 .toList();
         List<Advance> advances = new ArrayList<>();
         for (Cursor cursor : cursors) {
             int rows = selection.isNarrowed() ? 1 : ROWS_AT_ONCE / cursors.size();
-            try {
-                factory.task(cursor.key())
-                        .ifPresentOrElse(
-                                task -> advances.add(advance(task, cursor, rows, now, window -> {
-                                    Span slice = new Span(task.key().datasetId(), window);
-                                    if (selection.admits(slice) || !selection.isSetAside(slice)) {
-                                        batch.add(task, window);
-                                    }
-                                })),
-                                () -> activities.remove(List.of(cursor.key())));
-            } finally {
-                // After its windows, so that the activity as a whole is suspected only once they are cleared.
-                selection.admits(cursor.whole());
-            }
+            selection.workOnWhole(
+                    cursor.whole(),
+                    mayTake -> factory.task(cursor.key())
+                            .ifPresentOrElse(
+                                    task -> advances.add(advance(task, cursor, rows, now, window -> {
+                                        if (mayTake.test(new Span(task.key().datasetId(), window))) {
+                                            batch.add(task, window);
+                                        }
+                                    })),
+                                    () -> activities.remove(List.of(cursor.key()))));
         }
         sql.updateRows(PLAN, batch.rows, "now", now);
         sql.updateRows(ADVANCE, advances);
-        activities.stir(
-                factory, selection.onTrial().stream().map(Span::datasetId).toList());
+        activities.stir(factory, selection.datasetsOnTrial());
         return externals.expect(factory, batch.needs, List.of());
     }
 

@@ -51,8 +51,16 @@ final class RunEndings {
         this.clock = clock;
     }
 
-    /** Frees their slots now, and leaves their slices to follow-ups. */
-    void moveSlicesLater(Factory factory, List<RunRow> ended) {
+    /** Frees their slots now, and moves their slices at once or by follow-ups. Returns the gates at which slices now wait. */
+    Set<Gate> takeIn(Factory factory, List<RunRow> ended, FollowUps.When when) {
+        if (when == FollowUps.When.AT_ONCE) {
+            return moveSlices(factory, ended, when);
+        }
+        moveSlicesLater(factory, ended);
+        return Set.of();
+    }
+
+    private void moveSlicesLater(Factory factory, List<RunRow> ended) {
         followUps.add(
                 factory,
                 ended.stream()

@@ -6,6 +6,8 @@ import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,17 +36,28 @@ public final class Selection {
     }
 
     public boolean admits(Span slice) {
-        boolean admits =
-                onTrial == null ? !setAside.contains(slice) && !excludes(slice.datasetId()) : onTrial.contains(slice);
+        boolean admits = wouldAdmit(slice);
         if (admits) {
             admitted.add(slice);
         }
         return admits;
     }
 
-    /** Whether it is known to fail, or still has its own trial coming. */
-    boolean isSetAside(Span slice) {
-        return setAside.contains(slice) && !onTrial().contains(slice);
+    /** The same answer, without remembering the slice. */
+    boolean wouldAdmit(Span slice) {
+        return onTrial == null ? !setAside.contains(slice) && !excludes(slice.datasetId()) : onTrial.contains(slice);
+    }
+
+    /**
+     * Does work on a span that stands for many slices, and gives it the test of which it may take. The whole is
+     * remembered after its slices, so that it is suspected only once they are cleared.
+     */
+    void workOnWhole(Span whole, Consumer<Predicate<Span>> work) {
+        try {
+            work.accept(slice -> admits(slice) || !setAside.contains(slice));
+        } finally {
+            admitted.add(whole);
+        }
     }
 
     /** In the order in which they were asked about. */
@@ -57,13 +70,21 @@ public final class Selection {
         return isNarrowed() ? FollowUps.When.LATER : FollowUps.When.AT_ONCE;
     }
 
-    boolean isNarrowed() {
+    public boolean isNarrowed() {
         return onTrial != null;
     }
 
     /** Empty unless it was narrowed. */
     Set<Span> onTrial() {
         return requireNonNullElse(onTrial, Set.of());
+    }
+
+    Set<Span> setAside() {
+        return setAside;
+    }
+
+    List<Long> datasetsOnTrial() {
+        return onTrial().stream().map(Span::datasetId).toList();
     }
 
     boolean excludes(long datasetId) {

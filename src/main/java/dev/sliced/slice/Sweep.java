@@ -1,5 +1,6 @@
 package dev.sliced.slice;
 
+import static java.util.Comparator.comparing;
 import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.catalog.Factory;
@@ -44,6 +45,17 @@ public final class Sweep {
         if (followUps.mayQueue(factory)) {
             return Optional.of(from);
         }
+        if (selection.isNarrowed()) {
+            // A trial goes over the very ranges that failed, wherever the round is by now.
+            heal(
+                    factory,
+                    selection.onTrial().stream()
+                            .filter(range -> factory.find(Dataset.class, range.datasetId())
+                                    .isPresent())
+                            .sorted(comparing(Span::datasetId))
+                            .toList());
+            return Optional.of(from);
+        }
         List<Long> datasetIds = factory.all(Dataset.class).stream()
                 .map(Stored::id)
                 .filter(id -> id >= from.datasetId())
@@ -54,11 +66,19 @@ public final class Sweep {
         Set<Long> troubled =
                 setAside.in(factory).stream().map(SetAside.Entry::datasetId).collect(toSet());
         List<Span> ranges = datasetIds.stream()
-                .filter(id -> selection.isNarrowed() || !troubled.contains(id))
-                .filter(id -> selection.admits(new Span(id, Window.ALL_TIME)))
+                .filter(id -> !troubled.contains(id))
                 .map(id -> new Span(
                         id, id == from.datasetId() ? from.windowStart() : DateTimes.EARLIEST, DateTimes.LATEST))
+                .filter(selection::admits)
                 .toList();
+        return heal(factory, ranges)
+                .or(() -> datasetIds.size() < DATASETS_AT_ONCE
+                        ? Optional.empty()
+                        : Optional.of(new Position(datasetIds.get(DATASETS_AT_ONCE - 1) + 1, DateTimes.EARLIEST)));
+    }
+
+    /** Returns where to go on, if these ranges hold too much for one step. */
+    private Optional<Position> heal(Factory factory, List<Span> ranges) {
         Optional<Position> cut = slices.heal(factory, ranges)
                 .map(last -> new Position(
                         last.datasetId(), Window.at(last.windowStart()).end()));
@@ -71,8 +91,6 @@ public final class Sweep {
                         .flatMap(id -> factory.producers(id).stream()
                                 .filter(task -> task.key().datasetId() == id))
                         .toList());
-        return cut.or(() -> datasetIds.size() < DATASETS_AT_ONCE
-                ? Optional.empty()
-                : Optional.of(new Position(datasetIds.get(DATASETS_AT_ONCE - 1) + 1, DateTimes.EARLIEST)));
+        return cut;
     }
 }

@@ -100,6 +100,19 @@ class WaitingTest extends Story {
     }
 
     @ParameterizedTest
+    @CsvSource({"status?watch=true, %", "runs/RUN/log?follow=true, tick"})
+    void aStreamSaysWhyItIsCutShort(String path, String firstNews) throws IOException {
+        cluster.script = job -> job.stdout = "tick";
+        produce(1, "");
+        try (BufferedReader stream =
+                stream(path.replace("RUN", api.runs("out").get(0).path("id").asString()))) {
+            next(stream, firstNews);
+            DATABASE.jdbc().update("UPDATE factory SET name_key = 'another'");
+            assertThat(stream.lines().toList()).last().asString().startsWith("== Cut short: There is no factory");
+        }
+    }
+
+    @ParameterizedTest
     @ValueSource(strings = {"Failed", "Skipped"})
     void waitEndsWhenAnInputElsewhereBlocksThePipeline(String state) {
         hourly("in", "out");

@@ -4,15 +4,18 @@ import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.hours;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.sliced.catalog.Catalog;
 import dev.sliced.fake.FakeJob;
+import dev.sliced.fake.TestServer;
 import dev.sliced.slice.Span;
 import dev.sliced.support.Api;
 import dev.sliced.support.Definitions;
+import dev.sliced.support.Refusals;
 import dev.sliced.support.Scratch;
 import dev.sliced.support.Story;
 import java.sql.Connection;
@@ -43,16 +46,11 @@ class IsolationTest extends Story {
                         "rootPath:'job', entryFilePath:'main.jar'");
     }
 
-    /** Has the database refuse the rows of a table that meet a condition. */
-    private static void refuse(String table, String condition, String how) {
-        DATABASE.jdbc().execute("""
-                CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN %s; RETURN NEW; END $$;
-                CREATE TRIGGER refuse BEFORE INSERT OR UPDATE ON %s FOR EACH ROW WHEN (%s) EXECUTE FUNCTION refuse()""".formatted(how, table, condition));
-    }
+    private final Refusals refusals = new Refusals(DATABASE);
 
     @AfterEach
     void mend() {
-        DATABASE.jdbc().execute("DROP FUNCTION IF EXISTS refuse CASCADE");
+        refusals.close();
     }
 
     @Test
@@ -93,7 +91,7 @@ class IsolationTest extends Story {
             RECORD    | run   | NEW.ended_at IS NOT NULL | RAISE check_violation                     | InProgress
             """)
     void aBadRowHoldsOnlyItselfAndIsShown(String job, String table, String when, String how, String state) {
-        refuse(table, when + " AND NEW.window_start = '" + hour(5) + "'", how);
+        refusals.refuse(table, when + " AND NEW.window_start = '" + hour(5) + "'", how);
         // A run whose own row cannot be written keeps its slot.
         produce(24, job.equals("RECORD") ? "concurrency:24" : "");
         pass(Duration.ofSeconds(40));
@@ -115,12 +113,24 @@ class IsolationTest extends Story {
     }
 
     @ParameterizedTest
+    @CsvSource({"check_violation, 23514", "raise_exception, P0001", "insufficient_privilege, 42501"})
+    void aCallOnABadRowIsToldThatTheDatabaseRefused(String condition, String state) {
+        produce(2, "");
+        refusals.refuse("slice", "NEW.window_start = '" + hour(1) + "'", "RAISE " + condition);
+        assertThat(api.put("datasets/out/slices/setstatus?" + hours(0, 2), "{\"SliceState\":\"Failed\"}")
+                        .refused(503))
+                .startsWith("DatabaseRefused")
+                .contains(state);
+        assertThat(states("out")).containsExactly("Ready", "Ready");
+    }
+
+    @ParameterizedTest
     @ValueSource(strings = {"InProgress", "Ready"})
     void aCheckThatCannotBeWrittenHoldsOnlyItself(String state) {
         IntStream.range(0, 4).forEach(h -> Scratch.write(store.resolve("raw/2024-03-01/0" + h + "/part"), "x"));
         put("datasets/raw", dataset("raw", HOURLY, "external:true"));
         hourly("out");
-        refuse(
+        refusals.refuse(
                 "slice",
                 "NEW.state = '" + state + "' AND NEW.window_start = '" + hour(1) + "'",
                 "RAISE check_violation");
@@ -141,7 +151,7 @@ class IsolationTest extends Story {
     @CsvSource({"PLAN, slice", "DISPATCH, run"})
     void anActivityThatFailsAsAWholeHoldsNoOther(String job, String table) {
         hourly("bad", "good");
-        refuse(table, "NEW.dataset_id = " + id("bad"), "RAISE check_violation");
+        refusals.refuse(table, "NEW.dataset_id = " + id("bad"), "RAISE check_violation");
         put(
                 "pipelines/p",
                 pipeline(
@@ -167,7 +177,7 @@ class IsolationTest extends Story {
             put("datasets/" + name, dataset(name, HOURLY, "external:true"));
             hourly("of" + name);
         }
-        refuse("slice", "NEW.state = 'Ready' AND NEW.dataset_id = " + id("bad"), "RAISE check_violation");
+        refusals.refuse("slice", "NEW.state = 'Ready' AND NEW.dataset_id = " + id("bad"), "RAISE check_violation");
         put("pipelines/p", pipeline(hour(0), hour(24), activity("bad", "ofbad", "")));
         put("pipelines/q", pipeline(hour(0), hour(24), activity("good", "ofgood", "")));
         poll();
@@ -185,7 +195,7 @@ class IsolationTest extends Story {
         String fixed = "{name:'in', startTime:\"DateTime.From('" + hour(0) + "')\", length:'01:00:00'}";
         put("pipelines/p", pipeline(hour(0), hour(1), activity("", "in", "")));
         put("pipelines/q", pipeline(hour(0), hour(24), activity(fixed, "out", "")));
-        refuse("slice", "NEW.window_start = '" + hour(7) + "'", "RAISE check_violation");
+        refusals.refuse("slice", "NEW.window_start = '" + hour(7) + "'", "RAISE check_violation");
         cluster.script = FakeJob::succeed;
         cluster.job(0).succeed();
         poll();
@@ -196,6 +206,49 @@ class IsolationTest extends Story {
         poll();
         poll();
         assertThat(states("out")).containsOnly("Ready");
+    }
+
+    @Test
+    void manyFollowUpsOnOneBadRowHoldNoOthers() {
+        hourly("in", "bad", "good");
+        put("pipelines/p", pipeline(hour(0), hour(1), activity("in", "bad", "")));
+        refusals.refuse("slice", "NEW.dataset_id = " + id("bad"), "RAISE check_violation");
+        for (int i = 0; i < 45; i++) {
+            put("pipelines/p", pipeline(hour(0), hour(1), activity("in", "bad", "concurrency:" + (i + 2))));
+        }
+        assertThat(DATABASE.jdbc().queryForObject("SELECT count(*) FROM follow_up", Long.class))
+                .isGreaterThan(40);
+        put("pipelines/q", pipeline(hour(0), hour(1), activity("in", "good", "")));
+        put("pipelines/q", pipeline(hour(0), hour(1), activity("", "good", "")));
+        assertThat(states("good")).containsExactly("Ready");
+    }
+
+    @Test
+    void aRunThatWasNeverSentIsSentLaterThoughRecordingThatFailed() {
+        cluster.always("POST .*", TestServer.Fault.instead(TestServer.Response.json(429, "slow down")));
+        refusals.refuse(
+                "slice",
+                "NEW.state = 'Waiting'",
+                "IF TG_OP = 'UPDATE' AND OLD.state = 'InProgress' THEN RAISE check_violation; END IF");
+        produce(1, "");
+        pass(Duration.ofSeconds(10));
+        assertThat(explanation("out", 0)).contains("set aside");
+        mend();
+        cluster.heal();
+        poll();
+        poll();
+        assertThat(states("out")).containsExactly("Ready");
+        assertThat(cluster.started()).containsExactly("out@0");
+    }
+
+    @Test
+    void aSliceIsTriedAgainThoughItsTimeCameWhileTheLeaseHadLapsed() {
+        refusals.refuse("run", "true", "RAISE check_violation");
+        produce(1, "");
+        mend();
+        jumpTo(clock.instant().plus(Duration.ofMinutes(2)));
+        poll();
+        assertThat(states("out")).containsExactly("Ready");
     }
 
     @Test

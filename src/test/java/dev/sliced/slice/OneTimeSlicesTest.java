@@ -85,6 +85,18 @@ class OneTimeSlicesTest extends Story {
     }
 
     @Test
+    void callingOneOfItsHoursReadyMakesNoReaderStale() {
+        once(hour(0), hour(4));
+        readHours(0, 4);
+        settled(api.delete("pipelines/once"));
+        setStatus("a", 2, 3, "Ready");
+        assertThat(api.all("slices?stale=true")).isEmpty();
+        setStatus("a", 1, 2, "Failed");
+        setStatus("a", 1, 3, "Ready");
+        assertThat(api.all("slices?stale=true")).containsExactly(slice("b", 1));
+    }
+
+    @Test
     void noHourStartsWhileItsJobIsStillBeingKilled() {
         cluster.script = job -> job.deafToLivysKill = job.deafToYarnsKill = true;
         once(HALF_PAST, hour(2));

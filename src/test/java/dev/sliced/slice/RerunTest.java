@@ -205,6 +205,20 @@ class RerunTest extends Story {
     }
 
     @Test
+    void downstreamLeavesWhatASkippedSliceFurtherUpWouldHold() {
+        hourly("a", "b", "c");
+        put(
+                "pipelines/p",
+                pipeline(hour(0), hour(2), activity("", "a", ""), activity("a", "b", ""), activity("b", "c", "")));
+        setStatus("a", 0, 1, "Skipped");
+        Api.Reply answer = post("rerun?dataset=b&state=Ready&downstream=true");
+        assertThat(answer.at("/skipped/0/dataset")).isEqualTo("c");
+        assertThat(states("b")).containsExactly("Waiting/DatasetDependencies", "Ready");
+        assertThat(states("c")).containsExactly("Ready", "Ready");
+        assertThat(cluster.started().subList(6, cluster.jobCount())).containsExactly("b@1", "c@1");
+    }
+
+    @Test
     void downstreamLeavesAndNamesWhatCouldNotRunAgain() {
         chain();
         setStatus("b", 6, 7, "Skipped");

@@ -7,6 +7,7 @@ import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sliced.support.Refusals;
 import dev.sliced.support.Scratch;
 import dev.sliced.support.Story;
 import java.time.Duration;
@@ -85,6 +86,23 @@ class SweepTest extends Story {
         DATABASE.jdbc().update("UPDATE slice SET awaited_at = '2020-01-01'");
         pass(Duration.ofMinutes(5).plusSeconds(5));
         assertThat(takeHealed()).containsOnly(Map.entry("MissedWakeUp", 4500L));
+    }
+
+    @Test
+    void aBadRowBeyondTheFirstStepStaysShownAndHoldsNoOtherDataset() {
+        hourly("in", "long", "out");
+        put("pipelines/p", pipeline(hour(-2500), hour(0), activity("in", "long", "")));
+        put("pipelines/q", pipeline(hour(0), hour(2), activity("in", "out", "")));
+        DATABASE.jdbc().update("UPDATE slice SET awaited_at = '2020-01-01' WHERE window_start >= '" + hour(-1) + "'");
+        try (Refusals refusals = new Refusals(DATABASE)) {
+            refusals.refuse("slice", "NEW.window_start = '" + hour(-1) + "'", "RAISE check_violation");
+            pass(Duration.ofMinutes(5).plusSeconds(40));
+            assertThat(api.get("status").at("/system/0/cause")).contains("HEAL job keeps failing on long,");
+            assertThat(takeHealed()).containsOnly(Map.entry("MissedWakeUp", 2L));
+        }
+        pass(Duration.ofSeconds(10));
+        assertThat(takeHealed()).containsOnly(Map.entry("MissedWakeUp", 1L));
+        assertThat(api.get("status").json().path("system")).isEmpty();
     }
 
     private void chain() {

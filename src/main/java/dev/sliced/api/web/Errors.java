@@ -4,12 +4,15 @@ import dev.sliced.definition.Refusal;
 import dev.sliced.definition.Words;
 import dev.sliced.home.ConnectionRenewal;
 import dev.sliced.home.DatabaseFault;
+import dev.sliced.text.Plain;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import org.apache.commons.lang3.StringUtils;
 import org.apache.tomcat.util.http.InvalidParameterException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.beans.TypeMismatchException;
@@ -34,12 +37,16 @@ class Errors {
     private static final Logger log = LoggerFactory.getLogger(Errors.class);
 
     private final ConnectionRenewal connections;
+    /** Stands for the response of whichever request is being served. */
+    private final HttpServletResponse response;
 
-    Errors(ConnectionRenewal connections) {
+    Errors(ConnectionRenewal connections, HttpServletResponse response) {
         this.connections = connections;
+        this.response = response;
     }
 
     @ExceptionHandler
+    @Nullable
     ResponseEntity<ErrorBody> refused(Refusal refusal) {
         int status = switch (refusal.reason()) {
             case INVALID -> 400;
@@ -55,6 +62,7 @@ class Errors {
     }
 
     @ExceptionHandler
+    @Nullable
     ResponseEntity<ErrorBody> unbound(BindException e) {
         return refused(Refusal.badParameter(
                 e.getFieldError() == null ? "query" : e.getFieldError().getField(), "must be a whole number"));
@@ -62,12 +70,14 @@ class Errors {
 
     /** Spring Security looks at a parameter or a header only when it is first read. */
     @ExceptionHandler
+    @Nullable
     ResponseEntity<ErrorBody> rejected(RequestRejectedException e) {
         return refused(
                 Refusal.badParameter("request", "has a control character in a header, or in the name of a parameter"));
     }
 
     @ExceptionHandler({TypeMismatchException.class, InvalidParameterException.class})
+    @Nullable
     ResponseEntity<ErrorBody> badQuery() {
         return refused(Refusal.badParameter("query", "cannot be read; check its % escapes"));
     }
@@ -78,6 +88,7 @@ class Errors {
         RecoverableDataAccessException.class,
         TransactionException.class
     })
+    @Nullable
     ResponseEntity<ErrorBody> databaseAway(Exception e) {
         connections.after(e);
         DatabaseFault fault = DatabaseFault.of(e).orElse(DatabaseFault.UNAVAILABLE);
@@ -91,11 +102,12 @@ class Errors {
     }
 
     @ExceptionHandler({AsyncRequestNotUsableException.class, IOException.class})
-    void callerWentAway(HttpServletResponse response) {
+    void callerWentAway() {
         response.setStatus(400);
     }
 
     @ExceptionHandler
+    @Nullable
     ResponseEntity<ErrorBody> other(Exception e, HttpServletRequest request) {
         if (e instanceof ErrorResponse known && known.getStatusCode().is4xxClientError()) {
             int status = known.getStatusCode().value();
@@ -115,10 +127,30 @@ class Errors {
             return databaseAway(e);
         }
         log.error("{} {} failed", request.getMethod(), request.getRequestURI(), e);
+        Optional<String> refusal = DatabaseFault.stateOfRefusal(e);
+        if (refusal.isPresent()) {
+            return answer(
+                    503,
+                    ErrorBody.of(
+                            "DatabaseRefused",
+                            "The database refused this, with the SQLSTATE " + refusal.get()
+                                    + ". Sliced's log has the cause.",
+                            List.of()));
+        }
         return answer(500, ErrorBody.of("InternalError", "Sliced failed; its log has the cause.", List.of()));
     }
 
-    private static ResponseEntity<ErrorBody> answer(int status, ErrorBody body) {
+    /** Null for a stream. It has sent its status already, so the error becomes its last line. */
+    private @Nullable ResponseEntity<ErrorBody> answer(int status, ErrorBody body) {
+        if (response.isCommitted()) {
+            try {
+                Waits.send(
+                        response, Plain.lines("\n== Cut short: " + body.error().message() + " ==\n"));
+            } catch (IOException e) {
+                log.debug("The caller has hung up");
+            }
+            return null;
+        }
         return ResponseEntity.status(status)
                 .contentType(MediaType.APPLICATION_JSON)
                 .body(body);

@@ -12,6 +12,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -318,14 +319,13 @@ final class Model {
     Set<Slice> withDownstream(Set<Slice> chosen, Instant now) {
         Set<Slice> all = new LinkedHashSet<>(chosen);
         Set<Slice> seen = new HashSet<>(chosen);
+        Prospects prospects = new Prospects(chosen, now);
         for (Deque<Slice> open = new ArrayDeque<>(chosen); !open.isEmpty(); ) {
             for (Reader reader : readers(open.pop())) {
                 List<Slice> outputs = outputs(reader.maker(), reader.window());
-                if ((reader.maker().pipeline().oneTime()
-                                || !Stretch.instant(reader.window().start()).isAfter(now))
+                if (hasBegun(reader, now)
                         && !outputs.stream().allMatch(slice -> slice.is("Skipped"))
-                        && factory.needs(reader.maker(), reader.window()).stream()
-                                .allMatch(need -> canBeMet(need, chosen))) {
+                        && prospects.couldRun(reader)) {
                     outputs.stream().filter(seen::add).forEach(open::add);
                     if (outputs.stream().anyMatch(slice -> slice.is("Ready", "Failed", "InProgress"))) {
                         all.addAll(outputs);
@@ -336,14 +336,46 @@ final class Model {
         return all;
     }
 
-    private boolean canBeMet(Need need, Set<Slice> rerun) {
-        return need.range().halfHours().allMatch(minute -> {
-            Optional<Slice> slice = slices.at(need.dataset(), minute);
-            boolean comes = factory.external.contains(need.dataset())
-                    || factory.makerOf(need.dataset(), minute).isPresent();
-            return slice.filter(found -> found.is("Ready") || rerun.contains(found))
-                            .isPresent()
-                    || (comes && slice.filter(found -> found.is("Skipped")).isEmpty());
-        });
+    private static boolean hasBegun(Reader reader, Instant now) {
+        return reader.maker().pipeline().oneTime()
+                || !Stretch.instant(reader.window().start()).isAfter(now);
+    }
+
+    /** What could still run once some slices are rerun, and all failures are mended. */
+    private final class Prospects {
+        private final Set<Slice> rerun;
+        private final Instant now;
+        private final Map<Reader, Boolean> known = new HashMap<>();
+
+        Prospects(Set<Slice> rerun, Instant now) {
+            this.rerun = rerun;
+            this.now = now;
+        }
+
+        boolean couldRun(Reader reader) {
+            if (!known.containsKey(reader)) {
+                known.put(
+                        reader,
+                        factory.needs(reader.maker(), reader.window()).stream()
+                                .allMatch(need -> need.range()
+                                        .halfHours()
+                                        .allMatch(minute -> couldBeReady(need.dataset(), minute))));
+            }
+            return known.get(reader);
+        }
+
+        private boolean couldBeReady(int dataset, int minute) {
+            Optional<Slice> slice = slices.at(dataset, minute);
+            String state = slice.filter(found -> !rerun.contains(found))
+                    .map(found -> found.state)
+                    .orElse("Waiting");
+            if (state.equals("Ready") || state.equals("Skipped")) {
+                return state.equals("Ready");
+            }
+            return factory.makerOf(dataset, minute)
+                    .map(maker -> new Reader(maker, slice.orElseThrow().window))
+                    .map(window -> state.equals("InProgress") || !hasBegun(window, now) || couldRun(window))
+                    .orElse(factory.external.contains(dataset));
+        }
     }
 }

@@ -392,7 +392,11 @@ class SimulationTest extends Story {
         Set<Slice> chosen = model.withSiblings(model.slices.in(dataset, range));
         if (model.factory.makersOf(dataset).isEmpty() && !state.equals("Waiting")) {
             List<Stretch> windows = range.cut(model.factory.lengths.get(dataset));
+            List<Stretch> readyBefore = windows.stream()
+                    .filter(window -> model.slices.isReady(dataset, window))
+                    .toList();
             model.slices.makeRoom(dataset, windows);
+            readyBefore.forEach(window -> model.slices.obtain(dataset, window).state = "Ready");
             windows.forEach(window -> chosen.add(model.slices.obtain(dataset, window)));
         }
         if (state.equals("Skipped") || state.equals("Failed")) {

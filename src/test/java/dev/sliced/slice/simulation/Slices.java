@@ -63,6 +63,12 @@ final class Slices {
                 .toList();
     }
 
+    boolean isReady(int dataset, Stretch range) {
+        return range.halfHours()
+                .allMatch(minute ->
+                        at(dataset, minute).filter(slice -> slice.is("Ready")).isPresent());
+    }
+
     Optional<Slice> at(int dataset, int minute) {
         return in(dataset, new Stretch(minute, minute + 1)).stream().findAny();
     }
