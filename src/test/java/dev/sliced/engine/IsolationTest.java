@@ -245,8 +245,11 @@ class IsolationTest extends Story {
     void aSliceIsTriedAgainThoughItsTimeCameWhileTheLeaseHadLapsed() {
         refusals.refuse("run", "true", "RAISE check_violation");
         produce(1, "");
+        refusals.refuse("lease", "true", "RAISE check_violation");
+        service.bean(LeaseKeeper.class).resign();
+        pass(Duration.ofSeconds(10));
         mend();
-        jumpTo(clock.instant().plus(Duration.ofMinutes(2)));
+        poll();
         poll();
         assertThat(states("out")).containsExactly("Ready");
     }

@@ -4,7 +4,7 @@ package dev.sliced.support;
 public record Refusals(TestDatabase database) implements AutoCloseable {
     public void refuse(String table, String condition, String how) {
         database.jdbc().execute("""
-                CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN %s; RETURN NEW; END $$;
+                CREATE OR REPLACE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN %s; RETURN NEW; END $$;
                 CREATE TRIGGER refuse BEFORE INSERT OR UPDATE ON %s FOR EACH ROW WHEN (%s) EXECUTE FUNCTION refuse()""".formatted(how, table, condition));
     }
 
