@@ -169,15 +169,15 @@ class CostTest extends Story {
     /** A connection reports its counts for certain only when it closes. */
     private static void reportCounts() throws SQLException {
         JdbcTemplate jdbc = DATABASE.jdbc();
-        List<Integer> old = jdbc.queryForList(
-                "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND query NOT LIKE 'LISTEN%'",
-                Integer.class);
-        service.bean(DataSource.class)
-                .unwrap(HikariDataSource.class)
-                .getHikariPoolMXBean()
-                .softEvictConnections();
-        await().until(() ->
-                Collections.disjoint(old, jdbc.queryForList("SELECT pid FROM pg_stat_activity", Integer.class)));
+        List<Integer> old = jdbc.queryForList("""
+                SELECT pid FROM pg_stat_activity
+                WHERE datname = current_database() AND backend_type = 'client backend' AND query NOT LIKE 'LISTEN%'""", Integer.class);
+        HikariDataSource pool = service.bean(DataSource.class).unwrap(HikariDataSource.class);
+        // One that the pool was just opening escapes the first eviction.
+        await().until(() -> {
+            pool.getHikariPoolMXBean().softEvictConnections();
+            return Collections.disjoint(old, jdbc.queryForList("SELECT pid FROM pg_stat_activity", Integer.class));
+        });
     }
 
     private static long rowsRead() throws SQLException {
