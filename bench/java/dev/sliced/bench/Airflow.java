@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.sliced.fake.FakeJob;
-import dev.sliced.support.Child;
+import dev.sliced.support.ChildProcess;
 import dev.sliced.support.Scratch;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -22,11 +22,11 @@ final class Airflow {
     private static final int BACKFILL_JOBS = 2 * Throughput.ACTIVITIES;
     private static final int CHAIN_JOBS = 30;
 
-    private final Rig rig;
+    private final BenchSetup rig;
     private final Map<String, String> environment = new HashMap<>();
     private final int port = Scratch.ports(1);
 
-    private Airflow(Rig rig) {
+    private Airflow(BenchSetup rig) {
         this.rig = rig;
         String tools = System.getenv("AIRFLOW_TOOLS") + "/bin";
         environment.putAll(Map.of(
@@ -54,7 +54,7 @@ final class Airflow {
                 "127.0.0.1"));
     }
 
-    static void measure(Rig rig) {
+    static void measure(BenchSetup rig) {
         new Airflow(rig).measure();
     }
 
@@ -62,7 +62,7 @@ final class Airflow {
         Scratch.write(rig.folder.resolve("airflow.cfg"), Scratch.read(Path.of("bench/airflow/airflow.cfg")));
         // A file for each DAG, because Airflow parses the whole file again for every task.
         String dag = Scratch.read(Path.of("bench/airflow/dag.py"));
-        IntStream.range(0, Rig.RUNS)
+        IntStream.range(0, BenchSetup.RUNS)
                 .boxed()
                 .flatMap(run -> Stream.concat(
                         Stream.of("chain_" + run),
@@ -70,20 +70,21 @@ final class Airflow {
                 .forEach(name -> Scratch.write(rig.folder.resolve("dags/" + name + ".py"), dag));
         airflow("db", "migrate").success();
         airflow("dags", "reserialize").success();
-        try (Child api = airflow("api-server", "--apps", "execution", "--port", String.valueOf(port))
+        try (ChildProcess api = airflow("api-server", "--apps", "execution", "--port", String.valueOf(port))
                         .serving("http://127.0.0.1:" + port + "/execution/health");
-                Child scheduler = airflow("scheduler", "--skip-serve-logs")) {
-            for (int run = 0; run < Rig.RUNS; run++) {
+                ChildProcess scheduler = airflow("scheduler", "--skip-serve-logs")) {
+            for (int run = 0; run < BenchSetup.RUNS; run++) {
                 rig.figures.add(
                         Throughput.BACKFILL + "Airflow",
-                        Rig.rate(unpause("backfill_" + run, BACKFILL_JOBS, api, scheduler)));
+                        BenchSetup.rate(unpause("backfill_" + run, BACKFILL_JOBS, api, scheduler)));
                 rig.figures.add(
-                        Delays.CHAIN + "Airflow", Rig.medianGap(unpause("chain_" + run, CHAIN_JOBS, api, scheduler)));
+                        Delays.CHAIN + "Airflow",
+                        BenchSetup.medianGap(unpause("chain_" + run, CHAIN_JOBS, api, scheduler)));
             }
         }
     }
 
-    private List<FakeJob> unpause(String prefix, int count, Child api, Child scheduler) {
+    private List<FakeJob> unpause(String prefix, int count, ChildProcess api, ChildProcess scheduler) {
         JdbcTemplate jdbc = rig.database.jdbc();
         return rig.jobsOf(count, () -> {
             jdbc.update("UPDATE dag SET is_paused = false WHERE starts_with(dag_id, ?)", prefix);
@@ -100,8 +101,8 @@ final class Airflow {
         });
     }
 
-    private Child airflow(String... arguments) {
-        return Child.start(
+    private ChildProcess airflow(String... arguments) {
+        return ChildProcess.start(
                 rig.folder,
                 environment,
                 Stream.concat(Stream.of("env", "airflow"), Stream.of(arguments)).toList());

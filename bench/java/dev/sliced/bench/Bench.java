@@ -2,7 +2,7 @@ package dev.sliced.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.sliced.home.EmbeddedPostgres;
+import dev.sliced.database.EmbeddedPostgres;
 import dev.sliced.support.Scratch;
 import dev.sliced.support.TestDatabase;
 import java.io.IOException;
@@ -19,7 +19,7 @@ public final class Bench {
 
     public static void main(String[] arguments) {
         Program.run(() -> {
-            Map<String, Consumer<Rig>> parts = new LinkedHashMap<>();
+            Map<String, Consumer<BenchSetup>> parts = new LinkedHashMap<>();
             parts.put("backfill", Throughput::backfill);
 
             parts.put("airflow", Airflow::measure);
@@ -32,9 +32,9 @@ public final class Bench {
             assertThat(parts.keySet()).containsAll(List.of(arguments));
 
             TestDatabase server = postgres();
-            Figures figures = new Figures();
+            Measurements figures = new Measurements();
             for (String name : arguments.length == 0 ? List.copyOf(parts.keySet()) : List.of(arguments)) {
-                try (Rig rig = new Rig(name, server.sibling(), figures)) {
+                try (BenchSetup rig = new BenchSetup(name, server.sibling(), figures)) {
                     parts.get(name).accept(rig);
                 }
             }

@@ -1,12 +1,12 @@
 package dev.sliced.bench;
 
+import dev.sliced.database.EmbeddedPostgres;
 import dev.sliced.fake.FakeCluster;
 import dev.sliced.fake.TestServer;
-import dev.sliced.home.EmbeddedPostgres;
 import dev.sliced.support.Api;
-import dev.sliced.support.Child;
+import dev.sliced.support.ChildProcess;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
+import dev.sliced.support.ServiceProcess;
 import dev.sliced.support.TestDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -23,7 +23,7 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import tools.jackson.databind.JsonNode;
 
-/** Runs a backfill on three replicas while killing, freezing and lying to them. {@link ChaosJudge} has the verdict. */
+/** Runs a backfill on three replicas while killing, freezing and lying to them. {@link ChaosVerifier} has the verdict. */
 public final class Chaos {
     private static final Duration LEASE = Duration.ofSeconds(4);
     private static final Duration LOOKUP_TIMEOUT = Duration.ofSeconds(20);
@@ -33,12 +33,12 @@ public final class Chaos {
     private final Random random;
     private final Random dice;
     private final int kills;
-    private final ChaosWork work;
+    private final ChaosWorkload work;
     private final Path files = Scratch.folder("chaos");
     private final FakeCluster cluster = new FakeCluster(Clock.systemUTC());
     private final EmbeddedPostgres postgres;
     private final Map<String, String> settings = new HashMap<>();
-    private final List<Service> replicas = new ArrayList<>();
+    private final List<ServiceProcess> replicas = new ArrayList<>();
     private final Map<String, Integer> faults = new ConcurrentSkipListMap<>();
 
     private volatile boolean yarnIsOnStandby;
@@ -47,7 +47,7 @@ public final class Chaos {
         this.random = new Random(seed);
         this.dice = new Random(random.nextLong());
         this.kills = kills;
-        this.work = new ChaosWork(seed, slices);
+        this.work = new ChaosWorkload(seed, slices);
         this.postgres = EmbeddedPostgres.start(Scratch.folder("postgres"), "chaos");
         Scratch.atExit(postgres);
         settings.putAll(TestDatabase.of(postgres, "chaos").environment());
@@ -67,8 +67,8 @@ public final class Chaos {
 
     private boolean run(boolean pauseAll) throws IOException, InterruptedException {
         long start = System.nanoTime();
-        IntStream.range(0, 3).forEach(i -> replicas.add(Service.launch(files, settings)));
-        replicas.forEach(Service::ready);
+        IntStream.range(0, 3).forEach(i -> replicas.add(ServiceProcess.launch(files, settings)));
+        replicas.forEach(ServiceProcess::ready);
         misbehave();
         work.register(replicas.get(0).api("chaos"), files, cluster);
 
@@ -76,7 +76,7 @@ public final class Chaos {
             if (pauseAll) {
                 // A short run has too few pauses to leave it to chance whether one meets the replica that holds the
                 // runs.
-                for (Service replica : replicas) {
+                for (ServiceProcess replica : replicas) {
                     freeze(replica.process());
                 }
             } else if (round % 2 == 0) {
@@ -94,7 +94,7 @@ public final class Chaos {
             int victim = random.nextInt(3);
             replicas.get(victim).process().kill();
             count(cluster.jobCount() < work.expectedJobs() ? "kills" : "kills after the last job began");
-            replicas.set(victim, Service.launch(files, settings).ready());
+            replicas.set(victim, ServiceProcess.launch(files, settings).ready());
         }
 
         Api api = replicas.get(0).api("chaos");
@@ -105,7 +105,7 @@ public final class Chaos {
                 cluster.jobCount(),
                 Duration.ofNanos(System.nanoTime() - start).toSeconds(),
                 faults);
-        return new ChaosJudge(work, cluster.jobs(), api.all("slices?top=5000")).acquits()
+        return new ChaosVerifier(work, cluster.jobs(), api.all("slices?top=5000")).acquits()
                 && faults.getOrDefault("kills", 0) == kills;
     }
 
@@ -162,7 +162,7 @@ public final class Chaos {
     }
 
     /** Longer than a lease, and within the limit that docs/guarantees.md states. */
-    private void freeze(Child process) throws InterruptedException {
+    private void freeze(ChildProcess process) throws InterruptedException {
         process.signal("STOP");
         Thread.sleep(LEASE.toMillis() + 2000 + random.nextInt(4000));
         process.signal("CONT");

@@ -9,8 +9,8 @@ import dev.sliced.outbound.Destinations;
 import dev.sliced.outbound.Http;
 import dev.sliced.outbound.Unreachable;
 import dev.sliced.support.Api;
-import dev.sliced.support.Child;
-import dev.sliced.support.Service;
+import dev.sliced.support.ChildProcess;
+import dev.sliced.support.ServiceProcess;
 import dev.sliced.support.TestDatabase;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -47,19 +47,19 @@ public final class DbScheduler implements AutoCloseable {
     private static final String OUTCOME_AND_DONE =
             "WITH done AS (DELETE FROM scheduled_tasks WHERE task_name = 'spark' AND task_instance = ?) " + OUTCOME;
 
-    private final Rig rig;
+    private final BenchSetup rig;
     private final TestDatabase database;
-    private final Child process;
+    private final ChildProcess process;
 
-    DbScheduler(Rig rig) {
+    DbScheduler(BenchSetup rig) {
         this.rig = rig;
         this.database = rig.database.sibling();
         database.jdbc().execute(SCHEMA);
-        process = Child.start(
+        process = ChildProcess.start(
                 Path.of("").toAbsolutePath(),
                 Map.of(),
                 List.of(
-                        Service.JAVA,
+                        ServiceProcess.JAVA,
                         "-Xmx256m",
                         "-XX:+UseSerialGC",
                         "-cp",
@@ -76,11 +76,12 @@ public final class DbScheduler implements AutoCloseable {
         JdbcTemplate jdbc = database.jdbc();
         jdbc.execute("TRUNCATE attempt");
         jdbc.execute("VACUUM scheduled_tasks");
-        double rate = Rig.rate(rig.jobsOf(Throughput.SLICES, () -> jdbc.execute("""
+        double rate =
+                BenchSetup.rate(rig.jobsOf(Throughput.SLICES, () -> jdbc.execute("""
             INSERT INTO scheduled_tasks (task_name, task_instance, execution_time, picked, version)
             SELECT 'spark', 'w' || txid_current() || '-' || n, now() - n * interval '1 s', false, 1 FROM generate_series(1, %d) n;
             ANALYZE scheduled_tasks""".formatted(Throughput.SLICES))));
-        Rig.until(() -> rig.livy.batchesHeld() == 0);
+        BenchSetup.until(() -> rig.livy.batchesHeld() == 0);
         assertThat(jdbc.queryForObject("SELECT count(*) FROM attempt WHERE outcome = 'success'", Integer.class))
                 .as(process::output)
                 .isEqualTo(Throughput.SLICES);
@@ -93,7 +94,7 @@ public final class DbScheduler implements AutoCloseable {
             JdbcTemplate jdbc = new JdbcTemplate(pool);
             return Throughput.SLICES
                     * 1000
-                    / Figures.millis(() -> CompletableFuture.allOf(IntStream.range(0, Throughput.SLICES)
+                    / Measurements.millis(() -> CompletableFuture.allOf(IntStream.range(0, Throughput.SLICES)
                                     .mapToObj(i -> CompletableFuture.runAsync(
                                             () -> {
                                                 jdbc.update(ABOUT_TO_SUBMIT, "floor" + i);

@@ -27,32 +27,32 @@ final class Delays {
     private Delays() {}
 
     /** A service that has run for a while has its code compiled, so that is what is measured, beside one cold figure. */
-    static void measure(Rig rig) {
+    static void measure(BenchSetup rig) {
         rig.figures.add(CHAIN + "Sliced, just started (one run)", chain(rig, "cold", 200));
         Throughput.warmUp(rig);
         chain(rig, "warmer", 3000);
-        for (int run = 0; run < Rig.RUNS; run++) {
+        for (int run = 0; run < BenchSetup.RUNS; run++) {
             rig.figures.add(CHAIN + "Sliced", chain(rig, "chain" + run, 200));
         }
         dueToPost(rig);
     }
 
-    private static double chain(Rig rig, String factory, int slices) {
+    private static double chain(BenchSetup rig, String factory, int slices) {
         Api api = rig.factory(factory, 100);
-        Rig.apply(api, "d", slices, i -> dataset("d" + i, HOURLY, ""));
-        double gap = Rig.medianGap(rig.jobsOf(
+        BenchSetup.apply(api, "d", slices, i -> dataset("d" + i, HOURLY, ""));
+        double gap = BenchSetup.medianGap(rig.jobsOf(
                 slices,
-                () -> Rig.apply(
+                () -> BenchSetup.apply(
                         api,
                         "p",
                         slices,
                         i -> pipeline(hour(0), hour(1), activity(i == 0 ? "" : "d" + (i - 1), "d" + i, "")))));
-        Rig.allReady(api, slices);
+        BenchSetup.allReady(api, slices);
         return gap;
     }
 
-    private static void dueToPost(Rig rig) {
-        for (int run = 0; run < Rig.RUNS; run++) {
+    private static void dueToPost(BenchSetup rig) {
+        for (int run = 0; run < BenchSetup.RUNS; run++) {
             Api api = rig.factory("delay" + run, 100);
             rig.figures.add("Due to POST when idle, p99, ms", probe(rig, api, "idle"));
 
@@ -63,7 +63,7 @@ final class Delays {
                             1,
                             () -> rig.figures.add(
                                     "Registering 1 million due windows, answer, ms",
-                                    Figures.millis(() -> api.put(
+                                    Measurements.millis(() -> api.put(
                                                     "pipelines/old",
                                                     pipeline(
                                                             hour(0),
@@ -71,22 +71,23 @@ final class Delays {
                                                             activity("", "old", "concurrency:1000")))
                                             .ok())))
                     .get(0);
-            rig.figures.add("Registering 1 million due windows, first POST, ms", Figures.millis(sent, first.started));
+            rig.figures.add(
+                    "Registering 1 million due windows, first POST, ms", Measurements.millis(sent, first.started));
             rig.figures.add("Due to POST during that backfill, p99, ms", probe(rig, api, "busy"));
             api.post("pipelines/old/pause").ok();
-            Rig.until(() -> rig.database
+            BenchSetup.until(() -> rig.database
                     .jdbc()
                     .queryForObject("SELECT count(*) = 0 FROM activity WHERE plan_at IS NOT NULL", Boolean.class));
         }
     }
 
     /** Pipelines whose one window falls due 50 ms after the one before, by its delay. */
-    private static double probe(Rig rig, Api api, String name) {
-        Rig.apply(api, name, PROBES, i -> dataset(name + i, HOURLY, ""));
+    private static double probe(BenchSetup rig, Api api, String name) {
+        BenchSetup.apply(api, name, PROBES, i -> dataset(name + i, HOURLY, ""));
         int before = rig.livy.jobCount();
         Instant first = Instant.now().plusSeconds(4).truncatedTo(ChronoUnit.MILLIS);
         IntFunction<Instant> due = i -> first.plusMillis(50L * i);
-        Rig.apply(
+        BenchSetup.apply(
                 api,
                 name,
                 PROBES,
@@ -103,40 +104,42 @@ final class Delays {
         Supplier<List<Double>> delays = () -> rig.livy.jobs().stream()
                 .skip(before)
                 .filter(job -> job.label().startsWith(name))
-                .map(job ->
-                        Figures.millis(due.apply(Integer.parseInt(job.label().substring(name.length()))), job.started))
+                .map(job -> Measurements.millis(
+                        due.apply(Integer.parseInt(job.label().substring(name.length()))), job.started))
                 .toList();
-        Rig.until(() -> Instant.now().isAfter(due.apply(PROBES)) && delays.get().size() == PROBES);
-        return Figures.percentile(delays.get(), 99);
+        BenchSetup.until(
+                () -> Instant.now().isAfter(due.apply(PROBES)) && delays.get().size() == PROBES);
+        return Measurements.percentile(delays.get(), 99);
     }
 
-    static void tracking(Rig rig) {
+    static void tracking(BenchSetup rig) {
         Random random = new Random(1);
         rig.livy.script = job -> job.endIn(Duration.ofMillis(90_000 + random.nextInt(30_000)), true);
-        for (int run = 0; run < Rig.RUNS; run++) {
+        for (int run = 0; run < BenchSetup.RUNS; run++) {
             Api api = rig.factory("tracking" + run, 5000);
-            Rig.apply(api, "d", 5, i -> dataset("d" + i, HOURLY, ""));
+            BenchSetup.apply(api, "d", 5, i -> dataset("d" + i, HOURLY, ""));
             List<FakeJob> jobs = rig.jobsOf(
                     5000,
-                    () -> Rig.apply(
+                    () -> BenchSetup.apply(
                             api,
                             "p",
                             5,
                             i -> pipeline(hour(0), hour(1000), activity("", "d" + i, "concurrency:1000"))));
             Instant start = jobs.get(0).started;
-            Rig.until(() -> Instant.now().isAfter(start.plusSeconds(45)));
+            BenchSetup.until(() -> Instant.now().isAfter(start.plusSeconds(45)));
             long calls = rig.livy.livyCalls.get();
-            double millis = Figures.millis(() -> Rig.until(() -> Instant.now().isAfter(start.plusSeconds(85))));
+            double millis = Measurements.millis(
+                    () -> BenchSetup.until(() -> Instant.now().isAfter(start.plusSeconds(85))));
             rig.figures.add("5,000 running, Livy calls/s", (rig.livy.livyCalls.get() - calls) * 1000 / millis);
-            Rig.until(() -> rig.livy.batchesHeld() == 0);
+            BenchSetup.until(() -> rig.livy.batchesHeld() == 0);
             rig.figures.add(
                     "5,000 running, from an end to its commit, longest, ms",
-                    Figures.percentile(
+                    Measurements.percentile(
                             jobs.stream()
-                                    .map(job -> Figures.millis(job.ends(), job.deleted))
+                                    .map(job -> Measurements.millis(job.ends(), job.deleted))
                                     .toList(),
                             100));
-            Rig.allReady(api, 5000);
+            BenchSetup.allReady(api, 5000);
         }
     }
 }

@@ -33,20 +33,20 @@ final class History {
 
     private History() {}
 
-    static void compare(Rig rig) {
+    static void compare(BenchSetup rig) {
         // Unmeasured, so that the shorter history does not get the colder JVM.
         Throughput.warmUp(rig);
         measure(rig, 1);
         measure(rig, 10);
     }
 
-    private static void measure(Rig rig, int millions) {
+    private static void measure(BenchSetup rig, int millions) {
         int hours = millions * 1_000_000 / Throughput.ACTIVITIES;
         Api api = rig.factory("history" + millions, 1000);
-        Rig.apply(api, "d", Throughput.ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
+        BenchSetup.apply(api, "d", Throughput.ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
         Throughput.deploy(api, hour(-hours), hour(0), "delay:'36500'");
         JdbcTemplate jdbc = rig.database.jdbc();
-        Rig.until(() ->
+        BenchSetup.until(() ->
                 jdbc.queryForObject("SELECT count(*) = 0 FROM activity WHERE planned_from IS NULL", Boolean.class));
         jdbc.update(SLICES, hour(0).toString());
         jdbc.update(RUNS);
@@ -56,13 +56,13 @@ final class History {
 
         String name = millions + " million slices of history, ";
         Random random = new Random(1);
-        for (int run = 1; run <= Rig.RUNS; run++) {
+        for (int run = 1; run <= BenchSetup.RUNS; run++) {
             Instant end = hour((long) run * NEW_HOURS);
             rig.figures.add(
                     name + "slices/s",
-                    Rig.rate(rig.jobsOf(
+                    BenchSetup.rate(rig.jobsOf(
                             NEW_HOURS * Throughput.ACTIVITIES, () -> Throughput.deploy(api, hour(-hours), end, ""))));
-            Rig.allReady(api, (long) (hours + run * NEW_HOURS) * Throughput.ACTIVITIES);
+            BenchSetup.allReady(api, (long) (hours + run * NEW_HOURS) * Throughput.ACTIVITIES);
             Supplier<String> anywhere = () -> "datasets/d" + random.nextInt(Throughput.ACTIVITIES) + "/slices%s?start="
                     + hour(-random.nextInt(hours));
             read(rig, api, name + "status", () -> "status");
@@ -71,13 +71,13 @@ final class History {
         }
     }
 
-    private static void read(Rig rig, Api api, String name, Supplier<String> path) {
+    private static void read(BenchSetup rig, Api api, String name, Supplier<String> path) {
         rig.figures.add(
                 name + ", p99, ms",
-                Figures.percentile(
+                Measurements.percentile(
                         IntStream.range(0, READS)
-                                .mapToObj(i ->
-                                        Figures.millis(() -> api.get(path.get()).ok()))
+                                .mapToObj(i -> Measurements.millis(
+                                        () -> api.get(path.get()).ok()))
                                 .toList(),
                         99));
     }

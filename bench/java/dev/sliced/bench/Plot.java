@@ -17,9 +17,10 @@ final class Plot {
         int top = 36;
         for (Map.Entry<String, Double> bar : values.entrySet()) {
             long width = Math.max(1, Math.round(400 * bar.getValue() / most));
-            svg.append("""
+            svg.append(
+                    """
                     <text x="10" y="%1$d">%2$s</text><rect x="170" y="%3$d" width="%4$d" height="22" fill="#4a78a8"/><text x="%5$d" y="%1$d">%6$s</text>
-                    """.formatted(top + 16, bar.getKey(), top, width, 176 + width, Figures.shown(bar.getValue())));
+                    """.formatted(top + 16, bar.getKey(), top, width, 176 + width, Measurements.shown(bar.getValue())));
             top += 30;
         }
         return svg + "</svg>\n";

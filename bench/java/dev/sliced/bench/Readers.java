@@ -23,7 +23,7 @@ final class Readers {
 
     private Readers() {}
 
-    static void measure(Rig rig) {
+    static void measure(BenchSetup rig) {
         Throughput.warmUp(rig);
         Api neighbour = rig.factory("neighbour", 1);
         neighbour.put("datasets/beat", dataset("beat", HOURLY, "")).ok();
@@ -31,14 +31,14 @@ final class Readers {
                 .put("pipelines/beat", pipeline(hour(-100_000), hour(0), activity("", "beat", "")))
                 .ok();
         for (int times : List.of(1, 10)) {
-            for (int run = 0; run < Rig.RUNS; run++) {
+            for (int run = 0; run < BenchSetup.RUNS; run++) {
                 trailingYears(rig, rig.factory("trailing" + times + "-" + run, 100), times);
                 runningTotal(rig, rig.factory("total" + times + "-" + run, 100), 4 * times);
             }
         }
     }
 
-    private static void trailingYears(Rig rig, Api api, int years) {
+    private static void trailingYears(BenchSetup rig, Api api, int years) {
         LongReaders.inputWithAFailedHour(api, years);
         time(
                 rig,
@@ -48,7 +48,7 @@ final class Readers {
                 .isEqualTo(String.valueOf(years * LongReaders.HOURS_IN_A_YEAR));
     }
 
-    private static void runningTotal(Rig rig, Api api, int years) {
+    private static void runningTotal(BenchSetup rig, Api api, int years) {
         LongReaders.finishedRunningTotal(api, years);
         LongReaders.failScatteredHours(api, years);
         untilNoWorkIsLeft(rig);
@@ -56,12 +56,12 @@ final class Readers {
                 rig,
                 "100 reruns under a total of " + years + " years",
                 () -> api.post("rerun").ok());
-        Rig.allReady(api, 2L * years * LongReaders.HOURS_IN_A_YEAR);
+        BenchSetup.allReady(api, 2L * years * LongReaders.HOURS_IN_A_YEAR);
         assertThat(api.post("rerun?stale=true&dryRun=true").at("/rerun"))
                 .isEqualTo(String.valueOf(years * LongReaders.HOURS_IN_A_YEAR));
     }
 
-    private static void time(Rig rig, String name, Runnable start) {
+    private static void time(BenchSetup rig, String name, Runnable start) {
         int first = rig.livy.jobCount();
         Instant from = Instant.now();
         start.run();
@@ -77,17 +77,17 @@ final class Readers {
                 .flatMap(instants -> instants)
                 .sorted()
                 .toList();
-        rig.figures.add(name + ", until all is done, ms", Figures.millis(from, until));
+        rig.figures.add(name + ", until all is done, ms", Measurements.millis(from, until));
         rig.figures.add(
                 name + ", longest pause of another factory, ms",
-                Figures.percentile(
+                Measurements.percentile(
                         IntStream.range(1, beats.size())
-                                .mapToObj(i -> Figures.millis(beats.get(i - 1), beats.get(i)))
+                                .mapToObj(i -> Measurements.millis(beats.get(i - 1), beats.get(i)))
                                 .toList(),
                         100));
     }
 
-    private static void untilNoWorkIsLeft(Rig rig) {
-        Rig.until(() -> rig.database.jdbc().queryForObject(NO_WORK_LEFT, Boolean.class));
+    private static void untilNoWorkIsLeft(BenchSetup rig) {
+        BenchSetup.until(() -> rig.database.jdbc().queryForObject(NO_WORK_LEFT, Boolean.class));
     }
 }

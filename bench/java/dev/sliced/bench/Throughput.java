@@ -30,9 +30,9 @@ final class Throughput {
     private Throughput() {}
 
     /** The contenders take turns, so that a slow spell of the machine falls on all of them. */
-    static void backfill(Rig rig) {
+    static void backfill(BenchSetup rig) {
         try (DbScheduler baseline = new DbScheduler(rig)) {
-            for (int run = 0; run < Rig.RUNS; run++) {
+            for (int run = 0; run < BenchSetup.RUNS; run++) {
                 backfill(rig, run);
                 rig.figures.add(BACKFILL + "db-scheduler", baseline.backfill());
                 rig.figures.add(BACKFILL + "three commits alone", baseline.floor());
@@ -40,36 +40,40 @@ final class Throughput {
         }
     }
 
-    private static void backfill(Rig rig, int run) {
+    private static void backfill(BenchSetup rig, int run) {
         Api api = rig.factory("backfill" + run, 1000);
-        Rig.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
+        BenchSetup.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
         long statements = rig.statements();
         rig.figures.add(
                 BACKFILL + "Sliced",
-                Rig.rate(rig.jobsOf(SLICES, () -> deploy(api, hour(0), hour(SLICES / ACTIVITIES), ""))));
-        Rig.allReady(api, SLICES);
+                BenchSetup.rate(rig.jobsOf(SLICES, () -> deploy(api, hour(0), hour(SLICES / ACTIVITIES), ""))));
+        BenchSetup.allReady(api, SLICES);
         rig.figures.add("Backfill, statements per 100 slices", 100.0 * (rig.statements() - statements) / SLICES);
     }
 
-    static void warmUp(Rig rig) {
+    static void warmUp(BenchSetup rig) {
         Api api = rig.factory("warm", 1000);
-        Rig.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
+        BenchSetup.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
         deploy(api, hour(0), hour(300), "");
-        Rig.allReady(api, 300 * ACTIVITIES);
+        BenchSetup.allReady(api, 300 * ACTIVITIES);
     }
 
     static void deploy(Api api, Instant start, Instant end, String policy) {
-        Rig.apply(api, "p", ACTIVITIES, i -> pipeline(start, end, activity("", "d" + i, "concurrency:16, " + policy)));
+        BenchSetup.apply(
+                api, "p", ACTIVITIES, i -> pipeline(start, end, activity("", "d" + i, "concurrency:16, " + policy)));
     }
 
     /** Each run of the burst is the next minute of the same pipelines. */
-    static void burstAndIdle(Rig rig) {
+    static void burstAndIdle(BenchSetup rig) {
         Api api = rig.factory("burst", MANY);
-        Rig.apply(api, "d", MANY, i -> dataset("d" + i, "frequency:'Minute', interval:1", ""));
+        BenchSetup.apply(api, "d", MANY, i -> dataset("d" + i, "frequency:'Minute', interval:1", ""));
         Instant start = Instant.now().plusSeconds(30).truncatedTo(ChronoUnit.MINUTES);
-        List<FakeJob> jobs = rig.jobsOf(MANY * Rig.RUNS, () -> {
-            Rig.apply(
-                    api, "p", MANY, i -> pipeline(start, start.plusSeconds(60L * Rig.RUNS), activity("", "d" + i, "")));
+        List<FakeJob> jobs = rig.jobsOf(MANY * BenchSetup.RUNS, () -> {
+            BenchSetup.apply(
+                    api,
+                    "p",
+                    MANY,
+                    i -> pipeline(start, start.plusSeconds(60L * BenchSetup.RUNS), activity("", "d" + i, "")));
             assertThat(Instant.now())
                     .as("all are registered before the first is due")
                     .isBefore(start.plusSeconds(60));
@@ -78,13 +82,13 @@ final class Throughput {
                 .collect(toMap(FakeJob::windowStart, job -> job.started, DateTimes::later, TreeMap::new))
                 .forEach((window, last) -> rig.figures.add(
                         "10,000 due at once, to the last POST, s",
-                        Figures.millis(window.plusSeconds(60), last) / 1000));
-        Rig.allReady(api, jobs.size());
+                        Measurements.millis(window.plusSeconds(60), last) / 1000));
+        BenchSetup.allReady(api, jobs.size());
 
-        Rig.apply(api, "p", MANY, i -> pipeline("2100-01-01", "9999-09-09", activity("", "d" + i, "")));
+        BenchSetup.apply(api, "p", MANY, i -> pipeline("2100-01-01", "9999-09-09", activity("", "d" + i, "")));
         rest(10);
         ProcessHandle process = ProcessHandle.of(rig.service().process().pid()).orElseThrow();
-        for (int run = 0; run < Rig.RUNS; run++) {
+        for (int run = 0; run < BenchSetup.RUNS; run++) {
             long statements = rig.statements();
             Duration cpu = process.info().totalCpuDuration().orElseThrow();
             rest(15);
@@ -95,23 +99,23 @@ final class Throughput {
         }
     }
 
-    static void rerun(Rig rig) {
+    static void rerun(BenchSetup rig) {
         Api api = rig.factory("rerun", 100);
-        Rig.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
-        Rig.apply(
+        BenchSetup.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
+        BenchSetup.apply(
                 api,
                 "p",
                 ACTIVITIES,
                 i -> pipeline(hour(0), hour(1000), activity("", "d" + i, ""))
                         .replace("start:", "isPaused:true, start:"));
-        for (int run = 0; run < Rig.RUNS; run++) {
+        for (int run = 0; run < BenchSetup.RUNS; run++) {
             IntStream.range(0, ACTIVITIES)
                     .forEach(i -> api.put(
                                     "datasets/d" + i + "/slices/setstatus?" + hours(0, 1000), "{SliceState:'Failed'}")
                             .ok());
             rig.figures.add(
                     "Rerun of 100,000 failed slices, s",
-                    Figures.millis(() ->
+                    Measurements.millis(() ->
                                     assertThat(api.post("rerun").at("/rerun")).isEqualTo("100000"))
                             / 1000);
         }
@@ -119,6 +123,6 @@ final class Throughput {
 
     private static void rest(int seconds) {
         Instant end = Instant.now().plusSeconds(seconds);
-        Rig.until(() -> Instant.now().isAfter(end));
+        BenchSetup.until(() -> Instant.now().isAfter(end));
     }
 }

@@ -14,7 +14,7 @@ import dev.sliced.fake.FakeCluster;
 import dev.sliced.fake.FakeJob;
 import dev.sliced.support.Api;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
+import dev.sliced.support.ServiceProcess;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
@@ -58,10 +58,11 @@ public final class Upgrade {
         FakeCluster cluster = new FakeCluster(Clock.systemUTC());
         FakeCluster secondCluster = new FakeCluster(Clock.systemUTC());
         Map<String, Api.Reply> before = new LinkedHashMap<>();
-        try (Service older = Service.launch(olderJar, folder, settings).ready()) {
+        try (ServiceProcess older =
+                ServiceProcess.launch(olderJar, folder, settings).ready()) {
             Api api = older.api("kept");
             fill(api, data, cluster);
-            Stranded.strand(older.api("stranded"), data, secondCluster);
+            StrandedSlices.strand(older.api("stranded"), data, secondCluster);
             Stream.concat(
                             READS.stream(),
                             Stream.of(
@@ -69,7 +70,7 @@ public final class Upgrade {
                     .forEach(path -> before.put(path, api.get(path).ok()));
         }
 
-        try (Service today = Service.launch(folder, settings).ready()) {
+        try (ServiceProcess today = ServiceProcess.launch(folder, settings).ready()) {
             Api api = today.api("kept");
             List<String> losses = new ArrayList<>();
             before.forEach((path, old) -> losses.addAll(lost(path, content(old), content(api.get(path)))));
@@ -96,7 +97,7 @@ public final class Upgrade {
                     .allMatch(
                             request -> "Bearer s3cret".equals(request.headers().get("Authorization")));
             System.out.println("The running job was picked up with the stored secret, and no window ran twice");
-            Stranded.checkHealed(today.api("stranded"));
+            StrandedSlices.checkHealed(today.api("stranded"));
             return losses.isEmpty();
         }
     }

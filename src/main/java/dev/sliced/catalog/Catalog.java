@@ -2,11 +2,11 @@ package dev.sliced.catalog;
 
 import static java.util.stream.Collectors.toSet;
 
-import dev.sliced.definition.Documents;
+import dev.sliced.database.DatabaseFault;
 import dev.sliced.definition.Names;
 import dev.sliced.definition.Refusal;
-import dev.sliced.definition.Words;
-import dev.sliced.home.DatabaseFault;
+import dev.sliced.definition.json.Documents;
+import dev.sliced.text.Words;
 import jakarta.persistence.EntityManager;
 import java.time.Clock;
 import java.time.ZoneOffset;
@@ -44,7 +44,7 @@ public final class Catalog {
     private final FactoryRows factories;
     private final DefinitionRows definitions;
     private final EntityManager entities;
-    private final Vault vault;
+    private final DefinitionCipher definitionCipher;
     private final Clock clock;
     private final Map<Long, Factory> cache = new ConcurrentHashMap<>();
 
@@ -54,14 +54,14 @@ public final class Catalog {
             FactoryRows factories,
             DefinitionRows definitions,
             EntityManager entities,
-            Vault vault,
+            DefinitionCipher definitionCipher,
             Clock clock) {
         this.jdbc = jdbc;
         this.transaction = transaction;
         this.factories = factories;
         this.definitions = definitions;
         this.entities = entities;
-        this.vault = vault;
+        this.definitionCipher = definitionCipher;
         this.clock = clock;
     }
 
@@ -128,7 +128,7 @@ public final class Catalog {
     }
 
     /** As {@link #locked}, and then rolled back. */
-    public <T> T trial(String name, Function<Factory, T> work) {
+    public <T> T dryRun(String name, Function<Factory, T> work) {
         return transaction.execute(status -> {
             status.setRollbackOnly();
             return locked(name, work);
@@ -192,7 +192,7 @@ public final class Catalog {
     }
 
     private Stored<?> open(DefinitionRow row) {
-        ObjectNode properties = vault.open(row);
+        ObjectNode properties = definitionCipher.open(row);
         return row.toStored(properties, Documents.readStored(row.kind, properties));
     }
 

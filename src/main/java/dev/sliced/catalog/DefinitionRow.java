@@ -15,7 +15,7 @@ import tools.jackson.databind.node.ObjectNode;
 @Entity
 @Table(name = "definition")
 @SuppressWarnings("NullAway.Init") // JPA fills the fields.
-class DefinitionRow extends SealedRow {
+class DefinitionRow extends EncryptedRow {
     @Id
     @GeneratedValue(strategy = GenerationType.IDENTITY)
     long id;

@@ -7,13 +7,13 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Definition;
-import dev.sliced.definition.Field;
-import dev.sliced.definition.Findings;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Refusal;
-import dev.sliced.definition.Words;
+import dev.sliced.definition.json.Field;
+import dev.sliced.definition.json.Findings;
+import dev.sliced.text.Words;
 import dev.sliced.window.Ranges;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -36,8 +36,8 @@ public final class Factory {
 
     private final Header header;
     private final Map<Long, Stored<?>> byId;
-    private final Map<Ref, Stored<?>> byName;
-    private final Map<Ref, List<Long>> users;
+    private final Map<DefinitionKey, Stored<?>> byName;
+    private final Map<DefinitionKey, List<Long>> users;
     private final Map<Long, List<Task>> tasks = new ConcurrentHashMap<>();
     private final Map<Long, List<Task>> producers = new ConcurrentHashMap<>();
     private final Map<Long, List<Task>> consumers = new ConcurrentHashMap<>();
@@ -47,7 +47,11 @@ public final class Factory {
         this(header, Map.of(), Map.of(), Map.of());
     }
 
-    private Factory(Header header, Map<Long, Stored<?>> byId, Map<Ref, Stored<?>> byName, Map<Ref, List<Long>> users) {
+    private Factory(
+            Header header,
+            Map<Long, Stored<?>> byId,
+            Map<DefinitionKey, Stored<?>> byName,
+            Map<DefinitionKey, List<Long>> users) {
         this.header = header;
         this.byId = byId;
         this.byName = byName;
@@ -59,21 +63,21 @@ public final class Factory {
         Factory result = new Factory(next, new HashMap<>(byId), new HashMap<>(byName), new HashMap<>(users));
         Set<Long> replaced = Stream.concat(deleted.stream(), changed.stream().map(Stored::id))
                 .collect(toSet());
-        Map<Ref, List<Long>> edited = new HashMap<>();
-        Function<Ref, List<Long>> kept = name -> users.getOrDefault(name, List.of()).stream()
+        Map<DefinitionKey, List<Long>> edited = new HashMap<>();
+        Function<DefinitionKey, List<Long>> kept = name -> users.getOrDefault(name, List.of()).stream()
                 .filter(id -> !replaced.contains(id))
                 .collect(toCollection(ArrayList::new));
         for (long id : replaced) {
             Stored<?> old = result.byId.remove(id);
             if (old != null) {
-                result.byName.remove(Ref.of(old));
-                Ref.usedBy(old).forEach(name -> edited.computeIfAbsent(name, kept));
+                result.byName.remove(DefinitionKey.of(old));
+                DefinitionKey.usedBy(old).forEach(name -> edited.computeIfAbsent(name, kept));
             }
         }
         for (Stored<?> stored : changed) {
             result.byId.put(stored.id(), stored);
-            result.byName.put(Ref.of(stored), stored);
-            Ref.usedBy(stored)
+            result.byName.put(DefinitionKey.of(stored), stored);
+            DefinitionKey.usedBy(stored)
                     .forEach(name -> edited.computeIfAbsent(name, kept).add(stored.id()));
         }
         result.users.putAll(edited);
@@ -96,12 +100,12 @@ public final class Factory {
         return byId.keySet();
     }
 
-    Optional<Stored<?>> find(Ref name) {
+    Optional<Stored<?>> find(DefinitionKey name) {
         return Optional.ofNullable(byName.get(name));
     }
 
     public Optional<Stored<?>> find(Kind kind, String name) {
-        return find(Ref.of(kind, 0, name));
+        return find(DefinitionKey.of(kind, 0, name));
     }
 
     public <T extends Definition> Optional<Stored<T>> find(Class<T> type, long id) {
@@ -164,7 +168,7 @@ public final class Factory {
     }
 
     public List<Stored<?>> usersOf(Stored<?> stored) {
-        return users.getOrDefault(Ref.of(stored), List.of()).stream()
+        return users.getOrDefault(DefinitionKey.of(stored), List.of()).stream()
                 .<Stored<?>>map(id -> requireNonNull(byId.get(id)))
                 .toList();
     }

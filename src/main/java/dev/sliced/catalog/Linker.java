@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.definition.Activity;
 import dev.sliced.definition.Dataset;
-import dev.sliced.definition.Findings;
 import dev.sliced.definition.Input;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.json.Findings;
 import dev.sliced.window.Availability;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Grid;
@@ -40,7 +40,8 @@ final class Linker {
     }
 
     /** An empty name was reported when the file was read. */
-    static Optional<Stored<?>> require(Factory factory, Ref name, String written, String path, Findings findings) {
+    static Optional<Stored<?>> require(
+            Factory factory, DefinitionKey name, String written, String path, Findings findings) {
         Optional<Stored<?>> found = factory.find(name);
         if (found.isEmpty() && !written.isEmpty()) {
             findings.fault(path, factory.missing(name.kind(), written));
@@ -50,7 +51,7 @@ final class Linker {
 
     static <T extends LinkedService> Optional<Stored<T>> service(
             Factory factory, Class<T> type, String name, String path, Findings findings) {
-        return require(factory, Ref.of(Kind.LINKED_SERVICE, 0, name), name, path, findings)
+        return require(factory, DefinitionKey.of(Kind.LINKED_SERVICE, 0, name), name, path, findings)
                 .flatMap(service -> {
                     Optional<Stored<T>> typed = service.as(type);
                     if (typed.isEmpty()) {
@@ -141,7 +142,11 @@ final class Linker {
         return IntStream.range(0, names.size())
                 .boxed()
                 .flatMap(i -> require(
-                        factory, Ref.dataset(pipeline, names.get(i)), names.get(i), path + "[" + i + "].name", findings)
+                        factory,
+                        DefinitionKey.dataset(pipeline, names.get(i)),
+                        names.get(i),
+                        path + "[" + i + "].name",
+                        findings)
                         .stream())
                 .flatMap(dataset -> dataset.as(Dataset.class).stream())
                 .toList();

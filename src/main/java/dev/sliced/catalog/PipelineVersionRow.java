@@ -10,7 +10,7 @@ import java.time.Instant;
 @Entity
 @Table(name = "pipeline_version")
 @SuppressWarnings("NullAway.Init") // JPA fills the fields.
-class PipelineVersionRow extends SealedRow {
+class PipelineVersionRow extends EncryptedRow {
     @Id
     @GeneratedValue(strategy = GenerationType.IDENTITY)
     long id;

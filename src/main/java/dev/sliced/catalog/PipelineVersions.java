@@ -1,8 +1,8 @@
 package dev.sliced.catalog;
 
-import dev.sliced.definition.Documents;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.json.Documents;
 import java.time.Clock;
 import java.util.Optional;
 import java.util.UUID;
@@ -12,12 +12,12 @@ import org.springframework.stereotype.Component;
 @Component
 public final class PipelineVersions {
     private final PipelineVersionRows rows;
-    private final Vault vault;
+    private final DefinitionCipher definitionCipher;
     private final Clock clock;
 
-    PipelineVersions(PipelineVersionRows rows, Vault vault, Clock clock) {
+    PipelineVersions(PipelineVersionRows rows, DefinitionCipher definitionCipher, Clock clock) {
         this.rows = rows;
-        this.vault = vault;
+        this.definitionCipher = definitionCipher;
         this.clock = clock;
     }
 
@@ -27,7 +27,7 @@ public final class PipelineVersions {
                 .filter(current -> current.version() == version)
                 .map(Stored::definition)
                 .or(() -> rows.findByPipelineIdAndVersion(pipelineId, version)
-                        .map(row -> (Pipeline) Documents.readStored(Kind.PIPELINE, vault.open(row))));
+                        .map(row -> (Pipeline) Documents.readStored(Kind.PIPELINE, definitionCipher.open(row))));
     }
 
     /** Call it as the pipeline is replaced or deleted. */
@@ -38,7 +38,7 @@ public final class PipelineVersions {
         row.pipelineId = pipeline.id();
         row.version = pipeline.version();
         row.replacedAt = clock.instant();
-        vault.seal(row, pipeline.properties());
+        definitionCipher.seal(row, pipeline.properties());
         rows.save(row);
     }
 }

@@ -1,12 +1,12 @@
 package dev.sliced.catalog;
 
-import dev.sliced.definition.Documents;
-import dev.sliced.definition.Encodings;
-import dev.sliced.definition.Findings;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Refusal;
-import dev.sliced.definition.Secrets;
+import dev.sliced.definition.json.Documents;
+import dev.sliced.definition.json.Encodings;
+import dev.sliced.definition.json.Findings;
+import dev.sliced.definition.json.Secrets;
 import dev.sliced.home.Home;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -32,6 +32,11 @@ public final class SecretFiles {
 
     SecretFiles(Home home) {
         this.folder = home.setting("sliced.secrets-dir").map(Path::of);
+    }
+
+    /** Throws {@link Unreadable} if a file is missing or its content does not fit. */
+    public <T extends LinkedService> T fill(Stored<T> service) {
+        return fill(service.definition(), service.properties());
     }
 
     @SuppressWarnings("unchecked") // The type property is the same, and so is the class.

@@ -2,7 +2,7 @@ package dev.sliced.catalog;
 
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Kind;
-import dev.sliced.definition.Secrets;
+import dev.sliced.definition.json.Secrets;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.UUID;

@@ -66,7 +66,7 @@ public final class ArgumentMask {
         StringBuilder shown = new StringBuilder();
         int copied = 0;
         for (int from = hidden.nextSetBit(0); from >= 0; from = hidden.nextSetBit(copied)) {
-            shown.append(text, copied, from).append(Secrets.MASK);
+            shown.append(text, copied, from).append(Secret.MASK);
             copied = hidden.nextClearBit(from);
         }
         return shown.append(text, copied, text.length()).toString();

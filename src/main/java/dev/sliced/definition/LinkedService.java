@@ -35,7 +35,7 @@ public sealed interface LinkedService extends Definition {
             boolean identity)
             implements Store {
         /** The same account, opened with the workload identity. */
-        BlobAccount withIdentity() {
+        public BlobAccount withIdentity() {
             return new BlobAccount(endpoint, account, null, null, container, scheme, authority, true);
         }
     }

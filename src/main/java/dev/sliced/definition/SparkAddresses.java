@@ -77,7 +77,7 @@ public final class SparkAddresses {
     }
 
     /** A warning for a dataset's path that some of Spark's readers or writers cannot open. */
-    static Optional<String> warning(StorePath path) {
+    public static Optional<String> warning(StorePath path) {
         if (path.toString().contains(":")) {
             return Optional.of(
                     "'" + path + "' has a colon. Spark cannot open that on wasb or in a file's name, so such runs are"

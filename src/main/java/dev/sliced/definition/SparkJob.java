@@ -3,7 +3,6 @@ package dev.sliced.definition;
 import dev.sliced.expression.Expression;
 import dev.sliced.window.Window;
 import java.time.ZoneId;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -31,38 +30,6 @@ public record SparkJob(
         NONE,
         ALWAYS,
         FAILURE
-    }
-
-    static SparkJob read(Field field) {
-        Map<String, Expression> config = new LinkedHashMap<>();
-        field.get("sparkConfig")
-                .entries()
-                .forEach((key, value) -> Expressions.text(value).ifPresent(text -> config.put(key, text)));
-        Map<String, Expression> texts = new LinkedHashMap<>();
-        for (String name : List.of("className", "proxyUser", "queue", "driverMemory", "executorMemory")) {
-            Field value = field.get(name);
-            Expressions.text(value)
-                    .filter(text -> !value.node().asString().isBlank())
-                    .ifPresent(text -> texts.put(name, text));
-        }
-        Map<String, Integer> counts = new LinkedHashMap<>();
-        for (String name : List.of("driverCores", "executorCores", "numExecutors")) {
-            field.get(name).integer(1, 100_000).ifPresent(count -> counts.put(name, count));
-        }
-        Field entry = field.get("entryFilePath").required();
-        SparkJob job = new SparkJob(
-                Expressions.path(field.get("rootPath").required()).orElse(Expression.of("")),
-                entry.word().flatMap(ignored -> Expressions.path(entry)).orElse(Expression.of("")),
-                field.get("arguments").items().stream()
-                        .flatMap(item -> Expressions.text(item.required()).stream())
-                        .toList(),
-                config,
-                texts,
-                counts,
-                field.get("getDebugInfo").choice(DebugInfo.class).orElse(DebugInfo.NONE),
-                field.get("sparkJobLinkedService").word().orElse(null));
-        field.warnOfUnknown();
-        return job;
     }
 
     public ArgumentMask mask(Window window, ZoneId zone) {

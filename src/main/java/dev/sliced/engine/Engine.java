@@ -1,5 +1,14 @@
 package dev.sliced.engine;
 
+import dev.sliced.engine.timer.BackgroundDuty;
+import dev.sliced.engine.timer.DutyScheduler;
+import dev.sliced.engine.timer.FactoryWorkers;
+import dev.sliced.engine.timer.FailureIsolator;
+import dev.sliced.engine.track.LeaseKeeper;
+import dev.sliced.engine.track.PendingStarts;
+import dev.sliced.engine.track.RunRecorder;
+import dev.sliced.engine.track.Submitter;
+import dev.sliced.home.EngineSettings;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -25,37 +34,37 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
     private static final Duration STUCK_AFTER = Duration.ofMinutes(5);
     private static final Duration FLUSH_LIMIT = Duration.ofSeconds(10);
 
-    private final List<Duty> all;
-    private final Duties duties;
+    private final List<BackgroundDuty> all;
+    private final DutyScheduler duties;
     private final FactoryWorkers workers;
-    private final Splitter splitter;
+    private final FailureIsolator isolator;
     private final Submitter submitter;
-    private final Sendings sendings;
-    private final Recorder recorder;
+    private final PendingStarts pendingStarts;
+    private final RunRecorder recorder;
     private final LeaseKeeper keeper;
-    private final Signals signals;
+    private final ReplicaSignals signals;
     private final Clock clock;
-    private final Settings settings;
+    private final EngineSettings settings;
     private volatile boolean running;
 
     Engine(
-            List<Duty> all,
-            Duties duties,
+            List<BackgroundDuty> all,
+            DutyScheduler duties,
             FactoryWorkers workers,
-            Splitter splitter,
+            FailureIsolator isolator,
             Submitter submitter,
-            Sendings sendings,
-            Recorder recorder,
+            PendingStarts pendingStarts,
+            RunRecorder recorder,
             LeaseKeeper keeper,
-            Signals signals,
+            ReplicaSignals signals,
             Clock clock,
-            Settings settings) {
+            EngineSettings settings) {
         this.all = all;
         this.duties = duties;
         this.workers = workers;
-        this.splitter = splitter;
+        this.isolator = isolator;
         this.submitter = submitter;
-        this.sendings = sendings;
+        this.pendingStarts = pendingStarts;
         this.recorder = recorder;
         this.keeper = keeper;
         this.signals = signals;
@@ -67,7 +76,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
     public void start() {
         running = true;
         submitter.closing(false);
-        splitter.forgetAll();
+        isolator.forgetAll();
         duties.start(all);
         signals.listen();
     }
@@ -77,9 +86,9 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
         running = false;
         submitter.closing(true);
         signals.stopListening();
-        Set<Duty.Name> last = EnumSet.of(Duty.Name.RECORD, Duty.Name.LEASE);
+        Set<BackgroundDuty.Name> last = EnumSet.of(BackgroundDuty.Name.RECORD, BackgroundDuty.Name.LEASE);
         stop(EnumSet.complementOf(EnumSet.copyOf(last)));
-        await(sendings::none, settings.submitTimeout().plus(settings.callTimeout()));
+        await(pendingStarts::none, settings.submitTimeout().plus(settings.callTimeout()));
         await(recorder::flush, FLUSH_LIMIT);
         stop(last);
         try {
@@ -104,7 +113,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
     @Override
     public Health health() {
         Instant limit = clock.instant().minus(STUCK_AFTER);
-        List<Duty.Name> stuck = Stream.concat(
+        List<BackgroundDuty.Name> stuck = Stream.concat(
                         duties.withoutPassSince(limit).stream(),
                         workers.runningSince(limit).stream().map(FactoryWorkers.Step::name))
                 .distinct()
@@ -114,7 +123,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
                 : Health.down().withDetail("stuck", stuck).build();
     }
 
-    private void stop(Set<Duty.Name> names) {
+    private void stop(Set<BackgroundDuty.Name> names) {
         names.stream().map(duties::stop).toList().forEach(idle -> await(idle, FLUSH_LIMIT));
     }
 

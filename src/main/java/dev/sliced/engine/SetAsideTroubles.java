@@ -6,9 +6,11 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
-import dev.sliced.slice.Diagnosis;
+import dev.sliced.engine.timer.BackgroundDuty;
+import dev.sliced.engine.timer.FailureIsolator;
+import dev.sliced.engine.timer.SetAsideSlices;
 import dev.sliced.slice.Gate;
-import dev.sliced.slice.SetAside;
+import dev.sliced.slice.query.Diagnosis;
 import dev.sliced.text.Plain;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,22 +24,22 @@ final class SetAsideTroubles {
     private SetAsideTroubles() {}
 
     /** The slices of a dataset that waits as a whole come as one trouble. */
-    static Stream<OwnHealth.Trouble> of(Factory factory, List<SetAside.Entry> entries) {
+    static Stream<EngineHealth.Trouble> of(Factory factory, List<SetAsideSlices.Entry> entries) {
         return entries.stream()
                 .collect(groupingBy(
                         entry -> List.of(entry.job(), entry.datasetId()), LinkedHashMap::new, Collectors.toList()))
                 .values()
                 .stream()
                 // The sweep goes by whole pages, so it cannot name the slice.
-                .flatMap(same -> same.size() >= Splitter.MOST_OF_A_DATASET
-                                || same.get(0).job().equals(Duty.Name.HEAL.name())
+                .flatMap(same -> same.size() >= FailureIsolator.MOST_OF_A_DATASET
+                                || same.get(0).job().equals(BackgroundDuty.Name.HEAL.name())
                         ? Stream.of(same.get(0).forWholeDataset())
                         : same.stream())
-                .map(entry -> new OwnHealth.Trouble(
-                        OwnHealth.ENGINE, cause(factory, entry), entry.since(), slice -> holdsUp(entry, slice)));
+                .map(entry -> new EngineHealth.Trouble(
+                        EngineHealth.ENGINE, cause(factory, entry), entry.since(), slice -> holdsUp(entry, slice)));
     }
 
-    private static String cause(Factory factory, SetAside.Entry entry) {
+    private static String cause(Factory factory, SetAsideSlices.Entry entry) {
         return "its " + entry.job() + " job keeps failing on "
                 + factory.find(Dataset.class, entry.datasetId())
                         .map(Stored::name)
@@ -46,7 +48,7 @@ final class SetAsideTroubles {
                 + ", which is set aside and tried again alone; the service's log has the cause";
     }
 
-    private static boolean holdsUp(SetAside.Entry entry, Diagnosis slice) {
+    private static boolean holdsUp(SetAsideSlices.Entry entry, Diagnosis slice) {
         Task task = slice.task();
         // Work on a window goes under its activity's first output.
         boolean ofItsDataset = slice.dataset().id() == entry.datasetId()
@@ -55,7 +57,7 @@ final class SetAsideTroubles {
                 && (entry.isWholeDataset() || slice.window().start().equals(entry.windowStart()));
         Gate gate = slice.slice().gate();
 
-        if (entry.job().equals(Duty.Name.FOLLOW_UP.name())) {
+        if (entry.job().equals(BackgroundDuty.Name.FOLLOW_UP.name())) {
             return itself
                     || (task != null
                             && gate == Gate.INPUT
@@ -63,7 +65,10 @@ final class SetAsideTroubles {
                             && slice.gaps().isEmpty());
         }
         return itself
-                && !Set.of(Duty.Name.ALERT.name(), Duty.Name.TIDY.name(), Duty.Name.HEAL.name())
+                && !Set.of(
+                                BackgroundDuty.Name.ALERT.name(),
+                                BackgroundDuty.Name.TIDY.name(),
+                                BackgroundDuty.Name.HEAL.name())
                         .contains(entry.job());
     }
 }

@@ -25,7 +25,7 @@ public final class Home {
     private final Environment environment;
     private final Path path;
 
-    Home(Environment environment) {
+    public Home(Environment environment) {
         this.environment = environment;
         this.path = FileNames.ofSetting("SLICED_HOME", setting("sliced.home").orElse(".sliced"));
     }
@@ -65,7 +65,7 @@ public final class Home {
     }
 
     /** The content of a file that only its owner can read. If the file is missing, it gets 32 random bytes first. */
-    String generated(String name, Function<byte[], String> encoding) {
+    public String generated(String name, Function<byte[], String> encoding) {
         if (!keepsLocalState()) {
             throw new BadSetting("SLICED_LOCAL_STATE is false, so nothing is generated and no embedded database starts."
                     + " Set SPRING_DATASOURCE_URL, SLICED_SECRET_KEY and SLICED_ADMIN_TOKEN.");

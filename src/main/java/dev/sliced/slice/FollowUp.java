@@ -7,8 +7,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A piece of work that did not fit in the transaction that gave rise to it. {@code span} is the part that is still to do. */
-record FollowUp(long id, Kind kind, Span span, @Nullable Long parentId) {
-    enum Kind {
+public record FollowUp(
+        long id, Kind kind, Span span, @Nullable Long parentId) {
+    public enum Kind {
         /** Move the slice, whose run has ended. */
         END_RUN,
         /** Queue those who wait for the span, which has turned Ready. */
@@ -23,26 +24,26 @@ record FollowUp(long id, Kind kind, Span span, @Nullable Long parentId) {
     }
 
     /** One that is not stored yet. */
-    record Wanted(
+    public record Wanted(
             Kind kind,
             @JsonUnwrapped Span span,
             @Nullable List<Span> inputs,
             @Nullable Long parentId) {}
 
-    static Wanted of(Kind kind, Span span) {
+    public static Wanted of(Kind kind, Span span) {
         return new Wanted(kind, span, null, null);
     }
 
-    static Wanted findStale(Span readers, List<Span> inputs) {
+    public static Wanted findStale(Span readers, List<Span> inputs) {
         return new Wanted(Kind.FIND_STALE, readers, inputs, null);
     }
 
-    static Wanted markStale(Span readers, @Nullable Long parentId) {
+    public static Wanted markStale(Span readers, @Nullable Long parentId) {
         return new Wanted(Kind.MARK_STALE, readers, null, parentId);
     }
 
     /** Slices that had seen this follow-up when they were started or set are not concerned. */
-    long origin() {
+    public long origin() {
         return requireNonNullElse(parentId, id);
     }
 }

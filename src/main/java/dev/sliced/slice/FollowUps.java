@@ -1,6 +1,7 @@
 package dev.sliced.slice;
 
 import dev.sliced.catalog.Factory;
+import dev.sliced.database.Sql;
 import dev.sliced.window.Window;
 import java.time.Clock;
 import java.util.List;
@@ -12,7 +13,7 @@ import org.springframework.stereotype.Component;
 @Component
 public final class FollowUps {
     /** For {@code slice.follow_up_seen}. */
-    static final String NEWEST = "(SELECT max(id) FROM follow_up)";
+    public static final String NEWEST = "(SELECT max(id) FROM follow_up)";
 
     private static final String ADD = """
             INSERT INTO follow_up (factory_id, kind, dataset_id, window_start, window_end, inputs, parent_id)
@@ -26,12 +27,12 @@ public final class FollowUps {
     private static final String NEXT = """
             SELECT id, kind, dataset_id, window_start, window_end, parent_id FROM follow_up
             WHERE factory_id = :factory AND dataset_id <> ALL (:excluded::bigint[])
-              AND :onTrial = ((dataset_id, window_start, window_end) IN (
+              AND :underTest = ((dataset_id, window_start, window_end) IN (
                   SELECT * FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)))
             ORDER BY kind = 'Repair', id LIMIT :limit""";
 
     /** Whether slices of {@code :factory} may be on their way into the queue. Those that are set aside are not. */
-    static final String MAY_QUEUE = """
+    public static final String MAY_QUEUE = """
             EXISTS (SELECT FROM follow_up f WHERE factory_id = :factory AND kind IN ('EndRun', 'Wake', 'Reconsider') AND NOT EXISTS (
                 SELECT FROM set_aside s WHERE s.factory_id = f.factory_id AND s.dataset_id = f.dataset_id AND s.shown_until > :now))""";
 
@@ -64,10 +65,10 @@ public final class FollowUps {
 
     private final Sql sql;
     private final ApplicationEventPublisher events;
-    private final BatchLimit limit;
+    private final TransactionLimit limit;
     private final Clock clock;
 
-    FollowUps(Sql sql, ApplicationEventPublisher events, BatchLimit limit, Clock clock) {
+    FollowUps(Sql sql, ApplicationEventPublisher events, TransactionLimit limit, Clock clock) {
         this.limit = limit;
         this.clock = clock;
         this.sql = sql;
@@ -78,16 +79,16 @@ public final class FollowUps {
         return sql.list(Long.class, "SELECT DISTINCT factory_id FROM follow_up");
     }
 
-    int rows(When when) {
+    public int rows(When when) {
         return when == When.AT_ONCE ? limit.rows() : 0;
     }
 
-    List<Span> inputs(FollowUp work) {
+    public List<Span> inputs(FollowUp work) {
         return sql.list(Span.class, INPUTS, "id", work.id());
     }
 
     /** False if it concerns no more than one slice. */
-    boolean halve(FollowUp work) {
+    public boolean halve(FollowUp work) {
         Span span = work.span();
         return sql.update(
                         HALVE,
@@ -102,13 +103,13 @@ public final class FollowUps {
                 > 0;
     }
 
-    void add(Factory factory, List<FollowUp.Wanted> work) {
+    public void add(Factory factory, List<FollowUp.Wanted> work) {
         if (sql.updateRows(ADD, work, "factory", factory.id()) > 0) {
             events.publishEvent(new Added(factory.id()));
         }
     }
 
-    List<FollowUp> next(Factory factory, int most, Selection selection) {
+    public List<FollowUp> next(Factory factory, int most, WorkSelection selection) {
         return sql
                 .list(
                         FollowUp.class,
@@ -117,10 +118,10 @@ public final class FollowUps {
                         factory.id(),
                         "excluded",
                         selection.excludedDatasets(),
-                        "onTrial",
-                        selection.isNarrowed(),
+                        "underTest",
+                        selection.isFaultSearch(),
                         "rows",
-                        Sql.rows(List.copyOf(selection.isNarrowed() ? selection.onTrial() : selection.setAside())),
+                        Sql.rows(List.copyOf(selection.isFaultSearch() ? selection.underTest() : selection.setAside())),
                         "limit",
                         most)
                 .stream()
@@ -128,7 +129,7 @@ public final class FollowUps {
                 .toList();
     }
 
-    void advance(FollowUp work, Optional<Window> rest) {
+    public void advance(FollowUp work, Optional<Window> rest) {
         rest.ifPresentOrElse(
                 range -> sql.update(
                         "UPDATE follow_up SET window_start = :start WHERE id = :id",
@@ -140,7 +141,7 @@ public final class FollowUps {
     }
 
     /** Whether slices may be on their way into the queue. */
-    boolean mayQueue(Factory factory) {
+    public boolean mayQueue(Factory factory) {
         return sql.first(Boolean.class, "SELECT " + MAY_QUEUE, "factory", factory.id(), "now", clock.instant())
                 .orElseThrow();
     }

@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.toMap;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
+import dev.sliced.database.Sql;
 import dev.sliced.definition.Dataset;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -22,7 +23,7 @@ import org.springframework.stereotype.Component;
 
 /** Reads the queue by windows. After a change of outputs their slices can differ, and one that is queued is enough. */
 @Component
-final class QueuedWindows {
+public final class QueuedWindows {
     /** The time that the activity {@code q} must leave alone, because a run that it inherited still writes it. */
     private static final String BUSY = """
             (SELECT coalesce(range_agg((
@@ -63,7 +64,7 @@ final class QueuedWindows {
             CROSS JOIN LATERAL (%s) every""".formatted(BUSY, OF_ALL_OUTPUTS);
 
     /** {@code span} is the slice of the activity's first output. */
-    record Queued(
+    public record Queued(
             Task.Key key,
             Span span,
             int attempt,
@@ -71,7 +72,7 @@ final class QueuedWindows {
             @Nullable Long awaitedDatasetId) {}
 
     /** What keeps a window from starting, besides its inputs and the limits. */
-    record HoldUp(Span span, @Nullable Instant pausedUntil, boolean beingWritten) {}
+    public record HoldUp(Span span, @Nullable Instant pausedUntil, boolean beingWritten) {}
 
     private record Wanted(
             long pipelineId,
@@ -90,7 +91,7 @@ final class QueuedWindows {
     }
 
     /** For each activity, in its order, so many of its first windows that no run still writes. */
-    Map<Task.Key, List<Queued>> first(List<Task> tasks, ToIntFunction<Task> wanted) {
+    public Map<Task.Key, List<Queued>> first(List<Task> tasks, ToIntFunction<Task> wanted) {
         List<Wanted> asked = tasks.stream()
                 .flatMap(task -> task.outputIds().stream()
                         .map(output -> new Wanted(
@@ -117,7 +118,7 @@ final class QueuedWindows {
     }
 
     /** For the windows of these produced slices, each under its own slice. */
-    Map<Span, HoldUp> holdUps(Factory factory, List<Span> slices) {
+    public Map<Span, HoldUp> holdUps(Factory factory, List<Span> slices) {
         Map<Task.Key, Asked> asked = new HashMap<>();
         Map<Span, Span> firstOutputs = new HashMap<>();
         for (Span slice : slices) {

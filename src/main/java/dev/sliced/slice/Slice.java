@@ -23,13 +23,13 @@ public record Slice(
         @Nullable String priorOutput) {
 
     /** A slice that has no row yet. */
-    static Slice unplanned(Span span, Instant since) {
+    public static Slice unplanned(Span span, Instant since) {
         return new Slice(
                 span, since, 0, 0, false, false, State.WAITING, null, null, null, null, null, null, null, null);
     }
 
     /** Out of the queue until an input or a time has come. A pause between its own attempts does not count. */
-    boolean isParked() {
+    public boolean isParked() {
         return gate == Gate.INPUT || (gate == Gate.TIME && (attempt == 0 || awaitedAt != null));
     }
 }

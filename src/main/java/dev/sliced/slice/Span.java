@@ -15,7 +15,7 @@ public record Span(long datasetId, Instant windowStart, Instant windowEnd) {
     }
 
     /** What is left of this span once the slices up to that one are done. */
-    Optional<Window> after(Span slice) {
+    public Optional<Window> after(Span slice) {
         return new Window(Window.at(slice.windowStart()).end(), Instant.MAX).within(window());
     }
 }

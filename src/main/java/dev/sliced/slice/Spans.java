@@ -26,16 +26,16 @@ public final class Spans {
     }
 
     /** A view, which must not be changed. */
-    Ranges in(long datasetId) {
+    public Ranges in(long datasetId) {
         return byDataset.getOrDefault(datasetId, new Ranges());
     }
 
     /** The parts of a span that the set does not hold. */
-    Stream<Span> gapsIn(Span span) {
+    public Stream<Span> gapsIn(Span span) {
         return in(span.datasetId()).gapsIn(span.window()).stream().map(gap -> new Span(span.datasetId(), gap));
     }
 
-    Set<Long> datasetIds() {
+    public Set<Long> datasetIds() {
         return byDataset.keySet();
     }
 

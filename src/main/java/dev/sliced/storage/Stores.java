@@ -1,25 +1,21 @@
 package dev.sliced.storage;
 
 import dev.sliced.definition.LinkedService;
+import dev.sliced.home.EngineSettings;
 import dev.sliced.home.Home;
 import dev.sliced.outbound.Http;
-import java.time.Duration;
-import org.springframework.boot.context.properties.ConfigurationProperties;
-import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.stereotype.Component;
 
 /** Opens the store behind a linked service. */
 @Component
 public final class Stores {
-    @ConfigurationProperties("sliced")
-    record Settings(@DefaultValue("20s") Duration callTimeout) {}
 
     private final FileRoots roots;
     private final AzureTransport transport;
 
     private final WorkloadIdentity identity;
 
-    Stores(FileRoots roots, Http http, Settings settings, Home home) {
+    Stores(FileRoots roots, Http http, EngineSettings settings, Home home) {
         this.roots = roots;
         this.transport = new AzureTransport(http, settings.callTimeout());
         this.identity = new WorkloadIdentity(home, transport);

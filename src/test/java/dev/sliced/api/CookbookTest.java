@@ -3,11 +3,11 @@ package dev.sliced.api;
 import static dev.sliced.support.Definitions.hour;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.sliced.fake.Receiver;
+import dev.sliced.fake.FakeWebhook;
 import dev.sliced.support.Api;
 import dev.sliced.support.Scratch;
+import dev.sliced.support.ServiceTestBase;
 import dev.sliced.support.Shell;
-import dev.sliced.support.Story;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -20,7 +20,7 @@ import org.junit.jupiter.api.Test;
 import org.springframework.util.FileSystemUtils;
 
 /** Runs the commands of docs/operations.md in order, and holds each printed answer against the real one. */
-class CookbookTest extends Story {
+class CookbookTest extends ServiceTestBase {
     private static final Pattern BLOCK = Pattern.compile("(?s)```sh\n(.*?)```\n(?:\n```text\n(.*?)```)?");
 
     @Test
@@ -49,7 +49,7 @@ class CookbookTest extends Story {
                 .results()
                 .toList();
         assertThat(blocks).hasSizeGreaterThan(10);
-        try (Receiver chat = new Receiver("ok")) {
+        try (FakeWebhook chat = new FakeWebhook("ok")) {
             for (MatchResult block : blocks) {
                 String output = Shell.run(
                         demo,
@@ -59,7 +59,7 @@ class CookbookTest extends Story {
                     assertThat(general(output.replace(demo.base(), "http://127.0.0.1:8080/factories/demo")))
                             .isEqualTo(general(block.group(2)));
                 }
-                service.jobs().settle();
+                service.timer().settle();
             }
         }
         assertThat(Scratch.read(Path.of("README.md")))

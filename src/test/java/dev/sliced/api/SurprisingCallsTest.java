@@ -9,7 +9,7 @@ import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sliced.support.Api;
-import dev.sliced.support.Story;
+import dev.sliced.support.ServiceTestBase;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -17,7 +17,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Calls that do what version 1 did, which is not always what their sender meant. */
-class SurprisingCallsTest extends Story {
+class SurprisingCallsTest extends ServiceTestBase {
     @Test
     void anUpdateWithoutAnEndSaysThatItEndsThePipeline() {
         hourly("out");

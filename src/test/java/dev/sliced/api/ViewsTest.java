@@ -11,12 +11,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sliced.api.web.Links;
 import dev.sliced.fake.FakeJob;
 import dev.sliced.support.Api;
+import dev.sliced.support.ServiceTestBase;
 import dev.sliced.support.Shell;
-import dev.sliced.support.Story;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class ViewsTest extends Story {
+class ViewsTest extends ServiceTestBase {
     private static final String AWKWARD = "it's \"$(a)\" `b` [c];";
 
     private void troubled() {
@@ -124,7 +124,7 @@ class ViewsTest extends Story {
                 Shell.run(api, store, lastLine(api.get("status?format=table").text()));
         assertThat(explanation).startsWith(AWKWARD + " 2024-03-01T00:00Z failed: ValueError: no readings");
         Shell.run(api, store, lastLine(explanation));
-        service.jobs().settle();
+        service.timer().settle();
         assertThat(api.get("status").at("/slices/Ready")).isEqualTo("1");
     }
 

@@ -10,7 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.sliced.support.Api;
 import dev.sliced.support.Replica;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Story;
+import dev.sliced.support.ServiceTestBase;
 import dev.sliced.support.TestDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -23,7 +23,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class SecretsTest extends Story {
+class SecretsTest extends ServiceTestBase {
     private String lastToken() {
         return List.copyOf(cluster.requests)
                 .get(cluster.requests.size() - 1)

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import dev.sliced.fake.Receiver;
+import dev.sliced.fake.FakeWebhook;
 import dev.sliced.fake.TestServer;
 import java.io.IOException;
 import java.time.Duration;
@@ -41,7 +41,7 @@ class DestinationsTest {
 
     @Test
     void theClientObeysTheListAndFollowsNoRedirect() throws IOException {
-        try (Receiver server = new Receiver("ok");
+        try (FakeWebhook server = new FakeWebhook("ok");
                 Http http = new Http(new Destinations(List.of("localhost")), SSLContexts.createDefault())) {
             assertThatThrownBy(() -> http.send("GET", server.url(), Map.of(), null, Duration.ofSeconds(30)))
                     .hasMessageContaining("SLICED_ALLOWED_HOSTS");

@@ -13,7 +13,7 @@ import dev.sliced.fake.FakeBlobListing;
 import dev.sliced.support.Api;
 import dev.sliced.support.Azurite;
 import dev.sliced.support.Definitions;
-import dev.sliced.support.Story;
+import dev.sliced.support.ServiceTestBase;
 import java.time.OffsetDateTime;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -27,7 +27,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Jobs and data on Azurite. */
-class BlobIT extends Story {
+class BlobIT extends ServiceTestBase {
     private static BlobContainerClient container;
 
     @BeforeAll

@@ -10,7 +10,7 @@ import static org.awaitility.Awaitility.await;
 import dev.sliced.fake.FakeCluster;
 import dev.sliced.support.Api;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
+import dev.sliced.support.ServiceProcess;
 import dev.sliced.support.TestDatabase;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -45,7 +45,7 @@ class ClockSkewIT {
         Path files = Scratch.folder("files");
         Scratch.write(files.resolve("job/main.jar"), "jar");
         try (FakeCluster cluster = new FakeCluster(Clock.systemUTC());
-                Service service = Service.start(database, files, Map.of())) {
+                ServiceProcess service = ServiceProcess.start(database, files, Map.of())) {
             Api api = service.api("skewed");
             api.put("", "").ok();
             api.put("linkedservices/store", service("OnPremisesFileServer", "host:'.'"))

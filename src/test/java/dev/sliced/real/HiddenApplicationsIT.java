@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sliced.fake.Gateway;
 import dev.sliced.fake.TestServer;
 import dev.sliced.support.Api;
-import dev.sliced.support.Errands;
+import dev.sliced.support.RealServer;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
-import dev.sliced.support.Stack;
+import dev.sliced.support.ServiceProcess;
+import dev.sliced.support.SparkTestJobs;
 import dev.sliced.support.TestDatabase;
 import java.nio.file.Path;
 import java.util.Map;
@@ -22,11 +22,11 @@ class HiddenApplicationsIT {
     @Test
     void aJobIsFollowedByItsIdAndALostAnswerIsNotSentAgain() {
         Path files = Scratch.folder("files");
-        Errands.install(files);
-        try (Stack yarn = Stack.yarn(Map.of("HIDE", "1"));
-                Stack livy = Stack.livy("0.5.0", "spark", files, yarn);
+        SparkTestJobs.install(files);
+        try (RealServer yarn = RealServer.yarn(Map.of("HIDE", "1"));
+                RealServer livy = RealServer.livy("0.5.0", "spark", files, yarn);
                 Gateway gateway = Gateway.hdInsight(livy.url(), yarn.url());
-                Service service = Service.start(
+                ServiceProcess service = ServiceProcess.start(
                         TestDatabase.create(),
                         files,
                         Map.of("SLICED_POLL_INTERVAL", "500ms", "SLICED_LOOKUP_TIMEOUT", "20s"))) {
@@ -35,7 +35,7 @@ class HiddenApplicationsIT {
                             files,
                             gateway.linkedService("store"),
                             "retry:3",
-                            Errands.errand("needs", files.resolve("job")));
+                            SparkTestJobs.errand("needs", files.resolve("job")));
             api.awaitStates("out", "Ready");
             JsonNode run = api.runs("out").get(0);
             assertThat(yarn.api().get("/ws/v1/cluster/apps").json().at("/apps/app"))

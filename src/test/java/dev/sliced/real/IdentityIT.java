@@ -10,10 +10,10 @@ import com.nimbusds.jwt.PlainJWT;
 import com.sun.net.httpserver.HttpsConfigurator;
 import com.sun.net.httpserver.HttpsServer;
 import dev.sliced.support.Api;
-import dev.sliced.support.Child;
+import dev.sliced.support.ChildProcess;
+import dev.sliced.support.RealServer;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
-import dev.sliced.support.Stack;
+import dev.sliced.support.ServiceProcess;
 import dev.sliced.support.TestDatabase;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -33,8 +33,8 @@ class IdentityIT {
 
     @Test
     void theFederatedTokenIsExchangedAndOpensTheAccount() throws Exception {
-        String keytool = Service.JAVA.replaceFirst("java$", "keytool");
-        Child.run(
+        String keytool = ServiceProcess.JAVA.replaceFirst("java$", "keytool");
+        ChildProcess.run(
                 Map.of(),
                 keytool,
                 "-genkeypair",
@@ -48,7 +48,7 @@ class IdentityIT {
                 keystore.toString(),
                 "-storepass",
                 "changeit");
-        Child.run(
+        ChildProcess.run(
                 Map.of(),
                 keytool,
                 "-exportcert",
@@ -61,13 +61,13 @@ class IdentityIT {
                 "changeit");
         HttpsServer tokens = tokenService();
         int port = Scratch.ports(1);
-        Stack.needs("npm");
-        Stack.fetch("azurite");
-        try (Child azurite = Child.start(
+        RealServer.needs("npm");
+        RealServer.fetch("azurite");
+        try (ChildProcess azurite = ChildProcess.start(
                         Path.of("").toAbsolutePath(),
                         Map.of("KEYSTORE", keystore.toString()),
                         List.of("scripts/stack", "azurite", folder + "/blobs", String.valueOf(port)));
-                Service service = Service.start(
+                ServiceProcess service = ServiceProcess.start(
                         TestDatabase.create(),
                         folder,
                         Map.of(

@@ -11,7 +11,7 @@ import static org.awaitility.Awaitility.await;
 import dev.sliced.fake.FakeCluster;
 import dev.sliced.support.Api;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
+import dev.sliced.support.ServiceProcess;
 import dev.sliced.support.TestDatabase;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -25,7 +25,7 @@ class LimitsIT {
     void eachLimitGivesAClearRefusalAndTheServiceLivesOn() {
         Path files = Scratch.folder("files");
         try (FakeCluster cluster = new FakeCluster(Clock.systemUTC());
-                Service service = Service.start(
+                ServiceProcess service = ServiceProcess.start(
                         TestDatabase.create(), files, Map.of("LOGGING_STRUCTURED_FORMAT_CONSOLE", "ecs"))) {
             String job = "rootPath:'job', entryFilePath:'none.jar', arguments:[\"%s\"]";
             Api api = service.api("limits")

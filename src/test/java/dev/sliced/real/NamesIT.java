@@ -12,10 +12,10 @@ import com.azure.storage.blob.BlobContainerClient;
 import dev.sliced.home.FileNames;
 import dev.sliced.support.Api;
 import dev.sliced.support.Azurite;
-import dev.sliced.support.Errands;
+import dev.sliced.support.RealServer;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
-import dev.sliced.support.Stack;
+import dev.sliced.support.ServiceProcess;
+import dev.sliced.support.SparkTestJobs;
 import dev.sliced.support.TestDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -44,17 +44,17 @@ class NamesIT {
     // The service starts here with no locale, and its file root is relative.
     private static final Path HOME = Scratch.folder("names").resolve("my service");
     private static final Path FILES = HOME.resolve("data");
-    private static Stack livy;
-    private static Service service;
+    private static RealServer livy;
+    private static ServiceProcess service;
 
     @BeforeAll
     static void start() {
-        Errands.install(FILES);
+        SparkTestJobs.install(FILES);
         // Livy splits its list of allowed folders at spaces.
-        livy = Stack.livy("0.7.1", "pyspark", HOME.getParent(), null);
+        livy = RealServer.livy("0.7.1", "pyspark", HOME.getParent(), null);
         Map<String, String> settings = new HashMap<>(TestDatabase.create().environment());
         settings.putAll(Map.of("SLICED_FILE_ROOTS", "data", "SLICED_POLL_INTERVAL", "300ms", "LC_ALL", "C"));
-        service = Service.launch(HOME, settings).ready();
+        service = ServiceProcess.launch(HOME, settings).ready();
     }
 
     @AfterAll

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sliced.support.Api;
-import dev.sliced.support.Child;
+import dev.sliced.support.ChildProcess;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
+import dev.sliced.support.ServiceProcess;
 import dev.sliced.support.TestDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -24,11 +24,11 @@ class PackagedServiceIT {
     private final Path folder = Scratch.folder("anywhere");
     private final Path home = folder.resolve(".sliced");
 
-    private Service launch() {
-        return Service.launch(folder, Map.of("SLICED_ADMIN_TOKEN", ""));
+    private ServiceProcess launch() {
+        return ServiceProcess.launch(folder, Map.of("SLICED_ADMIN_TOKEN", ""));
     }
 
-    private Api api(Service service) {
+    private Api api(ServiceProcess service) {
         return service.api("kept")
                 .with(
                         "Authorization",
@@ -37,7 +37,7 @@ class PackagedServiceIT {
 
     @Test
     void keepsItsDataInADurableDatabaseThroughAKill() throws IOException {
-        Service first = launch().ready();
+        ServiceProcess first = launch().ready();
         api(first).put("", "").ok();
         api(first)
                 .put("linkedservices/sql", service("AzureSqlDatabase", "connectionString:'Password=x'"))
@@ -62,12 +62,12 @@ class PackagedServiceIT {
                 .rootCause()
                 .hasMessageContaining("password authentication failed");
 
-        Child rival = launch().process();
+        ChildProcess rival = launch().process();
         assertThat(rival.exitCode()).isNotZero();
         assertThat(rival.output()).contains("Another Sliced is using");
 
         first.process().kill();
-        try (Service second = launch().ready()) {
+        try (ServiceProcess second = launch().ready()) {
             assertThat(Api.column(api(second).all("linkedservices"), "name")).containsExactly("sql");
         }
         assertThat(home.resolve("postgres/data/postmaster.pid"))
@@ -79,7 +79,7 @@ class PackagedServiceIT {
     void aDatabaseOfYourOwnNeedsAKeyOfYourOwn() {
         Map<String, String> settings = new HashMap<>(TestDatabase.create().environment());
         settings.remove("SLICED_SECRET_KEY");
-        Child service = Service.launch(folder, settings).process();
+        ChildProcess service = ServiceProcess.launch(folder, settings).process();
         assertThat(service.exitCode()).isNotZero();
         assertThat(service.output()).contains("you must also set SLICED_SECRET_KEY");
         assertThat(home).doesNotExist();

@@ -12,7 +12,7 @@ import static org.awaitility.Awaitility.await;
 import dev.sliced.fake.FakeCluster;
 import dev.sliced.support.Api;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
+import dev.sliced.support.ServiceProcess;
 import dev.sliced.support.TestDatabase;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -46,7 +46,7 @@ class ProcessesIT {
         cluster.close();
     }
 
-    private Api oneHour(Service service, String factory, FakeCluster on) {
+    private Api oneHour(ServiceProcess service, String factory, FakeCluster on) {
         return service.api(factory)
                 .oneHourOf(
                         files,
@@ -57,7 +57,7 @@ class ProcessesIT {
 
     @Test
     void aHangingClusterGetsFewPostsAndDelaysNoOther() {
-        try (Service service = Service.start(database, files, Map.of("SLICED_SUBMIT_TIMEOUT", "1h"));
+        try (ServiceProcess service = ServiceProcess.start(database, files, Map.of("SLICED_SUBMIT_TIMEOUT", "1h"));
                 FakeCluster healthy = new FakeCluster(Clock.systemUTC())) {
             Api api = oneHour(service, "both", cluster);
             api.put("pipelines/p", pipeline(hour(0), hour(90), activity("", "out", "concurrency:90")))
@@ -79,7 +79,7 @@ class ProcessesIT {
 
     @Test
     void aPostThatTimesOutIsAdopted() {
-        try (Service service = Service.start(database, files, Map.of("SLICED_SUBMIT_TIMEOUT", "1s"))) {
+        try (ServiceProcess service = ServiceProcess.start(database, files, Map.of("SLICED_SUBMIT_TIMEOUT", "1s"))) {
             Api api = oneHour(service, "slow", cluster);
             await().atMost(Duration.ofMinutes(1))
                     .until(() -> api.runs("out").toString().contains("searched for"));
@@ -93,7 +93,7 @@ class ProcessesIT {
     void sigtermFinishesThePostAndHandsTheRunOver() {
         cluster.holdJobs();
         // With so long a lease, only a hand-over can move the run.
-        Service first = Service.start(database, files, Map.of("SLICED_LEASE", "1d"));
+        ServiceProcess first = ServiceProcess.start(database, files, Map.of("SLICED_LEASE", "1d"));
         oneHour(first, "handed", cluster);
         await().atMost(Duration.ofMinutes(1)).until(() -> cluster.count("POST .*") == 1);
         first.process().signal("TERM");
@@ -107,7 +107,7 @@ class ProcessesIT {
         assertThat(database.jdbc().queryForList("SELECT batch_id FROM run", String.class))
                 .containsExactly("0");
 
-        try (Service second = Service.start(database, files, Map.of())) {
+        try (ServiceProcess second = ServiceProcess.start(database, files, Map.of())) {
             cluster.job(0).succeed();
             second.api("handed").awaitStates("out", "Ready");
             assertThat(cluster.jobs()).hasSize(1);
@@ -118,8 +118,8 @@ class ProcessesIT {
     void replicasStartTogetherOnAnEmptyDatabaseAndOneOutlivesTheOther() {
         Map<String, String> settings = new HashMap<>(database.environment());
         settings.putAll(Map.of("SLICED_FILE_ROOTS", files.toString(), "SLICED_LEASE", "3s"));
-        try (Service first = Service.launch(files, settings);
-                Service second = Service.launch(files, settings)) {
+        try (ServiceProcess first = ServiceProcess.launch(files, settings);
+                ServiceProcess second = ServiceProcess.launch(files, settings)) {
             second.ready().process().signal("STOP");
             oneHour(first.ready(), "shared", cluster);
             await().atMost(Duration.ofMinutes(1)).until(() -> cluster.count("POST .*") == 1);

@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.sliced.support.Api;
-import dev.sliced.support.Errands;
+import dev.sliced.support.RealServer;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
-import dev.sliced.support.Stack;
+import dev.sliced.support.ServiceProcess;
+import dev.sliced.support.SparkTestJobs;
 import dev.sliced.support.TestDatabase;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,18 +24,18 @@ import tools.jackson.databind.JsonNode;
 class SparkJobsIT {
     private static final Path FILES = Scratch.folder("files");
     private static final TestDatabase DATABASE = TestDatabase.create();
-    private static Stack livy;
-    private static Service service;
+    private static RealServer livy;
+    private static ServiceProcess service;
 
     @BeforeAll
     static void start() {
-        livy = Stack.livy("0.7.1", "spark", FILES, null);
+        livy = RealServer.livy("0.7.1", "spark", FILES, null);
         service = startService();
-        Errands.install(FILES);
-        Errands.jar("Library", FILES.resolve("job/jars/library.jar"));
+        SparkTestJobs.install(FILES);
+        SparkTestJobs.jar("Library", FILES.resolve("job/jars/library.jar"));
         Scratch.write(FILES.resolve("job/pyFiles/library.py"), "ORIGIN='from-pyFiles'");
         Scratch.write(FILES.resolve("job/files/note.txt"), "from-files");
-        Errands.zip(
+        SparkTestJobs.zip(
                 Scratch.write(FILES.resolve("bundle/inner.txt"), "from-archives")
                         .getParent(),
                 FILES.resolve("job/archives/bundle.zip"));
@@ -47,26 +47,27 @@ class SparkJobsIT {
         livy.close();
     }
 
-    private static Service startService() {
-        return Service.start(DATABASE, FILES, Map.of("SLICED_POLL_INTERVAL", "300ms"));
+    private static ServiceProcess startService() {
+        return ServiceProcess.start(DATABASE, FILES, Map.of("SLICED_POLL_INTERVAL", "300ms"));
     }
 
-    private static Api run(String factory, Stack on, String job) {
+    private static Api run(String factory, RealServer on, String job) {
         return service.api(factory)
                 .oneHourOf(FILES, service("Livy", "url:'" + on.url() + "', linkedServiceName:'store'"), "", job);
     }
 
     @Test
     void aJarJobGetsAllFourFolders() {
-        run("jar", livy, Errands.errand("reports", FILES.resolve("jar.txt"))).awaitStates("out", "Ready");
+        run("jar", livy, SparkTestJobs.errand("reports", FILES.resolve("jar.txt")))
+                .awaitStates("out", "Ready");
         assertThat(FILES.resolve("jar.txt"))
                 .hasContent("from-jars ORIGIN='from-pyFiles' from-files from-archives " + hour(0));
     }
 
     @Test
     void aPythonJobGetsAllFourFolders() {
-        Scratch.write(FILES.resolve("job/errand.py"), Scratch.read(Errands.SOURCES.resolve("errand.py")));
-        try (Stack python = Stack.livy("0.7.1", "pyspark", FILES, null)) {
+        Scratch.write(FILES.resolve("job/errand.py"), Scratch.read(SparkTestJobs.SOURCES.resolve("errand.py")));
+        try (RealServer python = RealServer.livy("0.7.1", "pyspark", FILES, null)) {
             run("python", python, "rootPath:'job', entryFilePath:'errand.py', arguments:['" + FILES + "/python.txt']")
                     .awaitStates("out", "Ready");
         }
@@ -76,7 +77,7 @@ class SparkJobsIT {
 
     @Test
     void aFailedJobShowsItsErrorAndIsReadyAfterARerun() {
-        Api api = run("failing", livy, Errands.errand("needs", FILES.resolve("cure")));
+        Api api = run("failing", livy, SparkTestJobs.errand("needs", FILES.resolve("cure")));
         api.awaitStates("out", "Failed");
         assertThat(api.all("slices").get(0).path("reason").asString())
                 .isEqualTo("java.lang.IllegalStateException: no cure");
@@ -89,7 +90,7 @@ class SparkJobsIT {
 
     @Test
     void aRestartPicksTheSameBatchUp() {
-        Api api = run("restart", livy, Errands.errand("awaits", FILES.resolve("go")));
+        Api api = run("restart", livy, SparkTestJobs.errand("awaits", FILES.resolve("go")));
         await().atMost(Duration.ofMinutes(2)).until(() -> Files.exists(FILES.resolve("go.started")));
         JsonNode before = api.runs("out").get(0);
         service.close();
@@ -111,7 +112,7 @@ class SparkJobsIT {
 
     @Test
     void aHugeLineCostsNeitherTheLogNorTheCause() {
-        Api api = run("flood", livy, Errands.errand("floods", FILES));
+        Api api = run("flood", livy, SparkTestJobs.errand("floods", FILES));
         api.awaitStates("out", "Failed");
         assertThat(api.all("slices").get(0).path("reason").asString())
                 .isEqualTo("java.lang.IllegalStateException: flooded");

@@ -14,7 +14,7 @@ import dev.sliced.fake.FakeCluster;
 import dev.sliced.fake.TestServer;
 import dev.sliced.support.Api;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
+import dev.sliced.support.ServiceProcess;
 import dev.sliced.support.TestDatabase;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -34,7 +34,7 @@ import org.junit.jupiter.api.Test;
 @Tag("cluster")
 class StallsIT {
     private static final Path FILES = Scratch.folder("files");
-    private static Service service;
+    private static ServiceProcess service;
 
     private final FakeCluster cluster = new FakeCluster(Clock.systemUTC());
     private final CompletableFuture<Void> release = new CompletableFuture<>();
@@ -46,7 +46,7 @@ class StallsIT {
     @BeforeAll
     static void start() {
         Scratch.write(FILES.resolve("job/main.jar"), "jar");
-        service = Service.start(
+        service = ServiceProcess.start(
                 TestDatabase.create(), FILES, Map.of("SLICED_CALL_TIMEOUT", "1h", "SLICED_POLL_INTERVAL", "200ms"));
     }
 

@@ -7,10 +7,10 @@ import com.azure.storage.blob.models.BlobItem;
 import dev.sliced.fake.Gateway;
 import dev.sliced.support.Api;
 import dev.sliced.support.Azurite;
-import dev.sliced.support.Child;
+import dev.sliced.support.ChildProcess;
+import dev.sliced.support.RealServer;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
-import dev.sliced.support.Stack;
+import dev.sliced.support.ServiceProcess;
 import dev.sliced.support.TestDatabase;
 import java.nio.file.Path;
 import java.util.List;
@@ -28,10 +28,10 @@ class WalkthroughIT {
         BlobContainerClient container = Azurite.container("adfspark");
         Azurite.upload(container, "pyFiles/test.py", Scratch.read(EXAMPLE.resolve("test.py")));
         Path files = Scratch.folder("files");
-        try (Stack livy = Stack.livy("0.7.1", "pyspark", files, null);
+        try (RealServer livy = RealServer.livy("0.7.1", "pyspark", files, null);
                 Gateway gateway = Gateway.hdInsight(livy.url(), null);
-                Service service =
-                        Service.start(TestDatabase.create(), files, Map.of("SLICED_POLL_INTERVAL", "500ms"))) {
+                ServiceProcess service =
+                        ServiceProcess.start(TestDatabase.create(), files, Map.of("SLICED_POLL_INTERVAL", "500ms"))) {
             Api api = service.api("SparkDF");
             api.put("", "").ok();
             api.put("linkedservices/Storage", example("storage").replace("<connection string>", Azurite.CONNECTION))
@@ -61,7 +61,7 @@ class WalkthroughIT {
                             .contains("hvac has 600 rows"));
 
             Path spark = livy.folder().resolve("spark");
-            String rows = Child.start(
+            String rows = ChildProcess.start(
                             livy.folder(),
                             Map.of("SPARK_HOME", spark.toString(), "SPARK_LOCAL_IP", "127.0.0.1"),
                             List.of(spark + "/bin/spark-submit", "--master", "local[1]", EXAMPLE + "/query.py"))

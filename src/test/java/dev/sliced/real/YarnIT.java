@@ -12,10 +12,10 @@ import static org.awaitility.Awaitility.await;
 import dev.sliced.fake.Gateway;
 import dev.sliced.fake.TestServer;
 import dev.sliced.support.Api;
-import dev.sliced.support.Errands;
 import dev.sliced.support.RealCluster;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Service;
+import dev.sliced.support.ServiceProcess;
+import dev.sliced.support.SparkTestJobs;
 import dev.sliced.support.TestDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -38,7 +38,7 @@ import tools.jackson.databind.JsonNode;
 @ParameterizedClass
 @ValueSource(strings = {"0.5.0", "0.7.1"})
 class YarnIT {
-    private static Service service;
+    private static ServiceProcess service;
 
     private final String version;
     private final Gateway gateway;
@@ -53,7 +53,8 @@ class YarnIT {
 
     @BeforeAll
     static void start() {
-        service = Service.start(TestDatabase.create(), RealCluster.FILES, Map.of("SLICED_POLL_INTERVAL", "500ms"));
+        service =
+                ServiceProcess.start(TestDatabase.create(), RealCluster.FILES, Map.of("SLICED_POLL_INTERVAL", "500ms"));
     }
 
     @AfterAll
@@ -73,7 +74,7 @@ class YarnIT {
     }
 
     private void run(String errand, String policy) {
-        api.oneHourOf(RealCluster.FILES, gateway.linkedService("store"), policy, Errands.errand(errand, signal));
+        api.oneHourOf(RealCluster.FILES, gateway.linkedService("store"), policy, SparkTestJobs.errand(errand, signal));
     }
 
     @Test
@@ -131,7 +132,7 @@ class YarnIT {
         Files.createDirectories(signal.resolve("my job"));
         Files.copy(RealCluster.FILES.resolve("job/main.jar"), signal.resolve("my job/main [1].jar"));
         Scratch.write(signal.resolve("my job/files/a b%.txt"), "from-files");
-        Errands.zip(
+        SparkTestJobs.zip(
                 Scratch.write(signal.resolve("bundle/inner.txt"), "from-archives")
                         .getParent(),
                 signal.resolve("my job/archives/a b.zip"));

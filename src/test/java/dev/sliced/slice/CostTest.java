@@ -12,7 +12,7 @@ import ch.qos.logback.core.read.ListAppender;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.sliced.support.Api;
 import dev.sliced.support.LongReaders;
-import dev.sliced.support.Story;
+import dev.sliced.support.ServiceTestBase;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Collections;
@@ -26,7 +26,7 @@ import org.slf4j.LoggerFactory;
 import org.springframework.jdbc.core.JdbcTemplate;
 
 /** What is stable about speed: how many statements a slice costs, and how many rows the hot queries read. */
-class CostTest extends Story {
+class CostTest extends ServiceTestBase {
     @Test
     void aBackfillTakesFewerStatementsThanSlices() {
         ch.qos.logback.classic.Logger jdbc =

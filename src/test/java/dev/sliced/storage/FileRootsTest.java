@@ -9,7 +9,7 @@ import static dev.sliced.support.Definitions.service;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sliced.support.Scratch;
-import dev.sliced.support.Story;
+import dev.sliced.support.ServiceTestBase;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class FileRootsTest extends Story {
+class FileRootsTest extends ServiceTestBase {
     private final Path outside =
             Scratch.write(Scratch.folder("outside").resolve("main.jar"), "jar").getParent();
 

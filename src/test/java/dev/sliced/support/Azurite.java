@@ -15,7 +15,7 @@ public final class Azurite {
             "Eby8vdM02xNOcqFlqUwJPLlmEtlCDXJ1OUzFT50uSRZ6IFsuFq2UVErCz4I6tq/K1SZFPTOtr/KBHBeksoGMGw==";
     public static final String CONNECTION =
             "AccountName=devstoreaccount1;AccountKey=" + KEY + ";BlobEndpoint=" + ENDPOINT;
-    private static Stack server;
+    private static RealServer server;
 
     private Azurite() {}
 
@@ -24,7 +24,7 @@ public final class Azurite {
             assertThat(Scratch.isFree(10_000))
                     .as("port 10000, which Azurite needs, is free")
                     .isTrue();
-            server = Stack.azurite(10_000);
+            server = RealServer.azurite(10_000);
         }
         BlobContainerClient container = new BlobContainerClientBuilder()
                 .connectionString("DefaultEndpointsProtocol=http;" + CONNECTION)

@@ -9,18 +9,18 @@ import tools.jackson.databind.JsonNode;
 /** One real YARN for a test JVM, with a Livy of each version in cluster mode. */
 public final class RealCluster {
     public static final Path FILES = Scratch.folder("cluster");
-    public static final Stack YARN = Stack.yarn();
+    public static final RealServer YARN = RealServer.yarn();
 
-    private static final Map<String, Stack> LIVIES = new ConcurrentHashMap<>();
+    private static final Map<String, RealServer> LIVIES = new ConcurrentHashMap<>();
 
     static {
-        Errands.install(FILES);
+        SparkTestJobs.install(FILES);
     }
 
     private RealCluster() {}
 
-    public static Stack livy(String version) {
-        return LIVIES.computeIfAbsent(version, ignored -> Stack.livy(version, "spark", FILES, YARN));
+    public static RealServer livy(String version) {
+        return LIVIES.computeIfAbsent(version, ignored -> RealServer.livy(version, "spark", FILES, YARN));
     }
 
     public static void crashLivy(String version) {

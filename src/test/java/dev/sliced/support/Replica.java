@@ -4,7 +4,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.sliced.Sliced;
 import dev.sliced.engine.Engine;
-import dev.sliced.engine.Jobs;
+import dev.sliced.engine.timer.WorkTimer;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
@@ -18,9 +18,9 @@ import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 /** The whole service in the test's JVM, on a real database, with its clock and its jobs in the test's hands. */
-public record Replica(ConfigurableApplicationContext context, SteppedJobs jobs) implements AutoCloseable {
+public record Replica(ConfigurableApplicationContext context, SteppedTimer timer) implements AutoCloseable {
     public static Replica start(TestDatabase database, Clock clock, Path files, Map<String, String> settings) {
-        SteppedJobs jobs = new SteppedJobs(clock);
+        SteppedTimer timer = new SteppedTimer(clock);
         Map<String, Object> environment = new HashMap<>(database.environment());
         environment.putAll(Map.of(
                 "SERVER_PORT",
@@ -42,10 +42,13 @@ public record Replica(ConfigurableApplicationContext context, SteppedJobs jobs) 
                     .addFirst(new SystemEnvironmentPropertySource("test-systemEnvironment", environment));
             context.registerBean("setClock", Clock.class, () -> clock, bean -> bean.setPrimary(true));
             context.registerBean(
-                    "setBatchLimit", SetBatchLimit.class, SetBatchLimit::new, bean -> bean.setPrimary(true));
-            context.registerBean("steppedJobs", Jobs.class, () -> jobs, bean -> bean.setPrimary(true));
+                    "setBatchLimit",
+                    SettableTransactionLimit.class,
+                    SettableTransactionLimit::new,
+                    bean -> bean.setPrimary(true));
+            context.registerBean("steppedJobs", WorkTimer.class, () -> timer, bean -> bean.setPrimary(true));
         });
-        return new Replica(application.run("--logging.level.dev.sliced=warn"), jobs);
+        return new Replica(application.run("--logging.level.dev.sliced=warn"), timer);
     }
 
     public Api api(String factory) {
@@ -63,16 +66,16 @@ public record Replica(ConfigurableApplicationContext context, SteppedJobs jobs) 
                 .pollInterval(Duration.ofMillis(1))
                 .atMost(Duration.ofMinutes(1))
                 .until(() -> {
-                    jobs.settle();
+                    timer.settle();
                     return stopped.isDone();
                 });
-        jobs.settle();
-        jobs.clear();
+        timer.settle();
+        timer.clear();
     }
 
     public void startEngine() {
         bean(Engine.class).start();
-        jobs.settle();
+        timer.settle();
     }
 
     @Override

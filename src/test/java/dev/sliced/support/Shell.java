@@ -9,9 +9,9 @@ public final class Shell {
     private Shell() {}
 
     public static String run(Api api, Path folder, String commands) {
-        Stack.needs("curl");
+        RealServer.needs("curl");
         Path settings = Scratch.write(Scratch.folder("curl").resolve(".curlrc"), "silent\nshow-error\nnoproxy = *\n");
-        return Child.start(
+        return ChildProcess.start(
                         folder,
                         Map.of(
                                 "TOKEN",

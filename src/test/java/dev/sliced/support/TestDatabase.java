@@ -2,7 +2,7 @@ package dev.sliced.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sliced.home.EmbeddedPostgres;
+import dev.sliced.database.EmbeddedPostgres;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Base64;

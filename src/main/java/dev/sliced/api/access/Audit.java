@@ -1,7 +1,7 @@
 package dev.sliced.api.access;
 
 import dev.sliced.catalog.Factory;
-import dev.sliced.slice.Sql;
+import dev.sliced.database.Sql;
 import dev.sliced.text.Row;
 import java.time.Clock;
 import java.time.Instant;

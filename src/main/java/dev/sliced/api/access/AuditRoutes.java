@@ -11,7 +11,7 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 record AuditRoutes(Audit audit, Catalog catalog) {
     @GetMapping("/audit")
-    @Needs(Role.ADMIN)
+    @RequiresRole(Role.ADMIN)
     Page<Audit.AuditEntry> listAudit(Paging paging) {
         return page(null, paging);
     }

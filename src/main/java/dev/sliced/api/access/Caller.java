@@ -1,6 +1,6 @@
 package dev.sliced.api.access;
 
-import dev.sliced.definition.Words;
+import dev.sliced.text.Words;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.core.Authentication;

@@ -8,8 +8,8 @@ import dev.sliced.api.web.Paging;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.definition.Names;
-import dev.sliced.definition.Words;
 import dev.sliced.text.Row;
+import dev.sliced.text.Words;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.time.Instant;
@@ -27,7 +27,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/tokens")
-@Needs(Role.ADMIN)
+@RequiresRole(Role.ADMIN)
 record TokenRoutes(Tokens tokens, Catalog catalog, Audit audit, TransactionTemplate transaction) {
     /** {@code token} is in the answer to its creation, and nowhere else. */
     record TokenView(

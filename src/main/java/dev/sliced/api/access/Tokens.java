@@ -1,7 +1,7 @@
 package dev.sliced.api.access;
 
+import dev.sliced.database.Sql;
 import dev.sliced.definition.Refusal;
-import dev.sliced.slice.Sql;
 import java.security.SecureRandom;
 import java.time.Clock;
 import java.time.Instant;

@@ -3,7 +3,7 @@ package dev.sliced.api.definitions;
 import static java.util.Comparator.comparing;
 import static java.util.stream.Collectors.joining;
 
-import dev.sliced.api.access.Discretion;
+import dev.sliced.api.access.DefinitionRedaction;
 import dev.sliced.api.web.Parameters;
 import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
@@ -85,15 +85,15 @@ record BulkRoutes(Catalog catalog, Registrar registrar) {
     @GetMapping("/export")
     List<Exported> export(@PathVariable String factory) {
         Factory current = catalog.read(factory);
-        Discretion discretion = Discretion.in(current);
+        DefinitionRedaction redaction = DefinitionRedaction.in(current);
         return current.all(Definition.class).stream()
                 .filter(stored -> stored.scopeId() == 0)
                 .sorted(comparing(Stored::kind))
                 .map(stored -> new Exported(
                         stored.name(),
                         stored.paused()
-                                ? discretion.properties(stored).put("isPaused", true)
-                                : discretion.properties(stored)))
+                                ? redaction.properties(stored).put("isPaused", true)
+                                : redaction.properties(stored)))
                 .toList();
     }
 

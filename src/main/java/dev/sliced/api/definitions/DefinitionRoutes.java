@@ -1,6 +1,6 @@
 package dev.sliced.api.definitions;
 
-import dev.sliced.api.access.Needs;
+import dev.sliced.api.access.RequiresRole;
 import dev.sliced.api.access.Role;
 import dev.sliced.api.web.Bodies;
 import dev.sliced.api.web.Links;
@@ -13,12 +13,12 @@ import dev.sliced.catalog.Draft;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Definition;
-import dev.sliced.definition.Documents;
-import dev.sliced.definition.Findings;
-import dev.sliced.definition.JsonText;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.Refusal;
-import dev.sliced.definition.Words;
+import dev.sliced.definition.json.Documents;
+import dev.sliced.definition.json.Findings;
+import dev.sliced.definition.json.JsonText;
+import dev.sliced.text.Words;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.net.URI;
@@ -102,7 +102,7 @@ record DefinitionRoutes(Catalog catalog, Registrar registrar) {
     }
 
     @PostMapping("/pipelines/{name}/pause")
-    @Needs(Role.OPERATOR)
+    @RequiresRole(Role.OPERATOR)
     void pause(
             @PathVariable String factory,
             @PathVariable String name,
@@ -115,7 +115,7 @@ record DefinitionRoutes(Catalog catalog, Registrar registrar) {
     }
 
     @PostMapping("/pipelines/{name}/resume")
-    @Needs(Role.OPERATOR)
+    @RequiresRole(Role.OPERATOR)
     void resume(@PathVariable String factory, @PathVariable String name) {
         registrar.pause(factory, name, false, false);
     }

@@ -1,6 +1,6 @@
 package dev.sliced.api.definitions;
 
-import dev.sliced.api.access.Discretion;
+import dev.sliced.api.access.DefinitionRedaction;
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
@@ -8,8 +8,8 @@ import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Problem;
-import dev.sliced.definition.Words;
 import dev.sliced.text.Row;
+import dev.sliced.text.Words;
 import dev.sliced.window.OneWindow;
 import dev.sliced.window.Window;
 import java.time.Instant;
@@ -30,7 +30,7 @@ record DefinitionView(
             new Window(Instant.parse("1601-01-01T00:00:00Z"), Instant.parse("1601-01-01T00:00:00Z"));
 
     static DefinitionView of(Factory factory, Stored<?> stored, @Nullable List<Problem> warnings) {
-        ObjectNode properties = Discretion.in(factory)
+        ObjectNode properties = DefinitionRedaction.in(factory)
                 .properties(stored)
                 .put("id", stored.uid().toString())
                 .put("provisioningState", "Succeeded")
@@ -117,7 +117,7 @@ record DefinitionView(
             ((ObjectNode) properties.path("activities").path(i))
                     .putIfAbsent(
                             "scheduler",
-                            Discretion.in(factory)
+                            DefinitionRedaction.in(factory)
                                     .properties(task.outputs().get(0))
                                     .path("availability"));
         }

@@ -4,7 +4,7 @@ import static java.util.Comparator.comparing;
 
 import dev.sliced.api.access.Audit;
 import dev.sliced.api.access.Caller;
-import dev.sliced.api.access.Needs;
+import dev.sliced.api.access.RequiresRole;
 import dev.sliced.api.access.Role;
 import dev.sliced.api.web.Bodies;
 import dev.sliced.api.web.Links;
@@ -12,17 +12,17 @@ import dev.sliced.api.web.Page;
 import dev.sliced.api.web.Paging;
 import dev.sliced.api.web.Parameters;
 import dev.sliced.catalog.Catalog;
-import dev.sliced.catalog.Editor;
+import dev.sliced.catalog.CatalogEditor;
 import dev.sliced.catalog.Factory;
-import dev.sliced.definition.Documents;
-import dev.sliced.definition.Field;
-import dev.sliced.definition.Findings;
-import dev.sliced.definition.JsonText;
 import dev.sliced.definition.Names;
 import dev.sliced.definition.Problem;
 import dev.sliced.definition.Refusal;
-import dev.sliced.definition.Words;
+import dev.sliced.definition.json.Documents;
+import dev.sliced.definition.json.Field;
+import dev.sliced.definition.json.Findings;
+import dev.sliced.definition.json.JsonText;
 import dev.sliced.text.Row;
+import dev.sliced.text.Words;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.net.URI;
@@ -46,7 +46,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 @RestController
 @RequestMapping("/factories")
-record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar, Audit audit) {
+record FactoryRoutes(Catalog catalog, CatalogEditor editor, Registrar registrar, Audit audit) {
     record FactoryView(
             String name,
             String id,
@@ -81,7 +81,7 @@ record FactoryRoutes(Catalog catalog, Editor editor, Registrar registrar, Audit 
     }
 
     @GetMapping
-    @Needs(value = Role.READER, anywhere = true)
+    @RequiresRole(value = Role.READER, anywhere = true)
     Page<FactoryView> listFactories(Paging paging) {
         return paging.of(
                 catalog.headers().stream()

@@ -4,11 +4,11 @@ import dev.sliced.catalog.Change;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
-import dev.sliced.engine.BatchRequests;
-import dev.sliced.slice.ActivityWindows;
-import dev.sliced.slice.Census;
-import dev.sliced.slice.Filter;
+import dev.sliced.engine.track.BatchRequests;
 import dev.sliced.slice.State;
+import dev.sliced.slice.query.ActivityWindows;
+import dev.sliced.slice.query.SliceCounts;
+import dev.sliced.slice.query.SliceFilter;
 import dev.sliced.storage.StoreOutage;
 import dev.sliced.window.Window;
 import java.time.Clock;
@@ -21,7 +21,7 @@ import org.springframework.stereotype.Component;
 
 /** Looks at a change before it is rolled back. It calls no cluster and no store. */
 @Component
-record Previewer(Census census, ActivityWindows windows, BatchRequests requests, Clock clock) {
+record Previewer(SliceCounts sliceCounts, ActivityWindows windows, BatchRequests requests, Clock clock) {
     private static final int FIRST_FEW = 5;
     private static final int MOST_ACTIVITIES = 100;
 
@@ -35,7 +35,7 @@ record Previewer(Census census, ActivityWindows windows, BatchRequests requests,
                 .toList();
         List<Long> due = tasks.stream()
                 .map(task -> task.outputs().stream()
-                        .flatMap(output -> census.count(List.of(task.withOnly(output))).values().stream())
+                        .flatMap(output -> sliceCounts.count(List.of(task.withOnly(output))).values().stream())
                         .mapToLong(tally -> tally.count(State.WAITING))
                         .max()
                         .orElse(0))
@@ -48,7 +48,7 @@ record Previewer(Census census, ActivityWindows windows, BatchRequests requests,
     }
 
     private Preview.ActivityPreview of(Factory factory, Task task, long due) {
-        Filter waiting = new Filter(EnumSet.of(State.WAITING), null, null, Window.ALL_TIME, false);
+        SliceFilter waiting = new SliceFilter(EnumSet.of(State.WAITING), null, null, Window.ALL_TIME, false);
         List<Window> first = Stream.concat(
                         windows
                                 .of(

@@ -2,25 +2,25 @@ package dev.sliced.api.definitions;
 
 import dev.sliced.api.access.Audit;
 import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.CatalogEditor;
 import dev.sliced.catalog.Change;
 import dev.sliced.catalog.Draft;
-import dev.sliced.catalog.Editor;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Definition;
-import dev.sliced.definition.Documents;
-import dev.sliced.definition.Findings;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Problem;
 import dev.sliced.definition.Refusal;
-import dev.sliced.engine.Signals;
-import dev.sliced.slice.Deployments;
-import dev.sliced.slice.Reruns;
-import dev.sliced.slice.Run;
-import dev.sliced.slice.RunRow;
-import dev.sliced.slice.Runs;
-import dev.sliced.slice.Stop;
+import dev.sliced.definition.json.Documents;
+import dev.sliced.definition.json.Findings;
+import dev.sliced.engine.ReplicaSignals;
+import dev.sliced.engine.plan.Deployments;
+import dev.sliced.slice.rerun.Reruns;
+import dev.sliced.slice.run.Run;
+import dev.sliced.slice.run.RunRow;
+import dev.sliced.slice.run.Runs;
+import dev.sliced.slice.run.StopReason;
 import dev.sliced.window.Window;
 import java.time.Duration;
 import java.util.List;
@@ -40,24 +40,24 @@ final class Registrar {
     private static final Duration WAIT_FOR_STOPS = Duration.ofSeconds(15);
 
     private final Catalog catalog;
-    private final Editor editor;
+    private final CatalogEditor editor;
     private final Deployments deployments;
     private final Runs runs;
     private final Reruns reruns;
-    private final Admission admission;
+    private final InstallationChecks installationChecks;
     private final Audit audit;
-    private final Signals signals;
+    private final ReplicaSignals signals;
     private final Previewer previewer;
 
     Registrar(
             Catalog catalog,
-            Editor editor,
+            CatalogEditor editor,
             Deployments deployments,
             Runs runs,
             Reruns reruns,
-            Admission admission,
+            InstallationChecks installationChecks,
             Audit audit,
-            Signals signals,
+            ReplicaSignals signals,
             Previewer previewer) {
         this.previewer = previewer;
         this.catalog = catalog;
@@ -65,7 +65,7 @@ final class Registrar {
         this.deployments = deployments;
         this.runs = runs;
         this.reruns = reruns;
-        this.admission = admission;
+        this.installationChecks = installationChecks;
         this.audit = audit;
         this.signals = signals;
     }
@@ -77,11 +77,11 @@ final class Registrar {
 
         Function<Factory, Change> edit = factory -> {
             precondition.accept(factory);
-            drafts.forEach(draft -> admission.check(factory, draft));
+            drafts.forEach(draft -> installationChecks.check(factory, draft));
             return editor.put(factory, drafts);
         };
         return dryRun
-                ? trial(factoryName, edit, change -> {})
+                ? dryRun(factoryName, edit, change -> {})
                 : new Outcome(change(factoryName, edit, change -> {}), null);
     }
 
@@ -112,7 +112,7 @@ final class Registrar {
         Function<Change, String> auditDetail = change ->
                 ", " + PeriodChange.of(change, name, wanted.endWasGiven(), null).summary();
         Outcome outcome = dryRun
-                ? trial(factoryName, edit, recalculate)
+                ? dryRun(factoryName, edit, recalculate)
                 : new Outcome(change(factoryName, edit, auditDetail, recalculate), null);
         return PeriodChange.of(outcome.change(), name, wanted.endWasGiven(), outcome.preview());
     }
@@ -122,7 +122,7 @@ final class Registrar {
             if (terminate) {
                 audit.note(change.after(), Audit.Action.TERMINATE, "pipelines/" + name, "");
                 runs.stopPipelines(
-                        change.after(), List.of(change.after().pipeline(name).id()), Stop.CANCEL);
+                        change.after(), List.of(change.after().pipeline(name).id()), StopReason.CANCEL);
             }
         });
     }
@@ -130,7 +130,7 @@ final class Registrar {
     void delete(String factoryName, Kind kind, String name, Consumer<Factory> precondition) {
         Factory known = catalog.read(factoryName);
         Stored<?> target = known.get(kind, name);
-        Editor.refuseIfUsed(known, target);
+        CatalogEditor.refuseIfUsed(known, target);
         Predicate<Run> concerns =
                 run -> run.clusterId() == target.id() || run.outputIds().contains(target.id());
         awaitStops(known, concerns);
@@ -159,8 +159,8 @@ final class Registrar {
         });
     }
 
-    private Outcome trial(String factoryName, Function<Factory, Change> edit, Consumer<Change> afterwards) {
-        return catalog.trial(factoryName, factory -> {
+    private Outcome dryRun(String factoryName, Function<Factory, Change> edit, Consumer<Change> afterwards) {
+        return catalog.dryRun(factoryName, factory -> {
             Change change = edit.apply(factory);
             deployments.follow(change);
             afterwards.accept(change);

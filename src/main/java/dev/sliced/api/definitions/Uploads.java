@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.api.web.Bodies;
 import dev.sliced.catalog.Draft;
-import dev.sliced.definition.Documents;
-import dev.sliced.definition.Findings;
-import dev.sliced.definition.JsonText;
 import dev.sliced.definition.Problem;
 import dev.sliced.definition.Refusal;
-import dev.sliced.definition.Words;
+import dev.sliced.definition.json.Documents;
+import dev.sliced.definition.json.Findings;
+import dev.sliced.definition.json.JsonText;
+import dev.sliced.text.Words;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;

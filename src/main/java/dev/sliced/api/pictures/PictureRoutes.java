@@ -14,7 +14,7 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Refusal;
-import dev.sliced.slice.Timeline;
+import dev.sliced.slice.query.Timeline;
 import dev.sliced.window.Availability;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Frequency;

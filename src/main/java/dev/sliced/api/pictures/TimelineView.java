@@ -4,10 +4,10 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sliced.api.web.Curl;
 import dev.sliced.api.web.Textual;
-import dev.sliced.definition.Words;
 import dev.sliced.slice.State;
 import dev.sliced.text.Plain;
 import dev.sliced.text.Table;
+import dev.sliced.text.Words;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;

@@ -8,16 +8,16 @@ import dev.sliced.api.web.Parameters;
 import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
-import dev.sliced.engine.OwnHealth;
-import dev.sliced.slice.Causes;
-import dev.sliced.slice.Diagnosis;
-import dev.sliced.slice.Downstream;
-import dev.sliced.slice.Listing;
-import dev.sliced.slice.Outage;
-import dev.sliced.slice.Outages;
-import dev.sliced.slice.Runs;
+import dev.sliced.engine.EngineHealth;
 import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
+import dev.sliced.slice.query.Diagnosis;
+import dev.sliced.slice.query.RootCauses;
+import dev.sliced.slice.query.SliceListing;
+import dev.sliced.slice.rerun.DownstreamSearch;
+import dev.sliced.slice.run.Outage;
+import dev.sliced.slice.run.Outages;
+import dev.sliced.slice.run.Runs;
 import dev.sliced.text.Plain;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,13 +33,13 @@ import org.springframework.web.bind.annotation.RestController;
 @RequestMapping("/factories/{factory}")
 record ExplainRoutes(
         Catalog catalog,
-        Listing listing,
-        Causes causes,
+        SliceListing listing,
+        RootCauses causes,
         Outages outages,
         Runs runs,
-        Reasons reasons,
-        Downstream downstream,
-        OwnHealth health) {
+        JobTextRedaction jobText,
+        DownstreamSearch downstream,
+        EngineHealth health) {
     private static final int MOST_STEPS_TOLD = 6;
 
     record Explanation(SliceView slice, List<Cause> causes) implements Textual {
@@ -67,18 +67,19 @@ record ExplainRoutes(
         Factory current = catalog.read(factory);
         Diagnosis slice = listing.one(current, current.dataset(name), Parameters.requiredInstant("start", start));
         List<Outage> down = outages.in(current);
-        List<OwnHealth.Trouble> troubles = health.troubles(current);
+        List<EngineHealth.Trouble> troubles = health.troubles(current);
         return new Explanation(
-                SliceView.of(reasons.shown(current, List.of(slice)).get(0)),
+                SliceView.of(jobText.shown(current, List.of(slice)).get(0)),
                 causes.of(current, slice).stream()
                         .map(chain -> cause(current, chain, down, troubles))
                         .toList());
     }
 
-    private Cause cause(Factory factory, List<Diagnosis> chain, List<Outage> down, List<OwnHealth.Trouble> troubles) {
+    private Cause cause(
+            Factory factory, List<Diagnosis> chain, List<Outage> down, List<EngineHealth.Trouble> troubles) {
         Diagnosis root = chain.get(chain.size() - 1);
         List<SliceView> views =
-                reasons.shown(factory, chain).stream().map(SliceView::of).toList();
+                jobText.shown(factory, chain).stream().map(SliceView::of).toList();
         List<String> names = new ArrayList<>(views.stream()
                 .map(slice -> slice.dataset() + " " + Plain.of(slice.start()))
                 .toList());
@@ -99,7 +100,7 @@ record ExplainRoutes(
                     return row.progress().status().ended() ? Curl.get(url) : Curl.stream(url + "?follow=true");
                 })
                 .orElse(null);
-        Optional<OwnHealth.Trouble> inTheWay = troubles.stream()
+        Optional<EngineHealth.Trouble> inTheWay = troubles.stream()
                 .filter(trouble ->
                         root.slice().state() != State.READY && trouble.holdsUp().test(root))
                 .findFirst();

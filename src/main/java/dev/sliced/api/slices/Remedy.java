@@ -7,10 +7,10 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
-import dev.sliced.slice.Diagnosis;
-import dev.sliced.slice.Outage;
 import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
+import dev.sliced.slice.query.Diagnosis;
+import dev.sliced.slice.run.Outage;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +32,7 @@ record Remedy(String advice, @Nullable String command) {
                     : new Remedy("Nothing is wrong", null);
         }
         Optional<Stored<LinkedService>> unavailable = outages.stream()
-                .filter(outage -> outage.holds(root))
+                .filter(root::isHeldBy)
                 .flatMap(outage -> factory.find(LinkedService.class, outage.serviceId()).stream())
                 .findFirst();
         if (unavailable.isPresent()) {

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.api.access.Audit;
-import dev.sliced.api.access.Needs;
+import dev.sliced.api.access.RequiresRole;
 import dev.sliced.api.access.Role;
 import dev.sliced.api.web.Bodies;
 import dev.sliced.api.web.Parameters;
@@ -12,15 +12,15 @@ import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.definition.Dataset;
-import dev.sliced.definition.Field;
 import dev.sliced.definition.Refusal;
-import dev.sliced.definition.Words;
-import dev.sliced.engine.Signals;
-import dev.sliced.slice.Reruns;
+import dev.sliced.definition.json.Field;
+import dev.sliced.engine.ReplicaSignals;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.State;
+import dev.sliced.slice.rerun.Reruns;
 import dev.sliced.text.Row;
 import dev.sliced.text.Table;
+import dev.sliced.text.Words;
 import dev.sliced.window.Window;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
@@ -41,9 +41,9 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
-@Needs(Role.OPERATOR)
+@RequiresRole(Role.OPERATOR)
 @RequestMapping("/factories/{factory}")
-record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals, Audit audit) {
+record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit audit) {
     private static final int MOST_RANGES_SHOWN = 200;
     private static final Map<String, State> SETTABLE = Map.of(
             "waiting",
@@ -159,7 +159,7 @@ record RerunRoutes(Catalog catalog, Reruns reruns, Signals signals, Audit audit)
 
     private <T> T changing(String factory, boolean dryRun, Function<Factory, T> work) {
         if (dryRun) {
-            return catalog.trial(factory, work);
+            return catalog.dryRun(factory, work);
         }
         T result = catalog.locked(factory, work);
         signals.changed(catalog.read(factory).id());

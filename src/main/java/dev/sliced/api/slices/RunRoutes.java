@@ -3,25 +3,26 @@ package dev.sliced.api.slices;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.api.access.Audit;
-import dev.sliced.api.access.Needs;
+import dev.sliced.api.access.RequiresRole;
 import dev.sliced.api.access.Role;
+import dev.sliced.api.web.LongCalls;
 import dev.sliced.api.web.Page;
 import dev.sliced.api.web.Paging;
 import dev.sliced.api.web.Parameters;
-import dev.sliced.api.web.Waits;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Refusal;
-import dev.sliced.definition.Words;
-import dev.sliced.engine.LiveLogs;
-import dev.sliced.engine.RunLogs;
-import dev.sliced.engine.Signals;
-import dev.sliced.slice.RunRow;
-import dev.sliced.slice.RunStatus;
-import dev.sliced.slice.Runs;
+import dev.sliced.engine.ReplicaSignals;
+import dev.sliced.engine.track.LiveLogs;
+import dev.sliced.engine.track.RunCancellation;
+import dev.sliced.engine.track.RunLogs;
+import dev.sliced.slice.run.RunRow;
+import dev.sliced.slice.run.RunStatus;
+import dev.sliced.slice.run.Runs;
 import dev.sliced.text.Plain;
+import dev.sliced.text.Words;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.time.Duration;
@@ -45,7 +46,14 @@ import tools.jackson.databind.node.StringNode;
 @RestController
 @RequestMapping("/factories/{factory}")
 record RunRoutes(
-        Catalog catalog, Runs runs, LiveLogs liveLogs, Signals signals, Waits waits, Audit audit, Reasons reasons) {
+        Catalog catalog,
+        Runs runs,
+        RunCancellation cancellation,
+        LiveLogs liveLogs,
+        ReplicaSignals signals,
+        LongCalls longCalls,
+        Audit audit,
+        JobTextRedaction jobText) {
     private static final Pattern RUN_ID =
             Pattern.compile("(?s)(\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12})(?:_\\d+_\\d+_(.+))?");
 
@@ -113,15 +121,15 @@ record RunRoutes(
             throws IOException {
         if (!Parameters.flag("follow", follow)) {
             Factory current = catalog.read(factory);
-            Waits.send(response, log(current, find(current, id)));
+            LongCalls.send(response, log(current, find(current, id)));
             return;
         }
         LogFollower follower = new LogFollower();
-        waits.repeat(Duration.ofDays(1), Duration.ofSeconds(1), () -> {
+        longCalls.repeat(Duration.ofDays(1), Duration.ofSeconds(1), () -> {
             Factory current = catalog.read(factory);
             RunRow row = find(current, id);
             RunStatus status = row.progress().status();
-            Waits.send(
+            LongCalls.send(
                     response,
                     follower.news(log(current, row))
                             + (status.ended() ? "== The run ended: " + Words.of(status) + " ==\n" : ""));
@@ -134,7 +142,7 @@ record RunRoutes(
                 ? Optional.empty()
                 : liveLogs.of(row).map(RunLogs::text);
         return Plain.lines(live.or(() -> runs.log(row.run().id()))
-                .map(log -> reasons.log(factory, row, log))
+                .map(log -> jobText.log(factory, row, log))
                 .orElse(""));
     }
 
@@ -144,12 +152,12 @@ record RunRoutes(
     }
 
     @PostMapping("/runs/{id}/cancel")
-    @Needs(Role.OPERATOR)
+    @RequiresRole(Role.OPERATOR)
     RunView cancel(@PathVariable String factory, @PathVariable String id, @RequestParam @Nullable String force) {
         signals.changed(catalog.locked(factory, current -> {
             RunRow row = find(current, id);
             boolean forced = Parameters.flag("force", force);
-            runs.cancel(current, row, forced);
+            cancellation.cancel(current, row, forced);
             audit.note(
                     current,
                     Audit.Action.CANCEL,
@@ -172,7 +180,7 @@ record RunRoutes(
     private List<RunView> views(Factory factory, List<RunRow> rows, @Nullable Long datasetId) {
         Set<UUID> logged =
                 runs.withLogs(rows.stream().map(row -> row.run().id()).toList());
-        Function<RunRow, @Nullable String> errors = reasons.errors(factory);
+        Function<RunRow, @Nullable String> errors = jobText.errors(factory);
         return rows.stream()
                 .map(row -> RunView.of(
                         factory,

@@ -7,16 +7,16 @@ import static java.util.stream.Collectors.joining;
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
-import dev.sliced.cluster.Dialect;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
-import dev.sliced.definition.Words;
-import dev.sliced.slice.Progress;
-import dev.sliced.slice.Run;
-import dev.sliced.slice.RunRow;
-import dev.sliced.slice.RunStatus;
+import dev.sliced.runner.livy.client.Dialect;
+import dev.sliced.slice.run.Run;
+import dev.sliced.slice.run.RunProgress;
+import dev.sliced.slice.run.RunRow;
+import dev.sliced.slice.run.RunStatus;
 import dev.sliced.text.Row;
+import dev.sliced.text.Words;
 import dev.sliced.window.DateTimes;
 import java.time.Duration;
 import java.time.Instant;
@@ -94,7 +94,7 @@ record RunView(
 
     static RunView of(Factory factory, RunRow row, @Nullable String error, long datasetId, boolean hasLogs) {
         Run run = row.run();
-        Progress progress = row.progress();
+        RunProgress progress = row.progress();
         Optional<Stored<Dataset>> dataset = factory.find(Dataset.class, datasetId);
         String table = dataset.map(Stored::name).orElse("deleted");
         String id = run.id() + "_" + DateTimes.ticks(run.span().windowStart()) + "_"

@@ -4,9 +4,9 @@ import static java.util.stream.Collectors.toCollection;
 
 import dev.sliced.api.web.Parameters;
 import dev.sliced.catalog.Factory;
-import dev.sliced.definition.Words;
-import dev.sliced.slice.Filter;
 import dev.sliced.slice.State;
+import dev.sliced.slice.query.SliceFilter;
+import dev.sliced.text.Words;
 import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.Set;
@@ -20,9 +20,9 @@ record SliceQuery(
         @Nullable String start,
         @Nullable String end,
         @Nullable String stale) {
-    Filter filter(Factory factory, Set<State> usualStates) {
+    SliceFilter filter(Factory factory, Set<State> usualStates) {
         boolean staleOnly = Parameters.flag("stale", stale);
-        return new Filter(
+        return new SliceFilter(
                 Parameters.parse("state", state, SliceQuery::states)
                         .orElse(staleOnly ? EnumSet.of(State.READY) : usualStates),
                 Parameters.parse("pipeline", pipeline, factory::pipeline).orElse(null),

@@ -5,10 +5,10 @@ import dev.sliced.api.web.Paging;
 import dev.sliced.api.web.Parameters;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
-import dev.sliced.definition.Words;
-import dev.sliced.slice.Filter;
-import dev.sliced.slice.Listing;
 import dev.sliced.slice.State;
+import dev.sliced.slice.query.SliceFilter;
+import dev.sliced.slice.query.SliceListing;
+import dev.sliced.text.Words;
 import dev.sliced.window.DateTimes;
 import java.util.EnumSet;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +20,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/factories/{factory}")
-record SliceRoutes(Catalog catalog, Listing listing, Reasons reasons) {
+record SliceRoutes(Catalog catalog, SliceListing listing, JobTextRedaction jobText) {
     @GetMapping("/slices")
     Page<SliceView> listSlices(@PathVariable String factory, SliceQuery query, Paging paging) {
         Factory current = catalog.read(factory);
@@ -46,15 +46,15 @@ record SliceRoutes(Catalog catalog, Listing listing, Reasons reasons) {
                 paging);
     }
 
-    private Page<SliceView> page(Factory factory, Filter filter, Paging paging) {
+    private Page<SliceView> page(Factory factory, SliceFilter filter, Paging paging) {
         int size = paging.size(1000);
-        Listing.Position after = paging.position(text -> {
+        SliceListing.Position after = paging.position(text -> {
                     String[] parts = text.split(" ", 3);
-                    return new Listing.Position(parts[2], Long.parseLong(parts[0]), DateTimes.parse(parts[1]));
+                    return new SliceListing.Position(parts[2], Long.parseLong(parts[0]), DateTimes.parse(parts[1]));
                 })
                 .orElse(null);
         return Page.of(
-                reasons.shown(factory, listing.page(factory, filter, after, size + 1)),
+                jobText.shown(factory, listing.page(factory, filter, after, size + 1)),
                 size,
                 last -> last.dataset().id() + " " + last.window().start() + " "
                         + Words.key(last.dataset().name()),

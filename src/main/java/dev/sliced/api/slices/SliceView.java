@@ -1,12 +1,12 @@
 package dev.sliced.api.slices;
 
 import dev.sliced.catalog.Task;
-import dev.sliced.definition.Words;
-import dev.sliced.slice.Diagnosis;
 import dev.sliced.slice.Slice;
 import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
+import dev.sliced.slice.query.Diagnosis;
 import dev.sliced.text.Row;
+import dev.sliced.text.Words;
 import java.time.Instant;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

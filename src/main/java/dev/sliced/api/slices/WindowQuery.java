@@ -4,10 +4,10 @@ import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.api.web.Paging;
-import dev.sliced.definition.Field;
-import dev.sliced.definition.Words;
+import dev.sliced.definition.json.Field;
 import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
+import dev.sliced.text.Words;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.TimeSpans;
 import dev.sliced.window.Window;

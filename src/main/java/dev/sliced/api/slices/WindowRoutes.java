@@ -3,7 +3,7 @@ package dev.sliced.api.slices;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.sliced.api.access.Needs;
+import dev.sliced.api.access.RequiresRole;
 import dev.sliced.api.access.Role;
 import dev.sliced.api.web.Bodies;
 import dev.sliced.api.web.Page;
@@ -12,13 +12,13 @@ import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
-import dev.sliced.definition.Findings;
-import dev.sliced.definition.JsonText;
 import dev.sliced.definition.Refusal;
-import dev.sliced.slice.ActivityWindows;
-import dev.sliced.slice.Diagnosis;
-import dev.sliced.slice.Filter;
+import dev.sliced.definition.json.Findings;
+import dev.sliced.definition.json.JsonText;
 import dev.sliced.slice.State;
+import dev.sliced.slice.query.ActivityWindows;
+import dev.sliced.slice.query.Diagnosis;
+import dev.sliced.slice.query.SliceFilter;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.time.Clock;
@@ -36,9 +36,9 @@ import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
-@Needs(Role.READER)
+@RequiresRole(Role.READER)
 @RequestMapping("/factories/{factory}")
-record WindowRoutes(Catalog catalog, ActivityWindows windows, Reasons reasons, Clock clock) {
+record WindowRoutes(Catalog catalog, ActivityWindows windows, JobTextRedaction jobText, Clock clock) {
     record WindowPage(WindowList value, @Nullable String nextLink) implements Textual {
         @Override
         public String text() {
@@ -100,7 +100,7 @@ record WindowRoutes(Catalog catalog, ActivityWindows windows, Reasons reasons, C
         int size = paging.size(requireNonNullElse(query.top(), 1000));
 
         Factory current = catalog.read(factory);
-        Filter filter = new Filter(
+        SliceFilter filter = new SliceFilter(
                 query.state() == null ? EnumSet.allOf(State.class) : EnumSet.of(query.state()),
                 null,
                 null,
@@ -112,7 +112,7 @@ record WindowRoutes(Catalog catalog, ActivityWindows windows, Reasons reasons, C
                 filter,
                 query.order().get(0).descending(),
                 query.followsTime() ? skipped + size + 1 : Integer.MAX_VALUE);
-        List<Diagnosis> slices = reasons.shown(
+        List<Diagnosis> slices = jobText.shown(
                 current, entries.stream().map(ActivityWindows.Entry::slice).toList());
         List<WindowView> found = IntStream.range(0, entries.size())
                 .mapToObj(i -> WindowView.of(current, entries.get(i), slices.get(i)))

@@ -6,7 +6,7 @@ import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.LinkedService;
-import dev.sliced.slice.Outbox;
+import dev.sliced.engine.alert.AlertOutbox;
 import dev.sliced.text.Row;
 import java.time.Instant;
 import java.util.Map;
@@ -19,7 +19,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/factories/{factory}")
-record AlertRoutes(Catalog catalog, Outbox outbox) {
+record AlertRoutes(Catalog catalog, AlertOutbox outbox) {
     record AlertView(
             UUID id,
             String webhook,

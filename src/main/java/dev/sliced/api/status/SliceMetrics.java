@@ -7,12 +7,12 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
-import dev.sliced.engine.OwnHealth;
-import dev.sliced.slice.Census;
-import dev.sliced.slice.Outage;
-import dev.sliced.slice.Outages;
-import dev.sliced.slice.Runs;
-import dev.sliced.slice.SetAside;
+import dev.sliced.engine.EngineHealth;
+import dev.sliced.engine.timer.SetAsideSlices;
+import dev.sliced.slice.query.SliceCounts;
+import dev.sliced.slice.run.Outage;
+import dev.sliced.slice.run.Outages;
+import dev.sliced.slice.run.Runs;
 import io.prometheus.metrics.model.registry.MultiCollector;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
@@ -33,11 +33,11 @@ import org.springframework.transaction.TransactionException;
 @Component
 record SliceMetrics(
         Catalog catalog,
-        Census census,
+        SliceCounts sliceCounts,
         Outages outages,
         Runs runs,
-        SetAside setAside,
-        OwnHealth health,
+        SetAsideSlices setAside,
+        EngineHealth health,
         PrometheusRegistry registry)
         implements MultiCollector, InitializingBean {
     // A larger factory is reported as a whole, with an empty pipeline label.
@@ -60,14 +60,14 @@ record SliceMetrics(
                     .forEach(gauge -> metrics.metricSnapshot(gauge.build()));
         } catch (DataAccessException | TransactionException e) {
             // The other metrics matter most when the database is away.
-            troubled = Set.of(OwnHealth.DATABASE);
+            troubled = Set.of(EngineHealth.DATABASE);
         }
         return metrics.metricSnapshot(gauge("sliced_database_up", "0 while this replica cannot write to the database")
-                        .dataPoint(point(troubled.contains(OwnHealth.DATABASE) ? 0 : 1))
+                        .dataPoint(point(troubled.contains(EngineHealth.DATABASE) ? 0 : 1))
                         .build())
                 .metricSnapshot(
                         gauge("sliced_engine_up", "0 while a job of this replica's engine keeps failing or is stuck")
-                                .dataPoint(point(troubled.contains(OwnHealth.ENGINE) ? 0 : 1))
+                                .dataPoint(point(troubled.contains(EngineHealth.ENGINE) ? 0 : 1))
                                 .build())
                 .metricSnapshot(
                         gauge("sliced_clock_skew_seconds", "How far this machine's clock is ahead of the database's")
@@ -93,15 +93,15 @@ record SliceMetrics(
     }
 
     private void add(Factory factory, Gauges gauges) {
-        Map<Long, Census.Tally> tallies = census.count(factory.tasks());
+        Map<Long, SliceCounts.Tally> tallies = sliceCounts.count(factory.tasks());
         List<Stored<Pipeline>> pipelines = factory.all(Pipeline.class);
-        Map<String, Census.Tally> byLabel = new TreeMap<>();
+        Map<String, SliceCounts.Tally> byLabel = new TreeMap<>();
         for (Stored<Pipeline> pipeline : pipelines) {
-            Census.Tally tally = tallies.getOrDefault(pipeline.id(), Census.Tally.NONE);
+            SliceCounts.Tally tally = tallies.getOrDefault(pipeline.id(), SliceCounts.Tally.NONE);
             byLabel.merge(
                     pipelines.size() > MOST_PIPELINES_LABELLED ? "" : pipeline.name(),
-                    pipeline.paused() ? new Census.Tally(tally.slices(), Duration.ZERO, null) : tally,
-                    Census.Tally::plus);
+                    pipeline.paused() ? new SliceCounts.Tally(tally.slices(), Duration.ZERO, null) : tally,
+                    SliceCounts.Tally::plus);
         }
         byLabel.forEach((pipeline, tally) -> {
             StatusView.counts(tally)

@@ -1,8 +1,8 @@
 package dev.sliced.api.status;
 
+import dev.sliced.api.web.LongCalls;
 import dev.sliced.api.web.Parameters;
-import dev.sliced.api.web.Waits;
-import dev.sliced.home.DatabaseFault;
+import dev.sliced.database.DatabaseFault;
 import dev.sliced.slice.State;
 import dev.sliced.text.Plain;
 import jakarta.servlet.http.HttpServletResponse;
@@ -21,7 +21,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/factories/{factory}")
-record StatusRoutes(Statuses statuses, Waits waits) {
+record StatusRoutes(StatusReader statusReader, LongCalls longCalls) {
     @GetMapping("/status")
     @Nullable
     ResponseEntity<StatusView> getStatus(
@@ -33,26 +33,26 @@ record StatusRoutes(Statuses statuses, Waits waits) {
             throws IOException {
         Optional<Duration> limit = Parameters.duration("wait", wait);
         boolean watching = Parameters.flag("watch", watch);
-        StatusView first = statuses.of(factory, pipeline);
+        StatusView first = statusReader.of(factory, pipeline);
         if (!watching && limit.isEmpty()) {
             return ResponseEntity.ok(first);
         }
         boolean byName = pipeline != null && !pipeline.isBlank();
         StatusView[] last = {first};
-        Watch screen = new Watch(first);
+        WatchScreen screen = new WatchScreen(first);
         boolean settled =
-                waits.repeat(limit.orElse(Duration.ofDays(1)), Duration.ofMillis(watching ? 500 : 200), () -> {
+                longCalls.repeat(limit.orElse(Duration.ofDays(1)), Duration.ofMillis(watching ? 500 : 200), () -> {
                     try {
-                        last[0] = statuses.of(factory, pipeline);
+                        last[0] = statusReader.of(factory, pipeline);
                         if (watching) {
-                            Waits.send(response, screen.frame(last[0]));
+                            LongCalls.send(response, screen.frame(last[0]));
                         }
                         // Counts are read one by one, so only two equal looks prove that nothing moved.
-                        return statuses.settled(last[0], byName)
-                                && statuses.of(factory, pipeline).slices().equals(last[0].slices());
+                        return statusReader.settled(last[0], byName)
+                                && statusReader.of(factory, pipeline).slices().equals(last[0].slices());
                     } catch (DataAccessException | TransactionException e) {
                         // A watch has sent its status code already, so it can only say so and go on.
-                        Waits.send(
+                        LongCalls.send(
                                 response,
                                 screen.withoutDatabase(DatabaseFault.of(e)
                                         .filter(fault -> watching)
@@ -61,7 +61,7 @@ record StatusRoutes(Statuses statuses, Waits waits) {
                     }
                 });
         if (watching) {
-            Waits.send(response, "\n\n" + Plain.lines(last[0].text()));
+            LongCalls.send(response, "\n\n" + Plain.lines(last[0].text()));
             return null;
         }
         return verdict(last[0], settled, byName);

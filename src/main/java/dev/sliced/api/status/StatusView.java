@@ -6,12 +6,12 @@ import static java.util.stream.Collectors.joining;
 import dev.sliced.api.web.Curl;
 import dev.sliced.api.web.ErrorBody;
 import dev.sliced.api.web.Textual;
-import dev.sliced.definition.Words;
-import dev.sliced.slice.Census;
 import dev.sliced.slice.State;
+import dev.sliced.slice.query.SliceCounts;
 import dev.sliced.text.Plain;
 import dev.sliced.text.Row;
 import dev.sliced.text.Table;
+import dev.sliced.text.Words;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
@@ -121,7 +121,7 @@ record StatusView(
         return Stream.of(system, clusters, stores).flatMap(List::stream).toList();
     }
 
-    static Map<String, Long> counts(Census.Tally tally) {
+    static Map<String, Long> counts(SliceCounts.Tally tally) {
         Map<String, Long> counts = new LinkedHashMap<>();
         Arrays.stream(State.values()).forEach(state -> counts.put(Words.of(state), tally.count(state)));
         return counts;

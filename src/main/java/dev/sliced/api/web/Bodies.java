@@ -1,10 +1,10 @@
 package dev.sliced.api.web;
 
-import dev.sliced.definition.Field;
-import dev.sliced.definition.Findings;
-import dev.sliced.definition.JsonText;
 import dev.sliced.definition.Problem;
 import dev.sliced.definition.Refusal;
+import dev.sliced.definition.json.Field;
+import dev.sliced.definition.json.Findings;
+import dev.sliced.definition.json.JsonText;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.util.function.Function;

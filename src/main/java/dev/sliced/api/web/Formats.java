@@ -3,8 +3,8 @@ package dev.sliced.api.web;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.sliced.definition.Words;
 import dev.sliced.text.Plain;
+import dev.sliced.text.Words;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.util.List;

@@ -3,7 +3,7 @@ package dev.sliced.api.web;
 import static java.util.stream.Collectors.toCollection;
 
 import dev.sliced.definition.Refusal;
-import dev.sliced.definition.Words;
+import dev.sliced.text.Words;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.lang.reflect.Method;

@@ -3,9 +3,9 @@ package dev.sliced.slice.simulation;
 import static java.util.Comparator.comparing;
 
 import dev.sliced.fake.FakeJob;
-import dev.sliced.slice.simulation.Blueprint.Maker;
-import dev.sliced.slice.simulation.Blueprint.Need;
-import dev.sliced.slice.simulation.Slices.Slice;
+import dev.sliced.slice.simulation.FactoryDefinitions.Maker;
+import dev.sliced.slice.simulation.FactoryDefinitions.Need;
+import dev.sliced.slice.simulation.ModelSlices.Slice;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
@@ -32,12 +32,12 @@ final class Model {
     static final class Job {
         final FakeJob fake;
         final Maker maker;
-        final Stretch window;
+        final MinuteRange window;
         final int attempt;
         boolean stopping;
         boolean orphan;
 
-        Job(FakeJob fake, Maker maker, Stretch window, int attempt) {
+        Job(FakeJob fake, Maker maker, MinuteRange window, int attempt) {
             this.fake = fake;
             this.maker = maker;
             this.window = window;
@@ -45,18 +45,18 @@ final class Model {
         }
     }
 
-    final Slices slices = new Slices();
+    final ModelSlices slices = new ModelSlices();
     final List<Job> jobs = new ArrayList<>();
     final Set<String> paused = new TreeSet<>();
     final Map<String, Integer> slots = new TreeMap<>();
-    Blueprint factory = new Blueprint();
+    FactoryDefinitions factory = new FactoryDefinitions();
     private final List<Past> history = new ArrayList<>();
 
     /** A run on record. It loses an output when that dataset is deleted. */
     private record Past(String label, List<Integer> outputs, int start) {}
 
-    void deploy(Blueprint after) {
-        Blueprint before = factory;
+    void deploy(FactoryDefinitions after) {
+        FactoryDefinitions before = factory;
         factory = after;
         paused.retainAll(after.pipelines.keySet());
         for (Job job : jobs) {
@@ -76,10 +76,10 @@ final class Model {
                         ? !after.external.contains(slice.dataset)
                         : after.makerOf(slice.dataset, slice.window.start()).isEmpty()));
         after.external.forEach(
-                dataset -> slices.makeRoom(dataset, Stretch.ofHours(0, 48).cut(after.lengths.get(dataset))));
+                dataset -> slices.makeRoom(dataset, MinuteRange.ofHours(0, 48).cut(after.lengths.get(dataset))));
         for (Maker maker : after.makers()) {
             maker.outputs().forEach(output -> slices.makeRoom(output, maker.windows()));
-            for (Stretch window : maker.windows()) {
+            for (MinuteRange window : maker.windows()) {
                 boolean hasRun = hasRun(before, maker, window);
                 for (int output : maker.outputs()) {
                     if (slices.at(output, window.start()).isEmpty()) {
@@ -94,7 +94,7 @@ final class Model {
     }
 
     /** Whether the activity was done with this window, or at work on it, before the change. */
-    private boolean hasRun(Blueprint before, Maker maker, Stretch window) {
+    private boolean hasRun(FactoryDefinitions before, Maker maker, MinuteRange window) {
         Optional<Maker> earlier = before.makers().stream()
                 .filter(old -> old.pipeline().name().equals(maker.pipeline().name()))
                 .filter(old -> !Collections.disjoint(old.outputs(), maker.outputs()))
@@ -120,20 +120,20 @@ final class Model {
                                 .isPresent());
     }
 
-    List<Slice> outputs(Maker maker, Stretch window) {
+    List<Slice> outputs(Maker maker, MinuteRange window) {
         return maker.outputs().stream()
                 .map(output -> slices.at(output, window.start()).orElseThrow())
                 .toList();
     }
 
-    static boolean isDue(Maker maker, Stretch window, Instant now) {
+    static boolean isDue(Maker maker, MinuteRange window, Instant now) {
         return maker.pipeline().oneTime()
-                || !Stretch.instant(window.end() + 60 * maker.policy().delayHours())
+                || !MinuteRange.instant(window.end() + 60 * maker.policy().delayHours())
                         .isAfter(now);
     }
 
     /** What a waiting window waits for, or nothing if it must start. */
-    Optional<String> obstacle(Maker maker, Stretch window, Instant now) {
+    Optional<String> obstacle(Maker maker, MinuteRange window, Instant now) {
         if (!isDue(maker, window, now)) {
             return Optional.of("ScheduledTime");
         }
@@ -149,7 +149,7 @@ final class Model {
         return lackOfASlot(maker, window);
     }
 
-    Optional<String> lackOfASlot(Maker maker, Stretch window) {
+    Optional<String> lackOfASlot(Maker maker, MinuteRange window) {
         if (jobs.stream().filter(job -> occupies(job, maker)).count()
                         >= maker.policy().concurrency()
                 || jobs.stream().anyMatch(job -> writes(job, maker, window))) {
@@ -172,7 +172,7 @@ final class Model {
                         job.maker.pipeline().name().equals(maker.pipeline().name()) ? job.window : maker.period());
     }
 
-    private static boolean writes(Job job, Maker maker, Stretch range) {
+    private static boolean writes(Job job, Maker maker, MinuteRange range) {
         return job.window.overlaps(range) && !Collections.disjoint(job.maker.outputs(), maker.outputs());
     }
 
@@ -184,7 +184,7 @@ final class Model {
                         .isPresent());
     }
 
-    void started(FakeJob fake, Maker maker, Stretch window) {
+    void started(FakeJob fake, Maker maker, MinuteRange window) {
         List<Slice> outputs = outputs(maker, window);
         Job job = new Job(
                 fake,
@@ -224,7 +224,7 @@ final class Model {
                     && job.attempt + 1 < maker.get().policy().attempts()) {
                 slice.failures = job.attempt + 1;
                 slice.pausedUntil = seenAt.plus(
-                        Duration.ofMinutes(maker.get().policy().pauses() ? Blueprint.RETRY_PAUSE_MINUTES : 0));
+                        Duration.ofMinutes(maker.get().policy().pauses() ? FactoryDefinitions.RETRY_PAUSE_MINUTES : 0));
             } else {
                 turn(slice, "Failed");
             }
@@ -291,7 +291,7 @@ final class Model {
                         .forEach(output -> output.stale = true));
     }
 
-    record Reader(Maker maker, Stretch window) {}
+    record Reader(Maker maker, MinuteRange window) {}
 
     List<Reader> readers(Slice slice) {
         return factory.makers().stream()
@@ -338,7 +338,7 @@ final class Model {
 
     private static boolean hasBegun(Reader reader, Instant now) {
         return reader.maker().pipeline().oneTime()
-                || !Stretch.instant(reader.window().start()).isAfter(now);
+                || !MinuteRange.instant(reader.window().start()).isAfter(now);
     }
 
     /** What could still run once some slices are rerun, and all failures are mended. */

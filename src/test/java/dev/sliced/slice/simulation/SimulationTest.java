@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.sliced.fake.FakeJob;
-import dev.sliced.slice.simulation.Blueprint.Pipeline;
-import dev.sliced.slice.simulation.Slices.Slice;
+import dev.sliced.slice.simulation.FactoryDefinitions.Pipeline;
+import dev.sliced.slice.simulation.ModelSlices.Slice;
 import dev.sliced.support.Api;
 import dev.sliced.support.Definitions;
 import dev.sliced.support.Scratch;
-import dev.sliced.support.SetBatchLimit;
-import dev.sliced.support.Story;
+import dev.sliced.support.ServiceTestBase;
+import dev.sliced.support.SettableTransactionLimit;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -29,16 +29,16 @@ import org.junit.jupiter.params.provider.MethodSource;
  * Random factories and random events, judged against {@link Model} after each step. {@code -Dsimulation.seeds=2000} runs
  * more seeds, and {@code -Dsimulation.firstSeed} starts at another.
  */
-class SimulationTest extends Story {
+class SimulationTest extends ServiceTestBase {
     private static final int STEPS = 40;
     private static final int DATASETS = 6;
 
     private final List<String> steps = new ArrayList<>();
     private final Model model = new Model();
     private final List<Pipeline> deleted = new ArrayList<>();
-    private Dice dice;
-    private Edits edits;
-    private Referee referee;
+    private SeededRandom dice;
+    private RandomEdits edits;
+    private ModelChecker referee;
 
     static LongStream seeds() {
         long first = Long.getLong("simulation.firstSeed", 1);
@@ -48,9 +48,9 @@ class SimulationTest extends Story {
     @ParameterizedTest(name = "seed {0}")
     @MethodSource("seeds")
     void theServiceAgreesWithTheModel(long seed) {
-        dice = new Dice(seed);
-        edits = new Edits(dice);
-        referee = new Referee(model, api, cluster, dice, steps);
+        dice = new SeededRandom(seed);
+        edits = new RandomEdits(dice);
+        referee = new ModelChecker(model, api, cluster, dice, steps);
         cluster.script = job -> job.deafToLivysKill = job.deafToYarnsKill = dice.oneIn(2);
         try {
             simulate();
@@ -67,7 +67,7 @@ class SimulationTest extends Story {
     private void simulate() {
         if (dice.oneIn(2)) {
             tell("all but the first row of what follows from a transaction is left to later ones");
-            service.bean(SetBatchLimit.class).set(1);
+            service.bean(SettableTransactionLimit.class).set(1);
         }
         fillTheFactory();
         List<Runnable> events = Stream.of(
@@ -98,7 +98,7 @@ class SimulationTest extends Story {
     /** Chance alone seldom puts a Skipped slice between two Ready ones. */
     private void rerunAboveASkippedSlice() {
         List<List<Slice>> chains = model.slices.all().stream()
-                .filter(first -> first.window.start() >= Blueprint.ORIGIN && first.window.end() <= 24 * 60)
+                .filter(first -> first.window.start() >= FactoryDefinitions.ORIGIN && first.window.end() <= 24 * 60)
                 .filter(first -> model.factory
                         .makerOf(first.dataset, first.window.start())
                         .isPresent())
@@ -123,7 +123,7 @@ class SimulationTest extends Story {
     }
 
     private void fillTheFactory() {
-        Edits.CLUSTERS.forEach(this::putCluster);
+        RandomEdits.CLUSTERS.forEach(this::putCluster);
         IntStream.range(0, DATASETS).forEach(this::createDataset);
         for (int i = 0; i < 4; i++) {
             deploy(edits.withAPipelineMore(model.factory));
@@ -166,7 +166,7 @@ class SimulationTest extends Story {
     }
 
     private void changeACluster() {
-        String name = dice.pick(Edits.CLUSTERS);
+        String name = dice.pick(RandomEdits.CLUSTERS);
         if (model.factory.makers().stream()
                 .noneMatch(maker -> maker.policy().cluster().equals(name))) {
             deleteWhileJobsEnd(
@@ -178,18 +178,18 @@ class SimulationTest extends Story {
     }
 
     private void createDataset(int number) {
-        Blueprint after = model.factory.copy();
+        FactoryDefinitions after = model.factory.copy();
         after.lengths.put(number, 60 * dice.pick(List.of(1, 1, 1, 1, 2, 3)));
         if (number == 0 && dice.oneIn(2)) {
             after.external.add(number);
         }
         deploy(after);
-        set(number, Blueprint.PREHISTORY, "Ready");
+        set(number, FactoryDefinitions.PREHISTORY, "Ready");
     }
 
     /** Sends all that differs, in one call. */
-    private void deploy(Blueprint after) {
-        Blueprint before = model.factory;
+    private void deploy(FactoryDefinitions after) {
+        FactoryDefinitions before = model.factory;
         List<String> documents = new ArrayList<>();
         after.lengths.forEach((number, length) -> {
             if (!before.lengths.containsKey(number)
@@ -202,7 +202,7 @@ class SimulationTest extends Story {
         after.pipelines.forEach((name, pipeline) -> {
             if (!pipeline.equals(before.pipelines.get(name))) {
                 tell("put " + pipeline);
-                documents.add(Blueprint.json(pipeline));
+                documents.add(FactoryDefinitions.json(pipeline));
             }
         });
         if (!documents.isEmpty()) {
@@ -219,7 +219,7 @@ class SimulationTest extends Story {
         delete(pipeline);
         if (dice.oneIn(3)) {
             check();
-            Blueprint after = model.factory.copy();
+            FactoryDefinitions after = model.factory.copy();
             after.external.add(pipeline.activities().get(0).outputs().get(0));
             if (after.isValid()) {
                 deploy(after);
@@ -230,14 +230,14 @@ class SimulationTest extends Story {
     private void delete(Pipeline pipeline) {
         tell("delete " + pipeline.name());
         settled(api.delete("pipelines/" + pipeline.name()));
-        Blueprint after = model.factory.copy();
+        FactoryDefinitions after = model.factory.copy();
         after.pipelines.remove(pipeline.name());
         model.deploy(after);
         deleted.add(pipeline);
     }
 
     private void bringAPipelineBack() {
-        Blueprint after = model.factory.copy();
+        FactoryDefinitions after = model.factory.copy();
         if (!deleted.isEmpty()) {
             Pipeline pipeline = deleted.remove(deleted.size() - 1);
             after.pipelines.putIfAbsent(pipeline.name(), pipeline);
@@ -258,7 +258,7 @@ class SimulationTest extends Story {
             }
         }
         deleteWhileJobsEnd("datasets/d" + number, job -> job.maker.outputs().contains(number));
-        Blueprint after = model.factory.copy();
+        FactoryDefinitions after = model.factory.copy();
         after.lengths.remove(number);
         after.external.remove(number);
         model.deploy(after);
@@ -275,7 +275,7 @@ class SimulationTest extends Story {
                         || api.get("pipelines").json().path("value").isEmpty());
         letKillsThrough();
         catchUpUntil(answer);
-        model.deploy(new Blueprint());
+        model.deploy(new FactoryDefinitions());
         put("", "");
         put("linkedservices/store", Definitions.service("OnPremisesFileServer", "host:'" + store + "'"));
         deleted.clear();
@@ -334,9 +334,9 @@ class SimulationTest extends Story {
 
     private void deliver() {
         for (int dataset : model.factory.external) {
-            Stretch range = dice.oneIn(2) ? Stretch.ofHours(18, 30) : range();
+            MinuteRange range = dice.oneIn(2) ? MinuteRange.ofHours(18, 30) : range();
             tell("deliver d" + dataset + " " + range);
-            for (Stretch window : range.cut(60)) {
+            for (MinuteRange window : range.cut(60)) {
                 Scratch.write(
                         store.resolve("d%d/2024-03-0%d/%02d/part"
                                 .formatted(dataset, 1 + window.start() / 1440, window.start() / 60 % 24)),
@@ -347,9 +347,9 @@ class SimulationTest extends Story {
         letTimePass();
     }
 
-    private Stretch range() {
+    private MinuteRange range() {
         int from = 18 + dice.below(8);
-        return Stretch.ofHours(from, from + dice.pick(List.of(1, 1, 2, 6)));
+        return MinuteRange.ofHours(from, from + dice.pick(List.of(1, 1, 2, 6)));
     }
 
     private void cancel() {
@@ -385,14 +385,14 @@ class SimulationTest extends Story {
                 dice.pick(List.of("Waiting", "Waiting", "Ready", "Ready", "Failed", "Skipped")));
     }
 
-    private void set(int dataset, Stretch range, String state) {
+    private void set(int dataset, MinuteRange range, String state) {
         tell("set d" + dataset + " " + range + " to " + state);
         Api.Reply reply =
                 api.put("datasets/d" + dataset + "/slices/setstatus?" + range.query(), "{SliceState:'" + state + "'}");
         Set<Slice> chosen = model.withSiblings(model.slices.in(dataset, range));
         if (model.factory.makersOf(dataset).isEmpty() && !state.equals("Waiting")) {
-            List<Stretch> windows = range.cut(model.factory.lengths.get(dataset));
-            List<Stretch> readyBefore = windows.stream()
+            List<MinuteRange> windows = range.cut(model.factory.lengths.get(dataset));
+            List<MinuteRange> readyBefore = windows.stream()
                     .filter(window -> model.slices.isReady(dataset, window))
                     .toList();
             model.slices.makeRoom(dataset, windows);
@@ -416,14 +416,14 @@ class SimulationTest extends Story {
 
     private void rerun() {
         int dataset = dice.below(DATASETS);
-        Stretch range = range();
+        MinuteRange range = range();
         List<String> states = dice.pick(
                 List.of(List.of("Failed"), List.of("Ready"), List.of("Ready", "Failed", "InProgress", "Skipped")));
         rerun(dataset, range, states, !dice.oneIn(3));
     }
 
-    private void rerun(int dataset, Stretch asked, List<String> states, boolean downstream) {
-        Stretch range = asked.widenedTo(model.factory.lengths.get(dataset));
+    private void rerun(int dataset, MinuteRange asked, List<String> states, boolean downstream) {
+        MinuteRange range = asked.widenedTo(model.factory.lengths.get(dataset));
         tell("rerun d" + dataset + " " + range + " " + states + (downstream ? " with downstream" : ""));
         Set<Slice> chosen = model.withSiblings(model.slices.in(dataset, range).stream()
                 .filter(slice -> states.contains(slice.state))

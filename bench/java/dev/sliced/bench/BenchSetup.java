@@ -1,0 +1,163 @@
+package dev.sliced.bench;
+
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.sliced.fake.FakeCluster;
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Api;
+import dev.sliced.support.Definitions;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.ServiceProcess;
+import dev.sliced.support.TestDatabase;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** What one part of the benchmark works with: an empty database, a fake Livy, and Sliced once it is asked for. */
+final class BenchSetup implements AutoCloseable {
+    static final int RUNS = Integer.parseInt(System.getenv().getOrDefault("RUNS", "3"));
+
+    private static final Optional<Path> PROFILES = Optional.ofNullable(System.getenv("PROFILE"))
+            .map(folder -> Path.of(folder).toAbsolutePath());
+
+    final TestDatabase database;
+    final Measurements figures;
+    final FakeCluster livy = new FakeCluster(Clock.systemUTC());
+    final Path folder = Scratch.folder("bench");
+
+    private final String name;
+    private ServiceProcess service;
+
+    BenchSetup(String name, TestDatabase database, Measurements figures) {
+        this.name = name;
+        this.database = database;
+        this.figures = figures;
+        livy.keepsRequests = false;
+        database.jdbc()
+                .execute("CREATE SCHEMA statistics; CREATE EXTENSION pg_stat_statements SCHEMA statistics; CHECKPOINT");
+    }
+
+    ServiceProcess service() {
+        if (service == null) {
+            Scratch.write(folder.resolve("job/main.jar"), "jar");
+            Map<String, String> settings = new HashMap<>(database.environment());
+            settings.putAll(Map.of(
+                    "SLICED_FILE_ROOTS",
+                    folder.toString(),
+                    "SLICED_MAX_DUE_WINDOWS",
+                    "20000000",
+                    "SLICED_RUN_RETENTION",
+                    "0"));
+            service = ServiceProcess.launch(
+                            folder,
+                            settings,
+                            Stream.concat(
+                                            Stream.of("-XX:+UseSerialGC", "-XX:+ExitOnOutOfMemoryError"),
+                                            PROFILES.stream()
+                                                    .map(profiles ->
+                                                            "-XX:StartFlightRecording=settings=profile,filename="
+                                                                    + profiles.resolve(name + ".jfr")))
+                                    .toArray(String[]::new))
+                    .ready();
+        }
+        return service;
+    }
+
+    /** A new factory with a store, and a cluster that takes so many batches at once. */
+    Api factory(String factory, int batches) {
+        Api api = service().api(factory);
+        api.put("", "").ok();
+        api.put("linkedservices/store", Definitions.service("OnPremisesFileServer", "host:'.'"))
+                .ok();
+        api.put(
+                        "linkedservices/spark",
+                        Definitions.service(
+                                "Livy",
+                                "url:'" + livy.url() + "', linkedServiceName:'store', maxConcurrentBatches:" + batches))
+                .ok();
+        return api;
+    }
+
+    /** Registers definitions named prefix0, prefix1 and so on. */
+    static void apply(Api api, String prefix, int count, IntFunction<String> definition) {
+        for (int from = 0; from < count; from += 1000) {
+            api.post(
+                            "apply",
+                            IntStream.range(from, Math.min(count, from + 1000))
+                                    .mapToObj(i -> "{name:'" + prefix + i + "', "
+                                            + definition.apply(i).substring(1))
+                                    .collect(joining(",", "[", "]")))
+                    .ok();
+        }
+    }
+
+    /** The jobs that this work starts, once all have. */
+    List<FakeJob> jobsOf(int count, Runnable work) {
+        int first = livy.jobCount();
+        work.run();
+        until(() -> livy.jobCount() >= first + count);
+        return livy.jobs().subList(first, first + count);
+    }
+
+    static void until(Callable<Boolean> condition) {
+        await().atMost(Duration.ofMinutes(15))
+                .pollInterval(Duration.ofMillis(200))
+                .until(condition);
+    }
+
+    /** A second, from the first POST to the last. */
+    static double rate(List<FakeJob> jobs) {
+        return (jobs.size() - 1) * 1000 / Measurements.millis(jobs.get(0).started, jobs.get(jobs.size() - 1).started);
+    }
+
+    static double medianGap(List<FakeJob> jobs) {
+        return Measurements.percentile(
+                IntStream.range(1, jobs.size())
+                        .mapToObj(i -> Measurements.millis(jobs.get(i - 1).started, jobs.get(i).started))
+                        .toList(),
+                50);
+    }
+
+    /** A figure counts only if the work behind it is whole. */
+    static void allReady(Api api, long slices) {
+        assertThat(api.get("status?wait=5m").ok().at("/slices/Ready")).isEqualTo(String.valueOf(slices));
+    }
+
+    long statements() {
+        return database.jdbc().queryForObject("SELECT sum(calls) FROM statistics.pg_stat_statements", Long.class);
+    }
+
+    @Override
+    public void close() {
+        if (service != null) {
+            String peak = Scratch.read(Path.of("/proc/" + service.process().pid() + "/status"))
+                    .replaceFirst("(?s).*VmHWM:\\s*(\\d+).*", "$1");
+            figures.add("Peak resident size, MB: " + name, Long.parseLong(peak) / 1024.0);
+            service.close();
+            service.process()
+                    .output()
+                    .lines()
+                    .filter(line -> line.matches(".* (WARN|ERROR) .*"))
+                    .limit(5)
+                    .forEach(System.err::println);
+        }
+        PROFILES.ifPresent(profiles -> Scratch.write(
+                profiles.resolve(name + ".sql.txt"),
+                String.join("\n", database.jdbc().queryForList("""
+                SELECT format('%s ms, %s calls, %s rows, %s blocks: %s', total_exec_time::int, calls, rows,
+                              shared_blks_hit + shared_blks_read, regexp_replace(query, '\\s+', ' ', 'g'))
+                FROM statistics.pg_stat_statements WHERE dbid = (SELECT oid FROM pg_database WHERE datname = current_database())
+                ORDER BY total_exec_time DESC LIMIT 25""", String.class))));
+        livy.close();
+    }
+}

@@ -1,0 +1,91 @@
+package dev.sliced.bench;
+
+import static dev.sliced.support.Definitions.HOURLY;
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.dataset;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
+import static dev.sliced.support.Definitions.service;
+
+import dev.sliced.fake.FakeCluster;
+import dev.sliced.fake.FakeJob;
+import dev.sliced.support.Api;
+import dev.sliced.support.Scratch;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** Five chains of four hourly activities. The seed fixes how often each window's job fails. */
+final class ChaosWorkload {
+    private static final int CHAINS = 5;
+    private static final int STEPS = 4;
+    private static final int ATTEMPTS = 2;
+
+    /** {@code input} is the slice that it reads, if any. */
+    record Plan(String input, int failures) {
+        int jobs() {
+            return Math.min(failures + 1, ATTEMPTS);
+        }
+    }
+
+    final Map<String, Plan> plans = new HashMap<>();
+
+    private final int hours;
+    private final int expectedJobs;
+    private final Map<String, Integer> started = new ConcurrentHashMap<>();
+
+    ChaosWorkload(long seed, int slices) {
+        Random random = new Random(seed);
+        hours = slices / (CHAINS * STEPS);
+        for (int i = 0; i < CHAINS * STEPS; i++) {
+            for (int hour = 0; hour < hours; hour++) {
+                // Only the end of a chain fails for good, so that every slice must run.
+                int roll = random.nextInt(100);
+                int failures = roll < 4 && i % STEPS == STEPS - 1 ? ATTEMPTS : roll < 10 ? 1 : 0;
+                plans.put("d" + i + "@" + hour, new Plan(i % STEPS == 0 ? null : "d" + (i - 1) + "@" + hour, failures));
+            }
+        }
+        expectedJobs = plans.values().stream().mapToInt(Plan::jobs).sum();
+    }
+
+    int slices() {
+        return plans.size();
+    }
+
+    int expectedJobs() {
+        return expectedJobs;
+    }
+
+    boolean succeeds(FakeJob job) {
+        return started.merge(job.toString(), 1, Integer::sum)
+                > plans.get(job.toString()).failures();
+    }
+
+    void register(Api api, Path files, FakeCluster cluster) {
+        Scratch.write(files.resolve("job/main.jar"), "jar");
+        api.put("", "").ok();
+        api.put("linkedservices/store", service("OnPremisesFileServer", "host:'.'"))
+                .ok();
+        api.put(
+                        "linkedservices/spark",
+                        service(
+                                "Livy",
+                                "url:'%1$s', yarnUrl:'%1$s', linkedServiceName:'store'".formatted(cluster.url())))
+                .ok();
+        for (int i = 0; i < CHAINS * STEPS; i++) {
+            api.put("datasets/d" + i, dataset("d" + i, HOURLY, "")).ok();
+            api.put(
+                            "pipelines/p" + i,
+                            pipeline(
+                                    hour(0),
+                                    hour(hours),
+                                    activity(
+                                            i % STEPS == 0 ? "" : "d" + (i - 1),
+                                            "d" + i,
+                                            "concurrency:4, retry:" + ATTEMPTS)))
+                    .ok();
+        }
+    }
+}

@@ -1,0 +1,37 @@
+package dev.sliced.api.access;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Kind;
+import dev.sliced.definition.Secret;
+import dev.sliced.definition.json.Documents;
+import dev.sliced.definition.json.Secrets;
+import java.util.stream.IntStream;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.node.StringNode;
+
+/**
+ * Keeps values that may be keys from those who may only read: a job's {@code arguments} and {@code sparkConfig}, and all
+ * that lies under a property which Sliced does not know, such as a misspelt password. */
+public record DefinitionRedaction(boolean hides) {
+    public static DefinitionRedaction in(Factory factory) {
+        return new DefinitionRedaction(!Caller.current().is(Role.OPERATOR, factory.name()));
+    }
+
+    public ObjectNode properties(Stored<?> stored) {
+        if (!hides) {
+            return stored.masked();
+        }
+        ObjectNode properties = Documents.withUnknownMasked(stored.kind(), stored.properties());
+        JsonNode mask = StringNode.valueOf(Secret.MASK);
+        for (JsonNode activity : properties.path("activities")) {
+            if (activity.at("/typeProperties/arguments") instanceof ArrayNode arguments) {
+                IntStream.range(0, arguments.size()).forEach(i -> arguments.set(i, mask));
+            }
+            activity.at("/typeProperties/sparkConfig").properties().forEach(entry -> entry.setValue(mask));
+        }
+        return stored.kind() == Kind.LINKED_SERVICE ? Secrets.masked(properties) : properties;
+    }
+}

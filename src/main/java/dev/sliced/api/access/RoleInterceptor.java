@@ -1,0 +1,53 @@
+package dev.sliced.api.access;
+
+import dev.sliced.definition.Refusal;
+import dev.sliced.text.Words;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.util.Map;
+import java.util.Optional;
+import org.springframework.core.Ordered;
+import org.springframework.stereotype.Component;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.method.HandlerMethod;
+import org.springframework.web.servlet.HandlerInterceptor;
+import org.springframework.web.servlet.HandlerMapping;
+import org.springframework.web.servlet.config.annotation.InterceptorRegistry;
+import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
+
+/** Holds each call against its route's {@link RequiresRole}. It looks at the chosen method, so no spelling of a path gets round it. */
+@Component
+final class RoleInterceptor implements HandlerInterceptor, WebMvcConfigurer {
+    @Override
+    public void addInterceptors(InterceptorRegistry interceptors) {
+        interceptors
+                .addInterceptor(this)
+                .order(Ordered.HIGHEST_PRECEDENCE)
+                .excludePathPatterns("/error", "/openapi.json");
+    }
+
+    @Override
+    public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler) {
+        if (handler instanceof HandlerMethod route) {
+            Optional<RequiresRole> needs = Optional.ofNullable(route.getMethodAnnotation(RequiresRole.class))
+                    .or(() -> Optional.ofNullable(route.getBeanType().getAnnotation(RequiresRole.class)));
+            Role role = needs.map(RequiresRole::value)
+                    .orElse(route.hasMethodAnnotation(GetMapping.class) ? Role.READER : Role.ADMIN);
+            String factory =
+                    request.getAttribute(HandlerMapping.URI_TEMPLATE_VARIABLES_ATTRIBUTE) instanceof Map<?, ?> variables
+                            ? (String) variables.get("factory")
+                            : null;
+            Caller caller = Caller.current();
+            if (needs.map(RequiresRole::anywhere).orElse(false)
+                    ? !caller.isAnywhere(role)
+                    : !caller.is(role, factory)) {
+                throw new Refusal(
+                        Refusal.Reason.FORBIDDEN,
+                        "Forbidden",
+                        "This needs the role " + Words.key(role.name())
+                                + (factory == null ? " for all factories." : " in the factory " + factory + "."));
+            }
+        }
+        return true;
+    }
+}

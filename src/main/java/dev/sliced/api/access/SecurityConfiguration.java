@@ -1,0 +1,80 @@
+package dev.sliced.api.access;
+
+import dev.sliced.api.web.ErrorBody;
+import jakarta.servlet.DispatcherType;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.http.HttpHeaders;
+import org.springframework.security.authorization.AuthorizationDecision;
+import org.springframework.security.config.annotation.web.builders.HttpSecurity;
+import org.springframework.security.config.http.SessionCreationPolicy;
+import org.springframework.security.core.AuthenticationException;
+import org.springframework.security.web.SecurityFilterChain;
+import org.springframework.security.web.firewall.HttpFirewall;
+import org.springframework.security.web.firewall.RequestRejectedHandler;
+import org.springframework.security.web.firewall.StrictHttpFirewall;
+
+/** Every route but the probes needs a bearer token. {@link RoleInterceptor} then checks its role. */
+@Configuration(proxyBeanMethods = false)
+class SecurityConfiguration {
+    @Bean
+    SecurityFilterChain routes(HttpSecurity http, BearerAuthenticator authenticator) {
+        return http.csrf(csrf -> csrf.disable())
+                .logout(logout -> logout.disable())
+                .requestCache(cache -> cache.disable())
+                .sessionManagement(sessions -> sessions.sessionCreationPolicy(SessionCreationPolicy.STATELESS))
+                .oauth2ResourceServer(server -> server.bearerTokenResolver(authenticator)
+                        .authenticationManagerResolver(request -> authenticator)
+                        .authenticationEntryPoint(SecurityConfiguration::turnAway))
+                .authorizeHttpRequests(routes -> routes.dispatcherTypeMatchers(
+                                DispatcherType.ERROR, DispatcherType.ASYNC)
+                        .permitAll()
+                        .requestMatchers("/actuator/health/**")
+                        .permitAll()
+                        .requestMatchers("/actuator/**")
+                        .access((authentication, context) -> new AuthorizationDecision(
+                                Caller.of(authentication.get()).is(Role.READER, null)))
+                        .anyRequest()
+                        .authenticated())
+                .exceptionHandling(errors -> errors.authenticationEntryPoint(SecurityConfiguration::turnAway)
+                        .accessDeniedHandler((request, response, e) -> ErrorBody.send(
+                                response, 403, "Forbidden", "This needs the role reader for all factories.")))
+                .build();
+    }
+
+    private static void turnAway(HttpServletRequest request, HttpServletResponse response, AuthenticationException e)
+            throws IOException {
+        if (e instanceof BearerAuthenticator.Unchecked) {
+            ErrorBody.send(response, 503, "TokenUnchecked", String.valueOf(e.getMessage()));
+            return;
+        }
+        response.setHeader(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
+        ErrorBody.send(
+                response,
+                401,
+                "Unauthorized",
+                "Send a valid token as 'Authorization: Bearer ...'. Unless SLICED_ADMIN_TOKEN"
+                        + " is set, the first one is in the file admin-token under SLICED_HOME.");
+    }
+
+    /** Names may hold a semicolon, and no rule here depends on a path's spelling. */
+    @Bean
+    HttpFirewall firewall() {
+        StrictHttpFirewall firewall = new StrictHttpFirewall();
+        firewall.setAllowSemicolon(true);
+        return firewall;
+    }
+
+    @Bean
+    RequestRejectedHandler oddRequests() {
+        return (request, response, e) -> ErrorBody.send(
+                response,
+                400,
+                "BadRequest",
+                "The path or a header holds something that no name may,"
+                        + " such as an empty segment, a dot segment or a control character.");
+    }
+}

@@ -1,0 +1,266 @@
+package dev.sliced.catalog;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.definition.Definition;
+import dev.sliced.definition.Kind;
+import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.Problem;
+import dev.sliced.definition.Refusal;
+import dev.sliced.definition.json.Documents;
+import dev.sliced.definition.json.Findings;
+import dev.sliced.definition.json.JsonText;
+import dev.sliced.definition.json.Secrets;
+import dev.sliced.text.Words;
+import jakarta.persistence.EntityManager;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import java.util.stream.IntStream;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.stereotype.Component;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Writes definitions. Call it inside {@link Catalog#locked}: a refusal then rolls everything back. */
+@Component
+public final class CatalogEditor {
+    @ConfigurationProperties("sliced")
+    record Settings(@DefaultValue("5000000") long maxDueWindows) {}
+
+    private final FactoryRows factories;
+    private final DefinitionRows definitions;
+    private final EntityManager entities;
+    private final DefinitionCipher definitionCipher;
+    private final PipelineVersions versions;
+    private final Clock clock;
+    private final Settings settings;
+
+    CatalogEditor(
+            FactoryRows factories,
+            DefinitionRows definitions,
+            EntityManager entities,
+            DefinitionCipher definitionCipher,
+            PipelineVersions versions,
+            Clock clock,
+            Settings settings) {
+        this.factories = factories;
+        this.definitions = definitions;
+        this.entities = entities;
+        this.definitionCipher = definitionCipher;
+        this.versions = versions;
+        this.clock = clock;
+        this.settings = settings;
+    }
+
+    public Factory.Header describe(Factory factory, String details) {
+        FactoryRow row = nextRevision(factory);
+        row.details = details;
+        return Catalog.header(row);
+    }
+
+    public void deleteFactory(Factory factory) {
+        factories.deleteById(factory.id());
+    }
+
+    /** All or nothing, and checked as a whole, so the drafts may come in any order. */
+    public Change put(Factory before, List<Draft> drafts) {
+        long revision = before.header().revision() + 1;
+        List<Stored<?>> written = new ArrayList<>();
+        List<Stored<?>> results = new ArrayList<>();
+        Set<DefinitionKey> seen = new HashSet<>();
+        for (Draft draft : drafts) {
+            if (!seen.add(DefinitionKey.of(draft.read().kind(), 0, draft.read().name()))
+                    || draft.findings().hasFaultAt("name")) {
+                if (!draft.findings().hasFaultAt("name")) {
+                    draft.findings()
+                            .fault(
+                                    "name",
+                                    "the " + draft.read().kind().words() + " '"
+                                            + draft.read().name() + "' is given twice");
+                }
+                refuseIfFaulty(drafts);
+            }
+            results.add(put(before, draft, revision, written));
+        }
+        Factory after =
+                written.isEmpty() ? before : before.with(Catalog.header(nextRevision(before)), written, List.of());
+        CrossDefinitionRules rules = new CrossDefinitionRules(before, after, clock.instant(), settings.maxDueWindows());
+        Set<Stored<?>> checked = new HashSet<>(results);
+        for (int i = 0; i < drafts.size(); i++) {
+            rules.check(results.get(i), drafts.get(i).findings());
+            if (before.ids().contains(results.get(i).id()) && results.get(i).revision() == revision) {
+                checkUsers(rules, after, results.get(i), checked, drafts.get(i).findings());
+            }
+        }
+        refuseIfFaulty(drafts);
+        entities.flush();
+        return new Change(
+                before,
+                after,
+                written,
+                IntStream.range(0, drafts.size())
+                        .mapToObj(i -> new Change.Result(
+                                results.get(i),
+                                !before.ids().contains(results.get(i).id())
+                                        ? Change.Effect.CREATED
+                                        : results.get(i).revision() == revision
+                                                ? Change.Effect.CHANGED
+                                                : Change.Effect.UNCHANGED,
+                                drafts.get(i).findings().warnings()))
+                        .toList());
+    }
+
+    public Change pause(Factory before, Stored<Pipeline> pipeline, boolean paused) {
+        if (pipeline.paused() == paused) {
+            return new Change(before, before, List.of(), List.of());
+        }
+        FactoryRow factory = nextRevision(before);
+        DefinitionRow row = definitions.findById(pipeline.id()).orElseThrow();
+        row.paused = paused;
+        row.revision = factory.revision;
+        List<Stored<?>> written = List.of(row.toStored(pipeline.properties(), pipeline.definition()));
+        return new Change(before, before.with(Catalog.header(factory), written, List.of()), written, List.of());
+    }
+
+    public Change delete(Factory before, List<? extends Stored<?>> definitionsToDelete) {
+        List<Stored<?>> deleted = new ArrayList<>(definitionsToDelete);
+        for (Stored<?> stored : definitionsToDelete) {
+            refuseIfUsed(before, stored);
+            stored.as(Pipeline.class).ifPresent(pipeline -> versions.keep(before, pipeline));
+            stored.as(Pipeline.class)
+                    .ifPresent(pipeline -> pipeline.definition()
+                            .datasets()
+                            .forEach(scoped -> before.find(DefinitionKey.dataset(pipeline, scoped.name()))
+                                    .ifPresent(deleted::add)));
+        }
+        List<Long> ids = deleted.stream().map(Stored::id).toList();
+        FactoryRow factory = nextRevision(before);
+        factory.deletedRevision = factory.revision;
+        definitions.deleteAllById(ids);
+        entities.flush();
+        return new Change(before, before.with(Catalog.header(factory), List.of(), ids), deleted, List.of());
+    }
+
+    public static void refuseIfUsed(Factory factory, Stored<?> stored) {
+        List<Stored<?>> users = factory.usersOf(stored).stream()
+                .filter(user -> user.id() != stored.id())
+                .toList();
+        if (!users.isEmpty()) {
+            throw new Refusal(
+                    Refusal.Reason.CONFLICT,
+                    "StillInUse",
+                    "The " + stored + " is still used by the " + users.get(0)
+                            + (users.size() > 1 ? " and " + (users.size() - 1) + " more." : "."),
+                    users.stream()
+                            .limit(100)
+                            .map(user -> new Problem(
+                                    user.name(), "this " + user.kind().words() + " refers to it"))
+                            .toList());
+        }
+    }
+
+    private Stored<?> put(Factory factory, Draft draft, long revision, List<Stored<?>> written) {
+        Documents.Read read = draft.read();
+        Stored<?> old = factory.find(read.kind(), read.name()).orElse(null);
+        Definition definition = read.definition();
+        if (read.kind() == Kind.LINKED_SERVICE && draft.findings().faults().isEmpty()) {
+            Secrets.restore(read.properties(), old == null ? null : old.properties(), draft.findings());
+            definition = Documents.readStored(read.kind(), read.properties());
+        }
+        // A file that does not mention isPaused does not undo an operator's pause.
+        Boolean asked = definition instanceof Pipeline pipeline ? pipeline.paused() : null;
+        boolean paused = requireNonNullElse(asked, old != null && old.paused());
+        boolean same = old != null && old.properties().equals(JsonText.reread(read.properties()));
+        if (old != null && same && old.paused() == paused) {
+            return old;
+        }
+        if (old != null
+                && !same
+                && old.definition() instanceof Pipeline was
+                && (was.oneTime() || ((Pipeline) definition).oneTime())) {
+            draft.findings()
+                    .fault(
+                            "properties.pipelineMode",
+                            "a one-time pipeline cannot be changed, nor can a pipeline become one; delete it first, or use a new name");
+            return old;
+        }
+        if (old != null && !same) {
+            old.as(Pipeline.class).ifPresent(replaced -> versions.keep(factory, replaced));
+        }
+        DefinitionRow row = old == null
+                ? newRow(factory, read.kind(), read.name(), 0)
+                : definitions.findById(old.id()).orElseThrow();
+        row.paused = paused;
+        row.revision = revision;
+        Stored<?> stored =
+                same ? row.toStored(read.properties(), definition) : write(row, read.properties(), definition);
+        written.add(stored);
+        if (old == null
+                && definition instanceof Pipeline pipeline
+                && !draft.findings().hasFaultAt("properties.datasets")) {
+            for (Pipeline.Scoped scoped : pipeline.datasets()) {
+                DefinitionRow own = newRow(factory, Kind.DATASET, scoped.name(), stored.id());
+                own.revision = revision;
+                written.add(write(own, scoped.properties(), scoped.dataset()));
+            }
+        }
+        return stored;
+    }
+
+    private DefinitionRow newRow(Factory factory, Kind kind, String name, long scopeId) {
+        DefinitionRow row = new DefinitionRow();
+        row.uid = UUID.randomUUID();
+        row.factoryId = factory.id();
+        row.kind = kind;
+        row.name = name;
+        row.nameKey = Words.key(name);
+        row.scopeId = scopeId;
+        row.createdAt = clock.instant();
+        return row;
+    }
+
+    private Stored<?> write(DefinitionRow row, ObjectNode properties, Definition definition) {
+        row.version++;
+        row.changedAt = clock.instant();
+        definitionCipher.seal(row, properties);
+        return definitions.save(row).toStored(properties, definition);
+    }
+
+    /** A change must not break what refers to the changed definition. */
+    private static void checkUsers(
+            CrossDefinitionRules rules, Factory after, Stored<?> changed, Set<Stored<?>> checked, Findings findings) {
+        for (Stored<?> user : after.usersOf(changed)) {
+            if (checked.add(user)) {
+                Findings own = new Findings();
+                rules.check(user, own);
+                own.faults()
+                        .forEach(fault -> findings.fault(
+                                "properties",
+                                "this would break the " + user + " at " + fault.target() + ": " + fault.message()));
+                if (user.kind() == Kind.LINKED_SERVICE) {
+                    checkUsers(rules, after, user, checked, findings);
+                }
+            }
+        }
+    }
+
+    private static void refuseIfFaulty(List<Draft> drafts) {
+        List<Problem> faults = drafts.stream()
+                .flatMap(draft -> draft.findings().faults().stream().map(fault -> fault.in(draft.source())))
+                .limit(1000)
+                .toList();
+        if (!faults.isEmpty()) {
+            throw Refusal.invalid(faults);
+        }
+    }
+
+    private FactoryRow nextRevision(Factory factory) {
+        FactoryRow row = factories.findById(factory.id()).orElseThrow();
+        row.revision++;
+        return row;
+    }
+}

@@ -1,0 +1,240 @@
+package dev.sliced.catalog;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.Names;
+import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.Schedule;
+import dev.sliced.definition.SharedLocations;
+import dev.sliced.definition.json.Findings;
+import dev.sliced.window.Availability;
+import dev.sliced.window.Window;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** The rules that span definitions. One instance checks one proposed revision. */
+final class CrossDefinitionRules {
+    private static final int TRIAL_WINDOWS = 60;
+
+    private final Factory before;
+    private final Factory after;
+    private final Instant now;
+    private final long mostDueWindows;
+    private final Set<Task.Key> freeOfCycles = new HashSet<>();
+
+    CrossDefinitionRules(Factory before, Factory after, Instant now, long mostDueWindows) {
+        this.before = before;
+        this.after = after;
+        this.now = now;
+        this.mostDueWindows = mostDueWindows;
+    }
+
+    void check(Stored<?> stored, Findings findings) {
+        if (stored.definition() instanceof LinkedService.Cluster cluster && cluster.storageName() != null) {
+            Linker.service(
+                    after,
+                    LinkedService.class,
+                    cluster.storageName(),
+                    "properties.typeProperties.linkedServiceName",
+                    findings);
+        }
+        stored.as(Dataset.class).ifPresent(dataset -> {
+            checkStore(dataset.definition(), "properties", findings);
+            checkAvailability(dataset, findings);
+            if (!findings.hasFaultAt("properties")) {
+                SharedLocations.warning(dataset.definition(), now)
+                        .ifPresent(warning -> findings.warn("properties.typeProperties.folderPath", warning));
+            }
+        });
+        stored.as(Pipeline.class).ifPresent(pipeline -> checkPipeline(pipeline, findings));
+    }
+
+    private void checkStore(Dataset dataset, String path, Findings findings) {
+        Class<? extends LinkedService> type = switch (dataset.type()) {
+            case "AzureBlob" -> LinkedService.BlobAccount.class;
+            case "FileShare" -> LinkedService.Folder.class;
+            default -> LinkedService.class;
+        };
+        Linker.service(after, type, dataset.storeName(), path + ".linkedServiceName", findings);
+    }
+
+    private void checkAvailability(Stored<Dataset> dataset, Findings findings) {
+        Availability wanted = dataset.definition().availability();
+        before.find(Dataset.class, dataset.id())
+                .map(old -> old.definition().availability())
+                .filter(old -> !old.equals(wanted) && !findings.hasFaultAt("properties.availability"))
+                .ifPresent(
+                        old -> findings.fault(
+                                "properties.availability",
+                                "cannot change from " + old + " to " + wanted
+                                        + ", because the slices lie on it; use a new dataset, or delete this one with its history"));
+    }
+
+    private void checkPipeline(Stored<Pipeline> pipeline, Findings findings) {
+        List<Pipeline.Scoped> scoped = pipeline.definition().datasets();
+        for (int i = 0; i < scoped.size(); i++) {
+            checkStore(scoped.get(i).dataset(), "properties.datasets[" + i + "].properties", findings);
+        }
+        long newlyDue = 0;
+        for (Task task : new Linker(after, pipeline, findings).tasks()) {
+            int index = pipeline.definition().activities().indexOf(task.activity());
+            String path = "properties.activities[" + index + "]";
+            checkOutputs(task, index, path, findings);
+            checkInputs(task, path, findings);
+            warnOfAlikeNames(task.outputs().stream(), path + ".outputs", findings);
+            warnOfAlikeNames(task.feeds().stream().map(Task.Feed::dataset), path + ".inputs", findings);
+            cycleFrom(task)
+                    .ifPresent(cycle ->
+                            findings.fault(path + ".inputs", "these activities would wait for each other: " + cycle));
+            Window due = task.duePart(now);
+            newlyDue += task.grid().count(due)
+                    - Change.predecessor(before, task)
+                            .flatMap(old -> old.period().within(due))
+                            .map(task.grid()::count)
+                            .orElse(0L);
+        }
+        if (newlyDue > mostDueWindows) {
+            findings.fault(
+                    "properties.start",
+                    newlyDue + " windows would be due at once, and the limit is " + mostDueWindows
+                            + "; start later, or raise SLICED_MAX_DUE_WINDOWS");
+        }
+    }
+
+    private void checkOutputs(Task task, int index, String path, Findings findings) {
+        Stored<Dataset> first = task.outputs().get(0);
+        Availability availability = first.definition().availability();
+        boolean scheduled = !task.pipeline().definition().oneTime();
+        Schedule scheduler = task.activity().scheduler();
+        if (scheduled
+                && scheduler != null
+                && !findings.hasFaultAt(path + ".scheduler")
+                && !scheduler.over(availability).equals(availability)) {
+            findings.fault(
+                    path + ".scheduler",
+                    "is " + scheduler.over(availability) + ", but must equal the availability of '" + first.name()
+                            + "': " + availability);
+        }
+        for (int i = 0; i < task.outputs().size(); i++) {
+            Stored<Dataset> output = task.outputs().get(i);
+            String target = path + ".outputs[" + i + "].name";
+            if (scheduled && !output.definition().availability().equals(availability)) {
+                findings.fault(
+                        target,
+                        "all outputs need one availability, but '" + output.name() + "' differs from '" + first.name()
+                                + "'");
+            }
+            if (output.definition().external()) {
+                findings.fault(
+                        target,
+                        "'" + output.name() + "' is external, which says that nothing in this factory produces it");
+            }
+            for (Task other : after.producers(output.id())) {
+                boolean samePipeline = other.pipeline().id() == task.pipeline().id();
+                if (samePipeline
+                        ? task.pipeline().definition().activities().indexOf(other.activity()) != index
+                        : other.period().within(task.period()).isPresent()) {
+                    findings.fault(
+                            target,
+                            "'" + output.name() + "' is already produced by " + other
+                                    + (samePipeline ? "" : " from " + other.period())
+                                    + ", and two activities may not write one slice");
+                }
+            }
+        }
+    }
+
+    private static void warnOfAlikeNames(Stream<Stored<Dataset>> datasets, String path, Findings findings) {
+        List<String> alike = Names.alikeInSparkProperties(
+                datasets.map(Stored::name).distinct().toList());
+        if (!alike.isEmpty()) {
+            findings.warn(
+                    path,
+                    "'" + String.join("' and '", alike)
+                            + "' would share a spark.sliced.* property, where only ASCII letters,"
+                            + " digits, _ and - are kept. The job gets none for them");
+        }
+    }
+
+    private void checkInputs(Task task, String path, Findings findings) {
+        List<Window> trials = task.period().hasNoLength()
+                ? List.of(task.grid().windowAt(now))
+                : task.grid()
+                        .oldestFirst(task.period())
+                        .limit(task.feeds().isEmpty() ? 0 : TRIAL_WINDOWS)
+                        .toList();
+        for (int i = 0; i < task.feeds().size(); i++) {
+            Task.Feed feed = task.feeds().get(i);
+            String target = path + ".inputs[" + i + "]";
+            String name = feed.dataset().name();
+            if (!feed.dataset().definition().external()
+                    && after.producers(feed.dataset().id()).isEmpty()) {
+                findings.warn(
+                        target,
+                        "nothing produces '" + name
+                                + "' and it is not \"external\": true, so this activity waits until something does");
+            }
+            try {
+                for (Window window : trials) {
+                    Window period = feed.input().period(window, task.grid().zone());
+                    if (task.outputIds().contains(feed.dataset().id())
+                            && feed.grid().align(period.orInstant()).end().isAfter(window.start())) {
+                        findings.fault(
+                                target,
+                                task + " would wait for itself: it writes '" + name
+                                        + "' too, so the period that it reads must end at or before SliceStart");
+                    }
+                }
+            } catch (IllegalArgumentException e) {
+                findings.fault(target, "has no valid period: " + e.getMessage());
+            }
+        }
+    }
+
+    /** A depth-first walk upstream, on a stack of its own because chains can be long. */
+    private Optional<String> cycleFrom(Task start) {
+        Deque<Task> path = new ArrayDeque<>(List.of(start));
+        Deque<Iterator<Task>> unvisited = new ArrayDeque<>(List.of(upstreamOf(start)));
+        Set<Task.Key> onPath = new HashSet<>(Set.of(start.key()));
+        while (!path.isEmpty()) {
+            if (!unvisited.getLast().hasNext()) {
+                unvisited.removeLast();
+                Task.Key done = path.removeLast().key();
+                onPath.remove(done);
+                freeOfCycles.add(done);
+                continue;
+            }
+            Task next = unvisited.getLast().next();
+            if (onPath.contains(next.key())) {
+                return Optional.of(path.stream()
+                                .dropWhile(task -> !task.key().equals(next.key()))
+                                .map(Task::toString)
+                                .collect(joining(" needs "))
+                        + " needs " + next);
+            }
+            if (!freeOfCycles.contains(next.key())) {
+                path.addLast(next);
+                unvisited.addLast(upstreamOf(next));
+                onPath.add(next.key());
+            }
+        }
+        return Optional.empty();
+    }
+
+    private Iterator<Task> upstreamOf(Task task) {
+        return task.feeds().stream()
+                .map(feed -> feed.dataset().id())
+                .filter(id -> !task.outputIds().contains(id))
+                .flatMap(id -> after.producers(id).stream())
+                .iterator();
+    }
+}

@@ -1,0 +1,55 @@
+package dev.sliced.database;
+
+import java.sql.SQLException;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.exception.ExceptionUtils;
+import org.springframework.dao.DataAccessResourceFailureException;
+import org.springframework.transaction.CannotCreateTransactionException;
+
+/** A failure that is the database's, and that passes once the database is mended. */
+public enum DatabaseFault {
+    READ_ONLY("the database is read-only, as a hosted one becomes when its disk is full, or after a failover"),
+    DISK_FULL("the database's disk is full"),
+    UNAVAILABLE("the database is unavailable");
+
+    private final String cause;
+
+    DatabaseFault(String cause) {
+        this.cause = cause;
+    }
+
+    public String cause() {
+        return cause;
+    }
+
+    /** Goes by the SQLSTATE, however the failure is wrapped. */
+    public static Optional<DatabaseFault> of(Throwable failure) {
+        return states(failure)
+                .flatMap(state -> of(state).stream())
+                .findFirst()
+                .or(() -> Optional.of(UNAVAILABLE)
+                        .filter(fault -> failure instanceof DataAccessResourceFailureException
+                                || failure instanceof CannotCreateTransactionException));
+    }
+
+    /** The SQLSTATE, if a working database refused a row: by a constraint, by a trigger, or for want of a right. */
+    public static Optional<String> stateOfRefusal(Throwable failure) {
+        return states(failure).filter(state -> state.matches("(23|P0).*|42501")).findFirst();
+    }
+
+    private static Stream<String> states(Throwable failure) {
+        return ExceptionUtils.stream(failure)
+                .flatMap(cause ->
+                        cause instanceof SQLException sql ? Stream.ofNullable(sql.getSQLState()) : Stream.empty());
+    }
+
+    private static Optional<DatabaseFault> of(String state) {
+        return switch (state) {
+            case "25006" -> Optional.of(READ_ONLY);
+            case "53100" -> Optional.of(DISK_FULL);
+            // The classes for connections, resources, shutdowns and I/O.
+            default -> Optional.of(UNAVAILABLE).filter(fault -> state.matches("(08|53|57P|58).*"));
+        };
+    }
+}

@@ -1,0 +1,152 @@
+package dev.sliced.database;
+
+import dev.sliced.home.BadSetting;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.List;
+import org.springframework.util.FileSystemUtils;
+
+/**
+ * A durable PostgreSQL in a folder, on loopback, behind a password. The test library that ships these binaries is not
+ * used: it trusts every local user, and stops the server before the engine can hand its runs over.
+ */
+public final class EmbeddedPostgres implements AutoCloseable {
+    public static final String USER = "sliced";
+
+    private final Path data;
+    private final Path binaries;
+    private final Path folder;
+    private final FileChannel lock;
+    private final int port;
+    private final ServerAccount account;
+
+    private EmbeddedPostgres(Path folder, Path binaries, FileChannel lock, int port) {
+        this.folder = folder;
+        this.data = folder.resolve("data");
+        this.binaries = binaries;
+        this.lock = lock;
+        this.port = port;
+        this.account = ServerAccount.toRun(binaries.resolve("bin/postgres"));
+    }
+
+    public static EmbeddedPostgres start(Path given, String password) throws IOException {
+        Path folder = Files.createDirectories(given).toRealPath();
+        FileChannel lock =
+                FileChannel.open(folder.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+        if (lock.tryLock() == null) {
+            lock.close();
+            throw new BadSetting("Another Sliced is using " + folder + ". Stop it, or set another SLICED_HOME.");
+        }
+        EmbeddedPostgres postgres = new EmbeddedPostgres(folder, PostgresBinaries.unpackInto(folder), lock, freePort());
+        if (!Files.exists(postgres.data)) {
+            postgres.initialise(password);
+        }
+        postgres.restart("fast");
+        return postgres;
+    }
+
+    public String url() {
+        return "jdbc:postgresql://127.0.0.1:" + port + "/postgres";
+    }
+
+    /** Stops the server if it runs, as it still does after the service was killed, and starts it. */
+    public void restart(String shutdownMode) throws IOException {
+        account.take(data);
+        stop(shutdownMode);
+        Path log = folder.resolve("server.log");
+        Files.write(log, new byte[0], StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+        run(
+                "pg_ctl",
+                "start",
+                "-w",
+                "-t",
+                "300",
+                "-D",
+                data.toString(),
+                "-l",
+                account.take(log).toString(),
+                "-o",
+                "-p " + port
+                        + " -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c fsync=on -c synchronous_commit=on");
+    }
+
+    @Override
+    public void close() throws IOException {
+        try (lock) {
+            stop("fast");
+        }
+    }
+
+    private void initialise(String password) throws IOException {
+        Path partial = folder.resolve("data.partial");
+        FileSystemUtils.deleteRecursively(partial);
+        account.take(Files.createDirectory(partial));
+        Path passwordFile = Files.writeString(Files.createTempFile(folder, "password", ""), password);
+        try {
+            run(
+                    "initdb",
+                    "-D",
+                    partial.toString(),
+                    "-U",
+                    USER,
+                    "-A",
+                    "scram-sha-256",
+                    "--pwfile",
+                    account.take(passwordFile).toString(),
+                    "-E",
+                    "UTF8",
+                    "--locale=C");
+        } finally {
+            Files.delete(passwordFile);
+        }
+        Files.move(partial, data, StandardCopyOption.ATOMIC_MOVE);
+    }
+
+    private void stop(String mode) throws IOException {
+        Path pidFile = data.resolve("postmaster.pid");
+        if (!Files.exists(pidFile)) {
+            return;
+        }
+        // After a reboot the number in the file may belong to any process, which must not be signalled.
+        boolean ours = Files.readAllLines(pidFile).stream()
+                .limit(1)
+                .filter(line -> line.matches("\\d+"))
+                .flatMap(line -> ProcessHandle.of(Long.parseLong(line)).stream())
+                .anyMatch(process -> process.info().commandLine().orElse("").contains(" -D " + data + " "));
+        if (ours) {
+            run("pg_ctl", "stop", "-w", "-t", "300", "-m", mode, "-D", data.toString());
+        } else {
+            Files.delete(pidFile);
+        }
+    }
+
+    private void run(String program, String... arguments) throws IOException {
+        List<String> command = new ArrayList<>(account.prefix());
+        command.add(binaries.resolve("bin").resolve(program).toString());
+        command.addAll(List.of(arguments));
+        Path output = folder.resolve("command.log");
+        ProcessBuilder builder = new ProcessBuilder(command)
+                .directory(folder.toFile())
+                .redirectErrorStream(true)
+                .redirectOutput(output.toFile());
+        builder.environment().keySet().removeIf(name -> name.matches("(PG|SLICED_|SPRING_).*"));
+        builder.environment().put("LC_ALL", "C");
+        if (builder.start().onExit().join().exitValue() != 0) {
+            throw new BadSetting("The embedded PostgreSQL's " + program + " failed (its log is in " + folder + "): "
+                    + Files.readString(output).strip());
+        }
+    }
+
+    private static int freePort() throws IOException {
+        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            return socket.getLocalPort();
+        }
+    }
+}

@@ -1,0 +1,147 @@
+package dev.sliced.definition.json;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.Secret;
+import dev.sliced.text.Words;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.JsonNodeFactory;
+
+/** Works out a storage account's addresses from a connection string or a SAS URL. */
+final class BlobAccountReader {
+    private static final String PUBLIC_CLOUD = "core.windows.net";
+    private static final Pattern HOST_STYLE = Pattern.compile("(?i)https?://([^./]+)\\.blob\\.([^/:]+).*");
+    private static final Pattern PATH_STYLE =
+            Pattern.compile("(?i)(https?://(?:[\\d.]+|\\[[^\\]]+]|[^./:]+)(?::\\d+)?/([^/]+)).*");
+    private static final Pattern ORIGIN = Pattern.compile("(?i)(https?://([^./]*)[^/]*).*");
+
+    private enum Scheme {
+        WASB,
+        WASBS,
+        ABFSS
+    }
+
+    private BlobAccountReader() {}
+
+    static LinkedService fromConnectionString(Field settings) {
+        Optional<Scheme> scheme = scheme(settings);
+        Field endpoint = settings.get("serviceEndpoint");
+        if (endpoint.present()) {
+            if (settings.get("connectionString").present()) {
+                endpoint.fault("give either a connectionString, or a serviceEndpoint for the workload identity");
+            }
+            String url = endpoint.as(BlobAccountReader::secureUrl).orElse("");
+            return account(url, root(url).group(2), null, null, null, PUBLIC_CLOUD, scheme)
+                    .withIdentity();
+        }
+        return Secrets.of(settings, "connectionString")
+                .required()
+                .<LinkedService>as(text -> connectionString(text, scheme))
+                .orElse(account("", "", null, null, null, PUBLIC_CLOUD, scheme));
+    }
+
+    static LinkedService fromSasUri(Field settings) {
+        Optional<Scheme> scheme = scheme(settings);
+        return Secrets.of(settings, "sasUri")
+                .required()
+                .<LinkedService>as(text -> sasUri(text.strip(), scheme))
+                .orElse(account("", "", null, null, null, PUBLIC_CLOUD, scheme));
+    }
+
+    private static String secureUrl(String text) {
+        if (!Words.key(text.strip()).startsWith("https://")) {
+            throw new IllegalArgumentException("must be an https:// URL, because a token is sent to it");
+        }
+        return LinkedServiceReader.baseUrl(text);
+    }
+
+    private static Optional<Scheme> scheme(Field settings) {
+        return settings.get("scheme")
+                .as(
+                        text -> Words.parse(Scheme.class, text),
+                        scheme -> JsonNodeFactory.instance.stringNode(Words.key(scheme.name())));
+    }
+
+    private static LinkedService connectionString(String text, Optional<Scheme> scheme) {
+        Map<String, String> parts = new HashMap<>();
+        for (String pair : text.split(";", -1)) {
+            int equals = pair.indexOf('=');
+            if (equals > 0
+                    && parts.put(
+                                    Words.key(pair.substring(0, equals).strip()),
+                                    pair.substring(equals + 1).strip())
+                            != null) {
+                throw new IllegalArgumentException("names one of its settings twice");
+            }
+        }
+        boolean unfilled = Field.hasPlaceholder(text) || text.contains("***");
+        String suffix = parts.getOrDefault("endpointsuffix", PUBLIC_CLOUD);
+        String name = parts.get("accountname");
+        String endpoint = parts.get("blobendpoint");
+        String key = parts.get("accountkey");
+        String sas = parts.get("sharedaccesssignature");
+        if (!unfilled && ((name == null && endpoint == null) || (key == null && sas == null))) {
+            throw new IllegalArgumentException(
+                    "needs AccountName or BlobEndpoint, and AccountKey or SharedAccessSignature");
+        }
+        if (!unfilled && key != null && !key.matches("[A-Za-z0-9+/]+={0,2}")) {
+            throw new IllegalArgumentException("its AccountKey is not base64");
+        }
+        String url = LinkedServiceReader.baseUrl(
+                endpoint != null
+                        ? endpoint
+                        : parts.getOrDefault("defaultendpointsprotocol", "https") + "://"
+                                + requireNonNullElse(name, "<account>") + ".blob." + suffix);
+        return account(url, name != null ? name : root(url).group(2), key, sas, null, suffix, scheme);
+    }
+
+    private static LinkedService sasUri(String text, Optional<Scheme> scheme) {
+        int query = text.indexOf('?');
+        if (query < 0 && !Field.hasPlaceholder(text)) {
+            throw new IllegalArgumentException("must be a URL with the signature as its query");
+        }
+        String url = LinkedServiceReader.baseUrl(query < 0 ? text : text.substring(0, query));
+        Matcher root = root(url);
+        String container = url.startsWith(root.group(1) + "/")
+                ? url.substring(root.end(1) + 1).replaceFirst("/.*", "")
+                : null;
+        return account(root.group(1), root.group(2), null, text.substring(query + 1), container, PUBLIC_CLOUD, scheme);
+    }
+
+    /** Group 1 is the account's URL and group 2 its name, which an emulator has in the path. */
+    private static Matcher root(String url) {
+        Matcher pathStyle = PATH_STYLE.matcher(url);
+        Matcher origin = ORIGIN.matcher(url);
+        return pathStyle.matches() ? pathStyle : origin.matches() ? origin : root("https://<account>");
+    }
+
+    private static LinkedService.BlobAccount account(
+            String endpoint,
+            String name,
+            @Nullable String key,
+            @Nullable String sas,
+            @Nullable String container,
+            String suffix,
+            Optional<Scheme> chosen) {
+        Scheme scheme = chosen.orElse(Words.key(endpoint).startsWith("http:") ? Scheme.WASB : Scheme.WASBS);
+        Matcher hostStyle = HOST_STYLE.matcher(endpoint);
+        String authority = name
+                + (scheme == Scheme.ABFSS ? ".dfs." : ".blob.")
+                + (hostStyle.matches() ? hostStyle.group(2) : suffix);
+        return new LinkedService.BlobAccount(
+                endpoint,
+                name,
+                key == null ? null : new Secret(key),
+                sas == null ? null : new Secret(sas),
+                container,
+                Words.key(scheme.name()),
+                authority,
+                false);
+    }
+}

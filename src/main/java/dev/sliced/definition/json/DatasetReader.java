@@ -1,0 +1,174 @@
+package dev.sliced.definition.json;
+
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Location;
+import dev.sliced.definition.Schedule;
+import dev.sliced.definition.SparkAddresses;
+import dev.sliced.definition.StorePath;
+import dev.sliced.expression.DateFormat;
+import dev.sliced.expression.Expression;
+import dev.sliced.expression.FormatTraps;
+import dev.sliced.text.Words;
+import dev.sliced.window.Availability;
+import java.time.Duration;
+import java.time.ZoneOffset;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+final class DatasetReader {
+    private static final List<String> TYPES = List.of("AzureBlob", "FileShare");
+    private static final Pattern PLACEHOLDER = Pattern.compile("\\{[^{}]*}");
+    private static final Pattern NAMES_A_PLACE = Pattern.compile(
+            "(?i)(table|collection|bucket|file)Name|folderPath|fileFilter|prefix|keyspace|partitionedBy|format|compression");
+    private static final Duration ONE_SECOND = Duration.ofSeconds(1);
+
+    private enum PartitionType {
+        DATE_TIME
+    }
+
+    private enum Edge {
+        SLICE_START,
+        SLICE_END,
+        WINDOW_START,
+        WINDOW_END
+    }
+
+    private DatasetReader() {}
+
+    static Dataset read(Field properties) {
+        Field typeField = properties.get("type").required();
+        String type = typeField.typeName(TYPES).orElse("");
+        String store = properties.get("linkedServiceName").required().word().orElse("");
+        Schedule schedule = ScheduleReader.read(properties.get("availability").required());
+        Field externalField = properties.get("external");
+        boolean external = externalField.flag().orElse(false);
+        Field settings = properties.get("typeProperties");
+        Location location = TYPES.contains(type) ? location(settings.required()) : null;
+        if (location == null) {
+            settings.keepUnread(NAMES_A_PLACE);
+        }
+        if (location == null && !Words.didYouMean(type, TYPES).isEmpty()) {
+            typeField.warn("Sliced cannot look into the type '" + type + "'" + Words.didYouMean(type, TYPES));
+        }
+        if (location == null && external) {
+            externalField.warn(
+                    "Sliced cannot look into " + type + " data, so these slices wait until setstatus marks them Ready");
+        }
+
+        Field policy = properties.get("policy");
+        Field externalData = policy.get("externalData");
+        if (externalData.present() && !external) {
+            externalData.warn("has no effect without \"external\": true");
+        }
+        Field latency = policy.get("latency");
+        Dataset dataset = new Dataset(
+                type,
+                store,
+                schedule.over(Availability.every(1, schedule.frequency())),
+                external,
+                location,
+                validation(policy.get("validation"), location != null),
+                externalData(externalData),
+                latency.get("latencyLength").span(Duration.ZERO).orElse(null));
+        properties.get("published").flag();
+        properties.allow("structure", "description");
+        Stream.of(latency, policy, properties).forEach(Field::warnOfUnknown);
+        return dataset;
+    }
+
+    private static Location location(Field settings) {
+        Field folder = settings.get("folderPath").required();
+        Field file = settings.get("fileName");
+        Field filter = settings.get("fileFilter");
+        if (file.present() && filter.present()) {
+            filter.fault("give either fileName or fileFilter");
+        }
+        Field partitionedBy = settings.get("partitionedBy");
+        List<Location.Partition> partitions =
+                partitionedBy.items().stream().map(DatasetReader::partition).toList();
+        Location location = new Location(
+                ExpressionReader.path(folder).orElse(Expression.of("")),
+                file.node().asString("").isBlank() && !file.node().isContainer()
+                        ? null
+                        : ExpressionReader.path(file).orElse(null),
+                filter.word().orElse(null),
+                partitions);
+        try {
+            FormatTraps.in(partitions.stream().map(Location.Partition::format).toList())
+                    .forEach(partitionedBy::warn);
+            StorePath trial =
+                    location.resolve(ExpressionReader.TRIAL, ZoneOffset.UTC).path();
+            SparkAddresses.warning(trial).ifPresent(folder::warn);
+            PLACEHOLDER
+                    .matcher(trial.toString())
+                    .results()
+                    .forEach(left -> folder.warn(
+                            "partitionedBy does not define " + left.group() + ", so it stays in the path as it is"));
+        } catch (IllegalArgumentException e) {
+            folder.fault(String.valueOf(e.getMessage()));
+        }
+        settings.allow("format", "compression", "useBinaryTransfer", "recursive");
+        settings.warnOfUnknown();
+        return location;
+    }
+
+    private static Location.Partition partition(Field entry) {
+        Field value = entry.get("value").required();
+        value.get("type").choice(PartitionType.class);
+        Location.Partition partition = new Location.Partition(
+                entry.get("name").required().word().orElse(""),
+                value.get("date")
+                        .required()
+                        .choice(Edge.class)
+                        .filter(edge -> edge == Edge.SLICE_END || edge == Edge.WINDOW_END)
+                        .isEmpty(),
+                value.get("format").required().as(DatasetReader::dateFormat).orElse("yyyy"));
+        value.warnOfUnknown();
+        entry.warnOfUnknown();
+        return partition;
+    }
+
+    private static String dateFormat(String format) {
+        if (DateFormat.format(format, ExpressionReader.TRIAL.start().atZone(ZoneOffset.UTC))
+                        .length()
+                > 1024) {
+            throw new IllegalArgumentException("gives more than 1024 characters");
+        }
+        return format;
+    }
+
+    private static Dataset.Validation validation(Field field, boolean visible) {
+        Optional<Double> megabytes = field.get("minimumSizeMB").amount();
+        Optional<String> successFile = field.get("successFile")
+                .as(name -> StorePath.of(name.strip()).toString())
+                .filter(name -> !name.isEmpty());
+        Field rows = field.get("minimumRows");
+        boolean demanded = megabytes.isPresent() || successFile.isPresent();
+        if (rows.integer(0, Integer.MAX_VALUE).isPresent()) {
+            rows.warn("is not checked, because Sliced counts no rows");
+        }
+        if (demanded && !visible) {
+            field.warn("is not checked, because Sliced looks only into AzureBlob and FileShare data");
+        }
+        Dataset.Order order =
+                field.get("validationPriorityOrder").choice(Dataset.Order.class).orElse(Dataset.Order.OLDEST_FIRST);
+        field.warnOfUnknown();
+        return new Dataset.Validation(
+                (long) Math.ceil(megabytes.orElse(0.0) * 1024 * 1024),
+                successFile.orElse(null),
+                order,
+                demanded && visible);
+    }
+
+    private static Dataset.ExternalData externalData(Field field) {
+        Dataset.ExternalData data = new Dataset.ExternalData(
+                field.get("dataDelay").span(Duration.ZERO).orElse(Duration.ZERO),
+                field.get("retryInterval").span(ONE_SECOND).orElse(Duration.ofMinutes(1)),
+                field.get("retryTimeout").span(ONE_SECOND).orElse(Duration.ofMinutes(10)),
+                field.get("maximumRetry").integer(0, 10).orElse(null));
+        field.warnOfUnknown();
+        return data;
+    }
+}

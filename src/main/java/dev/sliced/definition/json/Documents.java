@@ -1,0 +1,156 @@
+package dev.sliced.definition.json;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.definition.Definition;
+import dev.sliced.definition.Kind;
+import dev.sliced.definition.Names;
+import dev.sliced.definition.Refusal;
+import dev.sliced.text.Words;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Reads whole files: the envelope, the kind, and the files that only look like version 1 definitions. */
+public final class Documents {
+    private static final int LARGEST = 2_000_000;
+
+    /** A definition, with its properties in the usual spelling. If there were faults, it is only an outline. */
+    public record Read(Kind kind, String name, ObjectNode properties, Definition definition) {}
+
+    private Documents() {}
+
+    /** The kind and the name may come from a URL, and then they win over the body's. */
+    public static Read read(JsonNode document, @Nullable Kind expected, @Nullable String givenName, Findings findings) {
+        if (!document.isObject()) {
+            findings.fault(
+                    "$",
+                    document.isMissingNode()
+                            ? "the body is empty; send the JSON with --data-binary @file"
+                            : "must be an object with name and properties");
+            findings.refuseIfFaulty();
+        }
+        Field root = Field.root(document, findings);
+        refuseTemplate(root, findings);
+        Field properties = root.get("properties").required();
+        Kind kind = kindOf(properties);
+        findings.refuseIfFaulty();
+        // A dataset or pipeline that lacks its main part is not thereby a linked service.
+        if (expected != null
+                && kind != expected
+                && (kind != Kind.LINKED_SERVICE || LinkedServiceReader.isKnown(properties))) {
+            root.fault("this is a " + kind.words() + ", not a " + expected.words() + "; send it to .../" + kind.route()
+                    + "/");
+        }
+        refuseOtherLayouts(properties);
+        findings.refuseIfFaulty();
+        if (properties.node().toString().length() > LARGEST) {
+            throw new Refusal(
+                    Refusal.Reason.TOO_LARGE, "TooLarge", "One definition may have " + LARGEST + " characters.");
+        }
+        String name = name(root, givenName);
+        root.allow("$schema", "id", "etag", "type", "apiVersion", "dependsOn", "warnings");
+        root.warnOfUnknown();
+        Kind actual = requireNonNullElse(expected, kind);
+        return new Read(actual, name, (ObjectNode) properties.node(), read(actual, properties));
+    }
+
+    /** Reads properties that were accepted before. */
+    public static Definition readStored(Kind kind, ObjectNode properties) {
+        Findings findings = new Findings();
+        Definition definition = read(kind, Field.root(properties.deepCopy(), findings));
+        findings.refuseIfFaulty();
+        return definition;
+    }
+
+    /** A copy of properties that were accepted before, with a mask for each value that Sliced does not read. */
+    public static ObjectNode withUnknownMasked(Kind kind, ObjectNode properties) {
+        ObjectNode copy = properties.deepCopy();
+        Findings findings = new Findings();
+        read(kind, Field.root(copy, findings));
+        findings.maskUnknown();
+        return copy;
+    }
+
+    private static Definition read(Kind kind, Field properties) {
+        properties.drop("id", "provisioningState", "errorMessage", "hubName", "createTime", "runtimeInfo", "version");
+        properties.allow("description");
+        return switch (kind) {
+            case LINKED_SERVICE -> LinkedServiceReader.read(properties);
+            case DATASET -> DatasetReader.read(properties);
+            case PIPELINE -> PipelineReader.read(properties);
+        };
+    }
+
+    private static String name(Field root, @Nullable String given) {
+        Field name = root.get("name");
+        if (given == null) {
+            return name.required().as(Names::entity).orElse("");
+        }
+        warnOfOtherName(name, given);
+        try {
+            return Names.entity(given);
+        } catch (IllegalArgumentException e) {
+            name.fault(String.valueOf(e.getMessage()));
+            return given;
+        }
+    }
+
+    /** A body that names something else was probably meant for another address. */
+    public static void warnOfOtherName(Field name, String inUrl) {
+        String inBody = name.node().asString("").strip();
+        if (!inBody.isEmpty() && !Words.key(inBody).equals(Words.key(inUrl.strip()))) {
+            name.warn("the body is named '" + StringUtils.abbreviate(inBody, 300) + "', but the URL wins: it defines '"
+                    + inUrl + "', in place of any earlier definition of that name");
+        }
+    }
+
+    private static Kind kindOf(Field properties) {
+        if (properties.get("activities").present()) {
+            return Kind.PIPELINE;
+        }
+        return properties.get("availability").present()
+                        || properties.get("linkedServiceName").present()
+                ? Kind.DATASET
+                : Kind.LINKED_SERVICE;
+    }
+
+    private static void refuseTemplate(Field root, Findings findings) {
+        Field resources = root.get("resources");
+        if (resources.present() || root.get("contentVersion").present()) {
+            root.fault(
+                    Words.key(resources.node().toString()).contains("microsoft.datafactory/factories")
+                            ? "this is a Resource Manager template for Data Factory version 2; Sliced reads version 1 definitions"
+                            : "this is a Resource Manager template or its parameter file; fill in its expressions and send each"
+                                    + " linked service, dataset and pipeline as {\"name\", \"properties\"}");
+            findings.refuseIfFaulty();
+        }
+    }
+
+    private static void refuseOtherLayouts(Field properties) {
+        JsonNode node = properties.node();
+        boolean version2 = node.path("type").asString("").endsWith("Trigger")
+                || Stream.of("annotations", "parameters", "runtimeState").anyMatch(node::has)
+                || node.findValues("referenceName").stream().anyMatch(JsonNode::isString);
+        if (version2) {
+            properties.fault(
+                    "this is a Data Factory version 2 file; Sliced reads version 1, where a dataset's availability is the schedule");
+            return;
+        }
+        boolean flat = !properties.get("typeProperties").present()
+                && (properties.get("location").present()
+                        || properties.get("connectionString").present()
+                        || node.path("type").asString("").endsWith("LinkedService"));
+        boolean preview = flat
+                || (node.path("activities").isArray()
+                        && properties.get("activities").items().stream()
+                                .anyMatch(activity -> activity.node().isObject()
+                                        && activity.get("transformation").present()));
+        if (preview) {
+            properties.fault("this is the 2014 preview layout; move what is under 'location' or 'transformation',"
+                    + " or the connection's settings, into 'typeProperties'");
+        }
+    }
+}

@@ -1,0 +1,62 @@
+package dev.sliced.definition.json;
+
+import dev.sliced.definition.Problem;
+import dev.sliced.definition.Refusal;
+import dev.sliced.definition.Secret;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Collects every fault and warning of a definition, so that one answer can list them all. */
+public final class Findings {
+    private static final int MOST = 200;
+
+    private final Set<Problem> faults = new LinkedHashSet<>();
+    private final Set<Problem> warnings = new LinkedHashSet<>();
+
+    private record Unknown(ObjectNode parent, String key) {}
+
+    private final List<Unknown> unknown = new ArrayList<>();
+
+    void unknown(ObjectNode parent, String key) {
+        unknown.add(new Unknown(parent, key));
+    }
+
+    /** Changes the tree that was read. */
+    void maskUnknown() {
+        unknown.forEach(property -> property.parent().put(property.key(), Secret.MASK));
+    }
+
+    public void fault(String target, String message) {
+        if (faults.size() < MOST) {
+            faults.add(new Problem(target, message));
+        }
+    }
+
+    public void warn(String target, String message) {
+        if (warnings.size() < MOST) {
+            warnings.add(new Problem(target, message));
+        }
+    }
+
+    /** Whether something at or below this path is already known to be wrong. */
+    public boolean hasFaultAt(String path) {
+        return faults.stream().anyMatch(fault -> fault.target().startsWith(path));
+    }
+
+    public List<Problem> faults() {
+        return List.copyOf(faults);
+    }
+
+    public List<Problem> warnings() {
+        return List.copyOf(warnings);
+    }
+
+    public void refuseIfFaulty() {
+        if (!faults.isEmpty()) {
+            throw Refusal.invalid(faults());
+        }
+    }
+}

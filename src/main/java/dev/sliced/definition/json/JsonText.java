@@ -1,0 +1,113 @@
+package dev.sliced.definition.json;
+
+import dev.sliced.definition.Problem;
+import dev.sliced.definition.Refusal;
+import java.util.List;
+import java.util.regex.Pattern;
+import tools.jackson.core.JacksonException;
+import tools.jackson.core.StreamReadConstraints;
+import tools.jackson.core.StreamReadFeature;
+import tools.jackson.core.TokenStreamLocation;
+import tools.jackson.core.exc.StreamConstraintsException;
+import tools.jackson.core.json.JsonFactory;
+import tools.jackson.core.json.JsonReadFeature;
+import tools.jackson.databind.DeserializationFeature;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.cfg.JsonNodeFeature;
+import tools.jackson.databind.json.JsonMapper;
+
+/** Reads JSON as people write it. What has one meaning is accepted; the rest is refused with its place. */
+public final class JsonText {
+    private static final int DEEPEST = 32;
+    private static final int MOST_REPAIRS = 20;
+    private static final int MOST_TOKENS = 1_000_000;
+    private static final Pattern PROPERTY = Pattern.compile("\"[^\"\\n]*+\"\\s*+:|\\w++\\s*+:");
+    private static final Pattern KEY_OR_WORD = Pattern.compile("([\"']?\\w++[\"']?\\s*+:)|[^\\s\"'{}\\[\\],:]++");
+
+    private static final JsonMapper LENIENT = JsonMapper.builder(JsonFactory.builder()
+                    .streamReadConstraints(StreamReadConstraints.builder()
+                            .maxNestingDepth(DEEPEST)
+                            .maxTokenCount(MOST_TOKENS)
+                            .build())
+                    .build())
+            .enable(
+                    JsonReadFeature.ALLOW_JAVA_COMMENTS, JsonReadFeature.ALLOW_TRAILING_COMMA,
+                    JsonReadFeature.ALLOW_UNQUOTED_PROPERTY_NAMES, JsonReadFeature.ALLOW_SINGLE_QUOTES)
+            .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
+            .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+            // 1.10 as an argument must reach the job as written.
+            .enable(JsonNodeFeature.USE_BIG_DECIMAL_FOR_FLOATS)
+            .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
+            .build();
+
+    private JsonText() {}
+
+    /** An empty text gives a missing node. */
+    public static JsonNode parse(byte[] bytes, Findings findings) {
+        String text = Encodings.decode(bytes, findings);
+        for (int repairs = 0; ; repairs++) {
+            try {
+                return LENIENT.readTree(text);
+            } catch (StreamConstraintsException e) {
+                throw refusal("the JSON is too large: it may nest " + DEEPEST + " deep, and have " + MOST_TOKENS
+                        + " tokens and numbers of 1000 digits");
+            } catch (JacksonException e) {
+                TokenStreamLocation place = e.getLocation();
+                int at = place == null ? 0 : (int) Math.max(0, Math.min(place.getCharOffset(), text.length()));
+                String where = place == null ? "" : "line " + place.getLineNr() + ", column " + place.getColumnNr();
+                String cause = String.valueOf(e.getOriginalMessage());
+                if (repairs == MOST_REPAIRS
+                        || !cause.contains("expecting comma to separate Object")
+                        || !PROPERTY.matcher(text).region(at, text.length()).lookingAt()) {
+                    throw refusal(where + ": " + explain(cause, text) + ", near: " + snippet(text, at));
+                }
+                findings.warn("$", where + ": a comma is missing before this property, and was assumed");
+                text = text.substring(0, at) + "," + text.substring(at);
+            }
+        }
+    }
+
+    /** The tree as it will read once stored, where 1.0 and 1.00 may have become other kinds of number. */
+    public static JsonNode reread(JsonNode tree) {
+        return LENIENT.readTree(LENIENT.writeValueAsString(tree));
+    }
+
+    private static String explain(String cause, String text) {
+        if (cause.startsWith("Duplicate")) {
+            return "the key " + cause.replaceFirst("^[^\"']*", "") + " is repeated";
+        }
+        if (cause.contains("end-of-input") && text.indexOf('\n') < 0 && text.matches("(?s).*[\\s,{\\[]//.*")) {
+            return "the JSON ends inside a // comment; curl -d strips line ends, so send it with --data-binary";
+        }
+        if (cause.startsWith("Unrecognized character escape")) {
+            return "not valid JSON: a backslash in a string must be doubled";
+        }
+        if (cause.startsWith("Trailing token")) {
+            return "not valid JSON: more text follows the closing bracket";
+        }
+        // An unquoted word may be a password.
+        return "not valid JSON: "
+                + cause.replaceFirst("(?s)token '.*", "word; text needs quotes")
+                        .replaceAll("(?s) \\((for \\w+ starting|start marker) at.*| \\(code [^)]*\\)", "");
+    }
+
+    private static String snippet(String text, int at) {
+        String before = text.substring(Math.max(0, at - 200), at).replaceAll("[\\s\\p{Cntrl}]+", " ");
+        String after = text.substring(at, Math.min(text.length(), at + 100)).replaceAll("[\\s\\p{Cntrl}]+", " ");
+        if (Secrets.mayBeIn(text)) {
+            before = keysOnly(before);
+            after = keysOnly(after);
+        }
+        return (before.substring(Math.max(0, before.length() - 50)) + ">>>"
+                        + after.substring(0, Math.min(30, after.length())))
+                .strip();
+    }
+
+    private static String keysOnly(String text) {
+        return KEY_OR_WORD.matcher(text).replaceAll(match -> match.group(1) == null ? "*" : "$1");
+    }
+
+    private static Refusal refusal(String message) {
+        return Refusal.invalid(List.of(new Problem("$", message)));
+    }
+}

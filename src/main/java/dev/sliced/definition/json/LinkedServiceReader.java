@@ -1,0 +1,171 @@
+package dev.sliced.definition.json;
+
+import static java.util.stream.Collectors.toSet;
+
+import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.Secret;
+import dev.sliced.text.Words;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+final class LinkedServiceReader {
+    private static final List<String> TYPES = List.of(
+            "HDInsight",
+            "Livy",
+            "AzureStorage",
+            "AzureStorageSas",
+            "OnPremisesFileServer",
+            "Webhook",
+            "HDInsightOnDemand");
+
+    // The secret parts of these are masked for every role.
+    private static final Pattern NAMES_A_SERVER = Pattern.compile(
+            "(?i)connectionString|.*(ur[il]|endpoint|host|server)|port|database|(user|account|gateway|linkedService)Name");
+
+    private LinkedServiceReader() {}
+
+    static boolean isKnown(Field properties) {
+        return TYPES.stream().anyMatch(properties.get("type").node().asString("")::equalsIgnoreCase);
+    }
+
+    static LinkedService read(Field properties) {
+        Field typeField = properties.get("type").required();
+        String type = typeField.typeName(TYPES).orElse("");
+        Field settings = properties.get("typeProperties");
+        properties.warnOfUnknown();
+        LinkedService service = switch (type) {
+            case "HDInsight" -> hdInsight(settings.required());
+            case "Livy" -> livy(settings.required());
+            case "AzureStorage" -> BlobAccountReader.fromConnectionString(settings.required());
+            case "AzureStorageSas" -> BlobAccountReader.fromSasUri(settings.required());
+            case "OnPremisesFileServer" -> folder(settings.required());
+            case "Webhook" -> webhook(settings.required());
+            default -> new LinkedService.Other(type);
+        };
+        if (service instanceof LinkedService.Other) {
+            settings.keepUnread(NAMES_A_SERVER);
+        }
+        if (!(service instanceof LinkedService.Other)) {
+            settings.warnOfUnknown();
+        } else if (type.equals("HDInsightOnDemand")) {
+            typeField.warn("Sliced creates no clusters, so no activity can run on an HDInsightOnDemand service");
+        } else if (!type.equals("OnPremisesSqlServer")
+                && !Words.didYouMean(type, TYPES).isEmpty()) {
+            typeField.warn("Sliced does not connect to the type '" + type + "'" + Words.didYouMean(type, TYPES));
+        }
+        return service;
+    }
+
+    private static LinkedService hdInsight(Field settings) {
+        String base = settings.get("clusterUri")
+                .required()
+                .as(LinkedServiceReader::baseUrl)
+                .orElse("");
+        settings.get("userName").required();
+        settings.get("password").required();
+        return cluster(LinkedService.Host.HD_INSIGHT, base + "/livy", base + "/yarnui/ws/v1", null, settings);
+    }
+
+    private static LinkedService livy(Field settings) {
+        String url =
+                settings.get("url").required().as(LinkedServiceReader::baseUrl).orElse("");
+        String yarn = settings.get("yarnUrl")
+                .as(LinkedServiceReader::baseUrl)
+                .map(LinkedServiceReader::yarnApi)
+                .orElse(null);
+        Field token = Secrets.of(settings, "token");
+        boolean basic =
+                settings.get("userName").present() || settings.get("password").present();
+        if (basic) {
+            settings.get("userName").required();
+            settings.get("password").required();
+        }
+        if (basic && token.present()) {
+            settings.get("token").fault("give either a token, or userName and password");
+        }
+        return cluster(
+                LinkedService.Host.LIVY,
+                url,
+                yarn,
+                token.as(LinkedServiceReader::token).orElse(null),
+                settings);
+    }
+
+    private static LinkedService cluster(
+            LinkedService.Host host, String livy, @Nullable String yarn, @Nullable Secret token, Field settings) {
+        return new LinkedService.Cluster(
+                host,
+                livy,
+                yarn,
+                settings.get("userName").word().orElse(null),
+                Secrets.of(settings, "password").as(Secret::new).orElse(null),
+                token,
+                settings.get("linkedServiceName").word().orElse(null),
+                settings.get("maxConcurrentBatches").integer(1, 1_000_000).orElse(100));
+    }
+
+    private static LinkedService folder(Field settings) {
+        settings.allow("gatewayName", "userid", "password", "encryptedCredential");
+        Field host = settings.get("host").required();
+        String path = host.word().orElse("");
+        if (path.matches("(?s)[A-Za-z]:.*|.*[\\\\\\p{Cntrl}].*")) {
+            host.fault(
+                    "must be a folder that Sliced and the cluster see at the same path, such as /mnt/data; mount a Windows share first");
+        }
+        return new LinkedService.Folder(path);
+    }
+
+    private static LinkedService webhook(Field settings) {
+        Field events = settings.get("events");
+        return new LinkedService.Webhook(
+                new Secret(Secrets.of(settings, "webhookUrl")
+                        .required()
+                        .as(url -> {
+                            baseUrl(url.replaceFirst("\\?.*", ""));
+                            return url.strip();
+                        })
+                        .orElse("")),
+                new Secret(Secrets.of(settings, "secret").required().word().orElse("")),
+                events.present()
+                        ? events.items().stream()
+                                .flatMap(event -> event.required().choice(LinkedService.Event.class).stream())
+                                .collect(toSet())
+                        : EnumSet.allOf(LinkedService.Event.class));
+    }
+
+    /** Takes the resource manager's address or its API's. Knox serves the API at {@code /resourcemanager/v1}. */
+    private static String yarnApi(String url) {
+        String base = url.replaceFirst("/cluster$", "");
+        return base.endsWith("/v1")
+                ? base
+                : base + (base.endsWith("/resourcemanager") || base.endsWith("/ws") ? "/v1" : "/ws/v1");
+    }
+
+    private static Secret token(String text) {
+        if (!text.strip().matches("[ -~]+")) {
+            throw new IllegalArgumentException("must be one line of ASCII text");
+        }
+        return new Secret(text.strip());
+    }
+
+    /** The message never repeats the URL, which may hold a secret. */
+    static String baseUrl(String text) {
+        String url = text.strip().replaceFirst("/+$", "");
+        if (Field.hasPlaceholder(url)) {
+            return url;
+        }
+        try {
+            URI uri = new URI(url);
+            if (url.matches("(?i)https?://[^@?#]+") && uri.getRawAuthority() != null && uri.getPort() <= 65_535) {
+                return url;
+            }
+        } catch (URISyntaxException e) {
+            throw new IllegalArgumentException("is not a URL: " + e.getReason());
+        }
+        throw new IllegalArgumentException("must be an http:// or https:// URL with no user, password or query in it");
+    }
+}

@@ -1,0 +1,148 @@
+package dev.sliced.definition.json;
+
+import dev.sliced.definition.Activity;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Input;
+import dev.sliced.definition.Names;
+import dev.sliced.definition.Pipeline;
+import dev.sliced.expression.Expression;
+import dev.sliced.text.Words;
+import dev.sliced.window.Window;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.MissingNode;
+import tools.jackson.databind.node.ObjectNode;
+
+final class PipelineReader {
+    private PipelineReader() {}
+
+    static Pipeline read(Field properties) {
+        Pipeline.Mode mode =
+                properties.get("pipelineMode").choice(Pipeline.Mode.class).orElse(Pipeline.Mode.SCHEDULED);
+        Field activityList = properties.get("activities").required();
+        if (activityList.node().isArray() && activityList.node().isEmpty()) {
+            activityList.fault("needs at least one activity");
+        }
+        Set<String> names = new HashSet<>();
+        List<Activity> activities = activityList.items().stream()
+                .map(item -> activity(item.required(), names))
+                .toList();
+
+        Field datasets = properties.get("datasets");
+        if (mode != Pipeline.Mode.ONE_TIME && !datasets.items().isEmpty()) {
+            datasets.fault("only a one-time pipeline has datasets of its own");
+        }
+        Set<String> datasetNames = new HashSet<>();
+        Pipeline pipeline = new Pipeline(
+                activities,
+                period(properties, mode),
+                properties.get("isPaused").flag().orElse(null),
+                mode,
+                properties.get("expirationTime").span(Duration.ZERO).orElse(Duration.ofDays(3)),
+                datasets.items().stream()
+                        .flatMap(item -> scoped(item, datasetNames).stream())
+                        .toList());
+        // Being paused is state that pause and resume change too, so it is stored beside the definition.
+        properties.drop("isPaused");
+        properties.warnOfUnknown();
+        return pipeline;
+    }
+
+    private static @Nullable Window period(Field properties, Pipeline.Mode mode) {
+        Field startField = properties.get("start");
+        Field endField = properties.get("end");
+        if (startField.present() != endField.present()) {
+            (startField.present() ? endField : startField)
+                    .fault("give both start and end, or neither; \"end\": \"9999-09-09\" means for ever");
+        } else if (!startField.present() && mode == Pipeline.Mode.SCHEDULED) {
+            startField.warn("without start and end the pipeline is stored, but nothing runs");
+        }
+        Optional<Instant> start = startField.instant();
+        Optional<Instant> end = endField.instant();
+        if (start.isEmpty() || end.isEmpty()) {
+            return null;
+        }
+        if (end.get().isBefore(start.get())) {
+            endField.fault("lies before start");
+            return null;
+        }
+        return new Window(start.get(), end.get());
+    }
+
+    private static Activity activity(Field field, Set<String> names) {
+        String name = unique(field.get("name").required(), names);
+        Field typeField = field.get("type").required();
+        String type = typeField.typeName(List.of(Activity.TYPE)).orElse(Activity.TYPE);
+        if (!type.equals(Activity.TYPE)) {
+            typeField.fault("Sliced runs only HDInsightSpark activities, and '" + name + "' is of the type '" + type
+                    + "'" + Words.didYouMean(type, List.of(Activity.TYPE)));
+            // What else such an activity lacks is beside the point.
+            Field nothing = Field.root(MissingNode.getInstance(), new Findings());
+            return new Activity(
+                    name, "", List.of(), List.of(), SparkJobReader.read(nothing), null, PolicyReader.read(nothing));
+        }
+        Field outputs = field.get("outputs").required();
+        if (outputs.node().isArray() && outputs.node().isEmpty()) {
+            outputs.fault("needs at least one dataset, whose availability is the schedule");
+        }
+        Set<String> outputNames = new HashSet<>();
+        Field scheduler = field.get("scheduler");
+        Activity activity = new Activity(
+                name,
+                field.get("linkedServiceName").required().word().orElse(""),
+                field.get("inputs").items().stream().map(PipelineReader::input).toList(),
+                outputs.items().stream()
+                        .map(output -> output(output, outputNames))
+                        .toList(),
+                SparkJobReader.read(field.get("typeProperties").required()),
+                scheduler.present() ? ScheduleReader.read(scheduler) : null,
+                PolicyReader.read(field.get("policy")));
+        field.allow("description");
+        field.warnOfUnknown();
+        return activity;
+    }
+
+    private static String output(Field field, Set<String> names) {
+        String name = unique(field.get("name").required(), names);
+        field.warnOfUnknown();
+        return name;
+    }
+
+    private static Input input(Field field) {
+        Field end = field.get("endTime");
+        Field length = field.get("length");
+        if (end.present() && length.present()) {
+            length.fault("give either endTime or length");
+        }
+        Input input = new Input(
+                field.get("name").required().word().orElse(""),
+                field.get("startTime").as(Expression::ofTime).orElse(Expression.SLICE_START),
+                end.as(Expression::ofTime).orElse(Expression.SLICE_END),
+                length.span(Duration.ZERO).orElse(null));
+        field.warnOfUnknown();
+        return input;
+    }
+
+    private static Optional<Pipeline.Scoped> scoped(Field field, Set<String> names) {
+        String name = unique(field.get("name").required(), names);
+        Field properties = field.get("properties").required();
+        Dataset dataset = DatasetReader.read(properties);
+        field.warnOfUnknown();
+        return properties.node() instanceof ObjectNode object
+                ? Optional.of(new Pipeline.Scoped(name, object, dataset))
+                : Optional.empty();
+    }
+
+    private static String unique(Field field, Set<String> names) {
+        Optional<String> name = field.as(Names::entity);
+        if (name.isPresent() && !names.add(Words.key(name.get()))) {
+            field.fault("'" + name.get() + "' is named twice");
+        }
+        return name.orElse("");
+    }
+}

@@ -1,0 +1,133 @@
+package dev.sliced.definition.json;
+
+import static dev.sliced.definition.Secret.MASK;
+import static java.util.stream.Collectors.toMap;
+
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.JsonNodeFactory;
+import tools.jackson.databind.node.MissingNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Finds the secrets in a linked service of any type, to mask them or to put them back. */
+public final class Secrets {
+
+    private static final String SECRET_WORD =
+            "passw|pwd|secret|key|token|credential|signature|authorization|passphrase";
+    private static final Pattern SECRET_NAME = Pattern.compile("(?i)" + SECRET_WORD);
+    private static final Pattern ANY_HINT = Pattern.compile("(?i)connectionString|sasUri|arguments|" + SECRET_WORD);
+    // A connection string's secret part, a URL's query, and a URL's user and password.
+    private static final Pattern SECRET_PART = Pattern.compile("(?i)(?<=^|;)([^;=]{0,40}(?:" + SECRET_WORD
+            + ")[^;=]{0,40}=)\\s*+(?:\"(?:[^\"]++|\"\")*+\"|'(?:[^']++|'')*+'|\\{(?:[^}]++|}})*+})?+[^;]*+"
+            + "|(://[^?;\\s]{0,2000}+\\?)\\S++|(://)[^/@\\s]++(?=@)");
+    private static final Pattern ADDRESS_NAME = Pattern.compile("(?i)ur[il]$|endpoint|host|server");
+
+    private Secrets() {}
+
+    /** A secret property. A reference to a file reads as a placeholder here, and is filled in when the service is used. */
+    static Field of(Field settings, String name) {
+        Field field = settings.get(name);
+        if (!field.node().isObject()) {
+            return field;
+        }
+        field.get("file").required().as(file -> {
+            if (!file.matches("\\w[\\w.-]{0,252}") || field.node().size() > 1) {
+                throw new IllegalArgumentException(
+                        "must be the plain name of a file in SLICED_SECRETS_DIR, and the only property");
+            }
+            return file;
+        });
+        return Field.root(JsonNodeFactory.instance.stringNode("<file>"), new Findings());
+    }
+
+    /** Whether this is {@code {"file": "name"}}, which stands for the content of that file. */
+    static boolean isReference(JsonNode value) {
+        return value.size() == 1 && value.path("file").isString();
+    }
+
+    /** The files that a linked service refers to, by the name of the property. */
+    public static Map<String, String> files(ObjectNode properties) {
+        JsonNode settings = properties.path("typeProperties");
+        return Stream.of("connectionString", "sasUri", "password", "token", "webhookUrl", "secret")
+                .filter(key -> isReference(settings.path(key)))
+                .collect(
+                        toMap(key -> key, key -> settings.path(key).path("file").asString()));
+    }
+
+    static boolean mayBeIn(String text) {
+        return ANY_HINT.matcher(text).find();
+    }
+
+    public static ObjectNode masked(ObjectNode properties) {
+        return (ObjectNode) masked("", properties);
+    }
+
+    /**
+     * Replaces masks by the stored secrets that they stand for. That needs an unchanged address: otherwise whoever may
+     * edit a definition could have its password sent to a server of their own.
+     */
+    public static void restore(ObjectNode properties, @Nullable ObjectNode stored, Findings findings) {
+        JsonNode old = stored == null ? MissingNode.getInstance() : stored;
+        boolean sameAddress = properties.path("type").equals(old.path("type"))
+                && addresses(properties).equals(addresses(old));
+        restore("properties", properties, old, sameAddress, findings);
+    }
+
+    private static void restore(String path, ObjectNode sent, JsonNode old, boolean sameAddress, Findings findings) {
+        for (String key : List.copyOf(sent.propertyNames())) {
+            JsonNode value = sent.path(key);
+            JsonNode before = old.path(key);
+            String target = path + "." + key;
+            if (value instanceof ObjectNode inner) {
+                restore(target, inner, before, sameAddress, findings);
+            }
+            if (value.isObject() || !value.toString().contains(MASK)) {
+                continue;
+            }
+            if (before.isMissingNode() || before.toString().contains(MASK)) {
+                findings.warn(target, "holds a mask in place of the secret, and no stored secret can stand in for it");
+            } else if (sameAddress && masked(key, before).equals(value)) {
+                sent.set(key, before);
+            } else {
+                findings.fault(
+                        target,
+                        "a masked secret keeps the stored one only while the address is unchanged; send the secret itself");
+            }
+        }
+    }
+
+    private static Map<String, JsonNode> addresses(JsonNode properties) {
+        return properties.path("typeProperties").properties().stream()
+                .filter(entry -> ADDRESS_NAME.matcher(entry.getKey()).find())
+                .collect(toMap(Map.Entry::getKey, entry -> masked(entry.getKey(), entry.getValue())));
+    }
+
+    private static JsonNode masked(String key, JsonNode value) {
+        JsonNodeFactory nodes = JsonNodeFactory.instance;
+        if (isReference(value)) {
+            return value.deepCopy();
+        }
+        if (SECRET_NAME.matcher(key).find()) {
+            return nodes.stringNode(MASK);
+        }
+        if (key.equals("webhookUrl") && value.isString()) {
+            return nodes.stringNode(value.asString().strip().replaceFirst("(?s)^(\\w+://[^/?]*).*", "$1/" + MASK));
+        }
+        if (value.isObject()) {
+            ObjectNode copy = nodes.objectNode();
+            value.properties().forEach(entry -> copy.set(entry.getKey(), masked(entry.getKey(), entry.getValue())));
+            return copy;
+        }
+        if (value.isArray()) {
+            return nodes.arrayNode()
+                    .addAll(value.valueStream().map(item -> masked("", item)).toList());
+        }
+        return value.isString()
+                ? nodes.stringNode(SECRET_PART.matcher(value.asString()).replaceAll("$1$2$3" + MASK))
+                : value;
+    }
+}

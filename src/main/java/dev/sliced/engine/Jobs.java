@@ -1,8 +1,0 @@
-package dev.sliced.engine;
-
-import java.time.Instant;
-
-/** Runs work at an instant, or at once if that has passed. Quartz does it in the service; tests step it by hand. */
-public interface Jobs {
-    void at(Instant when, String name, Runnable work);
-}

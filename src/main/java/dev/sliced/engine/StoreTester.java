@@ -1,0 +1,96 @@
+package dev.sliced.engine;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toCollection;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.SparkJob;
+import dev.sliced.definition.StorePath;
+import dev.sliced.storage.Store;
+import dev.sliced.storage.StoreOutage;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Tries a store with the calls that the factory's runs and checks make, in the folders where they make them. */
+record StoreTester(Factory factory, Stored<LinkedService.Store> service, Store store, Instant now) {
+    private static final int MOST_FOLDERS = 20;
+
+    List<ConnectionTester.Trial> run(Optional<StorePath> asked) {
+        List<Task> jobs = factory.tasks().stream()
+                .filter(task -> task.store().id() == service.id())
+                .toList();
+        Set<StorePath> needed = Stream.concat(asked.stream(), jobs.stream().flatMap(this::root))
+                .collect(toCollection(LinkedHashSet::new));
+        List<StorePath> folders = Stream.concat(needed.stream(), checkedData())
+                .distinct()
+                .limit(MOST_FOLDERS)
+                .toList();
+        List<ConnectionTester.Trial> tester = new ArrayList<>();
+        for (StorePath folder : folders.isEmpty() ? List.of(StorePath.of("")) : folders) {
+            try {
+                tester.add(new ConnectionTester.Trial("store", true, true, store.check(folder)));
+            } catch (IllegalArgumentException e) {
+                // The container for data may be made later, by whoever writes the data.
+                tester.add(new ConnectionTester.Trial(
+                        "store", false, folders.isEmpty() || needed.contains(folder), String.valueOf(e.getMessage())));
+            }
+        }
+        jobs.stream()
+                .filter(task -> task.activity().job().debugInfo() != SparkJob.DebugInfo.NONE)
+                .flatMap(this::root)
+                .distinct()
+                .limit(MOST_FOLDERS)
+                .forEach(root -> tester.add(write(root.resolve("logs/sliced-test.log"))));
+        return tester;
+    }
+
+    /** A run does not depend on the copy of its log. */
+    private ConnectionTester.Trial write(StorePath log) {
+        try {
+            store.write(log, "A test of this store's rights.\n".getBytes(UTF_8));
+            return new ConnectionTester.Trial("logs", true, false, "wrote '" + log + "'");
+        } catch (StoreOutage | IllegalArgumentException e) {
+            return new ConnectionTester.Trial(
+                    "logs", false, false, "cannot write '" + log + "', as getDebugInfo needs: " + e.getMessage());
+        }
+    }
+
+    private Stream<StorePath> root(Task task) {
+        return unlessInvalid(() -> task.activity()
+                .job()
+                .root(task.grid().windowAt(now), task.grid().zone()));
+    }
+
+    /** Sliced itself reads only external data, and produced data that has a validation policy. */
+    private Stream<StorePath> checkedData() {
+        return factory.all(Dataset.class).stream()
+                .filter(dataset -> dataset.definition().location() != null
+                        && factory.storeOf(dataset).id() == service.id())
+                .map(Stored::definition)
+                .filter(dataset -> dataset.external() || dataset.validation().demanded())
+                .flatMap(dataset -> unlessInvalid(() -> requireNonNull(dataset.location())
+                        .resolve(
+                                dataset.availability().windowAt(now),
+                                dataset.availability().zone())
+                        .folder()));
+    }
+
+    private static Stream<StorePath> unlessInvalid(Supplier<StorePath> path) {
+        try {
+            return Stream.of(path.get());
+        } catch (IllegalArgumentException e) {
+            return Stream.empty();
+        }
+    }
+}

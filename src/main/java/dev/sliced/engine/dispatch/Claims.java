@@ -1,0 +1,247 @@
+package dev.sliced.engine.dispatch;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.database.Sql;
+import dev.sliced.slice.ActivityRows;
+import dev.sliced.slice.FollowUps;
+import dev.sliced.slice.Move;
+import dev.sliced.slice.QueuedWindows;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.State;
+import dev.sliced.slice.WorkSelection;
+import dev.sliced.slice.dependency.Dependencies;
+import dev.sliced.slice.dependency.ExternalSlices;
+import dev.sliced.slice.dependency.MissingInputs;
+import dev.sliced.slice.dependency.Parking;
+import dev.sliced.slice.run.Run;
+import dev.sliced.slice.transition.SliceMover;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.ToIntFunction;
+import java.util.stream.Stream;
+import org.springframework.stereotype.Component;
+
+/** Starts runs: takes queued slices in turn, parks those that cannot run yet, and commits the rest before any POST. */
+@Component
+public final class Claims {
+    private static final int FIRST_LOOK_AHEAD = 32;
+    private static final int MOST_LOOKED_AT = 2000;
+
+    private static final String START = """
+            WITH started AS (
+                INSERT INTO run (id, factory_id, pipeline_id, dataset_id, cluster_id, window_start, window_end, batch_time, created_at,
+                                 attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, cluster_url,
+                                 batch_name, deadline, start_by, store_id, root_path, debug_info, submitter, lease_id, status)
+                SELECT id, factory_id, pipeline_id, dataset_id, cluster_id, window_start, window_end, batch_time, created_at,
+                       attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, cluster_url,
+                       batch_name, deadline, start_by, store_id, root_path, debug_info, submitter, :lease, 'Starting'
+                FROM jsonb_populate_recordset(NULL::run, :rows::jsonb)
+                RETURNING id, output_ids, window_start, window_end, attempt, created_at)
+            INSERT INTO slice AS s (dataset_id, window_start, window_end, updated_at, attempt, state, run_id, follow_up_seen)
+            SELECT unnest(output_ids), window_start, window_end, created_at, attempt, 'InProgress', id, %s FROM started
+            ON CONFLICT (dataset_id, window_start) DO UPDATE
+            SET state = 'InProgress', substate = NULL, gate = NULL, wake_at = NULL, reason = NULL, stale = false, prior_output = NULL,
+                run_id = excluded.run_id, attempt = excluded.attempt, updated_at = excluded.updated_at,
+                awaited_dataset_id = NULL, awaited_at = NULL, follow_up_seen = excluded.follow_up_seen""".formatted(FollowUps.NEWEST);
+
+    public record Claim(Run run, Task task) {}
+
+    /**
+     * {@code again} asks for another pass at once, and {@code more} for one when there is room. The last two say that the
+     * planner or the sensor has new work.
+     */
+    public record Round(
+            List<Claim> claims, boolean again, boolean more, boolean parkedForTime, boolean awaitsExternal) {}
+
+    private final Sql sql;
+    private final DispatchQueue dispatchQueue;
+    private final QueuedWindows queue;
+    private final MissingInputs inputs;
+    private final Parking parking;
+    private final ExternalSlices externals;
+    private final ActivityRows activities;
+    private final SliceMover mover;
+    private final Clock clock;
+
+    Claims(
+            Sql sql,
+            DispatchQueue dispatchQueue,
+            QueuedWindows queue,
+            MissingInputs inputs,
+            Parking parking,
+            ExternalSlices externals,
+            ActivityRows activities,
+            SliceMover mover,
+            Clock clock) {
+        this.sql = sql;
+        this.dispatchQueue = dispatchQueue;
+        this.queue = queue;
+        this.inputs = inputs;
+        this.parking = parking;
+        this.externals = externals;
+        this.activities = activities;
+        this.mover = mover;
+        this.clock = clock;
+    }
+
+    public Round claim(
+            Factory factory, long leaseId, DispatchQueue.Room room, Duration startTimeout, WorkSelection selection) {
+        // An activity left the line when all that it had queued was set aside.
+        activities.putInQueue(factory, selection.datasetsUnderTest());
+        DispatchQueue.Turns turns = dispatchQueue.next(factory, room);
+        Pass pass = new Pass(factory, clock.instant(), startTimeout, selection);
+        Map<Task.Key, Integer> unfilled = new LinkedHashMap<>(turns.shares());
+        Set<Task.Key> exhausted = new HashSet<>();
+        // Usually the first slices can run. Where they cannot, a longer look parks many at once.
+        for (int lookAhead : new int[] {1, FIRST_LOOK_AHEAD, MOST_LOOKED_AT / Math.max(1, unfilled.size())}) {
+            if (!unfilled.isEmpty()) {
+                exhausted.addAll(pass.fill(unfilled, lookAhead, leaseId));
+            }
+        }
+        List<ActivityRows.QueueUpdate> updates = new ArrayList<>();
+        turns.idle().forEach(key -> updates.add(ActivityRows.QueueUpdate.idle(key)));
+        Map<Task.Key, Long> started =
+                pass.claims.stream().collect(groupingBy(claim -> claim.task().key(), counting()));
+        boolean slotsLeft = !turns.idle().isEmpty();
+        for (Map.Entry<Task.Key, Integer> share : turns.shares().entrySet()) {
+            Task.Key key = share.getKey();
+            long count = started.getOrDefault(key, 0L);
+            updates.add(new ActivityRows.QueueUpdate(
+                    key, !exhausted.contains(key) && count < turns.free().getOrDefault(key, 0), count > 0));
+            slotsLeft |= count < share.getValue();
+        }
+        activities.updateQueue(updates);
+        boolean othersWant = turns.crowded()
+                || turns.free().size() > turns.shares().size()
+                || updates.stream().anyMatch(ActivityRows.QueueUpdate::hasWork);
+        return new Round(pass.claims, slotsLeft && othersWant, othersWant, pass.parkedForTime, pass.awaitsExternal);
+    }
+
+    /** What one look at the queue has decided, to be written together. */
+    private static final class Decisions {
+        final List<Parking.Park> parks = new ArrayList<>();
+        final List<Dependencies.Need> missing = new ArrayList<>();
+        final List<Dependencies.Need> awaited = new ArrayList<>();
+        final List<Move> failures = new ArrayList<>();
+        final List<Run> runs = new ArrayList<>();
+    }
+
+    private final class Pass {
+        private final Factory factory;
+        private final Instant now;
+        private final Duration startTimeout;
+        private final WorkSelection selection;
+        private final List<Claim> claims = new ArrayList<>();
+        private boolean parkedForTime;
+        private boolean awaitsExternal;
+
+        Pass(Factory factory, Instant now, Duration startTimeout, WorkSelection selection) {
+            this.selection = selection;
+            this.factory = factory;
+            this.now = now;
+            this.startTimeout = startTimeout;
+        }
+
+        /** Takes from {@code unfilled} what it starts. Returns the activities that have nothing left in their queue. */
+        Set<Task.Key> fill(Map<Task.Key, Integer> unfilled, int lookAhead, long leaseId) {
+            ToIntFunction<Task> wanted = task -> selection.toRead(unfilled.getOrDefault(task.key(), 0) + lookAhead);
+            Set<Task.Key> exhausted = new HashSet<>();
+            List<QueuedWindows.Queued> queued = new ArrayList<>();
+            queue.first(unfilled.keySet().stream().map(this::task).toList(), wanted)
+                    .forEach((key, first) -> {
+                        List<QueuedWindows.Queued> admitted = first.stream()
+                                .filter(window -> selection.admits(window.span()))
+                                .toList();
+                        boolean passedOver = admitted.size() < first.size() && selection.isFaultSearch();
+                        if (selection.excludes(key.datasetId())
+                                || (first.size() < wanted.applyAsInt(task(key)) && !passedOver)) {
+                            exhausted.add(key);
+                        }
+                        queued.addAll(admitted);
+                    });
+            List<List<MissingInputs.Gap>> gaps = inputs.gaps(queued.stream()
+                    .map(window -> Dependencies.validNeeds(
+                            factory, task(window.key()), window.span().window()))
+                    .toList());
+
+            Decisions decided = new Decisions();
+            for (int i = 0; i < queued.size(); i++) {
+                QueuedWindows.Queued window = queued.get(i);
+                if (parks(window, gaps.get(i), decided)) {
+                    continue;
+                }
+                if (unfilled.getOrDefault(window.key(), 0) == 0) {
+                    exhausted.remove(window.key());
+                } else if (starts(window, decided)) {
+                    unfilled.merge(window.key(), -1, Integer::sum);
+                }
+            }
+
+            parking.park(decided.parks);
+            awaitsExternal |= externals.expect(factory, decided.missing, decided.awaited);
+            mover.move(factory, decided.failures);
+            sql.updateRows(START, decided.runs, "lease", leaseId);
+            unfilled.entrySet().removeIf(share -> share.getValue() == 0 || exhausted.contains(share.getKey()));
+            return exhausted;
+        }
+
+        private boolean parks(QueuedWindows.Queued queued, List<MissingInputs.Gap> gaps, Decisions decided) {
+            Task task = task(queued.key());
+            Window window = queued.span().window();
+            Stream<Span> slices = task.outputIds().stream().map(id -> new Span(id, window));
+            Instant earliest = DateTimes.later(task.due(window), requireNonNullElse(queued.pausedUntil(), Instant.MIN));
+            if (earliest.isAfter(now)) {
+                slices.forEach(slice -> decided.parks.add(Parking.Park.until(slice, earliest)));
+                parkedForTime = true;
+                return true;
+            }
+            if (gaps.isEmpty()) {
+                return false;
+            }
+            MissingInputs.Gap gap = gaps.get(0);
+            Instant awaited = gap.toAwait(queued.awaitedDatasetId());
+            slices.forEach(slice -> decided.parks.add(Parking.Park.onInput(slice, gap.datasetId(), awaited)));
+            decided.awaited.add(new Dependencies.Need(gap.need().feed(), Window.at(awaited)));
+            gaps.forEach(each ->
+                    decided.missing.add(new Dependencies.Need(each.need().feed(), each.missing())));
+            return true;
+        }
+
+        /** False if the window fails instead, for want of a valid value. */
+        private boolean starts(QueuedWindows.Queued queued, Decisions decided) {
+            Task task = task(queued.key());
+            Window window = queued.span().window();
+            try {
+                Dependencies.needs(factory, task, window);
+                Run run = Run.of(factory, task, window, queued.attempt(), now, startTimeout);
+                decided.runs.add(run);
+                claims.add(new Claim(run, task));
+                return true;
+            } catch (IllegalArgumentException e) {
+                task.outputIds()
+                        .forEach(id -> decided.failures.add(Move.to(new Span(id, window), State.FAILED)
+                                .withAttempt(queued.attempt())
+                                .withReason(Move.NO_VALID_VALUE + e.getMessage())));
+                return false;
+            }
+        }
+
+        private Task task(Task.Key key) {
+            return factory.task(key).orElseThrow();
+        }
+    }
+}

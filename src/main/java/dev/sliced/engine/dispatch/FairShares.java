@@ -1,0 +1,34 @@
+package dev.sliced.engine.dispatch;
+
+import dev.sliced.catalog.Task;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.PriorityQueue;
+
+/** Shares a cluster's free slots among activities. Pure. */
+final class FairShares {
+    /** {@code served} is when it last got a slot, on a scale that only rises. */
+    record Claimant(Task.Key key, int running, long served, int concurrency) {}
+
+    private FairShares() {}
+
+    /** Each slot goes to whoever then runs least, and among equals to whoever has waited longest. */
+    static Map<Task.Key, Integer> of(int slots, List<Claimant> claimants) {
+        PriorityQueue<Claimant> line =
+                new PriorityQueue<>(Comparator.comparingInt(Claimant::running).thenComparingLong(Claimant::served));
+        claimants.stream()
+                .filter(claimant -> claimant.running() < claimant.concurrency())
+                .forEach(line::add);
+        Map<Task.Key, Integer> shares = new LinkedHashMap<>();
+        for (int slot = 0; slot < slots && !line.isEmpty(); slot++) {
+            Claimant next = line.remove();
+            shares.merge(next.key(), 1, Integer::sum);
+            if (next.running() + 1 < next.concurrency()) {
+                line.add(new Claimant(next.key(), next.running() + 1, next.served(), next.concurrency()));
+            }
+        }
+        return shares;
+    }
+}

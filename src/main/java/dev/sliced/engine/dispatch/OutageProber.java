@@ -1,0 +1,144 @@
+package dev.sliced.engine.dispatch;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.engine.sense.DataChecks;
+import dev.sliced.engine.timer.BackgroundDuty;
+import dev.sliced.engine.timer.CallLimiter;
+import dev.sliced.engine.timer.DutyScheduler;
+import dev.sliced.engine.track.Connections;
+import dev.sliced.engine.track.JobFileFinder;
+import dev.sliced.home.EngineSettings;
+import dev.sliced.runner.livy.client.ClusterClient;
+import dev.sliced.runner.livy.client.Lookup;
+import dev.sliced.slice.run.Outage;
+import dev.sliced.slice.run.Outages;
+import dev.sliced.storage.StoreOutage;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.context.properties.bind.Name;
+import org.springframework.stereotype.Component;
+
+/** Finds out, with calls that can do no harm, when an outage is over. */
+@Component
+record OutageProber(
+        Catalog catalog,
+        Outages outages,
+        Connections connections,
+        JobFileFinder jobFiles,
+        DataChecks checks,
+        CallLimiter lanes,
+        DutyScheduler duties,
+        Clock clock,
+        EngineSettings settings)
+        implements BackgroundDuty {
+    private static final Logger log = LoggerFactory.getLogger(OutageProber.class);
+    private static final Duration STORE_PAUSE = Duration.ofSeconds(5);
+
+    @Override
+    public Name name() {
+        return Name.PROBE;
+    }
+
+    @Override
+    public Optional<Instant> pass() {
+        Instant now = clock.instant();
+        Optional<Instant> next = outages.nextProbe();
+        if (next.isEmpty() || next.get().isAfter(now)) {
+            return next;
+        }
+        for (Outage outage :
+                outages.takeDue(now, now.plus(settings.callTimeout()).plus(STORE_PAUSE))) {
+            lanes.run(
+                    CallLimiter.Kind.PROBE,
+                    outage.serviceId(),
+                    () -> catalog.read(outage.factoryId()).ifPresent(factory -> probe(factory, outage)));
+        }
+        return outages.nextProbe().map(at -> DateTimes.later(at, now.plusMillis(100)));
+    }
+
+    private void probe(Factory factory, Outage outage) {
+        Optional<Lookup<?>> down = switch (outage.kind()) {
+            case LIVY -> probeCluster(factory, outage, cluster -> cluster.livy().ping());
+            case YARN ->
+                probeCluster(
+                        factory,
+                        outage,
+                        cluster -> cluster.yarn().asOutage(cluster.yarn().ping()));
+            case ACTIVITY ->
+                probeStore(
+                        outage,
+                        start -> factory.task(outage.activity())
+                                .ifPresent(task -> probeActivity(factory, task, outage.serviceId(), start)));
+            case DATASET -> probeStore(outage, start -> probeDataset(factory, outage, start));
+        };
+        if (down.isPresent()) {
+            outages.prolong(outage, down.get().cause(), down.get().until());
+            duties.wakeAt(Name.PROBE, down.get().until());
+        } else if (catalog.locked(factory.id(), current -> outages.end(current, outage))
+                .orElse(false)) {
+            log.info("The outage since {} is over: {}", outage.since(), outage.cause());
+            duties.dispatch(factory.id());
+        }
+    }
+
+    private Optional<Lookup<?>> probeCluster(Factory factory, Outage outage, Function<ClusterClient, Lookup<?>> ping) {
+        return factory.find(LinkedService.Cluster.class, outage.serviceId())
+                .map(connections::cluster)
+                .<Lookup<?>>map(ping)
+                .filter(Lookup::isDown);
+    }
+
+    /** Makes the calls to this store that a run would make before its POST. */
+    private void probeActivity(Factory factory, Task task, long storeId, Instant windowStart) {
+        Window window = task.grid().windowAt(windowStart);
+        if (task.store().id() == storeId) {
+            jobFiles.find(task, window);
+        }
+        for (Stored<Dataset> output : task.validatedOutputs()) {
+            if (factory.storeOf(output).id() == storeId) {
+                connections.presence(factory, output, window).fingerprint();
+            }
+        }
+    }
+
+    /** Begins a check, unless no slice of the dataset waits for this store any more. */
+    private void probeDataset(Factory factory, Outage outage, Instant windowStart) {
+        factory.find(Dataset.class, outage.activity().datasetId())
+                .filter(dataset -> dataset.definition().location() != null
+                        && factory.storeOf(dataset).id() == outage.serviceId())
+                .filter(dataset -> checks.pending().stream().anyMatch(check -> check.datasetId() == dataset.id()))
+                .ifPresent(dataset -> connections
+                        .presence(
+                                factory,
+                                dataset,
+                                dataset.definition().availability().windowAt(windowStart))
+                        .lack(null, () -> false));
+    }
+
+    /** An outage that an earlier release noted names no window. It ends, and the next run finds out anew. */
+    private Optional<Lookup<?>> probeStore(Outage outage, Consumer<Instant> calls) {
+        try {
+            Optional.ofNullable(outage.windowStart()).ifPresent(calls);
+            return Optional.empty();
+        } catch (StoreOutage e) {
+            return Optional.of(
+                    Lookup.down(String.valueOf(e.getMessage()), clock.instant().plus(STORE_PAUSE), false));
+        } catch (IllegalArgumentException e) {
+            // The job is at fault, and its run will say so.
+            return Optional.empty();
+        }
+    }
+}

@@ -1,0 +1,48 @@
+package dev.sliced.engine.followup;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.engine.timer.DutyScheduler;
+import dev.sliced.engine.timer.FailureIsolator;
+import dev.sliced.engine.timer.PerFactoryDuty;
+import dev.sliced.slice.FollowUps;
+import java.time.Instant;
+import java.util.Optional;
+import org.springframework.boot.context.properties.bind.Name;
+import org.springframework.stereotype.Component;
+import org.springframework.transaction.event.TransactionalEventListener;
+
+/** Goes on with the work that did not fit in earlier transactions. */
+@Component
+record FollowUpDuty(
+        Catalog catalog, FollowUps followUps, FollowUpWork work, FailureIsolator isolator, DutyScheduler duties)
+        implements PerFactoryDuty {
+    @Override
+    public Name name() {
+        return Name.FOLLOW_UP;
+    }
+
+    @TransactionalEventListener
+    void added(FollowUps.Added event) {
+        duties.step(Name.FOLLOW_UP, event.factoryId());
+    }
+
+    /** Finds what a replica left behind when it stopped. */
+    @Override
+    public Optional<Instant> pass() {
+        followUps.factories().forEach(id -> duties.step(Name.FOLLOW_UP, id));
+        return Optional.empty();
+    }
+
+    @Override
+    public void step(long factoryId) {
+        isolator.run(Name.FOLLOW_UP, factoryId, selection -> {
+            if (catalog.locked(factoryId, factory -> work.step(factory, selection))
+                    .orElse(false)) {
+                duties.dispatch(factoryId);
+                duties.wake(Name.PLAN);
+                duties.wake(Name.SENSE);
+                duties.step(Name.FOLLOW_UP, factoryId);
+            }
+        });
+    }
+}

@@ -1,0 +1,119 @@
+package dev.sliced.engine.plan;
+
+import static java.util.stream.Collectors.toCollection;
+
+import dev.sliced.catalog.Change;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Pipeline;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.transition.Regridding;
+import dev.sliced.window.Ranges;
+import dev.sliced.window.Window;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+
+/**
+ * What a change of definitions means for slices. It compares what is produced before and after, by any activity, so an
+ * output or a period can pass from one to another. Pure.
+ *
+ * @param affected the activities that may now run differently
+ * @param deployed those of them whose pipeline is new or changed
+ * @param replaced the activities, as they were, of the pipelines that are changed or deleted
+ */
+record DeploymentEffects(Change change, List<Task> affected, List<Task> deployed, List<Task> replaced) {
+    static DeploymentEffects of(Change change) {
+        List<Task> affected = new ArrayList<>();
+        List<Task> deployed = new ArrayList<>();
+        List<Task> replaced = new ArrayList<>();
+        for (long id : change.affectedPipelines()) {
+            affected.addAll(change.after().tasks(id));
+            if (!version(change.before(), id).equals(version(change.after(), id))) {
+                deployed.addAll(change.after().tasks(id));
+                replaced.addAll(change.before().tasks(id));
+            }
+        }
+        return new DeploymentEffects(change, affected, deployed, replaced);
+    }
+
+    /** What was produced, and is not any more. */
+    List<Span> unproduced() {
+        return replaced.stream()
+                .flatMap(old -> old.outputIds().stream()
+                        .flatMap(id -> change.after().produced(id).gapsIn(old.period()).stream()
+                                .map(range -> new Span(id, range))))
+                .toList();
+    }
+
+    /** The ranges that may hold slices of another grid than they have now. */
+    List<Regridding.Claim> newlyClaimed() {
+        Stream<Regridding.Claim> produced = deployed.stream()
+                .flatMap(task -> task.outputIds().stream()
+                        .flatMap(id -> Ranges.of(change.before().producers(id).stream()
+                                        .filter(old -> old.grid().equals(task.grid()))
+                                        .map(Task::period))
+                                .gapsIn(task.period())
+                                .stream()
+                                .map(range -> new Regridding.Claim(new Span(id, range), task.grid()))));
+        Stream<Regridding.Claim> madeExternal = changedDatasets()
+                .filter(dataset -> dataset.definition().external()
+                        && !change.before()
+                                .find(Dataset.class, dataset.id())
+                                .orElseThrow()
+                                .definition()
+                                .external())
+                .map(dataset -> new Regridding.Claim(
+                        new Span(dataset.id(), Window.ALL_TIME),
+                        dataset.definition().availability()));
+        return Stream.concat(produced, madeExternal).toList();
+    }
+
+    /** The activities that are gone, or must be planned afresh. */
+    List<Task.Key> withoutPlan() {
+        return replaced.stream()
+                .filter(old -> change.after()
+                        .task(old.key())
+                        .map(now -> mustPlanAfresh(old, now))
+                        .orElse(true))
+                .map(Task::key)
+                .toList();
+    }
+
+    /** The datasets whose slices may now have to wait for something else. */
+    Set<Long> toReconsider() {
+        Factory after = change.after();
+        Stream<Task> producers = Stream.concat(deployed.stream(), replaced.stream())
+                .flatMap(task -> task.outputIds().stream())
+                .flatMap(id -> after.producers(id).stream());
+        Stream<Task> readers = changedDatasets().flatMap(dataset -> after.consumers(dataset.id()).stream());
+        return Stream.concat(producers, readers)
+                .flatMap(task -> task.outputIds().stream())
+                .collect(toCollection(TreeSet::new));
+    }
+
+    /** Those that were there before, as they are now. */
+    private Stream<Stored<Dataset>> changedDatasets() {
+        return change.touched().stream()
+                .filter(stored ->
+                        change.before().find(Dataset.class, stored.id()).isPresent())
+                .flatMap(stored -> change.after().find(Dataset.class, stored.id()).stream());
+    }
+
+    private static Optional<Integer> version(Factory factory, long pipelineId) {
+        return factory.find(Pipeline.class, pipelineId).map(Stored::version);
+    }
+
+    /** The planned stretch only ever grows at its ends, and holds only the outputs that it was planned with. */
+    private static boolean mustPlanAfresh(Task old, Task now) {
+        return !old.outputIds().equals(now.outputIds())
+                || now.period().start().isBefore(old.period().start())
+                || old.policy().order() != now.policy().order()
+                || old.period().hasNoLength();
+    }
+}

@@ -1,0 +1,130 @@
+package dev.sliced.engine.plan;
+
+import dev.sliced.catalog.Change;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.database.Sql;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Definition;
+import dev.sliced.definition.Kind;
+import dev.sliced.engine.alert.LateSlices;
+import dev.sliced.slice.ActivityRows;
+import dev.sliced.slice.FollowUp;
+import dev.sliced.slice.FollowUps;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.run.Runs;
+import dev.sliced.slice.run.StopReason;
+import dev.sliced.slice.transition.AddedOutputs;
+import dev.sliced.slice.transition.Regridding;
+import dev.sliced.window.Window;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
+import org.springframework.stereotype.Component;
+
+/** Brings slices and activities in line with changed definitions. Finished slices stay. */
+@Component
+public final class Deployments {
+    private static final String DROP_UNSTARTED = """
+            DELETE FROM slice s
+            USING jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            WHERE s.dataset_id = r.dataset_id AND s.state = 'Waiting' AND s.gate <> 'Check'
+              AND s.window_start >= r.window_start AND s.window_start < r.window_end""";
+
+    private static final String FORGET_CHECKS = """
+            DELETE FROM slice WHERE dataset_id = :dataset AND state IN ('Waiting', 'InProgress') AND gate IN ('Check', 'User')""";
+
+    // A run is kept under its first output, and stays for as long as it has any.
+    private static final String LEAVE_RUNS_TO_OTHER_OUTPUTS = """
+            UPDATE run SET output_ids = array_remove(output_ids, :dataset), dataset_id = (array_remove(output_ids, :dataset))[1]
+            WHERE factory_id = :factory AND cardinality(output_ids) > 1 AND :dataset = ANY (output_ids) AND ended_at IS NOT NULL
+              AND window_start BETWEEN (SELECT min(window_start) FROM slice WHERE dataset_id = :dataset)
+                                   AND (SELECT max(window_start) FROM slice WHERE dataset_id = :dataset)""";
+
+    private final Sql sql;
+    private final ActivityRows activities;
+    private final Regridding regridding;
+    private final AddedOutputs addedOutputs;
+    private final FollowUps followUps;
+    private final Runs runs;
+    private final LateSlices lateSlices;
+
+    Deployments(
+            Sql sql,
+            ActivityRows activities,
+            Regridding regridding,
+            AddedOutputs addedOutputs,
+            FollowUps followUps,
+            Runs runs,
+            LateSlices lateSlices) {
+        this.sql = sql;
+        this.activities = activities;
+        this.regridding = regridding;
+        this.addedOutputs = addedOutputs;
+        this.followUps = followUps;
+        this.runs = runs;
+        this.lateSlices = lateSlices;
+    }
+
+    public void follow(Change change) {
+        Factory after = change.after();
+        DeploymentEffects effects = DeploymentEffects.of(change);
+        change.touched().forEach(stored -> follow(change, stored));
+        sql.updateRows(DROP_UNSTARTED, effects.unproduced());
+        regridding.makeRoom(effects.newlyClaimed());
+        addedOutputs.skipWhatHasRun(change.before(), effects.deployed());
+        activities.remove(effects.withoutPlan());
+        activities.save(after, effects.affected());
+        lateSlices.watch(after, effects.affected());
+        followUps.add(
+                after,
+                effects.toReconsider().stream()
+                        .map(id -> FollowUp.of(FollowUp.Kind.RECONSIDER, new Span(id, Window.ALL_TIME)))
+                        .toList());
+    }
+
+    /** For a factory that is about to be deleted, and has no live run. */
+    public void deleteHistory(Factory factory) {
+        sql.update("DELETE FROM run WHERE lease_id IS NOT NULL AND factory_id = :factory", "factory", factory.id());
+        deleteHistory(factory.all(Dataset.class).stream().map(Stored::id).toList());
+    }
+
+    /** A run that is still followed goes when it is closed. */
+    private void deleteHistory(Collection<Long> datasetIds) {
+        Stream.of(
+                        "DELETE FROM slice WHERE dataset_id = ANY (:datasets::bigint[])",
+                        "DELETE FROM slice_tally WHERE dataset_id = ANY (:datasets::bigint[])",
+                        "DELETE FROM slice_stretch WHERE dataset_id = ANY (:datasets::bigint[])",
+                        "DELETE FROM run WHERE dataset_id = ANY (:datasets::bigint[]) AND lease_id IS NULL")
+                .forEach(statement -> sql.update(statement, "datasets", datasetIds));
+    }
+
+    private void follow(Change change, Stored<?> stored) {
+        Stored<?> old = change.before().find(Definition.class, stored.id()).orElse(null);
+        boolean deleted = change.after().find(Definition.class, stored.id()).isEmpty();
+        if (old == null) {
+            return;
+        }
+        if (old.definition() instanceof Dataset was) {
+            if (deleted) {
+                sql.update(
+                        LEAVE_RUNS_TO_OTHER_OUTPUTS, "factory", change.after().id(), "dataset", stored.id());
+                deleteHistory(List.of(stored.id()));
+            } else if (was.external()) {
+                // The rows come back, under the new policy, as soon as a window waits for them.
+                sql.update(FORGET_CHECKS, "dataset", stored.id());
+            }
+            return;
+        }
+        if (deleted && stored.kind() == Kind.PIPELINE) {
+            runs.stopPipelines(change.before(), List.of(stored.id()), StopReason.PIPELINE_DELETED);
+        }
+        // The change may be the cure, so it gets its chance at once.
+        List<Long> held = sql.list(
+                Long.class,
+                "DELETE FROM outage WHERE :id IN (service_id, pipeline_id) RETURNING dataset_id",
+                "id",
+                stored.id());
+        activities.putInQueue(change.after(), held);
+    }
+}

@@ -1,0 +1,208 @@
+package dev.sliced.engine.plan;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.database.Sql;
+import dev.sliced.definition.Dataset;
+import dev.sliced.slice.ActivityRows;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.WorkSelection;
+import dev.sliced.slice.dependency.Dependencies;
+import dev.sliced.slice.dependency.ExternalSlices;
+import dev.sliced.slice.dependency.Parking;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** Turns due windows into rows, a bounded batch at a time. */
+@Component
+public final class DueWindows {
+    private static final int ROWS_AT_ONCE = 2000;
+    private static final int ACTIVITIES_AT_ONCE = 500;
+
+    // Without a limit, so that no factory's backlog can hide another's work.
+    private static final String DUE_FACTORIES = """
+            SELECT factory_id FROM activity WHERE plan_at <= :now
+            UNION
+            SELECT (SELECT factory_id FROM definition WHERE id = due.dataset_id)
+            FROM (SELECT DISTINCT dataset_id FROM slice WHERE gate = 'Time' AND wake_at <= :now) due""";
+
+    private static final String NEXT_DUE = """
+            SELECT least((SELECT min(plan_at) FROM activity WHERE plan_at > :now),
+                         (SELECT min(wake_at) FROM slice WHERE gate = 'Time' AND wake_at > :now))""";
+
+    private static final String DUE_ACTIVITIES = """
+            SELECT pipeline_id, dataset_id, planned_from, planned_until
+            FROM activity WHERE plan_at <= :now AND factory_id = :factory AND dataset_id <> ALL (:excluded::bigint[])
+            ORDER BY plan_at LIMIT :limit""";
+
+    private static final String PLAN = """
+            INSERT INTO slice (dataset_id, window_start, window_end, updated_at, state, gate)
+            SELECT dataset_id, window_start, window_end, :now, 'Waiting', 'Queue'
+            FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            ON CONFLICT DO NOTHING""";
+
+    private static final String ADVANCE = """
+            UPDATE activity a SET planned_from = p.planned_from, planned_until = p.planned_until, plan_at = p.plan_at, has_work = true
+            FROM jsonb_populate_recordset(NULL::activity, :rows::jsonb) p
+            WHERE a.pipeline_id = p.pipeline_id AND a.dataset_id = p.dataset_id""";
+
+    private static final String TIME_HAS_COME = """
+            SELECT dataset_id, window_start, window_end FROM slice s
+            WHERE gate = 'Time' AND wake_at <= :now AND dataset_id <> ALL (:excluded::bigint[])
+              AND (SELECT factory_id FROM definition WHERE id = s.dataset_id) = :factory
+            ORDER BY wake_at LIMIT :limit""";
+
+    private record Cursor(
+            Task.Key key,
+            @Nullable Instant plannedFrom,
+            @Nullable Instant plannedUntil) {
+        /** Stands for the activity as a whole. */
+        Span whole() {
+            return new Span(key.datasetId(), Window.ALL_TIME);
+        }
+    }
+
+    private record Advance(
+            @JsonUnwrapped Task.Key key,
+            Instant plannedFrom,
+            Instant plannedUntil,
+            @Nullable Instant planAt) {}
+
+    private final Sql sql;
+    private final ExternalSlices externals;
+    private final Parking parking;
+    private final ActivityRows activities;
+    private final Clock clock;
+
+    DueWindows(Sql sql, ExternalSlices externals, Parking parking, ActivityRows activities, Clock clock) {
+        this.sql = sql;
+        this.externals = externals;
+        this.parking = parking;
+        this.activities = activities;
+        this.clock = clock;
+    }
+
+    public List<Long> dueFactories(Instant now) {
+        return sql.list(Long.class, DUE_FACTORIES, "now", now).stream()
+                .filter(Objects::nonNull)
+                .toList();
+    }
+
+    public Optional<Instant> nextDueAfter(Instant now) {
+        return sql.first(Instant.class, NEXT_DUE, "now", now);
+    }
+
+    /** Returns whether external slices now wait for a check. */
+    public boolean plan(Factory factory, WorkSelection selection) {
+        Instant now = clock.instant();
+        parking.queue(
+                factory,
+                due(Span.class, TIME_HAS_COME, factory, selection, ROWS_AT_ONCE)
+                        .filter(selection::admits)
+                        .toList());
+
+        NewRows batch = new NewRows(factory);
+        // The plan has gone past a window that is on trial, so it is added by itself.
+        for (Span slice : selection.underTest()) {
+            factory.producer(slice.datasetId(), slice.windowStart())
+                    .filter(task -> isDueWindow(task, slice.window(), now) && selection.admits(slice))
+                    .ifPresent(task -> batch.add(task, slice.window()));
+        }
+        List<Cursor> cursors = due(Cursor.class, DUE_ACTIVITIES, factory, selection, ACTIVITIES_AT_ONCE)
+                .filter(cursor -> selection.wouldAdmit(cursor.whole()))
+                .toList();
+        List<Advance> advances = new ArrayList<>();
+        for (Cursor cursor : cursors) {
+            int rows = selection.isFaultSearch() ? 1 : ROWS_AT_ONCE / cursors.size();
+            selection.workOnRange(
+                    cursor.whole(),
+                    mayTake -> factory.task(cursor.key())
+                            .ifPresentOrElse(
+                                    task -> advances.add(advance(task, cursor, rows, now, window -> {
+                                        if (mayTake.test(new Span(task.key().datasetId(), window))) {
+                                            batch.add(task, window);
+                                        }
+                                    })),
+                                    () -> activities.remove(List.of(cursor.key()))));
+        }
+        sql.updateRows(PLAN, batch.rows, "now", now);
+        sql.updateRows(ADVANCE, advances);
+        activities.putInQueue(factory, selection.datasetsUnderTest());
+        return externals.expect(factory, batch.needs, List.of());
+    }
+
+    /** The planned stretch grows upwards to the newest due window, then downwards to the start. */
+    private static Advance advance(Task task, Cursor cursor, int rows, Instant now, Consumer<Window> toPlan) {
+        Window due = task.duePart(now);
+        Instant origin = task.policy().order() == Dataset.Order.NEWEST_FIRST ? due.end() : due.start();
+        Window planned = new Window(
+                requireNonNullElse(cursor.plannedFrom(), origin), requireNonNullElse(cursor.plannedUntil(), origin));
+        Stream<Window> newer =
+                task.grid().oldestFirst(new Window(planned.end(), DateTimes.later(planned.end(), due.end())));
+        Stream<Window> older = task.grid().newestFirst(new Window(due.start(), planned.start()));
+        for (Window window : Stream.concat(newer, older)
+                .limit(Math.max(1, rows / task.outputs().size()))
+                .toList()) {
+            planned = planned.spanning(window.orInstant());
+            toPlan.accept(window);
+        }
+        boolean done = !planned.start().isAfter(due.start()) && !planned.end().isBefore(due.end());
+        return new Advance(
+                cursor.key(),
+                planned.start(),
+                planned.end(),
+                done ? task.nextDue(now).orElse(null) : now);
+    }
+
+    private static boolean isDueWindow(Task task, Window window, Instant now) {
+        return task.duePart(now).holds(window.start())
+                && task.grid().windowAt(window.start()).equals(window);
+    }
+
+    /** The rows of some windows, and the external data that they need. */
+    private static final class NewRows {
+        final Factory factory;
+        final List<Span> rows = new ArrayList<>();
+        final List<Dependencies.Need> needs = new ArrayList<>();
+
+        NewRows(Factory factory) {
+            this.factory = factory;
+        }
+
+        void add(Task task, Window window) {
+            task.outputIds().forEach(id -> rows.add(new Span(id, window)));
+            if (task.readsExternalData()) {
+                needs.addAll(Dependencies.validNeeds(factory, task, window));
+            }
+        }
+    }
+
+    private <T> Stream<T> due(Class<T> type, String query, Factory factory, WorkSelection selection, int limit) {
+        return sql
+                .list(
+                        type,
+                        query,
+                        "now",
+                        clock.instant(),
+                        "factory",
+                        factory.id(),
+                        "excluded",
+                        selection.excludedDatasets(),
+                        "limit",
+                        selection.toRead(limit))
+                .stream();
+    }
+}

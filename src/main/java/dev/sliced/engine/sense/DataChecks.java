@@ -1,0 +1,189 @@
+package dev.sliced.engine.sense;
+
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.database.Sql;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Kind;
+import dev.sliced.slice.FollowUps;
+import dev.sliced.slice.Move;
+import dev.sliced.slice.Slice;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.Spans;
+import dev.sliced.slice.State;
+import dev.sliced.slice.WorkSelection;
+import dev.sliced.slice.dependency.Dependencies;
+import dev.sliced.slice.dependency.ReaderSearch;
+import dev.sliced.slice.run.Outage;
+import dev.sliced.slice.run.Outages;
+import dev.sliced.slice.run.Run;
+import dev.sliced.slice.transition.SliceMover;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.springframework.stereotype.Component;
+
+/** Hands out the slices whose data is to be checked, and takes the results. */
+@Component
+public final class DataChecks {
+    // A check whose replica died is simply made again after this time. Checks change nothing, so that is safe.
+    private static final Duration HANDED_OUT_FOR = Duration.ofSeconds(30);
+
+    private static final int MOST_SEARCH_STEPS = 500;
+
+    // Hops from dataset to dataset in the index, so a long backlog in one costs the others nothing.
+    private static final String PENDING = """
+            WITH RECURSIVE pending AS (
+                (SELECT dataset_id, wake_at FROM slice WHERE gate = 'Check' ORDER BY dataset_id, wake_at LIMIT 1)
+                UNION ALL
+                SELECT next.* FROM pending p CROSS JOIN LATERAL (
+                    SELECT dataset_id, wake_at FROM slice WHERE gate = 'Check' AND dataset_id > p.dataset_id
+                    ORDER BY dataset_id, wake_at LIMIT 1) next)
+            SELECT d.factory_id, p.dataset_id, p.wake_at FROM pending p JOIN definition d ON d.id = p.dataset_id ORDER BY p.wake_at""";
+
+    private static final String DUE = """
+            SELECT dataset_id, window_start, window_end FROM slice
+            WHERE gate = 'Check' AND dataset_id = :dataset AND wake_at <= :now
+            ORDER BY wake_at %1$s, window_start %1$s LIMIT :limit""";
+
+    private static final String TAKE = """
+            UPDATE slice s
+            SET state = 'InProgress', substate = 'Validating', wake_at = :until,
+                updated_at = CASE WHEN s.state = 'InProgress' THEN s.updated_at ELSE :now END
+            FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz)
+            WHERE s.dataset_id = r.dataset_id AND s.window_start = r.window_start
+            RETURNING s.*""";
+
+    // A user may have set the slice meanwhile, and then the result is void.
+    private static final String STILL_CHECKING = """
+            SELECT s.dataset_id, s.window_start, s.window_end
+            FROM jsonb_to_recordset(:rows::jsonb) AS c(dataset_id bigint, window_start timestamptz, updated_at timestamptz)
+            JOIN slice s USING (dataset_id, window_start, updated_at)
+            WHERE s.substate = 'Validating'""";
+
+    private static final String NOTE_PRIOR_OUTPUT =
+            "UPDATE slice SET prior_output = :fingerprint WHERE dataset_id = :dataset AND window_start = :start AND run_id = :run";
+
+    public record Pending(long factoryId, long datasetId, Instant wakeAt) {}
+
+    private record Handed(@JsonUnwrapped Span span, Instant updatedAt) {}
+
+    private final Sql sql;
+    private final SliceMover mover;
+    private final Outages outages;
+    private final Clock clock;
+
+    DataChecks(Sql sql, SliceMover mover, Outages outages, Clock clock) {
+        this.outages = outages;
+        this.sql = sql;
+        this.mover = mover;
+        this.clock = clock;
+    }
+
+    /** Remembers what lay at an output's location before a run, for the check that follows the run. */
+    public void notePriorOutput(Run run, long datasetId, String fingerprint) {
+        sql.update(
+                NOTE_PRIOR_OUTPUT,
+                "fingerprint",
+                fingerprint,
+                "dataset",
+                datasetId,
+                "start",
+                run.span().windowStart(),
+                "run",
+                run.id());
+    }
+
+    /** Each dataset's earliest check, earliest first. */
+    public List<Pending> pending() {
+        return sql.list(Pending.class, PENDING);
+    }
+
+    public List<Slice> take(Factory factory, Stored<Dataset> dataset, int limit, WorkSelection selection) {
+        Instant now = clock.instant();
+        String direction = dataset.definition().validation().order() == Dataset.Order.NEWEST_FIRST ? "DESC" : "ASC";
+        List<Span> due = sql
+                .list(
+                        Span.class,
+                        DUE.formatted(direction),
+                        "dataset",
+                        dataset.id(),
+                        "now",
+                        now,
+                        "limit",
+                        selection.toRead(limit))
+                .stream()
+                .filter(selection::admits)
+                .limit(limit)
+                .toList();
+        List<Slice> taken = sql.listFor(Slice.class, TAKE, due, "now", now, "until", now.plus(HANDED_OUT_FOR));
+        // An external slice that no window needs any more would otherwise be checked for ever.
+        Map<Boolean, List<Slice>> byNeed = taken.stream()
+                .collect(
+                        Collectors.partitioningBy(slice -> !dataset.definition().external()
+                                || slice.checks() == 0
+                                || mayBeNeeded(factory, slice.span(), now)));
+        mover.drop(
+                byNeed.getOrDefault(false, List.of()).stream().map(Slice::span).toList());
+        return byNeed.getOrDefault(true, List.of());
+    }
+
+    /** Returns whether a slice turned Ready. */
+    public boolean record(Factory factory, List<CheckResult> results, FollowUps.When when) {
+        Set<Span> open = new HashSet<>(sql.list(
+                Span.class,
+                STILL_CHECKING,
+                "rows",
+                Sql.rows(results.stream()
+                        .map(result ->
+                                new Handed(result.slice().span(), result.slice().updatedAt()))
+                        .toList())));
+        List<Move> moves = results.stream()
+                .filter(result -> open.remove(result.slice().span()))
+                .flatMap(result -> factory
+                        .find(Dataset.class, result.slice().span().datasetId())
+                        .stream()
+                        .map(dataset -> SliceAfterCheck.decide(result, dataset.definition(), clock.instant())))
+                .toList();
+        mover.move(factory, moves, List.of(), when);
+        outages.begin(results.stream()
+                .filter(result -> result.finding() == CheckResult.Finding.STORE_DOWN)
+                .flatMap(result -> factory
+                        .find(Dataset.class, result.slice().span().datasetId())
+                        .stream()
+                        .map(dataset -> Outage.ofDataset(
+                                factory.id(),
+                                factory.get(
+                                                Kind.LINKED_SERVICE,
+                                                dataset.definition().storeName())
+                                        .id(),
+                                result.slice().span(),
+                                result.detail(),
+                                clock.instant(),
+                                result.notBefore())))
+                .toList());
+        return moves.stream().anyMatch(move -> move.state() == State.READY);
+    }
+
+    /** True also if a short search cannot tell. */
+    private static boolean mayBeNeeded(Factory factory, Span slice, Instant now) {
+        Spans inputs = Spans.of(List.of(slice));
+        List<Window> readers = new ArrayList<>();
+        return factory.consumers(slice.datasetId()).stream()
+                .anyMatch(task ->
+                        Dependencies.begun(task, DateTimes.later(now, slice.windowEnd()))
+                                        .flatMap(new ReaderSearch(
+                                                factory, task, inputs, MOST_SEARCH_STEPS, readers::add)::search)
+                                        .isPresent()
+                                || !readers.isEmpty());
+    }
+}

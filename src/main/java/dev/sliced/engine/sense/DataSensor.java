@@ -1,0 +1,196 @@
+package dev.sliced.engine.sense;
+
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Kind;
+import dev.sliced.engine.timer.CallLimiter;
+import dev.sliced.engine.timer.DutyScheduler;
+import dev.sliced.engine.timer.FailureIsolator;
+import dev.sliced.engine.timer.PerFactoryDuty;
+import dev.sliced.engine.track.Connections;
+import dev.sliced.slice.FollowUps;
+import dev.sliced.slice.Slice;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.WorkSelection;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+import org.springframework.boot.context.properties.bind.Name;
+import org.springframework.stereotype.Component;
+
+/** Checks external data when it is due, and produced data that has a validation policy. */
+@Component
+final class DataSensor implements PerFactoryDuty {
+    private static final Duration AFTER_OUTAGE = Duration.ofSeconds(5);
+
+    private record Done(long factoryId, CheckResult result) {}
+
+    private final Queue<Done> done = new ConcurrentLinkedQueue<>();
+    /** By factory, the datasets in which the last pass found checks to be due. */
+    private final Map<Long, List<DataChecks.Pending>> toStart = new ConcurrentHashMap<>();
+
+    private final Map<Span, Long> storeOfCheck = new ConcurrentHashMap<>();
+    /** The checks that are running, or whose result is not recorded yet. Only the running ones take a place at their store. */
+    private final Set<Span> underWay = ConcurrentHashMap.newKeySet();
+
+    private final Map<Long, Instant> datasetsPaused = new ConcurrentHashMap<>();
+    private final Catalog catalog;
+    private final DataChecks checks;
+    private final Connections connections;
+    private final CallLimiter lanes;
+    private final FailureIsolator isolator;
+    private final DutyScheduler duties;
+    private final Clock clock;
+
+    DataSensor(
+            Catalog catalog,
+            DataChecks checks,
+            Connections connections,
+            CallLimiter lanes,
+            FailureIsolator isolator,
+            DutyScheduler duties,
+            Clock clock) {
+        this.isolator = isolator;
+        this.catalog = catalog;
+        this.checks = checks;
+        this.connections = connections;
+        this.lanes = lanes;
+        this.duties = duties;
+        this.clock = clock;
+    }
+
+    @Override
+    public Name name() {
+        return Name.SENSE;
+    }
+
+    @Override
+    public Optional<Instant> pass() {
+        done.forEach(result -> duties.step(Name.SENSE, result.factoryId()));
+
+        Instant now = clock.instant();
+        datasetsPaused.values().removeIf(until -> !until.isAfter(now));
+        List<DataChecks.Pending> pending = checks.pending().stream()
+                .filter(dataset -> !datasetsPaused.containsKey(dataset.datasetId()))
+                .toList();
+        Map<Long, List<DataChecks.Pending>> due = pending.stream()
+                .filter(dataset -> !dataset.wakeAt().isAfter(now))
+                .collect(groupingBy(DataChecks.Pending::factoryId));
+        toStart.keySet().retainAll(due.keySet());
+        toStart.putAll(due);
+        due.keySet().forEach(id -> duties.step(Name.SENSE, id));
+        // What is due and found no room is taken up when a check ends.
+        return Stream.concat(pending.stream().map(DataChecks.Pending::wakeAt), datasetsPaused.values().stream())
+                .filter(now::isBefore)
+                .min(Comparator.naturalOrder());
+    }
+
+    @Override
+    public void step(long factoryId) {
+        List<DataChecks.Pending> due = toStart.getOrDefault(factoryId, List.of()).stream()
+                .filter(dataset -> !datasetsPaused.containsKey(dataset.datasetId()))
+                .toList();
+        isolator.run(Name.SENSE, factoryId, selection -> {
+            List<Done> results = done.stream()
+                    .filter(one -> one.factoryId() == factoryId
+                            && selection.admits(one.result().slice().span()))
+                    .toList();
+            if (!results.isEmpty()) {
+                record(factoryId, results, selection.followUps());
+                duties.wake(Name.SENSE);
+            }
+            if (!due.isEmpty()) {
+                start(factoryId, due, selection);
+            }
+        });
+    }
+
+    private void record(long factoryId, List<Done> results, FollowUps.When when) {
+        if (catalog.locked(
+                        factoryId,
+                        factory -> checks.record(
+                                factory, results.stream().map(Done::result).toList(), when))
+                .orElse(false)) {
+            duties.dispatch(factoryId);
+        }
+        for (Done one : results) {
+            done.remove(one);
+            underWay.remove(one.result().slice().span());
+        }
+    }
+
+    private void start(long factoryId, List<DataChecks.Pending> due, WorkSelection selection) {
+        Map<Long, Long> load = new HashMap<>(storeOfCheck.values().stream().collect(groupingBy(id -> id, counting())));
+        List<Runnable> launches = new ArrayList<>();
+        catalog.locked(factoryId, factory -> {
+            for (DataChecks.Pending pending : due) {
+                factory.find(Dataset.class, pending.datasetId()).ifPresent(dataset -> {
+                    long storeId = factory.get(
+                                    Kind.LINKED_SERVICE, dataset.definition().storeName())
+                            .id();
+                    int room = (int) (CallLimiter.WIDTH - load.getOrDefault(storeId, 0L));
+                    List<Slice> slices = room > 0 ? checks.take(factory, dataset, room, selection) : List.of();
+                    load.merge(storeId, (long) slices.size(), Long::sum);
+                    slices.forEach(slice -> launches.add(() -> launch(factory, dataset, storeId, slice)));
+                });
+            }
+            return true;
+        });
+        launches.forEach(Runnable::run);
+    }
+
+    private void launch(Factory factory, Stored<Dataset> dataset, long storeId, Slice slice) {
+        // A slow check that is handed out again is still under way here.
+        if (underWay.add(slice.span())) {
+            storeOfCheck.put(slice.span(), storeId);
+            lanes.run(CallLimiter.Kind.CHECK, storeId, () -> {
+                done.add(new Done(factory.id(), check(factory, dataset, slice)));
+                storeOfCheck.remove(slice.span());
+                duties.step(Name.SENSE, factory.id());
+            });
+        }
+    }
+
+    private CheckResult check(Factory factory, Stored<Dataset> stored, Slice slice) {
+        Dataset dataset = stored.definition();
+        Instant deadline = clock.instant().plus(dataset.externalData().retryTimeout());
+        BooleanSupplier inTime = () -> clock.instant().isBefore(deadline);
+        try {
+            Optional<String> lack = dataset.location() == null
+                    ? Optional.empty()
+                    : connections
+                            .presence(factory, stored, slice.span().window())
+                            .lack(dataset.external() ? null : slice.priorOutput(), inTime);
+            if (lack.isEmpty()) {
+                return new CheckResult(slice, CheckResult.Finding.PRESENT, "", deadline);
+            }
+            return inTime.getAsBoolean()
+                    ? new CheckResult(slice, CheckResult.Finding.LACKING, lack.get(), deadline)
+                    : new CheckResult(slice, CheckResult.Finding.TIMED_OUT, "check outlasted retryTimeout", deadline);
+        } catch (IllegalArgumentException e) {
+            return new CheckResult(
+                    slice, CheckResult.Finding.LACKING, "path was refused (" + e.getMessage() + ")", deadline);
+        } catch (RuntimeException e) {
+            Instant again = clock.instant().plus(AFTER_OUTAGE);
+            datasetsPaused.put(stored.id(), again);
+            return new CheckResult(slice, CheckResult.Finding.STORE_DOWN, String.valueOf(e.getMessage()), again);
+        }
+    }
+}

@@ -1,0 +1,109 @@
+package dev.sliced.engine.sweep;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.engine.timer.DutyScheduler;
+import dev.sliced.engine.timer.FailureIsolator;
+import dev.sliced.engine.timer.PerFactoryDuty;
+import dev.sliced.text.Words;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.context.properties.bind.Name;
+import org.springframework.stereotype.Component;
+import org.springframework.transaction.event.TransactionalEventListener;
+
+/** Takes the {@link Sweep} through every factory, slowly, and counts what it had to set going. */
+@Component
+final class Sweeper implements PerFactoryDuty {
+    private static final Logger log = LoggerFactory.getLogger(Sweeper.class);
+    private static final Duration BETWEEN_ROUNDS = Duration.ofMinutes(5);
+    private static final Duration BETWEEN_STEPS = Duration.ofMillis(500);
+
+    private final Map<Long, Sweep.Position> underWay = new ConcurrentHashMap<>();
+    private final Map<SlicesHealed.Cause, Counter> counters = new EnumMap<>(SlicesHealed.Cause.class);
+    private final Catalog catalog;
+    private final Sweep sweep;
+    private final FailureIsolator isolator;
+    private final DutyScheduler duties;
+    private final Clock clock;
+    private volatile Instant nextRound = Instant.MIN;
+
+    Sweeper(
+            Catalog catalog,
+            Sweep sweep,
+            FailureIsolator isolator,
+            DutyScheduler duties,
+            Clock clock,
+            MeterRegistry meters) {
+        this.catalog = catalog;
+        this.sweep = sweep;
+        this.isolator = isolator;
+        this.duties = duties;
+        this.clock = clock;
+        for (SlicesHealed.Cause cause : SlicesHealed.Cause.values()) {
+            counters.put(
+                    cause,
+                    Counter.builder("sliced.healed.slices")
+                            .description("Slices that could move and had not, until the sweep found them")
+                            .tag("cause", Words.of(cause))
+                            .register(meters));
+        }
+    }
+
+    @Override
+    public Name name() {
+        return Name.HEAL;
+    }
+
+    @Override
+    public void begin() {
+        nextRound = Instant.MIN;
+        underWay.clear();
+    }
+
+    @Override
+    public Optional<Instant> pass() {
+        if (!clock.instant().isBefore(nextRound)) {
+            catalog.headers().forEach(factory -> duties.step(Name.HEAL, factory.id()));
+            nextRound = clock.instant().plus(BETWEEN_ROUNDS);
+        }
+        return Optional.of(nextRound);
+    }
+
+    @Override
+    public void step(long factoryId) {
+        Sweep.Position from = underWay.getOrDefault(factoryId, Sweep.Position.START);
+        isolator.run(Name.HEAL, factoryId, selection -> {
+            Optional<Sweep.Position> next = catalog.locked(factoryId, factory -> sweep.step(factory, from, selection))
+                    .flatMap(position -> position);
+            if (!selection.isFaultSearch()) {
+                underWay.compute(factoryId, (id, old) -> next.orElse(null));
+                next.ifPresent(position ->
+                        duties.stepAt(Name.HEAL, factoryId, clock.instant().plus(BETWEEN_STEPS)));
+            }
+        });
+    }
+
+    @TransactionalEventListener
+    void healed(SlicesHealed event) {
+        log.warn(
+                "Set {} stranded slices of the factory {} going: {}",
+                event.slices(),
+                event.factoryName(),
+                Words.of(event.cause()));
+        requireNonNull(counters.get(event.cause())).increment((double) event.slices());
+        duties.wake(Name.PLAN);
+        duties.wake(Name.SENSE);
+        duties.dispatch(event.factoryId());
+    }
+}

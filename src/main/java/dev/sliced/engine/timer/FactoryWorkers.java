@@ -1,0 +1,198 @@
+package dev.sliced.engine.timer;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sliced.database.ConnectionRenewal;
+import dev.sliced.database.DatabaseFault;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.stereotype.Component;
+
+/**
+ * Takes the steps of the duties, for several factories at once. One factory's steps would only wait for each other at
+ * its lock, so they go in turn on one worker. After each step the factory goes to the back of the line.
+ */
+@Component
+public final class FactoryWorkers {
+    // Each takes a connection, so together they take at most half of the pool.
+    private static final int MOST_WORKERS = 8;
+    private static final Logger log = LoggerFactory.getLogger(FactoryWorkers.class);
+
+    public record Step(BackgroundDuty.Name name, long factoryId) {}
+
+    private record Running(PerFactoryDuty duty, long factoryId, Instant since) {
+        Step step() {
+            return new Step(duty.name(), factoryId);
+        }
+    }
+
+    private final Map<Long, Set<PerFactoryDuty>> asked = new HashMap<>();
+    private final Set<Long> line = new LinkedHashSet<>();
+    private final Map<Long, Running> running = new HashMap<>();
+    private final Set<BackgroundDuty.Name> open = EnumSet.noneOf(BackgroundDuty.Name.class);
+    private final Map<Step, DutyScheduler.Failure> failures = new HashMap<>();
+    /** The steps that are to be asked for later, with the earliest time for each. */
+    private final Map<Step, Instant> armed = new HashMap<>();
+
+    private int workers;
+
+    private final WorkTimer timer;
+    private final Clock clock;
+    private final ConnectionRenewal connections;
+
+    FactoryWorkers(WorkTimer timer, Clock clock, ConnectionRenewal connections) {
+        this.timer = timer;
+        this.clock = clock;
+        this.connections = connections;
+    }
+
+    synchronized void start(BackgroundDuty.Name name) {
+        open.add(name);
+    }
+
+    /** Takes no further step of this duty. */
+    synchronized void stop(BackgroundDuty.Name name) {
+        open.remove(name);
+        failures.keySet().removeIf(step -> step.name() == name);
+        armed.keySet().removeIf(step -> step.name() == name);
+    }
+
+    synchronized boolean isIdle(BackgroundDuty.Name name) {
+        return running.values().stream().noneMatch(step -> step.duty().name() == name);
+    }
+
+    /** Asking again before the step has begun adds nothing. One that has failed waits for its next try. */
+    void ask(PerFactoryDuty duty, long factoryId) {
+        boolean needsAWorker;
+        synchronized (this) {
+            needsAWorker = !failures.containsKey(new Step(duty.name(), factoryId)) && enter(duty, factoryId);
+        }
+        hireIf(needsAWorker, duty);
+    }
+
+    void askAt(PerFactoryDuty duty, long factoryId, Instant when) {
+        Step step = new Step(duty.name(), factoryId);
+        synchronized (this) {
+            if (!when.isBefore(armed.getOrDefault(step, Instant.MAX))) {
+                return;
+            }
+            armed.put(step, when);
+        }
+        timer.at(when, duty.name().name(), () -> {
+            boolean needsAWorker;
+            synchronized (this) {
+                needsAWorker = armed.remove(step, when) && enter(duty, factoryId);
+            }
+            hireIf(needsAWorker, duty);
+        });
+    }
+
+    synchronized List<DutyScheduler.Failure> failures() {
+        return List.copyOf(failures.values());
+    }
+
+    public synchronized List<Step> runningSince(Instant limit) {
+        return running.values().stream()
+                .filter(step -> step.since().isBefore(limit))
+                .map(Running::step)
+                .toList();
+    }
+
+    /** Returns whether that takes a new worker. */
+    private boolean enter(PerFactoryDuty duty, long factoryId) {
+        asked.computeIfAbsent(factoryId, id -> new LinkedHashSet<>()).add(duty);
+        if (running.containsKey(factoryId) || !line.add(factoryId) || workers == MOST_WORKERS) {
+            return false;
+        }
+        workers++;
+        return true;
+    }
+
+    private void hireIf(boolean needed, PerFactoryDuty duty) {
+        if (needed) {
+            timer.at(clock.instant(), duty.name().name(), () -> {
+                for (Running step = nextOrLeave(null); step != null; step = nextOrLeave(step)) {
+                    take(step);
+                }
+            });
+        }
+    }
+
+    private synchronized @Nullable Running nextOrLeave(@Nullable Running done) {
+        if (done != null) {
+            running.remove(done.factoryId());
+            if (asked.containsKey(done.factoryId())) {
+                line.add(done.factoryId());
+            }
+        }
+        while (!line.isEmpty()) {
+            long factoryId = removeFirst(line);
+            Set<PerFactoryDuty> duties = requireNonNull(asked.remove(factoryId));
+            duties.removeIf(duty -> !open.contains(duty.name()));
+            if (!duties.isEmpty()) {
+                Running next = new Running(removeFirst(duties), factoryId, clock.instant());
+                running.put(factoryId, next);
+                if (!duties.isEmpty()) {
+                    asked.put(factoryId, duties);
+                }
+                return next;
+            }
+        }
+        workers--;
+        return null;
+    }
+
+    private void take(Running current) {
+        Step step = current.step();
+        try {
+            current.duty().step(step.factoryId());
+            if (recovered(step)) {
+                log.info("The {} job works again for the factory with the id {}", step.name(), step.factoryId());
+                // What was asked for while it failed was dropped.
+                ask(current.duty(), step.factoryId());
+            }
+        } catch (RuntimeException | StackOverflowError e) {
+            if (failsAnew(step, e)) {
+                log.warn(
+                        "The {} job failed for the factory with the id {}, and is tried again until it works",
+                        step.name(),
+                        step.factoryId(),
+                        e);
+            }
+            connections.after(e);
+            askAt(current.duty(), step.factoryId(), clock.instant().plus(DutyScheduler.AFTER_FAILURE));
+        }
+    }
+
+    private synchronized boolean recovered(Step step) {
+        return failures.remove(step) != null;
+    }
+
+    /** False if that is known already, of this factory or of the database. */
+    private synchronized boolean failsAnew(Step step, Throwable cause) {
+        DatabaseFault fault = DatabaseFault.of(cause).orElse(null);
+        DutyScheduler.Failure earlier = failures.get(step);
+        boolean known = earlier != null
+                || (fault != null && failures.values().stream().anyMatch(other -> other.fault() == fault));
+        failures.put(
+                step,
+                new DutyScheduler.Failure(
+                        step.name(), step.factoryId(), earlier == null ? clock.instant() : earlier.since(), fault));
+        return !known;
+    }
+
+    private static <T> T removeFirst(Set<T> ordered) {
+        T first = ordered.iterator().next();
+        ordered.remove(first);
+        return first;
+    }
+}

@@ -1,0 +1,222 @@
+package dev.sliced.engine.timer;
+
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toSet;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.database.DatabaseFault;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.WorkSelection;
+import dev.sliced.window.DateTimes;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.exception.ExceptionUtils;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.stereotype.Component;
+
+/**
+ * Runs a duty's batches. One that fails is halved until the slices to blame are found. Those are set aside and tried
+ * again alone, so that they hold up nothing else.
+ */
+@Component
+public final class FailureIsolator {
+    // So many bad slices are no accident. Their dataset waits as a whole, and beyond the second limit the step fails.
+    public static final int MOST_OF_A_DATASET = 20;
+    private static final int MOST_OF_A_FACTORY = 200;
+
+    private static final Logger log = LoggerFactory.getLogger(FailureIsolator.class);
+    private static final Duration BETWEEN_TRIES = Duration.ofSeconds(5);
+    // A slice that fails slowly holds its factory's lock meanwhile, so it may have only a small share of the time.
+    private static final int PAUSE_FOR_TIME_TAKEN = 20;
+    private static final Duration TRIALS_IN_A_STEP = Duration.ofSeconds(1);
+
+    /** A case is used only on its factory's worker, and kept only while it is open. */
+    private final Map<FactoryWorkers.Step, Case> cases = new ConcurrentHashMap<>();
+
+    private final Catalog catalog;
+    private final SetAsideSlices shown;
+    private final DutyScheduler duties;
+    private final Clock clock;
+
+    FailureIsolator(Catalog catalog, SetAsideSlices shown, DutyScheduler duties, Clock clock) {
+        this.catalog = catalog;
+        this.shown = shown;
+        this.duties = duties;
+        this.clock = clock;
+    }
+
+    /** The batch is one transaction, on the slices that its selection admits. Throws if no slice is to blame. */
+    public void run(BackgroundDuty.Name duty, long factoryId, Consumer<WorkSelection> batch) {
+        FactoryWorkers.Step step = new FactoryWorkers.Step(duty, factoryId);
+        Case open = cases.getOrDefault(step, new Case(step));
+        try {
+            open.run(batch);
+        } finally {
+            cases.compute(step, (same, old) -> open.nextTries.isEmpty() && open.suspects.isEmpty() ? null : open);
+        }
+    }
+
+    /** Asks for a step wherever this duty has slices to try again, in case it let such a step go by. */
+    public void resume(BackgroundDuty.Name duty) {
+        cases.keySet().stream()
+                .filter(step -> step.name() == duty)
+                .forEach(step -> duties.step(duty, step.factoryId()));
+    }
+
+    public boolean holdsAny() {
+        return cases.values().stream().anyMatch(open -> !open.nextTries.isEmpty());
+    }
+
+    public void forgetAll() {
+        cases.clear();
+    }
+
+    /** Slices to try together. {@code failedBefore} says that a single one has had its first try. */
+    private record Suspects(List<Span> slices, boolean failedBefore) {}
+
+    /** What is known of the failures of one duty in one factory. */
+    private final class Case {
+        final FactoryWorkers.Step step;
+        /** The slices that are set aside. */
+        final Map<Span, Instant> nextTries = new ConcurrentHashMap<>();
+
+        final Deque<Suspects> suspects = new ArrayDeque<>();
+
+        Case(FactoryWorkers.Step step) {
+            this.step = step;
+        }
+
+        public void run(Consumer<WorkSelection> batch) {
+            Instant until = clock.instant().plus(TRIALS_IN_A_STEP);
+            while (!suspects.isEmpty() && clock.instant().isBefore(until)) {
+                tryNextSuspects(batch);
+            }
+            for (Span slice : List.copyOf(nextTries.keySet())) {
+                if (clock.instant().isBefore(until)
+                        && !nextTries.getOrDefault(slice, Instant.MAX).isAfter(clock.instant())) {
+                    tryAgain(slice, batch);
+                }
+            }
+            runTheRest(batch);
+            if (!suspects.isEmpty()) {
+                duties.step(step.name(), step.factoryId());
+            }
+            nextTries.values().stream()
+                    .min(Comparator.naturalOrder())
+                    .ifPresent(next -> duties.stepAt(step.name(), step.factoryId(), next));
+        }
+
+        private void runTheRest(Consumer<WorkSelection> batch) {
+            WorkSelection rest = selection();
+            failure(batch, rest).ifPresent(cause -> {
+                // What fails without any slice is not the fault of one.
+                if (rest.admitted().isEmpty()
+                        || nextTries.size() >= MOST_OF_A_FACTORY
+                        || failure(batch, rest.narrowedTo(List.of())).isPresent()) {
+                    throw cause;
+                }
+                log.warn(
+                        "A batch of the {} job failed for the factory with the id {}, and is tried again in parts: {}",
+                        step.name(),
+                        step.factoryId(),
+                        ExceptionUtils.getRootCauseMessage(cause));
+                suspect(rest.admitted());
+            });
+        }
+
+        private void suspect(List<Span> failedTogether) {
+            int half = (failedTogether.size() + 1) / 2;
+            suspects.push(new Suspects(failedTogether.subList(half, failedTogether.size()), false));
+            suspects.push(new Suspects(failedTogether.subList(0, half), failedTogether.size() == 1));
+        }
+
+        private void tryNextSuspects(Consumer<WorkSelection> batch) {
+            WorkSelection all = selection();
+            Suspects next = suspects.pop();
+            Set<Long> excluded = datasetsAside();
+            List<Span> slices = next.slices().stream()
+                    .filter(slice -> !excluded.contains(slice.datasetId()))
+                    .toList();
+            Instant start = clock.instant();
+            if (!slices.isEmpty() && nextTries.size() < MOST_OF_A_FACTORY) {
+                failure(batch, all.narrowedTo(slices)).ifPresent(cause -> {
+                    if (next.failedBefore()) {
+                        log.error(
+                                "The {} job keeps failing on the slice {} of the dataset with the id {}, which is set aside",
+                                step.name(),
+                                slices.get(0).windowStart(),
+                                slices.get(0).datasetId(),
+                                cause);
+                        setAside(slices.get(0), start);
+                    } else {
+                        suspect(slices);
+                    }
+                });
+            }
+        }
+
+        private void tryAgain(Span slice, Consumer<WorkSelection> batch) {
+            Instant start = clock.instant();
+            if (failure(batch, selection().narrowedTo(List.of(slice))).isPresent()) {
+                setAside(slice, start);
+            } else {
+                shown.forget(step.factoryId(), step.name().name(), slice);
+                nextTries.remove(slice);
+            }
+        }
+
+        private void setAside(Span slice, Instant triedAt) {
+            Instant now = clock.instant();
+            Instant next = DateTimes.later(
+                    now.plus(BETWEEN_TRIES),
+                    now.plus(Duration.between(triedAt, now).multipliedBy(PAUSE_FOR_TIME_TAKEN)));
+            nextTries.put(slice, next);
+            shown.note(step.factoryId(), step.name().name(), slice, next);
+        }
+
+        /** Throws if the database as a whole is to blame. */
+        private Optional<RuntimeException> failure(Consumer<WorkSelection> batch, WorkSelection selection) {
+            try {
+                batch.accept(selection);
+                return Optional.empty();
+            } catch (RuntimeException e) {
+                DatabaseFault fault = DatabaseFault.of(e).orElse(null);
+                if (fault == DatabaseFault.READ_ONLY || fault == DatabaseFault.DISK_FULL) {
+                    throw e;
+                }
+                // A batch that outlasts the transaction's time-out loses its connection, just as in an outage.
+                catalog.read(step.factoryId());
+                return Optional.of(e);
+            }
+        }
+
+        private WorkSelection selection() {
+            return WorkSelection.allBut(
+                    Stream.concat(
+                                    nextTries.keySet().stream(),
+                                    suspects.stream().flatMap(some -> some.slices().stream()))
+                            .collect(toSet()),
+                    datasetsAside());
+        }
+
+        private Set<Long> datasetsAside() {
+            return nextTries.keySet().stream().collect(groupingBy(Span::datasetId, counting())).entrySet().stream()
+                    .filter(dataset -> dataset.getValue() >= MOST_OF_A_DATASET)
+                    .map(Map.Entry::getKey)
+                    .collect(toSet());
+        }
+    }
+}

@@ -1,0 +1,110 @@
+package dev.sliced.engine.track;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.engine.timer.BackgroundDuty;
+import dev.sliced.engine.timer.DutyScheduler;
+import dev.sliced.home.EngineSettings;
+import dev.sliced.slice.run.RunRow;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.context.properties.bind.Name;
+import org.springframework.stereotype.Component;
+
+/** Renews the lease, takes over the runs of replicas that are gone, and passes on users' wishes to stop runs. */
+@Component
+public final class LeaseKeeper implements BackgroundDuty {
+    private static final Logger log = LoggerFactory.getLogger(LeaseKeeper.class);
+
+    private final Leases leases;
+    private final OwnLease lease;
+    private final Flights flights;
+    private final Tracker tracker;
+    private final Catalog catalog;
+    private final DutyScheduler duties;
+    private final Clock clock;
+    private final EngineSettings settings;
+    private boolean takeOverInDoubt;
+
+    LeaseKeeper(
+            Leases leases,
+            OwnLease lease,
+            Flights flights,
+            Tracker tracker,
+            Catalog catalog,
+            DutyScheduler duties,
+            Clock clock,
+            EngineSettings settings) {
+        this.leases = leases;
+        this.lease = lease;
+        this.flights = flights;
+        this.tracker = tracker;
+        this.catalog = catalog;
+        this.duties = duties;
+        this.clock = clock;
+        this.settings = settings;
+    }
+
+    @Override
+    public Name name() {
+        return Name.LEASE;
+    }
+
+    @Override
+    public Optional<Instant> pass() {
+        boolean wasSure = lease.id().stream().anyMatch(lease::holds);
+        long id = renew();
+        if (!wasSure) {
+            duties.wake(Name.DISPATCH);
+        }
+        // If the last takeover's answer was lost, its runs may be ours without our knowing.
+        List<RunRow> runs = new ArrayList<>(takeOverInDoubt ? leases.runsOf(id) : List.of());
+        takeOverInDoubt = true;
+        runs.addAll(leases.takeOver(id));
+        takeOverInDoubt = false;
+        long adopted = runs.stream()
+                .filter(row -> tracker.adopt(new Flight(row.run(), id, row.progress())))
+                .count();
+        if (adopted > 0) {
+            log.info("Took over {} runs", adopted);
+        }
+        Set<Long> factories = flights.factories();
+        if (!factories.isEmpty()) {
+            leases.stops(id)
+                    .forEach(request ->
+                            flights.find(request.id()).ifPresent(flight -> tracker.stop(flight, request.stop())));
+            // Polls use the cached linked services, which another replica may have changed. Reading them can
+            // wait for the factory's lock, so that is left to a step on its own worker.
+            factories.stream().filter(catalog::isBehind).forEach(duties::dispatch);
+        }
+        return Optional.of(clock.instant().plus(settings.lease().dividedBy(5)));
+    }
+
+    /** Lets the other replicas have this one's runs at once. */
+    public void resign() {
+        OptionalLong id = lease.id();
+        lease.extend(OptionalLong::empty);
+        flights.clear();
+        id.ifPresent(leases::end);
+    }
+
+    private long renew() {
+        OptionalLong held = lease.id();
+        if (held.isPresent()) {
+            lease.extend(() -> leases.renew(held.getAsLong(), settings.lease()) ? held : OptionalLong.empty());
+            if (lease.id().isPresent()) {
+                return held.getAsLong();
+            }
+            log.warn("This replica was away for longer than its lease, so its runs have gone to others");
+            flights.clear();
+        }
+        lease.extend(() -> OptionalLong.of(leases.begin(settings.lease())));
+        return renew();
+    }
+}

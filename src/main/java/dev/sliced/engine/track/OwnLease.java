@@ -1,0 +1,52 @@
+package dev.sliced.engine.track;
+
+import dev.sliced.home.EngineSettings;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.OptionalLong;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** This replica's lease, as far as it can be sure of it without asking the database. */
+@Component
+public final class OwnLease {
+    /** All clocks must agree that time is left: two can be set back, and the timer stands still in a suspended machine. */
+    private record Term(long id, Instant until, long untilNanos, Instant untilOnThisMachine) {}
+
+    private static final Clock THIS_MACHINE = Clock.systemUTC();
+
+    private final Clock clock;
+    private final Duration trusted;
+    private volatile @Nullable Term term;
+
+    OwnLease(Clock clock, EngineSettings settings) {
+        this.clock = clock;
+        this.trusted = settings.lease().multipliedBy(4).dividedBy(5);
+    }
+
+    /** Counts the term from before the database was asked, so that it ends here earlier than there. */
+    void extend(Supplier<OptionalLong> ask) {
+        Instant until = clock.instant().plus(trusted);
+        long untilNanos = System.nanoTime() + trusted.toNanos();
+        Instant untilOnThisMachine = THIS_MACHINE.instant().plus(trusted);
+        OptionalLong id = ask.get();
+        term = id.isPresent() ? new Term(id.getAsLong(), until, untilNanos, untilOnThisMachine) : null;
+    }
+
+    /** The lease last held, which may have run out. */
+    public OptionalLong id() {
+        Term current = term;
+        return current == null ? OptionalLong.empty() : OptionalLong.of(current.id());
+    }
+
+    public boolean holds(long id) {
+        Term current = term;
+        return current != null
+                && current.id() == id
+                && System.nanoTime() - current.untilNanos() < 0
+                && clock.instant().isBefore(current.until())
+                && THIS_MACHINE.instant().isBefore(current.untilOnThisMachine());
+    }
+}

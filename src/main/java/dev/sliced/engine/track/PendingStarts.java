@@ -1,0 +1,138 @@
+package dev.sliced.engine.track;
+
+import static java.util.stream.Collectors.toSet;
+
+import dev.sliced.engine.dispatch.DispatchQueue;
+import dev.sliced.engine.timer.CallLimiter;
+import dev.sliced.engine.timer.DutyScheduler;
+import dev.sliced.home.EngineSettings;
+import dev.sliced.slice.run.Run;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.stereotype.Component;
+
+/**
+ * Counts the runs that are claimed and not yet sent. They are kept few: after a crash nobody can tell them from those
+ * that were sent, so each costs a search. A cluster that answers fast gets as many as it has just taken in a moment,
+ * because one transaction for many runs is much cheaper.
+ */
+@Component
+public final class PendingStarts {
+    private static final Duration MOMENT = Duration.ofMillis(250);
+    private static final int MOST_AHEAD = 512;
+
+    private final Map<Long, Deque<Instant>> lastSent = new HashMap<>();
+    private final Clock clock;
+    private final Map<Long, Integer> atStore = new HashMap<>();
+    private final Map<Long, Integer> atCluster = new HashMap<>();
+    private final Set<Long> wantRoom = ConcurrentHashMap.newKeySet();
+    private final DutyScheduler duties;
+    private final EngineSettings settings;
+
+    PendingStarts(DutyScheduler duties, EngineSettings settings, Clock clock) {
+        this.clock = clock;
+        this.duties = duties;
+        this.settings = settings;
+    }
+
+    public final class Room implements DispatchQueue.Room {
+        private boolean wasShort;
+
+        @Override
+        public int onCluster(long clusterId) {
+            synchronized (PendingStarts.this) {
+                int room = roomOn(clusterId);
+                wasShort |= room <= 0;
+                return room;
+            }
+        }
+
+        @Override
+        public Set<Long> busyStores() {
+            synchronized (PendingStarts.this) {
+                Set<Long> busy = atStore.entrySet().stream()
+                        .filter(store -> store.getValue() >= CallLimiter.WIDTH)
+                        .map(Map.Entry::getKey)
+                        .collect(toSet());
+                wasShort |= !busy.isEmpty();
+                return busy;
+            }
+        }
+
+        public boolean wasShort() {
+            return wasShort;
+        }
+    }
+
+    /** From now on the factory is dispatched again whenever room is made, until it is {@link #satisfied}. */
+    public Room room(long factoryId) {
+        wantRoom.add(factoryId);
+        return new Room();
+    }
+
+    public void satisfied(long factoryId) {
+        wantRoom.remove(factoryId);
+    }
+
+    synchronized void preparing(long storeId) {
+        count(atStore, storeId, 1);
+    }
+
+    /** The run is done with this store. {@code goesOn} says that its POST is next. */
+    void prepared(Run run, long storeId, boolean goesOn) {
+        boolean storeWasBusy;
+        synchronized (this) {
+            storeWasBusy = atStore.getOrDefault(storeId, 0) == CallLimiter.WIDTH;
+            count(atStore, storeId, -1);
+            count(atCluster, run.clusterId(), goesOn ? 1 : 0);
+        }
+        if (!goesOn || storeWasBusy) {
+            roomMade(run);
+        }
+    }
+
+    void sent(Run run) {
+        synchronized (this) {
+            count(atCluster, run.clusterId(), -1);
+            lastSent.computeIfAbsent(run.clusterId(), id -> new ArrayDeque<>()).add(clock.instant());
+        }
+        if (roomOn(run.clusterId()) > 0) {
+            roomMade(run);
+        }
+    }
+
+    /** None until half is free, so that claims come in batches. */
+    private synchronized int roomOn(long clusterId) {
+        Deque<Instant> sent = lastSent.getOrDefault(clusterId, new ArrayDeque<>());
+        Instant since = clock.instant().minus(MOMENT);
+        while (!sent.isEmpty() && (sent.size() > MOST_AHEAD || sent.element().isBefore(since))) {
+            sent.remove();
+        }
+        int most = Math.max(settings.maxPostsInFlight(), sent.size());
+        int room = most - atCluster.getOrDefault(clusterId, 0);
+        return room * 2 >= most || most == settings.maxPostsInFlight() ? room : 0;
+    }
+
+    public synchronized boolean none() {
+        return atStore.isEmpty() && atCluster.isEmpty();
+    }
+
+    private void roomMade(Run run) {
+        if (wantRoom.remove(run.factoryId())) {
+            duties.dispatch(run.factoryId());
+        }
+    }
+
+    private static void count(Map<Long, Integer> counts, long id, int change) {
+        if (counts.merge(id, change, Integer::sum) == 0) {
+            counts.remove(id);
+        }
+    }
+}

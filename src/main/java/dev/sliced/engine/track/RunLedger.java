@@ -1,0 +1,172 @@
+package dev.sliced.engine.track;
+
+import static java.util.stream.Collectors.toMap;
+
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.sliced.catalog.Factory;
+import dev.sliced.database.Sql;
+import dev.sliced.definition.Dataset;
+import dev.sliced.slice.FollowUps;
+import dev.sliced.slice.Gate;
+import dev.sliced.slice.run.Outages;
+import dev.sliced.slice.run.Run;
+import dev.sliced.slice.run.RunEndings;
+import dev.sliced.slice.run.RunError;
+import dev.sliced.slice.run.RunProgress;
+import dev.sliced.slice.run.RunRow;
+import dev.sliced.slice.run.RunStatus;
+import dev.sliced.slice.run.StopReason;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** Writes down what happened to runs, and moves their slices in the same transaction. */
+@Component
+public final class RunLedger {
+    // The fence: a report counts only while its lease is the run's, and the lock keeps it so until the commit.
+    private static final String LOCK_OWN = """
+            SELECT id, lease_id, stop, ended_at IS NOT NULL AS ended FROM run WHERE id = ANY (:ids::uuid[]) FOR NO KEY UPDATE""";
+
+    private static final String WRITE = """
+            WITH news AS (
+                SELECT * FROM jsonb_to_recordset(:rows::jsonb) AS n(id uuid, status text, batch_id text, app_id text,
+                    submitted_at timestamptz, stop text, killing boolean, livy_was_away boolean, note text, disagreement text,
+                    error_message text, error_quote_at int, log_uri text, ended_at timestamptz, log text)),
+            logged AS (
+                INSERT INTO run_log SELECT id, log FROM news WHERE log IS NOT NULL
+                ON CONFLICT (run_id) DO UPDATE SET log = excluded.log)
+            UPDATE run r
+            SET status = n.status, batch_id = n.batch_id, app_id = n.app_id, submitted_at = n.submitted_at, stop = n.stop,
+                killing = n.killing, livy_was_away = n.livy_was_away, note = n.note, disagreement = n.disagreement,
+                error_message = n.error_message, error_quote_at = n.error_quote_at,
+                log_uri = n.log_uri, ended_at = n.ended_at
+            FROM news n WHERE r.id = n.id""";
+
+    private static final String NOTE = """
+            UPDATE run r
+            SET status = n.status, batch_id = n.batch_id, app_id = n.app_id, submitted_at = n.submitted_at,
+                livy_was_away = n.livy_was_away, note = n.note, disagreement = n.disagreement
+            FROM jsonb_populate_recordset(NULL::run, :rows::jsonb) n
+            WHERE r.id = n.id AND r.lease_id = :lease AND r.ended_at IS NULL""";
+
+    // A run stays while a slice has still to learn from it how it ended.
+    private static final String FORGET = """
+            DELETE FROM run r WHERE id = ANY (:ids::uuid[]) AND NOT EXISTS (
+                SELECT FROM slice s WHERE s.dataset_id = ANY (r.output_ids) AND s.window_start = r.window_start AND s.run_id = r.id)
+            RETURNING id""";
+
+    private record Owned(UUID id, long leaseId, @Nullable StopReason stop, boolean ended) {}
+
+    private record News(
+            UUID id,
+            @JsonUnwrapped RunProgress progress,
+            @Nullable String log) {}
+
+    /** {@code owners} has the lease of each run that is still followed. The rest says whom to wake. */
+    public record Receipt(Map<UUID, Long> owners, boolean freedSlots, Set<Gate> gates) {
+        public boolean fenced(RunReport report) {
+            return !Objects.equals(owners.get(report.run().id()), report.leaseId());
+        }
+    }
+
+    private final Sql sql;
+    private final RunEndings endings;
+    private final Outages outages;
+    private final Clock clock;
+
+    RunLedger(Sql sql, RunEndings endings, Outages outages, Clock clock) {
+        this.sql = sql;
+        this.endings = endings;
+        this.outages = outages;
+        this.clock = clock;
+    }
+
+    /** Takes one report for each run and lease. It is safe to repeat, as it must be when a commit's answer is lost. */
+    public Receipt record(Factory factory, Collection<RunReport> reports, FollowUps.When when) {
+        Map<UUID, Owned> rows =
+                sql
+                        .list(
+                                Owned.class,
+                                LOCK_OWN,
+                                "ids",
+                                reports.stream()
+                                        .map(report -> report.run().id())
+                                        .toList())
+                        .stream()
+                        .collect(toMap(Owned::id, row -> row));
+
+        List<News> news = new ArrayList<>();
+        List<UUID> forgotten = new ArrayList<>();
+        List<UUID> closed = new ArrayList<>();
+        List<RunRow> ended = new ArrayList<>();
+        for (RunReport report : reports) {
+            Run run = report.run();
+            Owned row = rows.get(run.id());
+            if (row == null || row.leaseId() != report.leaseId()) {
+                continue;
+            }
+            if (report.kind() == RunReport.Kind.CLOSED) {
+                (factory.find(Dataset.class, run.span().datasetId()).isPresent() ? closed : forgotten).add(run.id());
+            } else if (!row.ended()) {
+                // What a user asked for, at any moment before this commit, counts for more than a time-out.
+                RunProgress progress = row.stop() == null
+                        ? report.progress()
+                        : report.progress().stopping(row.stop(), false);
+                if (report.kind() == RunReport.Kind.NOT_SENT) {
+                    progress = progress.ended(
+                            row.stop() == null ? RunStatus.ABANDONED : RunStatus.CANCELED,
+                            row.stop() == null ? null : RunError.of(row.stop().message()),
+                            clock.instant());
+                    (row.stop() == null ? forgotten : closed).add(run.id());
+                }
+                news.add(new News(run.id(), progress, report.log()));
+                if (progress.status().ended()) {
+                    ended.add(new RunRow(run, progress));
+                }
+            }
+        }
+        sql.updateRows(WRITE, news);
+        Set<Gate> gates = endings.takeIn(factory, ended, when);
+        if (!forgotten.isEmpty()) {
+            closed.addAll(forgotten);
+            closed.removeAll(sql.list(UUID.class, FORGET, "ids", forgotten));
+        }
+        if (!closed.isEmpty()) {
+            sql.update("UPDATE run SET lease_id = NULL WHERE id = ANY (:ids::uuid[])", "ids", closed);
+        }
+        outages.begin(
+                reports.stream().map(RunReport::outage).filter(Objects::nonNull).toList());
+        return new Receipt(rows.values().stream().collect(toMap(Owned::id, Owned::leaseId)), !ended.isEmpty(), gates);
+    }
+
+    /** Writes progress that moves no slice, in one statement and without the factory's lock. False if {@link #record} must do it. */
+    public boolean note(RunReport report) {
+        RunProgress progress = report.progress();
+        return report.kind() == RunReport.Kind.NEWS
+                && !progress.status().ended()
+                && progress.stop() == null
+                && report.log() == null
+                && report.outage() == null
+                && sql.updateRows(NOTE, List.of(new News(report.run().id(), progress, null)), "lease", report.leaseId())
+                        == 1;
+    }
+
+    /** Ends a run without the cluster's word, and takes it from whoever follows it. */
+    public void abandon(Factory factory, RunRow row) {
+        RunProgress end = row.progress()
+                .stopping(StopReason.CANCEL, false)
+                .at(row.progress().status(), "The stop is unconfirmed: the job may still run.", null)
+                .ended(RunStatus.CANCELED, RunError.of("A user ended the run by force."), clock.instant());
+        sql.updateRows(WRITE, List.of(new News(row.run().id(), end, null)));
+        sql.update(
+                "UPDATE run SET lease_id = NULL WHERE id = :id", "id", row.run().id());
+        endings.moveSlices(factory, List.of(new RunRow(row.run(), end)), FollowUps.When.AT_ONCE);
+    }
+}

@@ -1,0 +1,154 @@
+package dev.sliced.engine.track;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.engine.timer.DutyScheduler;
+import dev.sliced.engine.timer.FailureIsolator;
+import dev.sliced.engine.timer.PerFactoryDuty;
+import dev.sliced.slice.FollowUps;
+import dev.sliced.slice.Gate;
+import dev.sliced.window.DateTimes;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.springframework.boot.context.properties.bind.Name;
+import org.springframework.stereotype.Component;
+
+/** Commits what the workers report, many reports to a transaction, and keeps them for as long as the database is away. */
+@Component
+public final class RunRecorder implements PerFactoryDuty {
+    private static final int MOST_AT_ONCE = 500;
+    private static final Duration UNHURRIED = Duration.ofMillis(250);
+
+    private record Entry(RunReport report, Runnable whenCommitted, Runnable whenFenced) {}
+
+    /** That a batch is deleted holds nothing up, so those reports gather here and stay out of the others' way. */
+    private final Queue<Entry> closings = new ConcurrentLinkedQueue<>();
+
+    private volatile Instant closingsDue = Instant.EPOCH;
+    private final Map<Long, Queue<Entry>> byFactory = new ConcurrentHashMap<>();
+    private final Catalog catalog;
+    private final RunLedger ledger;
+    private final FailureIsolator isolator;
+    private final DutyScheduler duties;
+    private final Clock clock;
+    private final AtomicInteger unwritten = new AtomicInteger();
+
+    RunRecorder(Catalog catalog, RunLedger ledger, FailureIsolator isolator, DutyScheduler duties, Clock clock) {
+        this.isolator = isolator;
+        this.catalog = catalog;
+        this.ledger = ledger;
+        this.duties = duties;
+        this.clock = clock;
+    }
+
+    /** The callbacks run on the factory's worker, so they must not block. */
+    void record(RunReport report, Runnable whenCommitted, Runnable whenFenced) {
+        unwritten.incrementAndGet();
+        Entry entry = new Entry(report, whenCommitted, whenFenced);
+        if (report.kind() == RunReport.Kind.CLOSED) {
+            closings.add(entry);
+            duties.wakeAt(Name.RECORD, DateTimes.later(clock.instant(), closingsDue));
+        } else {
+            add(entry);
+            duties.step(Name.RECORD, report.run().factoryId());
+        }
+    }
+
+    /** Hurries what is unwritten, and returns whether nothing is. */
+    public boolean flush() {
+        closingsDue = Instant.EPOCH;
+        duties.wake(Name.RECORD);
+        return unwritten.get() == 0;
+    }
+
+    @Override
+    public Name name() {
+        return Name.RECORD;
+    }
+
+    @Override
+    public Optional<Instant> pass() {
+        if (!closings.isEmpty() && !clock.instant().isBefore(closingsDue)) {
+            closingsDue = clock.instant().plus(UNHURRIED);
+            for (Entry entry; (entry = closings.poll()) != null; ) {
+                add(entry);
+            }
+        }
+        byFactory.keySet().forEach(id -> duties.step(Name.RECORD, id));
+        return Optional.of(closingsDue).filter(due -> !closings.isEmpty());
+    }
+
+    @Override
+    public void step(long factoryId) {
+        isolator.run(Name.RECORD, factoryId, selection -> {
+            List<Entry> entries = byFactory.getOrDefault(factoryId, new ArrayDeque<>()).stream()
+                    .filter(entry -> selection.admits(entry.report().run().span()))
+                    .limit(MOST_AT_ONCE)
+                    .toList();
+            if (!entries.isEmpty()) {
+                write(factoryId, entries, selection.followUps());
+            }
+            if (entries.size() == MOST_AT_ONCE) {
+                duties.step(Name.RECORD, factoryId);
+            }
+        });
+    }
+
+    private void add(Entry entry) {
+        byFactory.compute(entry.report().run().factoryId(), (id, known) -> {
+            Queue<Entry> queue = known == null ? new ConcurrentLinkedQueue<>() : known;
+            queue.add(entry);
+            return queue;
+        });
+    }
+
+    private void remove(long factoryId, Entry written) {
+        byFactory.computeIfPresent(factoryId, (id, queue) -> queue.remove(written) && queue.isEmpty() ? null : queue);
+        unwritten.decrementAndGet();
+    }
+
+    private void write(long factoryId, List<Entry> entries, FollowUps.When when) {
+        Map<List<Object>, RunReport> latest = new LinkedHashMap<>();
+        entries.forEach(entry -> latest.merge(
+                List.of(entry.report().run().id(), entry.report().leaseId()), entry.report(), RunReport::followedBy));
+        // Only one row at a time may be written without the lock, or two writers could deadlock.
+        RunReport first = entries.get(0).report();
+        Optional<RunLedger.Receipt> receipt = entries.size() == 1 && ledger.note(first)
+                ? Optional.of(new RunLedger.Receipt(Map.of(first.run().id(), first.leaseId()), false, Set.of()))
+                : catalog.locked(factoryId, factory -> ledger.record(factory, latest.values(), when));
+        receipt.ifPresent(written -> wake(factoryId, written, latest.values()));
+        for (Entry entry : entries) {
+            remove(factoryId, entry);
+            (receipt.isEmpty() || receipt.get().fenced(entry.report()) ? entry.whenFenced() : entry.whenCommitted())
+                    .run();
+        }
+    }
+
+    private void wake(long factoryId, RunLedger.Receipt receipt, Collection<RunReport> reports) {
+        if (receipt.freedSlots()) {
+            duties.dispatch(factoryId);
+        }
+        if (receipt.gates().contains(Gate.TIME)) {
+            duties.wake(Name.PLAN);
+        }
+        if (receipt.gates().contains(Gate.CHECK)) {
+            duties.wake(Name.SENSE);
+        }
+        reports.stream()
+                .map(RunReport::outage)
+                .filter(Objects::nonNull)
+                .forEach(outage -> duties.wakeAt(Name.PROBE, outage.probeAt()));
+    }
+}

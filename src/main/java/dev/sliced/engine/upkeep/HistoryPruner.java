@@ -1,0 +1,50 @@
+package dev.sliced.engine.upkeep;
+
+import dev.sliced.database.Sql;
+import java.time.Instant;
+import java.util.UUID;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.springframework.stereotype.Component;
+
+/** Deletes old runs with their logs, old alerts, and what was kept only for those runs. Slices stay, and they alone decide what runs. */
+@Component
+public final class HistoryPruner {
+    private static final int AT_ONCE = 2000;
+
+    // Ids start with the time of creation, so the old ones are a range of the primary key.
+    private static final String RUNS = """
+            DELETE FROM run WHERE id = ANY (ARRAY(
+                SELECT id FROM run WHERE id < :before AND ended_at < :limit AND lease_id IS NULL
+                ORDER BY id LIMIT :batch FOR UPDATE SKIP LOCKED))""";
+
+    private static final String ALERTS = """
+            DELETE FROM alert WHERE id = ANY (ARRAY(
+                SELECT id FROM alert WHERE id < :before AND delivered_at < :limit ORDER BY id LIMIT :batch FOR UPDATE SKIP LOCKED))""";
+
+    private static final String JOB_FILES = """
+            DELETE FROM job_files WHERE ctid = ANY (ARRAY(
+                SELECT ctid FROM job_files WHERE seen_at < :limit LIMIT :batch FOR UPDATE SKIP LOCKED))""";
+
+    private static final String PIPELINE_VERSIONS = """
+            DELETE FROM pipeline_version WHERE id = ANY (ARRAY(
+                SELECT id FROM pipeline_version v
+                WHERE replaced_at < :limit
+                  AND NOT EXISTS (SELECT FROM run WHERE id < :before AND pipeline_id = v.pipeline_id AND pipeline_version = v.version)
+                LIMIT :batch FOR UPDATE SKIP LOCKED))""";
+
+    private final Sql sql;
+
+    HistoryPruner(Sql sql) {
+        this.sql = sql;
+    }
+
+    /** Takes one batch of what ended before {@code limit}, and returns whether there may be more. */
+    public boolean prune(Instant limit) {
+        UUID before = new UUID(Math.max(0, limit.toEpochMilli()) << 16, 0);
+        Predicate<String> fillsABatch =
+                statement -> sql.update(statement, "before", before, "limit", limit, "batch", AT_ONCE) == AT_ONCE;
+        // In this order, each only once those before it have caught up: a pipeline's version outlasts its runs.
+        return Stream.of(RUNS, ALERTS, JOB_FILES, PIPELINE_VERSIONS).anyMatch(fillsABatch);
+    }
+}

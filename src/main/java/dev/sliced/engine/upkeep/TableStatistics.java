@@ -1,0 +1,26 @@
+package dev.sliced.engine.upkeep;
+
+import dev.sliced.database.Sql;
+import org.springframework.stereotype.Component;
+
+/**
+ * Statistics taken just after a mass deletion say that a table's pages are empty, and every plan then looks free, even
+ * one that reads it all. Autovacuum would correct that only a minute after the table began to fill again.
+ */
+@Component
+public final class TableStatistics {
+    private static final String MISLEADING = """
+            SELECT relname::text FROM pg_class
+            WHERE oid IN ('slice'::regclass, 'run'::regclass)
+              AND reltuples < relpages AND pg_stat_get_mod_since_analyze(oid) > 1000""";
+
+    private final Sql sql;
+
+    TableStatistics(Sql sql) {
+        this.sql = sql;
+    }
+
+    public void correct() {
+        sql.list(String.class, MISLEADING).forEach(table -> sql.update("ANALYZE (SKIP_LOCKED) " + table));
+    }
+}

@@ -1,0 +1,56 @@
+package dev.sliced.runner.livy.client;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+
+/** YARN's record of an application. {@code logsUrl} is the cluster's word, and may name any host. */
+public record Application(
+        String id,
+        String state,
+        String finalStatus,
+        String diagnostics,
+        String user,
+        String logsUrl,
+        boolean clientMode,
+        List<String> tags) {
+    static final Pattern ID = Pattern.compile("[\\w.-]{1,200}");
+
+    static Optional<Application> read(JsonNode json) {
+        if (!ID.matcher(json.path("id").asString("")).matches()
+                || !json.path("state").isString()) {
+            return Optional.empty();
+        }
+        // In client mode Spark's application master takes no calls, and registers the port -1.
+        return Optional.of(new Application(
+                json.path("id").asString(),
+                json.path("state").asString(),
+                json.path("finalStatus").asString(""),
+                json.path("diagnostics").asString(""),
+                json.path("user").asString(""),
+                json.path("amContainerLogs").asString(""),
+                json.path("amRPCAddress").asString("").endsWith(":-1"),
+                Stream.of(json.path("applicationTags").asString("").split(","))
+                        .filter(tag -> !tag.isEmpty())
+                        .toList()));
+    }
+
+    public boolean finished() {
+        return Set.of("FINISHED", "FAILED", "KILLED").contains(state);
+    }
+
+    public boolean succeeded() {
+        return state.equals("FINISHED") && finalStatus.equals("SUCCEEDED");
+    }
+
+    public boolean killed() {
+        return state.equals("KILLED") || finalStatus.equals("KILLED");
+    }
+
+    public boolean running() {
+        return state.equals("RUNNING");
+    }
+}

@@ -1,0 +1,63 @@
+package dev.sliced.runner.livy.client;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/** Livy's record of a batch. Livy 0.5 gives no {@code name}; {@code tail} is the last few lines of its log. Of a {@code bare} one, only the id and the state could be read. */
+public record Batch(
+        String id,
+        @Nullable String name,
+        String state,
+        @Nullable String appId,
+        List<String> tail,
+        boolean bare) {
+    private static final Pattern ID = Pattern.compile("[\\w-]{1,64}");
+    private static final Set<String> FINAL = Set.of("success", "dead", "killed", "error");
+
+    static Optional<Batch> read(JsonNode json) {
+        if (!ID.matcher(json.path("id").asString("")).matches()
+                || !json.path("state").isString()) {
+            return Optional.empty();
+        }
+        String appId = json.path("appId").stringValue("");
+        return Optional.of(new Batch(
+                json.path("id").asString(),
+                json.path("name").stringValue(null),
+                json.path("state").asString(),
+                Application.ID.matcher(appId).matches() ? appId : null,
+                json.path("log").valueStream().map(line -> line.asString("")).toList(),
+                !json.has("appId") && !json.has("log")));
+    }
+
+    Batch named(String knownName) {
+        return new Batch(id, knownName, state, appId, tail, bare);
+    }
+
+    /** A state that we do not know counts as still in progress. */
+    public boolean finished() {
+        return FINAL.contains(state);
+    }
+
+    public boolean succeeded() {
+        return state.equals("success");
+    }
+
+    /** Nothing of it is known to have reached the cluster. */
+    public boolean stillStarting() {
+        return state.equals("starting") && appId == null;
+    }
+
+    /** From 0.6 on, a refused POST leaves such a record. A real batch has at least its log's headings. */
+    public boolean looksLikeGhost() {
+        return stillStarting() && tail.isEmpty() && !bare;
+    }
+
+    /** Livy gave up waiting for the application, which may still turn up. */
+    public boolean lookupTimedOut() {
+        return appId == null && tail.stream().anyMatch(line -> line.contains("No YARN application is found with tag"));
+    }
+}

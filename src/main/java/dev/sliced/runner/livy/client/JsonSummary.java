@@ -1,0 +1,127 @@
+package dev.sliced.runner.livy.client;
+
+import dev.sliced.outbound.Oversize;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.function.Consumer;
+import org.apache.commons.io.input.BoundedInputStream;
+import tools.jackson.core.JacksonException;
+import tools.jackson.core.JsonParser;
+import tools.jackson.core.JsonToken;
+import tools.jackson.core.StreamReadConstraints;
+import tools.jackson.core.json.JsonFactory;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.JsonNodeFactory;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * Reads an answer of Livy or YARN that a job has made huge. Every text, and every {@code log} of lines, is reduced to
+ * its last {@code longestText} characters as it streams by. After {@code mostBytes}, what was read so far is the answer.
+ */
+record JsonSummary(long mostBytes, int longestText) implements Oversize {
+    /** Livy puts a batch's log last, so the start has all that a poll needs. */
+    static final JsonSummary BATCH = new JsonSummary(256 << 10, 16 << 10);
+
+    static final JsonSummary BATCH_LIST = new JsonSummary(32 << 20, 8 << 10);
+    static final JsonSummary SHORT_LOG = new JsonSummary(1 << 20, LogPart.LONGEST);
+    static final JsonSummary ANY_SIZE = new JsonSummary(Long.MAX_VALUE, LogPart.LONGEST);
+
+    private static final int MOST_KEPT = 2 << 20;
+    private static final int COST_OF_A_NODE = 32;
+    private static final JsonMapper STREAMING = JsonMapper.builder(JsonFactory.builder()
+                    .streamReadConstraints(StreamReadConstraints.builder()
+                            .maxStringLength(Integer.MAX_VALUE)
+                            .build())
+                    .build())
+            .build();
+
+    @Override
+    public int threshold() {
+        return 64 << 10;
+    }
+
+    @Override
+    public Summary summarise(InputStream body) throws IOException {
+        ArrayNode holder = JsonNodeFactory.instance.arrayNode();
+        boolean complete = true;
+        try (JsonParser parser = STREAMING.createParser(BoundedInputStream.builder()
+                .setInputStream(body)
+                .setMaxCount(mostBytes)
+                .get())) {
+            parser.nextToken();
+            new Reading(parser).value("", holder::add);
+        } catch (JacksonException | TooMuch e) {
+            complete = false;
+        }
+        return new Summary(holder.isEmpty() ? new byte[0] : STREAMING.writeValueAsBytes(holder.get(0)), complete);
+    }
+
+    private static final class TooMuch extends Exception {}
+
+    /** A container joins the tree before it is filled, so the tree is sound wherever the reading stops. */
+    private final class Reading {
+        private final JsonParser parser;
+        private long kept;
+
+        Reading(JsonParser parser) {
+            this.parser = parser;
+        }
+
+        void value(String name, Consumer<JsonNode> attach) throws TooMuch {
+            JsonNodeFactory nodes = JsonNodeFactory.instance;
+            JsonToken token = parser.currentToken();
+            kept += COST_OF_A_NODE + name.length();
+            if (token == null || kept > MOST_KEPT) {
+                throw new TooMuch();
+            }
+            if (token == JsonToken.START_OBJECT) {
+                ObjectNode object = nodes.objectNode();
+                attach.accept(object);
+                while (parser.nextToken() == JsonToken.PROPERTY_NAME) {
+                    String key = parser.currentName();
+                    parser.nextToken();
+                    value(key, child -> object.set(key, child));
+                }
+            } else if (token == JsonToken.START_ARRAY) {
+                ArrayNode array = nodes.arrayNode();
+                attach.accept(array);
+                if (name.equals("log")) {
+                    log(array);
+                } else {
+                    while (parser.nextToken() != JsonToken.END_ARRAY) {
+                        value("", array::add);
+                    }
+                }
+            } else if (token == JsonToken.VALUE_STRING) {
+                LogTail tail = new LogTail(longestText);
+                parser.readString(tail);
+                attach.accept(nodes.stringNode(keep(tail)));
+            } else {
+                attach.accept(
+                        token.isNumeric()
+                                ? nodes.numberNode(parser.getDecimalValue())
+                                : token.isBoolean() ? nodes.booleanNode(parser.getBooleanValue()) : nodes.nullNode());
+            }
+        }
+
+        private void log(ArrayNode into) {
+            LogTail tail = new LogTail(longestText);
+            try {
+                while (parser.nextToken() == JsonToken.VALUE_STRING) {
+                    parser.readString(tail);
+                    tail.write(new char[] {'\n'}, 0, 1);
+                }
+            } finally {
+                into.add(keep(tail).stripTrailing());
+            }
+        }
+
+        private String keep(LogTail tail) {
+            String text = tail.text();
+            kept += text.length();
+            return text;
+        }
+    }
+}

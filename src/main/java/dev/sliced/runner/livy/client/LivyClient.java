@@ -1,0 +1,249 @@
+package dev.sliced.runner.livy.client;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sliced.definition.ArgumentMask;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.outbound.Answer;
+import dev.sliced.outbound.Unreachable;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import tools.jackson.databind.JsonNode;
+
+/** Livy's batch API. */
+public final class LivyClient {
+    private static final Duration RECENTLY = Duration.ofSeconds(2);
+    private static final int PAGE = 100;
+    private static final int MOST_PAGES = 10;
+    private static final int MOST_SINGLE_LINES = 200;
+    private static final int MOST_FAILED_LINES = 5;
+
+    private final String batches;
+    private final RestServer server;
+    private final ClusterClient.Wiring wiring;
+    private volatile Instant lastAnswer = Instant.EPOCH;
+
+    LivyClient(LinkedService.Cluster service, ClusterClient.Wiring wiring) {
+        this.batches = service.livyUrl() + "/batches";
+        this.server = new RestServer("Livy", service, wiring);
+        this.wiring = wiring;
+    }
+
+    /** Finds the number of batches that Livy holds. */
+    public Lookup<Integer> ping() {
+        return server.call(get("?from=0&size=0", JsonSummary.BATCH), this::page)
+                .then(page -> Lookup.found(page.path("total").asInt(0)));
+    }
+
+    /** The outage, if there is one. A GET finds it at no risk, where a POST would leave a run of unknown fate. */
+    public Optional<Lookup<Integer>> outage() {
+        return server.backoff()
+                .<Integer>paused()
+                .or(() -> wiring.clock().instant().isBefore(lastAnswer.plus(RECENTLY))
+                        ? Optional.empty()
+                        : Optional.of(ping()).filter(Lookup::isDown));
+    }
+
+    /** Sends the POST once, whatever happens. An error may quote the request, so an outage's cause goes through {@code mask}. */
+    public PostResult submit(Map<String, Object> request, UnaryOperator<String> mask) {
+        Answer answer;
+        try {
+            answer = server.send(
+                    new RestServer.Call("POST", batches, request, wiring.submitTimeout(), JsonSummary.BATCH));
+        } catch (Unreachable e) {
+            // One lost answer is no sign of a restart. If Livy is really gone, the search that follows will see it.
+            return failed(server.outage(e, !e.mayHaveArrived()), e.mayHaveArrived());
+        }
+        Optional<Batch> batch = Batch.read(RestServer.json(answer));
+        if (answer.ok() && batch.isPresent()) {
+            return new PostResult.Accepted(answered(batch.get()));
+        }
+        String message = RestServer.message(answer);
+        int status = answer.status();
+        if (status == 400 && message.contains("Duplicate session name")) {
+            // The name is this attempt's alone, so something on the way repeated the POST.
+            return new PostResult.Unknown("Livy already holds a batch of this name");
+        }
+        boolean overloaded = message.toLowerCase(Locale.ROOT).contains("too many sessions");
+        if ((status == 400 && !overloaded) || status == 413 || (status == 403 && message.contains("impersonat"))) {
+            return new PostResult.Refused(message.isEmpty() ? server.describe(answer) : message);
+        }
+        return failed(
+                server.outage(answer, server.describe(answer, mask.apply(message)), false),
+                status >= 500 || status == 408 || (answer.ok() && !answer.isPage()));
+    }
+
+    public Lookup<Batch> byId(String id) {
+        return find(id, this::batch);
+    }
+
+    public Lookup<Batch> byName(String name) {
+        return find(
+                        name,
+                        (answer, json) -> answer.status() == 400
+                                ? Optional.of(Lookup.unanswerable("this Livy does not know batches by name"))
+                                : batch(answer, json))
+                .then(batch -> Lookup.found(batch.bare() ? batch.named(name) : batch));
+    }
+
+    /** A batch's record has its last log lines, and Livy or a gateway may fail on those. Its bare state tells that from an outage. */
+    private Lookup<Batch> find(String idOrName, RestServer.Reading<Batch> read) {
+        RestServer.Call record = get("/" + idOrName, JsonSummary.BATCH);
+        Lookup<Batch> first = server.callIsolated(record, read);
+        if (!first.isDown()) {
+            return first;
+        }
+        Lookup<Batch> state = server.call(get("/" + idOrName + "/state", JsonSummary.BATCH), read);
+        if (state.value() == null) {
+            // A batch that is gone just after a failure may have gone in a restart.
+            return state.isDown() ? state : first;
+        }
+        Lookup<Batch> second = server.callIsolated(record, read);
+        return second.isDown() ? state : second;
+    }
+
+    /** Searches the newest batches. */
+    public Lookup<Batch> byApplication(String appId) {
+        return ping().then(total -> {
+            for (int pages = 1; pages <= MOST_PAGES && (pages - 1) * PAGE < total; pages++) {
+                Lookup<Batch> lookup = search(Math.max(0, total - pages * PAGE), appId);
+                if (!lookup.isAbsent()) {
+                    return lookup;
+                }
+            }
+            return Lookup.absent();
+        });
+    }
+
+    private Lookup<Batch> search(int from, String appId) {
+        Lookup<Batch> lookup = server.callIsolated(
+                get("?from=" + from + "&size=" + PAGE, JsonSummary.BATCH_LIST),
+                (answer, json) -> page(answer, json)
+                        .map(found -> json.path("sessions")
+                                .valueStream()
+                                .flatMap(session -> Batch.read(session).stream())
+                                .filter(batch -> appId.equals(batch.appId()))
+                                .findAny()
+                                .map(Lookup::found)
+                                .orElse(
+                                        answer.extent() == Answer.Extent.SUMMARY_OF_START
+                                                ? Lookup.unanswerable("Livy's list is too large to search")
+                                                : Lookup.absent())));
+        // Livy has just answered a ping, so it is the list that is at fault.
+        return lookup.isDown() && server.backoff().paused().isEmpty() ? Lookup.unanswerable(lookup.cause()) : lookup;
+    }
+
+    /** The end of the log that Livy keeps. If a quick read is partial, it has only the start. */
+    public Lookup<LogPart> log(String id, LogDepth depth) {
+        Lookup<LogPart> all = logLines(
+                id, "from=0&size=-1", depth == LogDepth.QUICK ? JsonSummary.SHORT_LOG : JsonSummary.ANY_SIZE, depth);
+        LogPart read = all.value();
+        if (depth == LogDepth.QUICK || all.isUnanswerable() || (read != null && !read.partial())) {
+            return all;
+        }
+        Lookup<LogPart> last = lastLinesOneByOne(id);
+        return last.value() != null ? last : all;
+    }
+
+    /** Reads a log of any size, but only for as long as any other call may take. */
+    public Lookup<LogPart> logInTime(String id) {
+        return logLines(id, "from=0&size=-1", JsonSummary.ANY_SIZE, LogDepth.QUICK);
+    }
+
+    /** For a log that Livy cannot send in one answer. It leaves out the lines that cannot be sent alone either. */
+    private Lookup<LogPart> lastLinesOneByOne(String id) {
+        return server.callIsolated(
+                        get("/" + id + "/log?from=0&size=0", JsonSummary.BATCH),
+                        (answer, json) -> Optional.of(json.path("total"))
+                                .filter(JsonNode::isNumber)
+                                .map(total -> Lookup.found(total.asInt(0))))
+                .then(total -> {
+                    List<String> lines = new ArrayList<>();
+                    int failures = 0;
+                    int number = total;
+                    while (number > Math.max(0, total - MOST_SINGLE_LINES) && failures < MOST_FAILED_LINES) {
+                        LogPart line = logLines(
+                                        id, "from=" + --number + "&size=1", JsonSummary.SHORT_LOG, LogDepth.QUICK)
+                                .value();
+                        failures += line == null ? 1 : 0;
+                        lines.add(0, line == null ? "[a line could not be read]" : line.text());
+                    }
+                    return failures == lines.size()
+                            ? Lookup.absent()
+                            : Lookup.found(new LogPart(
+                                    LogPart.tail((number > 0 ? ArgumentMask.START_CUT : "") + String.join("\n", lines)),
+                                    false));
+                });
+    }
+
+    private Lookup<LogPart> logLines(String id, String range, JsonSummary summary, LogDepth depth) {
+        return server.callIsolated(
+                new RestServer.Call("GET", batches + "/" + id + "/log?" + range, null, depth.limit(wiring), summary),
+                (answer, json) -> {
+                    if (answer.status() >= 500 || answer.status() == 429 || answer.status() == 401) {
+                        return Optional.empty();
+                    }
+                    if (!answer.ok() || !json.path("log").isArray()) {
+                        return Optional.of(Lookup.unanswerable(server.describe(answer)));
+                    }
+                    String text = json.path("log")
+                            .valueStream()
+                            .map(line -> line.asString(""))
+                            .collect(joining("\n"));
+                    return Optional.of(Lookup.found(
+                            new LogPart(LogPart.tail(text), answer.extent() == Answer.Extent.SUMMARY_OF_START)));
+                });
+    }
+
+    /** Tries to kill, and erases the record. Its success proves no kill. For a batch that is starting, Livy may take two minutes to answer. */
+    public Lookup<Boolean> delete(String id) {
+        return server.callIsolated(
+                new RestServer.Call("DELETE", batches + "/" + id, null, wiring.callTimeout(), JsonSummary.BATCH),
+                (answer, json) -> answer.ok() && !answer.isPage()
+                        ? Optional.of(Lookup.found(true))
+                        : answer.status() == 403
+                                ? Optional.of(Lookup.unanswerable(server.describe(answer)))
+                                : absent(answer));
+    }
+
+    private RestServer.Call get(String path, JsonSummary summary) {
+        return new RestServer.Call("GET", batches + path, null, wiring.callTimeout(), summary);
+    }
+
+    private Optional<Lookup<JsonNode>> page(Answer answer, JsonNode json) {
+        if (!answer.ok() || !json.path("sessions").isArray()) {
+            return Optional.empty();
+        }
+        // A list does not shorten the pauses: an overloaded Livy lists gladly, and still refuses every POST.
+        lastAnswer = wiring.clock().instant();
+        return Optional.of(Lookup.found(json));
+    }
+
+    private Optional<Lookup<Batch>> batch(Answer answer, JsonNode json) {
+        return answer.ok() ? Batch.read(json).map(this::answered).map(Lookup::found) : absent(answer);
+    }
+
+    /** A 404 that is a web page comes from a gateway, and says nothing about the batch. */
+    private static <T> Optional<Lookup<T>> absent(Answer answer) {
+        return answer.status() == 404 && !answer.isPage() ? Optional.of(Lookup.absent()) : Optional.empty();
+    }
+
+    private Batch answered(Batch batch) {
+        lastAnswer = wiring.clock().instant();
+        server.backoff().succeeded();
+        return batch;
+    }
+
+    private PostResult failed(Lookup<?> outage, boolean mayHaveRun) {
+        lastAnswer = Instant.EPOCH;
+        return mayHaveRun
+                ? new PostResult.Unknown(outage.cause())
+                : new PostResult.NotTaken(outage.cause(), outage.until());
+    }
+}

@@ -1,0 +1,51 @@
+package dev.sliced.runner.livy.client;
+
+import java.time.Instant;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** What one look at Livy or YARN showed. {@code until} is the earliest time for another look after an outage, and {@code suggestsRestart} says that the server did not answer at all, or only through an error of its gateway. */
+public record Lookup<T>(Kind kind, @Nullable T value, String cause, Instant until, boolean suggestsRestart) {
+    public enum Kind {
+        FOUND,
+        /** The server answered that there is no such thing. */
+        ABSENT,
+        /** This source cannot answer this question, however long we wait. */
+        UNANSWERABLE,
+        /** No usable answer for now. */
+        DOWN
+    }
+
+    public static <T> Lookup<T> found(T value) {
+        return new Lookup<>(Kind.FOUND, value, "", Instant.EPOCH, false);
+    }
+
+    public static <T> Lookup<T> absent() {
+        return new Lookup<>(Kind.ABSENT, null, "", Instant.EPOCH, false);
+    }
+
+    public static <T> Lookup<T> unanswerable(String why) {
+        return new Lookup<>(Kind.UNANSWERABLE, null, why, Instant.EPOCH, false);
+    }
+
+    public static <T> Lookup<T> down(String cause, Instant until, boolean suggestsRestart) {
+        return new Lookup<>(Kind.DOWN, null, cause, until, suggestsRestart);
+    }
+
+    public boolean isAbsent() {
+        return kind == Kind.ABSENT;
+    }
+
+    public boolean isUnanswerable() {
+        return kind == Kind.UNANSWERABLE;
+    }
+
+    public boolean isDown() {
+        return kind == Kind.DOWN;
+    }
+
+    /** Goes on from what was found. Any other sight stays as it is. */
+    public <R> Lookup<R> then(Function<T, Lookup<R>> next) {
+        return value == null ? new Lookup<>(kind, null, cause, until, suggestsRestart) : next.apply(value);
+    }
+}

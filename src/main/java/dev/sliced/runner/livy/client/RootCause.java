@@ -1,0 +1,112 @@
+package dev.sliced.runner.livy.client;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.Strings;
+
+/** Finds the line of a log that says why a job failed. */
+public final class RootCause {
+    private static final String EXCEPTION = "(?:[\\w$]++\\.)++[\\w$]*(?:Exception|Error|Throwable)[\\w$]*+(?::.*)?";
+    private static final Pattern UNCAUGHT =
+            Pattern.compile("(?:Exception in thread \"main\" |User class threw exception: ?)(.*)");
+    private static final Pattern CAUSED_BY = Pattern.compile("Caused by: (.+)");
+    private static final Pattern THROWN = Pattern.compile("(?:: )?(" + EXCEPTION + ")");
+    private static final Pattern NEXT_LOG_LINE = Pattern.compile("\\d\\d(?:\\d\\d)?[/-]\\d\\d[/-]\\d\\d[ T]\\d\\d:.*");
+    private static final Pattern LAST_RESORT = Pattern.compile("(?:Caused by: |Error: )(.+)|(" + EXCEPTION + ")");
+    private static final int LONGEST = 1000;
+
+    private RootCause() {}
+
+    /** Takes the sources best first. A crash in any of them counts for more than an error that was only logged. */
+    public static Optional<String> of(List<String> sources) {
+        return sources.stream()
+                .flatMap(source -> crash(source).stream())
+                .findFirst()
+                .or(() -> sources.stream()
+                        .flatMap(source -> anyError(source).stream())
+                        .findFirst());
+    }
+
+    /** The exception that ended the driver, if this log shows one. */
+    public static Optional<String> crash(String log) {
+        List<String> lines = lines(log);
+        for (int i = lines.size() - 1; i >= 0; i--) {
+            if (lines.get(i).startsWith("Traceback (most recent call last)")) {
+                return python(lines, i + 1);
+            }
+        }
+        for (int i = lines.size() - 1; i >= 0; i--) {
+            Matcher uncaught = UNCAUGHT.matcher(lines.get(i));
+            if (uncaught.find()) {
+                return Optional.of(deepest(lines, i + 1, uncaught.group(1))).filter(cause -> !cause.isBlank());
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** Where the last crash starts before {@code until}, or -1. It is much cheaper than {@link #crash}. */
+    static int lastCrashIn(StringBuilder log, int until) {
+        String text = log.substring(0, until);
+        // The same order as in crash: a Python job's Java exception only says that Python failed.
+        return Stream.of(
+                        "Traceback (most recent call last)",
+                        "Exception in thread \"main\" ",
+                        "User class threw exception:")
+                .filter(text::contains)
+                .findFirst()
+                .map(text::lastIndexOf)
+                .orElse(-1);
+    }
+
+    /** The last whole line that {@link #of} would fall back on. */
+    static Optional<String> lastErrorLine(String log) {
+        return log.lines()
+                .filter(line -> Strings.CS.containsAny(line, "Exception", "Error", "Throwable", "Caused by")
+                        && anyError(line).isPresent())
+                .reduce((earlier, later) -> later);
+    }
+
+    private static Optional<String> python(List<String> lines, int from) {
+        for (int i = from; i < lines.size(); i++) {
+            String line = lines.get(i);
+            if (!line.isBlank() && !Character.isWhitespace(line.charAt(0))) {
+                // Py4J only says that a Java call failed; the Java trace follows.
+                return Optional.of(line.contains("Py4JJavaError") ? deepest(lines, i + 1, line) : line);
+            }
+        }
+        return Optional.empty();
+    }
+
+    private static String deepest(List<String> lines, int from, String outermost) {
+        String cause = outermost;
+        for (int i = from;
+                i < lines.size() && !NEXT_LOG_LINE.matcher(lines.get(i)).matches();
+                i++) {
+            Matcher inner =
+                    (i == from && !lines.get(i).startsWith("Caused by") ? THROWN : CAUSED_BY).matcher(lines.get(i));
+            if (inner.matches()) {
+                cause = inner.group(1);
+            }
+        }
+        return cause;
+    }
+
+    private static Optional<String> anyError(String log) {
+        return lines(log).stream()
+                .map(LAST_RESORT::matcher)
+                .filter(Matcher::matches)
+                .reduce((earlier, later) -> later)
+                .map(line -> requireNonNullElse(line.group(1), line.group()));
+    }
+
+    private static List<String> lines(String log) {
+        return log.lines()
+                .map(line -> line.substring(0, Math.min(line.length(), LONGEST)).stripTrailing())
+                .toList();
+    }
+}

@@ -1,0 +1,135 @@
+package dev.sliced.runner.livy.client;
+
+import static java.util.Comparator.comparing;
+import static java.util.Objects.requireNonNull;
+
+import dev.sliced.definition.LinkedService;
+import dev.sliced.outbound.Answer;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** The resource manager's REST API. Where a cluster does not serve it to us, every sight is blind. A gateway's
+ * passing fault looks the same, so a refusal is an outage if YARN has answered before, and at first in any case. */
+public final class YarnClient {
+    private static final Duration DOUBT_FOR = Duration.ofMinutes(2);
+
+    private static final Duration BETWEEN_REFUSALS = Duration.ofSeconds(15);
+
+    private final boolean expected;
+    private final Clock clock;
+    private final Duration callTimeout;
+    private final AtomicReference<@Nullable Instant> firstRefusal = new AtomicReference<>();
+    private volatile boolean hasAnswered;
+    private final @Nullable String url;
+    private final RestServer server;
+
+    YarnClient(LinkedService.Cluster service, ClusterClient.Wiring wiring) {
+        this.url = service.yarnUrl();
+        this.expected = url != null && service.host() == LinkedService.Host.LIVY;
+        this.clock = wiring.clock();
+        this.callTimeout = wiring.callTimeout();
+        this.server = new RestServer("YARN", service, wiring);
+    }
+
+    /** Whether the user named it. HDInsight's address is only presumed, and may well not be served. */
+    public boolean isExpected() {
+        return expected;
+    }
+
+    /** A refusal by a YARN that the user named stays an outage, even once runs have stopped waiting for it. */
+    public <T> Lookup<T> asOutage(Lookup<T> lookup) {
+        return expected && lookup.isUnanswerable() && refuses()
+                ? Lookup.down(
+                        lookup.cause() + "; meanwhile Livy's word is final",
+                        clock.instant().plus(BETWEEN_REFUSALS),
+                        false)
+                : lookup;
+    }
+
+    /** Whether it has refused us, and never answered. */
+    public boolean refuses() {
+        return firstRefusal.get() != null && !hasAnswered;
+    }
+
+    private boolean refusesForGood() {
+        Instant now = clock.instant();
+        Instant first = requireNonNull(firstRefusal.updateAndGet(earlier -> earlier == null ? now : earlier));
+        return !hasAnswered && !now.isBefore(first.plus(DOUBT_FOR));
+    }
+
+    /** These say "not for you". A standby resource manager's 307 is an outage instead, since it passes. */
+    private static boolean notServed(Answer answer) {
+        return Set.of(301, 302, 303, 401, 403, 404, 405).contains(answer.status()) || (answer.ok() && answer.isPage());
+    }
+
+    /** Asks for a tag that no application has. */
+    public Lookup<Application> ping() {
+        return byTag("sliced-test");
+    }
+
+    /** If the tag is on several applications, one that still runs comes first. Absence proves little, since YARN can be set to list only what the caller may view. */
+    public Lookup<Application> byTag(String tag) {
+        return call(
+                "GET",
+                "/cluster/apps?applicationTags=" + tag,
+                null,
+                (answer, json) -> answer.ok() && json.has("apps")
+                        ? Optional.of(json.path("apps")
+                                .path("app")
+                                .valueStream()
+                                // A server that ignores the filter must not hand us another's application.
+                                .flatMap(app -> Application.read(app)
+                                        .filter(read -> !app.has("applicationTags")
+                                                || read.tags().contains(tag))
+                                        .stream())
+                                .min(comparing(Application::finished))
+                                .map(Lookup::found)
+                                .orElse(Lookup.absent()))
+                        : Optional.empty());
+    }
+
+    public Lookup<Application> byId(String id) {
+        return call(
+                "GET",
+                "/cluster/apps/" + id,
+                null,
+                (answer, json) -> answer.status() == 404 && json.has("RemoteException")
+                        ? Optional.of(Lookup.absent())
+                        : Application.read(json.path("app")).map(Lookup::found));
+    }
+
+    /** Asks for a kill. Only a later look shows whether it happened. */
+    public Lookup<Boolean> kill(String id) {
+        return call(
+                "PUT",
+                "/cluster/apps/" + id + "/state",
+                Map.of("state", "KILLED"),
+                (answer, json) ->
+                        answer.ok() && json.has("state") ? Optional.of(Lookup.found(true)) : Optional.empty());
+    }
+
+    private <T> Lookup<T> call(String method, String path, @Nullable Object body, RestServer.Reading<T> read) {
+        if (url == null) {
+            return Lookup.unanswerable("the linked service has no yarnUrl");
+        }
+        return server.call(
+                new RestServer.Call(method, url + path, body, callTimeout, JsonSummary.ANY_SIZE), (answer, json) -> {
+                    Optional<Lookup<T>> lookup = answer.extent() == Answer.Extent.SUMMARY_OF_START
+                            ? Optional.empty()
+                            : read.of(answer, json);
+                    if (lookup.isPresent()) {
+                        hasAnswered = true;
+                    } else if (notServed(answer) && (method.equals("PUT") || refusesForGood())) {
+                        lookup = Optional.of(Lookup.unanswerable(server.describe(answer)));
+                    }
+                    lookup.ifPresent(ignored -> server.backoff().succeeded());
+                    return lookup;
+                });
+    }
+}

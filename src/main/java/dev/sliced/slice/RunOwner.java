@@ -1,0 +1,27 @@
+package dev.sliced.slice;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Kind;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.Stream;
+
+/** The names and outputs that say which activity a run belongs to, even after the definitions have changed. */
+public record RunOwner(UUID id, String pipelineName, String activityName, List<Long> outputIds, Span span) {
+
+    /**
+     * The activities whose concurrency it counts against, however the definitions have changed since it started: in
+     * the pipeline of its name, one that has its name or one of its outputs; and any that now produces its slices.
+     */
+    public List<Task> countsAgainst(Factory factory) {
+        Stream<Task> inItsPipeline = factory.find(Kind.PIPELINE, pipelineName).stream()
+                .flatMap(pipeline -> factory.tasks(pipeline.id()).stream())
+                .filter(task ->
+                        task.activity().name().equalsIgnoreCase(activityName) || task.sharesAnOutputWith(outputIds));
+        Stream<Task> ofItsSlices = outputIds.stream()
+                .flatMap(id -> factory.producers(id).stream())
+                .filter(task -> task.period().within(span.window().orInstant()).isPresent());
+        return Stream.concat(inItsPipeline, ofItsSlices).toList();
+    }
+}

@@ -1,0 +1,127 @@
+package dev.sliced.slice.dependency;
+
+import static java.util.stream.Collectors.toMap;
+
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.sliced.catalog.Factory;
+import dev.sliced.database.Sql;
+import dev.sliced.definition.Dataset;
+import dev.sliced.slice.Move;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.Spans;
+import dev.sliced.window.Grid;
+import dev.sliced.window.OneWindow;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
+import org.springframework.stereotype.Component;
+
+/** Gives the external slices that are needed their rows, so that they get checked. */
+@Component
+public final class ExternalSlices {
+    private static final int MOST_AT_ONCE = 4000;
+    private static final int SLICES_LOOKED_AHEAD = 20_000;
+
+    // Looks only so far beyond the first slice that is missing, since a period may reach over thousands of years.
+    private static final String WITHOUT_ROWS = """
+            SELECT r.dataset_id, lower(part) AS window_start, upper(part) AS window_end
+            FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz, seconds bigint)
+            CROSS JOIN LATERAL least(r.window_end, first_unready(r.dataset_id, r.window_start)) first_missing
+            CROSS JOIN LATERAL tstzrange(first_missing, least(r.window_end, first_missing + make_interval(secs => r.seconds))) asked
+            CROSS JOIN LATERAL unnest(multirange(asked) - stretches(r.dataset_id, 'Stored', asked)) part""";
+
+    // The slice of a one-time run that has no length gives way to the grid's.
+    private static final String ADD = """
+            INSERT INTO slice AS s (dataset_id, window_start, window_end, updated_at, state, substate, gate, wake_at)
+            SELECT dataset_id, window_start, window_end, :now, state, substate, gate, wake_at
+            FROM jsonb_populate_recordset(NULL::slice, :rows::jsonb)
+            ON CONFLICT (dataset_id, window_start) DO UPDATE
+            SET window_end = excluded.window_end, state = excluded.state, substate = excluded.substate,
+                gate = excluded.gate, wake_at = excluded.wake_at, checks = 0, run_id = NULL
+            WHERE s.window_end = s.window_start AND excluded.window_end > s.window_end""";
+
+    private record Asked(@JsonUnwrapped Span span, long seconds) {}
+
+    private final Sql sql;
+    private final Clock clock;
+
+    ExternalSlices(Sql sql, Clock clock) {
+        this.sql = sql;
+        this.clock = clock;
+    }
+
+    /**
+     * Ignores needs of other datasets, and returns whether it added a row. A window that needs more than fit here has the
+     * rest added as it comes to wait for them, so {@code awaited}, which are single slices, always get theirs.
+     */
+    public boolean expect(Factory factory, List<Dependencies.Need> needs, List<Dependencies.Need> awaited) {
+        Spans onTheGrid = new Spans();
+        List<Move> rows = new ArrayList<>();
+        for (Dependencies.Need need : needs) {
+            if (isExternal(need) && need.feed().grid() instanceof OneWindow) {
+                rows.addAll(rowsFor(need).toList());
+            } else if (isExternal(need)) {
+                onTheGrid.add(need.span());
+            }
+        }
+        awaited.stream()
+                .filter(ExternalSlices::isExternal)
+                .flatMap(ExternalSlices::rowsFor)
+                .forEach(rows::add);
+        return add(factory, onTheGrid.list(), rows);
+    }
+
+    /** For spans of external datasets that a user wants checked. */
+    public void expect(Factory factory, List<Span> spans) {
+        add(factory, spans, new ArrayList<>());
+    }
+
+    private boolean add(Factory factory, List<Span> spans, List<Move> rows) {
+        List<Asked> asked = spans.stream()
+                .map(span -> {
+                    Window one =
+                            factory.dataset(span.datasetId()).availability().windowAt(span.windowStart());
+                    return new Asked(
+                            span,
+                            Math.min(
+                                    Duration.between(one.start(), one.end()).toSeconds() * SLICES_LOOKED_AHEAD,
+                                    Duration.between(span.windowStart(), span.windowEnd())
+                                                    .toSeconds()
+                                            + 1));
+                })
+                .toList();
+        sql.listFor(Span.class, WITHOUT_ROWS, asked).stream()
+                .flatMap(span -> rowsFor(
+                        span,
+                        factory.dataset(span.datasetId()),
+                        factory.dataset(span.datasetId()).availability()))
+                .limit(MOST_AT_ONCE)
+                .forEach(rows::add);
+        // One statement may not touch a row twice, and a one-time slice can share its start with the grid's.
+        Collection<Move> distinct = rows.stream()
+                .collect(toMap(
+                        move -> List.of(move.span().datasetId(), move.span().windowStart()),
+                        move -> move,
+                        (a, b) -> a.span().window().hasNoLength() ? b : a))
+                .values();
+        return sql.updateRows(ADD, distinct, "now", clock.instant()) > 0;
+    }
+
+    private static boolean isExternal(Dependencies.Need need) {
+        return need.feed().dataset().definition().external();
+    }
+
+    private static Stream<Move> rowsFor(Dependencies.Need need) {
+        return rowsFor(
+                need.span(), need.feed().dataset().definition(), need.feed().grid());
+    }
+
+    private static Stream<Move> rowsFor(Span span, Dataset dataset, Grid grid) {
+        return grid.oldestFirst(grid.align(span.window()))
+                .map(window -> Move.awaitExternal(new Span(span.datasetId(), window), dataset, grid));
+    }
+}

@@ -1,0 +1,77 @@
+package dev.sliced.slice.dependency;
+
+import static java.util.stream.Collectors.toMap;
+
+import dev.sliced.database.Sql;
+import dev.sliced.slice.Span;
+import dev.sliced.window.Window;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** Finds the inputs that are not Ready. A need costs the same, however many slices it covers. */
+@Component
+public final class MissingInputs {
+    private static final String GAPS = """
+            SELECT need.number, first_missing, missing_until,
+                   first_unready(need.dataset_id, least(
+                       missing_until - interval '1 microsecond',
+                       first_missing + make_interval(secs => floor(extract(epoch FROM missing_until - first_missing) / 2)))) AS halfway
+            FROM ROWS FROM (jsonb_to_recordset(:rows::jsonb) AS (dataset_id bigint, window_start timestamptz, window_end timestamptz))
+                WITH ORDINALITY AS need(dataset_id, window_start, window_end, number)
+            CROSS JOIN LATERAL first_unready(need.dataset_id, need.window_start) first_missing
+            CROSS JOIN LATERAL (
+                SELECT coalesce(
+                    (SELECT CASE WHEN stretch_end >= need.window_end THEN stretch_start END FROM slice_stretch
+                     WHERE dataset_id = need.dataset_id AND kind = 'Ready' AND stretch_start < need.window_end
+                     ORDER BY stretch_start DESC LIMIT 1),
+                    need.window_end) AS missing_until
+                WHERE first_missing < need.window_end OFFSET 0) gap""";
+
+    private record GapRow(int number, Instant firstMissing, Instant missingUntil, Instant halfway) {}
+
+    /** {@code missing} runs from the first instant that is not Ready to the last. {@code halfway} is one of them. */
+    public record Gap(Dependencies.Need need, Window missing, Instant halfway) {
+        public long datasetId() {
+            return need.feed().dataset().id();
+        }
+
+        /**
+         * The last instant usually comes last. Where it did not, going to the middle keeps a window from being woken
+         * for each slice of a long input.
+         */
+        public Instant toAwait(@Nullable Long lastAwaitedDatasetId) {
+            return Objects.equals(lastAwaitedDatasetId, datasetId())
+                    ? halfway
+                    : missing.end().minusNanos(1000);
+        }
+    }
+
+    private final Sql sql;
+
+    MissingInputs(Sql sql) {
+        this.sql = sql;
+    }
+
+    /** For each window's needs, in order, those that are not met. */
+    public List<List<Gap>> gaps(List<List<Dependencies.Need>> windows) {
+        List<Span> distinct = windows.stream()
+                .flatMap(List::stream)
+                .map(Dependencies.Need::span)
+                .distinct()
+                .toList();
+        Map<Span, GapRow> unmet = sql.listFor(GapRow.class, GAPS, distinct).stream()
+                .collect(toMap(row -> distinct.get(row.number() - 1), row -> row));
+        return windows.stream()
+                .map(needs -> needs.stream()
+                        .flatMap(need -> Stream.ofNullable(unmet.get(need.span()))
+                                .map(row -> new Gap(
+                                        need, new Window(row.firstMissing(), row.missingUntil()), row.halfway())))
+                        .toList())
+                .toList();
+    }
+}

@@ -1,0 +1,102 @@
+package dev.sliced.slice.dependency;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Input;
+import dev.sliced.slice.Spans;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Ranges;
+import dev.sliced.window.Window;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/**
+ * Finds the windows of one activity that need any of some slices. It halves the range until the bounds of the input's
+ * expressions settle a whole part, so its cost follows the edges of the result and not its size. Pure.
+ */
+public final class ReaderSearch {
+    private enum Verdict {
+        NONE,
+        SOME,
+        ALL
+    }
+
+    private final Factory factory;
+    private final Task task;
+    private final Spans inputs;
+    private final Consumer<Window> found;
+    private long stepsLeft;
+
+    /** {@code found} gets ranges of windows, oldest first. What it adds to {@code inputs} counts for the later ones. */
+    public ReaderSearch(Factory factory, Task task, Spans inputs, long mostSteps, Consumer<Window> found) {
+        this.factory = factory;
+        this.task = task;
+        this.inputs = inputs;
+        this.stepsLeft = mostSteps;
+        this.found = found;
+    }
+
+    /** Takes whole windows, and returns the rest of them if the steps ran out. */
+    public Optional<Window> search(Window range) {
+        if (stepsLeft <= 0) {
+            return Optional.of(range);
+        }
+        stepsLeft--;
+        Window first = task.grid().windowAt(range.start());
+        Window last = task.grid().windowAt(range.end().minusNanos(1));
+        Verdict verdict = first.equals(last) ? ofOne(first) : ofMany(first, last);
+        if (verdict == Verdict.ALL) {
+            found.accept(range);
+        }
+        if (verdict != Verdict.SOME) {
+            return Optional.empty();
+        }
+        Instant middle = range.start()
+                .plusSeconds(Duration.between(range.start(), range.end()).toSeconds() / 2);
+        Instant boundary = DateTimes.later(task.grid().windowAt(middle).start(), first.end());
+        return search(new Window(range.start(), boundary))
+                .map(rest -> rest.spanning(new Window(boundary, range.end())))
+                .or(() -> search(new Window(boundary, range.end())));
+    }
+
+    long stepsLeft() {
+        return stepsLeft;
+    }
+
+    private Verdict ofOne(Window window) {
+        return Dependencies.validNeeds(factory, task, window).stream()
+                        .anyMatch(need -> inputs.in(need.feed().dataset().id()).overlaps(need.range()))
+                ? Verdict.ALL
+                : Verdict.NONE;
+    }
+
+    private Verdict ofMany(Window first, Window last) {
+        return task.feeds().stream()
+                .filter(feed -> inputs.datasetIds().contains(feed.dataset().id()))
+                .map(feed -> feed.input()
+                        .reach(first, last, task.grid().zone())
+                        .map(reach -> of(feed, reach))
+                        .orElse(Verdict.SOME))
+                .max(Comparator.naturalOrder())
+                .orElse(Verdict.NONE);
+    }
+
+    private Verdict of(Task.Feed feed, Input.Reach reach) {
+        Ranges slices = inputs.in(feed.dataset().id());
+        Window outer = feed.grid().align(reach.outer());
+        List<Window> reachable =
+                Dependencies.counted(factory, task, feed, outer).toList();
+        if (reachable.stream().noneMatch(slices::overlaps)) {
+            return Verdict.NONE;
+        }
+        boolean all = (reachable.contains(outer) && slices.covers(outer))
+                || (reach.common() != null
+                        && Dependencies.counted(factory, task, feed, feed.grid().align(reach.common()))
+                                .anyMatch(slices::overlaps));
+        return all ? Verdict.ALL : Verdict.SOME;
+    }
+}

@@ -1,0 +1,50 @@
+package dev.sliced.slice.query;
+
+import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.slice.Gate;
+import dev.sliced.slice.Slice;
+import dev.sliced.slice.State;
+import dev.sliced.slice.Substate;
+import dev.sliced.slice.dependency.MissingInputs;
+import dev.sliced.slice.run.Outage;
+import dev.sliced.window.Window;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A slice with the reason for its state. {@code task} is its producer, and {@code gaps} the inputs that it lacks. */
+public record Diagnosis(
+        Stored<Dataset> dataset,
+        Slice slice,
+        @Nullable Task task,
+        @Nullable Substate substate,
+        @Nullable String reason,
+        List<MissingInputs.Gap> gaps,
+        @Nullable Boolean late) {
+
+    public Window window() {
+        return slice.span().window();
+    }
+
+    public boolean stale() {
+        return slice.stale() && slice.state() == State.READY;
+    }
+
+    Diagnosis withReason(String other) {
+        return new Diagnosis(dataset, slice, task, substate, other, gaps, late);
+    }
+
+    /** Whether the outage keeps this slice from going on. */
+    public boolean isHeldBy(Outage outage) {
+        if (slice.gate() == Gate.CHECK) {
+            return outage.kind() == Outage.Kind.DATASET && outage.activity().datasetId() == dataset.id();
+        }
+        if (task == null) {
+            return false;
+        }
+        return slice.state() == State.IN_PROGRESS
+                ? outage.serviceId() == task.cluster().id()
+                : substate == Substate.COMPUTE_RESOURCES && outage.holds(task);
+    }
+}

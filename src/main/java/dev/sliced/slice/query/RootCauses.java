@@ -1,0 +1,104 @@
+package dev.sliced.slice.query;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Dataset;
+import dev.sliced.slice.Slice;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.State;
+import dev.sliced.slice.dependency.MissingInputs;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Window;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.EnumSet;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.springframework.stereotype.Component;
+
+/** Walks upstream from a slice to those that hold it back without waiting for another themselves. */
+@Component
+public final class RootCauses {
+    private static final int MOST_CAUSES = 5;
+    private static final int MOST_STEPS = 500;
+    private static final int STEPS_WITHIN_A_DATASET = 3;
+
+    private final SliceListing listing;
+    private final Diagnoser diagnoser;
+
+    RootCauses(SliceListing listing, Diagnoser diagnoser) {
+        this.listing = listing;
+        this.diagnoser = diagnoser;
+    }
+
+    /** Each chain runs from the slice to a root cause. */
+    public List<List<Diagnosis>> of(Factory factory, Diagnosis slice) {
+        List<List<Diagnosis>> chains = new ArrayList<>();
+        Set<Span> seen = new HashSet<>();
+        Deque<List<Diagnosis>> open = new ArrayDeque<>(List.of(List.of(slice)));
+        while (!open.isEmpty() && chains.size() < MOST_CAUSES) {
+            List<Diagnosis> chain = open.pop();
+            List<Diagnosis> blockers = seen.size() >= MOST_STEPS ? List.of() : blockers(factory, chain);
+            if (blockers.isEmpty()) {
+                chains.add(chain);
+            }
+            for (Diagnosis blocker : blockers) {
+                if (seen.add(blocker.slice().span())) {
+                    open.push(Stream.concat(chain.stream(), Stream.of(blocker)).toList());
+                }
+            }
+        }
+        return chains.isEmpty() ? List.of(List.of(slice)) : chains;
+    }
+
+    /** Of each input, the first slice that is missing and the first that has failed. */
+    private List<Diagnosis> blockers(Factory factory, List<Diagnosis> chain) {
+        List<Diagnosis> blockers = new ArrayList<>();
+        for (MissingInputs.Gap gap : chain.get(chain.size() - 1).gaps()) {
+            Stored<Dataset> input = gap.need().feed().dataset();
+            List<Slice> shortCut =
+                    chain.stream().filter(step -> step.dataset().equals(input)).count() >= STEPS_WITHIN_A_DATASET
+                            ? headOfQueue(
+                                    factory,
+                                    input,
+                                    Window.at(gap.missing().start()).end())
+                            : List.of();
+            blockers.addAll(diagnoser.diagnose(
+                    factory,
+                    shortCut.isEmpty()
+                            ? first(factory, input, EnumSet.of(State.FAILED), gap.missing(), false)
+                            : shortCut));
+            if (shortCut.isEmpty()) {
+                blockers.add(listing.one(factory, input, gap.missing().start()));
+            }
+        }
+        // One may have turned Ready since its reader was looked at.
+        return blockers.stream()
+                .filter(blocker -> blocker.slice().state() != State.READY)
+                .toList();
+    }
+
+    /** Slices that each wait for the one before may be a million deep. */
+    private List<Slice> headOfQueue(Factory factory, Stored<Dataset> dataset, Instant until) {
+        Window before = new Window(DateTimes.EARLIEST, until);
+        List<Slice> stopped =
+                first(factory, dataset, EnumSet.of(State.FAILED, State.IN_PROGRESS, State.SKIPPED), before, true);
+        List<Slice> waiting = first(factory, dataset, EnumSet.of(State.WAITING), before, false);
+        boolean stopsTheQueue = !stopped.isEmpty()
+                && (waiting.isEmpty()
+                        || !stopped.get(0)
+                                .span()
+                                .windowEnd()
+                                .isBefore(waiting.get(0).span().windowStart()));
+        return stopsTheQueue ? stopped : waiting;
+    }
+
+    private List<Slice> first(
+            Factory factory, Stored<Dataset> dataset, Set<State> states, Window range, boolean newest) {
+        return listing.slices(factory, dataset, new SliceFilter(states, null, null, range, false), range, newest, 1);
+    }
+}

@@ -1,0 +1,79 @@
+package dev.sliced.slice.query;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.database.Sql;
+import dev.sliced.definition.Dataset;
+import dev.sliced.slice.State;
+import dev.sliced.window.Availability;
+import dev.sliced.window.Window;
+import java.time.Instant;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** The worst state of a dataset's slices in each of many stretches of time. Its cost follows the cells, not the slices. */
+@Component
+public final class Timeline {
+    private static final String WORST = """
+            SELECT coalesce(
+                (SELECT w.state FROM unnest(ARRAY['Failed', 'InProgress', 'Waiting', 'Skipped']) WITH ORDINALITY AS w(state, rank)
+                 CROSS JOIN LATERAL (
+                     SELECT FROM slice s
+                     WHERE s.dataset_id = :dataset AND s.state = w.state AND s.state <> 'Ready'
+                       AND s.window_start >= c.from_start AND s.window_start < c.until LIMIT 1) found
+                 ORDER BY w.rank LIMIT 1),
+                (SELECT state FROM slice s
+                 WHERE s.dataset_id = :dataset AND s.window_start >= c.from_start AND s.window_start < c.until LIMIT 1)) AS state
+            FROM ROWS FROM (jsonb_to_recordset(:rows::jsonb) AS (from_start timestamptz, until timestamptz))
+                WITH ORDINALITY AS asked(from_start, until, number)
+            CROSS JOIN LATERAL (
+                -- The slice of a one-time run may reach into the cell from far back.
+                SELECT least(asked.from_start, min(window_start)) AS from_start, asked.until
+                FROM slices_at(:dataset, slice_range(asked.from_start, asked.from_start))) c
+            ORDER BY asked.number""";
+
+    private record Cell(Instant fromStart, Instant until) {}
+
+    private record Worst(@Nullable State state) {}
+
+    private final Sql sql;
+    private final SliceListing listing;
+
+    Timeline(Sql sql, SliceListing listing) {
+        this.sql = sql;
+        this.listing = listing;
+    }
+
+    /** Empty for a cell that touches no slice. */
+    public List<Optional<State>> row(Factory factory, Stored<Dataset> dataset, List<Window> cells) {
+        Availability grid = dataset.definition().availability();
+        List<Worst> stored = sql.list(
+                Worst.class,
+                WORST,
+                "dataset",
+                dataset.id(),
+                "rows",
+                Sql.rows(cells.stream()
+                        .map(cell -> new Cell(grid.windowAt(cell.start()).start(), cell.end()))
+                        .toList()));
+        Set<Window> unplanned = listing.implied(
+                        factory,
+                        dataset,
+                        new SliceFilter(EnumSet.of(State.WAITING), null, null, Window.ALL_TIME, false))
+                .keySet();
+        return IntStream.range(0, cells.size())
+                .mapToObj(i -> {
+                    State state = stored.get(i).state();
+                    boolean waits = state != State.FAILED
+                            && state != State.IN_PROGRESS
+                            && unplanned.stream().anyMatch(cells.get(i)::overlaps);
+                    return Optional.ofNullable(waits ? State.WAITING : state);
+                })
+                .toList();
+    }
+}

@@ -1,0 +1,181 @@
+package dev.sliced.slice.rerun;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.slice.SliceCoverage;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.Spans;
+import dev.sliced.slice.State;
+import dev.sliced.slice.dependency.Dependencies;
+import dev.sliced.slice.dependency.ReaderSearch;
+import dev.sliced.window.Ranges;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.springframework.stereotype.Component;
+
+/**
+ * Finds what a rerun takes along, in any pipeline. It stops at a window that is Skipped, and at one that could not run
+ * again, because an input, however far upstream, is Skipped or will never come.
+ */
+@Component
+public final class DownstreamSearch {
+    /** {@code windows} will be produced again. {@code blocked} read one of them, but would wait for ever if rerun. */
+    record Reached(List<Span> windows, List<Span> blocked) {}
+
+    private final SlicesByState slicesByState;
+    private final SliceCoverage coverage;
+    private final Clock clock;
+
+    DownstreamSearch(SlicesByState slicesByState, SliceCoverage coverage, Clock clock) {
+        this.slicesByState = slicesByState;
+        this.coverage = coverage;
+        this.clock = clock;
+    }
+
+    Reached of(Factory factory, List<Span> chosen) {
+        Walk walk = new Walk(factory, Spans.of(chosen));
+        for (Spans frontier = Spans.of(chosen); !frontier.datasetIds().isEmpty(); ) {
+            frontier = walk.readersOf(frontier);
+        }
+        return new Reached(
+                walk.reached.list(),
+                walk.blocked.list().stream().flatMap(walk.chosen::gapsIn).toList());
+    }
+
+    /** The parts of these produced slices that would wait for ever if they were rerun. */
+    public List<Span> blockedAmong(Factory factory, List<Span> slices) {
+        Walk walk = new Walk(factory, new Spans());
+        return slices.stream()
+                .flatMap(span -> factory.producers(span.datasetId()).stream()
+                        .flatMap(task ->
+                                walk.cannotRun(task).within(span.window().orInstant()).stream())
+                        .map(part -> new Span(span.datasetId(), part)))
+                .toList();
+    }
+
+    private final class Walk {
+        final Factory factory;
+        final Spans chosen;
+        final Spans reached = new Spans();
+        final Spans blocked = new Spans();
+        private final Instant now = clock.instant();
+        private final Map<Long, Spans> skipped = new HashMap<>();
+        private final Map<Long, List<Span>> deadEnds = new HashMap<>();
+        private final Map<Long, Spans> toBeRun = new HashMap<>();
+        private final Map<Task.Key, Ranges> cannotRun = new HashMap<>();
+
+        Walk(Factory factory, Spans chosen) {
+            this.factory = factory;
+            this.chosen = chosen;
+        }
+
+        /** Returns those that were not reached before. */
+        Spans readersOf(Spans inputs) {
+            Spans next = new Spans();
+            for (Task task : Dependencies.consumers(factory, inputs.datasetIds())) {
+                // They go into the inputs too, so that an activity that reads its own slices is followed in one search.
+                search(
+                        task,
+                        inputs,
+                        windows -> passable(task, windows).filter(reached::add).forEach(span -> {
+                            next.add(span);
+                            inputs.add(span);
+                        }));
+            }
+            return next;
+        }
+
+        private Stream<Span> passable(Task task, Window windows) {
+            Ranges stuck = cannotRun(task);
+            stuck.within(windows)
+                    .forEach(part -> Dependencies.withSiblings(task, part).forEach(blocked::add));
+            return stuck.gapsIn(windows).stream()
+                    .flatMap(part ->
+                            task.outputIds().stream().flatMap(id -> skipped(id).gapsIn(new Span(id, part))))
+                    .flatMap(unskipped -> Dependencies.withSiblings(task, unskipped.window()));
+        }
+
+        Ranges cannotRun(Task task) {
+            Ranges windows = cannotRun.get(task.key());
+            if (windows == null) {
+                windows = new Ranges();
+                // Entered first, since the activity may be a producer of its own inputs.
+                cannotRun.put(task.key(), windows);
+                findReadersOfDeadEnds(task, windows);
+            }
+            return windows;
+        }
+
+        private void findReadersOfDeadEnds(Task task, Ranges found) {
+            Spans neverReady = new Spans();
+            for (Task.Feed feed : task.feeds()) {
+                long id = feed.dataset().id();
+                deadEnds.computeIfAbsent(id, same -> deadEnds(feed.dataset())).forEach(neverReady::add);
+                for (Task producer : factory.producers(id)) {
+                    cannotRun(producer).windows().stream()
+                            .flatMap(windows -> stuckOutputs(producer, windows))
+                            .forEach(neverReady::add);
+                }
+            }
+            // The search goes oldest first, so an activity that reads its own earlier slices meets these in time.
+            search(task, neverReady, windows -> {
+                found.add(windows);
+                stuckOutputs(task, windows).forEach(neverReady::add);
+            });
+        }
+
+        /** Of windows that cannot run, the slices that would have to run to be Ready. */
+        private Stream<Span> stuckOutputs(Task task, Window windows) {
+            return Dependencies.withSiblings(task, windows)
+                    .flatMap(span -> toBeRun
+                            .computeIfAbsent(span.datasetId(), this::toBeRun)
+                            .in(span.datasetId())
+                            .within(span.window().orInstant())
+                            .stream()
+                            .map(part -> new Span(span.datasetId(), part)));
+        }
+
+        private Spans toBeRun(long datasetId) {
+            List<Span> whole = List.of(new Span(datasetId, Window.ALL_TIME));
+            Spans running = Spans.of(slicesByState.inStates(whole, EnumSet.of(State.IN_PROGRESS)));
+            return Spans.of(Stream.concat(
+                            coverage.unready(whole).stream().flatMap(running::gapsIn),
+                            chosen.in(datasetId).windows().stream().map(range -> new Span(datasetId, range)))
+                    .toList());
+        }
+
+        /** The parts of a dataset that will not turn Ready by themselves, even once failures are mended. */
+        private List<Span> deadEnds(Stored<Dataset> dataset) {
+            List<Span> unproduced = dataset.definition().external()
+                    ? List.of()
+                    : factory.produced(dataset.id()).gapsIn(Window.ALL_TIME).stream()
+                            .map(range -> new Span(dataset.id(), range))
+                            .toList();
+            return Stream.concat(
+                            skipped(dataset.id()).list().stream().flatMap(chosen::gapsIn),
+                            coverage.unready(unproduced).stream())
+                    .toList();
+        }
+
+        private Spans skipped(long datasetId) {
+            return skipped.computeIfAbsent(
+                    datasetId,
+                    id -> Spans.of(
+                            slicesByState.inStates(List.of(new Span(id, Window.ALL_TIME)), EnumSet.of(State.SKIPPED))));
+        }
+
+        private void search(Task task, Spans inputs, Consumer<Window> found) {
+            Dependencies.begun(task, now)
+                    .ifPresent(new ReaderSearch(factory, task, inputs, Long.MAX_VALUE, found)::search);
+        }
+    }
+}

@@ -1,0 +1,168 @@
+package dev.sliced.slice.rerun;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Refusal;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.Spans;
+import dev.sliced.slice.State;
+import dev.sliced.slice.dependency.Dependencies;
+import dev.sliced.slice.query.SliceFilter;
+import dev.sliced.window.Ranges;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.springframework.stereotype.Component;
+
+/** Chooses the slices that a rerun or {@code setstatus} concerns. */
+@Component
+public final class Reruns {
+    /** {@code unproduced} matched, but no activity produces them now. {@code blocked} are stale or lie downstream, and could not run again. */
+    public record Result(long count, List<Span> spans, List<Span> unproduced, List<Span> blocked) {}
+
+    private final SlicesByState slicesByState;
+    private final DownstreamSearch downstreamSearch;
+    private final StatusOverrides overrides;
+    private final Clock clock;
+
+    Reruns(SlicesByState slicesByState, DownstreamSearch downstreamSearch, StatusOverrides overrides, Clock clock) {
+        this.slicesByState = slicesByState;
+        this.downstreamSearch = downstreamSearch;
+        this.overrides = overrides;
+        this.clock = clock;
+    }
+
+    /** All move to Waiting in one transaction; their dependencies then run them in the right order. */
+    public Result rerun(Factory factory, SliceFilter filter, boolean downstream, boolean dryRun) {
+        List<Span> ranges = filter.datasets(factory).stream()
+                .flatMap(dataset ->
+                        filter.starts(factory, dataset).stream().map(starts -> new Span(dataset.id(), starts)))
+                .toList();
+        Spans matched = new Spans();
+        List<Span> unproduced = new ArrayList<>();
+        for (Span span : filter.staleOnly()
+                ? slicesByState.stale(ranges, filter.states())
+                : slicesByState.inStates(ranges, filter.states())) {
+            settable(factory, span).forEach(matched::add);
+            unproduced.addAll(unproduced(factory, span));
+        }
+        // Catching up on stale slices must not trade Ready data for a wait without end.
+        Spans blocked =
+                Spans.of(filter.staleOnly() ? downstreamSearch.blockedAmong(factory, matched.list()) : List.of());
+        Spans chosen = Spans.of(matched.list().stream().flatMap(blocked::gapsIn).toList());
+        if (downstream) {
+            DownstreamSearch.Reached reached = downstreamSearch.of(factory, chosen.list());
+            // Those that wait will read the new data anyway.
+            slicesByState
+                    .started(reached.windows())
+                    .forEach(span -> settable(factory, span).forEach(chosen::add));
+            slicesByState.started(reached.blocked()).forEach(blocked::add);
+        }
+        List<Span> spans = chosen.list();
+        long count = overrides.count(spans);
+        if (!dryRun) {
+            overrides.setWaiting(factory, spans);
+        }
+        return new Result(count, spans, unproduced, blocked.list());
+    }
+
+    public void setStatus(Factory factory, Stored<Dataset> dataset, Window range, State state, boolean upstream) {
+        Window asked = range.orInstant();
+        Spans chosen = Spans.of(settable(
+                        factory,
+                        new Span(
+                                dataset.id(),
+                                dataset.definition().external()
+                                        ? dataset.definition().availability().align(asked)
+                                        : asked))
+                .toList());
+        List<Task> producers = factory.producers(dataset.id());
+        // Data that nothing produces can still be vouched for, which releases those who wait for it.
+        if (producers.isEmpty() && state != State.WAITING) {
+            chosen.add(
+                    new Span(dataset.id(), dataset.definition().availability().align(asked)));
+        }
+        if (chosen.list().isEmpty()) {
+            throw new Refusal(
+                    Refusal.Reason.PRECONDITION,
+                    "TableSliceOutOfRange",
+                    "No pipeline produces '" + dataset.name() + "' from " + range + "."
+                            + producers.stream()
+                                    .filter(task -> !task.period().hasNoLength())
+                                    .map(task -> " " + task + " produces it from " + task.period() + ".")
+                                    .collect(joining()));
+        }
+        for (Task task : upstream ? producers : List.<Task>of()) {
+            task.windowsIn(asked)
+                    .flatMap(windows -> state == State.WAITING
+                            ? windows.within(task.duePart(clock.instant()))
+                            : Optional.of(windows))
+                    .ifPresent(windows -> {
+                        StatusOverrides.refuseIfTooMany(task.grid().count(windows));
+                        Dependencies.upstreamInPipeline(factory, task, windows)
+                                .list()
+                                .forEach(chosen::add);
+                    });
+        }
+        if (state == State.WAITING) {
+            overrides.setWaiting(factory, chosen.list());
+            overrides.expectExternal(factory, chosen.list());
+        } else {
+            Spans spared = Spans.of(state == State.READY ? List.of() : historyBesideABacklog(factory, dataset, chosen));
+            overrides.mark(
+                    factory, chosen.list().stream().flatMap(spared::gapsIn).toList(), state);
+        }
+    }
+
+    /** Puts every slice of a pipeline's period back to Waiting. */
+    public void recalculate(Factory factory, long pipelineId) {
+        overrides.setWaiting(
+                factory,
+                factory.tasks(pipelineId).stream()
+                        .flatMap(task -> Dependencies.withSiblings(task, task.period()))
+                        .toList());
+    }
+
+    /** The Ready slices of outputs that were taken over, in windows that have yet to run for this dataset. */
+    private List<Span> historyBesideABacklog(Factory factory, Stored<Dataset> dataset, Spans chosen) {
+        List<Span> named = factory.producers(dataset.id()).stream()
+                .filter(task -> task.outputs().size() > 1)
+                .flatMap(task -> chosen.in(dataset.id()).within(task.period()).stream())
+                .map(range -> new Span(dataset.id(), range))
+                .toList();
+        Spans done = Spans.of(slicesByState.started(named));
+        slicesByState.inStates(named, EnumSet.of(State.SKIPPED)).forEach(done::add);
+        return slicesByState.inStates(
+                named.stream()
+                        .flatMap(done::gapsIn)
+                        .flatMap(backlog -> settable(factory, backlog))
+                        .toList(),
+                EnumSet.of(State.READY));
+    }
+
+    /** The part of a span that can be run or checked, with the other outputs of the same windows. */
+    private static Stream<Span> settable(Factory factory, Span span) {
+        return factory.dataset(span.datasetId()).external()
+                ? Stream.of(span)
+                : factory.producers(span.datasetId()).stream()
+                        .flatMap(task -> Dependencies.withSiblings(task, span.window()));
+    }
+
+    private static List<Span> unproduced(Factory factory, Span span) {
+        Ranges produced = new Ranges();
+        settable(factory, span)
+                .filter(part -> part.datasetId() == span.datasetId())
+                .forEach(part -> produced.add(part.window()));
+        return produced.gapsIn(span.window()).stream()
+                .map(gap -> new Span(span.datasetId(), gap))
+                .toList();
+    }
+}

@@ -1,0 +1,222 @@
+package dev.sliced.slice.rerun;
+
+import static java.util.stream.Collectors.groupingBy;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.database.Sql;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Refusal;
+import dev.sliced.slice.FollowUps;
+import dev.sliced.slice.Gate;
+import dev.sliced.slice.Move;
+import dev.sliced.slice.SliceCoverage;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.Spans;
+import dev.sliced.slice.State;
+import dev.sliced.slice.dependency.ExternalSlices;
+import dev.sliced.slice.run.StopReason;
+import dev.sliced.slice.transition.Regridding;
+import dev.sliced.slice.transition.SliceMover;
+import dev.sliced.window.Availability;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.springframework.stereotype.Component;
+
+/** Writes a user's word on slices. A running slice takes its new state once its run has stopped. */
+@Component
+final class StatusOverrides {
+    private static final int MOST_MARKED_AT_ONCE = 100_000;
+
+    private static final String IN_SPANS = """
+            jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            WHERE s.dataset_id = r.dataset_id AND s.window_start >= r.window_start AND s.window_start < r.window_end
+            """;
+
+    private static final String COUNT = "SELECT count(*) FROM slice s, " + IN_SPANS;
+
+    // A run's other outputs may have left its activity. They keep what they were told before, or else just wait again.
+    private static final String SPARE_OTHER_OUTPUTS = """
+            UPDATE slice o SET stop = coalesce(CASE WHEN o.stop_run_id = run.id THEN o.stop END, run.stop, 'ForAnotherOutput'),
+                               stop_run_id = run.id
+            FROM run
+            WHERE o.dataset_id = ANY (run.output_ids) AND o.window_start = run.window_start AND o.run_id = run.id
+              AND run.id = ANY (ARRAY(SELECT s.run_id FROM slice s, %s AND s.state = 'InProgress'))""".formatted(IN_SPANS);
+
+    private static final String STOP_RUNS = """
+            WITH told AS (
+                UPDATE slice s SET stop = :stop FROM %s AND s.state = 'InProgress' AND s.run_id IS NOT NULL RETURNING s.run_id)
+            UPDATE run SET stop = :stop WHERE id = ANY (ARRAY(SELECT run_id FROM told))""".formatted(IN_SPANS);
+
+    private static final String REQUEUE = """
+            UPDATE slice s SET state = 'Waiting', substate = NULL, gate = 'Queue', wake_at = NULL, attempt = 0, checks = 0, reason = NULL,
+                               stale = false, awaited_dataset_id = NULL, awaited_at = NULL, updated_at = :now
+            FROM\s""" + IN_SPANS + "AND s.run_id IS NULL";
+
+    // The first check is due at a fixed distance from the slice's start or end, and never before.
+    private static final String RECHECK = """
+            UPDATE slice s SET state = 'Waiting', substate = 'Validation', gate = :gate, checks = 0, reason = NULL, stale = false,
+                updated_at = :now,
+                wake_at = CASE WHEN :fromStart THEN s.window_start ELSE s.window_end END + make_interval(secs => :delay)
+            FROM\s""" + IN_SPANS + "AND s.run_id IS NULL";
+
+    // A slice that is Ready already is not written, but the user's word still counts for more than a mark on its way.
+    private static final String SPARE_FROM_STALE_MARKS = """
+            UPDATE slice s SET follow_up_seen = %s FROM %s
+              AND EXISTS (SELECT FROM follow_up WHERE factory_id = :factory AND kind IN ('FindStale', 'MarkStale'))""".formatted(FollowUps.NEWEST, IN_SPANS);
+
+    private static final String READY_AGAIN = """
+            SELECT * FROM jsonb_to_recordset(:rows::jsonb) AS m(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            WHERE coalesce((SELECT s.state <> 'Ready' AND s.run_id IS NULL FROM slice s
+                            WHERE s.dataset_id = m.dataset_id AND s.window_start = m.window_start), true)
+              AND\s""" + SliceMover.WAS_READY;
+
+    private static final String MARK = """
+            INSERT INTO slice AS s (dataset_id, window_start, window_end, updated_at, state, reason, was_ready)
+            SELECT dataset_id, window_start, window_end, :now, :state, :reason, :state = 'Ready'
+            FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            ON CONFLICT (dataset_id, window_start) DO UPDATE
+            SET state = excluded.state, substate = NULL, gate = NULL, wake_at = NULL, awaited_dataset_id = NULL, awaited_at = NULL,
+                reason = excluded.reason, stale = false, updated_at = excluded.updated_at, was_ready = s.was_ready OR excluded.was_ready
+            WHERE s.run_id IS NULL AND (s.state <> excluded.state OR s.stale)""";
+
+    private final Sql sql;
+    private final Regridding regridding;
+    private final ExternalSlices externals;
+    private final SliceMover mover;
+    private final SliceCoverage coverage;
+    private final Clock clock;
+
+    StatusOverrides(
+            Sql sql,
+            Regridding regridding,
+            ExternalSlices externals,
+            SliceMover mover,
+            SliceCoverage coverage,
+            Clock clock) {
+        this.coverage = coverage;
+        this.sql = sql;
+        this.regridding = regridding;
+        this.externals = externals;
+        this.mover = mover;
+        this.clock = clock;
+    }
+
+    long count(List<Span> spans) {
+        return sql.first(Long.class, COUNT, "rows", Sql.rows(spans)).orElseThrow();
+    }
+
+    /** Has the due external slices among these checked, even those that no window has needed yet. */
+    void expectExternal(Factory factory, List<Span> spans) {
+        externals.expect(factory, dueExternalParts(factory, spans));
+    }
+
+    private List<Span> dueExternalParts(Factory factory, List<Span> spans) {
+        return spans.stream()
+                .flatMap(span -> factory.find(Dataset.class, span.datasetId()).stream()
+                        .filter(dataset -> dataset.definition().external() && dataset.scopeId() == 0)
+                        .map(dataset -> dataset.definition().availability().dueUntil(clock.instant()))
+                        .flatMap(until -> span.window().within(new Window(DateTimes.EARLIEST, until)).stream())
+                        .map(due -> new Span(span.datasetId(), due)))
+                .toList();
+    }
+
+    private void stopRuns(List<Span> spans, StopReason stop) {
+        sql.updateRows(SPARE_OTHER_OUTPUTS, spans);
+        sql.updateRows(STOP_RUNS, spans, "stop", stop);
+    }
+
+    void setWaiting(Factory factory, List<Span> spans) {
+        List<Span> produced = new ArrayList<>();
+        for (Map.Entry<Long, List<Span>> group :
+                spans.stream().collect(groupingBy(Span::datasetId)).entrySet()) {
+            Dataset dataset = factory.dataset(group.getKey());
+            if (dataset.external()) {
+                sql.updateRows(
+                        RECHECK,
+                        group.getValue(),
+                        "gate",
+                        dataset.location() == null ? Gate.USER : Gate.CHECK,
+                        "now",
+                        clock.instant(),
+                        "fromStart",
+                        dataset.availability().style() == Availability.Style.START_OF_INTERVAL,
+                        "delay",
+                        dataset.externalData().dataDelay().toMillis() / 1000.0);
+            } else {
+                produced.addAll(group.getValue());
+            }
+        }
+        stopRuns(spans, StopReason.RERUN);
+        sql.updateRows(REQUEUE, produced, "now", clock.instant());
+        mover.moved(
+                factory, produced.stream().map(Span::datasetId).toList(), List.of(), List.of(), FollowUps.When.AT_ONCE);
+    }
+
+    void mark(Factory factory, List<Span> spans, State state) {
+        List<Span> slices = spans.stream()
+                .flatMap(span -> slices(factory, span))
+                .limit(MOST_MARKED_AT_ONCE + 1)
+                .toList();
+        refuseIfTooMany(slices.size());
+        boolean ready = state == State.READY;
+        // Time that is Ready already, perhaps in the one slice of a one-time run, is not produced again by being called
+        // so.
+        List<Span> turningReady = ready ? notYetReady(spans, slices) : List.of();
+        regridding.makeRoom(spans.stream()
+                .filter(span -> factory.producers(span.datasetId()).isEmpty())
+                .filter(span -> factory.find(Dataset.class, span.datasetId())
+                                .orElseThrow()
+                                .scopeId()
+                        == 0)
+                .map(span -> new Regridding.Claim(
+                        span, factory.dataset(span.datasetId()).availability()))
+                .toList());
+
+        List<Span> again = sql.listFor(Span.class, READY_AGAIN, turningReady);
+        stopRuns(
+                spans,
+                ready
+                        ? StopReason.MARK_READY
+                        : state == State.SKIPPED ? StopReason.MARK_SKIPPED : StopReason.MARK_FAILED);
+        sql.updateRows(MARK, slices, "state", state, "reason", Move.SET_BY_USER, "now", clock.instant());
+        sql.updateRows(SPARE_FROM_STALE_MARKS, spans, "factory", factory.id());
+        mover.moved(factory, List.of(), ready ? spans : List.of(), again, FollowUps.When.AT_ONCE);
+    }
+
+    private List<Span> notYetReady(List<Span> spans, List<Span> slices) {
+        Spans unready = Spans.of(coverage.unready(spans));
+        return slices.stream()
+                .filter(slice ->
+                        unready.in(slice.datasetId()).overlaps(slice.window().orInstant()))
+                .toList();
+    }
+
+    private static Stream<Span> slices(Factory factory, Span span) {
+        List<Task> producers = factory.producers(span.datasetId());
+        Stream<Window> windows = producers.isEmpty()
+                ? factory.consumers(span.datasetId()).stream()
+                        .flatMap(task -> task.feeds().stream())
+                        .filter(feed -> feed.dataset().id() == span.datasetId()
+                                && feed.dataset().scopeId() != 0)
+                        .map(Task.Feed::grid)
+                        .findAny()
+                        .orElse(factory.dataset(span.datasetId()).availability())
+                        .oldestFirst(span.window())
+                : producers.stream()
+                        .flatMap(task -> task.windowsIn(span.window()).stream().flatMap(task.grid()::oldestFirst));
+        return windows.map(window -> new Span(span.datasetId(), window));
+    }
+
+    static void refuseIfTooMany(long slices) {
+        if (slices > MOST_MARKED_AT_ONCE) {
+            throw Refusal.badParameter(
+                    "end", "one call may set " + MOST_MARKED_AT_ONCE + " slices; give a shorter range");
+        }
+    }
+}

@@ -1,0 +1,4 @@
+package dev.sliced.slice.run;
+
+/** A row of the run table. */
+public record RunRow(Run run, RunProgress progress) {}

@@ -1,0 +1,194 @@
+package dev.sliced.slice.run;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toMap;
+
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.database.Sql;
+import dev.sliced.slice.Span;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** Reads runs, and asks for them to be stopped. */
+@Component
+public final class Runs {
+    private static final String OF_SLICE = """
+            SELECT * FROM run WHERE dataset_id = :dataset AND window_start = :start
+            UNION ALL
+            SELECT * FROM run
+            WHERE factory_id = :factory AND window_start = :start AND cardinality(output_ids) > 1
+              AND dataset_id <> :dataset AND :dataset = ANY (output_ids)
+            ORDER BY id""";
+
+    private static final String NEWEST = """
+            SELECT * FROM run
+            WHERE id < :before AND factory_id = :factory
+              AND (:pipeline::text IS NULL OR lower(pipeline_name) = lower(:pipeline))
+              AND (:dataset::bigint IS NULL OR :dataset = ANY (output_ids))
+              AND (:status::text IS NULL OR status = :status)
+            ORDER BY id DESC LIMIT :limit""";
+
+    private static final String OPEN = "SELECT * FROM run WHERE lease_id IS NOT NULL AND factory_id = :factory";
+
+    private static final String LAST_OF_WINDOWS = """
+            SELECT w.dataset_id, w.window_start, w.window_end, last.attempts, last.created_at, last.ended_at
+            FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz, outputs bigint[])
+            CROSS JOIN LATERAL (
+                SELECT count(*) OVER () AS attempts, created_at, ended_at
+                FROM run
+                WHERE dataset_id = ANY (w.outputs) AND window_start = w.window_start AND w.dataset_id = ANY (output_ids) AND status <> 'Abandoned'
+
+                ORDER BY id DESC LIMIT 1) last""";
+
+    private static final String RAN_ON_YARN = """
+            SELECT EXISTS (
+                SELECT FROM ((SELECT cluster_url, app_id FROM run ORDER BY id DESC LIMIT 200)
+                             UNION ALL
+                             (SELECT cluster_url, app_id FROM run
+                              WHERE dataset_id = :dataset AND ended_at IS NOT NULL AND submitted_at IS NOT NULL
+                              ORDER BY window_start DESC LIMIT 50)) latest
+                WHERE cluster_url = :url AND starts_with(app_id, 'application_'))""";
+
+    // Both searches are bounded: the newest runs of all, and the latest windows of the same activity.
+    private static final String SUBMITTED_LIKE = """
+            SELECT * FROM ((SELECT * FROM run ORDER BY id DESC LIMIT 5000)
+                           UNION
+                           (SELECT * FROM run WHERE dataset_id = :dataset ORDER BY window_start DESC LIMIT 50)) recent
+            WHERE cluster_url = :url AND submitter IS NOT DISTINCT FROM :submitter::text AND app_id IS NOT NULL
+            ORDER BY id DESC LIMIT 3""";
+
+    private static final String LOAD_BY_CLUSTER = """
+            SELECT cluster_id, count(*) AS running, count(note) AS held, min(note) AS held_by
+            FROM run WHERE lease_id IS NOT NULL AND ended_at IS NULL AND factory_id = :factory GROUP BY cluster_id""";
+
+    /** A live run has a note only while something holds it back. {@code heldBy} is one of those notes. */
+    public record Load(
+            long clusterId,
+            long running,
+            long held,
+            @Nullable String heldBy) {}
+
+    public record Last(
+            Span span,
+            int attempts,
+            Instant createdAt,
+            @Nullable Instant endedAt) {}
+
+    private record Asked(@JsonUnwrapped Span span, List<Long> outputs) {}
+
+    private static final String STOP_PIPELINES = """
+            UPDATE run SET stop = :stop
+            WHERE ended_at IS NULL AND factory_id = :factory AND pipeline_id = ANY (:pipelines::bigint[])
+              AND (stop IS NULL OR stop IN ('Timeout', 'NeverStarted'))""";
+
+    private final Sql sql;
+
+    Runs(Sql sql) {
+        this.sql = sql;
+    }
+
+    public Optional<RunRow> find(long factoryId, UUID id) {
+        return sql.first(
+                RunRow.class,
+                "SELECT * FROM run WHERE id = :id AND factory_id = :factory",
+                "id",
+                id,
+                "factory",
+                factoryId);
+    }
+
+    /** Oldest first. */
+    public List<RunRow> ofSlice(Factory factory, long datasetId, Instant windowStart) {
+        return sql.list(RunRow.class, OF_SLICE, "factory", factory.id(), "dataset", datasetId, "start", windowStart);
+    }
+
+    public List<RunRow> newest(
+            Factory factory,
+            @Nullable String pipeline,
+            @Nullable Long datasetId,
+            @Nullable RunStatus status,
+            @Nullable UUID before,
+            int limit) {
+        return sql.list(
+                RunRow.class,
+                NEWEST,
+                "factory",
+                factory.id(),
+                "pipeline",
+                pipeline,
+                "dataset",
+                datasetId,
+                "status",
+                status,
+                "before",
+                requireNonNullElse(before, new UUID(-1, -1)),
+                "limit",
+                limit);
+    }
+
+    /** The runs that some replica still follows: those that have not ended, and those whose batch is not deleted yet. */
+    public List<RunRow> open(Factory factory) {
+        return sql.list(RunRow.class, OPEN, "factory", factory.id());
+    }
+
+    /** Only the clusters that have live runs. */
+    public Map<Long, Load> liveByCluster(Factory factory) {
+        return sql.list(Load.class, LOAD_BY_CLUSTER, "factory", factory.id()).stream()
+                .collect(toMap(Load::clusterId, load -> load));
+    }
+
+    /** A few recent runs that reached YARN on the same cluster, as the same user and in the same queue. */
+    public List<Run> submittedLike(Run run) {
+        return sql.list(
+                Run.class,
+                SUBMITTED_LIKE,
+                "dataset",
+                run.span().datasetId(),
+                "url",
+                run.clusterUrl(),
+                "submitter",
+                run.submitter());
+    }
+
+    public Map<Span, Last> lastOf(Factory factory, List<Span> windows) {
+        // A run is kept under what was then its activity's first output.
+        List<Asked> asked = windows.stream()
+                .map(slice -> new Asked(
+                        slice,
+                        factory.producer(slice.datasetId(), slice.windowStart())
+                                .map(Task::outputIds)
+                                .orElse(List.of(slice.datasetId()))))
+                .toList();
+        return sql.list(Last.class, LAST_OF_WINDOWS, "rows", Sql.rows(asked)).stream()
+                .collect(toMap(Last::span, last -> last));
+    }
+
+    /** Whether one of the latest runs, of all or of this run's activity, became a YARN application on the same cluster. */
+    public boolean ranOnYarnBefore(Run run) {
+        return sql.first(Boolean.class, RAN_ON_YARN, "dataset", run.span().datasetId(), "url", run.clusterUrl())
+                .orElseThrow();
+    }
+
+    public Set<UUID> withLogs(List<UUID> ids) {
+        return new HashSet<>(
+                sql.list(UUID.class, "SELECT run_id FROM run_log WHERE run_id = ANY (:ids::uuid[])", "ids", ids));
+    }
+
+    public Optional<String> log(UUID id) {
+        return sql.first(String.class, "SELECT log FROM run_log WHERE run_id = :id", "id", id);
+    }
+
+    public void stopPipelines(Factory factory, Collection<Long> pipelineIds, StopReason stop) {
+        sql.update(STOP_PIPELINES, "factory", factory.id(), "pipelines", pipelineIds, "stop", stop);
+    }
+}

@@ -1,0 +1,109 @@
+package dev.sliced.slice.transition;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.database.Sql;
+import dev.sliced.slice.ActivityRows;
+import dev.sliced.slice.FollowUps;
+import dev.sliced.slice.Move;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.State;
+import dev.sliced.slice.dependency.Parking;
+import dev.sliced.slice.dependency.Staleness;
+import java.time.Clock;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.springframework.stereotype.Component;
+
+/** The one place where slices take a decided step, and where all that follows from it is set off. */
+@Component
+public final class SliceMover {
+    /** Whether the time of the slice {@code m} has been Ready before, in its row or in one that was dropped. */
+    public static final String WAS_READY = """
+            (coalesce((SELECT was_ready FROM slice s WHERE s.dataset_id = m.dataset_id AND s.window_start = m.window_start), false)
+             OR coalesce((SELECT stretch_end > m.window_start FROM slice_stretch
+                          WHERE dataset_id = m.dataset_id AND kind = 'Dropped'
+                            AND stretch_start < upper(slice_range(m.window_start, m.window_end))
+                          ORDER BY stretch_start DESC LIMIT 1), false))""";
+
+    private static final String MOVE = """
+            WITH moves AS (
+                SELECT m.*, m.state = 'Ready' AND %s AS again
+                FROM jsonb_to_recordset(:rows::jsonb) AS m(dataset_id bigint, window_start timestamptz, window_end timestamptz,
+                    state text, substate text, gate text, wake_at timestamptz, attempt int, checks int, reason text)),
+            moved AS (
+                UPDATE slice s
+                SET state = m.state, substate = m.substate, gate = m.gate, wake_at = m.wake_at, attempt = m.attempt,
+                    checks = m.checks, reason = m.reason, run_id = NULL, awaited_dataset_id = NULL, awaited_at = NULL,
+                    updated_at = :now, was_ready = s.was_ready OR m.state = 'Ready',
+                    stale = s.stale AND m.reason IS DISTINCT FROM :setByUser
+                FROM moves m WHERE s.dataset_id = m.dataset_id AND s.window_start = m.window_start
+                RETURNING s.dataset_id, s.window_start, s.window_end, m.again)
+            SELECT dataset_id, window_start, window_end FROM moved WHERE again""".formatted(WAS_READY);
+
+    private static final String DROP = """
+            DELETE FROM slice s USING jsonb_to_recordset(:rows::jsonb) AS d(dataset_id bigint, window_start timestamptz)
+            WHERE s.dataset_id = d.dataset_id AND s.window_start = d.window_start""";
+
+    private final Sql sql;
+    private final Parking parking;
+    private final FollowUps followUps;
+    private final Staleness staleness;
+    private final ActivityRows activities;
+    private final Clock clock;
+
+    private final MoveListener listener;
+
+    SliceMover(
+            Sql sql,
+            Parking parking,
+            Staleness staleness,
+            FollowUps followUps,
+            ActivityRows activities,
+            Clock clock,
+            MoveListener listener) {
+        this.listener = listener;
+        this.sql = sql;
+        this.parking = parking;
+        this.followUps = followUps;
+        this.staleness = staleness;
+        this.activities = activities;
+        this.clock = clock;
+    }
+
+    public void move(Factory factory, List<Move> moves) {
+        move(factory, moves, List.of(), FollowUps.When.AT_ONCE);
+    }
+
+    /** {@code freed} are further datasets, whose producers have a slot more. */
+    public void move(Factory factory, List<Move> moves, List<Long> freed, FollowUps.When when) {
+        List<Span> again = sql.listFor(Span.class, MOVE, moves, "now", clock.instant(), "setByUser", Move.SET_BY_USER);
+        listener.moved(factory, moves);
+        moved(
+                factory,
+                Stream.concat(moves.stream().map(move -> move.span().datasetId()), freed.stream())
+                        .toList(),
+                moves.stream()
+                        .filter(move -> move.state() == State.READY)
+                        .map(Move::span)
+                        .toList(),
+                again,
+                when);
+    }
+
+    public void drop(List<Span> slices) {
+        sql.updateRows(DROP, slices);
+    }
+
+    /** Follows up on slices of these datasets that have moved. {@code again} are those that had been Ready before. */
+    public void moved(
+            Factory factory, Collection<Long> datasetIds, List<Span> ready, List<Span> again, FollowUps.When when) {
+        Set<Long> withWork = new HashSet<>(datasetIds);
+        withWork.addAll(parking.wake(factory, ready, followUps.rows(when)));
+        staleness.producedAgain(factory, again, followUps.rows(when));
+        listener.turnedReady(factory, ready);
+        activities.putInQueue(factory, withWork);
+    }
+}

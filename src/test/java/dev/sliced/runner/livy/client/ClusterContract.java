@@ -1,0 +1,202 @@
+package dev.sliced.runner.livy.client;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.sliced.definition.LinkedService;
+import dev.sliced.outbound.Destinations;
+import dev.sliced.outbound.Http;
+import dev.sliced.support.Api;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.apache.hc.core5.ssl.SSLContexts;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
+
+/** What Livy and YARN do, as our clients see it. The fake and the real servers must both pass. */
+abstract class ClusterContract {
+    /** What a job is to do. */
+    enum Fate {
+        SUCCEED,
+        FAIL,
+        LINGER,
+        /** Prints the line "before", and a line of 5 MB from "first" to "last". Then it fails. */
+        FLOOD
+    }
+
+    private static final Http HTTP =
+            new Http(new Destinations(List.of("127.0.0.1", "localhost")), SSLContexts.createDefault());
+
+    private final String name = "contract-" + UUID.randomUUID();
+    private LivyClient livy;
+    private YarnClient yarn;
+    private ClusterClient client;
+
+    abstract String livyUrl();
+
+    abstract String yarnUrl();
+
+    abstract boolean knowsNames();
+
+    /** The fields of a request for such a job. */
+    abstract Map<String, Object> job(Fate fate);
+
+    @BeforeEach
+    void connect() {
+        client = new ClusterClient(
+                new LinkedService.Cluster(
+                        LinkedService.Host.LIVY, livyUrl(), yarnUrl() + "/ws/v1", null, null, null, null, 1),
+                new ClusterClient.Wiring(
+                        HTTP,
+                        Clock.systemUTC(),
+                        Duration.ofMinutes(1),
+                        Duration.ofMinutes(1),
+                        (server, method, status) -> {},
+                        null));
+        livy = client.livy();
+        yarn = client.yarn();
+    }
+
+    private PostResult submit(Map<String, Object> job) {
+        Map<String, Object> request = new HashMap<>(job);
+        request.putAll(Map.of("name", name, "conf", Map.of("spark.yarn.tags", name)));
+        return livy.submit(request, said -> said);
+    }
+
+    private Batch start(Fate fate) {
+        Batch batch = ((PostResult.Accepted) submit(job(fate))).batch();
+        assertThat(batch.name()).isEqualTo(knowsNames() ? name : null);
+        assertThat(batch.finished() || batch.looksLikeGhost()).isFalse();
+        return batch;
+    }
+
+    private static <T> T awaitFound(Supplier<Lookup<T>> look, Predicate<T> wanted) {
+        return await().atMost(Duration.ofMinutes(4))
+                .until(() -> look.get().value(), value -> value != null && wanted.test(value));
+    }
+
+    @Test
+    void whatDoesNotExistIsAbsent() {
+        assertThat(List.of(livy.byId("99999"), yarn.byTag(name), yarn.byId("application_1_9999")))
+                .allMatch(Lookup::isAbsent);
+        assertThat(livy.byName(name).kind()).isEqualTo(knowsNames() ? Lookup.Kind.ABSENT : Lookup.Kind.UNANSWERABLE);
+    }
+
+    @Test
+    void aPostNeedsTheCsrfHeaderAndKnownFields() {
+        Api.Reply bare = new Api(livyUrl(), Map.of()).post("/batches", "{}");
+        assertThat(bare.status()).isEqualTo(400);
+        assertThat(bare.text()).contains("<html>", "CSRF");
+        assertThat(((PostResult.Refused) submit(Map.of("file", "/x.jar", "colour", "red"))).message())
+                .startsWith("Unrecognized field \"colour\"");
+    }
+
+    @Test
+    void aRefusedPathLeavesAGhostWhereNamesAreKnown() {
+        int before = livy.ping().value();
+        assertThat(((PostResult.Refused) submit(Map.of("file", "file:///forbidden/x.jar"))).message())
+                .contains("cannot be added to user sessions");
+        assertThat(livy.ping().value()).isEqualTo(before + (knowsNames() ? 1 : 0));
+        if (knowsNames()) {
+            Batch ghost = livy.byName(name).value();
+            assertThat(ghost.looksLikeGhost()).isTrue();
+            assertThat(submit(job(Fate.SUCCEED)))
+                    .isEqualTo(new PostResult.Unknown("Livy already holds a batch of this name"));
+            livy.delete(ghost.id());
+            assertThat(livy.byName(name).isAbsent()).isTrue();
+        }
+    }
+
+    @Test
+    void aRunningBatchIsFoundByTagAndDeleteKillsAndErasesIt() {
+        Batch batch = start(Fate.LINGER);
+        Application application = awaitFound(() -> yarn.byTag(name), Application::running);
+        assertThat(application.clientMode()).isFalse();
+        assertThat(awaitFound(
+                                () -> livy.byApplication(application.id()),
+                                found -> found.state().equals("running"))
+                        .id())
+                .isEqualTo(batch.id());
+        assertThat(livy.log(batch.id(), LogDepth.QUICK).value().text()).startsWith("stdout: ");
+
+        assertThat(livy.delete(batch.id()).value()).isTrue();
+        assertThat(awaitFound(() -> yarn.byId(application.id()), Application::finished)
+                        .killed())
+                .isTrue();
+        assertThat(livy.byId(batch.id()).isAbsent()).isTrue();
+    }
+
+    @Test
+    void aKillInYarnShowsInLivy() {
+        Batch batch = start(Fate.LINGER);
+        assertThat(yarn.kill(awaitFound(() -> livy.byId(batch.id()), found -> found.appId() != null)
+                                .appId())
+                        .value())
+                .isTrue();
+        assertThat(awaitFound(() -> livy.byId(batch.id()), Batch::finished).state())
+                .isEqualTo(knowsNames() ? "killed" : "dead");
+    }
+
+    @Test
+    void aFailureIsDeadAndItsCauseIsInTheDriversOutput() {
+        Batch batch = start(Fate.FAIL);
+        Application application = awaitFound(() -> yarn.byTag(name), Application::finished);
+        assertThat(application.finalStatus()).isEqualTo("FAILED");
+        assertThat(awaitFound(() -> livy.byId(batch.id()), Batch::finished).state())
+                .isEqualTo("dead");
+        List<Lookup<String>> logs = Stream.of("stdout", "stderr")
+                .map(file ->
+                        client.driverLog(application, file, LogDepth.QUICK).then(part -> Lookup.found(part.text())))
+                .toList();
+        assertThat(logs).allMatch(log -> log.value() != null);
+        assertThat(RootCause.of(logs.stream().map(Lookup::value).toList()))
+                .get()
+                .asString()
+                .endsWith(": no readings");
+    }
+
+    @Test
+    void aSuccessIsCertainOnlyInYarn() {
+        Batch batch = start(Fate.SUCCEED);
+        assertThat(awaitFound(() -> yarn.byTag(name), Application::finished).succeeded())
+                .isTrue();
+        assertThat(awaitFound(() -> livy.byId(batch.id()), Batch::finished).state())
+                .matches(knowsNames() ? "success" : "success|dead");
+    }
+
+    @Test
+    void aHugeLineIsShortenedAndTheCauseBeforeItIsFound() {
+        Batch batch = start(Fate.FLOOD);
+        Application application = awaitFound(() -> yarn.byTag(name), Application::finished);
+        assertThat(application.tags()).contains(name);
+        LogPart quick = client.driverLog(application, "stdout", LogDepth.QUICK).value();
+        assertThat(quick.partial()).isTrue();
+        assertThat(quick.text())
+                .startsWith("[the start is cut]\nxxx")
+                .contains("xlast")
+                .doesNotContain("before");
+        assertThat(client.driverLog(application, "stdout", LogDepth.DEEP)
+                        .value()
+                        .text())
+                .contains("before\nfirstx", "xlast")
+                .hasSizeLessThan(10_000);
+
+        Api raw = new Api(livyUrl(), Map.of());
+        assertThat(raw.get("/batches/" + batch.id()).json().propertyNames())
+                .containsSubsequence("id", "state", "appId", "log");
+        assertThat(raw.get("/batches/" + batch.id() + "/state").json().propertyNames())
+                .containsExactlyInAnyOrder("id", "state");
+        JsonNode noLines =
+                raw.get("/batches/" + batch.id() + "/log?from=0&size=0").json();
+        assertThat(noLines.path("log")).isEmpty();
+        assertThat(noLines.path("total").asInt()).isPositive();
+    }
+}

@@ -1,0 +1,47 @@
+package dev.sliced.runner.livy.client;
+
+import dev.sliced.support.RealCluster;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
+
+@Tag("cluster")
+@ParameterizedClass
+@ValueSource(strings = {"0.5.0", "0.7.1"})
+class RealContractIT extends ClusterContract {
+    private final String version;
+
+    RealContractIT(String version) {
+        this.version = version;
+    }
+
+    @Override
+    String livyUrl() {
+        return RealCluster.livy(version).url();
+    }
+
+    @Override
+    String yarnUrl() {
+        return RealCluster.YARN.url();
+    }
+
+    @Override
+    boolean knowsNames() {
+        return !version.equals("0.5.0");
+    }
+
+    @Override
+    Map<String, Object> job(Fate fate) {
+        Path path = RealCluster.FILES.resolve(fate == Fate.SUCCEED ? "job" : "readings");
+        return Map.of(
+                "file",
+                "file://" + RealCluster.FILES + "/job/main.jar",
+                "className",
+                "Errand",
+                "args",
+                List.of(fate == Fate.LINGER ? "awaits" : fate == Fate.FLOOD ? "floods" : "needs", path.toString()));
+    }
+}

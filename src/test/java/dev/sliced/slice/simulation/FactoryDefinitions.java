@@ -1,0 +1,214 @@
+package dev.sliced.slice.simulation;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sliced.support.Definitions;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+
+/** A factory's definitions. Datasets are numbers, and an activity reads only lower ones than it writes, or its own. */
+final class FactoryDefinitions {
+    /** No period starts before this minute, and the data before it is vouched for. */
+    static final int ORIGIN = 18 * 60;
+
+    static final MinuteRange PREHISTORY = MinuteRange.ofHours(12, 18);
+    static final int RETRY_PAUSE_MINUTES = 20;
+
+    /** Reads {@code lookBack} hours further into the past, or, for a running total, all since the origin. */
+    record Input(int dataset, int lookBack, boolean runningTotal) {}
+
+    record Policy(String cluster, int concurrency, int attempts, boolean pauses, int delayHours, boolean newestFirst) {}
+
+    record Activity(String name, List<Integer> outputs, List<Input> inputs, Policy policy) {
+        Activity writing(List<Integer> others) {
+            return new Activity(name, others, inputs, policy);
+        }
+    }
+
+    record Pipeline(String name, MinuteRange period, boolean oneTime, List<Activity> activities) {
+        Pipeline with(List<Activity> others) {
+            return new Pipeline(name, period, oneTime, others);
+        }
+    }
+
+    /** An activity in its pipeline. {@code length} is that of its outputs' slices. */
+    record Maker(Pipeline pipeline, Activity activity, int length) {
+        MinuteRange period() {
+            return pipeline.oneTime() ? pipeline.period() : pipeline.period().widenedTo(length);
+        }
+
+        List<MinuteRange> windows() {
+            return pipeline.oneTime() ? List.of(period()) : period().cut(length);
+        }
+
+        List<Integer> outputs() {
+            return activity.outputs();
+        }
+
+        Policy policy() {
+            return activity.policy();
+        }
+
+        String label() {
+            return pipeline.name() + "/" + activity.name();
+        }
+    }
+
+    record Need(int dataset, MinuteRange range) {}
+
+    /** The length of each dataset's slices, in minutes. */
+    final Map<Integer, Integer> lengths = new TreeMap<>();
+
+    final Set<Integer> external = new TreeSet<>();
+    final Map<String, Pipeline> pipelines = new TreeMap<>();
+
+    FactoryDefinitions copy() {
+        FactoryDefinitions copy = new FactoryDefinitions();
+        copy.lengths.putAll(lengths);
+        copy.external.addAll(external);
+        copy.pipelines.putAll(pipelines);
+        return copy;
+    }
+
+    List<Maker> makers() {
+        return pipelines.values().stream()
+                .flatMap(pipeline -> pipeline.activities().stream()
+                        .map(activity -> new Maker(
+                                pipeline,
+                                activity,
+                                lengths.get(activity.outputs().get(0)))))
+                .toList();
+    }
+
+    List<Maker> makersOf(int dataset) {
+        return makers().stream()
+                .filter(maker -> maker.outputs().contains(dataset))
+                .toList();
+    }
+
+    Optional<Maker> makerOf(int dataset, int minute) {
+        return makersOf(dataset).stream()
+                .filter(maker -> maker.period().holds(minute))
+                .findAny();
+    }
+
+    List<Need> needs(Maker maker, MinuteRange window) {
+        List<Need> needs = new ArrayList<>();
+        for (Input input : maker.activity().inputs()) {
+            int dataset = input.dataset();
+            int from = input.runningTotal() ? ORIGIN - 60 : window.start() - 60 * input.lookBack();
+            if (maker.outputs().contains(dataset)) {
+                new MinuteRange(from, window.start())
+                        .widenedTo(maker.length())
+                        .halfHours()
+                        .filter(minute -> makerOf(dataset, minute).isPresent())
+                        .forEach(minute -> needs.add(new Need(dataset, new MinuteRange(minute, minute + 30))));
+            } else if (maker.pipeline().oneTime()
+                    && makersOf(dataset).stream()
+                            .anyMatch(other -> other.pipeline().equals(maker.pipeline()))) {
+                needs.add(new Need(dataset, window));
+            } else {
+                needs.add(new Need(dataset, new MinuteRange(from, window.end()).widenedTo(lengths.get(dataset))));
+            }
+        }
+        return needs;
+    }
+
+    boolean uses(Pipeline pipeline, int dataset) {
+        return pipeline.activities().stream()
+                .anyMatch(activity -> activity.outputs().contains(dataset)
+                        || activity.inputs().stream().anyMatch(input -> input.dataset() == dataset));
+    }
+
+    boolean isValid() {
+        return pipelines.values().stream()
+                        .allMatch(pipeline -> !pipeline.activities().isEmpty()
+                                && pipeline.activities().stream()
+                                        .noneMatch(
+                                                activity -> activity.outputs().isEmpty()))
+                && makers().stream().allMatch(maker -> mayWrite(maker) && mayRead(maker));
+    }
+
+    private boolean mayWrite(Maker maker) {
+        return Set.copyOf(maker.outputs()).size() == maker.outputs().size()
+                && maker.outputs().stream()
+                        .allMatch(output -> !external.contains(output)
+                                && lengths.get(output) == maker.length()
+                                && makersOf(output).stream()
+                                        .allMatch(other -> other.equals(maker)
+                                                || !(other.pipeline().equals(maker.pipeline())
+                                                        || other.period().overlaps(maker.period()))));
+    }
+
+    private static boolean mayRead(Maker maker) {
+        return maker.activity().inputs().stream()
+                .allMatch(input -> maker.outputs().contains(input.dataset())
+                        ? !maker.pipeline().oneTime() && input.lookBack() > 0
+                        : input.dataset() < Collections.min(maker.outputs()));
+    }
+
+    String datasetJson(int number) {
+        return named(
+                "d" + number,
+                Definitions.dataset(
+                        "d" + number,
+                        "frequency:'Hour', interval:" + lengths.get(number) / 60,
+                        "external:" + external.contains(number)));
+    }
+
+    static String json(Pipeline pipeline) {
+        String[] activities = pipeline.activities().stream()
+                .map(activity -> json(pipeline, activity))
+                .toArray(String[]::new);
+        return named(
+                pipeline.name(),
+                Definitions.pipeline(
+                                MinuteRange.instant(pipeline.period().start()),
+                                MinuteRange.instant(pipeline.period().end()),
+                                activities)
+                        .replace(
+                                "{properties:{",
+                                pipeline.oneTime() ? "{properties:{pipelineMode:'OneTime'," : "{properties:{"));
+    }
+
+    private static String json(Pipeline pipeline, Activity activity) {
+        Policy policy = activity.policy();
+        return """
+                {name:'%s', type:'HDInsightSpark', linkedServiceName:'%s', outputs:[%s], inputs:[%s],
+                 policy:{concurrency:%d, %s:%d, longRetryInterval:'00:%d:00', delay:'0%d:00:00', executionPriorityOrder:'%s'},
+                 typeProperties:{rootPath:'job', entryFilePath:'main.jar', arguments:['%s/%1$s']}}""".formatted(
+                activity.name(),
+                policy.cluster(),
+                activity.outputs().stream()
+                        .map(output -> "{name:'d" + output + "'}")
+                        .collect(joining(",")),
+                activity.inputs().stream().map(input -> json(activity, input)).collect(joining(",")),
+                policy.concurrency(),
+                policy.pauses() ? "longRetry" : "retry",
+                policy.attempts(),
+                RETRY_PAUSE_MINUTES,
+                pipeline.oneTime() ? 0 : policy.delayHours(),
+                policy.newestFirst() ? "NewestFirst" : "OldestFirst",
+                pipeline.name());
+    }
+
+    private static String json(Activity activity, Input input) {
+        return "{name:'d%d', startTime:\"%s\", endTime:'%s'}"
+                .formatted(
+                        input.dataset(),
+                        input.runningTotal()
+                                ? "DateTime.From('" + MinuteRange.instant(ORIGIN - 60) + "')"
+                                : "Time.AddHours(SliceStart, -" + input.lookBack() + ")",
+                        activity.outputs().contains(input.dataset()) ? "SliceStart" : "SliceEnd");
+    }
+
+    private static String named(String name, String json) {
+        return "{name:'" + name + "', " + json.substring(1);
+    }
+}

@@ -1,0 +1,122 @@
+package dev.sliced.slice.simulation;
+
+import static java.util.Comparator.comparing;
+
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+
+/** The model's slices, which never overlap. Every window of every activity has one, due or not. */
+final class ModelSlices {
+    static final class Slice {
+        final int dataset;
+        final MinuteRange window;
+        String state = "Waiting";
+        boolean stale;
+        int failures;
+        Instant pausedUntil = Instant.MIN;
+        /** Skipped only because it joined its activity after the window had started. */
+        boolean addedLate;
+        /** While it is in progress: its job, and what a user wants it to be once that has stopped. */
+        Model.Job job;
+
+        String wish;
+        /** A job that rewrites a Ready slice may start together with one that reads it. */
+        Instant wasReadyAt = Instant.MIN;
+
+        Slice(int dataset, MinuteRange window) {
+            this.dataset = dataset;
+            this.window = window;
+        }
+
+        boolean is(String... states) {
+            return List.of(states).contains(state);
+        }
+
+        void reset(String next) {
+            state = next;
+            failures = 0;
+            pausedUntil = Instant.MIN;
+            addedLate = false;
+            job = null;
+            wish = null;
+        }
+    }
+
+    private final List<Slice> all = new ArrayList<>();
+    private final Set<List<Integer>> halfHoursOnceReady = new HashSet<>();
+
+    /** By dataset, and then by time. */
+    List<Slice> all() {
+        return all.stream()
+                .sorted(comparing((Slice slice) -> slice.dataset).thenComparing(slice -> slice.window.start()))
+                .toList();
+    }
+
+    List<Slice> in(int dataset, MinuteRange range) {
+        return all.stream()
+                .filter(slice -> slice.dataset == dataset && slice.window.overlaps(range))
+                .toList();
+    }
+
+    boolean isReady(int dataset, MinuteRange range) {
+        return range.halfHours()
+                .allMatch(minute ->
+                        at(dataset, minute).filter(slice -> slice.is("Ready")).isPresent());
+    }
+
+    Optional<Slice> at(int dataset, int minute) {
+        return in(dataset, new MinuteRange(minute, minute + 1)).stream().findAny();
+    }
+
+    Slice obtain(int dataset, MinuteRange window) {
+        return at(dataset, window.start()).orElseGet(() -> {
+            Slice slice = new Slice(dataset, window);
+            all.add(slice);
+            return slice;
+        });
+    }
+
+    void dropIf(Predicate<Slice> unwanted) {
+        all.removeIf(unwanted);
+    }
+
+    void forget(int dataset) {
+        dropIf(slice -> slice.dataset == dataset);
+        halfHoursOnceReady.removeIf(key -> key.get(0) == dataset);
+    }
+
+    /** Returns whether any of its time had been Ready before. */
+    boolean noteReady(Slice slice) {
+        return slice.window
+                        .halfHours()
+                        .filter(minute -> !halfHoursOnceReady.add(List.of(slice.dataset, minute)))
+                        .sum()
+                > 0;
+    }
+
+    /** Other slices give way to these adjoining windows. A finished one keeps the parts that lie outside them. */
+    void makeRoom(int dataset, List<MinuteRange> windows) {
+        MinuteRange range = new MinuteRange(
+                windows.get(0).start(), windows.get(windows.size() - 1).end());
+        for (Slice other : in(dataset, range)) {
+            if (windows.contains(other.window)) {
+                continue;
+            }
+            all.remove(other);
+            for (MinuteRange rest : List.of(
+                    new MinuteRange(other.window.start(), range.start()),
+                    new MinuteRange(range.end(), other.window.end()))) {
+                if (rest.start() < rest.end() && other.is("Ready", "Failed", "Skipped")) {
+                    Slice part = obtain(dataset, rest);
+                    part.state = other.state;
+                    part.stale = other.stale;
+                }
+            }
+        }
+    }
+}

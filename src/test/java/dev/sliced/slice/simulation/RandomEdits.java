@@ -1,0 +1,230 @@
+package dev.sliced.slice.simulation;
+
+import dev.sliced.slice.simulation.FactoryDefinitions.Activity;
+import dev.sliced.slice.simulation.FactoryDefinitions.Input;
+import dev.sliced.slice.simulation.FactoryDefinitions.Pipeline;
+import dev.sliced.slice.simulation.FactoryDefinitions.Policy;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+
+/** Makes random, valid changes to a factory's definitions. */
+final class RandomEdits {
+    static final List<String> CLUSTERS = List.of("spark", "other");
+
+    private final SeededRandom dice;
+    private int names;
+
+    RandomEdits(SeededRandom dice) {
+        this.dice = dice;
+    }
+
+    FactoryDefinitions any(FactoryDefinitions before) {
+        List<Consumer<FactoryDefinitions>> edits = List.of(
+                this::addPipeline,
+                this::addPipeline,
+                this::movePeriod,
+                this::movePeriod,
+                this::handOverPeriod,
+                this::addActivity,
+                this::removeActivity,
+                this::addOutput,
+                this::removeOutput,
+                this::moveOutput,
+                this::reorderOutputs,
+                this::changeInputs,
+                this::changePolicy,
+                this::rename,
+                this::toggleExternal);
+        return valid(before, dice.pick(edits));
+    }
+
+    FactoryDefinitions withAPipelineMore(FactoryDefinitions before) {
+        return valid(before, this::addPipeline);
+    }
+
+    /** Unchanged if the edit finds no valid form. */
+    private static FactoryDefinitions valid(FactoryDefinitions before, Consumer<FactoryDefinitions> edit) {
+        for (int tries = 0; tries < 30; tries++) {
+            FactoryDefinitions after = before.copy();
+            edit.accept(after);
+            if (after.isValid()
+                    && !(after.pipelines.equals(before.pipelines) && after.external.equals(before.external))) {
+                return after;
+            }
+        }
+        return before;
+    }
+
+    private void addPipeline(FactoryDefinitions factory) {
+        String name = "p" + dice.below(6);
+        factory.pipelines.putIfAbsent(
+                name,
+                new Pipeline(
+                        name,
+                        period(),
+                        dice.oneIn(4),
+                        Stream.generate(() -> activity(factory))
+                                .limit(dice.oneIn(4) ? 2 : 1)
+                                .toList()));
+    }
+
+    private MinuteRange period() {
+        int start = FactoryDefinitions.ORIGIN + (dice.oneIn(2) ? 0 : 60 * dice.below(7)) + (dice.oneIn(6) ? 30 : 0);
+        return new MinuteRange(start, start + 60 * (1 + dice.below(9)) + (dice.oneIn(6) ? 30 : 0));
+    }
+
+    private Activity activity(FactoryDefinitions factory) {
+        List<Integer> outputs = Stream.generate(() -> dataset(factory))
+                .limit(dice.oneIn(4) ? 2 : 1)
+                .toList();
+        return new Activity("a" + names++, outputs, inputs(factory, outputs), policy());
+    }
+
+    private List<Input> inputs(FactoryDefinitions factory, List<Integer> outputs) {
+        return factory.lengths.keySet().stream()
+                .filter(dataset -> outputs.contains(dataset)
+                        ? dice.oneIn(6)
+                        : dataset < Collections.min(outputs)
+                                && dice.oneIn(
+                                        factory.external.contains(dataset)
+                                                        || !factory.makersOf(dataset)
+                                                                .isEmpty()
+                                                ? 2
+                                                : 10))
+                .map(dataset -> new Input(dataset, dice.oneIn(2) ? 0 : 1 + dice.below(2), dice.oneIn(6)))
+                .toList();
+    }
+
+    private Policy policy() {
+        return new Policy(
+                dice.pick(CLUSTERS),
+                dice.pick(List.of(1, 1, 2, 3)),
+                1 + dice.below(3),
+                dice.oneIn(4),
+                dice.oneIn(5) ? 1 : 0,
+                dice.oneIn(3));
+    }
+
+    private int dataset(FactoryDefinitions factory) {
+        return dice.pick(factory.lengths.keySet());
+    }
+
+    private void movePeriod(FactoryDefinitions factory) {
+        editPipeline(factory, pipeline -> new Pipeline(pipeline.name(), period(), false, pipeline.activities()));
+    }
+
+    /** Two producers of one dataset move the boundary between them. */
+    private void handOverPeriod(FactoryDefinitions factory) {
+        editPipeline(factory, first -> {
+            int boundary = first.period().start() + 60 * (1 + dice.below(5));
+            String name = "p" + dice.below(6);
+            Pipeline second = factory.pipelines.getOrDefault(name, first);
+            if (!second.oneTime()) {
+                factory.pipelines.put(
+                        name,
+                        new Pipeline(name, new MinuteRange(boundary, boundary + 240), false, second.activities()));
+            }
+            return new Pipeline(
+                    first.name(), new MinuteRange(first.period().start(), boundary), false, first.activities());
+        });
+    }
+
+    private void addActivity(FactoryDefinitions factory) {
+        editPipeline(factory, pipeline -> pipeline.with(inserted(pipeline.activities(), activity(factory))));
+    }
+
+    private void removeActivity(FactoryDefinitions factory) {
+        editPipeline(
+                factory, pipeline -> pipeline.with(without(pipeline.activities(), dice.pick(pipeline.activities()))));
+    }
+
+    private void addOutput(FactoryDefinitions factory) {
+        editActivity(factory, activity -> activity.writing(inserted(activity.outputs(), dataset(factory))));
+    }
+
+    private void removeOutput(FactoryDefinitions factory) {
+        editActivity(factory, activity -> activity.writing(without(activity.outputs(), dice.pick(activity.outputs()))));
+    }
+
+    /** In one change, an activity loses an output, and goes if that was its last; and another gains it. */
+    private void moveOutput(FactoryDefinitions factory) {
+        editPipeline(factory, pipeline -> {
+            Activity giver = dice.pick(pipeline.activities());
+            Integer output = dice.pick(giver.outputs());
+            factory.pipelines.put(
+                    pipeline.name(),
+                    pipeline.with(pipeline.activities().stream()
+                            .map(activity -> activity.writing(without(activity.outputs(), output)))
+                            .filter(activity -> !activity.outputs().isEmpty())
+                            .toList()));
+            editActivity(factory, taker -> taker.writing(inserted(taker.outputs(), output)));
+            return factory.pipelines.get(pipeline.name());
+        });
+    }
+
+    private void reorderOutputs(FactoryDefinitions factory) {
+        editActivity(factory, activity -> {
+            Integer output = dice.pick(activity.outputs());
+            return activity.writing(inserted(without(activity.outputs(), output), output));
+        });
+    }
+
+    private void changeInputs(FactoryDefinitions factory) {
+        editActivity(
+                factory,
+                activity -> new Activity(
+                        activity.name(), activity.outputs(), inputs(factory, activity.outputs()), activity.policy()));
+    }
+
+    private void changePolicy(FactoryDefinitions factory) {
+        editActivity(
+                factory, activity -> new Activity(activity.name(), activity.outputs(), activity.inputs(), policy()));
+    }
+
+    private void rename(FactoryDefinitions factory) {
+        editActivity(
+                factory,
+                activity -> new Activity("a" + names++, activity.outputs(), activity.inputs(), activity.policy()));
+    }
+
+    private void toggleExternal(FactoryDefinitions factory) {
+        int dataset = dataset(factory);
+        if (!factory.external.remove(dataset)) {
+            factory.external.add(dataset);
+        }
+    }
+
+    private void editPipeline(FactoryDefinitions factory, UnaryOperator<Pipeline> edit) {
+        List<Pipeline> changeable = factory.pipelines.values().stream()
+                .filter(pipeline ->
+                        !pipeline.oneTime() && !pipeline.activities().isEmpty())
+                .toList();
+        if (!changeable.isEmpty()) {
+            Pipeline edited = edit.apply(dice.pick(changeable));
+            factory.pipelines.put(edited.name(), edited);
+        }
+    }
+
+    private void editActivity(FactoryDefinitions factory, UnaryOperator<Activity> edit) {
+        editPipeline(factory, pipeline -> {
+            List<Activity> activities = new ArrayList<>(pipeline.activities());
+            int index = dice.below(activities.size());
+            activities.set(index, edit.apply(activities.get(index)));
+            return pipeline.with(activities);
+        });
+    }
+
+    private <T> List<T> inserted(List<T> list, T item) {
+        List<T> longer = new ArrayList<>(list);
+        longer.add(dice.below(list.size() + 1), item);
+        return longer;
+    }
+
+    private static <T> List<T> without(List<T> list, T item) {
+        return list.stream().filter(other -> !other.equals(item)).toList();
+    }
+}

@@ -1,0 +1,110 @@
+package dev.sliced.support;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Assumptions;
+
+/** A real server from {@code scripts/stack}. */
+public record RealServer(ChildProcess process, Path folder, int port, Map<String, String> options)
+        implements AutoCloseable {
+    private static final String SCRIPT =
+            Path.of("scripts/stack").toAbsolutePath().toString();
+
+    /** Skips the test if a tool is missing, except in CI, where that is a failure. */
+    public static void needs(String tool) {
+        boolean found = Arrays.stream(System.getenv("PATH").split(":"))
+                .anyMatch(folder -> Files.isExecutable(Path.of(folder, tool)));
+        if (!found) {
+            String reason = "This test needs " + tool + ", which is not on the PATH";
+            assertThat(System.getenv("CI")).as(reason).isNotEqualTo("true");
+            System.err.println("SKIPPED: " + reason);
+            Assumptions.abort(reason);
+        }
+    }
+
+    public static Path fetch(String part) {
+        return Path.of(ChildProcess.run(Map.of(), SCRIPT, "fetch", part)
+                .lines()
+                .reduce((first, second) -> second)
+                .orElseThrow()
+                .replaceFirst("^[^/]*", ""));
+    }
+
+    /** {@code spark} is "spark" or "pyspark". Without a {@code yarn}, jobs run locally. */
+    public static RealServer livy(String version, String spark, Path files, RealServer yarn) {
+        if (spark.equals("pyspark")) {
+            needs("python3");
+        }
+        fetch(spark);
+        fetch("livy-" + version);
+        return start(
+                "livy",
+                Scratch.folder("livy"),
+                Scratch.ports(1),
+                "/batches",
+                Map.of(
+                        "LIVY",
+                        "livy-" + version,
+                        "SPARK",
+                        spark,
+                        "ALLOW",
+                        files.toString(),
+                        "YARN_DIR",
+                        yarn == null ? "" : yarn.folder.toString()));
+    }
+
+    public static RealServer yarn() {
+        return yarn(Map.of());
+    }
+
+    public static RealServer yarn(Map<String, String> options) {
+        fetch("yarn");
+        RealServer yarn = start("yarn", Scratch.folder("yarn"), Scratch.ports(8), "/ws/v1/cluster/info", options);
+        await().atMost(Duration.ofMinutes(2))
+                .until(() -> yarn.api()
+                        .get("/ws/v1/cluster/metrics")
+                        .at("/clusterMetrics/activeNodes")
+                        .equals("1"));
+        return yarn;
+    }
+
+    static RealServer azurite(int port) {
+        needs("npm");
+        fetch("azurite");
+        return start("azurite", Scratch.folder("azurite"), port, "/", Map.of());
+    }
+
+    /** The same Livy after a crash, with no memory of its batches. */
+    public RealServer crashAndRestart() {
+        process.kill();
+        return start("livy", folder, port, "/batches", options);
+    }
+
+    public String url() {
+        return "http://127.0.0.1:" + port;
+    }
+
+    public Api api() {
+        return new Api(
+                url(),
+                Map.of("Content-Type", "application/json", "Accept", "application/json", "X-Requested-By", "test"));
+    }
+
+    @Override
+    public void close() {
+        process.close();
+    }
+
+    private static RealServer start(String server, Path folder, int port, String probe, Map<String, String> options) {
+        ChildProcess process =
+                ChildProcess.start(folder, options, List.of(SCRIPT, server, folder.toString(), String.valueOf(port)));
+        return new RealServer(process.serving("http://127.0.0.1:" + port + probe), folder, port, options);
+    }
+}

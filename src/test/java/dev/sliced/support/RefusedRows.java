@@ -1,0 +1,15 @@
+package dev.sliced.support;
+
+/** Has the database refuse the rows of a table that meet a condition, until it is closed. */
+public record RefusedRows(TestDatabase database) implements AutoCloseable {
+    public void refuse(String table, String condition, String how) {
+        database.jdbc().execute("""
+                CREATE OR REPLACE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN %s; RETURN NEW; END $$;
+                CREATE TRIGGER refuse BEFORE INSERT OR UPDATE ON %s FOR EACH ROW WHEN (%s) EXECUTE FUNCTION refuse()""".formatted(how, table, condition));
+    }
+
+    @Override
+    public void close() {
+        database.jdbc().execute("DROP FUNCTION IF EXISTS refuse CASCADE");
+    }
+}
