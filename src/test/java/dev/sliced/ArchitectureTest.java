@@ -1,37 +1,62 @@
 package dev.sliced;
 
+import static com.tngtech.archunit.core.domain.JavaCall.Predicates.target;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.type;
+import static com.tngtech.archunit.core.domain.properties.HasName.Predicates.nameStartingWith;
+import static com.tngtech.archunit.core.domain.properties.HasOwner.Predicates.With.owner;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static java.util.stream.Collectors.groupingBy;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.sliced.database.Sql;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.runner.Runner;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Clock;
 import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.stereotype.Component;
 
 class ArchitectureTest {
     private static final JavaClasses MAIN = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.sliced");
 
+    private static final Path SOURCES = Path.of("src/main/java/dev/sliced");
+    private static final String BASE = "text window expression definition home database outbound catalog";
+
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             window     | window
             expression | window
-            definition | window expression
+            definition | window expression text
             text       | text
             home       | home
+            database   | home text
             outbound   | home
-            catalog    | window definition home
-            storage    | window definition home outbound
-            cluster    | definition outbound
-            slice      | window definition catalog
-            engine     | text window expression definition home outbound catalog storage cluster slice
+            catalog    | window definition home database text
+            storage    | window definition home outbound catalog
+            slice      | window definition catalog database text
+            runner     | BASE storage slice
+            engine     | BASE storage slice runner
             """)
     void arrowsPointOneWay(String name, String mayUse) {
-        String allowed = name + "|" + mayUse.replace(' ', '|');
+        String allowed = name + "|" + mayUse.replace("BASE", BASE).replace(' ', '|');
         noClasses()
                 .that()
                 .resideInAPackage("dev.sliced." + name + "..")
@@ -41,9 +66,110 @@ class ArchitectureTest {
                 .check(MAIN);
     }
 
+    /** A package may use only those that follow it in its line. */
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "engine engine.upkeep engine.plan engine.dispatch engine.track engine.sense engine.followup engine.sweep engine.alert engine.timer",
+                "slice.rerun slice.query slice.run slice.transition slice.dependency slice",
+                "runner.livy runner.livy.files runner.livy.client runner",
+                "definition.json definition"
+            })
+    void stagesUseOnlyTheStagesBelowThem(String line) {
+        String[] stages =
+                Stream.of(line.split(" ")).map(stage -> "dev.sliced." + stage).toArray(String[]::new);
+        for (int i = 1; i < stages.length; i++) {
+            noClasses()
+                    .that()
+                    .resideInAPackage(stages[i])
+                    .should()
+                    .dependOnClassesThat()
+                    .resideInAnyPackage(Arrays.copyOf(stages, i))
+                    .check(MAIN);
+        }
+    }
+
     @Test
-    void theApisPartsHaveNoCycle() {
-        slices().matching("dev.sliced.api.(*)..").should().beFreeOfCycles().check(MAIN);
+    void noPackagesFormACycle() {
+        slices().matching("dev.sliced.(**)").should().beFreeOfCycles().check(MAIN);
+    }
+
+    @Test
+    void onlyTheLivyRunnerKnowsLivyAndYarn() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("dev.sliced.runner.livy..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("dev.sliced.runner.livy..")
+                .check(MAIN);
+        noClasses()
+                .that()
+                .resideOutsideOfPackages("dev.sliced.runner.livy..", "dev.sliced.definition..")
+                .should()
+                .callMethod(LinkedService.Cluster.class, "livyUrl")
+                .orShould()
+                .callMethod(LinkedService.Cluster.class, "yarnUrl")
+                .orShould()
+                .dependOnClassesThat()
+                .belongToAnyOf(LinkedService.Host.class)
+                .check(MAIN);
+    }
+
+    /** ArchUnit cannot see into SQL, messages or comments. */
+    @Test
+    void theEngineDoesNotEvenNameLivyYarnOrTheirColumns() throws IOException {
+        Pattern livyWords = Pattern.compile("(?i)livy|yarn|batch_?(id|name)|app_?id|cluster_?url");
+        List<Path> sources = sources().stream()
+                .filter(file -> SOURCES.relativize(file).toString().matches("(engine|slice)/.*|runner/[^/]*"))
+                .toList();
+        assertThat(sources).isNotEmpty();
+        for (Path file : sources) {
+            assertThat(livyWords.matcher(Files.readString(file)).results().map(MatchResult::group))
+                    .as(file.toString())
+                    .isEmpty();
+        }
+    }
+
+    @Test
+    void everyPackageIsSmallAndSaysWhatItOwns() throws IOException {
+        Map<Path, List<Path>> packages = sources().stream().collect(groupingBy(Path::getParent));
+        packages.remove(SOURCES);
+        assertThat(packages)
+                .isNotEmpty()
+                .allSatisfy((folder, files) -> assertThat(files)
+                        .contains(folder.resolve("package-info.java"))
+                        .hasSizeLessThanOrEqualTo(24));
+    }
+
+    @Test
+    void queriesOnlyRead() {
+        noClasses()
+                .that()
+                .resideInAPackage("dev.sliced.slice.query")
+                .should()
+                .callMethodWhere(target(owner(type(Sql.class))).and(target(nameStartingWith("update"))))
+                .check(MAIN);
+    }
+
+    @Test
+    void aRunsLifecycleMakesNoCalls() {
+        noClasses()
+                .that()
+                .haveNameMatching(".*\\.(RunLifecycle|TrackedRun|RetryDecision|PollEvidence)\\b.*")
+                .should()
+                .dependOnClassesThat()
+                .areAnnotatedWith(Component.class)
+                .orShould()
+                .dependOnClassesThat()
+                .belongToAnyOf(Runner.class, Clock.class)
+                .check(MAIN);
+    }
+
+    private static List<Path> sources() throws IOException {
+        try (Stream<Path> files = Files.walk(SOURCES)) {
+            return files.filter(Files::isRegularFile).toList();
+        }
     }
 
     @Test

@@ -3,6 +3,7 @@ package dev.sliced.catalog;
 import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.database.DatabaseFault;
+import dev.sliced.definition.Definition;
 import dev.sliced.definition.Names;
 import dev.sliced.definition.Refusal;
 import dev.sliced.definition.json.Documents;
@@ -112,9 +113,11 @@ public final class Catalog {
                 .isPresent();
     }
 
-    /** The revision last seen here, which may be behind. */
-    public Optional<Factory> cached(long id) {
-        return atLeast(id, 0);
+    /** Looks in the cached revision, which may be behind, and asks the database only if the definition is not there. */
+    public <T extends Definition> Optional<Stored<T>> findCached(long factoryId, Class<T> type, long id) {
+        return atLeast(factoryId, 0)
+                .flatMap(factory -> factory.find(type, id))
+                .or(() -> read(factoryId).flatMap(factory -> factory.find(type, id)));
     }
 
     /** Runs one transaction under the factory's lock. Empty if the factory is gone. */

@@ -68,6 +68,9 @@ final class RecordMapper {
                     .collect(toMap(constant -> Words.of((Enum<?>) constant), constant -> constant));
             return row -> constants.get(row.getString(name));
         }
+        if (type == String.class) {
+            return row -> row.getString(name);
+        }
         if (type == List.class) {
             return row -> List.of((Object[]) row.getArray(name).getArray());
         }

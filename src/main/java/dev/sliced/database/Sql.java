@@ -49,6 +49,15 @@ public final class Sql {
         return ROWS.writeValueAsString(records);
     }
 
+    /** One record as JSON, in the same spelling as {@link #rows}. */
+    public static String toJson(Object record) {
+        return ROWS.writeValueAsString(record);
+    }
+
+    public static <T> T fromJson(String json, Class<T> type) {
+        return ROWS.readValue(json, type);
+    }
+
     /** Reads each row as a record, whose components name its columns, or as the value of its only column. */
     public <T> List<T> list(Class<T> type, String sql, @Nullable Object... parameters) {
         return jdbc.query(sql, bind(parameters), (row, number) -> RecordMapper.read(type, row));

@@ -1,4 +1,8 @@
-/** Reads users' JSON into checked records. Pure. */
+/**
+ * Linked services, datasets and pipelines as checked records, and the rules for their names and paths.
+ *
+ * <p>It does no input or output, and may use only {@code window}, {@code expression} and {@code text}.
+ */
 @NullMarked
 package dev.sliced.definition;
 

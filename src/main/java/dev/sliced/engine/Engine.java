@@ -7,7 +7,7 @@ import dev.sliced.engine.timer.FailureIsolator;
 import dev.sliced.engine.track.LeaseKeeper;
 import dev.sliced.engine.track.PendingStarts;
 import dev.sliced.engine.track.RunRecorder;
-import dev.sliced.engine.track.Submitter;
+import dev.sliced.engine.track.RunStarter;
 import dev.sliced.home.EngineSettings;
 import java.time.Clock;
 import java.time.Duration;
@@ -38,7 +38,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
     private final DutyScheduler duties;
     private final FactoryWorkers workers;
     private final FailureIsolator isolator;
-    private final Submitter submitter;
+    private final RunStarter starter;
     private final PendingStarts pendingStarts;
     private final RunRecorder recorder;
     private final LeaseKeeper keeper;
@@ -52,7 +52,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
             DutyScheduler duties,
             FactoryWorkers workers,
             FailureIsolator isolator,
-            Submitter submitter,
+            RunStarter starter,
             PendingStarts pendingStarts,
             RunRecorder recorder,
             LeaseKeeper keeper,
@@ -63,7 +63,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
         this.duties = duties;
         this.workers = workers;
         this.isolator = isolator;
-        this.submitter = submitter;
+        this.starter = starter;
         this.pendingStarts = pendingStarts;
         this.recorder = recorder;
         this.keeper = keeper;
@@ -75,7 +75,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
     @Override
     public void start() {
         running = true;
-        submitter.closing(false);
+        starter.open();
         isolator.forgetAll();
         duties.start(all);
         signals.listen();
@@ -84,7 +84,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
     @Override
     public void stop() {
         running = false;
-        submitter.closing(true);
+        starter.shutDown();
         signals.stopListening();
         Set<BackgroundDuty.Name> last = EnumSet.of(BackgroundDuty.Name.RECORD, BackgroundDuty.Name.LEASE);
         stop(EnumSet.complementOf(EnumSet.copyOf(last)));

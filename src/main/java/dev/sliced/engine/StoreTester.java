@@ -11,6 +11,7 @@ import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.SparkJob;
 import dev.sliced.definition.StorePath;
+import dev.sliced.runner.ConnectionCheck;
 import dev.sliced.storage.Store;
 import dev.sliced.storage.StoreOutage;
 import java.time.Instant;
@@ -26,7 +27,7 @@ import java.util.stream.Stream;
 record StoreTester(Factory factory, Stored<LinkedService.Store> service, Store store, Instant now) {
     private static final int MOST_FOLDERS = 20;
 
-    List<ConnectionTester.Trial> run(Optional<StorePath> asked) {
+    List<ConnectionCheck> run(Optional<StorePath> asked) {
         List<Task> jobs = factory.tasks().stream()
                 .filter(task -> task.store().id() == service.id())
                 .toList();
@@ -36,14 +37,18 @@ record StoreTester(Factory factory, Stored<LinkedService.Store> service, Store s
                 .distinct()
                 .limit(MOST_FOLDERS)
                 .toList();
-        List<ConnectionTester.Trial> tester = new ArrayList<>();
+        List<ConnectionCheck> checks = new ArrayList<>();
         for (StorePath folder : folders.isEmpty() ? List.of(StorePath.of("")) : folders) {
             try {
-                tester.add(new ConnectionTester.Trial("store", true, true, store.check(folder)));
+                checks.add(ConnectionCheck.passed("store", store.check(folder)));
             } catch (IllegalArgumentException e) {
                 // The container for data may be made later, by whoever writes the data.
-                tester.add(new ConnectionTester.Trial(
-                        "store", false, folders.isEmpty() || needed.contains(folder), String.valueOf(e.getMessage())));
+                checks.add(new ConnectionCheck(
+                        "store",
+                        folders.isEmpty() || needed.contains(folder)
+                                ? ConnectionCheck.Result.FAILED
+                                : ConnectionCheck.Result.WARNING,
+                        String.valueOf(e.getMessage())));
             }
         }
         jobs.stream()
@@ -51,18 +56,18 @@ record StoreTester(Factory factory, Stored<LinkedService.Store> service, Store s
                 .flatMap(this::root)
                 .distinct()
                 .limit(MOST_FOLDERS)
-                .forEach(root -> tester.add(write(root.resolve("logs/sliced-test.log"))));
-        return tester;
+                .forEach(root -> checks.add(write(root.resolve("logs/sliced-test.log"))));
+        return checks;
     }
 
     /** A run does not depend on the copy of its log. */
-    private ConnectionTester.Trial write(StorePath log) {
+    private ConnectionCheck write(StorePath log) {
         try {
             store.write(log, "A test of this store's rights.\n".getBytes(UTF_8));
-            return new ConnectionTester.Trial("logs", true, false, "wrote '" + log + "'");
+            return ConnectionCheck.passed("logs", "wrote '" + log + "'");
         } catch (StoreOutage | IllegalArgumentException e) {
-            return new ConnectionTester.Trial(
-                    "logs", false, false, "cannot write '" + log + "', as getDebugInfo needs: " + e.getMessage());
+            return ConnectionCheck.warning(
+                    "logs", "cannot write '" + log + "', as getDebugInfo needs: " + e.getMessage());
         }
     }
 

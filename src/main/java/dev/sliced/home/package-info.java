@@ -1,4 +1,8 @@
-/** What the service keeps on its own disk: generated secrets and the embedded PostgreSQL. */
+/**
+ * The installation's settings, and its local files under {@code SLICED_HOME}, such as the admin token.
+ *
+ * <p>It uses no other package of Sliced.
+ */
 @NullMarked
 package dev.sliced.home;
 

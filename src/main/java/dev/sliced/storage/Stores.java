@@ -1,31 +1,79 @@
 package dev.sliced.storage;
 
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.ClientCache;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.SecretFiles;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.home.EngineSettings;
 import dev.sliced.home.Home;
 import dev.sliced.outbound.Http;
+import dev.sliced.window.Window;
+import java.time.Clock;
+import java.util.Optional;
+import java.util.function.Supplier;
 import org.springframework.stereotype.Component;
 
-/** Opens the store behind a linked service. */
+/** Opens the store behind a linked service. Opening makes no call to it. It throws {@link StoreOutage} if a secret file cannot be read. */
 @Component
 public final class Stores {
-
     private final FileRoots roots;
     private final AzureTransport transport;
-
     private final WorkloadIdentity identity;
+    private final Catalog catalog;
+    private final SecretFiles secretFiles;
+    private final ClientCache<LinkedService.Store, Store> cache;
 
-    Stores(FileRoots roots, Http http, EngineSettings settings, Home home) {
+    Stores(
+            FileRoots roots,
+            Http http,
+            EngineSettings settings,
+            Home home,
+            Catalog catalog,
+            SecretFiles secretFiles,
+            Clock clock) {
         this.roots = roots;
         this.transport = new AzureTransport(http, settings.callTimeout());
         this.identity = new WorkloadIdentity(home, transport);
+        this.catalog = catalog;
+        this.secretFiles = secretFiles;
+        this.cache = new ClientCache<>(secretFiles, clock, this::open);
     }
 
-    /** Makes no call. A store is worth keeping, and safe to share. */
-    public Store open(LinkedService.Store service) {
+    /** The client that all runs and checks share. */
+    public Store shared(Stored<LinkedService.Store> service) {
+        return unreadableSecretIsAnOutage(() -> cache.get(service));
+    }
+
+    /** Empty if the linked service has been deleted. */
+    public Optional<Store> shared(long factoryId, long storeId) {
+        return catalog.findCached(factoryId, LinkedService.Store.class, storeId).map(this::shared);
+    }
+
+    /** A client that is not kept: for a connection test, or for a definition that a dry run rolls back. */
+    public Store fresh(Stored<LinkedService.Store> service) {
+        return unreadableSecretIsAnOutage(() -> open(secretFiles.fill(service)));
+    }
+
+    /** The data of one slice of a dataset that has a location. */
+    public Presence presence(Factory factory, Stored<Dataset> dataset, Window slice) {
+        return new Presence(shared(factory.storeOf(dataset)), dataset.definition(), slice);
+    }
+
+    private Store open(LinkedService.Store service) {
         return service instanceof LinkedService.BlobAccount account
                 ? new BlobStore(account, transport, identity)
                 : new TimeLimitedStore(
                         new FolderStore(((LinkedService.Folder) service).host(), roots), transport.limit());
+    }
+
+    private static Store unreadableSecretIsAnOutage(Supplier<Store> store) {
+        try {
+            return store.get();
+        } catch (SecretFiles.Unreadable e) {
+            throw new StoreOutage(e.getMessage());
+        }
     }
 }

@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 import dev.sliced.Sliced;
 import dev.sliced.engine.Engine;
 import dev.sliced.engine.timer.WorkTimer;
+import dev.sliced.runner.InMemoryRunner;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
@@ -46,7 +47,8 @@ public record Replica(ConfigurableApplicationContext context, SteppedTimer timer
                     SettableTransactionLimit.class,
                     SettableTransactionLimit::new,
                     bean -> bean.setPrimary(true));
-            context.registerBean("steppedJobs", WorkTimer.class, () -> timer, bean -> bean.setPrimary(true));
+            context.registerBean(InMemoryRunner.class, () -> new InMemoryRunner(clock));
+            context.registerBean("steppedTimer", WorkTimer.class, () -> timer, bean -> bean.setPrimary(true));
         });
         return new Replica(application.run("--logging.level.dev.sliced=warn"), timer);
     }

@@ -11,6 +11,7 @@ import dev.sliced.definition.Problem;
 import dev.sliced.definition.Refusal;
 import dev.sliced.definition.StorePath;
 import dev.sliced.engine.ConnectionTester;
+import dev.sliced.runner.ConnectionCheck;
 import dev.sliced.text.Row;
 import dev.sliced.text.Table;
 import io.swagger.v3.oas.annotations.media.Schema;
@@ -49,11 +50,11 @@ record ConnectionTestRoutes(Catalog catalog, ConnectionTester tester) {
     TestResultView testLinkedService(
             @PathVariable String factory, @PathVariable String name, @RequestParam @Nullable String path) {
         Factory current = catalog.read(factory);
-        List<ConnectionTester.Trial> tried = tester.of(
+        List<ConnectionCheck> checks = tester.test(
                 current, current.get(Kind.LINKED_SERVICE, name), Parameters.parse("path", path, StorePath::of));
-        List<Problem> failures = tried.stream()
-                .filter(trial -> trial.essential() && !trial.ok())
-                .map(trial -> new Problem(trial.target(), trial.message()))
+        List<Problem> failures = checks.stream()
+                .filter(check -> check.result() == ConnectionCheck.Result.FAILED)
+                .map(check -> new Problem(check.target(), check.message()))
                 .toList();
         if (!failures.isEmpty()) {
             throw new Refusal(
@@ -64,8 +65,9 @@ record ConnectionTestRoutes(Catalog catalog, ConnectionTester tester) {
         }
         return new TestResultView(
                 true,
-                tried.stream()
-                        .map(trial -> new CheckView(trial.target(), trial.ok(), trial.message()))
+                checks.stream()
+                        .map(check -> new CheckView(
+                                check.target(), check.result() == ConnectionCheck.Result.PASSED, check.message()))
                         .toList());
     }
 }

@@ -4,7 +4,7 @@ import dev.sliced.catalog.Change;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
-import dev.sliced.engine.track.BatchRequests;
+import dev.sliced.runner.Runners;
 import dev.sliced.slice.State;
 import dev.sliced.slice.query.ActivityWindows;
 import dev.sliced.slice.query.SliceCounts;
@@ -21,7 +21,7 @@ import org.springframework.stereotype.Component;
 
 /** Looks at a change before it is rolled back. It calls no cluster and no store. */
 @Component
-record Previewer(SliceCounts sliceCounts, ActivityWindows windows, BatchRequests requests, Clock clock) {
+record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runners, Clock clock) {
     private static final int FIRST_FEW = 5;
     private static final int MOST_ACTIVITIES = 100;
 
@@ -68,9 +68,7 @@ record Previewer(SliceCounts sliceCounts, ActivityWindows windows, BatchRequests
         Map<String, Object> request = null;
         String problem = null;
         try {
-            request = first.isEmpty()
-                    ? null
-                    : requests.outline(factory, task, first.get(0), "sliced-dry-run", "sliced-dry-run");
+            request = first.isEmpty() ? null : runners.of(task).preview(factory, task, first.get(0));
         } catch (IllegalArgumentException | StoreOutage e) {
             problem = e.getMessage();
         }

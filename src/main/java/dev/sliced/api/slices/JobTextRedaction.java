@@ -2,6 +2,7 @@ package dev.sliced.api.slices;
 
 import dev.sliced.api.access.DefinitionRedaction;
 import dev.sliced.catalog.Factory;
+import dev.sliced.runner.Runners;
 import dev.sliced.slice.query.Diagnosis;
 import dev.sliced.slice.query.Redaction;
 import dev.sliced.slice.run.RunRow;
@@ -12,7 +13,7 @@ import org.springframework.stereotype.Component;
 
 /** Gives what a job wrote as the caller may see it. */
 @Component
-record JobTextRedaction(Redaction redaction) {
+record JobTextRedaction(Redaction redaction, Runners runners) {
     List<Diagnosis> shown(Factory factory, List<Diagnosis> slices) {
         return DefinitionRedaction.in(factory).hides() ? redaction.in(factory).diagnoses(slices) : slices;
     }
@@ -24,6 +25,8 @@ record JobTextRedaction(Redaction redaction) {
     }
 
     String log(Factory factory, RunRow row, String log) {
-        return DefinitionRedaction.in(factory).hides() ? redaction.in(factory).log(row, log) : log;
+        return DefinitionRedaction.in(factory).hides()
+                ? redaction.in(factory).log(row, log, runners.of(row.run()).logHeadings())
+                : log;
     }
 }

@@ -15,9 +15,8 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Refusal;
 import dev.sliced.engine.ReplicaSignals;
-import dev.sliced.engine.track.LiveLogs;
 import dev.sliced.engine.track.RunCancellation;
-import dev.sliced.engine.track.RunLogs;
+import dev.sliced.runner.Runners;
 import dev.sliced.slice.run.RunRow;
 import dev.sliced.slice.run.RunStatus;
 import dev.sliced.slice.run.Runs;
@@ -49,7 +48,7 @@ record RunRoutes(
         Catalog catalog,
         Runs runs,
         RunCancellation cancellation,
-        LiveLogs liveLogs,
+        Runners runners,
         ReplicaSignals signals,
         LongCalls longCalls,
         Audit audit,
@@ -140,7 +139,7 @@ record RunRoutes(
     private String log(Factory factory, RunRow row) {
         Optional<String> live = row.progress().status().ended()
                 ? Optional.empty()
-                : liveLogs.of(row).map(RunLogs::text);
+                : runners.of(row.run()).liveLog(row);
         return Plain.lines(live.or(() -> runs.log(row.run().id()))
                 .map(log -> jobText.log(factory, row, log))
                 .orElse(""));
@@ -185,6 +184,7 @@ record RunRoutes(
                 .map(row -> RunView.of(
                         factory,
                         row,
+                        runners.of(row.run()).describe(factory, row),
                         errors.apply(row),
                         requireNonNullElse(datasetId, row.run().span().datasetId()),
                         logged.contains(row.run().id())))

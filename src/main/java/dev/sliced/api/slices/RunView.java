@@ -8,9 +8,8 @@ import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
-import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
-import dev.sliced.runner.livy.client.Dialect;
+import dev.sliced.runner.JobDetails;
 import dev.sliced.slice.run.Run;
 import dev.sliced.slice.run.RunProgress;
 import dev.sliced.slice.run.RunRow;
@@ -92,7 +91,8 @@ record RunView(
                         .collect(joining(" ")));
     }
 
-    static RunView of(Factory factory, RunRow row, @Nullable String error, long datasetId, boolean hasLogs) {
+    static RunView of(
+            Factory factory, RunRow row, JobDetails job, @Nullable String error, long datasetId, boolean hasLogs) {
         Run run = row.run();
         RunProgress progress = row.progress();
         Optional<Stored<Dataset>> dataset = factory.find(Dataset.class, datasetId);
@@ -112,12 +112,12 @@ record RunView(
                 run.span().windowEnd(),
                 run.batchTime(),
                 run.createdAt(),
-                requireNonNullElse(progress.submittedAt(), run.createdAt()),
-                requireNonNullElse(progress.endedAt(), DateTimes.LATEST),
+                requireNonNullElse(progress.job().submittedAt(), run.createdAt()),
+                requireNonNullElse(progress.ending().endedAt(), DateTimes.LATEST),
                 progress.status() == RunStatus.SUCCEEDED ? 100 : 0,
                 run.attempt(),
                 hasLogs,
-                progress.logUri(),
+                progress.ending().logUri(),
                 Map.of(),
                 Map.of(),
                 List.of(),
@@ -127,22 +127,13 @@ record RunView(
                 UUID.nameUUIDFromBytes((run.pipelineId() + "/" + run.span().datasetId()).getBytes(UTF_8)),
                 run.id(),
                 run.pipelineVersion(),
-                run.batchName(),
-                progress.batchId(),
-                run.tag(),
-                progress.appId(),
-                applicationUrl(factory, run, progress.appId()),
+                job.name(),
+                job.id(),
+                job.tag(),
+                job.applicationId(),
+                job.applicationUrl(),
                 Links.url(factory.name(), "runs", run.id().toString(), "log"),
                 progress.note(),
-                progress.disagreement());
-    }
-
-    /** Before the application is known, the link leads to YARN's list. */
-    private static @Nullable String applicationUrl(Factory factory, Run run, @Nullable String appId) {
-        return factory.find(LinkedService.Cluster.class, run.clusterId())
-                .map(Stored::definition)
-                .map(cluster ->
-                        cluster.yarnUrl() == null ? null : Dialect.of(cluster).page(cluster.yarnUrl(), appId))
-                .orElse(null);
+                job.disagreement());
     }
 }

@@ -226,7 +226,7 @@ public final class Field {
                 JsonNodeFactory.instance::numberNode);
     }
 
-    public Optional<Double> amount() {
+    Optional<Double> amount() {
         return as(
                 text -> {
                     if (!text.strip().matches("\\d{1,9}(\\.\\d{1,20})?([eE][+-]?\\d)?")) {
@@ -252,7 +252,7 @@ public final class Field {
     }
 
     /** A type name. One of the known ones comes back in its usual spelling. */
-    public Optional<String> typeName(Collection<String> known) {
+    Optional<String> typeName(Collection<String> known) {
         return word().flatMap(word -> as(
                 ignored -> known.stream()
                         .filter(word::equalsIgnoreCase)
@@ -269,7 +269,7 @@ public final class Field {
                 .map(DateTimes::clamp);
     }
 
-    public Optional<Duration> signedSpan() {
+    Optional<Duration> signedSpan() {
         return as(
                 text -> {
                     Duration span = TimeSpans.parse(text);

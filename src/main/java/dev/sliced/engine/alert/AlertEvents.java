@@ -23,7 +23,7 @@ import org.springframework.stereotype.Component;
 
 /** Writes alerts into the outbox, in the transaction that moves their slices. A factory with no webhook pays nothing. */
 @Component
-public final class AlertEvents implements MoveListener {
+final class AlertEvents implements MoveListener {
     private static final String TO_OUTBOX = """
             INSERT INTO alert_event (webhook_id, event, dataset, window_start, window_end, reason, at)
             SELECT webhook, :event, d.name, n.window_start, n.window_end, n.reason, :now

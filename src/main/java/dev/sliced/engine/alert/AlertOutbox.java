@@ -83,13 +83,13 @@ public final class AlertOutbox {
         this.clock = clock;
     }
 
-    public List<Receiver> readyForABundle() {
+    List<Receiver> readyForABundle() {
         return sql.list(
                 Receiver.class, READY_FOR_A_BUNDLE, "since", clock.instant().minus(BETWEEN_BUNDLES));
     }
 
     /** Call it under the factory's lock. Returns whether there was something to bundle. */
-    public boolean bundle(Receiver receiver, Function<Bundle, String> body) {
+    boolean bundle(Receiver receiver, Function<Bundle, String> body) {
         if (!readyForABundle().contains(receiver)) {
             return false;
         }

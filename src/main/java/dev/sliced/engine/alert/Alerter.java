@@ -21,7 +21,7 @@ record Alerter(
         LateSlices lateSlices,
         AlertOutbox outbox,
         WebhookSender webhooks,
-        CallLimiter lanes,
+        CallLimiter limiter,
         FailureIsolator isolator,
         DutyScheduler duties,
         Clock clock,
@@ -42,7 +42,7 @@ record Alerter(
                 .forEach(id -> duties.step(Name.ALERT, id));
         outbox.takeDue(clock.instant().plus(settings.callTimeout().multipliedBy(2)))
                 .forEach(alert ->
-                        lanes.run(CallLimiter.Kind.ALERT, alert.receiver().webhookId(), () -> deliver(alert)));
+                        limiter.run(CallLimiter.Kind.ALERT, alert.receiver().webhookId(), () -> deliver(alert)));
         return Optional.empty();
     }
 

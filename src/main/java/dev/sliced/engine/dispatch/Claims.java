@@ -4,9 +4,16 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
 import dev.sliced.database.Sql;
+import dev.sliced.engine.track.PendingStarts;
+import dev.sliced.home.EngineSettings;
+import dev.sliced.runner.Attempt;
+import dev.sliced.runner.Runner;
+import dev.sliced.runner.RunnerState;
+import dev.sliced.runner.Runners;
 import dev.sliced.slice.ActivityRows;
 import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.Move;
@@ -19,6 +26,7 @@ import dev.sliced.slice.dependency.ExternalSlices;
 import dev.sliced.slice.dependency.MissingInputs;
 import dev.sliced.slice.dependency.Parking;
 import dev.sliced.slice.run.Run;
+import dev.sliced.slice.run.RunProgress;
 import dev.sliced.slice.transition.SliceMover;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
@@ -26,6 +34,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -35,20 +44,18 @@ import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
-/** Starts runs: takes queued slices in turn, parks those that cannot run yet, and commits the rest before any POST. */
+/** Starts runs: takes queued slices in turn, parks those that cannot run yet, and commits the rest before anything is sent. */
 @Component
-public final class Claims {
+final class Claims {
     private static final int FIRST_LOOK_AHEAD = 32;
     private static final int MOST_LOOKED_AT = 2000;
 
     private static final String START = """
             WITH started AS (
                 INSERT INTO run (id, factory_id, pipeline_id, dataset_id, cluster_id, window_start, window_end, batch_time, created_at,
-                                 attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, cluster_url,
-                                 batch_name, deadline, start_by, store_id, root_path, debug_info, submitter, lease_id, status)
+                                 attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, runner, runner_state, deadline, start_by, store_id, root_path, debug_info, lease_id, status)
                 SELECT id, factory_id, pipeline_id, dataset_id, cluster_id, window_start, window_end, batch_time, created_at,
-                       attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, cluster_url,
-                       batch_name, deadline, start_by, store_id, root_path, debug_info, submitter, :lease, 'Starting'
+                       attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, runner, runner_state, deadline, start_by, store_id, root_path, debug_info, :lease, 'Starting'
                 FROM jsonb_populate_recordset(NULL::run, :rows::jsonb)
                 RETURNING id, output_ids, window_start, window_end, attempt, created_at)
             INSERT INTO slice AS s (dataset_id, window_start, window_end, updated_at, attempt, state, run_id, follow_up_seen)
@@ -58,14 +65,24 @@ public final class Claims {
                 run_id = excluded.run_id, attempt = excluded.attempt, updated_at = excluded.updated_at,
                 awaited_dataset_id = NULL, awaited_at = NULL, follow_up_seen = excluded.follow_up_seen""".formatted(FollowUps.NEWEST);
 
-    public record Claim(Run run, Task task) {}
+    record Claim(Attempt attempt, Task task) {}
 
-    /**
-     * {@code again} asks for another pass at once, and {@code more} for one when there is room. The last two say that the
-     * planner or the sensor has new work.
-     */
-    public record Round(
-            List<Claim> claims, boolean again, boolean more, boolean parkedForTime, boolean awaitsExternal) {}
+    /** Work that a round of claims leaves behind. */
+    enum Next {
+        /** Slots were left unused, and other activities want them. */
+        DISPATCH_NOW,
+        /** More slices are queued than this replica had room for. */
+        DISPATCH_WHEN_ROOM,
+        /** A slice now waits for a time. */
+        PLAN,
+        /** An external slice now waits for a check. */
+        SENSE
+    }
+
+    record Round(List<Claim> claims, Set<Next> next) {}
+
+    private record NewRun(
+            @JsonUnwrapped Run run, @JsonUnwrapped RunProgress.Job job) {}
 
     private final Sql sql;
     private final DispatchQueue dispatchQueue;
@@ -75,6 +92,8 @@ public final class Claims {
     private final ExternalSlices externals;
     private final ActivityRows activities;
     private final SliceMover mover;
+    private final Runners runners;
+    private final Duration startTimeout;
     private final Clock clock;
 
     Claims(
@@ -86,6 +105,8 @@ public final class Claims {
             ExternalSlices externals,
             ActivityRows activities,
             SliceMover mover,
+            Runners runners,
+            EngineSettings settings,
             Clock clock) {
         this.sql = sql;
         this.dispatchQueue = dispatchQueue;
@@ -95,15 +116,16 @@ public final class Claims {
         this.externals = externals;
         this.activities = activities;
         this.mover = mover;
+        this.runners = runners;
+        this.startTimeout = settings.startTimeout();
         this.clock = clock;
     }
 
-    public Round claim(
-            Factory factory, long leaseId, DispatchQueue.Room room, Duration startTimeout, WorkSelection selection) {
+    Round claim(Factory factory, long leaseId, PendingStarts.Room room, WorkSelection selection) {
         // An activity left the line when all that it had queued was set aside.
         activities.putInQueue(factory, selection.datasetsUnderTest());
         DispatchQueue.Turns turns = dispatchQueue.next(factory, room);
-        Pass pass = new Pass(factory, clock.instant(), startTimeout, selection);
+        Pass pass = new Pass(factory, clock.instant(), selection);
         Map<Task.Key, Integer> unfilled = new LinkedHashMap<>(turns.shares());
         Set<Task.Key> exhausted = new HashSet<>();
         // Usually the first slices can run. Where they cannot, a longer look parks many at once.
@@ -128,7 +150,11 @@ public final class Claims {
         boolean othersWant = turns.crowded()
                 || turns.free().size() > turns.shares().size()
                 || updates.stream().anyMatch(ActivityRows.QueueUpdate::hasWork);
-        return new Round(pass.claims, slotsLeft && othersWant, othersWant, pass.parkedForTime, pass.awaitsExternal);
+        if (othersWant) {
+            pass.next.addAll(
+                    slotsLeft ? Set.of(Next.DISPATCH_NOW, Next.DISPATCH_WHEN_ROOM) : Set.of(Next.DISPATCH_WHEN_ROOM));
+        }
+        return new Round(pass.claims, pass.next);
     }
 
     /** What one look at the queue has decided, to be written together. */
@@ -137,23 +163,20 @@ public final class Claims {
         final List<Dependencies.Need> missing = new ArrayList<>();
         final List<Dependencies.Need> awaited = new ArrayList<>();
         final List<Move> failures = new ArrayList<>();
-        final List<Run> runs = new ArrayList<>();
+        final List<NewRun> runs = new ArrayList<>();
     }
 
     private final class Pass {
         private final Factory factory;
         private final Instant now;
-        private final Duration startTimeout;
         private final WorkSelection selection;
         private final List<Claim> claims = new ArrayList<>();
-        private boolean parkedForTime;
-        private boolean awaitsExternal;
+        private final Set<Next> next = EnumSet.noneOf(Next.class);
 
-        Pass(Factory factory, Instant now, Duration startTimeout, WorkSelection selection) {
+        Pass(Factory factory, Instant now, WorkSelection selection) {
             this.selection = selection;
             this.factory = factory;
             this.now = now;
-            this.startTimeout = startTimeout;
         }
 
         /** Takes from {@code unfilled} what it starts. Returns the activities that have nothing left in their queue. */
@@ -192,7 +215,9 @@ public final class Claims {
             }
 
             parking.park(decided.parks);
-            awaitsExternal |= externals.expect(factory, decided.missing, decided.awaited);
+            if (externals.expect(factory, decided.missing, decided.awaited)) {
+                next.add(Next.SENSE);
+            }
             mover.move(factory, decided.failures);
             sql.updateRows(START, decided.runs, "lease", leaseId);
             unfilled.entrySet().removeIf(share -> share.getValue() == 0 || exhausted.contains(share.getKey()));
@@ -206,7 +231,7 @@ public final class Claims {
             Instant earliest = DateTimes.later(task.due(window), requireNonNullElse(queued.pausedUntil(), Instant.MIN));
             if (earliest.isAfter(now)) {
                 slices.forEach(slice -> decided.parks.add(Parking.Park.until(slice, earliest)));
-                parkedForTime = true;
+                next.add(Next.PLAN);
                 return true;
             }
             if (gaps.isEmpty()) {
@@ -227,9 +252,12 @@ public final class Claims {
             Window window = queued.span().window();
             try {
                 Dependencies.needs(factory, task, window);
-                Run run = Run.of(factory, task, window, queued.attempt(), now, startTimeout);
-                decided.runs.add(run);
-                claims.add(new Claim(run, task));
+                Runner runner = runners.of(task);
+                Run run = Run.of(factory, task, window, queued.attempt(), runner.name(), now, startTimeout);
+                RunnerState state = runner.initialState(run, task);
+                RunProgress progress = RunProgress.starting(state.toJson());
+                decided.runs.add(new NewRun(run, progress.job()));
+                claims.add(new Claim(new Attempt(run, progress, state), task));
                 return true;
             } catch (IllegalArgumentException e) {
                 task.outputIds()

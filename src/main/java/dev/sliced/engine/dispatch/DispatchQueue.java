@@ -7,6 +7,7 @@ import dev.sliced.catalog.Task;
 import dev.sliced.database.Sql;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
+import dev.sliced.engine.track.PendingStarts;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -17,7 +18,7 @@ import org.springframework.stereotype.Component;
 
 /** Says whose turn it is on each cluster. */
 @Component
-public final class DispatchQueue {
+final class DispatchQueue {
     // Hops from one factory to the next in the index, however many activities each has in line.
     private static final String FACTORIES = """
             WITH RECURSIVE busy(id) AS (
@@ -26,7 +27,7 @@ public final class DispatchQueue {
                 SELECT (SELECT min(factory_id) FROM activity WHERE has_work AND factory_id > busy.id) FROM busy WHERE id IS NOT NULL)
             SELECT id FROM busy WHERE id IS NOT NULL""";
 
-    // Of the outages of a cluster, only Livy's, which has the dataset 0, stops new runs.
+    // Of the outages of a cluster, only the kind CLUSTER, which is stored with the dataset 0, stops new runs.
     private static final String HEAD = """
             SELECT c.id AS cluster_id, free.slots, a.pipeline_id, a.dataset_id, a.running, a.served,
                    EXISTS (SELECT FROM outage o WHERE o.pipeline_id = a.pipeline_id AND o.dataset_id = a.dataset_id) AS held
@@ -40,13 +41,6 @@ public final class DispatchQueue {
                   AND dataset_id <> ALL (:behindBusyOutputs::bigint[])
                 ORDER BY running, served LIMIT free.slots) a
             WHERE NOT EXISTS (SELECT FROM outage WHERE service_id = c.id AND dataset_id = 0)""";
-
-    /** How much this replica can send at once. */
-    public interface Room {
-        int onCluster(long clusterId);
-
-        Set<Long> busyStores();
-    }
 
     /**
      * {@code free} is how many more each may run under its own limit. {@code idle} were in line but can start nothing.
@@ -64,11 +58,11 @@ public final class DispatchQueue {
         this.sql = sql;
     }
 
-    public List<Long> factoriesWithWork() {
+    List<Long> factoriesWithWork() {
         return sql.list(Long.class, FACTORIES);
     }
 
-    Turns next(Factory factory, Room room) {
+    Turns next(Factory factory, PendingStarts.Room room) {
         List<Capacity> clusters = factory.all(LinkedService.Cluster.class).stream()
                 .map(cluster -> new Capacity(
                         cluster.id(), cluster.definition().maxConcurrentBatches(), room.onCluster(cluster.id())))

@@ -5,19 +5,16 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
-import dev.sliced.definition.LinkedService;
 import dev.sliced.engine.sense.DataChecks;
 import dev.sliced.engine.timer.BackgroundDuty;
 import dev.sliced.engine.timer.CallLimiter;
 import dev.sliced.engine.timer.DutyScheduler;
-import dev.sliced.engine.track.Connections;
-import dev.sliced.engine.track.JobFileFinder;
 import dev.sliced.home.EngineSettings;
-import dev.sliced.runner.livy.client.ClusterClient;
-import dev.sliced.runner.livy.client.Lookup;
+import dev.sliced.runner.Runners;
 import dev.sliced.slice.run.Outage;
 import dev.sliced.slice.run.Outages;
 import dev.sliced.storage.StoreOutage;
+import dev.sliced.storage.Stores;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
 import java.time.Clock;
@@ -25,7 +22,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.properties.bind.Name;
@@ -36,10 +32,10 @@ import org.springframework.stereotype.Component;
 record OutageProber(
         Catalog catalog,
         Outages outages,
-        Connections connections,
-        JobFileFinder jobFiles,
+        Stores stores,
+        Runners runners,
         DataChecks checks,
-        CallLimiter lanes,
+        CallLimiter limiter,
         DutyScheduler duties,
         Clock clock,
         EngineSettings settings)
@@ -61,7 +57,7 @@ record OutageProber(
         }
         for (Outage outage :
                 outages.takeDue(now, now.plus(settings.callTimeout()).plus(STORE_PAUSE))) {
-            lanes.run(
+            limiter.run(
                     CallLimiter.Kind.PROBE,
                     outage.serviceId(),
                     () -> catalog.read(outage.factoryId()).ifPresent(factory -> probe(factory, outage)));
@@ -70,13 +66,11 @@ record OutageProber(
     }
 
     private void probe(Factory factory, Outage outage) {
-        Optional<Lookup<?>> down = switch (outage.kind()) {
-            case LIVY -> probeCluster(factory, outage, cluster -> cluster.livy().ping());
-            case YARN ->
-                probeCluster(
-                        factory,
-                        outage,
-                        cluster -> cluster.yarn().asOutage(cluster.yarn().ping()));
+        Optional<Outage> stillDown = switch (outage.kind()) {
+            case CLUSTER, JOB_STATUS ->
+                runners.all().stream()
+                        .flatMap(runner -> runner.probe(factory, outage).stream())
+                        .findFirst();
             case ACTIVITY ->
                 probeStore(
                         outage,
@@ -84,9 +78,9 @@ record OutageProber(
                                 .ifPresent(task -> probeActivity(factory, task, outage.serviceId(), start)));
             case DATASET -> probeStore(outage, start -> probeDataset(factory, outage, start));
         };
-        if (down.isPresent()) {
-            outages.prolong(outage, down.get().cause(), down.get().until());
-            duties.wakeAt(Name.PROBE, down.get().until());
+        if (stillDown.isPresent()) {
+            outages.prolong(stillDown.get());
+            duties.wakeAt(Name.PROBE, stillDown.get().probeAt());
         } else if (catalog.locked(factory.id(), current -> outages.end(current, outage))
                 .orElse(false)) {
             log.info("The outage since {} is over: {}", outage.since(), outage.cause());
@@ -94,22 +88,15 @@ record OutageProber(
         }
     }
 
-    private Optional<Lookup<?>> probeCluster(Factory factory, Outage outage, Function<ClusterClient, Lookup<?>> ping) {
-        return factory.find(LinkedService.Cluster.class, outage.serviceId())
-                .map(connections::cluster)
-                .<Lookup<?>>map(ping)
-                .filter(Lookup::isDown);
-    }
-
-    /** Makes the calls to this store that a run would make before its POST. */
+    /** Makes the calls to this store that a run would make before its start. */
     private void probeActivity(Factory factory, Task task, long storeId, Instant windowStart) {
         Window window = task.grid().windowAt(windowStart);
         if (task.store().id() == storeId) {
-            jobFiles.find(task, window);
+            runners.of(task).probeJobFiles(task, window);
         }
         for (Stored<Dataset> output : task.validatedOutputs()) {
             if (factory.storeOf(output).id() == storeId) {
-                connections.presence(factory, output, window).fingerprint();
+                stores.presence(factory, output, window).fingerprint();
             }
         }
     }
@@ -120,8 +107,7 @@ record OutageProber(
                 .filter(dataset -> dataset.definition().location() != null
                         && factory.storeOf(dataset).id() == outage.serviceId())
                 .filter(dataset -> checks.pending().stream().anyMatch(check -> check.datasetId() == dataset.id()))
-                .ifPresent(dataset -> connections
-                        .presence(
+                .ifPresent(dataset -> stores.presence(
                                 factory,
                                 dataset,
                                 dataset.definition().availability().windowAt(windowStart))
@@ -129,13 +115,13 @@ record OutageProber(
     }
 
     /** An outage that an earlier release noted names no window. It ends, and the next run finds out anew. */
-    private Optional<Lookup<?>> probeStore(Outage outage, Consumer<Instant> calls) {
+    private Optional<Outage> probeStore(Outage outage, Consumer<Instant> calls) {
         try {
             Optional.ofNullable(outage.windowStart()).ifPresent(calls);
             return Optional.empty();
         } catch (StoreOutage e) {
-            return Optional.of(
-                    Lookup.down(String.valueOf(e.getMessage()), clock.instant().plus(STORE_PAUSE), false));
+            return Optional.of(outage.prolonged(
+                    String.valueOf(e.getMessage()), clock.instant().plus(STORE_PAUSE)));
         } catch (IllegalArgumentException e) {
             // The job is at fault, and its run will say so.
             return Optional.empty();

@@ -14,7 +14,7 @@ import org.springframework.stereotype.Component;
 
 /** Does a bounded share of a factory's follow-ups. */
 @Component
-public final class FollowUpWork {
+final class FollowUpWork {
     private static final int FOLLOW_UPS_AT_ONCE = 20;
 
     private final FollowUps followUps;
@@ -33,7 +33,7 @@ public final class FollowUpWork {
     }
 
     /** Returns whether there was any. */
-    public boolean step(Factory factory, WorkSelection selection) {
+    boolean step(Factory factory, WorkSelection selection) {
         List<FollowUp> next = followUps.next(factory, FOLLOW_UPS_AT_ONCE, selection);
         for (FollowUp work : next) {
             if (selection.underTest().size() == 1 && splits(factory, work)) {

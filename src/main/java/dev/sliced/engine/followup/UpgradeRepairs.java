@@ -25,7 +25,7 @@ import org.springframework.stereotype.Component;
 final class UpgradeRepairs {
     private static final Duration LARGEST_CLOCK_CHANGE = Duration.ofHours(2);
 
-    private static final String LAST_OF_BATCH = """
+    private static final String LAST_OF_CHUNK = """
             SELECT dataset_id, window_start, window_end FROM slice
             WHERE dataset_id = :dataset AND window_start >= :from ORDER BY window_start OFFSET :most LIMIT 1""";
 
@@ -65,7 +65,7 @@ final class UpgradeRepairs {
     Optional<Window> repair(Factory factory, Span span, int most) {
         Optional<Window> rest = sql.first(
                         Span.class,
-                        LAST_OF_BATCH,
+                        LAST_OF_CHUNK,
                         "dataset",
                         span.datasetId(),
                         "from",
@@ -73,18 +73,18 @@ final class UpgradeRepairs {
                         "most",
                         most)
                 .flatMap(span::after);
-        Window batch = new Window(span.windowStart(), rest.map(Window::start).orElse(span.windowEnd()));
-        removeMisfits(factory, span.datasetId(), batch);
+        Window chunk = new Window(span.windowStart(), rest.map(Window::start).orElse(span.windowEnd()));
+        removeMisfits(factory, span.datasetId(), chunk);
         for (Task task : factory.producers(span.datasetId())) {
             // An output that was really added is seldom put first.
             if (task.outputs().size() > 1 && task.key().datasetId() == span.datasetId()) {
-                task.windowsIn(batch).ifPresent(windows -> queueWronglySkipped(factory, task, windows));
+                task.windowsIn(chunk).ifPresent(windows -> queueWronglySkipped(factory, task, windows));
             }
         }
         return rest;
     }
 
-    private void removeMisfits(Factory factory, long datasetId, Window batch) {
+    private void removeMisfits(Factory factory, long datasetId, Window chunk) {
         Stored<Dataset> dataset = factory.find(Dataset.class, datasetId).orElse(null);
         if (dataset == null || dataset.scopeId() != 0) {
             return;
@@ -99,7 +99,7 @@ final class UpgradeRepairs {
                         .toList();
         List<Span> misfits = regridding
                 .misfits(claims.stream()
-                        .flatMap(claim -> claim.range().window().within(batch).stream()
+                        .flatMap(claim -> claim.range().window().within(chunk).stream()
                                 .map(part -> new Regridding.Claim(new Span(datasetId, part), claim.grid())))
                         .toList())
                 .stream()

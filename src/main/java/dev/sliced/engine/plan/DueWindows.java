@@ -28,7 +28,7 @@ import org.springframework.stereotype.Component;
 
 /** Turns due windows into rows, a bounded batch at a time. */
 @Component
-public final class DueWindows {
+final class DueWindows {
     private static final int ROWS_AT_ONCE = 2000;
     private static final int ACTIVITIES_AT_ONCE = 500;
 
@@ -95,18 +95,18 @@ public final class DueWindows {
         this.clock = clock;
     }
 
-    public List<Long> dueFactories(Instant now) {
+    List<Long> dueFactories(Instant now) {
         return sql.list(Long.class, DUE_FACTORIES, "now", now).stream()
                 .filter(Objects::nonNull)
                 .toList();
     }
 
-    public Optional<Instant> nextDueAfter(Instant now) {
+    Optional<Instant> nextDueAfter(Instant now) {
         return sql.first(Instant.class, NEXT_DUE, "now", now);
     }
 
     /** Returns whether external slices now wait for a check. */
-    public boolean plan(Factory factory, WorkSelection selection) {
+    boolean plan(Factory factory, WorkSelection selection) {
         Instant now = clock.instant();
         parking.queue(
                 factory,
@@ -114,12 +114,12 @@ public final class DueWindows {
                         .filter(selection::admits)
                         .toList());
 
-        NewRows batch = new NewRows(factory);
+        NewRows newRows = new NewRows(factory);
         // The plan has gone past a window that is on trial, so it is added by itself.
         for (Span slice : selection.underTest()) {
             factory.producer(slice.datasetId(), slice.windowStart())
                     .filter(task -> isDueWindow(task, slice.window(), now) && selection.admits(slice))
-                    .ifPresent(task -> batch.add(task, slice.window()));
+                    .ifPresent(task -> newRows.add(task, slice.window()));
         }
         List<Cursor> cursors = due(Cursor.class, DUE_ACTIVITIES, factory, selection, ACTIVITIES_AT_ONCE)
                 .filter(cursor -> selection.wouldAdmit(cursor.whole()))
@@ -133,15 +133,15 @@ public final class DueWindows {
                             .ifPresentOrElse(
                                     task -> advances.add(advance(task, cursor, rows, now, window -> {
                                         if (mayTake.test(new Span(task.key().datasetId(), window))) {
-                                            batch.add(task, window);
+                                            newRows.add(task, window);
                                         }
                                     })),
                                     () -> activities.remove(List.of(cursor.key()))));
         }
-        sql.updateRows(PLAN, batch.rows, "now", now);
+        sql.updateRows(PLAN, newRows.rows, "now", now);
         sql.updateRows(ADVANCE, advances);
         activities.putInQueue(factory, selection.datasetsUnderTest());
-        return externals.expect(factory, batch.needs, List.of());
+        return externals.expect(factory, newRows.needs, List.of());
     }
 
     /** The planned stretch grows upwards to the newest due window, then downwards to the start. */

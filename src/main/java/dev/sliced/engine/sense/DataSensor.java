@@ -12,11 +12,11 @@ import dev.sliced.engine.timer.CallLimiter;
 import dev.sliced.engine.timer.DutyScheduler;
 import dev.sliced.engine.timer.FailureIsolator;
 import dev.sliced.engine.timer.PerFactoryDuty;
-import dev.sliced.engine.track.Connections;
 import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.Slice;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.WorkSelection;
+import dev.sliced.storage.Stores;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -53,8 +53,8 @@ final class DataSensor implements PerFactoryDuty {
     private final Map<Long, Instant> datasetsPaused = new ConcurrentHashMap<>();
     private final Catalog catalog;
     private final DataChecks checks;
-    private final Connections connections;
-    private final CallLimiter lanes;
+    private final Stores stores;
+    private final CallLimiter limiter;
     private final FailureIsolator isolator;
     private final DutyScheduler duties;
     private final Clock clock;
@@ -62,16 +62,16 @@ final class DataSensor implements PerFactoryDuty {
     DataSensor(
             Catalog catalog,
             DataChecks checks,
-            Connections connections,
-            CallLimiter lanes,
+            Stores stores,
+            CallLimiter limiter,
             FailureIsolator isolator,
             DutyScheduler duties,
             Clock clock) {
         this.isolator = isolator;
         this.catalog = catalog;
         this.checks = checks;
-        this.connections = connections;
-        this.lanes = lanes;
+        this.stores = stores;
+        this.limiter = limiter;
         this.duties = duties;
         this.clock = clock;
     }
@@ -160,7 +160,7 @@ final class DataSensor implements PerFactoryDuty {
         // A slow check that is handed out again is still under way here.
         if (underWay.add(slice.span())) {
             storeOfCheck.put(slice.span(), storeId);
-            lanes.run(CallLimiter.Kind.CHECK, storeId, () -> {
+            limiter.run(CallLimiter.Kind.CHECK, storeId, () -> {
                 done.add(new Done(factory.id(), check(factory, dataset, slice)));
                 storeOfCheck.remove(slice.span());
                 duties.step(Name.SENSE, factory.id());
@@ -175,8 +175,7 @@ final class DataSensor implements PerFactoryDuty {
         try {
             Optional<String> lack = dataset.location() == null
                     ? Optional.empty()
-                    : connections
-                            .presence(factory, stored, slice.span().window())
+                    : stores.presence(factory, stored, slice.span().window())
                             .lack(dataset.external() ? null : slice.priorOutput(), inTime);
             if (lack.isEmpty()) {
                 return new CheckResult(slice, CheckResult.Finding.PRESENT, "", deadline);

@@ -22,14 +22,14 @@ public final class CallLimiter {
     private static final Logger log = LoggerFactory.getLogger(CallLimiter.class);
 
     public enum Kind {
+        /** The store calls that come before a start. */
         PREPARE,
-        POST,
+        START,
         POLL,
-        /** Kills, which Livy can take minutes to answer. */
+        /** Stops, which a host can take minutes to answer. */
         STOP,
-        /** Deletes finished batches. */
-        CLOSE,
-        /** Reads logs that are huge or slow. */
+        CLEAN_UP,
+        /** Reads of logs that are huge or slow. */
         LOG,
         CHECK,
         COPY,
@@ -39,12 +39,12 @@ public final class CallLimiter {
 
     private record Key(Kind kind, long serviceId) {}
 
-    private static final class Lane {
+    private static final class CallQueue {
         final Queue<Runnable> waiting = new ArrayDeque<>();
         int workers;
     }
 
-    private final Map<Key, Lane> lanes = new HashMap<>();
+    private final Map<Key, CallQueue> queues = new HashMap<>();
     private final WorkTimer timer;
     private final Clock clock;
     private final EngineSettings settings;
@@ -77,12 +77,12 @@ public final class CallLimiter {
 
     /** Takes a place in the lane, or else queues the work for someone who has one. */
     private synchronized boolean enter(Key key, Runnable work) {
-        Lane lane = lanes.computeIfAbsent(key, ignored -> new Lane());
-        if (lane.workers >= (key.kind() == Kind.POST ? settings.maxPostsInFlight() : WIDTH)) {
-            lane.waiting.add(work);
+        CallQueue queue = queues.computeIfAbsent(key, ignored -> new CallQueue());
+        if (queue.workers >= (key.kind() == Kind.START ? settings.maxPostsInFlight() : WIDTH)) {
+            queue.waiting.add(work);
             return false;
         }
-        lane.workers++;
+        queue.workers++;
         return true;
     }
 
@@ -97,10 +97,10 @@ public final class CallLimiter {
     }
 
     private synchronized @Nullable Runnable nextOrLeave(Key key) {
-        Lane lane = requireNonNull(lanes.get(key));
-        Runnable next = lane.waiting.poll();
-        if (next == null && --lane.workers == 0) {
-            lanes.remove(key);
+        CallQueue queue = requireNonNull(queues.get(key));
+        Runnable next = queue.waiting.poll();
+        if (next == null && --queue.workers == 0) {
+            queues.remove(key);
         }
         return next;
     }

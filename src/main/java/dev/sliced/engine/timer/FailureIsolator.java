@@ -41,10 +41,10 @@ public final class FailureIsolator {
     private static final Duration BETWEEN_TRIES = Duration.ofSeconds(5);
     // A slice that fails slowly holds its factory's lock meanwhile, so it may have only a small share of the time.
     private static final int PAUSE_FOR_TIME_TAKEN = 20;
-    private static final Duration TRIALS_IN_A_STEP = Duration.ofSeconds(1);
+    private static final Duration SEARCH_TIME_IN_A_STEP = Duration.ofSeconds(1);
 
     /** A case is used only on its factory's worker, and kept only while it is open. */
-    private final Map<FactoryWorkers.Step, Case> cases = new ConcurrentHashMap<>();
+    private final Map<FactoryWorkers.Step, Search> searches = new ConcurrentHashMap<>();
 
     private final Catalog catalog;
     private final SetAsideSlices shown;
@@ -59,58 +59,59 @@ public final class FailureIsolator {
     }
 
     /** The batch is one transaction, on the slices that its selection admits. Throws if no slice is to blame. */
-    public void run(BackgroundDuty.Name duty, long factoryId, Consumer<WorkSelection> batch) {
+    public void run(BackgroundDuty.Name duty, long factoryId, Consumer<WorkSelection> transaction) {
         FactoryWorkers.Step step = new FactoryWorkers.Step(duty, factoryId);
-        Case open = cases.getOrDefault(step, new Case(step));
+        Search search = searches.getOrDefault(step, new Search(step));
         try {
-            open.run(batch);
+            search.run(transaction);
         } finally {
-            cases.compute(step, (same, old) -> open.nextTries.isEmpty() && open.suspects.isEmpty() ? null : open);
+            searches.compute(
+                    step, (same, old) -> search.nextTries.isEmpty() && search.suspects.isEmpty() ? null : search);
         }
     }
 
     /** Asks for a step wherever this duty has slices to try again, in case it let such a step go by. */
     public void resume(BackgroundDuty.Name duty) {
-        cases.keySet().stream()
+        searches.keySet().stream()
                 .filter(step -> step.name() == duty)
                 .forEach(step -> duties.step(duty, step.factoryId()));
     }
 
     public boolean holdsAny() {
-        return cases.values().stream().anyMatch(open -> !open.nextTries.isEmpty());
+        return searches.values().stream().anyMatch(search -> !search.nextTries.isEmpty());
     }
 
     public void forgetAll() {
-        cases.clear();
+        searches.clear();
     }
 
     /** Slices to try together. {@code failedBefore} says that a single one has had its first try. */
     private record Suspects(List<Span> slices, boolean failedBefore) {}
 
     /** What is known of the failures of one duty in one factory. */
-    private final class Case {
+    private final class Search {
         final FactoryWorkers.Step step;
         /** The slices that are set aside. */
         final Map<Span, Instant> nextTries = new ConcurrentHashMap<>();
 
         final Deque<Suspects> suspects = new ArrayDeque<>();
 
-        Case(FactoryWorkers.Step step) {
+        Search(FactoryWorkers.Step step) {
             this.step = step;
         }
 
-        public void run(Consumer<WorkSelection> batch) {
-            Instant until = clock.instant().plus(TRIALS_IN_A_STEP);
+        void run(Consumer<WorkSelection> transaction) {
+            Instant until = clock.instant().plus(SEARCH_TIME_IN_A_STEP);
             while (!suspects.isEmpty() && clock.instant().isBefore(until)) {
-                tryNextSuspects(batch);
+                tryNextSuspects(transaction);
             }
             for (Span slice : List.copyOf(nextTries.keySet())) {
                 if (clock.instant().isBefore(until)
                         && !nextTries.getOrDefault(slice, Instant.MAX).isAfter(clock.instant())) {
-                    tryAgain(slice, batch);
+                    tryAgain(slice, transaction);
                 }
             }
-            runTheRest(batch);
+            runTheRest(transaction);
             if (!suspects.isEmpty()) {
                 duties.step(step.name(), step.factoryId());
             }
@@ -119,13 +120,13 @@ public final class FailureIsolator {
                     .ifPresent(next -> duties.stepAt(step.name(), step.factoryId(), next));
         }
 
-        private void runTheRest(Consumer<WorkSelection> batch) {
+        private void runTheRest(Consumer<WorkSelection> transaction) {
             WorkSelection rest = selection();
-            failure(batch, rest).ifPresent(cause -> {
+            failure(transaction, rest).ifPresent(cause -> {
                 // What fails without any slice is not the fault of one.
                 if (rest.admitted().isEmpty()
                         || nextTries.size() >= MOST_OF_A_FACTORY
-                        || failure(batch, rest.narrowedTo(List.of())).isPresent()) {
+                        || failure(transaction, rest.narrowedTo(List.of())).isPresent()) {
                     throw cause;
                 }
                 log.warn(
@@ -143,7 +144,7 @@ public final class FailureIsolator {
             suspects.push(new Suspects(failedTogether.subList(0, half), failedTogether.size() == 1));
         }
 
-        private void tryNextSuspects(Consumer<WorkSelection> batch) {
+        private void tryNextSuspects(Consumer<WorkSelection> transaction) {
             WorkSelection all = selection();
             Suspects next = suspects.pop();
             Set<Long> excluded = datasetsAside();
@@ -152,7 +153,7 @@ public final class FailureIsolator {
                     .toList();
             Instant start = clock.instant();
             if (!slices.isEmpty() && nextTries.size() < MOST_OF_A_FACTORY) {
-                failure(batch, all.narrowedTo(slices)).ifPresent(cause -> {
+                failure(transaction, all.narrowedTo(slices)).ifPresent(cause -> {
                     if (next.failedBefore()) {
                         log.error(
                                 "The {} job keeps failing on the slice {} of the dataset with the id {}, which is set aside",
@@ -168,9 +169,9 @@ public final class FailureIsolator {
             }
         }
 
-        private void tryAgain(Span slice, Consumer<WorkSelection> batch) {
+        private void tryAgain(Span slice, Consumer<WorkSelection> transaction) {
             Instant start = clock.instant();
-            if (failure(batch, selection().narrowedTo(List.of(slice))).isPresent()) {
+            if (failure(transaction, selection().narrowedTo(List.of(slice))).isPresent()) {
                 setAside(slice, start);
             } else {
                 shown.forget(step.factoryId(), step.name().name(), slice);
@@ -188,9 +189,9 @@ public final class FailureIsolator {
         }
 
         /** Throws if the database as a whole is to blame. */
-        private Optional<RuntimeException> failure(Consumer<WorkSelection> batch, WorkSelection selection) {
+        private Optional<RuntimeException> failure(Consumer<WorkSelection> transaction, WorkSelection selection) {
             try {
-                batch.accept(selection);
+                transaction.accept(selection);
                 return Optional.empty();
             } catch (RuntimeException e) {
                 DatabaseFault fault = DatabaseFault.of(e).orElse(null);

@@ -3,6 +3,7 @@ package dev.sliced.engine.track;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.engine.timer.BackgroundDuty;
 import dev.sliced.engine.timer.DutyScheduler;
+import dev.sliced.engine.timer.FailureIsolator;
 import dev.sliced.home.EngineSettings;
 import dev.sliced.slice.run.RunRow;
 import java.time.Clock;
@@ -24,9 +25,10 @@ public final class LeaseKeeper implements BackgroundDuty {
 
     private final Leases leases;
     private final OwnLease lease;
-    private final Flights flights;
-    private final Tracker tracker;
+
+    private final RunSupervisor supervisor;
     private final Catalog catalog;
+    private final FailureIsolator isolator;
     private final DutyScheduler duties;
     private final Clock clock;
     private final EngineSettings settings;
@@ -35,17 +37,18 @@ public final class LeaseKeeper implements BackgroundDuty {
     LeaseKeeper(
             Leases leases,
             OwnLease lease,
-            Flights flights,
-            Tracker tracker,
+            RunSupervisor supervisor,
             Catalog catalog,
+            FailureIsolator isolator,
             DutyScheduler duties,
             Clock clock,
             EngineSettings settings) {
         this.leases = leases;
         this.lease = lease;
-        this.flights = flights;
-        this.tracker = tracker;
+
+        this.supervisor = supervisor;
         this.catalog = catalog;
+        this.isolator = isolator;
         this.duties = duties;
         this.clock = clock;
         this.settings = settings;
@@ -62,23 +65,20 @@ public final class LeaseKeeper implements BackgroundDuty {
         long id = renew();
         if (!wasSure) {
             duties.wake(Name.DISPATCH);
+            isolator.resume(Name.DISPATCH);
         }
         // If the last takeover's answer was lost, its runs may be ours without our knowing.
         List<RunRow> runs = new ArrayList<>(takeOverInDoubt ? leases.runsOf(id) : List.of());
         takeOverInDoubt = true;
         runs.addAll(leases.takeOver(id));
         takeOverInDoubt = false;
-        long adopted = runs.stream()
-                .filter(row -> tracker.adopt(new Flight(row.run(), id, row.progress())))
-                .count();
+        long adopted = runs.stream().filter(row -> adopt(row, id)).count();
         if (adopted > 0) {
             log.info("Took over {} runs", adopted);
         }
-        Set<Long> factories = flights.factories();
+        Set<Long> factories = supervisor.factoriesWithRuns();
         if (!factories.isEmpty()) {
-            leases.stops(id)
-                    .forEach(request ->
-                            flights.find(request.id()).ifPresent(flight -> tracker.stop(flight, request.stop())));
+            leases.stops(id).forEach(request -> supervisor.requestStop(request.id(), request.stop()));
             // Polls use the cached linked services, which another replica may have changed. Reading them can
             // wait for the factory's lock, so that is left to a step on its own worker.
             factories.stream().filter(catalog::isBehind).forEach(duties::dispatch);
@@ -86,11 +86,25 @@ public final class LeaseKeeper implements BackgroundDuty {
         return Optional.of(clock.instant().plus(settings.lease().dividedBy(5)));
     }
 
+    /** A run whose stored state cannot be read is tried again in the next pass, and holds up no other run. */
+    private boolean adopt(RunRow row, long leaseId) {
+        try {
+            return supervisor.takeOver(row, leaseId);
+        } catch (RuntimeException e) {
+            log.error(
+                    "Could not take over the run {}, and will try again",
+                    row.run().id(),
+                    e);
+            takeOverInDoubt = true;
+            return false;
+        }
+    }
+
     /** Lets the other replicas have this one's runs at once. */
     public void resign() {
         OptionalLong id = lease.id();
         lease.extend(OptionalLong::empty);
-        flights.clear();
+        supervisor.forgetAll();
         id.ifPresent(leases::end);
     }
 
@@ -102,7 +116,7 @@ public final class LeaseKeeper implements BackgroundDuty {
                 return held.getAsLong();
             }
             log.warn("This replica was away for longer than its lease, so its runs have gone to others");
-            flights.clear();
+            supervisor.forgetAll();
         }
         lease.extend(() -> OptionalLong.of(leases.begin(settings.lease())));
         return renew();

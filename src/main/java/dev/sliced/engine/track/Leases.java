@@ -59,16 +59,16 @@ public final class Leases {
     }
 
     /** Takes the runs whose lease has ended. */
-    public List<RunRow> takeOver(long lease) {
+    List<RunRow> takeOver(long lease) {
         return sql.list(RunRow.class, TAKE_OVER, "lease", lease);
     }
 
-    public List<RunRow> runsOf(long lease) {
+    List<RunRow> runsOf(long lease) {
         return sql.list(
                 RunRow.class, "SELECT * FROM run WHERE lease_id IS NOT NULL AND lease_id = :lease", "lease", lease);
     }
 
-    public List<StopRequest> stops(long lease) {
+    List<StopRequest> stops(long lease) {
         return sql.list(StopRequest.class, STOPS, "lease", lease);
     }
 }

@@ -2,7 +2,6 @@ package dev.sliced.engine.track;
 
 import static java.util.stream.Collectors.toSet;
 
-import dev.sliced.engine.dispatch.DispatchQueue;
 import dev.sliced.engine.timer.CallLimiter;
 import dev.sliced.engine.timer.DutyScheduler;
 import dev.sliced.home.EngineSettings;
@@ -42,10 +41,9 @@ public final class PendingStarts {
         this.settings = settings;
     }
 
-    public final class Room implements DispatchQueue.Room {
+    public final class Room {
         private boolean wasShort;
 
-        @Override
         public int onCluster(long clusterId) {
             synchronized (PendingStarts.this) {
                 int room = roomOn(clusterId);
@@ -54,7 +52,6 @@ public final class PendingStarts {
             }
         }
 
-        @Override
         public Set<Long> busyStores() {
             synchronized (PendingStarts.this) {
                 Set<Long> busy = atStore.entrySet().stream()
@@ -81,24 +78,32 @@ public final class PendingStarts {
         wantRoom.remove(factoryId);
     }
 
-    synchronized void preparing(long storeId) {
+    synchronized void enterStore(long storeId) {
         count(atStore, storeId, 1);
     }
 
-    /** The run is done with this store. {@code goesOn} says that its POST is next. */
-    void prepared(Run run, long storeId, boolean goesOn) {
+    /** The run goes on to another store, or will not be sent. */
+    void leaveStore(Run run, long storeId) {
+        synchronized (this) {
+            count(atStore, storeId, -1);
+        }
+        roomMade(run);
+    }
+
+    /** The run has made its last store call, and its start is next. */
+    void moveToCluster(Run run, long storeId) {
         boolean storeWasBusy;
         synchronized (this) {
             storeWasBusy = atStore.getOrDefault(storeId, 0) == CallLimiter.WIDTH;
             count(atStore, storeId, -1);
-            count(atCluster, run.clusterId(), goesOn ? 1 : 0);
+            count(atCluster, run.clusterId(), 1);
         }
-        if (!goesOn || storeWasBusy) {
+        if (storeWasBusy) {
             roomMade(run);
         }
     }
 
-    void sent(Run run) {
+    void leaveCluster(Run run) {
         synchronized (this) {
             count(atCluster, run.clusterId(), -1);
             lastSent.computeIfAbsent(run.clusterId(), id -> new ArrayDeque<>()).add(clock.instant());

@@ -9,9 +9,9 @@ import dev.sliced.definition.Dataset;
 import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.Gate;
 import dev.sliced.slice.run.Outages;
+import dev.sliced.slice.run.Outcome;
 import dev.sliced.slice.run.Run;
 import dev.sliced.slice.run.RunEndings;
-import dev.sliced.slice.run.RunError;
 import dev.sliced.slice.run.RunProgress;
 import dev.sliced.slice.run.RunRow;
 import dev.sliced.slice.run.RunStatus;
@@ -24,35 +24,33 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /** Writes down what happened to runs, and moves their slices in the same transaction. */
 @Component
-public final class RunLedger {
+final class RunLedger {
     // The fence: a report counts only while its lease is the run's, and the lock keeps it so until the commit.
     private static final String LOCK_OWN = """
             SELECT id, lease_id, stop, ended_at IS NOT NULL AS ended FROM run WHERE id = ANY (:ids::uuid[]) FOR NO KEY UPDATE""";
 
     private static final String WRITE = """
             WITH news AS (
-                SELECT * FROM jsonb_to_recordset(:rows::jsonb) AS n(id uuid, status text, batch_id text, app_id text,
-                    submitted_at timestamptz, stop text, killing boolean, livy_was_away boolean, note text, disagreement text,
-                    error_message text, error_quote_at int, log_uri text, ended_at timestamptz, log text)),
+              SELECT * FROM jsonb_to_recordset(:rows::jsonb)
+                AS n(id uuid, status text, note text, runner_state jsonb, submitted_at timestamptz, stop text, killing boolean,
+                     ended_at timestamptz, error_message text, error_quote_at int, log_uri text, log text)),
             logged AS (
-                INSERT INTO run_log SELECT id, log FROM news WHERE log IS NOT NULL
-                ON CONFLICT (run_id) DO UPDATE SET log = excluded.log)
+              INSERT INTO run_log SELECT id, log FROM news WHERE log IS NOT NULL
+              ON CONFLICT (run_id) DO UPDATE SET log = excluded.log)
             UPDATE run r
-            SET status = n.status, batch_id = n.batch_id, app_id = n.app_id, submitted_at = n.submitted_at, stop = n.stop,
-                killing = n.killing, livy_was_away = n.livy_was_away, note = n.note, disagreement = n.disagreement,
-                error_message = n.error_message, error_quote_at = n.error_quote_at,
-                log_uri = n.log_uri, ended_at = n.ended_at
+            SET status = n.status, note = n.note, runner_state = n.runner_state, submitted_at = n.submitted_at,
+                stop = n.stop, killing = n.killing,
+                ended_at = n.ended_at, error_message = n.error_message, error_quote_at = n.error_quote_at, log_uri = n.log_uri
             FROM news n WHERE r.id = n.id""";
 
-    private static final String NOTE = """
-            UPDATE run r
-            SET status = n.status, batch_id = n.batch_id, app_id = n.app_id, submitted_at = n.submitted_at,
-                livy_was_away = n.livy_was_away, note = n.note, disagreement = n.disagreement
+    private static final String WRITE_PROGRESS = """
+            UPDATE run r SET status = n.status, note = n.note, runner_state = n.runner_state, submitted_at = n.submitted_at
             FROM jsonb_populate_recordset(NULL::run, :rows::jsonb) n
             WHERE r.id = n.id AND r.lease_id = :lease AND r.ended_at IS NULL""";
 
@@ -70,8 +68,12 @@ public final class RunLedger {
             @Nullable String log) {}
 
     /** {@code owners} has the lease of each run that is still followed. The rest says whom to wake. */
-    public record Receipt(Map<UUID, Long> owners, boolean freedSlots, Set<Gate> gates) {
-        public boolean fenced(RunReport report) {
+    record Receipt(Map<UUID, Long> owners, boolean freedSlots, Set<Gate> gates) {
+        static Receipt ofProgress(RunReport report) {
+            return new Receipt(Map.of(report.run().id(), report.leaseId()), /* freedSlots= */ false, Set.of());
+        }
+
+        boolean fenced(RunReport report) {
             return !Objects.equals(owners.get(report.run().id()), report.leaseId());
         }
     }
@@ -89,7 +91,7 @@ public final class RunLedger {
     }
 
     /** Takes one report for each run and lease. It is safe to repeat, as it must be when a commit's answer is lost. */
-    public Receipt record(Factory factory, Collection<RunReport> reports, FollowUps.When when) {
+    Receipt record(Factory factory, Collection<RunReport> reports, FollowUps.When when) {
         Map<UUID, Owned> rows =
                 sql
                         .list(
@@ -118,11 +120,12 @@ public final class RunLedger {
                 // What a user asked for, at any moment before this commit, counts for more than a time-out.
                 RunProgress progress = row.stop() == null
                         ? report.progress()
-                        : report.progress().stopping(row.stop(), false);
+                        : report.progress().withStop(row.stop());
                 if (report.kind() == RunReport.Kind.NOT_SENT) {
                     progress = progress.ended(
-                            row.stop() == null ? RunStatus.ABANDONED : RunStatus.CANCELED,
-                            row.stop() == null ? null : RunError.of(row.stop().message()),
+                            row.stop() == null
+                                    ? Outcome.of(RunStatus.ABANDONED)
+                                    : Outcome.of(RunStatus.CANCELED, row.stop().message()),
                             clock.instant());
                     (row.stop() == null ? forgotten : closed).add(run.id());
                 }
@@ -134,39 +137,43 @@ public final class RunLedger {
         }
         sql.updateRows(WRITE, news);
         Set<Gate> gates = endings.takeIn(factory, ended, when);
-        if (!forgotten.isEmpty()) {
-            closed.addAll(forgotten);
-            closed.removeAll(sql.list(UUID.class, FORGET, "ids", forgotten));
-        }
-        if (!closed.isEmpty()) {
-            sql.update("UPDATE run SET lease_id = NULL WHERE id = ANY (:ids::uuid[])", "ids", closed);
-        }
+        List<UUID> deleted = forgotten.isEmpty() ? List.of() : sql.list(UUID.class, FORGET, "ids", forgotten);
+        release(Stream.concat(closed.stream(), forgotten.stream().filter(id -> !deleted.contains(id)))
+                .toList());
         outages.begin(
                 reports.stream().map(RunReport::outage).filter(Objects::nonNull).toList());
         return new Receipt(rows.values().stream().collect(toMap(Owned::id, Owned::leaseId)), !ended.isEmpty(), gates);
     }
 
     /** Writes progress that moves no slice, in one statement and without the factory's lock. False if {@link #record} must do it. */
-    public boolean note(RunReport report) {
+    boolean writeWithoutLock(RunReport report) {
         RunProgress progress = report.progress();
-        return report.kind() == RunReport.Kind.NEWS
-                && !progress.status().ended()
+        return (report.kind() == RunReport.Kind.SENT || report.kind() == RunReport.Kind.PROGRESS)
                 && progress.stop() == null
                 && report.log() == null
                 && report.outage() == null
-                && sql.updateRows(NOTE, List.of(new News(report.run().id(), progress, null)), "lease", report.leaseId())
+                && sql.updateRows(
+                                WRITE_PROGRESS,
+                                List.of(new News(report.run().id(), progress, /* log= */ null)),
+                                "lease",
+                                report.leaseId())
                         == 1;
     }
 
     /** Ends a run without the cluster's word, and takes it from whoever follows it. */
-    public void abandon(Factory factory, RunRow row) {
+    void abandon(Factory factory, RunRow row) {
         RunProgress end = row.progress()
-                .stopping(StopReason.CANCEL, false)
-                .at(row.progress().status(), "The stop is unconfirmed: the job may still run.", null)
-                .ended(RunStatus.CANCELED, RunError.of("A user ended the run by force."), clock.instant());
-        sql.updateRows(WRITE, List.of(new News(row.run().id(), end, null)));
-        sql.update(
-                "UPDATE run SET lease_id = NULL WHERE id = :id", "id", row.run().id());
+                .withStop(StopReason.CANCEL)
+                .withNote("The stop is unconfirmed: the job may still run.")
+                .ended(Outcome.of(RunStatus.CANCELED, "A user ended the run by force."), clock.instant());
+        sql.updateRows(WRITE, List.of(new News(row.run().id(), end, /* log= */ null)));
+        release(List.of(row.run().id()));
         endings.moveSlices(factory, List.of(new RunRow(row.run(), end)), FollowUps.When.AT_ONCE);
+    }
+
+    private void release(List<UUID> runIds) {
+        if (!runIds.isEmpty()) {
+            sql.update("UPDATE run SET lease_id = NULL WHERE id = ANY (:ids::uuid[])", "ids", runIds);
+        }
     }
 }

@@ -18,10 +18,10 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Queue;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
@@ -31,9 +31,9 @@ public final class RunRecorder implements PerFactoryDuty {
     private static final int MOST_AT_ONCE = 500;
     private static final Duration UNHURRIED = Duration.ofMillis(250);
 
-    private record Entry(RunReport report, Runnable whenCommitted, Runnable whenFenced) {}
+    private record Entry(RunReport report, Consumer<RunEvent> result) {}
 
-    /** That a batch is deleted holds nothing up, so those reports gather here and stay out of the others' way. */
+    /** Nothing waits for a CLOSED report, so they gather here and are written together, out of the way of urgent reports. */
     private final Queue<Entry> closings = new ConcurrentLinkedQueue<>();
 
     private volatile Instant closingsDue = Instant.EPOCH;
@@ -53,10 +53,10 @@ public final class RunRecorder implements PerFactoryDuty {
         this.clock = clock;
     }
 
-    /** The callbacks run on the factory's worker, so they must not block. */
-    void record(RunReport report, Runnable whenCommitted, Runnable whenFenced) {
+    /** {@code result} learns whether the report was committed or fenced. It runs on the factory's worker, so it must not block. */
+    void record(RunReport report, Consumer<RunEvent> result) {
         unwritten.incrementAndGet();
-        Entry entry = new Entry(report, whenCommitted, whenFenced);
+        Entry entry = new Entry(report, result);
         if (report.kind() == RunReport.Kind.CLOSED) {
             closings.add(entry);
             duties.wakeAt(Name.RECORD, DateTimes.later(clock.instant(), closingsDue));
@@ -125,14 +125,18 @@ public final class RunRecorder implements PerFactoryDuty {
                 List.of(entry.report().run().id(), entry.report().leaseId()), entry.report(), RunReport::followedBy));
         // Only one row at a time may be written without the lock, or two writers could deadlock.
         RunReport first = entries.get(0).report();
-        Optional<RunLedger.Receipt> receipt = entries.size() == 1 && ledger.note(first)
-                ? Optional.of(new RunLedger.Receipt(Map.of(first.run().id(), first.leaseId()), false, Set.of()))
+        Optional<RunLedger.Receipt> receipt = entries.size() == 1 && ledger.writeWithoutLock(first)
+                ? Optional.of(RunLedger.Receipt.ofProgress(first))
                 : catalog.locked(factoryId, factory -> ledger.record(factory, latest.values(), when));
         receipt.ifPresent(written -> wake(factoryId, written, latest.values()));
         for (Entry entry : entries) {
             remove(factoryId, entry);
-            (receipt.isEmpty() || receipt.get().fenced(entry.report()) ? entry.whenFenced() : entry.whenCommitted())
-                    .run();
+            RunReport report = entry.report();
+            entry.result()
+                    .accept(
+                            receipt.isEmpty() || receipt.get().fenced(report)
+                                    ? new RunEvent.Fenced(report.kind())
+                                    : new RunEvent.Committed(report.kind()));
         }
     }
 

@@ -5,31 +5,44 @@ import dev.sliced.slice.run.Run;
 import dev.sliced.slice.run.RunProgress;
 import org.jspecify.annotations.Nullable;
 
-/** What a replica has learnt of a run that it follows. Each report holds the whole truth, so the last one counts. */
-public record RunReport(
+/** What a replica has learnt of a run that it tracks. Each report holds the run's whole progress, so the latest one counts. */
+record RunReport(
         Run run,
         long leaseId,
         Kind kind,
         RunProgress progress,
         @Nullable String log,
         @Nullable Outage outage) {
-    public enum Kind {
-        /** Progress, or the end if the status is final. */
-        NEWS,
-        /** Nothing was sent, for certain. The run is forgotten, and its slice waits again. */
+    enum Kind {
+        /** The start has gone out, or may have. */
+        SENT,
+        /** Nothing was sent, for certain. The run is deleted, and its slice waits again. */
         NOT_SENT,
-        /** The batch is deleted, and nobody needs to follow the run any more. */
+        PROGRESS,
+        /** The host is about to be told to stop the job. */
+        STOP_INTENT,
+        STOP_SENT,
+        ENDED,
+        /** The host is cleaned up, and no replica needs to track the run any more. */
         CLOSED
     }
 
-    /** The later report, with what only this one carried. */
-    public RunReport followedBy(RunReport later) {
+    static RunReport of(TrackedRun tracked, Kind kind) {
         return new RunReport(
-                run,
-                leaseId,
-                later.kind,
-                later.progress,
-                later.log == null ? log : later.log,
-                later.outage == null ? outage : later.outage);
+                tracked.run(), tracked.leaseId(), kind, tracked.progress(), /* log= */ null, /* outage= */ null);
+    }
+
+    RunReport withLog(@Nullable String next) {
+        return new RunReport(run, leaseId, kind, progress, next, outage);
+    }
+
+    RunReport withOutage(@Nullable Outage next) {
+        return new RunReport(run, leaseId, kind, progress, log, next);
+    }
+
+    /** The later report, with the log and the outage that only this one carried. */
+    RunReport followedBy(RunReport later) {
+        return later.withLog(later.log == null ? log : later.log)
+                .withOutage(later.outage == null ? outage : later.outage);
     }
 }

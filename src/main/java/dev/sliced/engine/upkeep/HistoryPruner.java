@@ -9,7 +9,7 @@ import org.springframework.stereotype.Component;
 
 /** Deletes old runs with their logs, old alerts, and what was kept only for those runs. Slices stay, and they alone decide what runs. */
 @Component
-public final class HistoryPruner {
+final class HistoryPruner {
     private static final int AT_ONCE = 2000;
 
     // Ids start with the time of creation, so the old ones are a range of the primary key.
@@ -40,7 +40,7 @@ public final class HistoryPruner {
     }
 
     /** Takes one batch of what ended before {@code limit}, and returns whether there may be more. */
-    public boolean prune(Instant limit) {
+    boolean prune(Instant limit) {
         UUID before = new UUID(Math.max(0, limit.toEpochMilli()) << 16, 0);
         Predicate<String> fillsABatch =
                 statement -> sql.update(statement, "before", before, "limit", limit, "batch", AT_ONCE) == AT_ONCE;

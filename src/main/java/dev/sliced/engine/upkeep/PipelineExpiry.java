@@ -16,7 +16,7 @@ import org.springframework.stereotype.Component;
 
 /** Finds the one-time pipelines that have served their time. */
 @Component
-public final class PipelineExpiry {
+final class PipelineExpiry {
     private static final int PIPELINES_AT_ONCE = 50;
 
     private final Sql sql;
@@ -29,7 +29,7 @@ public final class PipelineExpiry {
         this.clock = clock;
     }
 
-    public List<Long> factories() {
+    List<Long> factories() {
         return sql.list(
                 Long.class,
                 "SELECT DISTINCT factory_id FROM activity WHERE expires_at <= :now",
@@ -38,7 +38,7 @@ public final class PipelineExpiry {
     }
 
     /** The next few. One with a failed or unfinished run stays. */
-    public List<Stored<Pipeline>> expired(Factory factory, WorkSelection selection) {
+    List<Stored<Pipeline>> expired(Factory factory, WorkSelection selection) {
         List<Long> ids = sql.list(
                 Long.class,
                 "SELECT DISTINCT pipeline_id FROM activity WHERE expires_at <= :now AND factory_id = :factory",

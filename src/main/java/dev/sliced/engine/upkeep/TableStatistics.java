@@ -8,7 +8,7 @@ import org.springframework.stereotype.Component;
  * one that reads it all. Autovacuum would correct that only a minute after the table began to fill again.
  */
 @Component
-public final class TableStatistics {
+final class TableStatistics {
     private static final String MISLEADING = """
             SELECT relname::text FROM pg_class
             WHERE oid IN ('slice'::regclass, 'run'::regclass)
@@ -20,7 +20,7 @@ public final class TableStatistics {
         this.sql = sql;
     }
 
-    public void correct() {
+    void correct() {
         sql.list(String.class, MISLEADING).forEach(table -> sql.update("ANALYZE (SKIP_LOCKED) " + table));
     }
 }

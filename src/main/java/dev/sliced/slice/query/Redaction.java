@@ -14,7 +14,6 @@ import dev.sliced.slice.Move;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
-import dev.sliced.slice.run.LogSection;
 import dev.sliced.slice.run.Run;
 import dev.sliced.slice.run.RunRow;
 import java.time.ZoneId;
@@ -24,7 +23,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.commons.lang3.Strings;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
@@ -37,8 +35,6 @@ import org.springframework.stereotype.Component;
 public final class Redaction {
     private static final String WITHHELD =
             "The arguments of that run are not on record any more, so what its job wrote needs the role operator.";
-    private static final List<String> HEADINGS =
-            Stream.of(LogSection.values()).map(LogSection::heading).toList();
 
     // A run is kept under its activity's first output.
     private static final String RUN_OF_REASON = """
@@ -106,11 +102,12 @@ public final class Redaction {
                     .orElse(null);
         }
 
-        public String log(RunRow row, String log) {
+        /** {@code headings} are the lines that the runner put into the log, which stay whatever the arguments are. */
+        public String log(RunRow row, String log, List<String> headings) {
             // A run that was never sent has its error for a log.
             return log.equals(row.progress().errorMessage())
                     ? requireNonNull(error(row))
-                    : mask(row.run()).map(mask -> mask.apply(log, HEADINGS)).orElse(WITHHELD);
+                    : mask(row.run()).map(mask -> mask.apply(log, headings)).orElse(WITHHELD);
         }
 
         /** A diagnosis that tells of a run's error ends with it. */

@@ -7,7 +7,7 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A service that cannot be used for the moment. {@code activity} says for whom, and so which {@link Kind} it is.
+ * A cluster or store that cannot be used for the moment. {@code activity} says whose work is held up, and so which {@link Kind} it is.
  * {@code windowStart} names the slice whose files were out of reach, and {@code path} their folder.
  */
 public record Outage(
@@ -19,26 +19,28 @@ public record Outage(
         String cause,
         Instant since,
         Instant probeAt) {
-    private static final Task.Key LIVY_KEY = new Task.Key(0, 0);
-    private static final Task.Key YARN_KEY = new Task.Key(0, -1);
+    private static final Task.Key CLUSTER_KEY = new Task.Key(0, 0);
+    private static final Task.Key JOB_STATUS_KEY = new Task.Key(0, -1);
 
     public enum Kind {
         /** The cluster takes no work. */
-        LIVY,
-        /** The cluster takes work, but a run that needs YARN's word waits. */
-        YARN,
+        CLUSTER,
+        /** The cluster takes work, but the service that confirms how its jobs ended does not answer. */
+        JOB_STATUS,
         /** One activity cannot start, because its job's files or its output are out of reach. */
         ACTIVITY,
         /** The slices of one dataset cannot be checked. */
         DATASET
     }
 
-    public static Outage ofLivy(Run run, String cause, Instant now, Instant probeAt) {
-        return new Outage(run.clusterId(), LIVY_KEY, run.factoryId(), "", null, cause, now, probeAt);
+    public static Outage ofCluster(Run run, String cause, Instant now, Instant probeAt) {
+        return new Outage(
+                run.clusterId(), CLUSTER_KEY, run.factoryId(), "", /* windowStart= */ null, cause, now, probeAt);
     }
 
-    public static Outage ofYarn(Run run, String cause, Instant now, Instant probeAt) {
-        return new Outage(run.clusterId(), YARN_KEY, run.factoryId(), "", null, cause, now, probeAt);
+    public static Outage ofJobStatus(Run run, String cause, Instant now, Instant probeAt) {
+        return new Outage(
+                run.clusterId(), JOB_STATUS_KEY, run.factoryId(), "", /* windowStart= */ null, cause, now, probeAt);
     }
 
     public static Outage ofActivity(Run run, long storeId, String cause, Instant now, Instant probeAt) {
@@ -63,11 +65,18 @@ public record Outage(
         if (activity.pipelineId() != 0) {
             return Kind.ACTIVITY;
         }
-        return activity.equals(LIVY_KEY) ? Kind.LIVY : activity.equals(YARN_KEY) ? Kind.YARN : Kind.DATASET;
+        return activity.equals(CLUSTER_KEY)
+                ? Kind.CLUSTER
+                : activity.equals(JOB_STATUS_KEY) ? Kind.JOB_STATUS : Kind.DATASET;
+    }
+
+    /** The same outage after a probe has failed. */
+    public Outage prolonged(String latestCause, Instant nextProbe) {
+        return new Outage(serviceId, activity, factoryId, path, windowStart, latestCause, since, nextProbe);
     }
 
     /** Whether this keeps the activity from starting. */
     public boolean holds(Task task) {
-        return kind() == Kind.LIVY ? serviceId == task.cluster().id() : activity.equals(task.key());
+        return kind() == Kind.CLUSTER ? serviceId == task.cluster().id() : activity.equals(task.key());
     }
 }

@@ -60,13 +60,13 @@ public final class Outages {
         return sql.list(Outage.class, TAKE_DUE, "now", now, "again", again);
     }
 
-    public void prolong(Outage outage, String cause, Instant probeAt) {
+    public void prolong(Outage outage) {
         sql.update(
                 PROLONG,
                 "cause",
-                cause,
+                outage.cause(),
                 "at",
-                probeAt,
+                outage.probeAt(),
                 "service",
                 outage.serviceId(),
                 "pipeline",

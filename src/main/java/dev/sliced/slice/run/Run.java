@@ -10,15 +10,11 @@ import dev.sliced.slice.Span;
 import dev.sliced.window.Window;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.util.List;
-import java.util.Objects;
 import java.util.UUID;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** One attempt at one window, as it was fixed before its POST. {@code span} is the slice of its first output. Runs with the same {@code submitter} have the same owner and queue in YARN. */
+/** One attempt at one window: all that is fixed when it is claimed. {@code span} is the slice of its first output, and {@code runner} names the runner that runs its job. */
 public record Run(
         UUID id,
         long factoryId,
@@ -33,26 +29,19 @@ public record Run(
         String pipelineName,
         String activityName,
         String clusterName,
-        String clusterUrl,
-        String batchName,
+        String runner,
         @Nullable Instant deadline,
         Instant startBy,
         long storeId,
         String rootPath,
-        SparkJob.DebugInfo debugInfo,
-        @Nullable String submitter) {
-
-    private static final Pattern NOT_IN_NAMES = Pattern.compile("[^A-Za-z0-9]+");
-    private static final DateTimeFormatter IN_NAMES =
-            DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmm").withZone(ZoneOffset.UTC);
+        SparkJob.DebugInfo debugInfo) {
 
     /** Throws {@link IllegalArgumentException} if the job has no root path for this window. */
-    public static Run of(Factory factory, Task task, Window window, int attempt, Instant now, Duration startTimeout) {
-        UUID id = TimeOrderedIds.next(now);
-        String label = NOT_IN_NAMES.matcher(task.toString()).replaceAll("-");
+    public static Run of(
+            Factory factory, Task task, Window window, int attempt, String runner, Instant now, Duration startTimeout) {
         Duration timeout = task.policy().timeout();
         return new Run(
-                id,
+                TimeOrderedIds.next(now),
                 factory.id(),
                 task.pipeline().id(),
                 task.cluster().id(),
@@ -65,28 +54,19 @@ public record Run(
                 task.pipeline().name(),
                 task.activity().name(),
                 task.cluster().name(),
-                task.cluster().definition().livyUrl(),
-                "sliced-" + label.substring(0, Math.min(label.length(), 60)) + "-" + IN_NAMES.format(window.start())
-                        + "-" + id,
+                runner,
                 timeout.isZero() ? null : now.plus(timeout),
                 now.plus(startTimeout),
                 task.store().id(),
                 task.activity().job().root(window, task.grid().zone()).toString(),
-                task.activity().job().debugInfo(),
-                Integer.toHexString(Objects.hash(
-                        task.cluster().definition().userName(),
-                        task.activity()
-                                .job()
-                                .ownership(window, task.grid().zone())
-                                .toString())));
+                task.activity().job().debugInfo());
+    }
+
+    public Window window() {
+        return span.window();
     }
 
     RunOwner owner() {
         return new RunOwner(id, pipelineName, activityName, outputIds, span);
-    }
-
-    /** The YARN tag, which outlives Livy's record. YARN keeps tags in lower case. */
-    public String tag() {
-        return "sliced-" + id;
     }
 }

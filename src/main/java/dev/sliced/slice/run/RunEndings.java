@@ -121,7 +121,7 @@ public final class RunEndings {
 
     private Optional<Move> next(Factory factory, Held slice, RunRow row) {
         Span span = slice.span();
-        RunProgress end = slice.stop() == null ? row.progress() : row.progress().stopping(slice.stop(), false);
+        RunProgress end = slice.stop() == null ? row.progress() : row.progress().withStop(slice.stop());
         return factory.find(Dataset.class, span.datasetId())
                 .flatMap(dataset -> SliceAfterRun.decide(
                         span,

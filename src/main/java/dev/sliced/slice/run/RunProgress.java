@@ -2,136 +2,107 @@ package dev.sliced.slice.run;
 
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.annotation.JsonRawValue;
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** All of a run that changes. {@code note} says what it waits for, or what is unsure about its end. */
+/** All of a run that changes after its claim. {@code note} says what the run waits for, or what is unsure about its end. */
 public record RunProgress(
         RunStatus status,
-        @Nullable String batchId,
-        @Nullable String appId,
-        @Nullable Instant submittedAt,
-        @Nullable StopReason stop,
-        boolean killing,
-        boolean livyWasAway,
         @Nullable String note,
-        @Nullable String disagreement,
-        @Nullable String errorMessage,
-        @Nullable Integer errorQuoteAt,
-        @Nullable String logUri,
-        @Nullable Instant endedAt) {
+        @JsonUnwrapped Job job,
+        @JsonUnwrapped Stopping stopping,
+        @JsonUnwrapped Ending ending) {
+    /** {@code runnerState} is JSON that only the run's runner reads. {@code submittedAt} is when the job was first seen on its host. */
+    public record Job(
+            @JsonRawValue String runnerState, @Nullable Instant submittedAt) {}
 
-    public static final RunProgress NEW = new RunProgress(
-            RunStatus.STARTING, null, null, null, null, false, false, null, null, null, null, null, null);
-
-    public RunProgress found(@Nullable String batch, @Nullable String app, Instant now) {
-        return new RunProgress(
-                status,
-                batchId == null ? batch : batchId,
-                appId == null ? app : appId,
-                submittedAt == null && (batch != null || app != null) ? now : submittedAt,
-                stop,
-                killing,
-                livyWasAway,
-                note,
-                disagreement,
-                errorMessage,
-                errorQuoteAt,
-                logUri,
-                endedAt);
+    /** {@code killing} says that the host may already have been told to stop the job. */
+    public record Stopping(@Nullable StopReason stop, boolean killing) {
+        static final Stopping NONE = new Stopping(/* stop= */ null, /* killing= */ false);
     }
 
-    public RunProgress at(RunStatus next, @Nullable String nextNote, @Nullable String newDisagreement) {
-        return new RunProgress(
-                next,
-                batchId,
-                appId,
-                submittedAt,
-                stop,
-                killing,
-                livyWasAway,
-                nextNote,
-                newDisagreement == null ? disagreement : newDisagreement,
-                errorMessage,
-                errorQuoteAt,
-                logUri,
-                endedAt);
+    /** {@code errorQuoteAt} is where the job's own words start in {@code errorMessage}. */
+    public record Ending(
+            @Nullable Instant endedAt,
+            @Nullable String errorMessage,
+            @Nullable Integer errorQuoteAt,
+            @Nullable String logUri) {
+        static final Ending NONE =
+                new Ending(/* endedAt= */ null, /* errorMessage= */ null, /* errorQuoteAt= */ null, /* logUri= */ null);
     }
 
-    public RunProgress stopping(StopReason why, boolean killSent) {
+    public static RunProgress starting(String runnerState) {
         return new RunProgress(
-                status,
-                batchId,
-                appId,
-                submittedAt,
-                why,
-                killing || killSent,
-                livyWasAway,
-                note,
-                disagreement,
-                errorMessage,
-                errorQuoteAt,
-                logUri,
-                endedAt);
+                RunStatus.STARTING,
+                /* note= */ null,
+                new Job(runnerState, /* submittedAt= */ null),
+                Stopping.NONE,
+                Ending.NONE);
     }
 
-    public RunProgress afterLivyWasAway() {
-        return new RunProgress(
-                status,
-                batchId,
-                appId,
-                submittedAt,
-                stop,
-                killing,
-                true,
-                note,
-                disagreement,
-                errorMessage,
-                errorQuoteAt,
-                logUri,
-                endedAt);
+    public @Nullable StopReason stop() {
+        return stopping.stop();
     }
 
-    public RunProgress ended(RunStatus outcome, @Nullable RunError error, Instant now) {
-        return new RunProgress(
-                outcome,
-                batchId,
-                appId,
-                submittedAt,
-                stop,
-                killing,
-                livyWasAway,
-                note,
-                disagreement,
-                error == null ? null : error.text(),
-                error == null ? null : error.own().length(),
-                logUri,
-                now);
+    public boolean killing() {
+        return stopping.killing();
     }
 
-    /** The first release did not note where a quote starts. Only a failed job's error could hold one. */
+    public @Nullable String errorMessage() {
+        return ending.errorMessage();
+    }
+
+    /** The first release did not store where a quote starts. There, only a failed job's error could hold one. */
     public Optional<RunError> error() {
-        return Optional.ofNullable(errorMessage).map(text -> {
-            int at = requireNonNullElse(errorQuoteAt, status == RunStatus.FAILED_EXECUTION ? 0 : text.length());
+        return Optional.ofNullable(errorMessage()).map(text -> {
+            int at =
+                    requireNonNullElse(ending.errorQuoteAt(), status == RunStatus.FAILED_EXECUTION ? 0 : text.length());
             return new RunError(text.substring(0, at), text.substring(at));
         });
     }
 
-    public RunProgress logCopiedTo(String uri) {
-        return new RunProgress(
-                status,
-                batchId,
-                appId,
-                submittedAt,
-                stop,
-                killing,
-                livyWasAway,
-                note,
-                disagreement,
-                errorMessage,
-                errorQuoteAt,
-                uri,
-                endedAt);
+    public RunProgress withStatus(RunStatus next) {
+        return new RunProgress(next, note, job, stopping, ending);
+    }
+
+    public RunProgress withNote(@Nullable String next) {
+        return new RunProgress(status, next, job, stopping, ending);
+    }
+
+    public RunProgress withJob(Job next) {
+        return new RunProgress(status, note, next, stopping, ending);
+    }
+
+    public RunProgress withStop(StopReason reason) {
+        return with(new Stopping(reason, killing()));
+    }
+
+    public RunProgress killingFor(StopReason reason) {
+        return with(new Stopping(reason, /* killing= */ true));
+    }
+
+    public RunProgress ended(Outcome outcome, Instant now) {
+        RunError error = outcome.error();
+        return withStatus(outcome.status())
+                .with(new Ending(
+                        now,
+                        error == null ? null : error.text(),
+                        error == null ? null : error.own().length(),
+                        ending.logUri()));
+    }
+
+    public RunProgress withLogUri(String uri) {
+        return with(new Ending(ending.endedAt(), errorMessage(), ending.errorQuoteAt(), uri));
+    }
+
+    private RunProgress with(Stopping next) {
+        return new RunProgress(status, note, job, next, ending);
+    }
+
+    private RunProgress with(Ending next) {
+        return new RunProgress(status, note, job, stopping, next);
     }
 }

@@ -50,23 +50,6 @@ public final class Runs {
 
                 ORDER BY id DESC LIMIT 1) last""";
 
-    private static final String RAN_ON_YARN = """
-            SELECT EXISTS (
-                SELECT FROM ((SELECT cluster_url, app_id FROM run ORDER BY id DESC LIMIT 200)
-                             UNION ALL
-                             (SELECT cluster_url, app_id FROM run
-                              WHERE dataset_id = :dataset AND ended_at IS NOT NULL AND submitted_at IS NOT NULL
-                              ORDER BY window_start DESC LIMIT 50)) latest
-                WHERE cluster_url = :url AND starts_with(app_id, 'application_'))""";
-
-    // Both searches are bounded: the newest runs of all, and the latest windows of the same activity.
-    private static final String SUBMITTED_LIKE = """
-            SELECT * FROM ((SELECT * FROM run ORDER BY id DESC LIMIT 5000)
-                           UNION
-                           (SELECT * FROM run WHERE dataset_id = :dataset ORDER BY window_start DESC LIMIT 50)) recent
-            WHERE cluster_url = :url AND submitter IS NOT DISTINCT FROM :submitter::text AND app_id IS NOT NULL
-            ORDER BY id DESC LIMIT 3""";
-
     private static final String LOAD_BY_CLUSTER = """
             SELECT cluster_id, count(*) AS running, count(note) AS held, min(note) AS held_by
             FROM run WHERE lease_id IS NOT NULL AND ended_at IS NULL AND factory_id = :factory GROUP BY cluster_id""";
@@ -136,7 +119,7 @@ public final class Runs {
                 limit);
     }
 
-    /** The runs that some replica still follows: those that have not ended, and those whose batch is not deleted yet. */
+    /** The runs that some replica still tracks: those that have not ended, and those that are not cleaned up yet. */
     public List<RunRow> open(Factory factory) {
         return sql.list(RunRow.class, OPEN, "factory", factory.id());
     }
@@ -145,19 +128,6 @@ public final class Runs {
     public Map<Long, Load> liveByCluster(Factory factory) {
         return sql.list(Load.class, LOAD_BY_CLUSTER, "factory", factory.id()).stream()
                 .collect(toMap(Load::clusterId, load -> load));
-    }
-
-    /** A few recent runs that reached YARN on the same cluster, as the same user and in the same queue. */
-    public List<Run> submittedLike(Run run) {
-        return sql.list(
-                Run.class,
-                SUBMITTED_LIKE,
-                "dataset",
-                run.span().datasetId(),
-                "url",
-                run.clusterUrl(),
-                "submitter",
-                run.submitter());
     }
 
     public Map<Span, Last> lastOf(Factory factory, List<Span> windows) {
@@ -171,12 +141,6 @@ public final class Runs {
                 .toList();
         return sql.list(Last.class, LAST_OF_WINDOWS, "rows", Sql.rows(asked)).stream()
                 .collect(toMap(Last::span, last -> last));
-    }
-
-    /** Whether one of the latest runs, of all or of this run's activity, became a YARN application on the same cluster. */
-    public boolean ranOnYarnBefore(Run run) {
-        return sql.first(Boolean.class, RAN_ON_YARN, "dataset", run.span().datasetId(), "url", run.clusterUrl())
-                .orElseThrow();
     }
 
     public Set<UUID> withLogs(List<UUID> ids) {

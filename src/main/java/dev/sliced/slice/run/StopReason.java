@@ -5,7 +5,7 @@ public enum StopReason {
     TIMEOUT(RunStatus.TIMED_OUT, "The run outlasted policy.timeout, and was stopped."),
     NEVER_STARTED(
             RunStatus.FAILED_RESOURCE_ALLOCATION,
-            "The batch was still starting after SLICED_START_TIMEOUT, and was stopped."),
+            "The job was still starting after SLICED_START_TIMEOUT, and was stopped."),
     CANCEL(RunStatus.CANCELED, "A user cancelled the run."),
     PIPELINE_DELETED(RunStatus.CANCELED, "The run was stopped because its pipeline was deleted."),
     RERUN(RunStatus.CANCELED, "The run was stopped for a rerun."),

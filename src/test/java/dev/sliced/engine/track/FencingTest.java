@@ -54,7 +54,7 @@ class FencingTest extends ServiceTestBase {
     @Test
     void aReplicaThatFrozeBeforeItsPostSendsNothing() {
         runAnEarlierJob();
-        sleeperRunsUntil("POST");
+        sleeperRunsUntil("START");
         itsLeaseRunsOut();
         pass(Duration.ofMinutes(4));
         pass(Duration.ofMinutes(1), sleeper);

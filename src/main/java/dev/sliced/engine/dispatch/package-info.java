@@ -1,0 +1,10 @@
+/**
+ * Decides whose turn it is on each cluster, and claims slices by committing their runs. It also probes whatever is
+ * down, so that dispatching can resume.
+ *
+ * <p>It inserts into the table {@code run}, and hands each new run to {@code engine.track}.
+ */
+@NullMarked
+package dev.sliced.engine.dispatch;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,10 @@
+/**
+ * Deletes old runs and alerts, removes one-time pipelines that have expired, and refreshes misleading table
+ * statistics.
+ *
+ * <p>It may delete definitions through {@code catalog} and {@code engine.plan}, and calls no cluster or store.
+ */
+@NullMarked
+package dev.sliced.engine.upkeep;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,91 @@
+package dev.sliced.runner.livy;
+
+import dev.sliced.catalog.Task;
+import dev.sliced.runner.Attempt;
+import dev.sliced.runner.PreparedJob;
+import dev.sliced.runner.StartContext;
+import dev.sliced.runner.StartResult;
+import dev.sliced.runner.livy.client.Batch;
+import dev.sliced.runner.livy.client.LivyClient;
+import dev.sliced.runner.livy.client.Lookup;
+import dev.sliced.runner.livy.client.PostResult;
+import dev.sliced.runner.livy.files.JobFileFinder;
+import dev.sliced.runner.livy.files.JobFiles;
+import dev.sliced.slice.run.Outage;
+import dev.sliced.slice.run.Run;
+import dev.sliced.slice.run.RunError;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.stereotype.Component;
+
+/** Finds a job's files, builds its request, and sends the one POST. */
+@Component
+record BatchSubmitter(
+        JobFileFinder finder, BatchRequests requests, ClusterClients clusters, BatchIds batchIds, Clock clock) {
+    private static final Logger log = LoggerFactory.getLogger(BatchSubmitter.class);
+    private static final Duration FIRST_PROBE = Duration.ofSeconds(1);
+
+    PreparedJob prepare(Attempt attempt, StartContext context) {
+        Run run = attempt.run();
+        JobFiles files = finder.find(context.task(), run.window(), context.lookups());
+        LivyState state = LivyState.of(attempt).with(new LivyState.Sent(files, /* batchId= */ null));
+        Map<String, Object> request = requests.forRun(context, run, state.stored(), files);
+        return mayStart -> {
+            try {
+                return post(run, context.task(), state, request, mayStart);
+            } catch (RuntimeException e) {
+                log.error("Could not submit the run {}", run.id(), e);
+                return unknown(run, state, "the POST failed within Sliced");
+            }
+        };
+    }
+
+    private StartResult post(
+            Run run, Task task, LivyState state, Map<String, Object> request, BooleanSupplier mayStart) {
+        LivyClient livy = clusters.shared(task.cluster()).livy();
+        Optional<Lookup<Integer>> outage = livy.outage();
+        if (outage.isPresent()) {
+            return notSent(run, outage.get().cause(), outage.get().until());
+        }
+        if (!mayStart.getAsBoolean()) {
+            return StartResult.NotSent.WITHDRAWN;
+        }
+        PostResult result = livy.submit(
+                request,
+                said -> task.activity()
+                        .job()
+                        .mask(run.window(), task.grid().zone())
+                        .apply(said));
+        if (result instanceof PostResult.Accepted accepted) {
+            Batch batch = accepted.batch();
+            return new StartResult.Started(state.with(state.stored().withFound(batch.id(), batch.appId()))
+                    .with(new LivyState.Sent(state.sent().files(), batchIds.assigned(run, batch.id()))));
+        }
+        if (result instanceof PostResult.NotTaken notTaken) {
+            return notSent(run, notTaken.cause(), notTaken.until());
+        }
+        if (result instanceof PostResult.Refused refused) {
+            return new StartResult.Refused(
+                    new RunError("Livy refused the batch: ", refused.message()), refused.message());
+        }
+        return unknown(run, state, ((PostResult.Unknown) result).cause());
+    }
+
+    private StartResult notSent(Run run, String cause, Instant probeAt) {
+        return new StartResult.NotSent(Outage.ofCluster(run, cause, clock.instant(), probeAt));
+    }
+
+    private StartResult unknown(Run run, LivyState state, String cause) {
+        Instant now = clock.instant();
+        return new StartResult.Unknown(
+                state,
+                "The POST got no usable answer (" + cause + "), so its batch is being searched for.",
+                Outage.ofCluster(run, cause, now, now.plus(FIRST_PROBE)));
+    }
+}

@@ -1,0 +1,85 @@
+package dev.sliced.runner.livy;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.ClientCache;
+import dev.sliced.catalog.SecretFiles;
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.home.EngineSettings;
+import dev.sliced.outbound.Http;
+import dev.sliced.runner.livy.client.ClusterClient;
+import dev.sliced.slice.run.Run;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Clock;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.stereotype.Component;
+
+/** Hands out the Livy and YARN clients of each cluster. */
+@Component
+final class ClusterClients {
+    private record Blocked(long revision, String cause, ClusterClient client) {}
+
+    private final Catalog catalog;
+    private final SecretFiles secretFiles;
+    private final ClusterClient.Wiring wiring;
+    private final ClientCache<LinkedService.Cluster, ClusterClient> cache;
+    private final Map<Long, Blocked> blocked = new ConcurrentHashMap<>();
+
+    ClusterClients(
+            Catalog catalog,
+            SecretFiles secretFiles,
+            Http http,
+            Clock clock,
+            EngineSettings settings,
+            MeterRegistry meters) {
+        this.catalog = catalog;
+        this.secretFiles = secretFiles;
+        this.wiring = new ClusterClient.Wiring(
+                http,
+                clock,
+                settings.callTimeout(),
+                settings.submitTimeout(),
+                (server, method, status) -> meters.counter(
+                                "sliced.cluster.calls", "server", server, "method", method, "status", status)
+                        .increment(),
+                /* obstacle= */ null);
+        this.cache = new ClientCache<>(secretFiles, clock, filled -> new ClusterClient(filled, wiring));
+    }
+
+    /** The client that all runs share. While a secret file is unreadable, each of its calls fails as in an outage. */
+    ClusterClient shared(Stored<LinkedService.Cluster> service) {
+        try {
+            return cache.get(service);
+        } catch (SecretFiles.Unreadable e) {
+            return blockedBy(String.valueOf(e.getMessage()), service);
+        }
+    }
+
+    /** Empty if the run's linked service has been deleted, or is not a cluster any more. */
+    Optional<ClusterClient> of(Run run) {
+        return catalog.findCached(run.factoryId(), LinkedService.Cluster.class, run.clusterId())
+                .map(this::shared);
+    }
+
+    /** A client that knows nothing of earlier outages. */
+    ClusterClient fresh(Stored<LinkedService.Cluster> service) {
+        return new ClusterClient(secretFiles.fill(service), wiring);
+    }
+
+    /** This client is kept too, so that its backoff grows from one failure to the next. */
+    private ClusterClient blockedBy(String cause, Stored<LinkedService.Cluster> service) {
+        return blocked.compute(
+                        service.id(),
+                        (id, old) -> old != null
+                                        && old.revision() == service.revision()
+                                        && old.cause().equals(cause)
+                                ? old
+                                : new Blocked(
+                                        service.revision(),
+                                        cause,
+                                        new ClusterClient(service.definition(), wiring.blockedBy(cause))))
+                .client();
+    }
+}

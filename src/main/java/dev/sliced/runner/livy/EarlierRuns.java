@@ -1,0 +1,51 @@
+package dev.sliced.runner.livy;
+
+import dev.sliced.database.Sql;
+import dev.sliced.slice.run.Run;
+import java.util.List;
+import java.util.UUID;
+import org.springframework.stereotype.Component;
+
+/** Learns about a cluster from the runs that were sent to it before. Each query reads a bounded number of the latest runs, of all and of the same activity. */
+@Component
+record EarlierRuns(Sql sql) {
+    private static final String RAN_ON_YARN = """
+            SELECT EXISTS (
+              SELECT FROM ((SELECT runner_state FROM run ORDER BY id DESC LIMIT 200)
+                           UNION ALL
+                           (SELECT runner_state FROM run
+                            WHERE dataset_id = :dataset AND ended_at IS NOT NULL AND submitted_at IS NOT NULL
+                            ORDER BY window_start DESC LIMIT 50)) latest
+              WHERE runner_state ->> 'cluster_url' = :url AND starts_with(runner_state ->> 'app_id', 'application_'))""";
+
+    private static final String SUBMITTED_ALIKE = """
+            SELECT id
+            FROM ((SELECT id, runner, runner_state FROM run ORDER BY id DESC LIMIT 5000)
+                  UNION
+                  (SELECT id, runner, runner_state FROM run WHERE dataset_id = :dataset ORDER BY window_start DESC LIMIT 50)) recent
+            WHERE runner = :runner AND runner_state ->> 'cluster_url' = :url
+              AND runner_state ->> 'submitter' IS NOT DISTINCT FROM :submitter::text
+              AND runner_state ->> 'app_id' IS NOT NULL
+            ORDER BY id DESC LIMIT 3""";
+
+    /** Whether a run on the same cluster became a YARN application. */
+    boolean ranOnYarn(Run run, StoredState.Submission submission) {
+        return sql.first(Boolean.class, RAN_ON_YARN, "dataset", run.span().datasetId(), "url", submission.clusterUrl())
+                .orElseThrow();
+    }
+
+    /** A few runs that reached YARN on the same cluster, as the same user and in the same queue. */
+    List<UUID> submittedAlike(Run run, StoredState.Submission submission) {
+        return sql.list(
+                UUID.class,
+                SUBMITTED_ALIKE,
+                "runner",
+                run.runner(),
+                "dataset",
+                run.span().datasetId(),
+                "url",
+                submission.clusterUrl(),
+                "submitter",
+                submission.submitter());
+    }
+}

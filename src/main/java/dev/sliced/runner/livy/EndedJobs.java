@@ -1,0 +1,164 @@
+package dev.sliced.runner.livy;
+
+import dev.sliced.definition.StorePath;
+import dev.sliced.runner.Attempt;
+import dev.sliced.runner.Observation;
+import dev.sliced.runner.livy.client.Application;
+import dev.sliced.runner.livy.client.Batch;
+import dev.sliced.runner.livy.client.ClusterClient;
+import dev.sliced.runner.livy.client.RootCause;
+import dev.sliced.runner.livy.files.JobFiles;
+import dev.sliced.slice.run.Outcome;
+import dev.sliced.slice.run.Run;
+import dev.sliced.slice.run.RunError;
+import dev.sliced.slice.run.RunStatus;
+import dev.sliced.slice.run.Runs;
+import dev.sliced.storage.Stores;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.stereotype.Component;
+
+/** Reads the logs of a job that has ended, and settles its outcome and its error from them. */
+@Component
+record EndedJobs(Runs runs, Stores stores) {
+    private static final Logger log = LoggerFactory.getLogger(EndedJobs.class);
+    private static final int LOG_TRIES = 3;
+
+    private record EndedJob(Run run, LivyState state, JobLookup found, Verdict verdict, RunLogs logs) {
+        @Nullable
+        Batch batch() {
+            return found.realBatch(state.stored());
+        }
+
+        @Nullable
+        Application application() {
+            return found.application().value();
+        }
+
+        Observation endAs(Outcome outcome) {
+            return new Observation.Ended(state, outcome, verdict.note(), logs.text());
+        }
+
+        EndedJob withDisagreement(String disagreement) {
+            return new EndedJob(run, state.with(state.stored().withDisagreement(disagreement)), found, verdict, logs);
+        }
+    }
+
+    Observation read(ClusterClient cluster, Attempt attempt, JobLookup found, Verdict verdict) {
+        LivyState state = LivyState.of(attempt);
+        Batch batch = found.realBatch(state.stored());
+        String savedLog = Optional.ofNullable(state.kill().savedLog())
+                .or(() -> batch == null && attempt.progress().killing()
+                        ? runs.log(attempt.run().id())
+                        : Optional.empty())
+                .orElse("");
+        EndedJob job = new EndedJob(
+                attempt.run(),
+                state,
+                found,
+                verdict,
+                new RunLogs(cluster, batch, savedLog, found.application().value()));
+        return job.logs().needsDeepRead(verdict.status())
+                ? new Observation.NeedsSlowCall(state, Observation.Callee.HOST, () -> readDeeply(job))
+                : settle(job);
+    }
+
+    private Observation readDeeply(EndedJob job) {
+        job.logs().readDeeply(job.verdict().status());
+        LivyState afterFailure = job.state().with(job.state().polls().afterLogFailure());
+        return job.logs()
+                .livyDownUntil()
+                .filter(until -> afterFailure.polls().logFailures() < LOG_TRIES)
+                .<Observation>map(until -> new Observation.LookAgain(afterFailure, until))
+                .orElseGet(() -> settle(job));
+    }
+
+    private Observation settle(EndedJob job) {
+        Verdict verdict = job.verdict();
+        if (verdict.status() == RunStatus.SUCCEEDED) {
+            return settleSuccess(job);
+        }
+        return verdict.error() == null || sparkSubmitCrashed(job)
+                ? settleFailure(job)
+                : job.endAs(new Outcome(verdict.status(), verdict.error()));
+    }
+
+    /** In client mode the driver runs outside YARN, so YARN reports success even if the driver crashed. So does Livy before 0.7. */
+    private Observation settleSuccess(EndedJob job) {
+        Application application = job.application();
+        if (application == null
+                || !application.clientMode()
+                || RootCause.crash(job.logs().livy()).isEmpty()) {
+            return job.endAs(Outcome.of(RunStatus.SUCCEEDED));
+        }
+        // A Python traceback alone proves nothing, since a job may print one and carry on.
+        Batch batch = job.batch();
+        boolean crashed = job.logs().livy().contains("Exception in thread \"main\"")
+                || (batch != null && batch.finished() && !batch.succeeded());
+        EndedJob doubted = job.withDisagreement("YARN says SUCCEEDED, but the driver's output shows an exception.");
+        return crashed ? settleFailure(doubted) : doubted.endAs(Outcome.of(RunStatus.SUCCEEDED));
+    }
+
+    /** Before 0.7, Livy waits in vain for an application even if spark-submit has crashed. That outcome is not unknown. */
+    private static boolean sparkSubmitCrashed(EndedJob job) {
+        Batch batch = job.batch();
+        return job.verdict().status() == RunStatus.OUTCOME_UNKNOWN
+                && batch != null
+                && batch.lookupTimedOut()
+                && job.found().mayDelete(job.state().stored())
+                && RootCause.crash(job.logs().livy()).isPresent();
+    }
+
+    /** A job that could not start because a deployment had just replaced one of its files is not at fault. */
+    private Observation settleFailure(EndedJob job) {
+        Outcome failed = Outcome.failed(errorOf(job));
+        JobFiles files = job.state().sent().files();
+        List<String> complaints = JobFiles.complaintsIn(logOfTheLaunch(job));
+        if (files == null || complaints.isEmpty()) {
+            return job.endAs(failed);
+        }
+        return new Observation.NeedsSlowCall(
+                job.state(),
+                Observation.Callee.JOB_STORE,
+                () -> job.endAs(replacedFile(job.run(), files, complaints)
+                        .map(
+                                path -> Outcome.of(
+                                        RunStatus.ABANDONED,
+                                        "The job file " + path
+                                                + " was taken away or replaced before Spark had fetched it, so the window is sent again without spending a retry."))
+                        .orElse(failed)));
+    }
+
+    private static RunError errorOf(EndedJob job) {
+        Batch batch = job.batch();
+        return job.logs()
+                .rootCause()
+                .map(cause -> new RunError("", cause))
+                .orElseGet(
+                        () -> RunError.of("The job failed" + (batch == null ? "" : " (Livy says " + batch.state() + ")")
+                                + (job.logs().hasGaps()
+                                        ? ", and a part of its log could not be read."
+                                        : ", and its log shows no exception.")));
+    }
+
+    private static String logOfTheLaunch(EndedJob job) {
+        if (job.application() == null) {
+            return job.logs().livy();
+        }
+        // YARN gives the exit code -1000 to a container whose files it could not fetch.
+        return job.logs().diagnostics().contains("exitCode: -1000") ? job.logs().diagnostics() : "";
+    }
+
+    private Optional<StorePath> replacedFile(Run run, JobFiles files, List<String> complaints) {
+        try {
+            return stores.shared(run.factoryId(), run.storeId())
+                    .flatMap(store -> files.replacedBeforeFetching(store, complaints));
+        } catch (RuntimeException e) {
+            log.debug("Could not look at the files of the run {}", run.id(), e);
+            return Optional.empty();
+        }
+    }
+}

@@ -1,0 +1,213 @@
+package dev.sliced.runner.livy;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
+import dev.sliced.definition.Activity;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.runner.Attempt;
+import dev.sliced.runner.CleanUpResult;
+import dev.sliced.runner.ConnectionCheck;
+import dev.sliced.runner.JobDetails;
+import dev.sliced.runner.Observation;
+import dev.sliced.runner.PreparedJob;
+import dev.sliced.runner.Runner;
+import dev.sliced.runner.RunnerState;
+import dev.sliced.runner.SharedLookups;
+import dev.sliced.runner.StartContext;
+import dev.sliced.runner.StopResult;
+import dev.sliced.runner.StrayResult;
+import dev.sliced.runner.livy.client.Application;
+import dev.sliced.runner.livy.client.Dialect;
+import dev.sliced.runner.livy.client.LivyClient;
+import dev.sliced.runner.livy.client.Lookup;
+import dev.sliced.runner.livy.client.YarnClient;
+import dev.sliced.runner.livy.files.JobFileFinder;
+import dev.sliced.slice.run.Outage;
+import dev.sliced.slice.run.Outcome;
+import dev.sliced.slice.run.Run;
+import dev.sliced.slice.run.RunRow;
+import dev.sliced.slice.run.RunStatus;
+import dev.sliced.slice.run.StopReason;
+import dev.sliced.window.Window;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** Runs HDInsightSpark activities as Livy batches, and asks YARN wherever Livy's word is not enough. */
+@Component
+record LivyRunner(
+        ClusterClients clusters,
+        BatchRequests requests,
+        JobFileFinder jobFiles,
+        BatchSubmitter submitter,
+        BatchPoller poller,
+        BatchIds batchIds)
+        implements Runner {
+    @Override
+    public String name() {
+        return "Livy";
+    }
+
+    /** HDInsightSpark is the only type of activity that registration accepts. */
+    @Override
+    public boolean runs(Activity activity) {
+        return true;
+    }
+
+    @Override
+    public Map<String, Object> preview(Factory factory, Task task, Window window) {
+        return requests.forDryRun(factory, task, window);
+    }
+
+    @Override
+    public RunnerState initialState(Run run, Task task) {
+        return LivyState.of(StoredState.beforePost(run, task));
+    }
+
+    @Override
+    public PreparedJob prepare(Attempt attempt, StartContext context) {
+        return submitter.prepare(attempt, context);
+    }
+
+    @Override
+    public Observation observe(Attempt attempt, @Nullable StopReason stop) {
+        return clusters.of(attempt.run())
+                .map(cluster -> poller.poll(cluster, attempt, stop))
+                .orElseGet(() -> new Observation.Ended(
+                        attempt.state(),
+                        Outcome.of(
+                                RunStatus.OUTCOME_UNKNOWN,
+                                "The linked service " + attempt.run().clusterName()
+                                        + " is not a cluster any more. Check the window's output."),
+                        attempt.progress().note(),
+                        /* log= */ ""));
+    }
+
+    @Override
+    public StopResult stop(Attempt attempt) {
+        return clusters.of(attempt.run())
+                .map(cluster -> BatchKiller.stop(cluster, LivyState.of(attempt)))
+                .orElse(new StopResult(attempt.state(), /* refusal= */ null));
+    }
+
+    @Override
+    public CleanUpResult cleanUp(Attempt attempt) {
+        return clusters.of(attempt.run())
+                .map(cluster -> BatchKiller.deleteBatch(cluster, LivyState.of(attempt)))
+                .orElse(new CleanUpResult(attempt.state(), /* done= */ true));
+    }
+
+    @Override
+    public RunnerState resume(Run run, String storedState) {
+        StoredState stored = StoredState.fromJson(storedState);
+        String batchId = stored.batchId();
+        return LivyState.of(stored)
+                .with(new LivyState.Sent(/* files= */ null, batchId == null ? null : batchIds.takenOver(run, batchId)));
+    }
+
+    @Override
+    public void release(Attempt attempt) {
+        Optional.ofNullable(LivyState.of(attempt).sent().batchId()).ifPresent(batchIds::release);
+    }
+
+    @Override
+    public StrayResult stopStray(Attempt attempt) {
+        return clusters.of(attempt.run())
+                .map(cluster -> BatchKiller.stopStray(cluster, attempt.run(), LivyState.of(attempt)))
+                .orElse(StrayResult.SETTLED);
+    }
+
+    @Override
+    public Optional<String> liveLog(RunRow row) {
+        LivyState state = LivyState.of(storedIn(row));
+        return clusters.of(row.run()).flatMap(cluster -> {
+            JobLookup inLivy = JobLookup.inLivy(cluster, state);
+            JobLookup found = state.stored().appId() != null || inLivy.needsYarn()
+                    ? inLivy.andInYarn(cluster, row.run(), state)
+                    : inLivy;
+            if (found.batch().value() == null && found.application().value() == null) {
+                return Optional.empty();
+            }
+            RunLogs logs = new RunLogs(
+                    cluster,
+                    found.batch().value(),
+                    /* savedLivyLog= */ "",
+                    found.application().value());
+            logs.readAllOfLivysLog();
+            return Optional.of(logs.text());
+        });
+    }
+
+    @Override
+    public List<String> logHeadings() {
+        return Stream.of(LogSection.values()).map(LogSection::heading).toList();
+    }
+
+    @Override
+    public JobDetails describe(Factory factory, RunRow row) {
+        StoredState stored = storedIn(row);
+        // Before the application is known, the link leads to YARN's list.
+        String page = factory.find(LinkedService.Cluster.class, row.run().clusterId())
+                .map(Stored::definition)
+                .map(cluster ->
+                        cluster.yarnUrl() == null ? null : Dialect.of(cluster).page(cluster.yarnUrl(), stored.appId()))
+                .orElse(null);
+        return new JobDetails(
+                stored.batchName(),
+                StoredState.yarnTag(row.run().id()),
+                stored.batchId(),
+                stored.appId(),
+                page,
+                stored.disagreement());
+    }
+
+    @Override
+    public List<ConnectionCheck> test(Stored<?> service) {
+        return service.as(LinkedService.Cluster.class)
+                .map(clusters::fresh)
+                .map(cluster -> List.of(testLivy(cluster.livy()), testYarn(cluster.yarn())))
+                .orElse(List.of());
+    }
+
+    @Override
+    public Optional<Outage> probe(Factory factory, Outage outage) {
+        return factory.find(LinkedService.Cluster.class, outage.serviceId())
+                .map(clusters::shared)
+                .<Lookup<?>>map(cluster -> outage.kind() == Outage.Kind.CLUSTER
+                        ? cluster.livy().ping()
+                        : cluster.yarn().asOutage(cluster.yarn().ping()))
+                .filter(Lookup::isDown)
+                .map(down -> outage.prolonged(down.cause(), down.until()));
+    }
+
+    @Override
+    public void probeJobFiles(Task task, Window window) {
+        jobFiles.find(task, window, new SharedLookups());
+    }
+
+    private static StoredState storedIn(RunRow row) {
+        return StoredState.fromJson(row.progress().job().runnerState());
+    }
+
+    private static ConnectionCheck testLivy(LivyClient livy) {
+        Lookup<Integer> ping = livy.ping();
+        return ping.isDown()
+                ? ConnectionCheck.failed("Livy", ping.cause())
+                : ConnectionCheck.passed("Livy", "it answers, and holds " + ping.value() + " batches");
+    }
+
+    private static ConnectionCheck testYarn(YarnClient yarn) {
+        Lookup<Application> ping = yarn.ping();
+        if (!ping.isDown() && !ping.isUnanswerable()) {
+            return ConnectionCheck.passed("YARN", "it answers");
+        }
+        String message = ping.cause() + "; without YARN, Livy's word is final";
+        return (ping.isDown() && !yarn.refuses()) || yarn.isExpected()
+                ? ConnectionCheck.failed("YARN", message)
+                : ConnectionCheck.warning("YARN", message);
+    }
+}

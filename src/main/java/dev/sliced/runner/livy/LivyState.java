@@ -1,0 +1,98 @@
+package dev.sliced.runner.livy;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.database.Sql;
+import dev.sliced.runner.Attempt;
+import dev.sliced.runner.RunnerState;
+import dev.sliced.runner.livy.files.JobFiles;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/** What the Livy runner remembers of one attempt. Only {@code stored} outlives this replica; after a takeover the rest starts afresh. */
+record LivyState(StoredState stored, Sent sent, Polls polls, Kill kill) implements RunnerState {
+    /** {@code files} are the job's files as they were at the POST. */
+    record Sent(@Nullable JobFiles files, BatchIds.@Nullable Hold batchId) {
+        static final Sent UNKNOWN = new Sent(/* files= */ null, /* batchId= */ null);
+    }
+
+    /**
+     * What earlier polls have shown.
+     *
+     * @param firstAnswer when Livy first answered a poll
+     * @param searchingSince when the search for a missing job began. It starts again after a poll that the cluster did not answer
+     * @param diedInYarnOutage Livy's batch ended without an application while YARN was out of reach
+     * @param logFailures how often Livy's log of the ended job could not be read
+     */
+    record Polls(
+            @Nullable Instant firstAnswer,
+            @Nullable Instant searchingSince,
+            boolean diedInYarnOutage,
+            int logFailures) {
+        static final Polls NONE = new Polls(
+                /* firstAnswer= */ null,
+                /* searchingSince= */ null,
+                /* diedInYarnOutage= */ false,
+                /* logFailures= */ 0);
+
+        Polls answeredAt(Instant now) {
+            return new Polls(requireNonNullElse(firstAnswer, now), searchingSince, diedInYarnOutage, logFailures);
+        }
+
+        Polls withSearchSince(@Nullable Instant since) {
+            return new Polls(firstAnswer, since, diedInYarnOutage, logFailures);
+        }
+
+        Polls afterDeathInYarnOutage() {
+            return new Polls(firstAnswer, searchingSince, /* diedInYarnOutage= */ true, logFailures);
+        }
+
+        Polls afterLogFailure() {
+            return new Polls(firstAnswer, searchingSince, diedInYarnOutage, logFailures + 1);
+        }
+    }
+
+    /** {@code target} is what the last poll found to kill. {@code savedLog} is Livy's log, which its DELETE erases. */
+    record Kill(@Nullable JobLookup target, @Nullable String savedLog, int tries) {
+        static final Kill NONE = new Kill(/* target= */ null, /* savedLog= */ null, /* tries= */ 0);
+    }
+
+    static LivyState of(StoredState stored) {
+        return new LivyState(stored, Sent.UNKNOWN, Polls.NONE, Kill.NONE);
+    }
+
+    static LivyState of(Attempt attempt) {
+        return (LivyState) attempt.state();
+    }
+
+    @Override
+    public String toJson() {
+        return Sql.toJson(stored);
+    }
+
+    @Override
+    public boolean jobWasSeen() {
+        return stored.batchId() != null || stored.appId() != null;
+    }
+
+    /** Whether Livy has given this run's batch id to a later run. */
+    boolean batchIdWasReused() {
+        return sent.batchId() != null && sent.batchId().wasReused();
+    }
+
+    LivyState with(StoredState next) {
+        return new LivyState(next, sent, polls, kill);
+    }
+
+    LivyState with(Sent next) {
+        return new LivyState(stored, next, polls, kill);
+    }
+
+    LivyState with(Polls next) {
+        return new LivyState(stored, sent, next, kill);
+    }
+
+    LivyState with(Kill next) {
+        return new LivyState(stored, sent, polls, next);
+    }
+}

@@ -1,0 +1,26 @@
+package dev.sliced.runner.livy;
+
+/** The parts of a run's log. */
+enum LogSection {
+    LIVY("Livy"),
+    DIAGNOSTICS("YARN diagnostics"),
+    STDOUT("Driver stdout"),
+    STDERR("Driver stderr"),
+    NO_LIVY_LOG("Livy's log could not be read"),
+    NO_DRIVER_OUTPUT("The driver's output could not be read");
+
+    private final String title;
+
+    LogSection(String title) {
+        this.title = title;
+    }
+
+    String heading() {
+        return "== " + title + " ==\n";
+    }
+
+    /** Nothing if the text is blank. */
+    String with(String text) {
+        return text.isBlank() ? "" : heading() + text.strip() + "\n";
+    }
+}

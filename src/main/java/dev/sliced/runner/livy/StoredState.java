@@ -1,0 +1,97 @@
+package dev.sliced.runner.livy;
+
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.sliced.catalog.Task;
+import dev.sliced.database.Sql;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.slice.run.Run;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.regex.Pattern;
+import org.apache.commons.lang3.StringUtils;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The part of {@link LivyState} that is stored with the run, in {@code run.runner_state}. Its JSON keys are a released format.
+ *
+ * @param livyWasAway Livy may have restarted since the POST, and so may have forgotten the batch or reused its id
+ * @param disagreement the last time that Livy and YARN told different things about the job
+ */
+record StoredState(
+        @JsonUnwrapped Submission submission,
+        @JsonUnwrapped Ids ids,
+        boolean livyWasAway,
+        @Nullable String disagreement) {
+    private static final int LONGEST_LABEL = 60;
+    private static final Pattern NOT_IN_NAMES = Pattern.compile("[^A-Za-z0-9]+");
+    private static final DateTimeFormatter IN_NAMES =
+            DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmm").withZone(ZoneOffset.UTC);
+
+    /** Fixed before the POST. Runs with the same {@code submitter} have the same owner and queue in YARN. */
+    record Submission(
+            String clusterUrl, String batchName, @Nullable String submitter) {}
+
+    /** Livy's batch and YARN's application, each once it is known. */
+    record Ids(@Nullable String batchId, @Nullable String appId) {}
+
+    static StoredState beforePost(Run run, Task task) {
+        LinkedService.Cluster cluster = task.cluster().definition();
+        String label = StringUtils.left(NOT_IN_NAMES.matcher(task.toString()).replaceAll("-"), LONGEST_LABEL);
+        String batchName =
+                "sliced-" + label + "-" + IN_NAMES.format(run.window().start()) + "-" + run.id();
+        String submitter = Integer.toHexString(Objects.hash(
+                cluster.userName(),
+                task.activity()
+                        .job()
+                        .ownership(run.window(), task.grid().zone())
+                        .toString()));
+        return new StoredState(
+                new Submission(cluster.livyUrl(), batchName, submitter),
+                new Ids(/* batchId= */ null, /* appId= */ null),
+                /* livyWasAway= */ false,
+                /* disagreement= */ null);
+    }
+
+    static StoredState fromJson(String json) {
+        return Sql.fromJson(json, StoredState.class);
+    }
+
+    /** The tag of a run's YARN application, which outlives Livy's record. YARN keeps tags in lower case. */
+    static String yarnTag(UUID runId) {
+        return "sliced-" + runId;
+    }
+
+    String batchName() {
+        return submission.batchName();
+    }
+
+    @Nullable
+    String batchId() {
+        return ids.batchId();
+    }
+
+    @Nullable
+    String appId() {
+        return ids.appId();
+    }
+
+    /** An id that is known already is never replaced. */
+    StoredState withFound(@Nullable String batch, @Nullable String app) {
+        return new StoredState(
+                submission,
+                new Ids(batchId() == null ? batch : batchId(), appId() == null ? app : appId()),
+                livyWasAway,
+                disagreement);
+    }
+
+    StoredState afterLivyWasAway() {
+        return new StoredState(submission, ids, /* livyWasAway= */ true, disagreement);
+    }
+
+    /** Null keeps an earlier disagreement. */
+    StoredState withDisagreement(@Nullable String next) {
+        return next == null ? this : new StoredState(submission, ids, livyWasAway, next);
+    }
+}

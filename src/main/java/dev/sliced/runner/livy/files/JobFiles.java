@@ -1,0 +1,139 @@
+package dev.sliced.runner.livy.files;
+
+import static java.util.Comparator.comparing;
+import static java.util.stream.Collectors.toSet;
+
+import dev.sliced.definition.SparkAddresses;
+import dev.sliced.definition.StorePath;
+import dev.sliced.storage.Store;
+import dev.sliced.storage.UnfinishedWrites;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.BooleanSupplier;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** A job's files at one moment, each with its version. The entry file is among them only if it exists. */
+public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> versions) {
+    private static final List<String> FOLDERS = List.of("jars", "pyFiles", "files", "archives");
+    private static final Pattern LITTER_FOLDER = Pattern.compile("\\.[^/]*|__pycache__|__MACOSX|_temporary");
+    private static final Pattern LITTER = Pattern.compile(
+            "(.*/)?(\\..*\\.crc|\\.DS_Store|\\.gitkeep|.*\\._COPYING_|.*\\.filepart|(" + LITTER_FOLDER + ")/.*)");
+    // How Spark, Python and YARN say that they could not fetch a file.
+    private static final Pattern NOT_FETCHED =
+            Pattern.compile("does not exist|FileNotFoundException|No such file|changed on src filesystem");
+
+    /** Throws {@link IllegalArgumentException} for a file that would not reach the job. */
+    static JobFiles in(Store store, StorePath root, StorePath entry) {
+        Map<StorePath, String> versions = new TreeMap<>(comparing(StorePath::toString));
+        store.find(entry).ifPresent(file -> versions.put(entry, file.version()));
+        for (String name : FOLDERS) {
+            StorePath folder = root.resolve(name);
+            List<Store.File> files = new ArrayList<>();
+            store.list(folder, LITTER_FOLDER.asMatchPredicate(), file -> {
+                boolean counts = !LITTER.matcher(file.name()).matches()
+                        && !(folder + "/" + file.name()).equals(entry.toString());
+                if (counts) {
+                    files.add(file);
+                }
+                return !counts || !file.name().contains("/");
+            });
+            files.forEach(file -> versions.put(path(store, folder, file.name()), file.version()));
+        }
+        return new JobFiles(root, entry, versions);
+    }
+
+    private static StorePath path(Store store, StorePath folder, String name) {
+        String refusal = "Spark cannot be given " + store.address(folder) + "/" + name + ": ";
+        if (name.contains("/")) {
+            throw new IllegalArgumentException(
+                    refusal + "it takes single files, and no subfolder. Move it out of " + folder.name()
+                            + "/, or pack its folder as a zip: a Python package for pyFiles/, anything else for archives/.");
+        }
+        if (name.chars().anyMatch(c -> c == '\\' || Character.isISOControl(c))) {
+            throw new IllegalArgumentException(refusal + "its name has a backslash or a control character. Rename it.");
+        }
+        return folder.resolve(name);
+    }
+
+    boolean hasEntry() {
+        return versions.containsKey(entry);
+    }
+
+    /** The files that are worth waiting for if they vanish. An upload under a temporary name is not. */
+    Set<String> paths() {
+        return versions.keySet().stream()
+                .filter(path -> path.equals(entry) || !UnfinishedWrites.isTemporaryName(path.name()))
+                .map(StorePath::toString)
+                .collect(toSet());
+    }
+
+    /**
+     * The URIs in each folder that has files, under Livy's name for that folder. Throws {@link IllegalArgumentException}
+     * for a file that Spark cannot take.
+     */
+    public Map<String, List<String>> uris(Store store, BooleanSupplier onYarn) {
+
+        Map<String, List<String>> uris = new LinkedHashMap<>();
+        Map<String, StorePath> byName = new HashMap<>();
+        for (StorePath path : versions.keySet()) {
+            if (path.equals(entry)) {
+                continue;
+            }
+            String folder = path.segments().get(root.segments().size());
+            SparkAddresses.checkJobFile(
+                    store.address(path),
+                    folder.equals("jars") ? SparkAddresses.Use.JAR : SparkAddresses.Use.OTHER,
+                    onYarn);
+            StorePath namesake = byName.put(path.name(), path);
+            if (namesake != null && onYarn.getAsBoolean()) {
+                throw new IllegalArgumentException("Spark cannot be given both " + store.address(namesake) + " and "
+                        + store.address(path) + ": YARN puts a job's files in one folder. Rename one.");
+            }
+            uris.computeIfAbsent(folder, ignored -> new ArrayList<>()).add(store.uri(path));
+        }
+        return uris;
+    }
+
+    /**
+     * A file that the job had and now lacks. One whose folder has gained as many files as it lost counts as replaced,
+     * as when a library's version goes up.
+     */
+    Optional<String> vanishedFrom(Set<String> known) {
+        if (!hasEntry()) {
+            return Optional.of(entry.toString());
+        }
+        Set<String> present = paths();
+        return known.stream()
+                .filter(path -> !present.contains(path) && countBeside(path, present) < countBeside(path, known))
+                .min(Comparator.naturalOrder());
+    }
+
+    private static long countBeside(String path, Set<String> paths) {
+        String folder = path.substring(0, path.lastIndexOf('/') + 1);
+        return paths.stream().filter(other -> other.startsWith(folder)).count();
+    }
+
+    /** The lines of a log which say that some file could not be fetched. */
+    public static List<String> complaintsIn(String log) {
+        return log.lines().filter(line -> NOT_FETCHED.matcher(line).find()).toList();
+    }
+
+    /** A file that a complaint names by its whole path, and that is gone or was written again since this look. */
+    public Optional<StorePath> replacedBeforeFetching(Store store, List<String> complaints) {
+        return versions.keySet().stream()
+                .filter(path -> Stream.of(store.address(path), store.uri(path))
+                        .map(address -> address.replaceFirst("^\\w+://[^/]*", ""))
+                        .anyMatch(named -> complaints.stream().anyMatch(line -> line.contains(named))))
+                .filter(path ->
+                        !store.find(path).map(Store.File::version).equals(Optional.ofNullable(versions.get(path))))
+                .findFirst();
+    }
+}

@@ -1,0 +1,288 @@
+package dev.sliced.runner;
+
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Task;
+import dev.sliced.slice.run.Run;
+import dev.sliced.slice.run.RunProgress;
+import dev.sliced.support.Api;
+import dev.sliced.support.ServiceTestBase;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * What every runner must do, seen through the engine and the API. A runner's own test extends this class, and supplies a
+ * {@link Host} on which jobs run until the test ends them.
+ */
+public abstract class RunnerContract extends ServiceTestBase {
+    private static final Duration LONGER_THAN_ANY_SEARCH = Duration.ofMinutes(5);
+
+    /** The system that runs the jobs, as a test controls it. It goes by what really happened, whatever the runner says. */
+    public interface Host {
+        /** An activity for this runner that writes the dataset "out". */
+        String activity(String policy);
+
+        int jobsStarted();
+
+        int jobsRunning();
+
+        /** The calls of any kind that the host has got. */
+        long calls();
+
+        /** Whether the host still keeps something that a clean-up should remove. */
+        boolean holdsLeftovers();
+
+        /** The running jobs print this, and go on. */
+        void print(String output);
+
+        void succeedRunningJobs();
+
+        /** The running jobs print {@code output}, and then fail with {@code error}. */
+        void failRunningJobs(String output, String error);
+
+        /** The next start takes effect, but its answer never arrives. */
+        void loseNextAnswer();
+
+        /** The next start gets no answer, and has no effect. */
+        void loseNextStart();
+
+        void refuseNextStart(String reason);
+
+        void goDown();
+
+        void comeBack();
+    }
+
+    protected abstract Host host();
+
+    @Test
+    void aJobThatSucceedsMakesItsSliceReadyAndIsCleanedUp() {
+        register("");
+        assertThat(states("out")).containsExactly("InProgress");
+        host().succeedRunningJobs();
+        poll();
+        assertThat(states("out")).containsExactly("Ready");
+        assertThat(host().jobsStarted()).isEqualTo(1);
+        assertThat(host().holdsLeftovers()).isFalse();
+    }
+
+    @Test
+    void aJobThatFailsGivesItsOwnErrorAndSpendsARetry() {
+        register("retry:2");
+        for (int attempt = 0; attempt < 2; attempt++) {
+            host().failRunningJobs("reading", "no readings");
+            poll();
+        }
+        assertThat(runStatuses("out")).containsExactly("FailedExecution", "FailedExecution");
+        assertThat(slice("out", 0).path("reason").asString()).contains("no readings");
+        assertThat(api.log(firstRun())).contains("reading", "no readings");
+        assertThat(host().holdsLeftovers()).isFalse();
+    }
+
+    @Test
+    void aRefusedStartFailsWithTheHostsReason() {
+        host().refuseNextStart("no such queue");
+        register("");
+        assertThat(states("out")).containsExactly("Failed");
+        assertThat(slice("out", 0).path("reason").asString()).contains("no such queue");
+        assertThat(host().jobsStarted()).isZero();
+    }
+
+    @Test
+    void aRunningJobShowsItsLog() {
+        register("");
+        host().print("halfway there");
+        poll();
+        assertThat(api.log(firstRun())).contains("halfway there");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aJobWhoseAnswerWasLostIsFoundAndNotStartedAgain(boolean takenOver) {
+        host().loseNextAnswer();
+        define("retry:3");
+        service.timer().settleUntil("POLL");
+        assertThat(host().jobsStarted()).isEqualTo(1);
+        if (takenOver) {
+            restartEngine();
+        }
+        pass(LONGER_THAN_ANY_SEARCH);
+        host().succeedRunningJobs();
+        poll();
+        assertThat(runStatuses("out")).containsExactly("Succeeded");
+        assertThat(host().jobsStarted()).isEqualTo(1);
+    }
+
+    /** A host that cannot prove it must say so. Neither way is the job to blame. */
+    @Test
+    void aStartThatNeverArrivedIsSentAgainOrEndsAsUnknown() {
+        host().loseNextStart();
+        register("");
+        pass(LONGER_THAN_ANY_SEARCH);
+        host().succeedRunningJobs();
+        poll();
+        List<String> statuses = runStatuses("out");
+        assertThat(statuses).isIn(List.of("Abandoned", "Succeeded"), List.of("OutcomeUnknown"));
+        assertThat(host().jobsStarted()).isEqualTo(statuses.size() - 1);
+    }
+
+    /** A job that dies with its replica may be started again, but never beside the first, and without spending a retry. */
+    @Test
+    void aTakeoverGoesOnFromTheStoredState() {
+        register("");
+        restartEngine();
+        pass(LONGER_THAN_ANY_SEARCH);
+        assertThat(host().jobsRunning()).isEqualTo(1);
+        host().succeedRunningJobs();
+        poll();
+        assertThat(states("out")).containsExactly("Ready");
+        assertThat(host().holdsLeftovers()).isFalse();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aCancelStopsTheJobAndKeepsItsLog(boolean takenOver) {
+        register("");
+        host().print("halfway there");
+        api.post("runs/" + firstRun().path("id").asString() + "/cancel").ok();
+        if (takenOver) {
+            service.timer().settleUntil("RECORD");
+            restartEngine();
+        }
+        poll();
+        assertThat(states("out")).containsExactly("Failed/Canceled");
+        assertThat(host().jobsRunning()).isZero();
+        assertThat(api.log(firstRun())).contains("halfway there");
+    }
+
+    @Test
+    void aTimeoutStopsTheJobBeforeTheNextAttemptStarts() {
+        register("timeout:'00:01:00', retry:2");
+        pass(Duration.ofSeconds(70));
+        assertThat(runStatuses("out")).containsExactly("TimedOut", "Running");
+        assertThat(host().jobsRunning()).isEqualTo(1);
+    }
+
+    @Test
+    void aStopIsNotCalledDoneWhileTheHostCannotConfirmIt() {
+        register("");
+        host().goDown();
+        post("runs/" + firstRun().path("id").asString() + "/cancel");
+        pass(LONGER_THAN_ANY_SEARCH);
+        assertThat(states("out")).containsExactly("InProgress");
+        host().comeBack();
+        pass(Duration.ofMinutes(1));
+        assertThat(states("out")).containsExactly("Failed/Canceled");
+        assertThat(host().jobsRunning()).isZero();
+    }
+
+    @Test
+    void anOutageBeforeTheStartIsShownAndSpendsNoRetry() {
+        host().goDown();
+        register("");
+        pass(LONGER_THAN_ANY_SEARCH);
+        assertThat(states("out")).containsExactly("Waiting/ComputeResources");
+        assertThat(gauge("sliced_cluster_up")).isZero();
+        host().comeBack();
+        pass(Duration.ofMinutes(1));
+        assertThat(runStatuses("out")).containsExactly("Running");
+        assertThat(gauge("sliced_cluster_up")).isOne();
+    }
+
+    @Test
+    void anOutageDuringTheRunIsShownAndLeavesTheRunAlone() {
+        register("");
+        host().goDown();
+        host().succeedRunningJobs();
+        pass(LONGER_THAN_ANY_SEARCH);
+        assertThat(states("out")).containsExactly("InProgress");
+        assertThat(gauge("sliced_cluster_up")).isZero();
+        host().comeBack();
+        pass(Duration.ofMinutes(1));
+        assertThat(runStatuses("out")).containsExactly("Succeeded");
+    }
+
+    @Test
+    void oversizedOutputIsCutAndTheErrorIsKept() {
+        register("");
+        host().failRunningJobs(("x".repeat(1000) + "\n").repeat(5000), "no readings");
+        poll();
+        assertThat(slice("out", 0).path("reason").asString())
+                .contains("no readings")
+                .hasSizeLessThan(2000);
+        assertThat(api.log(firstRun())).contains("no readings").hasSizeLessThan(1 << 20);
+    }
+
+    @Test
+    void aDryRunCallsNothing() {
+        hourly("out");
+        Api.Reply preview = put("pipelines/p?dryRun=true", pipeline(hour(0), hour(1), host().activity("")));
+        assertThat(preview.json().at("/dryRun/activities/0/livyRequest")).isNotEmpty();
+        assertThat(host().calls()).isZero();
+    }
+
+    @Test
+    void nothingIsSentOnceTheEngineWithdrawsTheStart() {
+        UntrackedAttempt untracked = untrackedAttempt();
+        assertThat(untracked.job().start(() -> false)).isEqualTo(StartResult.NotSent.WITHDRAWN);
+        assertThat(host().jobsStarted()).isZero();
+    }
+
+    @Test
+    void aStrayJobIsStopped() {
+        UntrackedAttempt untracked = untrackedAttempt();
+        RunnerState state = ((StartResult.Started) untracked.job().start(() -> true)).state();
+        assertThat(host().jobsRunning()).isEqualTo(1);
+        Attempt stray = untracked.attempt().withState(state, clock.instant());
+        assertThat(Stream.generate(() -> untracked.runner().stopStray(stray)).limit(3))
+                .last()
+                .isNotEqualTo(StrayResult.ASK_AGAIN);
+        assertThat(host().jobsRunning()).isZero();
+    }
+
+    private record UntrackedAttempt(Runner runner, Attempt attempt, PreparedJob job) {}
+
+    /** An attempt at a window that is not due, so that the engine leaves it to the test. */
+    private UntrackedAttempt untrackedAttempt() {
+        hourly("out");
+        put("pipelines/p", pipeline(hour(100), hour(101), host().activity("")));
+        Factory factory = service.bean(Catalog.class).read("test");
+        Task task = factory.tasks().get(0);
+        Runner runner = service.bean(Runners.class).of(task);
+        Run run = Run.of(factory, task, task.period(), 0, runner.name(), clock.instant(), Duration.ofHours(1));
+        RunnerState state = runner.initialState(run, task);
+        Attempt attempt = new Attempt(run, RunProgress.starting(state.toJson()), state);
+        return new UntrackedAttempt(
+                runner, attempt, runner.prepare(attempt, new StartContext(factory, task, new SharedLookups())));
+    }
+
+    private void register(String policy) {
+        define(policy);
+        service.timer().settle();
+    }
+
+    private void define(String policy) {
+        hourly("out");
+        api.put("pipelines/p", pipeline(hour(0), hour(1), host().activity(policy)))
+                .ok();
+    }
+
+    /** The engine forgets all that is not stored, and takes its runs over under a new lease. */
+    private void restartEngine() {
+        service.stopEngine();
+        service.startEngine();
+    }
+
+    private JsonNode firstRun() {
+        return api.runs("out").get(0);
+    }
+}
