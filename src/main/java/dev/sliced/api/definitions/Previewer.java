@@ -48,7 +48,7 @@ record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runne
     }
 
     private Preview.ActivityPreview of(Factory factory, Task task, long due) {
-        SliceFilter waiting = new SliceFilter(EnumSet.of(State.WAITING), null, null, Window.ALL_TIME, false);
+        SliceFilter waiting = SliceFilter.of(EnumSet.of(State.WAITING), Window.ALL_TIME);
         List<Window> first = Stream.concat(
                         windows
                                 .of(

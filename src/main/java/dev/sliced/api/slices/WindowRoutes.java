@@ -100,12 +100,8 @@ record WindowRoutes(Catalog catalog, ActivityWindows windows, JobTextRedaction j
         int size = paging.size(requireNonNullElse(query.top(), 1000));
 
         Factory current = catalog.read(factory);
-        SliceFilter filter = new SliceFilter(
-                query.state() == null ? EnumSet.allOf(State.class) : EnumSet.of(query.state()),
-                null,
-                null,
-                query.windows(),
-                false);
+        SliceFilter filter = SliceFilter.of(
+                query.state() == null ? EnumSet.allOf(State.class) : EnumSet.of(query.state()), query.windows());
         List<ActivityWindows.Entry> entries = windows.of(
                 current,
                 tasks.apply(current),

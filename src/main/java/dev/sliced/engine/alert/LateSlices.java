@@ -127,7 +127,7 @@ public final class LateSlices {
                 : listing.slices(
                         factory,
                         dataset,
-                        new SliceFilter(EnumSet.of(State.WAITING, State.IN_PROGRESS), null, null, range, false),
+                        SliceFilter.of(EnumSet.of(State.WAITING, State.IN_PROGRESS), range),
                         range,
                         false,
                         most);

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A run's log from all its sources. Each is cut to its last part, where a failure shows. */
 final class RunLogs {
-    private static final Lookup<LogPart> NOTHING = Lookup.found(new LogPart("", false));
+    private static final Lookup<LogPart> NOTHING = Lookup.found(new LogPart("", /* partial= */ false));
 
     private final ClusterClient cluster;
     private final @Nullable Batch batch;
@@ -33,7 +33,7 @@ final class RunLogs {
         this.application = application;
         this.diagnostics = application == null ? "" : LogPart.tail(application.diagnostics());
         livy = batch == null
-                ? Lookup.found(new LogPart(savedLivyLog, false))
+                ? Lookup.found(new LogPart(savedLivyLog, /* partial= */ false))
                 : cluster.livy().log(batch.id(), LogDepth.QUICK);
         if (application != null) {
             stdout = cluster.driverLog(application, "stdout", LogDepth.QUICK);

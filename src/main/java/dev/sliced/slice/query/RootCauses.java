@@ -99,6 +99,6 @@ public final class RootCauses {
 
     private List<Slice> first(
             Factory factory, Stored<Dataset> dataset, Set<State> states, Window range, boolean newest) {
-        return listing.slices(factory, dataset, new SliceFilter(states, null, null, range, false), range, newest, 1);
+        return listing.slices(factory, dataset, SliceFilter.of(states, range), range, newest, 1);
     }
 }

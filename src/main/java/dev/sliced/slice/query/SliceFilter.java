@@ -21,6 +21,11 @@ public record SliceFilter(
         @Nullable Stored<Dataset> dataset,
         Window range,
         boolean staleOnly) {
+    /** The slices in these states, of any pipeline and dataset. */
+    public static SliceFilter of(Set<State> states, Window range) {
+        return new SliceFilter(states, /* pipeline= */ null, /* dataset= */ null, range, /* staleOnly= */ false);
+    }
+
     /** The datasets to look in, in the order of their names. */
     public List<Stored<Dataset>> datasets(Factory factory) {
         Set<Long> produced = pipeline == null

@@ -62,9 +62,7 @@ public final class Timeline {
                         .map(cell -> new Cell(grid.windowAt(cell.start()).start(), cell.end()))
                         .toList()));
         Set<Window> unplanned = listing.implied(
-                        factory,
-                        dataset,
-                        new SliceFilter(EnumSet.of(State.WAITING), null, null, Window.ALL_TIME, false))
+                        factory, dataset, SliceFilter.of(EnumSet.of(State.WAITING), Window.ALL_TIME))
                 .keySet();
         return IntStream.range(0, cells.size())
                 .mapToObj(i -> {
