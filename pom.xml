@@ -262,6 +262,7 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
+          <excludedGroups>${test.excludedTags}</excludedGroups>
           <systemPropertyVariables>
             <test.database>${test.database}</test.database>
           </systemPropertyVariables>
@@ -316,7 +317,7 @@
       </properties>
     </profile>
     <profile>
-      <!-- Adds the slow tests: on real YARN and PySpark, of whole processes, and of the Dockerfile. -->
+      <!-- Adds the slow tests: on real YARN and PySpark, of whole processes, of the largest sizes, and of the Dockerfile. -->
       <id>cluster</id>
       <properties>
         <test.excludedTags>none</test.excludedTags>

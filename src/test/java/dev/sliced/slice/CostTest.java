@@ -19,6 +19,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -92,9 +93,15 @@ class CostTest extends ServiceTestBase {
         assertThat(rowsRead() - before).isBetween(100L, 5000L);
     }
 
-    @ParameterizedTest
-    @ValueSource(ints = {1, 10})
-    void theReadersOfATrailingYearCostNoMoreThanTheirNumber(int years) throws SQLException {
+    @Test void theReadersOfATrailingYearCostNoMoreThanTheirNumber() throws SQLException { checkTrailingYearReaders(1); }
+
+@Test void scatteredRerunsUnderARunningTotalCostNoMoreThanWhatTurnsStale() throws SQLException { checkScatteredReruns(4); }
+
+@Test @Tag("cluster") void tenTimesTheReadersOfATrailingYearCostNoMoreEach() throws SQLException { checkTrailingYearReaders(10); }
+
+@Test @Tag("cluster") void rerunsUnderTenTimesTheRunningTotalCostNoMoreForEachStaleSlice() throws SQLException { checkScatteredReruns(40); }
+
+private void checkTrailingYearReaders(int years) throws SQLException {
         int readers = years * LongReaders.HOURS_IN_A_YEAR;
         cluster.holdJobs();
         LongReaders.inputWithAFailedHour(api, years);
@@ -113,9 +120,7 @@ class CostTest extends ServiceTestBase {
         assertThat(mostSlicesWrittenByOneTransaction()).isLessThanOrEqualTo(5000);
     }
 
-    @ParameterizedTest
-    @ValueSource(ints = {4, 40})
-    void scatteredRerunsUnderARunningTotalCostNoMoreThanWhatTurnsStale(int years) throws SQLException {
+    private void checkScatteredReruns(int years) throws SQLException {
         int readers = years * LongReaders.HOURS_IN_A_YEAR;
         LongReaders.finishedRunningTotal(api, years);
         poll();
