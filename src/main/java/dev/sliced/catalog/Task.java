@@ -46,11 +46,6 @@ public record Task(
         return outputs.stream().map(Stored::id).toList();
     }
 
-    /** For counting the slices of one output. */
-    public Task withOnly(Stored<Dataset> output) {
-        return new Task(pipeline, activity, cluster, store, List.of(output), feeds, grid, period);
-    }
-
     public boolean sharesAnOutputWith(Collection<Long> datasetIds) {
         return !Collections.disjoint(outputIds(), datasetIds);
     }

@@ -73,7 +73,7 @@ final class BearerAuthenticator implements AuthenticationManager, BearerTokenRes
 
     private Optional<Caller> caller(String token) {
         if (MessageDigest.isEqual(token.getBytes(UTF_8), adminToken)) {
-            return Optional.of(new Caller("admin", List.of(new Caller.Grant(Role.ADMIN, null))));
+            return Optional.of(new Caller("admin", List.of(Caller.Grant.everywhere(Role.ADMIN))));
         }
         return token.startsWith(Tokens.PREFIX)
                 ? tokens.find(token)

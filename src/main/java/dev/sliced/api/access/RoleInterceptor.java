@@ -1,7 +1,5 @@
 package dev.sliced.api.access;
 
-import dev.sliced.definition.Refusal;
-import dev.sliced.text.Words;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.util.Map;
@@ -38,14 +36,10 @@ final class RoleInterceptor implements HandlerInterceptor, WebMvcConfigurer {
                             ? (String) variables.get("factory")
                             : null;
             Caller caller = Caller.current();
-            if (needs.map(RequiresRole::anywhere).orElse(false)
-                    ? !caller.isAnywhere(role)
-                    : !caller.is(role, factory)) {
-                throw new Refusal(
-                        Refusal.Reason.FORBIDDEN,
-                        "Forbidden",
-                        "This needs the role " + Words.key(role.name())
-                                + (factory == null ? " for all factories." : " in the factory " + factory + "."));
+            if (factory != null) {
+                caller.require(role, factory);
+            } else if (!(needs.map(RequiresRole::anywhere).orElse(false) && caller.isAnywhere(role))) {
+                caller.requireEverywhere(role, "This");
             }
         }
         return true;

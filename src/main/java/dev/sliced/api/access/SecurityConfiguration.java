@@ -1,6 +1,7 @@
 package dev.sliced.api.access;
 
 import dev.sliced.api.web.ErrorBody;
+import dev.sliced.definition.Refusal;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -36,13 +37,17 @@ class SecurityConfiguration {
                         .permitAll()
                         .requestMatchers("/actuator/**")
                         .access((authentication, context) -> new AuthorizationDecision(
-                                Caller.of(authentication.get()).is(Role.READER, null)))
+                                Caller.of(authentication.get()).isEverywhere(Role.READER)))
                         .anyRequest()
                         .authenticated())
                 .exceptionHandling(errors -> errors.authenticationEntryPoint(SecurityConfiguration::turnAway)
-                        .accessDeniedHandler((request, response, e) -> ErrorBody.send(
-                                response, 403, "Forbidden", "This needs the role reader for all factories.")))
+                        .accessDeniedHandler((request, response, e) -> refuseNonReader(response)))
                 .build();
+    }
+
+    private static void refuseNonReader(HttpServletResponse response) throws IOException {
+        Refusal refusal = Caller.missingEverywhere(Role.READER, "This");
+        ErrorBody.send(response, 403, refusal.code(), String.valueOf(refusal.getMessage()));
     }
 
     private static void turnAway(HttpServletRequest request, HttpServletResponse response, AuthenticationException e)

@@ -16,7 +16,6 @@ import dev.sliced.catalog.CatalogEditor;
 import dev.sliced.catalog.Factory;
 import dev.sliced.definition.Names;
 import dev.sliced.definition.Problem;
-import dev.sliced.definition.Refusal;
 import dev.sliced.definition.json.Documents;
 import dev.sliced.definition.json.Field;
 import dev.sliced.definition.json.Findings;
@@ -121,10 +120,7 @@ record FactoryRoutes(Catalog catalog, CatalogEditor editor, Registrar registrar,
                     findings.warnings()));
         }
         boolean created = catalog.create(factory, fresh -> {
-            if (!Caller.current().is(Role.ADMIN, null)) {
-                throw new Refusal(
-                        Refusal.Reason.FORBIDDEN, "Forbidden", "A new factory needs the role admin for all factories.");
-            }
+            Caller.current().requireEverywhere(Role.ADMIN, "A new factory");
             audit.note(fresh, Audit.Action.CREATE, "factories/" + factory, "");
         });
         FactoryView view = FactoryView.of(

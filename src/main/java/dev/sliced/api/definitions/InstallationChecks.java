@@ -7,36 +7,74 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.SecretFiles;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
-import dev.sliced.definition.Refusal;
+import dev.sliced.definition.Problem;
 import dev.sliced.definition.Secret;
 import dev.sliced.definition.json.Documents;
 import dev.sliced.definition.json.Findings;
 import dev.sliced.definition.json.Secrets;
 import dev.sliced.storage.FileRoots;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 import tools.jackson.databind.JsonNode;
 
-/** The checks of a definition that depend on this installation, or on who sends it. */
+/**
+ * Checks what depends on this installation or on the caller: folders, secret files, and masks left by an export.
+ *
+ * <p>A disk can hang, so it is read before the factory's lock is taken ({@link #readDisk}). The faults are reported
+ * under the lock ({@link #check}), once the caller's right to use the files is certain.
+ */
 @Component
 record InstallationChecks(FileRoots roots, SecretFiles secretFiles) {
-    void check(Factory factory, Draft draft) {
+    /** A draft, and what is wrong with the folder or the secret files that it names. */
+    record DiskCheck(Draft draft, List<Problem> faults) {}
+
+    /** {@code known} is the factory as read without the lock. No secret file is opened for a caller who may not use it. */
+    DiskCheck readDisk(Factory known, Draft draft) {
         Documents.Read read = draft.read();
-        Findings findings = draft.findings();
-        if (!findings.faults().isEmpty()) {
-            return;
+        if (!draft.findings().faults().isEmpty() || !(read.definition() instanceof LinkedService service)) {
+            return new DiskCheck(draft, List.of());
         }
+        List<Problem> faults = new ArrayList<>();
         try {
-            if (read.definition() instanceof LinkedService.Folder folder) {
+            if (service instanceof LinkedService.Folder folder) {
                 roots.folder(folder.host());
             }
         } catch (IllegalArgumentException e) {
-            findings.fault("properties.typeProperties.host", String.valueOf(e.getMessage()));
+            faults.add(new Problem("properties.typeProperties.host", String.valueOf(e.getMessage())));
         }
-        if (read.definition() instanceof LinkedService service) {
-            checkBorrowedCredentials(factory, read, service, findings);
+        try {
+            if (Caller.current().isEverywhere(Role.ADMIN) || !changesUseOfSharedCredentials(known, read)) {
+                secretFiles.fill(service, read.properties());
+            }
+        } catch (SecretFiles.Unreadable e) {
+            faults.add(new Problem("properties.typeProperties", String.valueOf(e.getMessage())));
         }
+        return new DiskCheck(draft, faults);
+    }
+
+    /** Call it under the factory's lock. It adds faults to the draft's findings, and reads no file. */
+    void check(Factory factory, DiskCheck diskCheck) {
+        Documents.Read read = diskCheck.draft().read();
+        Findings findings = diskCheck.draft().findings();
+        if (!findings.faults().isEmpty()) {
+            return;
+        }
+        if (changesUseOfSharedCredentials(factory, read)) {
+            Caller.current()
+                    .requireEverywhere(
+                            Role.ADMIN,
+                            "The linked service '" + read.name()
+                                    + "' uses a secret file or the workload identity, which");
+        }
+        diskCheck.faults().forEach(fault -> findings.fault(fault.target(), fault.message()));
+        checkMasks(factory, read, findings);
+    }
+
+    /** A reader's export has masks in place of values. Registering it would store the masks. */
+    private static void checkMasks(Factory factory, Documents.Read read, Findings findings) {
         for (int i = 0; i < read.properties().path("activities").size(); i++) {
             JsonNode job = read.properties().path("activities").path(i).path("typeProperties");
             if (Stream.of("arguments", "sparkConfig")
@@ -67,25 +105,17 @@ record InstallationChecks(FileRoots roots, SecretFiles secretFiles) {
                 : sent.asString("").equals(Secret.MASK) && !stored.isMissingNode() && !stored.equals(sent);
     }
 
-    /** The secret files and the workload identity are the whole installation's, and a definition says where they are sent. */
-    private void checkBorrowedCredentials(
-            Factory factory, Documents.Read read, LinkedService service, Findings findings) {
-        boolean borrows = !Secrets.files(read.properties()).isEmpty()
-                || (service instanceof LinkedService.BlobAccount account && account.identity());
-        boolean unchanged = factory.find(read.kind(), read.name())
-                .filter(old -> old.masked().equals(read.properties()))
-                .isPresent();
-        if (borrows && !unchanged && !Caller.current().is(Role.ADMIN, null)) {
-            throw new Refusal(
-                    Refusal.Reason.FORBIDDEN,
-                    "Forbidden",
-                    "The linked service '" + read.name()
-                            + "' uses a secret file or the workload identity, which needs the role admin for all factories.");
-        }
-        try {
-            secretFiles.fill(service, read.properties());
-        } catch (SecretFiles.Unreadable e) {
-            findings.fault("properties.typeProperties", String.valueOf(e.getMessage()));
-        }
+    /**
+     * Whether this is a new or changed linked service that uses a secret file or the workload identity. Both belong to
+     * the whole installation, and the definition decides which server they are sent to.
+     */
+    private static boolean changesUseOfSharedCredentials(Factory factory, Documents.Read read) {
+        boolean usesThem = read.definition() instanceof LinkedService service
+                && (!Secrets.files(read.properties()).isEmpty()
+                        || (service instanceof LinkedService.BlobAccount account && account.identity()));
+        return usesThem
+                && factory.find(read.kind(), read.name())
+                        .filter(old -> old.masked().equals(read.properties()))
+                        .isEmpty();
     }
 }

@@ -15,17 +15,26 @@ import java.time.Clock;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
-/** Looks at a change before it is rolled back. It calls no cluster and no store. */
+/**
+ * Works out what a dry run's change would start. It calls no cluster and no store.
+ *
+ * <p>The slices are read under the factory's lock, before the change is rolled back ({@link #snapshot}). Building the
+ * job requests reads secret files, so it waits until the lock is released ({@link #preview}).
+ */
 @Component
 record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runners, Clock clock) {
     private static final int FIRST_FEW = 5;
     private static final int MOST_ACTIVITIES = 100;
 
-    Preview of(Change change) {
+    /** {@code windowsDue} covers all affected activities, and {@code activities} only those that are listed. */
+    record Snapshot(Change change, long windowsDue, List<ActivitySnapshot> activities) {}
+
+    record ActivitySnapshot(Task task, long windowsDue, List<Window> firstWindows) {}
+
+    Snapshot snapshot(Change change) {
         Factory factory = change.after();
         List<Task> tasks = Stream.concat(
                         change.results().stream().map(result -> result.stored().id()),
@@ -33,23 +42,28 @@ record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runne
                 .distinct()
                 .flatMap(id -> factory.tasks(id).stream())
                 .toList();
-        List<Long> due = tasks.stream()
-                .map(task -> task.outputs().stream()
-                        .flatMap(output -> sliceCounts.count(List.of(task.withOnly(output))).values().stream())
-                        .mapToLong(tally -> tally.count(State.WAITING))
-                        .max()
-                        .orElse(0))
-                .toList();
-        return new Preview(
-                due.stream().mapToLong(Long::longValue).sum(),
-                IntStream.range(0, Math.min(tasks.size(), MOST_ACTIVITIES))
-                        .mapToObj(i -> of(factory, tasks.get(i), due.get(i)))
+        Map<Task.Key, Long> due = sliceCounts.waitingWindows(tasks);
+        return new Snapshot(
+                change,
+                due.values().stream().mapToLong(Long::longValue).sum(),
+                tasks.stream()
+                        .limit(MOST_ACTIVITIES)
+                        .map(task -> new ActivitySnapshot(
+                                task, due.getOrDefault(task.key(), 0L), firstWindows(factory, task)))
                         .toList());
     }
 
-    private Preview.ActivityPreview of(Factory factory, Task task, long due) {
+    Preview preview(Snapshot snapshot) {
+        return new Preview(
+                snapshot.windowsDue(),
+                snapshot.activities().stream()
+                        .map(activity -> preview(snapshot.change().after(), activity))
+                        .toList());
+    }
+
+    private List<Window> firstWindows(Factory factory, Task task) {
         SliceFilter waiting = SliceFilter.of(EnumSet.of(State.WAITING), Window.ALL_TIME);
-        List<Window> first = Stream.concat(
+        return Stream.concat(
                         windows
                                 .of(
                                         factory,
@@ -65,6 +79,11 @@ record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runne
                                         task.period().end())))
                 .limit(FIRST_FEW)
                 .toList();
+    }
+
+    private Preview.ActivityPreview preview(Factory factory, ActivitySnapshot activity) {
+        Task task = activity.task();
+        List<Window> first = activity.firstWindows();
         Map<String, Object> request = null;
         String problem = null;
         try {
@@ -75,7 +94,7 @@ record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runne
         return new Preview.ActivityPreview(
                 task.pipeline().name(),
                 task.activity().name(),
-                due,
+                activity.windowsDue(),
                 task.policy().concurrency(),
                 first.stream()
                         .map(window -> new Preview.WindowPreview(window.start(), window.end(), task.due(window)))

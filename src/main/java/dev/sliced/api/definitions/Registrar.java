@@ -75,9 +75,13 @@ final class Registrar {
 
     Outcome put(String factoryName, List<Draft> drafts, boolean dryRun, Consumer<Factory> precondition) {
 
+        Factory known = catalog.read(factoryName);
+        List<InstallationChecks.DiskCheck> diskChecks = drafts.stream()
+                .map(draft -> installationChecks.readDisk(known, draft))
+                .toList();
         Function<Factory, Change> edit = factory -> {
             precondition.accept(factory);
-            drafts.forEach(draft -> installationChecks.check(factory, draft));
+            diskChecks.forEach(diskCheck -> installationChecks.check(factory, diskCheck));
             return editor.put(factory, drafts);
         };
         return dryRun
@@ -160,12 +164,13 @@ final class Registrar {
     }
 
     private Outcome dryRun(String factoryName, Function<Factory, Change> edit, Consumer<Change> afterwards) {
-        return catalog.dryRun(factoryName, factory -> {
+        Previewer.Snapshot snapshot = catalog.dryRun(factoryName, factory -> {
             Change change = edit.apply(factory);
             deployments.follow(change);
             afterwards.accept(change);
-            return new Outcome(change, previewer.of(change));
+            return previewer.snapshot(change);
         });
+        return new Outcome(snapshot.change(), previewer.preview(snapshot));
     }
 
     private Change change(String factoryName, Function<Factory, Change> edit, Consumer<Change> afterwards) {

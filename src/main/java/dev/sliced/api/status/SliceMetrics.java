@@ -18,7 +18,6 @@ import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
 import io.prometheus.metrics.model.snapshots.Labels;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -100,7 +99,7 @@ record SliceMetrics(
             SliceCounts.Tally tally = tallies.getOrDefault(pipeline.id(), SliceCounts.Tally.NONE);
             byLabel.merge(
                     pipelines.size() > MOST_PIPELINES_LABELLED ? "" : pipeline.name(),
-                    pipeline.paused() ? new SliceCounts.Tally(tally.slices(), Duration.ZERO, null) : tally,
+                    pipeline.paused() ? SliceCounts.Tally.withoutLag(tally.slices()) : tally,
                     SliceCounts.Tally::plus);
         }
         byLabel.forEach((pipeline, tally) -> {

@@ -1,6 +1,7 @@
 package dev.sliced.slice.query;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toMap;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
@@ -68,7 +69,11 @@ public final class SliceCounts {
     /** {@code lag} is how long the oldest unfinished slice has been due. {@code worst} is the oldest failed one, or else that one. */
     public record Tally(
             Map<State, Long> slices, Duration lag, @Nullable Span worst) {
-        public static final Tally NONE = new Tally(Map.of(), Duration.ZERO, null);
+        public static final Tally NONE = withoutLag(Map.of());
+
+        public static Tally withoutLag(Map<State, Long> slices) {
+            return new Tally(slices, Duration.ZERO, /* worst= */ null);
+        }
 
         public long count(State state) {
             return slices.getOrDefault(state, 0L);
@@ -94,7 +99,10 @@ public final class SliceCounts {
         }
     }
 
+    /** The due part of one output. {@code number} is its index in the batch, which the result rows repeat. */
     private record Part(int number, @JsonUnwrapped Span span, long windows) {}
+
+    private record OutputCounts(Task task, Part part, Map<State, Long> slices) {}
 
     private record Count(int number, State state, long slices) {}
 
@@ -109,39 +117,22 @@ public final class SliceCounts {
         this.clock = clock;
     }
 
-    /** By pipeline id. */
+    /** The tally of these activities, by pipeline id. */
     public Map<Long, Tally> count(List<Task> tasks) {
         Instant now = clock.instant();
-        List<Part> parts = new ArrayList<>();
-        List<Task> owners = new ArrayList<>();
-        List<Map<State, Long>> counts = new ArrayList<>();
-        for (Task task : tasks) {
-            Window due = task.duePart(now);
-            for (long id : due.hasNoLength() ? List.<Long>of() : task.outputIds()) {
-                long windows = task.grid().count(due);
-                parts.add(new Part(parts.size(), new Span(id, due), windows));
-                owners.add(task);
-                // A due window waits until its row says otherwise, so those that are not planned yet count too.
-                counts.add(new EnumMap<>(Map.of(State.WAITING, windows)));
-            }
-        }
-        for (Count count : sql.list(Count.class, COUNTS, "rows", Sql.rows(parts))) {
-            counts.get(count.number()).put(count.state(), count.slices());
-            counts.get(count.number()).merge(State.WAITING, -count.slices(), Long::sum);
-        }
-        List<Tally> tallies = new ArrayList<>(counts.stream()
-                .map(slices -> new Tally(slices, Duration.ZERO, null))
+        List<OutputCounts> outputs = countByOutput(tasks, now);
+        List<Tally> tallies = new ArrayList<>(outputs.stream()
+                .map(output -> Tally.withoutLag(output.slices()))
                 .toList());
-        List<Part> open = parts.stream()
+        List<Part> open = outputs.stream()
+                .map(OutputCounts::part)
                 .filter(part -> tallies.get(part.number()).unfinished()
                                 + tallies.get(part.number()).count(State.FAILED)
                         > 0)
                 .toList();
-        for (Oldest oldest : open.isEmpty()
-                ? List.<Oldest>of()
-                : sql.list(Oldest.class, OLDEST_UNFINISHED, "rows", Sql.rows(open))) {
-            Task task = owners.get(oldest.number());
-            Span due = parts.get(oldest.number()).span();
+        for (Oldest oldest : sql.listFor(Oldest.class, OLDEST_UNFINISHED, open)) {
+            Task task = outputs.get(oldest.number()).task();
+            Span due = outputs.get(oldest.number()).part().span();
             Tally tally = tallies.get(oldest.number());
             Window behind = task.grid()
                     .windowAt(requireNonNullElse(oldest.start(), due.windowEnd().minusNanos(1)));
@@ -159,9 +150,43 @@ public final class SliceCounts {
                                             : behind)));
         }
         Map<Long, Tally> byPipeline = new HashMap<>();
-        parts.forEach(part ->
-                byPipeline.merge(owners.get(part.number()).pipeline().id(), tallies.get(part.number()), Tally::plus));
+        outputs.forEach(output -> byPipeline.merge(
+                output.task().pipeline().id(), tallies.get(output.part().number()), Tally::plus));
         return byPipeline;
+    }
+
+    /**
+     * How many due windows of each activity are Waiting, in one query. Of several outputs, the output with the most
+     * Waiting slices counts. An activity with nothing due has no entry.
+     */
+    public Map<Task.Key, Long> waitingWindows(List<Task> tasks) {
+        return countByOutput(tasks, clock.instant()).stream()
+                .collect(toMap(
+                        output -> output.task().key(),
+                        output -> output.slices().getOrDefault(State.WAITING, 0L),
+                        Math::max));
+    }
+
+    private List<OutputCounts> countByOutput(List<Task> tasks, Instant now) {
+        List<OutputCounts> outputs = new ArrayList<>();
+        for (Task task : tasks) {
+            Window due = task.duePart(now);
+            for (long id : due.hasNoLength() ? List.<Long>of() : task.outputIds()) {
+                long windows = task.grid().count(due);
+                // A due window is Waiting unless its row says otherwise, so windows that have no row yet count too.
+                outputs.add(new OutputCounts(
+                        task,
+                        new Part(outputs.size(), new Span(id, due), windows),
+                        new EnumMap<>(Map.of(State.WAITING, windows))));
+            }
+        }
+        List<Part> parts = outputs.stream().map(OutputCounts::part).toList();
+        for (Count count : sql.listFor(Count.class, COUNTS, parts)) {
+            Map<State, Long> slices = outputs.get(count.number()).slices();
+            slices.put(count.state(), count.slices());
+            slices.merge(State.WAITING, -count.slices(), Long::sum);
+        }
+        return outputs;
     }
 
     /** Whether a waiting slice can still go on without anyone's help. */
