@@ -13,7 +13,7 @@ import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
-/** Keeps the service's clock with the database's, and reports when this machine's own is off. */
+/** Keeps the service's clock in step with the database's, and reports when this machine's clock is off. */
 @Component
 final class ClockSynchronizer implements BackgroundDuty {
     private static final long NOTABLE_SECONDS = 2;
@@ -50,7 +50,7 @@ final class ClockSynchronizer implements BackgroundDuty {
                 log.warn("This machine's clock is {}", describe(notable));
             }
         }
-        // On the lease, so that the status shows it whichever replica is asked.
+        // The skew is stored on the lease, so that every replica can show it in the status.
         lease.id().stream().filter(id -> id != notedOnLease).forEach(id -> {
             leases.noteSkew(id, skewSeconds);
             notedOnLease = id;

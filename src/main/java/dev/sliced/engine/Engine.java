@@ -26,11 +26,11 @@ import org.springframework.context.SmartLifecycle;
 import org.springframework.dao.DataAccessException;
 import org.springframework.stereotype.Component;
 
-/** Starts the engine, hands its runs over at shutdown, and reports whether it still makes passes. */
+/** Starts the engine, hands its runs over to other replicas at shutdown, and reports whether any duty is stuck. */
 @Component
 public final class Engine implements SmartLifecycle, HealthIndicator {
     private static final Logger log = LoggerFactory.getLogger(Engine.class);
-    // Longer than any one statement may take, so that only a stuck thread trips it.
+    // Longer than any statement may take, so that only a stuck thread exceeds it.
     private static final Duration STUCK_AFTER = Duration.ofMinutes(5);
     private static final Duration FLUSH_LIMIT = Duration.ofSeconds(10);
 
@@ -104,7 +104,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
         return running;
     }
 
-    /** The engine starts after Quartz and stops before it, because its last steps are Quartz jobs too. */
+    /** The engine starts after Quartz and stops before it, because its shutdown work also runs as Quartz jobs. */
     @Override
     public int getPhase() {
         return Integer.MAX_VALUE;

@@ -37,10 +37,12 @@ public final class EngineHealth {
             SELECT current_setting('transaction_read_only')::boolean AS read_only,
                    coalesce((SELECT clock_skew_seconds FROM lease WHERE expires_at > now() ORDER BY abs(clock_skew_seconds) DESC LIMIT 1), 0) AS skew_seconds""";
 
-    /** {@code holdsUp} says which slices it keeps from going on. */
+    /** {@code holdsUp} tests whether this trouble keeps a slice from making progress. */
     public record Trouble(
             String part, String cause, @Nullable Instant since, Predicate<Diagnosis> holdsUp) {
-        /** A wrong clock stops nothing, since Sliced does not go by it. */
+        /**
+         * A trouble that holds up every slice. A wrong clock is the exception, since Sliced uses the database's time.
+         */
         Trouble(String part, String cause, @Nullable Instant since) {
             this(part, cause, since, slice -> !part.equals(CLOCK));
         }
@@ -84,7 +86,7 @@ public final class EngineHealth {
                 .collect(toSet());
     }
 
-    /** What concerns one factory. Throws if the database cannot be read. */
+    /** The troubles that affect one factory. Throws if the database cannot be read. */
     public List<Trouble> troubles(Factory factory) {
         return Stream.concat(
                         troubles(id -> id == factory.id()).stream(), SetAsideTroubles.of(factory, setAside.in(factory)))
@@ -119,7 +121,7 @@ public final class EngineHealth {
                         .filter(trouble -> state.readOnly()));
     }
 
-    /** The failure's own text is left to the log, since it may concern another factory. */
+    /** Reports a failing or stuck duty. The exception's text is only logged, since it may be about another factory. */
     private Optional<Trouble> engine(LongPredicate concerns) {
         Instant now = clock.instant();
         return duties.failures().stream()

@@ -19,7 +19,10 @@ import org.slf4j.LoggerFactory;
 import org.springframework.dao.DataAccessException;
 import org.springframework.stereotype.Component;
 
-/** Tells every replica at once that a factory has changed. A signal that gets lost costs only the wait for a sweep. */
+/**
+ * Tells every replica at once that a factory has changed. If a signal is lost, the change only waits for each duty's
+ * next periodic pass.
+ */
 @Component
 public final class ReplicaSignals {
     private static final Logger log = LoggerFactory.getLogger(ReplicaSignals.class);

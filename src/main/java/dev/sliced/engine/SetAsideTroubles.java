@@ -19,18 +19,18 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Tells of the slices that are set aside, and of what each holds up. Pure. */
+/** Describes the set-aside slices as troubles, each with the slices that it holds up. Pure. */
 final class SetAsideTroubles {
     private SetAsideTroubles() {}
 
-    /** The slices of a dataset that waits as a whole come as one trouble. */
+    /** A dataset that is set aside as a whole gives one trouble, not one for each slice. */
     static Stream<EngineHealth.Trouble> of(Factory factory, List<SetAsideSlices.Entry> entries) {
         return entries.stream()
                 .collect(groupingBy(
                         entry -> List.of(entry.job(), entry.datasetId()), LinkedHashMap::new, Collectors.toList()))
                 .values()
                 .stream()
-                // The sweep goes by whole pages, so it cannot name the slice.
+                // The sweep works on whole ranges of a dataset, so its entries cannot name a slice.
                 .flatMap(same -> same.size() >= FailureIsolator.MOST_OF_A_DATASET
                                 || same.get(0).job().equals(BackgroundDuty.Name.HEAL.name())
                         ? Stream.of(same.get(0).forWholeDataset())
@@ -50,7 +50,7 @@ final class SetAsideTroubles {
 
     private static boolean holdsUp(SetAsideSlices.Entry entry, Diagnosis slice) {
         Task task = slice.task();
-        // Work on a window goes under its activity's first output.
+        // A window is set aside under its activity's first output.
         boolean ofItsDataset = slice.dataset().id() == entry.datasetId()
                 || (task != null && task.key().datasetId() == entry.datasetId());
         boolean itself = ofItsDataset

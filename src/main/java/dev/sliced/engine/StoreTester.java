@@ -42,7 +42,7 @@ record StoreTester(Factory factory, Stored<LinkedService.Store> service, Store s
             try {
                 checks.add(ConnectionCheck.passed("store", store.check(folder)));
             } catch (IllegalArgumentException e) {
-                // The container for data may be made later, by whoever writes the data.
+                // A missing container for data is only a warning, since whoever writes the data may create it later.
                 checks.add(new ConnectionCheck(
                         "store",
                         folders.isEmpty() || needed.contains(folder)
@@ -60,7 +60,7 @@ record StoreTester(Factory factory, Stored<LinkedService.Store> service, Store s
         return checks;
     }
 
-    /** A run does not depend on the copy of its log. */
+    /** A failure is only a warning, since a run does not depend on the copy of its log. */
     private ConnectionCheck write(StorePath log) {
         try {
             store.write(log, "A test of this store's rights.\n".getBytes(UTF_8));
@@ -77,7 +77,9 @@ record StoreTester(Factory factory, Stored<LinkedService.Store> service, Store s
                 .root(task.grid().windowAt(now), task.grid().zone()));
     }
 
-    /** Sliced itself reads only external data, and produced data that has a validation policy. */
+    /**
+     * The folders of the data that Sliced itself reads: external data, and produced data that has a validation policy.
+     */
     private Stream<StorePath> checkedData() {
         return factory.all(Dataset.class).stream()
                 .filter(dataset -> dataset.definition().location() != null

@@ -7,7 +7,7 @@ import java.util.function.UnaryOperator;
 
 /** A run as its runner sees it. */
 public record Attempt(Run run, RunProgress progress, RunnerState state) {
-    /** Takes over the runner's next state, and notes when the job was first seen on its host. */
+    /** Stores the runner's next state, and notes when the job was first seen on its host. */
     public Attempt withState(RunnerState next, Instant now) {
         Instant submittedAt = progress.job().submittedAt();
         return new Attempt(

@@ -5,8 +5,8 @@ import java.util.function.BooleanSupplier;
 /** A job that is ready to be sent to its host. */
 public interface PreparedJob {
     /**
-     * Sends the job once, and never repeats that, whatever happens. Hosts cannot tell a replica that has lost its lease from
-     * one that holds it, so the runner must ask {@code mayStart} as the last thing before it sends, and send nothing on false.
+     * Sends the job at most once, whatever happens. A host cannot tell whether a replica still holds its lease. So the
+     * runner must call {@code mayStart} just before it sends, and send nothing if that returns false.
      */
     StartResult start(BooleanSupplier mayStart);
 }

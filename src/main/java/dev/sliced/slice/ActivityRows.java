@@ -19,7 +19,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Keeps a row for each activity: its plan, the runs that take its slots, and its place in the line for its cluster. */
+/**
+ * Keeps a row for each activity: how far it is planned, the runs that take its slots, and its place in the cluster's
+ * dispatch queue.
+ */
 @Component
 public final class ActivityRows {
     /** The live runs that count against the activity {@code a}: those that it started, and those that it inherited. */
@@ -105,7 +108,10 @@ public final class ActivityRows {
         this.clock = clock;
     }
 
-    /** Has them planned, as far as they are not yet, and puts them in line. */
+    /**
+     * Saves the activities, makes them due for planning, and puts them in the dispatch queue. Windows that are planned
+     * already stay so.
+     */
     public void save(Factory factory, List<Task> tasks) {
         sql.updateRows(SAVE, tasks.stream().map(Saved::of).toList(), "factory", factory.id(), "now", clock.instant());
         inherit(factory, tasks);
@@ -121,7 +127,10 @@ public final class ActivityRows {
         save(factory, tasks);
     }
 
-    /** Notes which live runs count against these activities. */
+    /**
+     * Stores which live runs count against the concurrency of these activities, including runs from before a
+     * deployment.
+     */
     public void inherit(Factory factory, List<Task> tasks) {
         if (tasks.isEmpty()) {
             return;
@@ -140,7 +149,7 @@ public final class ActivityRows {
                         .toList());
     }
 
-    /** Puts the producers of these datasets in line: a slice of theirs was queued, or a slot came free. */
+    /** Puts the producers of these datasets in the dispatch queue, after a slice was queued or a slot came free. */
     public void putInQueue(Factory factory, Collection<Long> datasetIds) {
         putInQueue(datasetIds.stream().distinct().flatMap(id -> factory.producers(id).stream()));
     }

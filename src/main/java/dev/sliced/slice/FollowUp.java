@@ -6,24 +6,24 @@ import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A piece of work that did not fit in the transaction that gave rise to it. {@code span} is the part that is still to do. */
+/** Work that did not fit in the transaction that caused it. {@code span} is the part that is still to do. */
 public record FollowUp(
         long id, Kind kind, Span span, @Nullable Long parentId) {
     public enum Kind {
-        /** Move the slice, whose run has ended. */
+        /** Move a slice whose run has ended. */
         END_RUN,
-        /** Queue those who wait for the span, which has turned Ready. */
+        /** The span has turned Ready: queue the slices that are parked on it. */
         WAKE,
-        /** Work out afresh what the span's slices wait for. */
+        /** The definitions have changed: work out again what the span's slices wait for. */
         RECONSIDER,
-        /** Search the span for slices that were made from some inputs. */
+        /** Search the span for slices that were made from inputs which have since been produced again. */
         FIND_STALE,
         MARK_STALE,
-        /** Mend what the first release got wrong in the span. */
+        /** Repair the wrong results that the first release stored in the span. */
         REPAIR
     }
 
-    /** One that is not stored yet. */
+    /** A follow-up that has no row yet. */
     public record Wanted(
             Kind kind,
             @JsonUnwrapped Span span,
@@ -42,7 +42,10 @@ public record FollowUp(
         return new Wanted(Kind.MARK_STALE, readers, null, parentId);
     }
 
-    /** Slices that had seen this follow-up when they were started or set are not concerned. */
+    /**
+     * The id of the follow-up that this work began as. It does not apply to a slice whose {@code follow_up_seen} is at
+     * least that id, since the slice was started or set afterwards.
+     */
     public long origin() {
         return requireNonNullElse(parentId, id);
     }

@@ -9,10 +9,10 @@ import java.util.Optional;
 import org.springframework.context.ApplicationEventPublisher;
 import org.springframework.stereotype.Component;
 
-/** Keeps the work that is left for later transactions. */
+/** Stores the work that is left for later transactions. */
 @Component
 public final class FollowUps {
-    /** For {@code slice.follow_up_seen}. */
+    /** The id of the newest follow-up. It is stored in {@code slice.follow_up_seen} when a slice is started or set. */
     public static final String NEWEST = "(SELECT max(id) FROM follow_up)";
 
     private static final String ADD = """
@@ -22,8 +22,8 @@ public final class FollowUps {
             WHERE kind <> 'Reconsider'
                OR (SELECT slices > 0 FROM slice_tally WHERE dataset_id = f.dataset_id AND state = 'Waiting')""";
 
-    // The rows are the spans on trial, or else those set aside; any number of follow-ups may share one.
-    // The repairs after an upgrade are many and can wait.
+    // In a fault search, :rows are the spans to take. Otherwise they are the set-aside spans to leave out. Several
+    // follow-ups may have the same span. Repairs come last, since an upgrade leaves many and they can wait.
     private static final String NEXT = """
             SELECT id, kind, dataset_id, window_start, window_end, parent_id FROM follow_up
             WHERE factory_id = :factory AND dataset_id <> ALL (:excluded::bigint[])
@@ -31,7 +31,10 @@ public final class FollowUps {
                   SELECT * FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)))
             ORDER BY kind = 'Repair', id LIMIT :limit""";
 
-    /** Whether slices of {@code :factory} may be on their way into the queue. Those that are set aside are not. */
+    /**
+     * Whether a pending follow-up may still queue slices of {@code :factory}. Follow-ups of a dataset with a set-aside
+     * slice do not count.
+     */
     public static final String MAY_QUEUE = """
             EXISTS (SELECT FROM follow_up f WHERE factory_id = :factory AND kind IN ('EndRun', 'Wake', 'Reconsider') AND NOT EXISTS (
                 SELECT FROM set_aside s WHERE s.factory_id = f.factory_id AND s.dataset_id = f.dataset_id AND s.shown_until > :now))""";
@@ -40,7 +43,7 @@ public final class FollowUps {
             SELECT input.* FROM follow_up, jsonb_to_recordset(inputs) AS input(dataset_id bigint, window_start timestamptz, window_end timestamptz)
             WHERE id = :id""";
 
-    // Each half begins at a slice, so that the last one names the slice to blame.
+    // Each half begins at a slice's start, so that bisecting ends with a span that names the failing slice.
     private static final String HALVE = """
             WITH ends AS (
                 SELECT min(window_start) AS first, max(window_start) AS last FROM slice
@@ -54,13 +57,16 @@ public final class FollowUps {
                 SELECT factory_id, kind, dataset_id, middle, window_end, inputs, coalesce(parent_id, id) FROM follow_up, cut WHERE id = :id)
             UPDATE follow_up SET window_start = first, window_end = middle FROM cut WHERE id = :id""";
 
-    /** When what follows from a change is done. Too much goes on later in any case. */
+    /**
+     * Whether the consequences of a change are written in the same transaction. Even with {@code AT_ONCE}, whatever
+     * exceeds the {@link TransactionLimit} becomes a follow-up.
+     */
     public enum When {
         AT_ONCE,
         LATER
     }
 
-    /** An event, for the engine to act on once the transaction is committed. */
+    /** Published when follow-ups are added. The engine acts on it after the commit. */
     public record Added(long factoryId) {}
 
     private final Sql sql;
@@ -87,7 +93,7 @@ public final class FollowUps {
         return sql.list(Span.class, INPUTS, "id", work.id());
     }
 
-    /** False if it concerns no more than one slice. */
+    /** Splits a follow-up in two. Returns false if its span has at most one slice. */
     public boolean halve(FollowUp work) {
         Span span = work.span();
         return sql.update(
@@ -140,7 +146,7 @@ public final class FollowUps {
                 () -> sql.update("DELETE FROM follow_up WHERE id = :id", "id", work.id()));
     }
 
-    /** Whether slices may be on their way into the queue. */
+    /** Whether a pending follow-up may still queue slices of this factory. */
     public boolean mayQueue(Factory factory) {
         return sql.first(Boolean.class, "SELECT " + MAY_QUEUE, "factory", factory.id(), "now", clock.instant())
                 .orElseThrow();

@@ -1,6 +1,6 @@
 package dev.sliced.slice;
 
-/** What moves an unfinished slice next. The schema describes each. */
+/** What an unfinished slice waits for: its turn in the queue, an input, a time, a check of its data, or a user. */
 public enum Gate {
     QUEUE,
     INPUT,

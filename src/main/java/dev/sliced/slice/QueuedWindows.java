@@ -21,10 +21,16 @@ import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Reads the queue by windows. After a change of outputs their slices can differ, and one that is queued is enough. */
+/**
+ * Reads each activity's queued slices as windows. After a change of outputs, the slices of one window can be in
+ * different states. The window counts as queued if any of them is.
+ */
 @Component
 public final class QueuedWindows {
-    /** The time that the activity {@code q} must leave alone, because a run that it inherited still writes it. */
+    /**
+     * The time ranges that the activity {@code q} must not start, because a run that it inherited is still writing
+     * them.
+     */
     private static final String BUSY = """
             (SELECT coalesce(range_agg((
                         SELECT slice_range(r.window_start, r.window_end) FROM run r
@@ -32,7 +38,10 @@ public final class QueuedWindows {
              FROM activity a, unnest(a.inherited_runs) inherited(id)
              WHERE a.pipeline_id = q.pipeline_id AND a.dataset_id = q.dataset_id)""";
 
-    /** What the slices of all outputs say of the window {@code w}. */
+    /**
+     * The attempt, the retry pause and the live run of the window {@code w}, combined over the slices of all its
+     * outputs.
+     */
     private static final String OF_ALL_OUTPUTS = """
             SELECT max(attempt) FILTER (WHERE state = 'Waiting') AS attempt,
                    max(wake_at) FILTER (WHERE gate = 'Time' AND attempt > 0 AND awaited_at IS NULL) AS paused_until,
@@ -90,7 +99,10 @@ public final class QueuedWindows {
         this.sql = sql;
     }
 
-    /** For each activity, in its order, so many of its first windows that no run still writes. */
+    /**
+     * Each activity's first {@code wanted} queued windows, in its execution order. Windows that a run is still writing
+     * are left out.
+     */
     public Map<Task.Key, List<Queued>> first(List<Task> tasks, ToIntFunction<Task> wanted) {
         List<Wanted> asked = tasks.stream()
                 .flatMap(task -> task.outputIds().stream()
@@ -117,7 +129,7 @@ public final class QueuedWindows {
         return first;
     }
 
-    /** For the windows of these produced slices, each under its own slice. */
+    /** Maps each of these slices to what holds up its window. Every slice must have a producer. */
     public Map<Span, HoldUp> holdUps(Factory factory, List<Span> slices) {
         Map<Task.Key, Asked> asked = new HashMap<>();
         Map<Span, Span> firstOutputs = new HashMap<>();

@@ -11,8 +11,9 @@ import java.util.stream.Stream;
 public record RunOwner(UUID id, String pipelineName, String activityName, List<Long> outputIds, Span span) {
 
     /**
-     * The activities whose concurrency it counts against, however the definitions have changed since it started: in
-     * the pipeline of its name, one that has its name or one of its outputs; and any that now produces its slices.
+     * The activities whose concurrency this run counts against, however the definitions have changed since it started.
+     * In the pipeline of the same name, those are the activities that share its name or an output. In any pipeline,
+     * they are the activities that now produce its slices.
      */
     public List<Task> countsAgainst(Factory factory) {
         Stream<Task> inItsPipeline = factory.find(Kind.PIPELINE, pipelineName).stream()

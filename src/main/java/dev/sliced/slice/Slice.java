@@ -28,7 +28,10 @@ public record Slice(
                 span, since, 0, 0, false, false, State.WAITING, null, null, null, null, null, null, null, null);
     }
 
-    /** Out of the queue until an input or a time has come. A pause between its own attempts does not count. */
+    /**
+     * Whether the slice is out of the queue until an input is Ready or a time has come. The pause before its own retry
+     * does not count.
+     */
     public boolean isParked() {
         return gate == Gate.INPUT || (gate == Gate.TIME && (attempt == 0 || awaitedAt != null));
     }

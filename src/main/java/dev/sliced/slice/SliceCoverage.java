@@ -5,7 +5,7 @@ import java.util.Collection;
 import java.util.List;
 import org.springframework.stereotype.Component;
 
-/** Reads the ranges of time that a dataset's slices cover, at a cost that follows the ranges and not the slices. */
+/** Reads the time ranges that a dataset's slices cover. The cost grows with the number of ranges, not of slices. */
 @Component
 public final class SliceCoverage {
     private static final String OUTSIDE = """
@@ -40,7 +40,7 @@ public final class SliceCoverage {
         return outside("Ready", spans);
     }
 
-    /** For each of these datasets that has rows, from the first to the last. */
+    /** For each of these datasets that has rows, the span from its first slice to its last. */
     public Spans extents(Collection<Long> datasetIds) {
         return Spans.of(sql.list(Span.class, EXTENTS, "datasets", datasetIds));
     }

@@ -2,7 +2,10 @@ package dev.sliced.slice;
 
 import org.springframework.stereotype.Component;
 
-/** How many rows may follow from one transaction within it. Tests lower it, so that small factories need follow-ups too. */
+/**
+ * The most rows that a transaction may write as consequences of its change. The rest is left to follow-ups. Tests lower
+ * the limit, so that small factories need follow-ups too.
+ */
 @Component
 public class TransactionLimit {
     public int rows() {

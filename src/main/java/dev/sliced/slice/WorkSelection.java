@@ -11,8 +11,9 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Says which slices one transaction may work on, and remembers those that it did. The engine narrows it down to find the
- * slice on which a batch fails, and then leaves that one out.
+ * Says which slices one transaction may work on, and remembers the slices that it admitted. When the transaction fails,
+ * the engine bisects those slices to find the one at fault (a <i>fault search</i>), and leaves that slice out of later
+ * transactions.
  */
 public final class WorkSelection {
     private final Set<Span> setAside;
@@ -30,7 +31,7 @@ public final class WorkSelection {
         return new WorkSelection(Set.copyOf(slices), datasetIds, null);
     }
 
-    /** The same, with nothing admitted but these. */
+    /** A selection for a fault search, which admits only these slices. */
     public WorkSelection narrowedTo(Collection<Span> slices) {
         return new WorkSelection(setAside, datasetsSetAside, Set.copyOf(slices));
     }
@@ -43,7 +44,7 @@ public final class WorkSelection {
         return admits;
     }
 
-    /** The same answer, without remembering the slice. */
+    /** Like {@link #admits}, but does not remember the slice. */
     public boolean wouldAdmit(Span slice) {
         return underTest == null
                 ? !setAside.contains(slice) && !excludes(slice.datasetId())
@@ -51,8 +52,8 @@ public final class WorkSelection {
     }
 
     /**
-     * Does work on a span that stands for many slices, and gives it the test of which it may take. The whole is
-     * remembered after its slices, so that it is suspected only once they are cleared.
+     * Runs {@code work} on a span that stands for many slices, and passes it a test for the slices that it may take.
+     * The span is remembered after its slices, so that a fault search suspects it only after clearing them.
      */
     public void workOnRange(Span whole, Consumer<Predicate<Span>> work) {
         try {
@@ -62,12 +63,15 @@ public final class WorkSelection {
         }
     }
 
-    /** In the order in which they were asked about. */
+    /** The admitted slices, in the order in which they were first admitted. */
     public List<Span> admitted() {
         return List.copyOf(admitted);
     }
 
-    /** On trial a row is written without those that follow from it, so that it is not held up by one of them. */
+    /**
+     * A fault search leaves a slice's consequences to follow-ups, so that a failure in a dependent row is not blamed on
+     * the slice.
+     */
     public FollowUps.When followUps() {
         return isFaultSearch() ? FollowUps.When.LATER : FollowUps.When.AT_ONCE;
     }
@@ -76,7 +80,7 @@ public final class WorkSelection {
         return underTest != null;
     }
 
-    /** Empty unless it was narrowed. */
+    /** The slices that a fault search is trying. Empty outside a fault search. */
     public Set<Span> underTest() {
         return requireNonNullElse(underTest, Set.of());
     }
@@ -98,7 +102,7 @@ public final class WorkSelection {
         return underTest == null ? datasetsSetAside : Set.of();
     }
 
-    /** How many rows to read so as to get this many, when those that are set aside come first. */
+    /** The row limit for a query that must yield {@code wanted} rows, even if all the set-aside slices sort first. */
     public int toRead(int wanted) {
         return wanted + setAside.size();
     }

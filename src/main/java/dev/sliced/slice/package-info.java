@@ -1,8 +1,8 @@
 /**
- * The vocabulary of slices, and the tables that every stage shares: the activities' queue, the ranges that slices
- * cover, and follow-ups.
+ * The basic types of slices, and the tables that every stage shares: the activities' dispatch queue, the ranges that
+ * slices cover, and follow-ups.
  *
- * <p>Neither it nor its subpackages know the engine or a runner, or call a cluster or store.
+ * <p>This package and its subpackages know neither the engine nor a runner, and call no cluster or store.
  */
 @NullMarked
 package dev.sliced.slice;

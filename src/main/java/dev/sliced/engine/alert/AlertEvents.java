@@ -21,7 +21,10 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Writes alerts into the outbox, in the transaction that moves their slices. A factory with no webhook pays nothing. */
+/**
+ * Writes alert events into the outbox, in the transaction that moves their slices. For a factory without a webhook it
+ * runs no statement.
+ */
 @Component
 final class AlertEvents implements MoveListener {
     private static final String TO_OUTBOX = """
@@ -30,7 +33,7 @@ final class AlertEvents implements MoveListener {
             FROM news n JOIN definition d ON d.id = n.dataset_id, unnest(:webhooks::bigint[]) webhook
             ORDER BY n.window_start""";
 
-    // A slice is late only once, but each failure is news.
+    // Late is raised only for a slice without an earlier alert. Failed is raised for every failure.
     private static final String RAISE = """
             WITH troubled AS (
                 SELECT * FROM jsonb_to_recordset(:rows::jsonb)
@@ -83,7 +86,7 @@ final class AlertEvents implements MoveListener {
                         .mapToObj(i -> new Trouble(
                                 failures.get(i).span(), reasons.get(i).orElse(null)))
                         .toList());
-        // External data may first be looked for when its time is already up.
+        // External data may already be late when it is first checked, so a check that finds nothing raises Late too.
         write(
                 factory,
                 RAISE,

@@ -12,14 +12,15 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Turns events into bundles, and keeps each bundle until its webhook has taken it. */
+/** Groups alert events into bundles, and keeps each bundle until its webhook has accepted it. */
 @Component
 public final class AlertOutbox {
     private static final Duration BETWEEN_BUNDLES = Duration.ofMinutes(1);
     private static final int MOST_LISTED = 100;
     private static final int MOST_IN_A_BUNDLE = 200_000;
 
-    // Hops from webhook to webhook in the index. One bundle at a time keeps the order, and lets a flood gather.
+    // Skips from webhook to webhook in the index. A webhook has only one undelivered bundle at a time, which keeps
+    // alerts in order and collects a flood of events into few messages.
     private static final String READY_FOR_A_BUNDLE = """
             WITH RECURSIVE waiting(id) AS (
                 SELECT min(webhook_id) FROM alert_event
@@ -45,7 +46,7 @@ public final class AlertOutbox {
             INSERT INTO alert (id, webhook_id, factory_id, created_at, body, send_at)
             VALUES (:id, :webhook, :factory, :now, :body, :now)""";
 
-    // Moving the time on keeps other replicas away, and brings the alert back if this one dies.
+    // Postponing send_at keeps other replicas from sending too, and makes the alert due again if this replica dies.
     private static final String TAKE_DUE = """
             UPDATE alert SET send_at = :again, attempts = attempts + 1
             WHERE id = ANY (ARRAY(SELECT id FROM alert WHERE send_at IS NOT NULL AND send_at <= :now FOR UPDATE SKIP LOCKED))
@@ -63,7 +64,7 @@ public final class AlertOutbox {
 
     public record Group(String event, String dataset, long count, Instant start, Instant end) {}
 
-    /** {@code groups} cover every event; {@code slices} are the first ones. */
+    /** {@code groups} summarise all the events. {@code slices} lists the first of them in full. */
     public record Bundle(UUID id, List<Group> groups, List<Event> slices) {}
 
     public record Alert(

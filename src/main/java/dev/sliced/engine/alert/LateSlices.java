@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Finds the slices that have outlasted their dataset's latency, each at the moment that it does. */
+/** Finds each slice that exceeds its dataset's latency, at the moment when it becomes late. */
 @Component
 public final class LateSlices {
     private static final int SLICES_AT_ONCE = 2000;
@@ -62,7 +62,10 @@ public final class LateSlices {
         this.clock = clock;
     }
 
-    /** A backfill is overdue from its first moment, so its latency counts from the deployment. */
+    /**
+     * Starts to watch the datasets of these activities. A backfill's slices would all be late at once, so their latency
+     * counts from the deployment.
+     */
     public void watch(Factory factory, List<Task> deployed) {
         Instant now = clock.instant();
         sql.updateRows(
@@ -90,7 +93,7 @@ public final class LateSlices {
                 clock.instant());
     }
 
-    /** Returns whether there may be more to look at. */
+    /** Raises alerts for a bounded number of late slices. Returns whether there may be more. */
     public boolean check(Factory factory, WorkSelection selection) {
         Instant now = clock.instant();
         List<Watch> due = sql

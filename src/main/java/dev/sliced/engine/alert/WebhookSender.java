@@ -22,7 +22,7 @@ import org.springframework.stereotype.Component;
 /** Posts a message, signed with HMAC-SHA256 over its id, the time and its body. */
 @Component
 public record WebhookSender(Http http, Clock clock, EngineSettings settings, SecretFiles secretFiles) {
-    /** Returns why it was not taken. */
+    /** Returns the cause of the failure, or empty if the webhook accepted the message. */
     public Optional<String> send(Stored<LinkedService.Webhook> webhook, UUID id, String body) {
         try {
             return send(secretFiles.fill(webhook), id, body);

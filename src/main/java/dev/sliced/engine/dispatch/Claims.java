@@ -44,7 +44,10 @@ import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
-/** Starts runs: takes queued slices in turn, parks those that cannot run yet, and commits the rest before anything is sent. */
+/**
+ * Claims queued slices in turn. It parks the slices that cannot run yet, and inserts runs for the rest. The runs are
+ * committed before anything is sent.
+ */
 @Component
 final class Claims {
     private static final int FIRST_LOOK_AHEAD = 32;
@@ -67,7 +70,7 @@ final class Claims {
 
     record Claim(Attempt attempt, Task task) {}
 
-    /** Work that a round of claims leaves behind. */
+    /** What the caller must trigger after a round of claims. */
     enum Next {
         /** Slots were left unused, and other activities want them. */
         DISPATCH_NOW,
@@ -122,13 +125,14 @@ final class Claims {
     }
 
     Round claim(Factory factory, long leaseId, PendingStarts.Room room, WorkSelection selection) {
-        // An activity left the line when all that it had queued was set aside.
+        // An activity leaves the dispatch queue when all its queued slices are set aside. Put it back, so that they can
+        // be tried.
         activities.putInQueue(factory, selection.datasetsUnderTest());
         DispatchQueue.Turns turns = dispatchQueue.next(factory, room);
         Pass pass = new Pass(factory, clock.instant(), selection);
         Map<Task.Key, Integer> unfilled = new LinkedHashMap<>(turns.shares());
         Set<Task.Key> exhausted = new HashSet<>();
-        // Usually the first slices can run. Where they cannot, a longer look parks many at once.
+        // Usually the first queued slices can run. If they cannot, a longer look-ahead parks many in one statement.
         for (int lookAhead : new int[] {1, FIRST_LOOK_AHEAD, MOST_LOOKED_AT / Math.max(1, unfilled.size())}) {
             if (!unfilled.isEmpty()) {
                 exhausted.addAll(pass.fill(unfilled, lookAhead, leaseId));
@@ -157,7 +161,7 @@ final class Claims {
         return new Round(pass.claims, pass.next);
     }
 
-    /** What one look at the queue has decided, to be written together. */
+    /** What one read of the queue has decided. It is all written together. */
     private static final class Decisions {
         final List<Parking.Park> parks = new ArrayList<>();
         final List<Dependencies.Need> missing = new ArrayList<>();
@@ -179,7 +183,10 @@ final class Claims {
             this.now = now;
         }
 
-        /** Takes from {@code unfilled} what it starts. Returns the activities that have nothing left in their queue. */
+        /**
+         * Starts runs, and subtracts them from the shares in {@code unfilled}. Returns the activities that have no
+         * queued slice left.
+         */
         Set<Task.Key> fill(Map<Task.Key, Integer> unfilled, int lookAhead, long leaseId) {
             ToIntFunction<Task> wanted = task -> selection.toRead(unfilled.getOrDefault(task.key(), 0) + lookAhead);
             Set<Task.Key> exhausted = new HashSet<>();
@@ -246,7 +253,10 @@ final class Claims {
             return true;
         }
 
-        /** False if the window fails instead, for want of a valid value. */
+        /**
+         * Adds a run for the window. Returns false, and fails the window instead, if an expression has no valid value
+         * for it.
+         */
         private boolean starts(QueuedWindows.Queued queued, Decisions decided) {
             Task task = task(queued.key());
             Window window = queued.span().window();

@@ -16,10 +16,10 @@ import java.util.Map;
 import java.util.Set;
 import org.springframework.stereotype.Component;
 
-/** Says whose turn it is on each cluster. */
+/** Decides which activities get each cluster's free slots next. */
 @Component
 final class DispatchQueue {
-    // Hops from one factory to the next in the index, however many activities each has in line.
+    // Skips from factory to factory in the index, so the cost does not grow with the number of queued activities.
     private static final String FACTORIES = """
             WITH RECURSIVE busy(id) AS (
                 SELECT min(factory_id) FROM activity WHERE has_work
@@ -27,7 +27,7 @@ final class DispatchQueue {
                 SELECT (SELECT min(factory_id) FROM activity WHERE has_work AND factory_id > busy.id) FROM busy WHERE id IS NOT NULL)
             SELECT id FROM busy WHERE id IS NOT NULL""";
 
-    // Of the outages of a cluster, only the kind CLUSTER, which is stored with the dataset 0, stops new runs.
+    // Only an outage of the kind CLUSTER, which is stored with dataset_id 0, stops all new runs on a cluster.
     private static final String HEAD = """
             SELECT c.id AS cluster_id, free.slots, a.pipeline_id, a.dataset_id, a.running, a.served,
                    EXISTS (SELECT FROM outage o WHERE o.pipeline_id = a.pipeline_id AND o.dataset_id = a.dataset_id) AS held
@@ -43,8 +43,12 @@ final class DispatchQueue {
             WHERE NOT EXISTS (SELECT FROM outage WHERE service_id = c.id AND dataset_id = 0)""";
 
     /**
-     * {@code free} is how many more each may run under its own limit. {@code idle} were in line but can start nothing.
-     * {@code crowded} says that more may stand in line than were read.
+     * The activities at the head of the queue.
+     *
+     * @param shares the slots that each activity gets now
+     * @param free how many more runs each activity's own concurrency allows
+     * @param idle the activities that were queued but can start nothing
+     * @param truncated more activities may be queued than were read
      */
     record Turns(Map<Task.Key, Integer> shares, Map<Task.Key, Integer> free, List<Task.Key> idle, boolean crowded) {}
 
@@ -101,7 +105,8 @@ final class DispatchQueue {
                     free.put(entry.key(), concurrency - entry.running());
                 }
             }
-            // Those who stand behind the idle ones were not read, and may have the better right to these slots.
+            // The query read only as many activities as there are slots. If it reached that limit, keep the idle
+            // activities' slots free, since an unread activity may be next in turn.
             int slots = entries.get(0).slots();
             shares.putAll(FairShares.of(entries.size() == slots ? claimants.size() : slots, claimants));
             crowded |= entries.size() == slots;
@@ -109,7 +114,10 @@ final class DispatchQueue {
         return new Turns(shares, free, idle, crowded);
     }
 
-    /** The first outputs of the activities that must look at a busy store before each run. More of their runs would only take slots. */
+    /**
+     * The first outputs of the activities that have a validated output in a busy store. Each of their runs must read
+     * that store before it starts, so more runs would only occupy slots.
+     */
     private static List<Long> behindBusyOutputs(Factory factory, Set<Long> busyStores) {
         return busyStores.isEmpty()
                 ? List.of()

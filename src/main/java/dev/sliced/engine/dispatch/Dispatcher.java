@@ -44,7 +44,7 @@ record Dispatcher(
         return Optional.empty();
     }
 
-    /** Without a lease it does nothing. The lease keeper asks for a pass once there is a lease again. */
+    /** Does nothing without a lease. {@code LeaseKeeper} wakes this duty once the replica has a lease again. */
     @Override
     public void step(long factoryId) {
         lease.id().stream()

@@ -9,12 +9,14 @@ import java.util.PriorityQueue;
 
 /** Shares a cluster's free slots among activities. Pure. */
 final class FairShares {
-    /** {@code served} is when it last got a slot, on a scale that only rises. */
+    /** {@code served} is a sequence number from when the activity last got a slot. A lower number has waited longer. */
     record Claimant(Task.Key key, int running, long served, int concurrency) {}
 
     private FairShares() {}
 
-    /** Each slot goes to whoever then runs least, and among equals to whoever has waited longest. */
+    /**
+     * Gives each slot in turn to the activity with the fewest runs. A tie goes to the activity that has waited longest.
+     */
     static Map<Task.Key, Integer> of(int slots, List<Claimant> claimants) {
         PriorityQueue<Claimant> line =
                 new PriorityQueue<>(Comparator.comparingInt(Claimant::running).thenComparingLong(Claimant::served));

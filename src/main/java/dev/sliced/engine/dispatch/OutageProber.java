@@ -27,7 +27,7 @@ import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
-/** Finds out, with calls that can do no harm, when an outage is over. */
+/** Probes clusters and stores with harmless calls, to find out when an outage is over. */
 @Component
 record OutageProber(
         Catalog catalog,
@@ -101,7 +101,9 @@ record OutageProber(
         }
     }
 
-    /** Begins a check, unless no slice of the dataset waits for this store any more. */
+    /**
+     * Makes the first call of a data check, unless the dataset has left this store or has no pending check any more.
+     */
     private void probeDataset(Factory factory, Outage outage, Instant windowStart) {
         factory.find(Dataset.class, outage.activity().datasetId())
                 .filter(dataset -> dataset.definition().location() != null
@@ -114,7 +116,10 @@ record OutageProber(
                         .lack(null, () -> false));
     }
 
-    /** An outage that an earlier release noted names no window. It ends, and the next run finds out anew. */
+    /**
+     * Returns the prolonged outage, or empty if it is over. An outage stored by an earlier release names no window to
+     * probe, so it is ended, and the next run finds out whether the store is back.
+     */
     private Optional<Outage> probeStore(Outage outage, Consumer<Instant> calls) {
         try {
             Optional.ofNullable(outage.windowStart()).ifPresent(calls);
@@ -123,7 +128,7 @@ record OutageProber(
             return Optional.of(outage.prolonged(
                     String.valueOf(e.getMessage()), clock.instant().plus(STORE_PAUSE)));
         } catch (IllegalArgumentException e) {
-            // The job is at fault, and its run will say so.
+            // The job is at fault, not the store. End the outage, and let the next run report the error.
             return Optional.empty();
         }
     }

@@ -1,6 +1,6 @@
 /**
- * Decides whose turn it is on each cluster, and claims slices by committing their runs. It also probes whatever is
- * down, so that dispatching can resume.
+ * Decides which activities get each cluster's slots, and claims slices by committing their runs. It also probes
+ * clusters and stores that are down, so that dispatching can resume.
  *
  * <p>It inserts into the table {@code run}, and hands each new run to {@code engine.track}.
  */

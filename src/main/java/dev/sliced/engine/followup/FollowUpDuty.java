@@ -11,7 +11,7 @@ import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 import org.springframework.transaction.event.TransactionalEventListener;
 
-/** Goes on with the work that did not fit in earlier transactions. */
+/** Continues the work that did not fit in earlier transactions. */
 @Component
 record FollowUpDuty(
         Catalog catalog, FollowUps followUps, FollowUpWork work, FailureIsolator isolator, DutyScheduler duties)
@@ -26,7 +26,7 @@ record FollowUpDuty(
         duties.step(Name.FOLLOW_UP, event.factoryId());
     }
 
-    /** Finds what a replica left behind when it stopped. */
+    /** Finds follow-ups that no event announced here, such as those of a replica that has stopped. */
     @Override
     public Optional<Instant> pass() {
         followUps.factories().forEach(id -> duties.step(Name.FOLLOW_UP, id));

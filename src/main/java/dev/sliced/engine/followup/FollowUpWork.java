@@ -32,7 +32,7 @@ final class FollowUpWork {
         this.repairs = repairs;
     }
 
-    /** Returns whether there was any. */
+    /** Returns whether there was any follow-up to do. */
     boolean step(Factory factory, WorkSelection selection) {
         List<FollowUp> next = followUps.next(factory, FOLLOW_UPS_AT_ONCE, selection);
         for (FollowUp work : next) {
@@ -57,7 +57,10 @@ final class FollowUpWork {
         return !next.isEmpty();
     }
 
-    /** One that is suspected of failing is cut up, until the slice to blame has a follow-up of its own. */
+    /**
+     * Splits a follow-up that a fault search suspects, so that the failing slice ends up with a follow-up of its own.
+     * Returns false if it cannot be split further.
+     */
     private boolean splits(Factory factory, FollowUp work) {
         if (work.kind() != FollowUp.Kind.WAKE) {
             return followUps.halve(work);

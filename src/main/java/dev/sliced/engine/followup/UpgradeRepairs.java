@@ -20,7 +20,10 @@ import java.util.stream.Stream;
 import org.springframework.context.ApplicationEventPublisher;
 import org.springframework.stereotype.Component;
 
-/** Goes once through the slices that the first release stored, for the wrong results that no later change would mend. */
+/**
+ * Makes one pass over the slices that the first release stored, and repairs the wrong results that no later change
+ * would correct.
+ */
 @Component
 final class UpgradeRepairs {
     private static final Duration LARGEST_CLOCK_CHANGE = Duration.ofHours(2);
@@ -29,14 +32,16 @@ final class UpgradeRepairs {
             SELECT dataset_id, window_start, window_end FROM slice
             WHERE dataset_id = :dataset AND window_start >= :from ORDER BY window_start OFFSET :most LIMIT 1""";
 
-    // Only where runs prove it: the window's other outputs were made by another pipeline, and never by this one.
+    // A slice counts as wrongly Skipped only if the stored runs prove it: other pipelines made the window's other
+    // outputs, and this pipeline never did.
     private static final String WRONGLY_SKIPPED = """
             SELECT dataset_id, window_start, window_end FROM slice s
             WHERE dataset_id = :dataset AND state = 'Skipped' AND window_start >= :from AND window_start < :until AND reason = :reason
               AND (SELECT bool_and(lower(pipeline_name) <> lower(:pipeline)) FROM run
                    WHERE dataset_id = ANY (:outputs::bigint[]) AND window_start = s.window_start)""";
 
-    // The migration left out of the stretches what a misfit that was not Ready overlapped.
+    // Where an off-grid slice that was not Ready overlapped Ready slices, the migration left that time out of
+    // slice_stretch. Recompute it once the off-grid slice is gone.
     private static final String RECOUNT_READY = """
             SELECT change_stretches(dataset_id, kind, '{}', multirange(slice_range(window_start, window_end)))::text
             FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz),
@@ -61,7 +66,7 @@ final class UpgradeRepairs {
         this.events = events;
     }
 
-    /** Returns what is left to do. */
+    /** Repairs one chunk of the span. Returns the range that is left to do. */
     Optional<Window> repair(Factory factory, Span span, int most) {
         Optional<Window> rest = sql.first(
                         Span.class,
@@ -76,7 +81,8 @@ final class UpgradeRepairs {
         Window chunk = new Window(span.windowStart(), rest.map(Window::start).orElse(span.windowEnd()));
         removeMisfits(factory, span.datasetId(), chunk);
         for (Task task : factory.producers(span.datasetId())) {
-            // An output that was really added is seldom put first.
+            // Only an activity's first output is repaired, since an output that was really added is seldom listed
+            // first.
             if (task.outputs().size() > 1 && task.key().datasetId() == span.datasetId()) {
                 task.windowsIn(chunk).ifPresent(windows -> queueWronglySkipped(factory, task, windows));
             }
@@ -116,7 +122,10 @@ final class UpgradeRepairs {
         }
     }
 
-    /** Such a slice is off the grid too, but must not run again for that. */
+    /**
+     * Whether the slice is off the grid only because its time zone's rules have changed. That is no reason to run it
+     * again.
+     */
     private static boolean movedByNewZoneRules(Window slice, Availability grid) {
         Window nearest = grid.windowAt(slice.start().plus(LARGEST_CLOCK_CHANGE));
         return !grid.zone().getRules().isFixedOffset()

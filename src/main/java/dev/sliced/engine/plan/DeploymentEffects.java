@@ -20,12 +20,12 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 
 /**
- * What a change of definitions means for slices. It compares what is produced before and after, by any activity, so an
- * output or a period can pass from one to another. Pure.
+ * What a change of definitions means for slices. It compares what all activities together produce before and after the
+ * change, so an output or a period can pass from one activity to another. Pure.
  *
  * @param affected the activities that may now run differently
- * @param deployed those of them whose pipeline is new or changed
- * @param replaced the activities, as they were, of the pipelines that are changed or deleted
+ * @param deployed the affected activities whose pipeline is new or changed
+ * @param replaced the old versions of the activities whose pipeline is changed or deleted
  */
 record DeploymentEffects(Change change, List<Task> affected, List<Task> deployed, List<Task> replaced) {
     static DeploymentEffects of(Change change) {
@@ -42,7 +42,7 @@ record DeploymentEffects(Change change, List<Task> affected, List<Task> deployed
         return new DeploymentEffects(change, affected, deployed, replaced);
     }
 
-    /** What was produced, and is not any more. */
+    /** The spans that some activity produced before the change, and that none produces now. */
     List<Span> unproduced() {
         return replaced.stream()
                 .flatMap(old -> old.outputIds().stream()
@@ -51,7 +51,7 @@ record DeploymentEffects(Change change, List<Task> affected, List<Task> deployed
                 .toList();
     }
 
-    /** The ranges that may hold slices of another grid than they have now. */
+    /** The ranges whose grid is new, and which may therefore hold slices of an earlier grid. */
     List<Regridding.Claim> newlyClaimed() {
         Stream<Regridding.Claim> produced = deployed.stream()
                 .flatMap(task -> task.outputIds().stream()
@@ -74,7 +74,7 @@ record DeploymentEffects(Change change, List<Task> affected, List<Task> deployed
         return Stream.concat(produced, madeExternal).toList();
     }
 
-    /** The activities that are gone, or must be planned afresh. */
+    /** The activities that are deleted, or must be planned again from the start. */
     List<Task.Key> withoutPlan() {
         return replaced.stream()
                 .filter(old -> change.after()
@@ -97,7 +97,7 @@ record DeploymentEffects(Change change, List<Task> affected, List<Task> deployed
                 .collect(toCollection(TreeSet::new));
     }
 
-    /** Those that were there before, as they are now. */
+    /** The new versions of the changed datasets. Datasets that were created or deleted are left out. */
     private Stream<Stored<Dataset>> changedDatasets() {
         return change.touched().stream()
                 .filter(stored ->
@@ -109,7 +109,10 @@ record DeploymentEffects(Change change, List<Task> affected, List<Task> deployed
         return factory.find(Pipeline.class, pipelineId).map(Stored::version);
     }
 
-    /** The planned stretch only ever grows at its ends, and holds only the outputs that it was planned with. */
+    /**
+     * An activity's planned range only grows at its ends, and has rows only for the outputs that it was planned with. A
+     * change that does not fit those rules needs a new plan.
+     */
     private static boolean mustPlanAfresh(Task old, Task now) {
         return !old.outputIds().equals(now.outputIds())
                 || now.period().start().isBefore(old.period().start())

@@ -22,7 +22,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
-/** Brings slices and activities in line with changed definitions. Finished slices stay. */
+/** Updates slices and activities to match changed definitions. Finished slices are kept. */
 @Component
 public final class Deployments {
     private static final String DROP_UNSTARTED = """
@@ -34,7 +34,8 @@ public final class Deployments {
     private static final String FORGET_CHECKS = """
             DELETE FROM slice WHERE dataset_id = :dataset AND state IN ('Waiting', 'InProgress') AND gate IN ('Check', 'User')""";
 
-    // A run is kept under its first output, and stays for as long as it has any.
+    // A run is stored under its first output. When that dataset is deleted, the run moves to its next output, and so is
+    // kept while any of its outputs exists.
     private static final String LEAVE_RUNS_TO_OTHER_OUTPUTS = """
             UPDATE run SET output_ids = array_remove(output_ids, :dataset), dataset_id = (array_remove(output_ids, :dataset))[1]
             WHERE factory_id = :factory AND cardinality(output_ids) > 1 AND :dataset = ANY (output_ids) AND ended_at IS NOT NULL
@@ -83,13 +84,13 @@ public final class Deployments {
                         .toList());
     }
 
-    /** For a factory that is about to be deleted, and has no live run. */
+    /** Deletes the slices and runs of a factory that is about to be deleted. The factory must have no live run. */
     public void deleteHistory(Factory factory) {
         sql.update("DELETE FROM run WHERE lease_id IS NOT NULL AND factory_id = :factory", "factory", factory.id());
         deleteHistory(factory.all(Dataset.class).stream().map(Stored::id).toList());
     }
 
-    /** A run that is still followed goes when it is closed. */
+    /** A run that a replica still tracks is left here, and deleted when it is closed. */
     private void deleteHistory(Collection<Long> datasetIds) {
         Stream.of(
                         "DELETE FROM slice WHERE dataset_id = ANY (:datasets::bigint[])",
@@ -111,7 +112,7 @@ public final class Deployments {
                         LEAVE_RUNS_TO_OTHER_OUTPUTS, "factory", change.after().id(), "dataset", stored.id());
                 deleteHistory(List.of(stored.id()));
             } else if (was.external()) {
-                // The rows come back, under the new policy, as soon as a window waits for them.
+                // The rows are inserted again, under the new policy, as soon as a window waits for them.
                 sql.update(FORGET_CHECKS, "dataset", stored.id());
             }
             return;
@@ -119,7 +120,7 @@ public final class Deployments {
         if (deleted && stored.kind() == Kind.PIPELINE) {
             runs.stopPipelines(change.before(), List.of(stored.id()), StopReason.PIPELINE_DELETED);
         }
-        // The change may be the cure, so it gets its chance at once.
+        // The change may have fixed the cause of an outage, so end the outage now instead of waiting for a probe.
         List<Long> held = sql.list(
                 Long.class,
                 "DELETE FROM outage WHERE :id IN (service_id, pipeline_id) RETURNING dataset_id",

@@ -26,7 +26,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Turns due windows into rows, a bounded batch at a time. */
+/** Turns due windows into slice rows, a bounded number in each transaction. */
 @Component
 final class DueWindows {
     private static final int ROWS_AT_ONCE = 2000;
@@ -69,7 +69,7 @@ final class DueWindows {
             Task.Key key,
             @Nullable Instant plannedFrom,
             @Nullable Instant plannedUntil) {
-        /** Stands for the activity as a whole. */
+        /** The span that stands for the whole activity in a {@link WorkSelection}. */
         Span whole() {
             return new Span(key.datasetId(), Window.ALL_TIME);
         }
@@ -105,7 +105,10 @@ final class DueWindows {
         return sql.first(Instant.class, NEXT_DUE, "now", now);
     }
 
-    /** Returns whether external slices now wait for a check. */
+    /**
+     * Plans the next due windows, and queues the slices whose time has come. Returns whether it added external slices
+     * to check.
+     */
     boolean plan(Factory factory, WorkSelection selection) {
         Instant now = clock.instant();
         parking.queue(
@@ -115,7 +118,8 @@ final class DueWindows {
                         .toList());
 
         NewRows newRows = new NewRows(factory);
-        // The plan has gone past a window that is on trial, so it is added by itself.
+        // The planned range has already moved past a window that a fault search is trying, so the window is added
+        // separately.
         for (Span slice : selection.underTest()) {
             factory.producer(slice.datasetId(), slice.windowStart())
                     .filter(task -> isDueWindow(task, slice.window(), now) && selection.admits(slice))
@@ -144,7 +148,9 @@ final class DueWindows {
         return externals.expect(factory, newRows.needs, List.of());
     }
 
-    /** The planned stretch grows upwards to the newest due window, then downwards to the start. */
+    /**
+     * Extends the planned range: first forwards to the newest due window, then backwards to the start of the period.
+     */
     private static Advance advance(Task task, Cursor cursor, int rows, Instant now, Consumer<Window> toPlan) {
         Window due = task.duePart(now);
         Instant origin = task.policy().order() == Dataset.Order.NEWEST_FIRST ? due.end() : due.start();
@@ -172,7 +178,7 @@ final class DueWindows {
                 && task.grid().windowAt(window.start()).equals(window);
     }
 
-    /** The rows of some windows, and the external data that they need. */
+    /** Collects the slice rows of newly planned windows, and the external data that they need. */
     private static final class NewRows {
         final Factory factory;
         final List<Span> rows = new ArrayList<>();

@@ -1,5 +1,5 @@
 /**
- * Turns due windows into slice rows, and brings those rows in line when definitions change.
+ * Turns due windows into slice rows, and updates those rows when definitions change.
  *
  * <p>It writes the tables {@code slice} and {@code activity}, and calls no cluster or store.
  */

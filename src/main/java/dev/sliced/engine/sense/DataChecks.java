@@ -32,15 +32,16 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import org.springframework.stereotype.Component;
 
-/** Hands out the slices whose data is to be checked, and takes the results. */
+/** Hands out the slices whose data is due for a check, and records the results. */
 @Component
 public final class DataChecks {
-    // A check whose replica died is simply made again after this time. Checks change nothing, so that is safe.
+    // If a replica dies during a check, the check is handed out again after this time. That is safe, since checks only
+    // read.
     private static final Duration HANDED_OUT_FOR = Duration.ofSeconds(30);
 
     private static final int MOST_SEARCH_STEPS = 500;
 
-    // Hops from dataset to dataset in the index, so a long backlog in one costs the others nothing.
+    // Skips from dataset to dataset in the index, so that one dataset's backlog does not slow down the others.
     private static final String PENDING = """
             WITH RECURSIVE pending AS (
                 (SELECT dataset_id, wake_at FROM slice WHERE gate = 'Check' ORDER BY dataset_id, wake_at LIMIT 1)
@@ -63,7 +64,7 @@ public final class DataChecks {
             WHERE s.dataset_id = r.dataset_id AND s.window_start = r.window_start
             RETURNING s.*""";
 
-    // A user may have set the slice meanwhile, and then the result is void.
+    // A user may have set or rerun the slice during the check. The result is then discarded.
     private static final String STILL_CHECKING = """
             SELECT s.dataset_id, s.window_start, s.window_end
             FROM jsonb_to_recordset(:rows::jsonb) AS c(dataset_id bigint, window_start timestamptz, updated_at timestamptz)
@@ -89,7 +90,10 @@ public final class DataChecks {
         this.clock = clock;
     }
 
-    /** Remembers what lay at an output's location before a run, for the check that follows the run. */
+    /**
+     * Stores the fingerprint of an output's location before a run, so that the check after the run can tell old data
+     * from new.
+     */
     public void notePriorOutput(Run run, long datasetId, String fingerprint) {
         sql.update(
                 NOTE_PRIOR_OUTPUT,
@@ -126,7 +130,7 @@ public final class DataChecks {
                 .limit(limit)
                 .toList();
         List<Slice> taken = sql.listFor(Slice.class, TAKE, due, "now", now, "until", now.plus(HANDED_OUT_FOR));
-        // An external slice that no window needs any more would otherwise be checked for ever.
+        // Delete an external slice that no window needs any more, or it would be checked for ever.
         Map<Boolean, List<Slice>> byNeed = taken.stream()
                 .collect(
                         Collectors.partitioningBy(slice -> !dataset.definition().external()
@@ -174,7 +178,7 @@ public final class DataChecks {
         return moves.stream().anyMatch(move -> move.state() == State.READY);
     }
 
-    /** True also if a short search cannot tell. */
+    /** Whether any window that has begun reads the slice. Also true if a short search cannot tell. */
     private static boolean mayBeNeeded(Factory factory, Span slice, Instant now) {
         Spans inputs = Spans.of(List.of(slice));
         List<Window> readers = new ArrayList<>();

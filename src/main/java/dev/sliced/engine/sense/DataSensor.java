@@ -47,7 +47,10 @@ final class DataSensor implements PerFactoryDuty {
     private final Map<Long, List<DataChecks.Pending>> toStart = new ConcurrentHashMap<>();
 
     private final Map<Span, Long> storeOfCheck = new ConcurrentHashMap<>();
-    /** The checks that are running, or whose result is not recorded yet. Only the running ones take a place at their store. */
+    /**
+     * The checks that are running, or whose result is not recorded yet. Only the running checks count against their
+     * store's limit.
+     */
     private final Set<Span> underWay = ConcurrentHashMap.newKeySet();
 
     private final Map<Long, Instant> datasetsPaused = new ConcurrentHashMap<>();
@@ -96,7 +99,7 @@ final class DataSensor implements PerFactoryDuty {
         toStart.keySet().retainAll(due.keySet());
         toStart.putAll(due);
         due.keySet().forEach(id -> duties.step(Name.SENSE, id));
-        // What is due and found no room is taken up when a check ends.
+        // Due checks need no timer. If their store is at its limit, they start when another check ends.
         return Stream.concat(pending.stream().map(DataChecks.Pending::wakeAt), datasetsPaused.values().stream())
                 .filter(now::isBefore)
                 .min(Comparator.naturalOrder());
@@ -157,7 +160,7 @@ final class DataSensor implements PerFactoryDuty {
     }
 
     private void launch(Factory factory, Stored<Dataset> dataset, long storeId, Slice slice) {
-        // A slow check that is handed out again is still under way here.
+        // A slow check may be handed out again while it still runs here. Do not start it twice.
         if (underWay.add(slice.span())) {
             storeOfCheck.put(slice.span(), storeId);
             limiter.run(CallLimiter.Kind.CHECK, storeId, () -> {

@@ -52,8 +52,8 @@ final class SliceAfterCheck {
                     (long) Math.min(interval.toMillis() * Math.pow(1.5, checks - 1), (double) LONGEST_PAUSE.toMillis());
             return Duration.ofMillis(Math.max(grown, interval.toMillis()));
         }
-        // In a backfill, the time for all of a slice's checks is long past. Pausing between them would only slow it
-        // down.
+        // In a backfill, all of a slice's checks were due long ago, so pausing between them would only delay the
+        // result.
         Instant lastCheckWasDue = Move.firstCheck(slice.window(), dataset, dataset.availability())
                 .plus(interval.multipliedBy(mostChecks));
         return lastCheckWasDue.isBefore(now.minus(interval)) ? Duration.ZERO : interval;

@@ -22,7 +22,10 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.context.ApplicationEventPublisher;
 import org.springframework.stereotype.Component;
 
-/** The part of the {@link Sweep} that finds activities which have lost a window, or their place in the line. */
+/**
+ * The part of the {@link Sweep} that finds activities which lack the row of a due window, or are missing from the
+ * dispatch queue.
+ */
 @Component
 final class ActivitySweep {
     private static final int MOST_COUNTED = 100;
@@ -129,7 +132,10 @@ final class ActivitySweep {
         SlicesHealed.publish(events, factory, SlicesHealed.Cause.UNPLANNED, missing);
     }
 
-    /** All that is due, or, while the planner is still at work, what it has done. */
+    /**
+     * The range whose windows must have rows: all due windows or, while the planner is catching up, the range planned
+     * so far.
+     */
     private static Optional<Window> mustHaveRows(Task task, @Nullable Row row, Instant now) {
         if (row == null || row.planAt() == null || row.planAt().isAfter(now)) {
             return Optional.of(task.duePart(now));

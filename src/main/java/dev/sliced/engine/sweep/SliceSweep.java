@@ -36,7 +36,7 @@ import java.util.stream.Stream;
 import org.springframework.context.ApplicationEventPublisher;
 import org.springframework.stereotype.Component;
 
-/** The part of the {@link Sweep} that finds unfinished slices which wait for something that will not come. */
+/** The part of the {@link Sweep} that finds unfinished slices which wait for something that will never happen. */
 @Component
 final class SliceSweep {
     private static final int SLICES_AT_ONCE = 2000;
@@ -88,7 +88,7 @@ final class SliceSweep {
         this.events = events;
     }
 
-    /** Returns the last slice that it looked at, if there may be more. */
+    /** Heals a bounded number of slices. Returns the last slice that it read, if there may be more. */
     Optional<Span> heal(Factory factory, List<Span> ranges) {
         endWhatHasNoRun(factory, ranges);
         List<Waiting> waiting = sql.listFor(Waiting.class, WAITING, ranges, "limit", SLICES_AT_ONCE);
@@ -107,7 +107,7 @@ final class SliceSweep {
         List<Span> overslept = Stream.of(
                         onTheWrongInput(factory, produced),
                         onTheWrongTime(factory, produced),
-                        // Only external data waits for a user.
+                        // Only an external slice may wait for a user, and these slices have a producer.
                         produced.stream()
                                 .map(Waiting::slice)
                                 .filter(slice -> slice.gate() == Gate.USER)
@@ -121,7 +121,10 @@ final class SliceSweep {
                 : Optional.of(waiting.get(SLICES_AT_ONCE - 1).slice().span());
     }
 
-    /** The instant that it awaits is Ready, is not needed, or is external and has no row that could be checked. */
+    /**
+     * The slices that are parked on an input which will never wake them. The awaited instant is Ready already, is no
+     * longer needed, or is external and has no row to be checked.
+     */
     private Stream<Span> onTheWrongInput(Factory factory, List<Waiting> waiting) {
         List<Span> wrong = new ArrayList<>();
         Map<Span, Span> onExternal = new LinkedHashMap<>();
@@ -161,7 +164,10 @@ final class SliceSweep {
                         .map(need -> new Dependencies.Need(need.feed(), Window.at(awaited)));
     }
 
-    /** It is parked beyond its due time, and no other output of its window pauses for so long. */
+    /**
+     * The slices that are parked until after their due time, although no output of their window has a retry pause that
+     * long.
+     */
     private Stream<Span> onTheWrongTime(Factory factory, List<Waiting> waiting) {
         List<Slice> late = waiting.stream()
                 .map(Waiting::slice)

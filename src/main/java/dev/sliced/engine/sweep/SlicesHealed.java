@@ -3,20 +3,20 @@ package dev.sliced.engine.sweep;
 import dev.sliced.catalog.Factory;
 import org.springframework.context.ApplicationEventPublisher;
 
-/** An event: slices that could move and had not were set going. The engine acts on it once that is committed. */
+/** Published when stranded slices have been repaired. The engine acts on it after the commit. */
 public record SlicesHealed(long factoryId, String factoryName, Cause cause, long slices) {
     public enum Cause {
-        /** It was queued, but its activity was not in line. */
+        /** The slice was queued, but its activity was not in the dispatch queue. */
         OUT_OF_LINE,
-        /** It waited for an input or a time that it does not need to wait for. */
+        /** The slice was parked on an input or a time that it did not need to wait for. */
         MISSED_WAKE_UP,
-        /** Its window was due, and it had no row. */
+        /** The window was due, but its slice had no row. */
         UNPLANNED,
-        /** It waited for a run that nothing will start, or that had ended. */
+        /** The slice waited for a run that no activity will start, or for a run that had ended. */
         ORPHANED,
-        /** It was a one-time run's, and overlapped the slices of another. */
+        /** The slice belonged to a one-time run, and overlapped other slices of its dataset. */
         OFF_GRID,
-        /** It was Skipped, though its activity had never run its window. */
+        /** The slice was Skipped, although its activity had never run that window. */
         WRONGLY_SKIPPED
     }
 

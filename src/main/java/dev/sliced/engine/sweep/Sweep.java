@@ -19,14 +19,14 @@ import java.util.Set;
 import org.springframework.stereotype.Component;
 
 /**
- * Looks for slices that could move and have not, and moves them. It trusts no wake-up, and goes by the definitions and
- * the slices alone. In a service without faults it finds nothing.
+ * Finds stranded slices, which could make progress but have not, and repairs them. It compares the slices with the
+ * definitions, and does not rely on any wake-up having happened. Without a fault, it finds nothing.
  */
 @Component
 public final class Sweep {
     private static final int DATASETS_AT_ONCE = 1000;
 
-    /** Where a round through a factory has got to. Datasets come in the order of their ids. */
+    /** How far a round through a factory has got. Datasets are swept in the order of their ids. */
     public record Position(long datasetId, Instant windowStart) {
         public static final Position START = new Position(0, DateTimes.EARLIEST);
     }
@@ -43,9 +43,10 @@ public final class Sweep {
         this.followUps = followUps;
     }
 
-    /** Takes one bounded step, and returns where to go on, or nothing at the end of the round. */
+    /** Takes one bounded step. Returns the position of the next step, or empty at the end of the round. */
     public Optional<Position> step(Factory factory, Position from, WorkSelection selection) {
-        // Slices that a follow-up is about to queue are not stranded, so the step waits for it.
+        // Slices that a follow-up is about to queue would look stranded, so make no progress until the follow-up is
+        // done.
         if (followUps.mayQueue(factory)) {
             return Optional.of(from);
         }
@@ -66,7 +67,7 @@ public final class Sweep {
                 .sorted()
                 .limit(DATASETS_AT_ONCE)
                 .toList();
-        // A dataset with a slice that is set aside is known to be in trouble, and shown as such.
+        // Skip the datasets with a set-aside slice. Their fault is already known, and shown in the status.
         Set<Long> troubled = setAside.in(factory).stream()
                 .map(SetAsideSlices.Entry::datasetId)
                 .collect(toSet());
@@ -82,7 +83,7 @@ public final class Sweep {
                         : Optional.of(new Position(datasetIds.get(DATASETS_AT_ONCE - 1) + 1, DateTimes.EARLIEST)));
     }
 
-    /** Returns where to go on, if these ranges hold too much for one step. */
+    /** Returns the position to continue from, if these ranges hold too many slices for one step. */
     private Optional<Position> heal(Factory factory, List<Span> ranges) {
         Optional<Position> cut = slices.heal(factory, ranges)
                 .map(last -> new Position(

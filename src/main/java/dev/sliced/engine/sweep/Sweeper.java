@@ -22,7 +22,7 @@ import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 import org.springframework.transaction.event.TransactionalEventListener;
 
-/** Takes the {@link Sweep} through every factory, slowly, and counts what it had to set going. */
+/** Takes the {@link Sweep} slowly through every factory, and counts the slices that it repaired. */
 @Component
 final class Sweeper implements PerFactoryDuty {
     private static final Logger log = LoggerFactory.getLogger(Sweeper.class);

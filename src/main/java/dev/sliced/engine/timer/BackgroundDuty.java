@@ -3,7 +3,7 @@ package dev.sliced.engine.timer;
 import java.time.Instant;
 import java.util.Optional;
 
-/** A standing job of the engine. Its passes never overlap, and each says when the next is due. */
+/** Recurring background work of the engine. Its passes never overlap, and each pass says when the next is due. */
 public interface BackgroundDuty {
     enum Name {
         LEASE,
@@ -24,6 +24,9 @@ public interface BackgroundDuty {
     /** Called when the engine starts, before the first pass. */
     default void begin() {}
 
-    /** Empty leaves the next pass to an event, or to the sweep. */
+    /**
+     * Returns when the next pass is due. If empty, the next pass comes with an event, or after a few seconds at the
+     * latest.
+     */
     Optional<Instant> pass();
 }

@@ -14,7 +14,10 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
-/** Limits the calls to each cluster and store separately, so that one that hangs holds up only its own work. */
+/**
+ * Limits the concurrent calls of each kind to each cluster and store, so that a service that hangs holds up only its
+ * own work.
+ */
 @Component
 public final class CallLimiter {
     public static final int WIDTH = 16;
@@ -75,7 +78,10 @@ public final class CallLimiter {
         });
     }
 
-    /** Takes a place in the lane, or else queues the work for someone who has one. */
+    /**
+     * Returns true if the caller has become one of the key's workers. At the limit it queues the work for a running
+     * worker instead.
+     */
     private synchronized boolean enter(Key key, Runnable work) {
         CallQueue queue = queues.computeIfAbsent(key, ignored -> new CallQueue());
         if (queue.workers >= (key.kind() == Kind.START ? settings.maxPostsInFlight() : WIDTH)) {

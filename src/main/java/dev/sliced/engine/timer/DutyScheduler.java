@@ -20,7 +20,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
-/** Arms each duty for its next instant, wakes it at once on an event, and keeps a slow sweep behind both. */
+/**
+ * Runs each duty at the time that its last pass asked for, at once on an event, and every few seconds as a fallback.
+ */
 @Component
 public final class DutyScheduler {
     static final Duration SWEEP = Duration.ofSeconds(5);
@@ -36,8 +38,8 @@ public final class DutyScheduler {
     private final ConnectionRenewal connections;
 
     /**
-     * A duty that has failed since an instant, for one factory or, without {@code factoryId}, for all. {@code fault} is
-     * null if the database is not to blame.
+     * A duty that has been failing since an instant. {@code factoryId} is null if it fails for all factories, and
+     * {@code fault} is null if the database is not to blame.
      */
     public record Failure(
             BackgroundDuty.Name name,
@@ -61,7 +63,7 @@ public final class DutyScheduler {
         Arrays.stream(BackgroundDuty.Name.values()).forEach(this::wake);
     }
 
-    /** Starts no further pass. Returns a test for whether the last one has ended. */
+    /** Starts no further pass or step of the duty. Returns a test for whether the running ones have ended. */
     public BooleanSupplier stop(BackgroundDuty.Name name) {
         Loop loop = loops.remove(name);
         workers.stop(name);
@@ -79,7 +81,7 @@ public final class DutyScheduler {
         }
     }
 
-    /** Says that something in this factory may be able to start. */
+    /** Asks for a dispatch step, because a slice of this factory may now be able to start. */
     public void dispatch(long factoryId) {
         step(BackgroundDuty.Name.DISPATCH, factoryId);
     }
@@ -97,7 +99,10 @@ public final class DutyScheduler {
         return Optional.ofNullable(loops.get(name)).map(loop -> (PerFactoryDuty) loop.duty);
     }
 
-    /** A pass that fails counts too: a database that is down is no reason to restart the service. */
+    /**
+     * The duties that have not finished a pass since {@code limit}. A failed pass counts as finished, since a database
+     * outage is no reason to restart the service.
+     */
     public List<BackgroundDuty.Name> withoutPassSince(Instant limit) {
         return loops.values().stream()
                 .filter(loop -> loop.lastPass.isBefore(limit))
@@ -106,7 +111,7 @@ public final class DutyScheduler {
                 .toList();
     }
 
-    /** The oldest first. */
+    /** The current failures, oldest first. */
     public List<Failure> failures() {
         return Stream.concat(
                         loops.values().stream().flatMap(loop -> Stream.ofNullable(loop.failure)),

@@ -18,12 +18,13 @@ import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
 /**
- * Takes the steps of the duties, for several factories at once. One factory's steps would only wait for each other at
- * its lock, so they go in turn on one worker. After each step the factory goes to the back of the line.
+ * Runs the steps of the per-factory duties, for several factories at once. The steps of one factory run in turn on one
+ * worker, since they would only wait for each other at the factory's lock. After each step the factory goes to the back
+ * of the queue.
  */
 @Component
 public final class FactoryWorkers {
-    // Each takes a connection, so together they take at most half of the pool.
+    // Each worker takes a database connection. This limit leaves at least half of the pool for other work.
     private static final int MOST_WORKERS = 8;
     private static final Logger log = LoggerFactory.getLogger(FactoryWorkers.class);
 
@@ -40,7 +41,7 @@ public final class FactoryWorkers {
     private final Map<Long, Running> running = new HashMap<>();
     private final Set<BackgroundDuty.Name> open = EnumSet.noneOf(BackgroundDuty.Name.class);
     private final Map<Step, DutyScheduler.Failure> failures = new HashMap<>();
-    /** The steps that are to be asked for later, with the earliest time for each. */
+    /** The steps that are scheduled for later, each with its earliest time. */
     private final Map<Step, Instant> armed = new HashMap<>();
 
     private int workers;
@@ -70,7 +71,10 @@ public final class FactoryWorkers {
         return running.values().stream().noneMatch(step -> step.duty().name() == name);
     }
 
-    /** Asking again before the step has begun adds nothing. One that has failed waits for its next try. */
+    /**
+     * Requests a step. Repeated requests before it begins count as one. A request for a failing step is dropped, since
+     * its retry is already scheduled.
+     */
     void ask(PerFactoryDuty duty, long factoryId) {
         boolean needsAWorker;
         synchronized (this) {
@@ -107,7 +111,7 @@ public final class FactoryWorkers {
                 .toList();
     }
 
-    /** Returns whether that takes a new worker. */
+    /** Queues the step. Returns whether the caller must start a new worker. */
     private boolean enter(PerFactoryDuty duty, long factoryId) {
         asked.computeIfAbsent(factoryId, id -> new LinkedHashSet<>()).add(duty);
         if (running.containsKey(factoryId) || !line.add(factoryId) || workers == MOST_WORKERS) {
@@ -157,7 +161,7 @@ public final class FactoryWorkers {
             current.duty().step(step.factoryId());
             if (recovered(step)) {
                 log.info("The {} job works again for the factory with the id {}", step.name(), step.factoryId());
-                // What was asked for while it failed was dropped.
+                // Requests were dropped while the step was failing, so make up for them.
                 ask(current.duty(), step.factoryId());
             }
         } catch (RuntimeException | StackOverflowError e) {
@@ -177,7 +181,10 @@ public final class FactoryWorkers {
         return failures.remove(step) != null;
     }
 
-    /** False if that is known already, of this factory or of the database. */
+    /**
+     * Returns whether the failure is new: false if this step was failing already, or another step has the same database
+     * fault.
+     */
     private synchronized boolean failsAnew(Step step, Throwable cause) {
         DatabaseFault fault = DatabaseFault.of(cause).orElse(null);
         DutyScheduler.Failure earlier = failures.get(step);

@@ -28,22 +28,24 @@ import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
 /**
- * Runs a duty's batches. One that fails is halved until the slices to blame are found. Those are set aside and tried
- * again alone, so that they hold up nothing else.
+ * Runs a duty's transactions. When a transaction fails, its slices are bisected until the failing slices are found.
+ * Those slices are set aside and retried one by one, so that they hold up nothing else.
  */
 @Component
 public final class FailureIsolator {
-    // So many bad slices are no accident. Their dataset waits as a whole, and beyond the second limit the step fails.
+    // This many failing slices in one dataset suggest a common cause, so the whole dataset is set aside. At the
+    // factory's limit the search stops, and the step itself fails.
     public static final int MOST_OF_A_DATASET = 20;
     private static final int MOST_OF_A_FACTORY = 200;
 
     private static final Logger log = LoggerFactory.getLogger(FailureIsolator.class);
     private static final Duration BETWEEN_TRIES = Duration.ofSeconds(5);
-    // A slice that fails slowly holds its factory's lock meanwhile, so it may have only a small share of the time.
+    // A slice that fails slowly holds its factory's lock all that time. So the pause before its next try is at least
+    // this multiple of the time that the last try took.
     private static final int PAUSE_FOR_TIME_TAKEN = 20;
     private static final Duration SEARCH_TIME_IN_A_STEP = Duration.ofSeconds(1);
 
-    /** A case is used only on its factory's worker, and kept only while it is open. */
+    /** Each search is used only on its factory's worker, and is kept only while it has suspects or set-aside slices. */
     private final Map<FactoryWorkers.Step, Search> searches = new ConcurrentHashMap<>();
 
     private final Catalog catalog;
@@ -58,7 +60,10 @@ public final class FailureIsolator {
         this.clock = clock;
     }
 
-    /** The batch is one transaction, on the slices that its selection admits. Throws if no slice is to blame. */
+    /**
+     * Runs {@code transaction}, which must work only on the slices that its selection admits. Throws if it fails and no
+     * slice is to blame.
+     */
     public void run(BackgroundDuty.Name duty, long factoryId, Consumer<WorkSelection> transaction) {
         FactoryWorkers.Step step = new FactoryWorkers.Step(duty, factoryId);
         Search search = searches.getOrDefault(step, new Search(step));
@@ -70,7 +75,10 @@ public final class FailureIsolator {
         }
     }
 
-    /** Asks for a step wherever this duty has slices to try again, in case it let such a step go by. */
+    /**
+     * Asks for a step in each factory where this duty has slices to retry, in case the duty skipped the step that was
+     * scheduled for them.
+     */
     public void resume(BackgroundDuty.Name duty) {
         searches.keySet().stream()
                 .filter(step -> step.name() == duty)
@@ -85,13 +93,15 @@ public final class FailureIsolator {
         searches.clear();
     }
 
-    /** Slices to try together. {@code failedBefore} says that a single one has had its first try. */
+    /**
+     * Slices to try together. {@code failedBefore} means that this is a single slice which has already failed alone.
+     */
     private record Suspects(List<Span> slices, boolean failedBefore) {}
 
     /** What is known of the failures of one duty in one factory. */
     private final class Search {
         final FactoryWorkers.Step step;
-        /** The slices that are set aside. */
+        /** The set-aside slices, each with the time of its next try. */
         final Map<Span, Instant> nextTries = new ConcurrentHashMap<>();
 
         final Deque<Suspects> suspects = new ArrayDeque<>();
@@ -123,7 +133,7 @@ public final class FailureIsolator {
         private void runTheRest(Consumer<WorkSelection> transaction) {
             WorkSelection rest = selection();
             failure(transaction, rest).ifPresent(cause -> {
-                // What fails without any slice is not the fault of one.
+                // If the transaction also fails with no slice at all, no slice is to blame.
                 if (rest.admitted().isEmpty()
                         || nextTries.size() >= MOST_OF_A_FACTORY
                         || failure(transaction, rest.narrowedTo(List.of())).isPresent()) {
@@ -188,7 +198,7 @@ public final class FailureIsolator {
             shown.note(step.factoryId(), step.name().name(), slice, next);
         }
 
-        /** Throws if the database as a whole is to blame. */
+        /** Runs the transaction, and returns its exception, if any. Throws if the database as a whole is to blame. */
         private Optional<RuntimeException> failure(Consumer<WorkSelection> transaction, WorkSelection selection) {
             try {
                 transaction.accept(selection);
@@ -198,7 +208,8 @@ public final class FailureIsolator {
                 if (fault == DatabaseFault.READ_ONLY || fault == DatabaseFault.DISK_FULL) {
                     throw e;
                 }
-                // A batch that outlasts the transaction's time-out loses its connection, just as in an outage.
+                // A transaction that times out loses its connection, which looks like an outage. This read throws only
+                // in a real outage.
                 catalog.read(step.factoryId());
                 return Optional.of(e);
             }

@@ -40,10 +40,10 @@ import org.springframework.scheduling.quartz.SchedulerFactoryBean;
 import org.springframework.stereotype.Component;
 
 /**
- * One-off Quartz jobs in its in-memory store. All lasting state is in our own tables.
+ * Runs work as one-off Quartz jobs, in Quartz's in-memory store. All lasting state is in Sliced's own tables.
  *
- * <p>Work for now has a scheduler of its own, because one whose next trigger is under 7 ms away waits for that trigger,
- * even if an earlier one arrives.
+ * <p>Immediate work has its own scheduler. Quartz will not put a trigger aside that is due within 7 ms, even if an
+ * earlier trigger arrives, so a shared scheduler would delay immediate work.
  */
 @Component
 final class QuartzTimer implements WorkTimer, DisposableBean {
@@ -75,9 +75,14 @@ final class QuartzTimer implements WorkTimer, DisposableBean {
         }
     }
 
-    /** The work is taken when it starts, so a job that fires just as its trigger is replaced still runs once. */
+    /**
+     * {@code work} is cleared when it starts, so a job that fires just as its trigger is replaced still runs only once.
+     */
     private record Pending(Instant when, Duration delay, long armedNanos, AtomicReference<@Nullable Runnable> work) {
-        /** No later than its delay allowed, even if the service's clock was set back. Work that comes early arms itself again. */
+        /**
+         * When to fire after a clock change: no later than the original delay allows, even if the service's clock was
+         * set back. Work that runs too early schedules itself again.
+         */
         Instant due(Instant now) {
             return DateTimes.earlier(when, now.plus(delay).minusNanos(System.nanoTime() - armedNanos));
         }
@@ -141,7 +146,7 @@ final class QuartzTimer implements WorkTimer, DisposableBean {
         }
     }
 
-    /** Quartz goes by this machine's clock, and {@code when} by the service's. */
+    /** Converts {@code when} from the service's clock to this machine's clock, which Quartz uses. */
     @SuppressWarnings("JavaUtilDate") // Quartz takes nothing else.
     private Trigger trigger(String id, Instant when) {
         return TriggerBuilder.newTrigger()
@@ -156,7 +161,10 @@ final class QuartzTimer implements WorkTimer, DisposableBean {
         return Duration.between(clock.instant(), Clock.systemUTC().instant());
     }
 
-    /** Otherwise a clock that is set back by two hours would stop all work for two hours. */
+    /**
+     * Moves all triggers after a clock change. Otherwise, setting a clock back by two hours would stop all work for two
+     * hours.
+     */
     private void rearmIfAClockWasSet() {
         Duration skew = skew();
         if (skew.minus(armedWithSkew).abs().toSeconds() == 0) {

@@ -10,10 +10,11 @@ import java.time.Instant;
 import java.util.List;
 import org.springframework.stereotype.Component;
 
-/** Shows every replica the slices on which a job of the engine keeps failing. */
+/** Stores the slices on which a duty keeps failing, so that every replica can show them. */
 @Component
 public final class SetAsideSlices {
-    // Beyond its next try, since that may take a while. A replica that has died says nothing more about its entries.
+    // How long an entry is shown after its next try is due, since the try may take a while. Entries must expire,
+    // because a replica that has died cannot remove its own.
     private static final Duration SHOWN_FOR = Duration.ofSeconds(25);
 
     private static final String NOTE = """
@@ -71,7 +72,7 @@ public final class SetAsideSlices {
                 FORGET, "factory", factoryId, "job", job, "dataset", slice.datasetId(), "start", slice.windowStart());
     }
 
-    /** The oldest first. */
+    /** The factory's current entries, oldest first. */
     public List<Entry> in(Factory factory) {
         return sql.list(Entry.class, SHOWN, "factory", factory.id(), "now", clock.instant());
     }

@@ -18,7 +18,10 @@ import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
-/** Renews the lease, takes over the runs of replicas that are gone, and passes on users' wishes to stop runs. */
+/**
+ * Renews this replica's lease as its heartbeat, takes over the runs of replicas that are gone, and passes on users'
+ * requests to stop runs.
+ */
 @Component
 public final class LeaseKeeper implements BackgroundDuty {
     private static final Logger log = LoggerFactory.getLogger(LeaseKeeper.class);
@@ -67,7 +70,8 @@ public final class LeaseKeeper implements BackgroundDuty {
             duties.wake(Name.DISPATCH);
             isolator.resume(Name.DISPATCH);
         }
-        // If the last takeover's answer was lost, its runs may be ours without our knowing.
+        // If the database's answer to the last takeover was lost, this lease may own runs that are not tracked here
+        // yet.
         List<RunRow> runs = new ArrayList<>(takeOverInDoubt ? leases.runsOf(id) : List.of());
         takeOverInDoubt = true;
         runs.addAll(leases.takeOver(id));
@@ -79,8 +83,8 @@ public final class LeaseKeeper implements BackgroundDuty {
         Set<Long> factories = supervisor.factoriesWithRuns();
         if (!factories.isEmpty()) {
             leases.stops(id).forEach(request -> supervisor.requestStop(request.id(), request.stop()));
-            // Polls use the cached linked services, which another replica may have changed. Reading them can
-            // wait for the factory's lock, so that is left to a step on its own worker.
+            // Polls use the cached linked services, which another replica may have changed. Reloading them can wait for
+            // the factory's lock, so it is left to a dispatch step on the factory's worker.
             factories.stream().filter(catalog::isBehind).forEach(duties::dispatch);
         }
         return Optional.of(clock.instant().plus(settings.lease().dividedBy(5)));
@@ -100,7 +104,7 @@ public final class LeaseKeeper implements BackgroundDuty {
         }
     }
 
-    /** Lets the other replicas have this one's runs at once. */
+    /** Ends the lease, so that other replicas can take over this replica's runs at once. */
     public void resign() {
         OptionalLong id = lease.id();
         lease.extend(OptionalLong::empty);

@@ -8,13 +8,16 @@ import java.util.List;
 import java.util.UUID;
 import org.springframework.stereotype.Component;
 
-/** Who follows which run. The database's clock alone decides when a lease is over. */
+/**
+ * The leases, which say which replica tracks which run. The database's clock alone decides when a lease has expired.
+ */
 @Component
 public final class Leases {
     private static final String BEGIN =
             "INSERT INTO lease (expires_at) VALUES (now() + make_interval(secs => :seconds)) RETURNING id";
 
-    // A lease that is past its time but still there can be renewed: nobody has acted on its end yet.
+    // An expired lease can be renewed as long as its row exists, since runs are taken over only after the row is
+    // deleted.
     private static final String RENEW = """
             WITH expired AS (
                 DELETE FROM lease
@@ -44,7 +47,7 @@ public final class Leases {
                 .orElseThrow();
     }
 
-    /** False if the lease is lost. Ends the leases of others that have run out. */
+    /** Returns false if the lease is lost. Also deletes the expired leases of other replicas. */
     public boolean renew(long lease, Duration length) {
         return sql.update(RENEW, "lease", lease, "seconds", length.toMillis() / 1000.0) == 1;
     }

@@ -9,10 +9,13 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** This replica's lease, as far as it can be sure of it without asking the database. */
+/** This replica's lease, and whether it is certain to be valid without asking the database. */
 @Component
 public final class OwnLease {
-    /** All clocks must agree that time is left: two can be set back, and the timer stands still in a suspended machine. */
+    /**
+     * The lease is trusted only while all three clocks say that time is left. The service's and the machine's clocks
+     * can be set back, and {@code nanoTime} stands still while the machine is suspended.
+     */
     private record Term(long id, Instant until, long untilNanos, Instant untilOnThisMachine) {}
 
     private static final Clock THIS_MACHINE = Clock.systemUTC();
@@ -26,7 +29,10 @@ public final class OwnLease {
         this.trusted = settings.lease().multipliedBy(4).dividedBy(5);
     }
 
-    /** Counts the term from before the database was asked, so that it ends here earlier than there. */
+    /**
+     * Starts the term before {@code ask} calls the database, so that the lease expires here earlier than in the
+     * database.
+     */
     void extend(Supplier<OptionalLong> ask) {
         Instant until = clock.instant().plus(trusted);
         long untilNanos = System.nanoTime() + trusted.toNanos();

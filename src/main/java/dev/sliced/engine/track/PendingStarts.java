@@ -18,9 +18,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.stereotype.Component;
 
 /**
- * Counts the runs that are claimed and not yet sent. They are kept few: after a crash nobody can tell them from those
- * that were sent, so each costs a search. A cluster that answers fast gets as many as it has just taken in a moment,
- * because one transaction for many runs is much cheaper.
+ * Counts the runs that are claimed but not yet sent, and keeps them few. After a crash they look like runs that were
+ * sent, so each costs a search on the cluster. A fast cluster may have as many as were sent to it within
+ * {@link #RATE_WINDOW}, because claiming many runs in one transaction is much cheaper.
  */
 @Component
 public final class PendingStarts {
@@ -68,7 +68,10 @@ public final class PendingStarts {
         }
     }
 
-    /** From now on the factory is dispatched again whenever room is made, until it is {@link #satisfied}. */
+    /**
+     * Returns a view of the room for new claims. Unless {@link #satisfied} is called, the factory is dispatched again
+     * when room comes free.
+     */
     public Room room(long factoryId) {
         wantRoom.add(factoryId);
         return new Room();
@@ -113,7 +116,10 @@ public final class PendingStarts {
         }
     }
 
-    /** None until half is free, so that claims come in batches. */
+    /**
+     * How many more runs may be claimed. For a fast cluster it is zero until half of the limit is free, so that runs
+     * are claimed in groups.
+     */
     private synchronized int roomOn(long clusterId) {
         Deque<Instant> sent = lastSent.getOrDefault(clusterId, new ArrayDeque<>());
         Instant since = clock.instant().minus(MOMENT);

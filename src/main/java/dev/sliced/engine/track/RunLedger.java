@@ -28,10 +28,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Writes down what happened to runs, and moves their slices in the same transaction. */
+/** Records what happened to runs, and moves their slices in the same transaction. */
 @Component
 final class RunLedger {
-    // The fence: a report counts only while its lease is the run's, and the lock keeps it so until the commit.
+    // The fencing check: a report is written only if its lease still owns the run. The row lock prevents a takeover
+    // until the commit.
     private static final String LOCK_OWN = """
             SELECT id, lease_id, stop, ended_at IS NOT NULL AS ended FROM run WHERE id = ANY (:ids::uuid[]) FOR NO KEY UPDATE""";
 
@@ -54,7 +55,7 @@ final class RunLedger {
             FROM jsonb_populate_recordset(NULL::run, :rows::jsonb) n
             WHERE r.id = n.id AND r.lease_id = :lease AND r.ended_at IS NULL""";
 
-    // A run stays while a slice has still to learn from it how it ended.
+    // A run is kept while a slice still refers to it, since a follow-up must read its outcome to move that slice.
     private static final String FORGET = """
             DELETE FROM run r WHERE id = ANY (:ids::uuid[]) AND NOT EXISTS (
                 SELECT FROM slice s WHERE s.dataset_id = ANY (r.output_ids) AND s.window_start = r.window_start AND s.run_id = r.id)
@@ -67,7 +68,10 @@ final class RunLedger {
             @JsonUnwrapped RunProgress progress,
             @Nullable String log) {}
 
-    /** {@code owners} has the lease of each run that is still followed. The rest says whom to wake. */
+    /**
+     * {@code owners} maps each run that is still tracked to its lease. {@code freedSlots} and {@code gates} say which
+     * duties to wake.
+     */
     record Receipt(Map<UUID, Long> owners, boolean freedSlots, Set<Gate> gates) {
         static Receipt ofProgress(RunReport report) {
             return new Receipt(Map.of(report.run().id(), report.leaseId()), /* freedSlots= */ false, Set.of());
@@ -90,7 +94,10 @@ final class RunLedger {
         this.clock = clock;
     }
 
-    /** Takes one report for each run and lease. It is safe to repeat, as it must be when a commit's answer is lost. */
+    /**
+     * Takes at most one report for each run and lease. It is idempotent, since it is repeated when a commit's answer is
+     * lost.
+     */
     Receipt record(Factory factory, Collection<RunReport> reports, FollowUps.When when) {
         Map<UUID, Owned> rows =
                 sql
@@ -160,7 +167,7 @@ final class RunLedger {
                         == 1;
     }
 
-    /** Ends a run without the cluster's word, and takes it from whoever follows it. */
+    /** Ends a run without the cluster's confirmation, and takes it away from the replica that tracks it. */
     void abandon(Factory factory, RunRow row) {
         RunProgress end = row.progress()
                 .withStop(StopReason.CANCEL)

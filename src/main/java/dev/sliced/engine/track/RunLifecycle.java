@@ -205,7 +205,10 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
         return run.stopRequest() == null && run.phase() == Phase.BETWEEN_POLLS ? pollAt(next, now) : Step.to(next);
     }
 
-    /** A stop can erase the job and its log from the host. So the intent and the log are committed first, or a takeover would take the job for lost. */
+    /**
+     * A stop can erase the job and its log from the host. So the intent and the log are committed first. Otherwise,
+     * after a takeover, the new owner would think that the job was lost.
+     */
     private static Step stop(TrackedRun run, StopReason reason, @Nullable String logSoFar) {
         if (run.progress().killing()) {
             return Step.to(run.in(Phase.STOPPING), new RunEffect.Stop());

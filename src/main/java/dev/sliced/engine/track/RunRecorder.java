@@ -25,7 +25,7 @@ import java.util.function.Consumer;
 import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
-/** Commits what the workers report, many reports to a transaction, and keeps them for as long as the database is away. */
+/** Commits the reports on runs, many in one transaction. During a database outage it keeps them in memory. */
 @Component
 public final class RunRecorder implements PerFactoryDuty {
     private static final int MOST_AT_ONCE = 500;
@@ -33,7 +33,10 @@ public final class RunRecorder implements PerFactoryDuty {
 
     private record Entry(RunReport report, Consumer<RunEvent> result) {}
 
-    /** Nothing waits for a CLOSED report, so they gather here and are written together, out of the way of urgent reports. */
+    /**
+     * Nothing waits for a CLOSED report, so these reports are collected and written together, where they do not delay
+     * urgent ones.
+     */
     private final Queue<Entry> closings = new ConcurrentLinkedQueue<>();
 
     private volatile Instant closingsDue = Instant.EPOCH;
@@ -66,7 +69,7 @@ public final class RunRecorder implements PerFactoryDuty {
         }
     }
 
-    /** Hurries what is unwritten, and returns whether nothing is. */
+    /** Asks for all pending reports to be written now. Returns whether none is left. */
     public boolean flush() {
         closingsDue = Instant.EPOCH;
         duties.wake(Name.RECORD);

@@ -40,7 +40,7 @@ record RunReport(
         return new RunReport(run, leaseId, kind, progress, log, next);
     }
 
-    /** The later report, with the log and the outage that only this one carried. */
+    /** Merges two reports. The later report wins, but keeps this report's log and outage if it has none of its own. */
     RunReport followedBy(RunReport later) {
         return later.withLog(later.log == null ? log : later.log)
                 .withOutage(later.outage == null ? outage : later.outage);

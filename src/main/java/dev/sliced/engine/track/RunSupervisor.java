@@ -100,7 +100,10 @@ public final class RunSupervisor {
         return tracked.values().stream().map(handle -> handle.run.factoryId()).collect(toSet());
     }
 
-    /** For a lease that has ended. No further poll or clean-up is made, but a start that is under way is still seen through. */
+    /**
+     * Stops tracking every run, after the lease has ended. No further poll or clean-up is made, but a start that is
+     * under way is still completed.
+     */
     void forgetAll() {
         tracked.values().forEach(Handle::forget);
     }
@@ -173,7 +176,10 @@ public final class RunSupervisor {
             }
         }
 
-        /** A host can take minutes to stop a job, so a poll that may lead to a stop gives up its place among the polls. */
+        /**
+         * A host can take minutes to stop a job. So a poll that may lead to a stop counts against the limit for stops,
+         * and does not hold up other polls.
+         */
         private void observe(Attempt attempt, @Nullable StopReason stop) {
             Runnable poll = () -> {
                 if (isTracked()) {
@@ -222,7 +228,11 @@ public final class RunSupervisor {
             handle(new RunEvent.CleanUpReturned(result));
         }
 
-        /** The run's new owner adopts the job if it is still searching for it. If it has given up, the window may be running again, and the job is stopped. */
+        /**
+         * Checks on a job that was started after its run had passed to another replica. The new owner adopts the job if
+         * it is still searching for it. If the owner has given up, the window may be running again, so the job is
+         * stopped.
+         */
         private StrayResult checkStray(Attempt attempt) {
             try {
                 RunProgress stored = runs.find(run.factoryId(), run.id())

@@ -39,7 +39,10 @@ record TrackedRun(
         FAILING_UNSENT,
         /** The runner's clean-up, and then the commit that lets go of the run. */
         CLEANING_UP,
-        /** Its start went out after the run had passed to another replica. The job must be adopted there, or stopped. */
+        /**
+         * The start went out after the run had passed to another replica. The run waits until that replica adopts the
+         * job, or the job is stopped.
+         */
         STRAY,
         DONE
     }

@@ -7,12 +7,15 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
-/** Deletes old runs with their logs, old alerts, and what was kept only for those runs. Slices stay, and they alone decide what runs. */
+/**
+ * Deletes old runs with their logs, old alerts, and the job files and pipeline versions that were kept only for those
+ * runs. Slices are kept, and they alone decide what runs, so pruning never causes a rerun.
+ */
 @Component
 final class HistoryPruner {
     private static final int AT_ONCE = 2000;
 
-    // Ids start with the time of creation, so the old ones are a range of the primary key.
+    // Ids start with their time of creation, so the old rows are one range of the primary key.
     private static final String RUNS = """
             DELETE FROM run WHERE id = ANY (ARRAY(
                 SELECT id FROM run WHERE id < :before AND ended_at < :limit AND lease_id IS NULL
@@ -39,12 +42,13 @@ final class HistoryPruner {
         this.sql = sql;
     }
 
-    /** Takes one batch of what ended before {@code limit}, and returns whether there may be more. */
+    /** Deletes one chunk of the history that ended before {@code limit}. Returns whether there may be more. */
     boolean prune(Instant limit) {
         UUID before = new UUID(Math.max(0, limit.toEpochMilli()) << 16, 0);
         Predicate<String> fillsABatch =
                 statement -> sql.update(statement, "before", before, "limit", limit, "batch", AT_ONCE) == AT_ONCE;
-        // In this order, each only once those before it have caught up: a pipeline's version outlasts its runs.
+        // Each table is pruned only once the tables before it are done, so that a pipeline version is deleted after its
+        // runs.
         return Stream.of(RUNS, ALERTS, JOB_FILES, PIPELINE_VERSIONS).anyMatch(fillsABatch);
     }
 }

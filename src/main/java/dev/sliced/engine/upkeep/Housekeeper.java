@@ -19,7 +19,10 @@ import java.util.Optional;
 import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
-/** Deletes one-time pipelines that have expired, and runs that are older than the retention. Corrects statistics that mislead. */
+/**
+ * Deletes expired one-time pipelines and runs that are older than the retention, and refreshes misleading table
+ * statistics.
+ */
 @Component
 record Housekeeper(
         Catalog catalog,

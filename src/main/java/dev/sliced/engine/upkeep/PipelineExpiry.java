@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 import org.springframework.stereotype.Component;
 
-/** Finds the one-time pipelines that have served their time. */
+/** Finds the one-time pipelines that have expired. */
 @Component
 final class PipelineExpiry {
     private static final int PIPELINES_AT_ONCE = 50;
@@ -37,7 +37,7 @@ final class PipelineExpiry {
                 clock.instant());
     }
 
-    /** The next few. One with a failed or unfinished run stays. */
+    /** The next few expired pipelines. A pipeline with a failed or unfinished slice is kept. */
     List<Stored<Pipeline>> expired(Factory factory, WorkSelection selection) {
         List<Long> ids = sql.list(
                 Long.class,

@@ -4,8 +4,9 @@ import dev.sliced.database.Sql;
 import org.springframework.stereotype.Component;
 
 /**
- * Statistics taken just after a mass deletion say that a table's pages are empty, and every plan then looks free, even
- * one that reads it all. Autovacuum would correct that only a minute after the table began to fill again.
+ * Refreshes PostgreSQL's statistics when they mislead the planner. After a mass deletion they say that a table's pages
+ * are empty, so every plan looks free, even a full scan. Autovacuum would correct that only a minute after the table
+ * began to fill again.
  */
 @Component
 final class TableStatistics {

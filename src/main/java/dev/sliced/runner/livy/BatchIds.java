@@ -7,8 +7,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.stereotype.Component;
 
 /**
- * The batch ids of the runs that this replica tracks. A restarted Livy counts from zero again, and Livy 0.5 returns no
- * batch names. There, handing out an id that another run still holds is the only sign of the restart.
+ * The batch ids of the runs that this replica tracks. A restarted Livy counts ids from zero again. Livy 0.5 returns no
+ * batch names, so the only sign of its restart is a new batch with an id that another run still holds.
  */
 @Component
 final class BatchIds {

@@ -39,7 +39,7 @@ final class BatchKiller {
                 state.with(new LivyState.Kill(/* target= */ null, kill.savedLog(), kill.tries() + 1)), refusal);
     }
 
-    /** Deletes an ended run's batch, or the ghost of its refused POST. */
+    /** Deletes an ended run's batch, or the empty record that its refused POST left in Livy. */
     static CleanUpResult deleteBatch(ClusterClient cluster, LivyState before) {
         JobLookup found = JobLookup.inLivy(cluster, before);
         LivyState state =

@@ -31,7 +31,7 @@ record BatchPoller(LostPostSearch search, EndedJobs endedJobs, Clock clock) {
         LivyState state = remember(cluster, LivyState.of(before), found, now);
         SearchCoverage coverage = search.coverage(cluster, run, state, found, now);
         if (coverage.yarnListing().isDown()) {
-            // YARN went down between its two answers, so its "no such application" cannot be weighed yet.
+            // YARN went down between the lookup and the listing, so its "no such application" proves nothing yet.
             found = new JobLookup(
                     found.batch(), coverage.yarnListing().then(unused -> Lookup.absent()), found.proven());
         }
@@ -109,8 +109,8 @@ record BatchPoller(LostPostSearch search, EndedJobs endedJobs, Clock clock) {
         }
         Lookup<Application> yarn =
                 found.askedYarn() ? cluster.yarn().asOutage(found.application()) : found.application();
-        // HDInsight's YARN address is only a guess. If it has always refused us, that is an outage only while a run
-        // waits for it.
+        // On HDInsight, YARN's address is only a guess. If that address has always refused us, it counts as an outage
+        // only while a run waits for YARN.
         boolean yarnMatters = cluster.yarn().isExpected() || !cluster.yarn().refuses() || verdict.note() != null;
         return yarn.isDown() && yarnMatters ? Outage.ofJobStatus(run, yarn.cause(), now, yarn.until()) : null;
     }

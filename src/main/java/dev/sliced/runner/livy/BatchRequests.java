@@ -24,7 +24,7 @@ import org.springframework.util.function.SingletonSupplier;
 record BatchRequests(Stores stores, EarlierRuns earlierRuns) {
     private static final String DRY_RUN = "sliced-dry-run";
 
-    /** It lacks the files of {@code jars/} and the like, since a dry run lists no folder. */
+    /** The request lacks the files in {@code jars/} and the other job folders, since a dry run lists no folder. */
     Map<String, Object> forDryRun(Factory factory, Task task, Window window) {
         Map<String, Object> request = fields(task, window, DRY_RUN, stores.fresh(task.store()), () -> hasYarnUrl(task));
         request.put("conf", conf(new SliceProperties(factory, task, window, stores::fresh), DRY_RUN));
@@ -41,8 +41,8 @@ record BatchRequests(Stores stores, EarlierRuns earlierRuns) {
                 StoredState.yarnTag(run.id()));
         Map<String, Object> request = fields(task, run.window(), state.batchName(), store, onYarn);
         Map<String, List<String>> folders = files.uris(store, onYarn);
-        // Only Spark on YARN reads Livy's "archives". Since Spark 3.1 every master reads spark.archives, but YARN
-        // refuses a file that comes both ways.
+        // Only Spark on YARN reads Livy's "archives", so other masters get spark.archives, which they read since Spark
+        // 3.1. Sending both is no option, since YARN refuses a file that is listed twice.
         if (folders.containsKey("archives") && !onYarn.getAsBoolean()) {
             conf.merge("spark.archives", String.join(",", folders.remove("archives")), BatchRequests::appended);
         }

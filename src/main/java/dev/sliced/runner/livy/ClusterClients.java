@@ -68,7 +68,10 @@ final class ClusterClients {
         return new ClusterClient(secretFiles.fill(service), wiring);
     }
 
-    /** This client is kept too, so that its backoff grows from one failure to the next. */
+    /**
+     * A client whose calls all fail with {@code cause}. It is cached, so that its backoff grows from one failure to the
+     * next.
+     */
     private ClusterClient blockedBy(String cause, Stored<LinkedService.Cluster> service) {
         return blocked.compute(
                         service.id(),

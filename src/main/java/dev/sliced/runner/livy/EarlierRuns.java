@@ -6,7 +6,10 @@ import java.util.List;
 import java.util.UUID;
 import org.springframework.stereotype.Component;
 
-/** Learns about a cluster from the runs that were sent to it before. Each query reads a bounded number of the latest runs, of all and of the same activity. */
+/**
+ * Learns about a cluster from the runs that were sent to it before. Each query reads a bounded number of runs: the
+ * latest overall, and the latest of the same activity.
+ */
 @Component
 record EarlierRuns(Sql sql) {
     private static final String RAN_ON_YARN = """

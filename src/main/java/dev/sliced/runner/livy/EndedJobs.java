@@ -102,7 +102,10 @@ record EndedJobs(Runs runs, Stores stores) {
         return crashed ? settleFailure(doubted) : doubted.endAs(Outcome.of(RunStatus.SUCCEEDED));
     }
 
-    /** Before 0.7, Livy waits in vain for an application even if spark-submit has crashed. That outcome is not unknown. */
+    /**
+     * Before 0.7, Livy keeps waiting for an application even if spark-submit has crashed. The crash in its log turns
+     * that unknown outcome into a failure.
+     */
     private static boolean sparkSubmitCrashed(EndedJob job) {
         Batch batch = job.batch();
         return job.verdict().status() == RunStatus.OUTCOME_UNKNOWN
@@ -112,7 +115,10 @@ record EndedJobs(Runs runs, Stores stores) {
                 && RootCause.crash(job.logs().livy()).isPresent();
     }
 
-    /** A job that could not start because a deployment had just replaced one of its files is not at fault. */
+    /**
+     * Fails the run, unless the job could not start because a deployment had just replaced one of its files. That is
+     * not the job's fault, and spends no retry.
+     */
     private Observation settleFailure(EndedJob job) {
         Outcome failed = Outcome.failed(errorOf(job));
         JobFiles files = job.state().sent().files();

@@ -42,7 +42,7 @@ record JobLookup(Lookup<Batch> batch, Lookup<Application> application, boolean p
                 ? LostPostSearch.inYarn(cluster, run.id())
                 : cluster.yarn().byId(appId);
         if (inYarn.isAbsent() && appId == null && seen != null && seen.appId() != null) {
-            // A YARN that leaves an application out of its lists still shows it by id.
+            // YARN may hide an application from its lists, but still shows it when asked by id.
             Lookup<Application> ofBatch = cluster.yarn().byId(seen.appId());
             inYarn = proven ? ofBatch : checkedByTag(ofBatch, run);
         }
@@ -59,7 +59,7 @@ record JobLookup(Lookup<Batch> batch, Lookup<Application> application, boolean p
         return new JobLookup(batch, inYarn, proven);
     }
 
-    /** The batch, unless it may be the ghost that a refused POST leaves in Livy. */
+    /** The batch, or null if it may be only the empty record that a refused POST leaves in Livy. */
     @Nullable
     Batch realBatch(StoredState stored) {
         Batch seen = batch.value();
@@ -72,7 +72,7 @@ record JobLookup(Lookup<Batch> batch, Lookup<Application> application, boolean p
         return !application.equals(NOT_ASKED);
     }
 
-    /** An id alone identifies the batch only while Livy cannot have restarted. */
+    /** Whether the batch is certainly this run's. Its id alone proves that only if Livy cannot have restarted. */
     boolean mayDelete(StoredState stored) {
         return batch.value() != null && (proven || !stored.livyWasAway());
     }
@@ -88,7 +88,10 @@ record JobLookup(Lookup<Batch> batch, Lookup<Application> application, boolean p
                 : null;
     }
 
-    /** The result is absent only if the application's tags show that it is another job's. */
+    /**
+     * Checks that the application which Livy names is this run's. The result is absent only if its tags show that it is
+     * another job's.
+     */
     private static Lookup<Application> checkedByTag(Lookup<Application> lookup, Run run) {
         Application found = lookup.value();
         if (lookup.isAbsent() || (found != null && found.tags().isEmpty())) {

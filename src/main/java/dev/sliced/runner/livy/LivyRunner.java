@@ -37,7 +37,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Runs HDInsightSpark activities as Livy batches, and asks YARN wherever Livy's word is not enough. */
+/** Runs HDInsightSpark activities as Livy batches, and asks YARN wherever Livy's answer is not enough. */
 @Component
 record LivyRunner(
         ClusterClients clusters,

@@ -49,8 +49,8 @@ record LostPostSearch(EarlierRuns earlierRuns, EngineSettings settings) {
     }
 
     /**
-     * With {@code yarn.webapp.filter-entity-list-by-user}, YARN lists only what the caller may view, and does not say that it
-     * hides anything. So an empty list is proof only if YARN does list an earlier run that was submitted in the same way.
+     * With {@code yarn.webapp.filter-entity-list-by-user}, YARN silently lists only the applications that the caller
+     * may view. So an empty list is proof only if YARN does list an earlier run that was submitted in the same way.
      */
     private Lookup<Boolean> yarnListsAnEarlierRun(ClusterClient cluster, Run run, StoredState stored) {
         for (UUID earlier : earlierRuns.submittedAlike(run, stored.submission())) {

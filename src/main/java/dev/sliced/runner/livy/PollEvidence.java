@@ -16,7 +16,8 @@ import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that is known of a run after one poll, and the {@link Verdict} that follows from it. YARN's word counts for more than Livy's. Pure.
+ * All that is known of a run after one poll, and the {@link Verdict} that follows from it. Where YARN and Livy
+ * disagree, YARN wins. Pure.
  *
  * @param stop why the engine wants the job stopped, if it does
  * @param yarnRefuses YARN has refused our calls, and has never answered one

@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A run's log from all its sources. Each is cut to its last part, where a failure shows. */
+/** Collects a run's log from Livy, YARN and the driver. Each source is cut to its last part, where a failure shows. */
 final class RunLogs {
     private static final Lookup<LogPart> NOTHING = Lookup.found(new LogPart("", /* partial= */ false));
 
@@ -26,7 +26,7 @@ final class RunLogs {
     private Lookup<LogPart> stdout = NOTHING;
     private Lookup<LogPart> stderr = NOTHING;
 
-    /** Makes only quick reads. {@code savedLivyLog} stands in once the batch is gone. */
+    /** Makes only quick reads. {@code savedLivyLog} is used in place of Livy's log if the batch is gone. */
     RunLogs(ClusterClient cluster, @Nullable Batch batch, String savedLivyLog, @Nullable Application application) {
         this.cluster = cluster;
         this.batch = batch;
@@ -41,12 +41,15 @@ final class RunLogs {
         }
     }
 
-    /** Whether {@link #readDeeply} could add to it. The driver's output is searched only for a failure's cause. */
+    /**
+     * Whether {@link #readDeeply} could add to the log. The driver's output is read deeply only to find the cause of a
+     * failure.
+     */
     boolean needsDeepRead(RunStatus outcome) {
         return livy.isDown() || isPartial(livy) || (outcome == RunStatus.FAILED_EXECUTION && causeMayLieDeeper());
     }
 
-    /** May take minutes. */
+    /** Reads again the sources that a quick read left incomplete. It may take minutes. */
     void readDeeply(RunStatus outcome) {
         if (batch != null && (livy.isDown() || isPartial(livy))) {
             livy = better(livy, cluster.livy().log(batch.id(), LogDepth.DEEP));
@@ -61,7 +64,7 @@ final class RunLogs {
         }
     }
 
-    /** For a caller who is waiting. */
+    /** Reads the rest of Livy's log within the usual time limit of a call, since a user is waiting for it. */
     void readAllOfLivysLog() {
         if (batch != null && isPartial(livy)) {
             livy = better(livy, cluster.livy().logInTime(batch.id()));

@@ -82,7 +82,7 @@ record SliceProperties(Factory factory, Task task, Window window, Function<Store
         Set<StorePath> seen = new HashSet<>();
         StringJoiner list = new StringJoiner(",");
         for (Window range : ranges) {
-            // A running total may have years of slices, so it stops as soon as the list is too long.
+            // An input such as a running total may span years of slices, so stop as soon as the list is too long.
             Iterator<Window> slices = grid.oldestFirst(range)
                     .limit(location.isPartitioned() ? Long.MAX_VALUE : 1)
                     .iterator();

@@ -77,7 +77,7 @@ record StoredState(
         return ids.appId();
     }
 
-    /** An id that is known already is never replaced. */
+    /** Adds the ids that a poll has found. An id that is known already is never replaced. */
     StoredState withFound(@Nullable String batch, @Nullable String app) {
         return new StoredState(
                 submission,

@@ -5,7 +5,10 @@ import dev.sliced.slice.run.RunError;
 import dev.sliced.slice.run.RunStatus;
 import org.jspecify.annotations.Nullable;
 
-/** What one poll means for a run. If it ends the run, {@code error} is null where the job's log will give the better words. */
+/**
+ * What one poll means for a run. For a failed run, {@code error} is null if the cause is to be taken from the job's
+ * log.
+ */
 record Verdict(
         Action action,
         RunStatus status,
@@ -13,7 +16,7 @@ record Verdict(
         @Nullable RunError error) {
     enum Action {
         WAIT,
-        /** Wait, while the lookup time-out runs. */
+        /** Wait, and count the time towards the lookup time-out. */
         SEARCH,
         KILL,
         END

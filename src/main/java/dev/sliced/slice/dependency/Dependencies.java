@@ -17,7 +17,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Which slices need which. Pure. */
+/** Works out which slices need which. Pure. */
 public final class Dependencies {
     /** Whole slices of an input that must be Ready. */
     public record Need(Task.Feed feed, Window range) {
@@ -35,7 +35,10 @@ public final class Dependencies {
                 .toList();
     }
 
-    /** A window without a valid period needs nothing here; it fails when its turn comes. */
+    /**
+     * Like {@link #needs}, but empty for a window without a valid input period. Such a window fails when it is
+     * dispatched.
+     */
     public static List<Need> validNeeds(Factory factory, Task task, Window window) {
         try {
             return needs(factory, task, window);
@@ -59,7 +62,10 @@ public final class Dependencies {
         return counted(factory, task, feed, range).map(part -> new Need(feed, part));
     }
 
-    /** The parts of an input's range that must be Ready. An activity's own slices that nothing produces count as there. */
+    /**
+     * The parts of an input's range that must be Ready. If an activity reads its own output, the parts that no activity
+     * produces are not required.
+     */
     static Stream<Window> counted(Factory factory, Task task, Task.Feed feed, Window range) {
         return task.outputIds().contains(feed.dataset().id())
                 ? factory.producers(feed.dataset().id()).stream()
@@ -75,14 +81,16 @@ public final class Dependencies {
                 .values());
     }
 
-    /** The windows of an activity that start by this instant. The one of a one-time run always counts. */
+    /** The windows of an activity that start at or before this instant. A one-time run's only window always counts. */
     public static Optional<Window> begun(Task task, Instant instant) {
         return task.grid() instanceof OneWindow
                 ? Optional.of(task.period())
                 : task.windowsIn(new Window(DateTimes.EARLIEST, instant.plusNanos(1000)));
     }
 
-    /** What these slices need within their own pipeline, external inputs included. */
+    /**
+     * All the slices that these windows need, directly or not, within their own pipeline. External inputs are included.
+     */
     public static Spans upstreamInPipeline(Factory factory, Task task, Window windows) {
         return closure(
                 List.of(new Span(task.key().datasetId(), windows)),
@@ -100,7 +108,10 @@ public final class Dependencies {
                                         .flatMap(producer -> withSiblings(producer, need.range()))));
     }
 
-    /** The outputs of one activity move together. */
+    /**
+     * The activity's windows in this range, as one span for each output, since an activity's outputs change state
+     * together.
+     */
     public static Stream<Span> withSiblings(Task task, Window range) {
         return task.windowsIn(range).stream()
                 .flatMap(windows -> task.outputIds().stream().map(id -> new Span(id, windows)));

@@ -20,13 +20,13 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
-/** Gives the external slices that are needed their rows, so that they get checked. */
+/** Inserts rows for the external slices that are needed, so that their data gets checked. */
 @Component
 public final class ExternalSlices {
     private static final int MOST_AT_ONCE = 4000;
     private static final int SLICES_LOOKED_AHEAD = 20_000;
 
-    // Looks only so far beyond the first slice that is missing, since a period may reach over thousands of years.
+    // Looks at most r.seconds beyond the first missing slice, since an input's period may span thousands of years.
     private static final String WITHOUT_ROWS = """
             SELECT r.dataset_id, lower(part) AS window_start, upper(part) AS window_end
             FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz, seconds bigint)
@@ -34,7 +34,7 @@ public final class ExternalSlices {
             CROSS JOIN LATERAL tstzrange(first_missing, least(r.window_end, first_missing + make_interval(secs => r.seconds))) asked
             CROSS JOIN LATERAL unnest(multirange(asked) - stretches(r.dataset_id, 'Stored', asked)) part""";
 
-    // The slice of a one-time run that has no length gives way to the grid's.
+    // If a one-time run's zero-length slice has the same start, the slice on the grid replaces it.
     private static final String ADD = """
             INSERT INTO slice AS s (dataset_id, window_start, window_end, updated_at, state, substate, gate, wake_at)
             SELECT dataset_id, window_start, window_end, :now, state, substate, gate, wake_at
@@ -55,8 +55,9 @@ public final class ExternalSlices {
     }
 
     /**
-     * Ignores needs of other datasets, and returns whether it added a row. A window that needs more than fit here has the
-     * rest added as it comes to wait for them, so {@code awaited}, which are single slices, always get theirs.
+     * Inserts rows for the external slices among the needs, and returns whether it added any. One call adds a limited
+     * number for {@code needs}, and a window gets the rest as it is parked on them. So {@code awaited}, the single
+     * slices that windows are parked on, are exempt from the limit.
      */
     public boolean expect(Factory factory, List<Dependencies.Need> needs, List<Dependencies.Need> awaited) {
         Spans onTheGrid = new Spans();
@@ -75,7 +76,7 @@ public final class ExternalSlices {
         return add(factory, onTheGrid.list(), rows);
     }
 
-    /** For spans of external datasets that a user wants checked. */
+    /** Inserts rows for spans of external datasets that a user wants checked. */
     public void expect(Factory factory, List<Span> spans) {
         add(factory, spans, new ArrayList<>());
     }
@@ -101,7 +102,8 @@ public final class ExternalSlices {
                         factory.dataset(span.datasetId()).availability()))
                 .limit(MOST_AT_ONCE)
                 .forEach(rows::add);
-        // One statement may not touch a row twice, and a one-time slice can share its start with the grid's.
+        // An upsert may not touch a row twice, and a one-time run's slice can have the same start as a slice on the
+        // grid.
         Collection<Move> distinct = rows.stream()
                 .collect(toMap(
                         move -> List.of(move.span().datasetId(), move.span().windowStart()),

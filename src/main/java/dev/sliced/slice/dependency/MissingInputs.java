@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Finds the inputs that are not Ready. A need costs the same, however many slices it covers. */
+/** Finds the inputs that are not Ready. Looking up a need costs the same however many slices it covers. */
 @Component
 public final class MissingInputs {
     private static final String GAPS = """
@@ -34,15 +34,19 @@ public final class MissingInputs {
 
     private record GapRow(int number, Instant firstMissing, Instant missingUntil, Instant halfway) {}
 
-    /** {@code missing} runs from the first instant that is not Ready to the last. {@code halfway} is one of them. */
+    /**
+     * {@code missing} runs from the need's first instant that is not Ready to its last. {@code halfway} is the first
+     * such instant from the middle of that range on.
+     */
     public record Gap(Dependencies.Need need, Window missing, Instant halfway) {
         public long datasetId() {
             return need.feed().dataset().id();
         }
 
         /**
-         * The last instant usually comes last. Where it did not, going to the middle keeps a window from being woken
-         * for each slice of a long input.
+         * The instant to park the window on. At first that is the last missing instant, since data usually arrives in
+         * order. If the window has waited for this input before, it is the middle, so that a long input does not wake
+         * the window once for each slice.
          */
         public Instant toAwait(@Nullable Long lastAwaitedDatasetId) {
             return Objects.equals(lastAwaitedDatasetId, datasetId())
@@ -57,7 +61,7 @@ public final class MissingInputs {
         this.sql = sql;
     }
 
-    /** For each window's needs, in order, those that are not met. */
+    /** For each window, its unmet needs. Windows and needs keep their order. */
     public List<List<Gap>> gaps(List<List<Dependencies.Need>> windows) {
         List<Span> distinct = windows.stream()
                 .flatMap(List::stream)

@@ -23,15 +23,15 @@ import org.springframework.stereotype.Component;
 @Component
 public final class Parking {
 
-    // A slice that is parked for a time has that time in awaited_at too. One that pauses between its attempts has not.
-    // With a plain = on the gate, the planner may start from the index of the queue, and compare each of its rows with
-    // all.
+    // Parking for a time also writes that time to awaited_at, which tells it from a retry pause. The gate is not
+    // compared with a plain =, or the planner may start from the queue's index and compare every queued row with every
+    // row of :rows.
     private static final String PARK = """
             UPDATE slice s SET gate = p.gate, wake_at = p.wake_at, awaited_dataset_id = p.awaited_dataset_id, awaited_at = p.awaited_at
             FROM jsonb_populate_recordset(NULL::slice, :rows::jsonb) p
             WHERE s.dataset_id = p.dataset_id AND s.window_start = p.window_start AND s.gate IS NOT DISTINCT FROM 'Queue'""";
 
-    // awaited_dataset_id stays, to tell the next parking that this input was waited for before.
+    // awaited_dataset_id is kept, so that the next parking knows that the slice has waited for this input before.
     private static final String WAKE = """
             WITH woken AS (
                 UPDATE slice SET gate = 'Queue', awaited_at = NULL WHERE ctid = ANY (ARRAY(
@@ -96,8 +96,9 @@ public final class Parking {
     }
 
     /**
-     * Queues the slices that wait for something in these spans, and returns the datasets to stir. If they are too many,
-     * the stir waits until follow-ups have queued them all, so that they start in their order.
+     * Queues the slices that are parked on these spans, and returns the datasets whose producers the caller must put in
+     * the dispatch queue. If it reaches {@code most} slices, it leaves the rest to follow-ups and returns no dataset.
+     * The last follow-up then queues the producers, so that the slices start in their execution order.
      */
     public List<Long> wake(Factory factory, List<Span> ready, int most) {
         List<Span> awaited = Spans.of(ready.stream()
@@ -116,7 +117,7 @@ public final class Parking {
         return List.of();
     }
 
-    /** Returns what is left to do. */
+    /** Continues a {@link #wake} that reached its limit. Returns the range that is left to do. */
     public Optional<Window> wakeMore(Factory factory, Span ready, int most) {
         if (count(sql.listFor(Woken.class, WAKE, List.of(ready), "limit", most)) == most) {
             return Optional.of(ready.window());
@@ -129,7 +130,10 @@ public final class Parking {
         return Optional.empty();
     }
 
-    /** A pause between attempts is kept; a wait for the due time or an input is worked out afresh. Returns what is left. */
+    /**
+     * Queues the span's parked slices, so that their due times and inputs are worked out again. Retry pauses are kept.
+     * Returns the range that is left to do.
+     */
     public Optional<Window> reconsider(Factory factory, Span span, int most) {
         List<Slice> waiting = sql.list(
                 Slice.class,

@@ -15,8 +15,9 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /**
- * Finds the windows of one activity that need any of some slices. It halves the range until the bounds of the input's
- * expressions settle a whole part, so its cost follows the edges of the result and not its size. Pure.
+ * Finds the windows of one activity that read any of the given input slices. It bisects the range until the bounds of
+ * the input's expressions show that all or none of a part's windows do. So its cost grows with the number of ranges in
+ * the result, not of windows. Pure.
  */
 public final class ReaderSearch {
     private enum Verdict {
@@ -31,7 +32,10 @@ public final class ReaderSearch {
     private final Consumer<Window> found;
     private long stepsLeft;
 
-    /** {@code found} gets ranges of windows, oldest first. What it adds to {@code inputs} counts for the later ones. */
+    /**
+     * {@code found} receives ranges of windows, oldest first. It may add to {@code inputs}, which then counts for the
+     * later windows.
+     */
     public ReaderSearch(Factory factory, Task task, Spans inputs, long mostSteps, Consumer<Window> found) {
         this.factory = factory;
         this.task = task;
@@ -40,7 +44,7 @@ public final class ReaderSearch {
         this.found = found;
     }
 
-    /** Takes whole windows, and returns the rest of them if the steps ran out. */
+    /** {@code range} must consist of whole windows. Returns the part that is left to search if the steps ran out. */
     public Optional<Window> search(Window range) {
         if (stepsLeft <= 0) {
             return Optional.of(range);

@@ -17,16 +17,16 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Marks what was made from data that has been produced again. */
+/** Marks slices as stale when an input that they were made from is produced again. */
 @Component
 public final class Staleness {
     private static final int SEARCH_STEPS_FOR_A_ROW = 5;
 
-    // Enough to halve any range down to its first window, so that a search always gets on.
+    // Enough to bisect any range down to its first window, so that every search makes progress.
     private static final int LEAST_SEARCH_STEPS = 100;
 
-    // Goes by the stretches, so that slices which are stale already cost nothing. A running slice is marked too: it has
-    // read the old data, and the mark shows once it is Ready.
+    // Finds Ready slices through slice_stretch, so that slices which are stale already are not read. A running slice is
+    // marked too, since it has read the old data. Its mark shows once it is Ready.
     private static final String MARK = """
             UPDATE slice SET stale = true WHERE ctid = ANY (ARRAY(
                 SELECT s.ctid
@@ -90,7 +90,7 @@ public final class Staleness {
         mark(factory, stale, null, most);
     }
 
-    /** Returns what is left to search. */
+    /** Continues the search of a {@code FIND_STALE} follow-up. Returns the range that is left to search. */
     public Optional<Window> findMore(Factory factory, FollowUp work, int most) {
         long datasetId = work.span().datasetId();
         Spans inputs = Spans.of(followUps.inputs(work));
@@ -111,7 +111,7 @@ public final class Staleness {
         return rest;
     }
 
-    /** Returns what is left to mark. */
+    /** Continues a {@code MARK_STALE} follow-up. Returns the range that is left to mark. */
     public Optional<Window> markMore(FollowUp work, int most) {
         return Optional.of(work.span().window())
                 .filter(rest -> markUpToLimit(List.of(work.span()), work.origin(), most));

@@ -26,7 +26,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Slices as their activities see them: one for each window, with its last run. */
+/** Lists an activity's windows, each with one slice that stands for all its outputs, and with its last run. */
 @Component
 public final class ActivityWindows {
     private static final int MOST = 20_000;
@@ -53,7 +53,7 @@ public final class ActivityWindows {
         this.runs = runs;
     }
 
-    /** At most {@code perTask} windows of each task, from its oldest or its newest. */
+    /** At most {@code perTask} windows of each task, starting from its oldest or its newest window. */
     public List<Entry> of(Factory factory, List<Task> tasks, SliceFilter filter, boolean newestFirst, int perTask) {
         List<Slice> slices = new ArrayList<>();
         for (Task task : tasks) {
@@ -77,7 +77,7 @@ public final class ActivityWindows {
                 .toList();
     }
 
-    /** Where a window's outputs differ, it counts as the one that is least finished. */
+    /** If a window's outputs are in different states, the least finished slice stands for the window. */
     private List<Slice> windows(
             Factory factory, Task task, SliceFilter filter, Window starts, boolean newestFirst, int limit) {
         if (task.outputs().size() == 1) {
@@ -108,7 +108,7 @@ public final class ActivityWindows {
         return found.stream().limit(limit).toList();
     }
 
-    /** The next windows of which any output passes the filter. */
+    /** The next windows in which at least one output passes the filter. */
     private List<Slice> matches(Factory factory, Task task, SliceFilter filter, Window starts, boolean newestFirst) {
         NavigableMap<Instant, Slice> byStart = mostTelling(task.outputs().stream()
                 .flatMap(output -> listing.slices(factory, output, filter, starts, newestFirst, AT_ONCE).stream()));

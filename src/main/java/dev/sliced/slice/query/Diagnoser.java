@@ -37,7 +37,9 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Works out what slices wait for at the moment that someone asks, so that the answer cannot go out of date. */
+/**
+ * Works out what slices wait for. The answer is computed on each request and never stored, so it cannot go out of date.
+ */
 @Component
 public final class Diagnoser {
     private static final String LOAD = """
@@ -150,7 +152,7 @@ public final class Diagnoser {
         return slice.state() == State.WAITING && slice.gate() != Gate.CHECK;
     }
 
-    /** For a slice that is due. Empty if it lacks only a slot. */
+    /** Why a due slice cannot run. Empty if it lacks only a slot. */
     private static Optional<Cause> whyNotRunning(
             Slice slice, Task task, List<MissingInputs.Gap> gaps, QueuedWindows.HoldUp holdUp, Instant now) {
         if (!gaps.isEmpty()) {

@@ -35,7 +35,7 @@ public record Diagnosis(
         return new Diagnosis(dataset, slice, task, substate, other, gaps, late);
     }
 
-    /** Whether the outage keeps this slice from going on. */
+    /** Whether the outage keeps this slice from making progress. */
     public boolean isHeldBy(Outage outage) {
         if (slice.gate() == Gate.CHECK) {
             return outage.kind() == Outage.Kind.DATASET && outage.activity().datasetId() == dataset.id();

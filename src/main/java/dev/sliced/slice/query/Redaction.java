@@ -28,15 +28,15 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /**
- * The one place that decides what readers and alerts get of a job's words. It masks the arguments of the very run that
- * wrote them, and leaves Sliced's own sentences alone.
+ * Decides how much of a job's errors and logs is shown to users with the role reader, and in alerts. No other class
+ * does. It masks the arguments of the run that wrote the text, and leaves Sliced's own sentences alone.
  */
 @Component
 public final class Redaction {
     private static final String WITHHELD =
             "The arguments of that run are not on record any more, so what its job wrote needs the role operator.";
 
-    // A run is kept under its activity's first output.
+    // A run is stored under its activity's first output, so the slice of another output must search output_ids.
     private static final String RUN_OF_REASON = """
             SELECT s.number, r.*
             FROM jsonb_to_recordset(:rows::jsonb) AS s(number int, dataset_id bigint, window_start timestamptz, reason text)
@@ -47,13 +47,13 @@ public final class Redaction {
                                                    AND cardinality(output_ids) > 1 AND s.dataset_id = ANY (output_ids)) runs
                 WHERE error_message = s.reason ORDER BY id DESC LIMIT 1) r""";
 
-    /** A slice's stored reason, with what tells whether it is a run's error. */
+    /** A slice's stored reason, with the state and substate that tell whether it may be a run's error. */
     public record Reason(
             Span span,
             State state,
             @Nullable Substate substate,
             @Nullable String text) {
-        /** Checks, time-outs and stops have a substate, and reasons of Sliced's own. */
+        /** The reasons for checks, time-outs and stops are in Sliced's own words, and always come with a substate. */
         boolean mayBeAnError() {
             return text != null
                     && substate == null
@@ -75,7 +75,9 @@ public final class Redaction {
         this.versions = versions;
     }
 
-    /** For one answer or one transaction, during which it reads each earlier version of a pipeline only once. */
+    /**
+     * Returns a redactor for one response or one transaction. It reads each earlier version of a pipeline only once.
+     */
     public InFactory in(Factory factory) {
         return new InFactory(factory);
     }
@@ -102,15 +104,18 @@ public final class Redaction {
                     .orElse(null);
         }
 
-        /** {@code headings} are the lines that the runner put into the log, which stay whatever the arguments are. */
+        /**
+         * {@code headings} are the lines that the runner put into the log. They are never masked, even if they match an
+         * argument.
+         */
         public String log(RunRow row, String log, List<String> headings) {
-            // A run that was never sent has its error for a log.
+            // The log of a run that was never sent is a copy of its error.
             return log.equals(row.progress().errorMessage())
                     ? requireNonNull(error(row))
                     : mask(row.run()).map(mask -> mask.apply(log, headings)).orElse(WITHHELD);
         }
 
-        /** A diagnosis that tells of a run's error ends with it. */
+        /** A diagnosis that quotes a run's error has the error at its end, so only that end is redacted. */
         public List<Diagnosis> diagnoses(List<Diagnosis> slices) {
             List<Optional<String>> shown = reasons(slices.stream()
                     .map(Diagnosis::slice)

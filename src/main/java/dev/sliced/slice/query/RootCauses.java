@@ -20,7 +20,9 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
-/** Walks upstream from a slice to those that hold it back without waiting for another themselves. */
+/**
+ * Walks upstream from a slice to its root causes: the slices that hold it back and do not themselves wait for an input.
+ */
 @Component
 public final class RootCauses {
     private static final int MOST_CAUSES = 5;
@@ -55,7 +57,7 @@ public final class RootCauses {
         return chains.isEmpty() ? List.of(List.of(slice)) : chains;
     }
 
-    /** Of each input, the first slice that is missing and the first that has failed. */
+    /** For each input that the chain's last slice lacks, the first missing slice and the first failed slice. */
     private List<Diagnosis> blockers(Factory factory, List<Diagnosis> chain) {
         List<Diagnosis> blockers = new ArrayList<>();
         for (MissingInputs.Gap gap : chain.get(chain.size() - 1).gaps()) {
@@ -76,13 +78,16 @@ public final class RootCauses {
                 blockers.add(listing.one(factory, input, gap.missing().start()));
             }
         }
-        // One may have turned Ready since its reader was looked at.
+        // A blocker may have turned Ready since the slice that reads it was diagnosed.
         return blockers.stream()
                 .filter(blocker -> blocker.slice().state() != State.READY)
                 .toList();
     }
 
-    /** Slices that each wait for the one before may be a million deep. */
+    /**
+     * Skips to the slice that holds up a chain within one dataset. If each slice waits for the one before it, the chain
+     * may be a million slices long.
+     */
     private List<Slice> headOfQueue(Factory factory, Stored<Dataset> dataset, Instant until) {
         Window before = new Window(DateTimes.EARLIEST, until);
         List<Slice> stopped =

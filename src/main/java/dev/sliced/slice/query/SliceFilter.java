@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Picks slices. {@code range} takes every slice that it overlaps. */
+/** Selects slices. {@code range} matches every slice that it overlaps. */
 public record SliceFilter(
         Set<State> states,
         @Nullable Stored<Pipeline> pipeline,
@@ -39,7 +39,7 @@ public record SliceFilter(
                         .toList();
     }
 
-    /** Where the picked slices of a dataset start. */
+    /** The range in which the selected slices of a dataset start. */
     public Optional<Window> starts(Factory factory, Stored<Dataset> in) {
         Window asked = range.orInstant();
         Window starts = new Window(

@@ -47,7 +47,9 @@ public final class SliceListing {
     private static final String HOLDING = """
             SELECT * FROM slices_at(:dataset, slice_range(:instant, :instant)) ORDER BY window_start DESC LIMIT 1""";
 
-    /** The last slice of a page. It names the dataset too, so that it still has a place once that is deleted. */
+    /**
+     * The last slice of a page. It includes the dataset's name, so that paging can go on after that dataset is deleted.
+     */
     public record Position(String datasetKey, long datasetId, Instant windowStart) {}
 
     private final Sql sql;
@@ -62,10 +64,11 @@ public final class SliceListing {
         this.clock = clock;
     }
 
-    /** By dataset and then by time. A range without an end stops at what is due. */
+    /** A page of slices, ordered by dataset and then by time. A range without an end stops at the last due slice. */
     public List<Diagnosis> page(Factory factory, SliceFilter filter, @Nullable Position after, int limit) {
         List<Stored<Dataset>> datasets = filter.datasets(factory);
-        // With thousands of datasets, most have no slice in the states that people ask for.
+        // Among thousands of datasets, most have no slice in the requested states. The stored counts rule them out in
+        // one query.
         Set<Long> worthALook = filter.states().contains(State.WAITING)
                 ? null
                 : new HashSet<>(sql.list(
@@ -108,7 +111,10 @@ public final class SliceListing {
         return sql.first(Slice.class, HOLDING, "dataset", dataset.id(), "instant", instant);
     }
 
-    /** Where a one-time run has a part of the grid's window, only the part around the instant is left. */
+    /**
+     * The window that holds the instant. If a one-time run covers a part of the grid's window, the result is the
+     * uncovered part around the instant.
+     */
     private Window windowAt(Factory factory, Stored<Dataset> dataset, Instant instant) {
         Optional<Task> producer = factory.producer(dataset.id(), instant);
         Window window = producer.map(Task::grid)
@@ -123,7 +129,10 @@ public final class SliceListing {
                         .orElse(window);
     }
 
-    /** The slice of a one-time run that is deleted may reach into the range from any time before. */
+    /**
+     * Extends the range back to the start of the slice that holds its first instant. A deleted one-time run leaves a
+     * slice that may start at any time before the range.
+     */
     private Window fromItsFirstSlice(Factory factory, Stored<Dataset> dataset, SliceFilter filter, Window starts) {
         return filter.range().start().equals(DateTimes.EARLIEST)
                         || dataset.definition().external()
@@ -134,7 +143,7 @@ public final class SliceListing {
                         .orElse(starts);
     }
 
-    /** The first slices of one dataset that start within a range, from either end. */
+    /** Up to {@code limit} slices of one dataset that start within {@code starts}, oldest or newest first. */
     public List<Slice> slices(
             Factory factory,
             Stored<Dataset> dataset,
@@ -195,7 +204,7 @@ public final class SliceListing {
                 .toList();
     }
 
-    /** The ranges in which slices may lack a row. */
+    /** The ranges in which the definitions imply slices that may have no row yet, each with its grid. */
     Map<Window, Grid> implied(Factory factory, Stored<Dataset> dataset, SliceFilter filter) {
         boolean dueOnly = filter.range().end().equals(DateTimes.LATEST);
         Map<Window, Grid> implied = new HashMap<>();

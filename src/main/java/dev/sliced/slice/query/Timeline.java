@@ -16,7 +16,10 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** The worst state of a dataset's slices in each of many stretches of time. Its cost follows the cells, not the slices. */
+/**
+ * Finds the worst state among a dataset's slices in each cell of a timeline. The cost grows with the number of cells,
+ * not of slices.
+ */
 @Component
 public final class Timeline {
     private static final String WORST = """
@@ -49,7 +52,7 @@ public final class Timeline {
         this.listing = listing;
     }
 
-    /** Empty for a cell that touches no slice. */
+    /** The worst state in each cell, or empty for a cell that touches no slice. */
     public List<Optional<State>> row(Factory factory, Stored<Dataset> dataset, List<Window> cells) {
         Availability grid = dataset.definition().availability();
         List<Worst> stored = sql.list(

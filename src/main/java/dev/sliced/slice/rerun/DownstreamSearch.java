@@ -23,12 +23,15 @@ import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
 /**
- * Finds what a rerun takes along, in any pipeline. It stops at a window that is Skipped, and at one that could not run
- * again, because an input, however far upstream, is Skipped or will never come.
+ * Finds the slices downstream of a rerun, in any pipeline. The search stops at a Skipped window. It also stops at a
+ * window that could not run again because an input, however far upstream, is Skipped or will never be produced.
  */
 @Component
 public final class DownstreamSearch {
-    /** {@code windows} will be produced again. {@code blocked} read one of them, but would wait for ever if rerun. */
+    /**
+     * {@code windows} will be produced again. {@code blocked} are downstream too, but would wait for ever if they were
+     * rerun.
+     */
     record Reached(List<Span> windows, List<Span> blocked) {}
 
     private final SlicesByState slicesByState;
@@ -78,11 +81,11 @@ public final class DownstreamSearch {
             this.chosen = chosen;
         }
 
-        /** Returns those that were not reached before. */
+        /** Finds the slices that read these inputs, and returns those that were not reached before. */
         Spans readersOf(Spans inputs) {
             Spans next = new Spans();
             for (Task task : Dependencies.consumers(factory, inputs.datasetIds())) {
-                // They go into the inputs too, so that an activity that reads its own slices is followed in one search.
+                // Each reader becomes an input too, so that one search follows an activity that reads its own output.
                 search(
                         task,
                         inputs,
@@ -108,7 +111,7 @@ public final class DownstreamSearch {
             Ranges windows = cannotRun.get(task.key());
             if (windows == null) {
                 windows = new Ranges();
-                // Entered first, since the activity may be a producer of its own inputs.
+                // Cached before it is filled, which ends the recursion if the activity produces one of its own inputs.
                 cannotRun.put(task.key(), windows);
                 findReadersOfDeadEnds(task, windows);
             }
@@ -126,14 +129,15 @@ public final class DownstreamSearch {
                             .forEach(neverReady::add);
                 }
             }
-            // The search goes oldest first, so an activity that reads its own earlier slices meets these in time.
+            // Stuck outputs are added during the search. It goes oldest first, so a later window that reads them still
+            // sees them.
             search(task, neverReady, windows -> {
                 found.add(windows);
                 stuckOutputs(task, windows).forEach(neverReady::add);
             });
         }
 
-        /** Of windows that cannot run, the slices that would have to run to be Ready. */
+        /** The output slices of these blocked windows that can become Ready only through a new run. */
         private Stream<Span> stuckOutputs(Task task, Window windows) {
             return Dependencies.withSiblings(task, windows)
                     .flatMap(span -> toBeRun
@@ -153,7 +157,10 @@ public final class DownstreamSearch {
                     .toList());
         }
 
-        /** The parts of a dataset that will not turn Ready by themselves, even once failures are mended. */
+        /**
+         * The parts of a dataset that will never turn Ready, even if every failure is fixed: Skipped slices outside the
+         * rerun, and unready time that no activity produces.
+         */
         private List<Span> deadEnds(Stored<Dataset> dataset) {
             List<Span> unproduced = dataset.definition().external()
                     ? List.of()

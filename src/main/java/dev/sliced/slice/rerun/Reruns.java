@@ -22,10 +22,13 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
-/** Chooses the slices that a rerun or {@code setstatus} concerns. */
+/** Chooses the slices that a rerun or {@code setstatus} applies to. */
 @Component
 public final class Reruns {
-    /** {@code unproduced} matched, but no activity produces them now. {@code blocked} are stale or lie downstream, and could not run again. */
+    /**
+     * {@code unproduced} are slices that matched, but that no activity produces any more. {@code blocked} are stale or
+     * downstream slices that were left alone because they could not run again.
+     */
     public record Result(long count, List<Span> spans, List<Span> unproduced, List<Span> blocked) {}
 
     private final SlicesByState slicesByState;
@@ -40,7 +43,10 @@ public final class Reruns {
         this.clock = clock;
     }
 
-    /** All move to Waiting in one transaction; their dependencies then run them in the right order. */
+    /**
+     * Sets all the chosen slices to Waiting in one transaction. Their dependencies then make them run in the right
+     * order.
+     */
     public Result rerun(Factory factory, SliceFilter filter, boolean downstream, boolean dryRun) {
         List<Span> ranges = filter.datasets(factory).stream()
                 .flatMap(dataset ->
@@ -54,13 +60,14 @@ public final class Reruns {
             settable(factory, span).forEach(matched::add);
             unproduced.addAll(unproduced(factory, span));
         }
-        // Catching up on stale slices must not trade Ready data for a wait without end.
+        // A stale slice that could not run again is left alone, since a rerun would replace its Ready data with an
+        // endless wait.
         Spans blocked =
                 Spans.of(filter.staleOnly() ? downstreamSearch.blockedAmong(factory, matched.list()) : List.of());
         Spans chosen = Spans.of(matched.list().stream().flatMap(blocked::gapsIn).toList());
         if (downstream) {
             DownstreamSearch.Reached reached = downstreamSearch.of(factory, chosen.list());
-            // Those that wait will read the new data anyway.
+            // Only slices that have started are rerun. Slices that still wait will read the new data anyway.
             slicesByState
                     .started(reached.windows())
                     .forEach(span -> settable(factory, span).forEach(chosen::add));
@@ -85,7 +92,7 @@ public final class Reruns {
                                         : asked))
                 .toList());
         List<Task> producers = factory.producers(dataset.id());
-        // Data that nothing produces can still be vouched for, which releases those who wait for it.
+        // A user may set data that no activity produces. Setting it to Ready releases the slices that wait for it.
         if (producers.isEmpty() && state != State.WAITING) {
             chosen.add(
                     new Span(dataset.id(), dataset.definition().availability().align(asked)));
@@ -131,7 +138,11 @@ public final class Reruns {
                         .toList());
     }
 
-    /** The Ready slices of outputs that were taken over, in windows that have yet to run for this dataset. */
+    /**
+     * The Ready slices of the activity's other outputs, in the chosen windows that have not yet run for this dataset.
+     * They are the history of an output that the activity took over, so skipping or failing the backlog must not change
+     * them.
+     */
     private List<Span> historyBesideABacklog(Factory factory, Stored<Dataset> dataset, Spans chosen) {
         List<Span> named = factory.producers(dataset.id()).stream()
                 .filter(task -> task.outputs().size() > 1)
@@ -148,7 +159,9 @@ public final class Reruns {
                 EnumSet.of(State.READY));
     }
 
-    /** The part of a span that can be run or checked, with the other outputs of the same windows. */
+    /**
+     * The part of a span that can be run or checked, together with the activity's other outputs for the same windows.
+     */
     private static Stream<Span> settable(Factory factory, Span span) {
         return factory.dataset(span.datasetId()).external()
                 ? Stream.of(span)

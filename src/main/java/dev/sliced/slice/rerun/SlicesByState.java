@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Set;
 import org.springframework.stereotype.Component;
 
-/** Finds the slices in some states, as the fewest ranges. */
+/** Finds the slices in given states, merged into as few ranges as possible. */
 @Component
 final class SlicesByState {
     // %s is a fixed condition that lets the planner pick a partial index.
@@ -35,7 +35,7 @@ final class SlicesByState {
         return matching(ranges, states, "s.stale AND s.state = 'Ready'");
     }
 
-    /** Those that have run or are running, whatever came of it. */
+    /** The slices that have run or are running, whatever the outcome. */
     List<Span> started(List<Span> ranges) {
         return matching(
                 ranges, EnumSet.complementOf(EnumSet.of(State.SKIPPED)), "(s.state <> 'Waiting' OR s.gate = 'Check')");

@@ -28,7 +28,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
-/** Writes a user's word on slices. A running slice takes its new state once its run has stopped. */
+/** Writes the states that a user has asked for. A running slice takes its new state once its run has stopped. */
 @Component
 final class StatusOverrides {
     private static final int MOST_MARKED_AT_ONCE = 100_000;
@@ -40,7 +40,8 @@ final class StatusOverrides {
 
     private static final String COUNT = "SELECT count(*) FROM slice s, " + IN_SPANS;
 
-    // A run's other outputs may have left its activity. They keep what they were told before, or else just wait again.
+    // Stopping a run also affects its other outputs, which may have left the activity since. Such a slice keeps any
+    // earlier stop reason. Without one it gets ForAnotherOutput, and simply waits again.
     private static final String SPARE_OTHER_OUTPUTS = """
             UPDATE slice o SET stop = coalesce(CASE WHEN o.stop_run_id = run.id THEN o.stop END, run.stop, 'ForAnotherOutput'),
                                stop_run_id = run.id
@@ -58,14 +59,15 @@ final class StatusOverrides {
                                stale = false, awaited_dataset_id = NULL, awaited_at = NULL, updated_at = :now
             FROM\s""" + IN_SPANS + "AND s.run_id IS NULL";
 
-    // The first check is due at a fixed distance from the slice's start or end, and never before.
+    // The first check is due dataDelay after the slice's start or end. A rerun does not bring it forward.
     private static final String RECHECK = """
             UPDATE slice s SET state = 'Waiting', substate = 'Validation', gate = :gate, checks = 0, reason = NULL, stale = false,
                 updated_at = :now,
                 wake_at = CASE WHEN :fromStart THEN s.window_start ELSE s.window_end END + make_interval(secs => :delay)
             FROM\s""" + IN_SPANS + "AND s.run_id IS NULL";
 
-    // A slice that is Ready already is not written, but the user's word still counts for more than a mark on its way.
+    // MARK does not write a slice that is Ready already. The user's setting must still override a pending follow-up
+    // that would mark the slice as stale.
     private static final String SPARE_FROM_STALE_MARKS = """
             UPDATE slice s SET follow_up_seen = %s FROM %s
               AND EXISTS (SELECT FROM follow_up WHERE factory_id = :factory AND kind IN ('FindStale', 'MarkStale'))""".formatted(FollowUps.NEWEST, IN_SPANS);
@@ -111,7 +113,10 @@ final class StatusOverrides {
         return sql.first(Long.class, COUNT, "rows", Sql.rows(spans)).orElseThrow();
     }
 
-    /** Has the due external slices among these checked, even those that no window has needed yet. */
+    /**
+     * Inserts rows for the due external slices in these spans, so that they are checked even if no window has needed
+     * them yet.
+     */
     void expectExternal(Factory factory, List<Span> spans) {
         externals.expect(factory, dueExternalParts(factory, spans));
     }
@@ -165,8 +170,8 @@ final class StatusOverrides {
                 .toList();
         refuseIfTooMany(slices.size());
         boolean ready = state == State.READY;
-        // Time that is Ready already, perhaps in the one slice of a one-time run, is not produced again by being called
-        // so.
+        // Setting Ready on time that is Ready already, perhaps within a one-time run's slice, must not make its readers
+        // stale.
         List<Span> turningReady = ready ? notYetReady(spans, slices) : List.of();
         regridding.makeRoom(spans.stream()
                 .filter(span -> factory.producers(span.datasetId()).isEmpty())

@@ -1,5 +1,5 @@
 /**
- * Carries out a user's {@code rerun} and {@code setstatus}: which slices they concern, and the new states.
+ * Carries out a user's {@code rerun} and {@code setstatus}: chooses the slices, and writes their new states.
  *
  * <p>It writes slices, and asks for live runs to be stopped.
  */

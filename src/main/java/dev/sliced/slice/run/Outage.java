@@ -7,8 +7,9 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A cluster or store that cannot be used for the moment. {@code activity} says whose work is held up, and so which {@link Kind} it is.
- * {@code windowStart} names the slice whose files were out of reach, and {@code path} their folder.
+ * A cluster or store that cannot be used at the moment. {@code activity} identifies the work that is held up, and
+ * encodes the {@link Kind}. For a store, {@code windowStart} names the slice whose files were unreachable, and
+ * {@code path} is their folder.
  */
 public record Outage(
         long serviceId,
@@ -75,7 +76,7 @@ public record Outage(
         return new Outage(serviceId, activity, factoryId, path, windowStart, latestCause, since, nextProbe);
     }
 
-    /** Whether this keeps the activity from starting. */
+    /** Whether this outage keeps the activity from starting. */
     public boolean holds(Task task) {
         return kind() == Kind.CLUSTER ? serviceId == task.cluster().id() : activity.equals(task.key());
     }

@@ -19,7 +19,7 @@ public final class Outages {
             ORDER BY service_id, pipeline_id, dataset_id, probe_at DESC
             ON CONFLICT (service_id, pipeline_id, dataset_id) DO UPDATE SET window_start = excluded.window_start, cause = excluded.cause, probe_at = excluded.probe_at""";
 
-    // Moving the time on keeps other replicas from probing too, and brings the probe back if this one dies.
+    // Postponing probe_at keeps other replicas from probing too, and makes the probe due again if this replica dies.
     private static final String TAKE_DUE = """
             UPDATE outage SET probe_at = :again
             WHERE ctid = ANY (ARRAY(SELECT ctid FROM outage WHERE probe_at <= :now FOR UPDATE SKIP LOCKED))
@@ -75,7 +75,7 @@ public final class Outages {
                 outage.activity().datasetId());
     }
 
-    /** Returns whether the outage was still on. */
+    /** Returns false if the outage had already ended. */
     public boolean end(Factory factory, Outage outage) {
         activities.putInQueue(factory, List.of(outage.activity().datasetId()));
         return sql.update(

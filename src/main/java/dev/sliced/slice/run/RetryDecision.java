@@ -29,7 +29,10 @@ final class RetryDecision {
                 .withReason(end.errorMessage());
     }
 
-    /** The job may still be running, so a retry needs the policy's consent, and never follows a user's own stop. */
+    /**
+     * After an unknown outcome the job may still be running. So it is retried only if the policy allows that, and never
+     * after a user's cancel or rerun.
+     */
     private static boolean retriesUnknownOutcome(Policy policy, @Nullable StopReason stop) {
         return policy.onUnknownOutcome() == Policy.OnUnknownOutcome.RETRY
                 && stop != StopReason.CANCEL

@@ -14,7 +14,10 @@ import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** One attempt at one window: all that is fixed when it is claimed. {@code span} is the slice of its first output, and {@code runner} names the runner that runs its job. */
+/**
+ * One attempt at one window, with the fields that are fixed when it is claimed. {@code span} is the slice of its first
+ * output, and {@code runner} names the runner that runs its job.
+ */
 public record Run(
         UUID id,
         long factoryId,

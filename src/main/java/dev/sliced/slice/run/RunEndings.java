@@ -29,7 +29,7 @@ import org.springframework.stereotype.Component;
 /** Moves the slices of runs that have ended. The definitions may have changed in any way since a run started. */
 @Component
 public final class RunEndings {
-    // A slice may have given way to another, or gone with its dataset, while the run went on.
+    // While the run was live, its slice may have been replaced by a slice on another grid, or deleted with its dataset.
     private static final String STILL_HELD = """
             SELECT s.run_id, s.dataset_id, s.window_start, s.window_end, CASE WHEN s.stop_run_id = r.id THEN s.stop END AS stop
             FROM jsonb_to_recordset(:rows::jsonb) AS r(id uuid, dataset_id bigint, window_start timestamptz)
@@ -59,7 +59,10 @@ public final class RunEndings {
         this.clock = clock;
     }
 
-    /** Frees their slots now, and moves their slices at once or by follow-ups. Returns the gates at which slices now wait. */
+    /**
+     * Frees the runs' slots now, and moves their slices at once or through follow-ups. Returns the gates at which the
+     * moved slices now wait.
+     */
     public Set<Gate> takeIn(Factory factory, List<RunRow> ended, FollowUps.When when) {
         if (when == FollowUps.When.AT_ONCE) {
             return moveSlices(factory, ended, when);
@@ -81,7 +84,7 @@ public final class RunEndings {
         mover.move(factory, List.of(), freed(factory, ended), FollowUps.When.LATER);
     }
 
-    /** Moves this slice and the other outputs of its run, unless that is done. */
+    /** Moves this slice and the other outputs of its ended run, unless they have been moved already. */
     public void moveSlicesOf(Factory factory, Span slice, FollowUps.When when) {
         moveSlices(factory, sql.listFor(RunRow.class, ENDED_RUN_OF, List.of(slice)), when);
     }

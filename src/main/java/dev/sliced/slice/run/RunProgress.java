@@ -8,7 +8,10 @@ import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** All of a run that changes after its claim. {@code note} says what the run waits for, or what is unsure about its end. */
+/**
+ * The fields of a run that change after its claim. {@code note} says what the run waits for, or what is uncertain about
+ * its outcome.
+ */
 public record RunProgress(
         RunStatus status,
         @Nullable String note,
@@ -55,7 +58,10 @@ public record RunProgress(
         return ending.errorMessage();
     }
 
-    /** The first release did not store where a quote starts. There, only a failed job's error could hold one. */
+    /**
+     * The first release did not store where the quote starts. In its rows, a failed job's error counts as all quote,
+     * and any other error as Sliced's own.
+     */
     public Optional<RunError> error() {
         return Optional.ofNullable(errorMessage()).map(text -> {
             int at =

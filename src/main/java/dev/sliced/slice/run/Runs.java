@@ -54,7 +54,10 @@ public final class Runs {
             SELECT cluster_id, count(*) AS running, count(note) AS held, min(note) AS held_by
             FROM run WHERE lease_id IS NOT NULL AND ended_at IS NULL AND factory_id = :factory GROUP BY cluster_id""";
 
-    /** A live run has a note only while something holds it back. {@code heldBy} is one of those notes. */
+    /**
+     * The live runs on one cluster. {@code held} counts the runs with a note, which a live run has only while something
+     * holds it back. {@code heldBy} is one of those notes.
+     */
     public record Load(
             long clusterId,
             long running,
@@ -90,7 +93,7 @@ public final class Runs {
                 factoryId);
     }
 
-    /** Oldest first. */
+    /** The runs of one slice, oldest first. */
     public List<RunRow> ofSlice(Factory factory, long datasetId, Instant windowStart) {
         return sql.list(RunRow.class, OF_SLICE, "factory", factory.id(), "dataset", datasetId, "start", windowStart);
     }
@@ -119,19 +122,19 @@ public final class Runs {
                 limit);
     }
 
-    /** The runs that some replica still tracks: those that have not ended, and those that are not cleaned up yet. */
+    /** The runs that a replica still tracks, because they have not ended or are not cleaned up yet. */
     public List<RunRow> open(Factory factory) {
         return sql.list(RunRow.class, OPEN, "factory", factory.id());
     }
 
-    /** Only the clusters that have live runs. */
+    /** The load by cluster id. A cluster without live runs has no entry. */
     public Map<Long, Load> liveByCluster(Factory factory) {
         return sql.list(Load.class, LOAD_BY_CLUSTER, "factory", factory.id()).stream()
                 .collect(toMap(Load::clusterId, load -> load));
     }
 
     public Map<Span, Last> lastOf(Factory factory, List<Span> windows) {
-        // A run is kept under what was then its activity's first output.
+        // A run is stored under the output that was its activity's first at the time, so every output is searched.
         List<Asked> asked = windows.stream()
                 .map(slice -> new Asked(
                         slice,

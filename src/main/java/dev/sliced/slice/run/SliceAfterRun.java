@@ -24,7 +24,9 @@ final class SliceAfterRun {
 
     private SliceAfterRun() {}
 
-    /** Empty if the slice's row is to be dropped: it would wait to run again, but nothing produces it any more. */
+    /**
+     * Empty if the slice's row is to be deleted, because it would be queued again but no activity produces it any more.
+     */
     static Optional<Move> decide(Span slice, Dataset dataset, RunRow ended, @Nullable Task producer, Instant now) {
         Move move = byOutcome(slice, dataset, ended, producer, now);
         if (producer != null || move.gate() != Gate.QUEUE) {

@@ -1,6 +1,6 @@
 package dev.sliced.slice.run;
 
-/** Why a run is to be stopped, which decides what its slice becomes once it has. */
+/** Why a run is to be stopped. The reason decides the slice's state after the stop. */
 public enum StopReason {
     TIMEOUT(RunStatus.TIMED_OUT, "The run outlasted policy.timeout, and was stopped."),
     NEVER_STARTED(
@@ -12,7 +12,10 @@ public enum StopReason {
     MARK_READY(RunStatus.CANCELED, "The run was stopped because a user set the slice to Ready."),
     MARK_SKIPPED(RunStatus.CANCELED, "The run was stopped because a user set the slice to Skipped."),
     MARK_FAILED(RunStatus.CANCELED, "The run was stopped because a user set the slice to Failed."),
-    /** Only for a slice: another output of its run was set or rerun, and this one has since left that activity. */
+    /**
+     * Stored only on slices. The run was stopped because a user set or reran another of its outputs, and this slice's
+     * dataset is no longer an output of that activity.
+     */
     FOR_ANOTHER_OUTPUT(RunStatus.CANCELED, "The run was stopped for another of its outputs.");
 
     private final RunStatus status;

@@ -16,8 +16,9 @@ import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
 /**
- * An output that joins an activity is Skipped for the windows that the activity has already run: Ready would be untrue,
- * and Waiting would run the whole history again. What any activity still owed before the change stays owed.
+ * Handles an output that is added to an existing activity. Its slices are Skipped for the windows that have already
+ * run, since Ready would be untrue and Waiting would run the whole history again. A slice that any activity was still
+ * to produce before the change is not Skipped.
  */
 @Component
 public final class AddedOutputs {
@@ -69,7 +70,10 @@ public final class AddedOutputs {
                 REASON);
     }
 
-    /** The windows of these slices will run again, so an output that was added during their run waits with them. */
+    /**
+     * These slices' windows will run again, so this also queues any output that was added, and Skipped, during their
+     * run.
+     */
     public void joinNextAttempt(Factory factory, List<Span> waiting) {
         queue(waiting.stream()
                 .flatMap(slice -> factory.producer(slice.datasetId(), slice.windowStart()).stream()
@@ -79,7 +83,7 @@ public final class AddedOutputs {
                 .toList());
     }
 
-    /** Queues those of these slices that were Skipped for being added, and returns their number. */
+    /** Queues the given slices that were Skipped as an added output, and returns their number. */
     public int queue(List<Span> slices) {
         return sql.updateRows(JOIN, slices, "now", clock.instant(), "reason", REASON);
     }
@@ -96,7 +100,10 @@ public final class AddedOutputs {
                                 .map(range -> new Added(new Span(id, range), kept))));
     }
 
-    /** A pipeline that is deleted and created again is known by the names on its latest runs. */
+    /**
+     * If the pipeline was deleted and created again, finds the activity's earlier outputs in the latest runs with the
+     * same pipeline and activity names.
+     */
     private List<Long> outputsBeforeDeletion(Task task) {
         return sql
                 .list(

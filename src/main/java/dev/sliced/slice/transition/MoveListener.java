@@ -5,7 +5,7 @@ import dev.sliced.slice.Move;
 import dev.sliced.slice.Span;
 import java.util.List;
 
-/** Hears of slices that have moved, in the transaction that moves them. */
+/** Is told of slices that have changed state, within the transaction that changes them. */
 public interface MoveListener {
     void moved(Factory factory, List<Move> moves);
 

@@ -18,12 +18,13 @@ import org.springframework.stereotype.Component;
 
 /**
  * Keeps a dataset's slices from overlapping. A one-time run has one slice for its whole period, whatever the dataset's
- * grid. When a range passes from one grid to another, the slices that do not fit give way, and a finished one keeps the
- * parts that lie outside the range.
+ * grid. When a range passes from one grid to another, the slices that do not fit the new grid are deleted. A finished
+ * slice keeps its parts outside the range.
  */
 @Component
 public final class Regridding {
-    // Where all windows are equally long, arithmetic leaves out the slices that fit. The rest is decided by the grid.
+    // If all of the grid's windows have the same length, arithmetic rules out the slices that fit. The caller tests the
+    // remaining slices against the grid.
     private static final String SUSPECTS = """
             SELECT r.number, s.dataset_id, s.window_start, s.window_end
             FROM jsonb_to_recordset(:rows::jsonb) AS r(number int, dataset_id bigint, window_start timestamptz, window_end timestamptz,
@@ -96,7 +97,7 @@ public final class Regridding {
                 .toList();
     }
 
-    /** Takes from these slices the time that is claimed. */
+    /** Deletes these slices. A finished slice keeps its parts outside {@code claimed}. */
     public void remove(List<Span> misfits, Spans claimed) {
         List<Misfit> rows = misfits.stream()
                 .map(slice -> new Misfit(slice, claimed.in(slice.datasetId()).gapsIn(slice.window())))

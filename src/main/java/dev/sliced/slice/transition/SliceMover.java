@@ -17,10 +17,15 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
-/** The one place where slices take a decided step, and where all that follows from it is set off. */
+/**
+ * Writes each {@link Move}, and triggers its consequences: wake-ups, stale marks, alerts and dispatch. No other class
+ * writes a move.
+ */
 @Component
 public final class SliceMover {
-    /** Whether the time of the slice {@code m} has been Ready before, in its row or in one that was dropped. */
+    /**
+     * Whether the time range of the slice {@code m} has been Ready before, in its own row or in a row that was deleted.
+     */
     public static final String WAS_READY = """
             (coalesce((SELECT was_ready FROM slice s WHERE s.dataset_id = m.dataset_id AND s.window_start = m.window_start), false)
              OR coalesce((SELECT stretch_end > m.window_start FROM slice_stretch
@@ -77,7 +82,7 @@ public final class SliceMover {
         move(factory, moves, List.of(), FollowUps.When.AT_ONCE);
     }
 
-    /** {@code freed} are further datasets, whose producers have a slot more. */
+    /** {@code freed} are further datasets whose producers have gained a free slot, and so rejoin the dispatch queue. */
     public void move(Factory factory, List<Move> moves, List<Long> freed, FollowUps.When when) {
         List<Span> again = sql.listFor(Span.class, MOVE, moves, "now", clock.instant(), "setByUser", Move.SET_BY_USER);
         listener.moved(factory, moves);
@@ -97,7 +102,10 @@ public final class SliceMover {
         sql.updateRows(DROP, slices);
     }
 
-    /** Follows up on slices of these datasets that have moved. {@code again} are those that had been Ready before. */
+    /**
+     * Triggers the consequences after slices of these datasets have changed state. {@code ready} have turned Ready, and
+     * {@code again} are the ones among them that had been Ready before.
+     */
     public void moved(
             Factory factory, Collection<Long> datasetIds, List<Span> ready, List<Span> again, FollowUps.When when) {
         Set<Long> withWork = new HashSet<>(datasetIds);

@@ -1,8 +1,8 @@
 /**
- * Writes a slice's next state, and sets off all that follows in the same transaction. It also reshapes slices when an
+ * Writes a slice's next state, and triggers its consequences in the same transaction. It also reshapes slices when an
  * output or a grid changes.
  *
- * <p>It may use {@code slice.dependency}, and tells alerts of a move through
+ * <p>It may use {@code slice.dependency}, and reports moves to the alerts through
  * {@link dev.sliced.slice.transition.MoveListener}.
  */
 @NullMarked

@@ -7,7 +7,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
-/** YARN's record of an application. {@code logsUrl} is the cluster's word, and may name any host. */
+/** YARN's record of an application. {@code logsUrl} comes from the cluster unchecked, and may name any host. */
 public record Application(
         String id,
         String state,

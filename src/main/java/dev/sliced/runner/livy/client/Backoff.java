@@ -40,7 +40,7 @@ final class Backoff {
         return down;
     }
 
-    /** A clock that is set back ends the pause, and does not prolong it. */
+    /** Setting the clock back by more than the longest pause ends the pause, instead of prolonging it. */
     private boolean isPaused(Instant now) {
         return now.isBefore(pause.until()) && !now.isBefore(pausedAt.minus(LONGEST));
     }

@@ -7,7 +7,10 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
-/** Livy's record of a batch. Livy 0.5 gives no {@code name}; {@code tail} is the last few lines of its log. Of a {@code bare} one, only the id and the state could be read. */
+/**
+ * Livy's record of a batch. Livy 0.5 gives no {@code name}. {@code tail} is the last few lines of the batch's log.
+ * {@code bare} means that only the id and the state could be read.
+ */
 public record Batch(
         String id,
         @Nullable String name,
@@ -46,12 +49,17 @@ public record Batch(
         return state.equals("success");
     }
 
-    /** Nothing of it is known to have reached the cluster. */
+    /**
+     * Whether the batch is starting and has no application yet, so that nothing is known to have reached the cluster.
+     */
     public boolean stillStarting() {
         return state.equals("starting") && appId == null;
     }
 
-    /** From 0.6 on, a refused POST leaves such a record. A real batch has at least its log's headings. */
+    /**
+     * Whether this may be a "ghost": the empty record that a refused POST leaves in Livy 0.6 and later. A real batch's
+     * log has at least its headings.
+     */
     public boolean looksLikeGhost() {
         return stillStarting() && tail.isEmpty() && !bare;
     }

@@ -13,7 +13,7 @@ public final class ClusterClient {
         void count(String server, String method, String status);
     }
 
-    /** While there is an {@code obstacle}, every call fails with it as if the cluster could not be reached. */
+    /** If {@code obstacle} is set, every call fails with that message, as if the cluster were unreachable. */
     public record Wiring(
             Http http,
             Clock clock,

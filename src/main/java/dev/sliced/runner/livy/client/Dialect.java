@@ -6,7 +6,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** All that differs between hosts once the base addresses are known. */
+/** The addresses of web pages and logs, which are all that differs between hosts once the base addresses are known. */
 public enum Dialect {
     PLAIN,
     HD_INSIGHT,
@@ -24,7 +24,7 @@ public enum Dialect {
         return service.yarnUrl() != null && service.yarnUrl().endsWith("/resourcemanager/v1") ? KNOX : PLAIN;
     }
 
-    /** The application's page in YARN's web interface, or the list of all. */
+    /** The application's page in YARN's web interface. Without {@code appId}, the list of all applications. */
     public String page(String yarnUrl, @Nullable String appId) {
         String base = yarnUrl.replaceFirst("/(ws/|resourcemanager/)?v1$", "");
         return base

@@ -18,7 +18,7 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import org.springframework.web.util.HtmlUtils;
 
-/** Reads the driver's output from its node, or from where the host keeps it. */
+/** Reads the driver's output from its node manager, or from the host's history server or gateway. */
 record DriverLogs(LinkedService.Cluster service, ClusterClient.Wiring wiring) {
     private static final int DEEPEST = 256 << 20;
     private static final Pattern NODE_HEADER = Pattern.compile("(?s)\\AContainer: .{0,2000}?LogContents:\n");

@@ -17,8 +17,9 @@ import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Reads an answer of Livy or YARN that a job has made huge. Every text, and every {@code log} of lines, is reduced to
- * its last {@code longestText} characters as it streams by. After {@code mostBytes}, what was read so far is the answer.
+ * Summarises an answer from Livy or YARN that a job has made huge. Every string, and every {@code log} array, is cut to
+ * its last {@code longestText} characters while it is streamed. Reading stops after {@code mostBytes}, and the summary
+ * holds what was read by then.
  */
 record JsonSummary(long mostBytes, int longestText) implements Oversize {
     /** Livy puts a batch's log last, so the start has all that a poll needs. */
@@ -60,7 +61,10 @@ record JsonSummary(long mostBytes, int longestText) implements Oversize {
 
     private static final class TooMuch extends Exception {}
 
-    /** A container joins the tree before it is filled, so the tree is sound wherever the reading stops. */
+    /**
+     * Each object or array is attached to the tree before it is filled, so the tree is valid wherever the reading
+     * stops.
+     */
     private final class Reading {
         private final JsonParser parser;
         private long kept;

@@ -41,7 +41,10 @@ public final class LivyClient {
                 .then(page -> Lookup.found(page.path("total").asInt(0)));
     }
 
-    /** The outage, if there is one. A GET finds it at no risk, where a POST would leave a run of unknown fate. */
+    /**
+     * The current outage, if any. Unless Livy has just answered, this pings it: a failed GET is harmless, whereas a
+     * failed POST would leave a run with an unknown outcome.
+     */
     public Optional<Lookup<Integer>> outage() {
         return server.backoff()
                 .<Integer>paused()
@@ -67,7 +70,7 @@ public final class LivyClient {
         String message = RestServer.message(answer);
         int status = answer.status();
         if (status == 400 && message.contains("Duplicate session name")) {
-            // The name is this attempt's alone, so something on the way repeated the POST.
+            // The name is unique to this attempt, so something between Sliced and Livy has repeated the POST.
             return new PostResult.Unknown("Livy already holds a batch of this name");
         }
         boolean overloaded = message.toLowerCase(Locale.ROOT).contains("too many sessions");
@@ -92,7 +95,10 @@ public final class LivyClient {
                 .then(batch -> Lookup.found(batch.bare() ? batch.named(name) : batch));
     }
 
-    /** A batch's record has its last log lines, and Livy or a gateway may fail on those. Its bare state tells that from an outage. */
+    /**
+     * A batch's record includes its last log lines, which can make Livy or a gateway fail. If the record fails but the
+     * batch's state can be read, there is no outage.
+     */
     private Lookup<Batch> find(String idOrName, RestServer.Reading<Batch> read) {
         RestServer.Call record = get("/" + idOrName, JsonSummary.BATCH);
         Lookup<Batch> first = server.callIsolated(record, read);
@@ -101,7 +107,8 @@ public final class LivyClient {
         }
         Lookup<Batch> state = server.call(get("/" + idOrName + "/state", JsonSummary.BATCH), read);
         if (state.value() == null) {
-            // A batch that is gone just after a failure may have gone in a restart.
+            // If the batch is gone just after a failed call, Livy may have restarted. Report the failure, not the
+            // absence.
             return state.isDown() ? state : first;
         }
         Lookup<Batch> second = server.callIsolated(record, read);
@@ -135,7 +142,7 @@ public final class LivyClient {
                                         answer.extent() == Answer.Extent.SUMMARY_OF_START
                                                 ? Lookup.unanswerable("Livy's list is too large to search")
                                                 : Lookup.absent())));
-        // Livy has just answered a ping, so it is the list that is at fault.
+        // Livy has just answered a ping, so this is no outage: only the list cannot be read.
         return lookup.isDown() && server.backoff().paused().isEmpty() ? Lookup.unanswerable(lookup.cause()) : lookup;
     }
 
@@ -156,7 +163,10 @@ public final class LivyClient {
         return logLines(id, "from=0&size=-1", JsonSummary.ANY_SIZE, LogDepth.QUICK);
     }
 
-    /** For a log that Livy cannot send in one answer. It leaves out the lines that cannot be sent alone either. */
+    /**
+     * Reads the last lines with one call each, for a log that Livy cannot send in one answer. A line that fails even
+     * alone is left out.
+     */
     private Lookup<LogPart> lastLinesOneByOne(String id) {
         return server.callIsolated(
                         get("/" + id + "/log?from=0&size=0", JsonSummary.BATCH),
@@ -201,7 +211,10 @@ public final class LivyClient {
                 });
     }
 
-    /** Tries to kill, and erases the record. Its success proves no kill. For a batch that is starting, Livy may take two minutes to answer. */
+    /**
+     * Asks Livy to kill the job and erase its record. Success does not prove that the job was killed. For a batch that
+     * is starting, Livy may take two minutes to answer.
+     */
     public Lookup<Boolean> delete(String id) {
         return server.callIsolated(
                 new RestServer.Call("DELETE", batches + "/" + id, null, wiring.callTimeout(), JsonSummary.BATCH),
@@ -220,7 +233,8 @@ public final class LivyClient {
         if (!answer.ok() || !json.path("sessions").isArray()) {
             return Optional.empty();
         }
-        // A list does not shorten the pauses: an overloaded Livy lists gladly, and still refuses every POST.
+        // A successful list does not reset the backoff, since an overloaded Livy still answers lists while it refuses
+        // every POST.
         lastAnswer = wiring.clock().instant();
         return Optional.of(Lookup.found(json));
     }

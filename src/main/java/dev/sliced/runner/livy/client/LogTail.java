@@ -4,8 +4,9 @@ import dev.sliced.definition.ArgumentMask;
 import java.io.Writer;
 
 /**
- * Takes a log of any size, and keeps its last lines in bounded memory. An overlong line keeps its start and its end.
- * If the last crash lies before the kept lines, its first lines are kept too, or else the last error that was logged there.
+ * Takes a log of any size, and keeps its last lines in bounded memory. An overlong line keeps its start and its end. If
+ * the last crash lies before the kept lines, the first lines of the crash are kept too. Without a crash, the last error
+ * line that was dropped is kept instead.
  */
 final class LogTail extends Writer {
     private static final int LINE_END = 2000;

@@ -4,7 +4,11 @@ import java.time.Instant;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** What one look at Livy or YARN showed. {@code until} is the earliest time for another look after an outage, and {@code suggestsRestart} says that the server did not answer at all, or only through an error of its gateway. */
+/**
+ * The result of one call to Livy or YARN. After an outage, {@code until} is the earliest time for the next call.
+ * {@code suggestsRestart} means that the server did not answer at all, or that only its gateway answered, with an
+ * error.
+ */
 public record Lookup<T>(Kind kind, @Nullable T value, String cause, Instant until, boolean suggestsRestart) {
     public enum Kind {
         FOUND,
@@ -44,7 +48,7 @@ public record Lookup<T>(Kind kind, @Nullable T value, String cause, Instant unti
         return kind == Kind.DOWN;
     }
 
-    /** Goes on from what was found. Any other sight stays as it is. */
+    /** Applies {@code next} to the value that was found. Any other result is passed on unchanged. */
     public <R> Lookup<R> then(Function<T, Lookup<R>> next) {
         return value == null ? new Lookup<>(kind, null, cause, until, suggestsRestart) : next.apply(value);
     }

@@ -61,7 +61,7 @@ final class RestServer {
     /** One request, with the time that it may take and the way to read an answer that is huge. */
     record Call(String method, String url, @Nullable Object body, Duration limit, Oversize oversize) {}
 
-    /** Empty for an answer that makes no sense for the call. */
+    /** Interprets an answer. Returns empty if the answer makes no sense for the call. */
     interface Reading<T> {
         Optional<Lookup<T>> of(Answer answer, JsonNode json);
     }
@@ -87,7 +87,10 @@ final class RestServer {
         }
     }
 
-    /** Makes a call unless the server is paused. An answer that {@code read} cannot place is an outage. */
+    /**
+     * Makes a call unless the server's backoff is pausing all calls. An answer that {@code read} cannot interpret is an
+     * outage.
+     */
     <T> Lookup<T> call(Call call, Reading<T> read) {
         return backoff.<T>paused().orElseGet(() -> {
             try {
@@ -100,8 +103,8 @@ final class RestServer {
     }
 
     /**
-     * For a call that one job can make slow or huge. If the server takes it and then fails, or does not answer in time,
-     * that is the trouble of this call alone, and the other calls go on.
+     * Like {@link #call}, for a request that one job can make slow or huge. If the server accepts the request and then
+     * fails or times out, only this call fails, and other calls are not paused.
      */
     <T> Lookup<T> callIsolated(Call call, Reading<T> read) {
         return backoff.<T>paused().orElseGet(() -> {

@@ -22,7 +22,10 @@ public final class RootCause {
 
     private RootCause() {}
 
-    /** Takes the sources best first. A crash in any of them counts for more than an error that was only logged. */
+    /**
+     * {@code sources} are ordered best first. A crash in any of them takes precedence over an error that was only
+     * logged.
+     */
     public static Optional<String> of(List<String> sources) {
         return sources.stream()
                 .flatMap(source -> crash(source).stream())
@@ -52,7 +55,7 @@ public final class RootCause {
     /** Where the last crash starts before {@code until}, or -1. It is much cheaper than {@link #crash}. */
     static int lastCrashIn(StringBuilder log, int until) {
         String text = log.substring(0, until);
-        // The same order as in crash: a Python job's Java exception only says that Python failed.
+        // Python comes first, as in crash(), since a Python job's Java exception only says that Python failed.
         return Stream.of(
                         "Traceback (most recent call last)",
                         "Exception in thread \"main\" ",

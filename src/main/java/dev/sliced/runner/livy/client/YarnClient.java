@@ -14,8 +14,11 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/** The resource manager's REST API. Where a cluster does not serve it to us, every sight is blind. A gateway's
- * passing fault looks the same, so a refusal is an outage if YARN has answered before, and at first in any case. */
+/**
+ * The resource manager's REST API. If a cluster does not let Sliced use it, every lookup is unanswerable. A gateway's
+ * temporary fault looks like such a refusal. So a refusal counts as an outage for the first two minutes, and always if
+ * YARN has answered before.
+ */
 public final class YarnClient {
     private static final Duration DOUBT_FOR = Duration.ofMinutes(2);
 
@@ -37,12 +40,15 @@ public final class YarnClient {
         this.server = new RestServer("YARN", service, wiring);
     }
 
-    /** Whether the user named it. HDInsight's address is only presumed, and may well not be served. */
+    /** Whether the user configured YARN's address. On HDInsight the address is only a guess, and may not be served. */
     public boolean isExpected() {
         return expected;
     }
 
-    /** A refusal by a YARN that the user named stays an outage, even once runs have stopped waiting for it. */
+    /**
+     * If the user configured YARN's address, a lasting refusal is still reported as an outage, even though runs no
+     * longer wait for YARN.
+     */
     public <T> Lookup<T> asOutage(Lookup<T> lookup) {
         return expected && lookup.isUnanswerable() && refuses()
                 ? Lookup.down(
@@ -52,7 +58,7 @@ public final class YarnClient {
                 : lookup;
     }
 
-    /** Whether it has refused us, and never answered. */
+    /** Whether YARN has refused a call, and has never answered one. */
     public boolean refuses() {
         return firstRefusal.get() != null && !hasAnswered;
     }
@@ -63,7 +69,10 @@ public final class YarnClient {
         return !hasAnswered && !now.isBefore(first.plus(DOUBT_FOR));
     }
 
-    /** These say "not for you". A standby resource manager's 307 is an outage instead, since it passes. */
+    /**
+     * Whether the answer means that Sliced may not use the API. A standby resource manager's 307 is temporary, so it
+     * counts as an outage instead.
+     */
     private static boolean notServed(Answer answer) {
         return Set.of(301, 302, 303, 401, 403, 404, 405).contains(answer.status()) || (answer.ok() && answer.isPage());
     }
@@ -83,7 +92,7 @@ public final class YarnClient {
                         ? Optional.of(json.path("apps")
                                 .path("app")
                                 .valueStream()
-                                // A server that ignores the filter must not hand us another's application.
+                                // A server may ignore the tag filter, so check the tags here too.
                                 .flatMap(app -> Application.read(app)
                                         .filter(read -> !app.has("applicationTags")
                                                 || read.tags().contains(tag))
@@ -104,7 +113,7 @@ public final class YarnClient {
                         : Application.read(json.path("app")).map(Lookup::found));
     }
 
-    /** Asks for a kill. Only a later look shows whether it happened. */
+    /** Asks YARN to kill the application. Only a later lookup shows whether it did. */
     public Lookup<Boolean> kill(String id) {
         return call(
                 "PUT",

@@ -28,7 +28,10 @@ public final class JobFileFinder {
     private final Stores stores;
     private final JobFileHistory history;
     private final Clock clock;
-    /** The files that the history was just seen to hold, so that a backfill does not ask the database for each claim. */
+    /**
+     * Each job's files as recently confirmed against the history, so that a backfill does not query the database for
+     * each claim.
+     */
     private final Map<JobFileHistory.Job, Set<String>> confirmed = new ConcurrentHashMap<>();
 
     private volatile Instant confirmedUntil = Instant.MIN;

@@ -67,7 +67,7 @@ public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> v
         return versions.containsKey(entry);
     }
 
-    /** The files that are worth waiting for if they vanish. An upload under a temporary name is not. */
+    /** The files that are worth waiting for if they vanish. That excludes an upload under a temporary name. */
     Set<String> paths() {
         return versions.keySet().stream()
                 .filter(path -> path.equals(entry) || !UnfinishedWrites.isTemporaryName(path.name()))
@@ -103,8 +103,8 @@ public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> v
     }
 
     /**
-     * A file that the job had and now lacks. One whose folder has gained as many files as it lost counts as replaced,
-     * as when a library's version goes up.
+     * A file that the job had before and now lacks. If its folder has gained as many files as it lost, as after a
+     * library upgrade, the file counts as replaced and not as vanished.
      */
     Optional<String> vanishedFrom(Set<String> known) {
         if (!hasEntry()) {
@@ -126,7 +126,10 @@ public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> v
         return log.lines().filter(line -> NOT_FETCHED.matcher(line).find()).toList();
     }
 
-    /** A file that a complaint names by its whole path, and that is gone or was written again since this look. */
+    /**
+     * A file that one of the errors names by its full path, and that has been deleted or rewritten since these versions
+     * were read.
+     */
     public Optional<StorePath> replacedBeforeFetching(Store store, List<String> complaints) {
         return versions.keySet().stream()
                 .filter(path -> Stream.of(store.address(path), store.uri(path))
