@@ -34,8 +34,8 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
     private static final Duration STUCK_AFTER = Duration.ofMinutes(5);
     private static final Duration FLUSH_LIMIT = Duration.ofSeconds(10);
 
-    private final List<BackgroundDuty> all;
-    private final DutyScheduler duties;
+    private final List<BackgroundDuty> duties;
+    private final DutyScheduler scheduler;
     private final FactoryWorkers workers;
     private final FailureIsolator isolator;
     private final RunStarter starter;
@@ -48,8 +48,8 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
     private volatile boolean running;
 
     Engine(
-            List<BackgroundDuty> all,
-            DutyScheduler duties,
+            List<BackgroundDuty> duties,
+            DutyScheduler scheduler,
             FactoryWorkers workers,
             FailureIsolator isolator,
             RunStarter starter,
@@ -59,8 +59,8 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
             ReplicaSignals signals,
             Clock clock,
             EngineSettings settings) {
-        this.all = all;
         this.duties = duties;
+        this.scheduler = scheduler;
         this.workers = workers;
         this.isolator = isolator;
         this.starter = starter;
@@ -77,7 +77,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
         running = true;
         starter.open();
         isolator.forgetAll();
-        duties.start(all);
+        scheduler.start(duties);
         signals.listen();
     }
 
@@ -114,7 +114,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
     public Health health() {
         Instant limit = clock.instant().minus(STUCK_AFTER);
         List<BackgroundDuty.Name> stuck = Stream.concat(
-                        duties.withoutPassSince(limit).stream(),
+                        scheduler.withoutPassSince(limit).stream(),
                         workers.runningSince(limit).stream().map(FactoryWorkers.Step::name))
                 .distinct()
                 .toList();
@@ -124,7 +124,7 @@ public final class Engine implements SmartLifecycle, HealthIndicator {
     }
 
     private void stop(Set<BackgroundDuty.Name> names) {
-        names.stream().map(duties::stop).toList().forEach(idle -> await(idle, FLUSH_LIMIT));
+        names.stream().map(scheduler::stop).toList().forEach(idle -> await(idle, FLUSH_LIMIT));
     }
 
     private static void await(BooleanSupplier condition, Duration limit) {

@@ -51,7 +51,7 @@ public final class EngineHealth {
     private record DatabaseState(boolean readOnly, long skewSeconds) {}
 
     private final Sql sql;
-    private final DutyScheduler duties;
+    private final DutyScheduler scheduler;
     private final FactoryWorkers workers;
     private final FailureIsolator isolator;
     private final SetAsideSlices setAside;
@@ -61,7 +61,7 @@ public final class EngineHealth {
 
     EngineHealth(
             Sql sql,
-            DutyScheduler duties,
+            DutyScheduler scheduler,
             FactoryWorkers workers,
             FailureIsolator isolator,
             SetAsideSlices setAside,
@@ -69,7 +69,7 @@ public final class EngineHealth {
             DatabaseClock databaseClock,
             Clock clock) {
         this.sql = sql;
-        this.duties = duties;
+        this.scheduler = scheduler;
         this.workers = workers;
         this.isolator = isolator;
         this.setAside = setAside;
@@ -100,8 +100,8 @@ public final class EngineHealth {
         }
         Optional<Trouble> skew = Optional.of(state.skewSeconds())
                 .filter(seconds -> seconds != 0)
-                .map(seconds ->
-                        new Trouble(CLOCK, "a replica's clock is " + ClockSynchronizer.describe(seconds), null));
+                .map(seconds -> new Trouble(
+                        CLOCK, "a replica's clock is " + ClockSynchronizer.describe(seconds), /* since= */ null));
         return Stream.of(database(state).or(() -> engine(concerns)), skew)
                 .flatMap(Optional::stream)
                 .toList();
@@ -113,18 +113,18 @@ public final class EngineHealth {
     }
 
     private Optional<Trouble> database(DatabaseState state) {
-        return duties.failures().stream()
+        return scheduler.failures().stream()
                 .flatMap(failure -> Stream.ofNullable(failure.fault())
                         .map(fault -> new Trouble(DATABASE, fault.cause(), failure.since())))
                 .findFirst()
-                .or(() -> Optional.of(new Trouble(DATABASE, DatabaseFault.READ_ONLY.cause(), null))
+                .or(() -> Optional.of(new Trouble(DATABASE, DatabaseFault.READ_ONLY.cause(), /* since= */ null))
                         .filter(trouble -> state.readOnly()));
     }
 
     /** Reports a failing or stuck duty. The exception's text is only logged, since it may be about another factory. */
     private Optional<Trouble> engine(LongPredicate concerns) {
         Instant now = clock.instant();
-        return duties.failures().stream()
+        return scheduler.failures().stream()
                 .filter(failure -> failure.factoryId() == null || concerns.test(failure.factoryId()))
                 .filter(failure -> !failure.since().isAfter(now.minus(FAILING_AFTER)))
                 .findFirst()
@@ -133,7 +133,7 @@ public final class EngineHealth {
                         "its " + failure.name() + " job keeps failing; the service's log has the cause",
                         failure.since()))
                 .or(() -> Stream.concat(
-                                duties.withoutPassSince(now.minus(STUCK_AFTER)).stream(),
+                                scheduler.withoutPassSince(now.minus(STUCK_AFTER)).stream(),
                                 workers.runningSince(now.minus(STUCK_AFTER)).stream()
                                         .filter(step -> concerns.test(step.factoryId()))
                                         .map(FactoryWorkers.Step::name))
@@ -142,6 +142,6 @@ public final class EngineHealth {
                                 ENGINE,
                                 "its " + name + " job has not finished a pass for over " + STUCK_AFTER.toSeconds()
                                         + " s; look for a lock or a slow statement in the database",
-                                null)));
+                                /* since= */ null)));
     }
 }

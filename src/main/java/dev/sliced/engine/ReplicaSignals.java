@@ -30,14 +30,14 @@ public final class ReplicaSignals {
 
     private final Sql sql;
     private final DataSource dataSource;
-    private final DutyScheduler duties;
+    private final DutyScheduler scheduler;
     private final long self = new SecureRandom().nextLong();
     private volatile @Nullable Thread listener;
 
-    ReplicaSignals(Sql sql, DataSource dataSource, DutyScheduler duties) {
+    ReplicaSignals(Sql sql, DataSource dataSource, DutyScheduler scheduler) {
         this.sql = sql;
         this.dataSource = dataSource;
-        this.duties = duties;
+        this.scheduler = scheduler;
     }
 
     /** Call it after the commit. */
@@ -67,8 +67,8 @@ public final class ReplicaSignals {
 
     private void wake(long factoryId) {
         Stream.of(BackgroundDuty.Name.PLAN, BackgroundDuty.Name.LEASE, BackgroundDuty.Name.SENSE)
-                .forEach(duties::wake);
-        duties.dispatch(factoryId);
+                .forEach(scheduler::wake);
+        scheduler.dispatch(factoryId);
     }
 
     private void receive() {

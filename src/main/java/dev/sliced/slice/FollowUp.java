@@ -24,22 +24,22 @@ public record FollowUp(
     }
 
     /** A follow-up that has no row yet. */
-    public record Wanted(
+    public record Unsaved(
             Kind kind,
             @JsonUnwrapped Span span,
             @Nullable List<Span> inputs,
             @Nullable Long parentId) {}
 
-    public static Wanted of(Kind kind, Span span) {
-        return new Wanted(kind, span, null, null);
+    public static Unsaved of(Kind kind, Span span) {
+        return new Unsaved(kind, span, /* inputs= */ null, /* parentId= */ null);
     }
 
-    public static Wanted findStale(Span readers, List<Span> inputs) {
-        return new Wanted(Kind.FIND_STALE, readers, inputs, null);
+    public static Unsaved findStale(Span readers, List<Span> inputs) {
+        return new Unsaved(Kind.FIND_STALE, readers, inputs, /* parentId= */ null);
     }
 
-    public static Wanted markStale(Span readers, @Nullable Long parentId) {
-        return new Wanted(Kind.MARK_STALE, readers, null, parentId);
+    public static Unsaved markStale(Span readers, @Nullable Long parentId) {
+        return new Unsaved(Kind.MARK_STALE, readers, /* inputs= */ null, parentId);
     }
 
     /**

@@ -109,7 +109,7 @@ public final class FollowUps {
                 > 0;
     }
 
-    public void add(Factory factory, List<FollowUp.Wanted> work) {
+    public void add(Factory factory, List<FollowUp.Unsaved> work) {
         if (sql.updateRows(ADD, work, "factory", factory.id()) > 0) {
             events.publishEvent(new Added(factory.id()));
         }

@@ -83,7 +83,7 @@ public final class QueuedWindows {
     /** What keeps a window from starting, besides its inputs and the limits. */
     public record HoldUp(Span span, @Nullable Instant pausedUntil, boolean beingWritten) {}
 
-    private record Wanted(
+    private record HeadQuery(
             long pipelineId,
             @JsonUnwrapped Span range,
             long outputId,
@@ -91,7 +91,7 @@ public final class QueuedWindows {
             int wanted,
             boolean newest) {}
 
-    private record Asked(@JsonUnwrapped Task.Key key, List<Long> outputs, List<Span> windows) {}
+    private record HoldUpQuery(@JsonUnwrapped Task.Key key, List<Long> outputs, List<Span> windows) {}
 
     private final Sql sql;
 
@@ -104,9 +104,9 @@ public final class QueuedWindows {
      * are left out.
      */
     public Map<Task.Key, List<Queued>> first(List<Task> tasks, ToIntFunction<Task> wanted) {
-        List<Wanted> asked = tasks.stream()
+        List<HeadQuery> asked = tasks.stream()
                 .flatMap(task -> task.outputIds().stream()
-                        .map(output -> new Wanted(
+                        .map(output -> new HeadQuery(
                                 task.pipeline().id(),
                                 new Span(task.key().datasetId(), task.period()),
                                 output,
@@ -131,11 +131,11 @@ public final class QueuedWindows {
 
     /** Maps each of these slices to what holds up its window. Every slice must have a producer. */
     public Map<Span, HoldUp> holdUps(Factory factory, List<Span> slices) {
-        Map<Task.Key, Asked> asked = new HashMap<>();
+        Map<Task.Key, HoldUpQuery> asked = new HashMap<>();
         Map<Span, Span> firstOutputs = new HashMap<>();
         for (Span slice : slices) {
             Task task = factory.producer(slice.datasetId(), slice.windowStart()).orElseThrow();
-            asked.computeIfAbsent(task.key(), key -> new Asked(key, task.outputIds(), new ArrayList<>()))
+            asked.computeIfAbsent(task.key(), key -> new HoldUpQuery(key, task.outputIds(), new ArrayList<>()))
                     .windows()
                     .add(slice);
             firstOutputs.put(slice, new Span(task.key().datasetId(), slice.window()));

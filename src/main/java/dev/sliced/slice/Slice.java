@@ -25,7 +25,21 @@ public record Slice(
     /** A slice that has no row yet. */
     public static Slice unplanned(Span span, Instant since) {
         return new Slice(
-                span, since, 0, 0, false, false, State.WAITING, null, null, null, null, null, null, null, null);
+                span,
+                since,
+                /* attempt= */ 0,
+                /* checks= */ 0,
+                /* wasReady= */ false,
+                /* stale= */ false,
+                State.WAITING,
+                /* substate= */ null,
+                /* gate= */ null,
+                /* wakeAt= */ null,
+                /* awaitedDatasetId= */ null,
+                /* awaitedAt= */ null,
+                /* runId= */ null,
+                /* reason= */ null,
+                /* priorOutput= */ null);
     }
 
     /**

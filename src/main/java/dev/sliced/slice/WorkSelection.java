@@ -28,7 +28,7 @@ public final class WorkSelection {
     }
 
     public static WorkSelection allBut(Set<Span> slices, Set<Long> datasetIds) {
-        return new WorkSelection(Set.copyOf(slices), datasetIds, null);
+        return new WorkSelection(Set.copyOf(slices), datasetIds, /* underTest= */ null);
     }
 
     /** A selection for a fault search, which admits only these slices. */

@@ -93,15 +93,29 @@ class CostTest extends ServiceTestBase {
         assertThat(rowsRead() - before).isBetween(100L, 5000L);
     }
 
-    @Test void theReadersOfATrailingYearCostNoMoreThanTheirNumber() throws SQLException { checkTrailingYearReaders(1); }
+    @Test
+    void theReadersOfATrailingYearCostNoMoreThanTheirNumber() throws SQLException {
+        checkTrailingYearReaders(1);
+    }
 
-@Test void scatteredRerunsUnderARunningTotalCostNoMoreThanWhatTurnsStale() throws SQLException { checkScatteredReruns(4); }
+    @Test
+    void scatteredRerunsUnderARunningTotalCostNoMoreThanWhatTurnsStale() throws SQLException {
+        checkScatteredReruns(4);
+    }
 
-@Test @Tag("cluster") void tenTimesTheReadersOfATrailingYearCostNoMoreEach() throws SQLException { checkTrailingYearReaders(10); }
+    @Test
+    @Tag("cluster")
+    void tenTimesTheReadersOfATrailingYearCostNoMoreEach() throws SQLException {
+        checkTrailingYearReaders(10);
+    }
 
-@Test @Tag("cluster") void rerunsUnderTenTimesTheRunningTotalCostNoMoreForEachStaleSlice() throws SQLException { checkScatteredReruns(40); }
+    @Test
+    @Tag("cluster")
+    void rerunsUnderTenTimesTheRunningTotalCostNoMoreForEachStaleSlice() throws SQLException {
+        checkScatteredReruns(40);
+    }
 
-private void checkTrailingYearReaders(int years) throws SQLException {
+    private void checkTrailingYearReaders(int years) throws SQLException {
         int readers = years * LongReaders.HOURS_IN_A_YEAR;
         cluster.holdJobs();
         LongReaders.inputWithAFailedHour(api, years);

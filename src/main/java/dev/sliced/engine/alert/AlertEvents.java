@@ -55,7 +55,7 @@ final class AlertEvents implements MoveListener {
                 RETURNING s.dataset_id, s.window_start, s.window_end, s.reason)
             """ + TO_OUTBOX;
 
-    private record Trouble(
+    private record SliceEvent(
             @JsonUnwrapped Span span, @Nullable String reason) {}
 
     private final Sql sql;
@@ -83,7 +83,7 @@ final class AlertEvents implements MoveListener {
                 RAISE,
                 LinkedService.Event.FAILED,
                 IntStream.range(0, failures.size())
-                        .mapToObj(i -> new Trouble(
+                        .mapToObj(i -> new SliceEvent(
                                 failures.get(i).span(), reasons.get(i).orElse(null)))
                         .toList());
         // External data may already be late when it is first checked, so a check that finds nothing raises Late too.
@@ -98,7 +98,7 @@ final class AlertEvents implements MoveListener {
                                         .lateAfter(move.span().window()))
                                 .filter(clock.instant()::isAfter)
                                 .isPresent())
-                        .map(move -> new Trouble(move.span(), move.reason()))
+                        .map(move -> new SliceEvent(move.span(), move.reason()))
                         .toList());
     }
 
@@ -108,7 +108,7 @@ final class AlertEvents implements MoveListener {
                 RAISE,
                 LinkedService.Event.LATE,
                 redaction.in(factory).diagnoses(slices).stream()
-                        .map(slice -> new Trouble(slice.slice().span(), slice.reason()))
+                        .map(slice -> new SliceEvent(slice.slice().span(), slice.reason()))
                         .toList());
     }
 

@@ -34,7 +34,7 @@ public record AlertMessage(
 
     public static String test(String factory) {
         return JSON.writeValueAsString(
-                new AlertMessage(null, factory, factory + ": a test of this webhook", List.of(), List.of()));
+                new AlertMessage(/* id= */ null, factory, factory + ": a test of this webhook", List.of(), List.of()));
     }
 
     private static String line(String factory, AlertOutbox.Group group, List<AlertOutbox.Event> slices) {

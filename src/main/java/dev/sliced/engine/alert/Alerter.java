@@ -23,7 +23,7 @@ record Alerter(
         WebhookSender webhooks,
         CallLimiter limiter,
         FailureIsolator isolator,
-        DutyScheduler duties,
+        DutyScheduler scheduler,
         Clock clock,
         EngineSettings settings)
         implements PerFactoryDuty {
@@ -39,7 +39,7 @@ record Alerter(
         Stream.concat(
                         lateSlices.dueFactories().stream(),
                         outbox.readyForABundle().stream().map(AlertOutbox.Receiver::factoryId))
-                .forEach(id -> duties.step(Name.ALERT, id));
+                .forEach(id -> scheduler.step(Name.ALERT, id));
         outbox.takeDue(clock.instant().plus(settings.callTimeout().multipliedBy(2)))
                 .forEach(alert ->
                         limiter.run(CallLimiter.Kind.ALERT, alert.receiver().webhookId(), () -> deliver(alert)));
@@ -51,12 +51,12 @@ record Alerter(
         isolator.run(Name.ALERT, factoryId, selection -> {
             if (catalog.locked(factoryId, factory -> lateSlices.check(factory, selection))
                     .orElse(false)) {
-                duties.wakeAt(Name.ALERT, clock.instant().plusMillis(100));
+                scheduler.wakeAt(Name.ALERT, clock.instant().plusMillis(100));
             }
         });
         for (AlertOutbox.Receiver receiver : outbox.readyForABundle()) {
             if (receiver.factoryId() == factoryId && bundle(receiver)) {
-                duties.wake(Name.ALERT);
+                scheduler.wake(Name.ALERT);
             }
         }
     }

@@ -120,7 +120,8 @@ public final class LateSlices {
         Stored<Dataset> dataset = factory.find(Dataset.class, watch.datasetId()).orElseThrow();
         Duration latency = dataset.definition().latency();
         if (latency == null) {
-            return new Watch(dataset.id(), factory.id(), watch.checkedUntil(), DateTimes.LATEST, null);
+            return new Watch(
+                    dataset.id(), factory.id(), watch.checkedUntil(), DateTimes.LATEST, /* backfillAt= */ null);
         }
         boolean backfill = watch.backfillAt() != null && !watch.backfillAt().isAfter(now);
         Instant from = backfill ? DateTimes.EARLIEST : watch.checkedUntil();
@@ -132,7 +133,7 @@ public final class LateSlices {
                         dataset,
                         SliceFilter.of(EnumSet.of(State.WAITING, State.IN_PROGRESS), range),
                         range,
-                        false,
+                        /* newestFirst= */ false,
                         most);
         alerts.late(factory, diagnoser.diagnose(factory, late));
         boolean more = late.size() == most;

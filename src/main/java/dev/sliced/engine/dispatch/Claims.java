@@ -51,7 +51,7 @@ import org.springframework.stereotype.Component;
 @Component
 final class Claims {
     private static final int FIRST_LOOK_AHEAD = 32;
-    private static final int MOST_LOOKED_AT = 2000;
+    private static final int MOST_LOOK_AHEAD = 2000;
 
     private static final String START = """
             WITH started AS (
@@ -89,7 +89,7 @@ final class Claims {
 
     private final Sql sql;
     private final DispatchQueue dispatchQueue;
-    private final QueuedWindows queue;
+    private final QueuedWindows queuedWindows;
     private final MissingInputs inputs;
     private final Parking parking;
     private final ExternalSlices externals;
@@ -102,7 +102,7 @@ final class Claims {
     Claims(
             Sql sql,
             DispatchQueue dispatchQueue,
-            QueuedWindows queue,
+            QueuedWindows queuedWindows,
             MissingInputs inputs,
             Parking parking,
             ExternalSlices externals,
@@ -113,7 +113,7 @@ final class Claims {
             Clock clock) {
         this.sql = sql;
         this.dispatchQueue = dispatchQueue;
-        this.queue = queue;
+        this.queuedWindows = queuedWindows;
         this.inputs = inputs;
         this.parking = parking;
         this.externals = externals;
@@ -133,7 +133,7 @@ final class Claims {
         Map<Task.Key, Integer> unfilled = new LinkedHashMap<>(turns.shares());
         Set<Task.Key> exhausted = new HashSet<>();
         // Usually the first queued slices can run. If they cannot, a longer look-ahead parks many in one statement.
-        for (int lookAhead : new int[] {1, FIRST_LOOK_AHEAD, MOST_LOOKED_AT / Math.max(1, unfilled.size())}) {
+        for (int lookAhead : new int[] {1, FIRST_LOOK_AHEAD, MOST_LOOK_AHEAD / Math.max(1, unfilled.size())}) {
             if (!unfilled.isEmpty()) {
                 exhausted.addAll(pass.fill(unfilled, lookAhead, leaseId));
             }
@@ -151,10 +151,10 @@ final class Claims {
             slotsLeft |= count < share.getValue();
         }
         activities.updateQueue(updates);
-        boolean othersWant = turns.crowded()
+        boolean moreIsQueued = turns.truncated()
                 || turns.free().size() > turns.shares().size()
                 || updates.stream().anyMatch(ActivityRows.QueueUpdate::hasWork);
-        if (othersWant) {
+        if (moreIsQueued) {
             pass.next.addAll(
                     slotsLeft ? Set.of(Next.DISPATCH_NOW, Next.DISPATCH_WHEN_ROOM) : Set.of(Next.DISPATCH_WHEN_ROOM));
         }
@@ -191,7 +191,8 @@ final class Claims {
             ToIntFunction<Task> wanted = task -> selection.toRead(unfilled.getOrDefault(task.key(), 0) + lookAhead);
             Set<Task.Key> exhausted = new HashSet<>();
             List<QueuedWindows.Queued> queued = new ArrayList<>();
-            queue.first(unfilled.keySet().stream().map(this::task).toList(), wanted)
+            queuedWindows
+                    .first(unfilled.keySet().stream().map(this::task).toList(), wanted)
                     .forEach((key, first) -> {
                         List<QueuedWindows.Queued> admitted = first.stream()
                                 .filter(window -> selection.admits(window.span()))
@@ -211,12 +212,12 @@ final class Claims {
             Decisions decided = new Decisions();
             for (int i = 0; i < queued.size(); i++) {
                 QueuedWindows.Queued window = queued.get(i);
-                if (parks(window, gaps.get(i), decided)) {
+                if (parkIfBlocked(window, gaps.get(i), decided)) {
                     continue;
                 }
                 if (unfilled.getOrDefault(window.key(), 0) == 0) {
                     exhausted.remove(window.key());
-                } else if (starts(window, decided)) {
+                } else if (startOrFail(window, decided)) {
                     unfilled.merge(window.key(), -1, Integer::sum);
                 }
             }
@@ -231,7 +232,7 @@ final class Claims {
             return exhausted;
         }
 
-        private boolean parks(QueuedWindows.Queued queued, List<MissingInputs.Gap> gaps, Decisions decided) {
+        private boolean parkIfBlocked(QueuedWindows.Queued queued, List<MissingInputs.Gap> gaps, Decisions decided) {
             Task task = task(queued.key());
             Window window = queued.span().window();
             Stream<Span> slices = task.outputIds().stream().map(id -> new Span(id, window));
@@ -257,7 +258,7 @@ final class Claims {
          * Adds a run for the window. Returns false, and fails the window instead, if an expression has no valid value
          * for it.
          */
-        private boolean starts(QueuedWindows.Queued queued, Decisions decided) {
+        private boolean startOrFail(QueuedWindows.Queued queued, Decisions decided) {
             Task task = task(queued.key());
             Window window = queued.span().window();
             try {

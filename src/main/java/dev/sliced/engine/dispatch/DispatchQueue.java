@@ -50,7 +50,7 @@ final class DispatchQueue {
      * @param idle the activities that were queued but can start nothing
      * @param truncated more activities may be queued than were read
      */
-    record Turns(Map<Task.Key, Integer> shares, Map<Task.Key, Integer> free, List<Task.Key> idle, boolean crowded) {}
+    record Turns(Map<Task.Key, Integer> shares, Map<Task.Key, Integer> free, List<Task.Key> idle, boolean truncated) {}
 
     private record Capacity(long id, int most, int room) {}
 
@@ -75,7 +75,7 @@ final class DispatchQueue {
         Map<Task.Key, Integer> shares = new LinkedHashMap<>();
         Map<Task.Key, Integer> free = new HashMap<>();
         List<Task.Key> idle = new ArrayList<>();
-        boolean crowded = false;
+        boolean truncated = false;
         Set<Long> busyStores = room.busyStores();
         List<Entry> head = clusters.isEmpty()
                 ? List.of()
@@ -89,7 +89,7 @@ final class DispatchQueue {
                         "busyStores",
                         busyStores,
                         "behindBusyOutputs",
-                        behindBusyOutputs(factory, busyStores));
+                        activitiesWithBusyOutputs(factory, busyStores));
         for (List<Entry> entries :
                 head.stream().collect(groupingBy(Entry::clusterId)).values()) {
             List<FairShares.Claimant> claimants = new ArrayList<>();
@@ -109,16 +109,16 @@ final class DispatchQueue {
             // activities' slots free, since an unread activity may be next in turn.
             int slots = entries.get(0).slots();
             shares.putAll(FairShares.of(entries.size() == slots ? claimants.size() : slots, claimants));
-            crowded |= entries.size() == slots;
+            truncated |= entries.size() == slots;
         }
-        return new Turns(shares, free, idle, crowded);
+        return new Turns(shares, free, idle, truncated);
     }
 
     /**
      * The first outputs of the activities that have a validated output in a busy store. Each of their runs must read
      * that store before it starts, so more runs would only occupy slots.
      */
-    private static List<Long> behindBusyOutputs(Factory factory, Set<Long> busyStores) {
+    private static List<Long> activitiesWithBusyOutputs(Factory factory, Set<Long> busyStores) {
         return busyStores.isEmpty()
                 ? List.of()
                 : factory.all(Dataset.class).stream()

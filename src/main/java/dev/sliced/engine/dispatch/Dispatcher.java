@@ -27,7 +27,7 @@ record Dispatcher(
         RunSupervisor supervisor,
         PendingStarts pendingStarts,
         FailureIsolator isolator,
-        DutyScheduler duties)
+        DutyScheduler scheduler)
         implements PerFactoryDuty {
     private record Claimed(RunSupervisor.Handle run, StartContext context) {}
 
@@ -39,7 +39,7 @@ record Dispatcher(
     @Override
     public Optional<Instant> pass() {
         if (lease.id().stream().anyMatch(lease::holds)) {
-            queue.factoriesWithWork().forEach(duties::dispatch);
+            queue.factoriesWithWork().forEach(scheduler::dispatch);
         }
         return Optional.empty();
     }
@@ -77,13 +77,13 @@ record Dispatcher(
         }
         claimed.forEach(claim -> claim.run().claimCommitted(claim.context()));
         if (next.contains(Claims.Next.DISPATCH_NOW)) {
-            duties.dispatch(factoryId);
+            scheduler.dispatch(factoryId);
         }
         if (next.contains(Claims.Next.PLAN)) {
-            duties.wake(Name.PLAN);
+            scheduler.wake(Name.PLAN);
         }
         if (next.contains(Claims.Next.SENSE)) {
-            duties.wake(Name.SENSE);
+            scheduler.wake(Name.SENSE);
         }
     }
 }

@@ -18,17 +18,17 @@ final class FairShares {
      * Gives each slot in turn to the activity with the fewest runs. A tie goes to the activity that has waited longest.
      */
     static Map<Task.Key, Integer> of(int slots, List<Claimant> claimants) {
-        PriorityQueue<Claimant> line =
+        PriorityQueue<Claimant> queue =
                 new PriorityQueue<>(Comparator.comparingInt(Claimant::running).thenComparingLong(Claimant::served));
         claimants.stream()
                 .filter(claimant -> claimant.running() < claimant.concurrency())
-                .forEach(line::add);
+                .forEach(queue::add);
         Map<Task.Key, Integer> shares = new LinkedHashMap<>();
-        for (int slot = 0; slot < slots && !line.isEmpty(); slot++) {
-            Claimant next = line.remove();
+        for (int slot = 0; slot < slots && !queue.isEmpty(); slot++) {
+            Claimant next = queue.remove();
             shares.merge(next.key(), 1, Integer::sum);
             if (next.running() + 1 < next.concurrency()) {
-                line.add(new Claimant(next.key(), next.running() + 1, next.served(), next.concurrency()));
+                queue.add(new Claimant(next.key(), next.running() + 1, next.served(), next.concurrency()));
             }
         }
         return shares;

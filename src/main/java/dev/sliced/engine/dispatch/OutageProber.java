@@ -36,7 +36,7 @@ record OutageProber(
         Runners runners,
         DataChecks checks,
         CallLimiter limiter,
-        DutyScheduler duties,
+        DutyScheduler scheduler,
         Clock clock,
         EngineSettings settings)
         implements BackgroundDuty {
@@ -80,11 +80,11 @@ record OutageProber(
         };
         if (stillDown.isPresent()) {
             outages.prolong(stillDown.get());
-            duties.wakeAt(Name.PROBE, stillDown.get().probeAt());
+            scheduler.wakeAt(Name.PROBE, stillDown.get().probeAt());
         } else if (catalog.locked(factory.id(), current -> outages.end(current, outage))
                 .orElse(false)) {
             log.info("The outage since {} is over: {}", outage.since(), outage.cause());
-            duties.dispatch(factory.id());
+            scheduler.dispatch(factory.id());
         }
     }
 
@@ -113,7 +113,7 @@ record OutageProber(
                                 factory,
                                 dataset,
                                 dataset.definition().availability().windowAt(windowStart))
-                        .lack(null, () -> false));
+                        .lack(/* prior= */ null, () -> false));
     }
 
     /**

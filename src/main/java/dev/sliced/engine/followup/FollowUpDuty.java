@@ -14,7 +14,7 @@ import org.springframework.transaction.event.TransactionalEventListener;
 /** Continues the work that did not fit in earlier transactions. */
 @Component
 record FollowUpDuty(
-        Catalog catalog, FollowUps followUps, FollowUpWork work, FailureIsolator isolator, DutyScheduler duties)
+        Catalog catalog, FollowUps followUps, FollowUpWork work, FailureIsolator isolator, DutyScheduler scheduler)
         implements PerFactoryDuty {
     @Override
     public Name name() {
@@ -23,13 +23,13 @@ record FollowUpDuty(
 
     @TransactionalEventListener
     void added(FollowUps.Added event) {
-        duties.step(Name.FOLLOW_UP, event.factoryId());
+        scheduler.step(Name.FOLLOW_UP, event.factoryId());
     }
 
     /** Finds follow-ups that no event announced here, such as those of a replica that has stopped. */
     @Override
     public Optional<Instant> pass() {
-        followUps.factories().forEach(id -> duties.step(Name.FOLLOW_UP, id));
+        followUps.factories().forEach(id -> scheduler.step(Name.FOLLOW_UP, id));
         return Optional.empty();
     }
 
@@ -38,10 +38,10 @@ record FollowUpDuty(
         isolator.run(Name.FOLLOW_UP, factoryId, selection -> {
             if (catalog.locked(factoryId, factory -> work.step(factory, selection))
                     .orElse(false)) {
-                duties.dispatch(factoryId);
-                duties.wake(Name.PLAN);
-                duties.wake(Name.SENSE);
-                duties.step(Name.FOLLOW_UP, factoryId);
+                scheduler.dispatch(factoryId);
+                scheduler.wake(Name.PLAN);
+                scheduler.wake(Name.SENSE);
+                scheduler.step(Name.FOLLOW_UP, factoryId);
             }
         });
     }

@@ -36,7 +36,7 @@ final class FollowUpWork {
     boolean step(Factory factory, WorkSelection selection) {
         List<FollowUp> next = followUps.next(factory, FOLLOW_UPS_AT_ONCE, selection);
         for (FollowUp work : next) {
-            if (selection.underTest().size() == 1 && splits(factory, work)) {
+            if (selection.underTest().size() == 1 && split(factory, work)) {
                 continue;
             }
             int rows = Math.max(1, followUps.rows(FollowUps.When.AT_ONCE) / next.size());
@@ -61,7 +61,7 @@ final class FollowUpWork {
      * Splits a follow-up that a fault search suspects, so that the failing slice ends up with a follow-up of its own.
      * Returns false if it cannot be split further.
      */
-    private boolean splits(Factory factory, FollowUp work) {
+    private boolean split(Factory factory, FollowUp work) {
         if (work.kind() != FollowUp.Kind.WAKE) {
             return followUps.halve(work);
         }

@@ -12,7 +12,7 @@ import org.springframework.stereotype.Component;
 
 /** Plans windows as they fall due, and ends the pauses between attempts. */
 @Component
-record Planner(Catalog catalog, DueWindows dueWindows, FailureIsolator isolator, DutyScheduler duties, Clock clock)
+record Planner(Catalog catalog, DueWindows dueWindows, FailureIsolator isolator, DutyScheduler scheduler, Clock clock)
         implements PerFactoryDuty {
     @Override
     public Name name() {
@@ -22,7 +22,7 @@ record Planner(Catalog catalog, DueWindows dueWindows, FailureIsolator isolator,
     @Override
     public Optional<Instant> pass() {
         Instant now = clock.instant();
-        dueWindows.dueFactories(now).forEach(id -> duties.step(Name.PLAN, id));
+        dueWindows.dueFactories(now).forEach(id -> scheduler.step(Name.PLAN, id));
         return dueWindows.nextDueAfter(now);
     }
 
@@ -31,11 +31,11 @@ record Planner(Catalog catalog, DueWindows dueWindows, FailureIsolator isolator,
         isolator.run(Name.PLAN, factoryId, selection -> {
             if (catalog.locked(factoryId, factory -> dueWindows.plan(factory, selection))
                     .orElse(false)) {
-                duties.wake(Name.SENSE);
+                scheduler.wake(Name.SENSE);
             }
             if (!selection.admitted().isEmpty()) {
-                duties.dispatch(factoryId);
-                duties.wake(Name.PLAN);
+                scheduler.dispatch(factoryId);
+                scheduler.wake(Name.PLAN);
             }
         });
     }

@@ -76,7 +76,7 @@ public final class DataChecks {
 
     public record Pending(long factoryId, long datasetId, Instant wakeAt) {}
 
-    private record Handed(@JsonUnwrapped Span span, Instant updatedAt) {}
+    private record HandedOut(@JsonUnwrapped Span span, Instant updatedAt) {}
 
     private final Sql sql;
     private final SliceMover mover;
@@ -148,8 +148,8 @@ public final class DataChecks {
                 STILL_CHECKING,
                 "rows",
                 Sql.rows(results.stream()
-                        .map(result ->
-                                new Handed(result.slice().span(), result.slice().updatedAt()))
+                        .map(result -> new HandedOut(
+                                result.slice().span(), result.slice().updatedAt()))
                         .toList())));
         List<Move> moves = results.stream()
                 .filter(result -> open.remove(result.slice().span()))

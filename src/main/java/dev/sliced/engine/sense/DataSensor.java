@@ -59,7 +59,7 @@ final class DataSensor implements PerFactoryDuty {
     private final Stores stores;
     private final CallLimiter limiter;
     private final FailureIsolator isolator;
-    private final DutyScheduler duties;
+    private final DutyScheduler scheduler;
     private final Clock clock;
 
     DataSensor(
@@ -68,14 +68,14 @@ final class DataSensor implements PerFactoryDuty {
             Stores stores,
             CallLimiter limiter,
             FailureIsolator isolator,
-            DutyScheduler duties,
+            DutyScheduler scheduler,
             Clock clock) {
         this.isolator = isolator;
         this.catalog = catalog;
         this.checks = checks;
         this.stores = stores;
         this.limiter = limiter;
-        this.duties = duties;
+        this.scheduler = scheduler;
         this.clock = clock;
     }
 
@@ -86,7 +86,7 @@ final class DataSensor implements PerFactoryDuty {
 
     @Override
     public Optional<Instant> pass() {
-        done.forEach(result -> duties.step(Name.SENSE, result.factoryId()));
+        done.forEach(result -> scheduler.step(Name.SENSE, result.factoryId()));
 
         Instant now = clock.instant();
         datasetsPaused.values().removeIf(until -> !until.isAfter(now));
@@ -98,7 +98,7 @@ final class DataSensor implements PerFactoryDuty {
                 .collect(groupingBy(DataChecks.Pending::factoryId));
         toStart.keySet().retainAll(due.keySet());
         toStart.putAll(due);
-        due.keySet().forEach(id -> duties.step(Name.SENSE, id));
+        due.keySet().forEach(id -> scheduler.step(Name.SENSE, id));
         // Due checks need no timer. If their store is at its limit, they start when another check ends.
         return Stream.concat(pending.stream().map(DataChecks.Pending::wakeAt), datasetsPaused.values().stream())
                 .filter(now::isBefore)
@@ -117,7 +117,7 @@ final class DataSensor implements PerFactoryDuty {
                     .toList();
             if (!results.isEmpty()) {
                 record(factoryId, results, selection.followUps());
-                duties.wake(Name.SENSE);
+                scheduler.wake(Name.SENSE);
             }
             if (!due.isEmpty()) {
                 start(factoryId, due, selection);
@@ -131,7 +131,7 @@ final class DataSensor implements PerFactoryDuty {
                         factory -> checks.record(
                                 factory, results.stream().map(Done::result).toList(), when))
                 .orElse(false)) {
-            duties.dispatch(factoryId);
+            scheduler.dispatch(factoryId);
         }
         for (Done one : results) {
             done.remove(one);
@@ -166,7 +166,7 @@ final class DataSensor implements PerFactoryDuty {
             limiter.run(CallLimiter.Kind.CHECK, storeId, () -> {
                 done.add(new Done(factory.id(), check(factory, dataset, slice)));
                 storeOfCheck.remove(slice.span());
-                duties.step(Name.SENSE, factory.id());
+                scheduler.step(Name.SENSE, factory.id());
             });
         }
     }

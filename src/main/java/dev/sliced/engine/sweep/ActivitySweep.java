@@ -49,7 +49,7 @@ final class ActivitySweep {
 
     private final Sql sql;
     private final ActivityRows activities;
-    private final QueuedWindows queue;
+    private final QueuedWindows queuedWindows;
     private final SliceCoverage coverage;
 
     private final ApplicationEventPublisher events;
@@ -58,13 +58,13 @@ final class ActivitySweep {
     ActivitySweep(
             Sql sql,
             ActivityRows activities,
-            QueuedWindows queue,
+            QueuedWindows queuedWindows,
             SliceCoverage coverage,
             ApplicationEventPublisher events,
             Clock clock) {
         this.sql = sql;
         this.activities = activities;
-        this.queue = queue;
+        this.queuedWindows = queuedWindows;
         this.coverage = coverage;
 
         this.events = events;
@@ -103,7 +103,7 @@ final class ActivitySweep {
         }
         long stranded = 0;
         for (List<QueuedWindows.Queued> windows :
-                queue.first(idle, task -> MOST_COUNTED).values()) {
+                queuedWindows.first(idle, task -> MOST_COUNTED).values()) {
             windows.stream()
                     .limit(1)
                     .flatMap(first -> factory.task(first.key()).stream())

@@ -59,7 +59,7 @@ final class SliceSweep {
 
     private final Sql sql;
     private final Parking parking;
-    private final QueuedWindows queue;
+    private final QueuedWindows queuedWindows;
     private final SliceCoverage coverage;
     private final SliceMover mover;
     private final Runs runs;
@@ -70,7 +70,7 @@ final class SliceSweep {
     SliceSweep(
             Sql sql,
             Parking parking,
-            QueuedWindows queue,
+            QueuedWindows queuedWindows,
             SliceCoverage coverage,
             SliceMover mover,
             Runs runs,
@@ -80,7 +80,7 @@ final class SliceSweep {
         this.clock = clock;
         this.sql = sql;
         this.parking = parking;
-        this.queue = queue;
+        this.queuedWindows = queuedWindows;
         this.coverage = coverage;
         this.mover = mover;
         this.runs = runs;
@@ -90,7 +90,7 @@ final class SliceSweep {
 
     /** Heals a bounded number of slices. Returns the last slice that it read, if there may be more. */
     Optional<Span> heal(Factory factory, List<Span> ranges) {
-        endWhatHasNoRun(factory, ranges);
+        endSlicesWithoutRun(factory, ranges);
         List<Waiting> waiting = sql.listFor(Waiting.class, WAITING, ranges, "limit", SLICES_AT_ONCE);
         Map<Boolean, List<Waiting>> byProducer = waiting.stream()
                 .filter(row -> row.slice().gate() != Gate.CHECK
@@ -104,9 +104,9 @@ final class SliceSweep {
         mover.drop(orphans);
         SlicesHealed.publish(events, factory, SlicesHealed.Cause.ORPHANED, orphans.size());
 
-        List<Span> overslept = Stream.of(
-                        onTheWrongInput(factory, produced),
-                        onTheWrongTime(factory, produced),
+        List<Span> missedWakeUps = Stream.of(
+                        parkedOnWrongInput(factory, produced),
+                        parkedTooLong(factory, produced),
                         // Only an external slice may wait for a user, and these slices have a producer.
                         produced.stream()
                                 .map(Waiting::slice)
@@ -114,8 +114,8 @@ final class SliceSweep {
                                 .map(Slice::span))
                 .flatMap(spans -> spans)
                 .toList();
-        parking.queue(factory, overslept);
-        SlicesHealed.publish(events, factory, SlicesHealed.Cause.MISSED_WAKE_UP, overslept.size());
+        parking.queue(factory, missedWakeUps);
+        SlicesHealed.publish(events, factory, SlicesHealed.Cause.MISSED_WAKE_UP, missedWakeUps.size());
         return waiting.size() < SLICES_AT_ONCE
                 ? Optional.empty()
                 : Optional.of(waiting.get(SLICES_AT_ONCE - 1).slice().span());
@@ -125,7 +125,7 @@ final class SliceSweep {
      * The slices that are parked on an input which will never wake them. The awaited instant is Ready already, is no
      * longer needed, or is external and has no row to be checked.
      */
-    private Stream<Span> onTheWrongInput(Factory factory, List<Waiting> waiting) {
+    private Stream<Span> parkedOnWrongInput(Factory factory, List<Waiting> waiting) {
         List<Span> wrong = new ArrayList<>();
         Map<Span, Span> onExternal = new LinkedHashMap<>();
         for (Waiting row : waiting) {
@@ -168,7 +168,7 @@ final class SliceSweep {
      * The slices that are parked until after their due time, although no output of their window has a retry pause that
      * long.
      */
-    private Stream<Span> onTheWrongTime(Factory factory, List<Waiting> waiting) {
+    private Stream<Span> parkedTooLong(Factory factory, List<Waiting> waiting) {
         List<Slice> late = waiting.stream()
                 .map(Waiting::slice)
                 .filter(slice -> slice.gate() == Gate.TIME
@@ -180,7 +180,7 @@ final class SliceSweep {
                 .filter(slice -> requireNonNull(slice.wakeAt()).isAfter(clock.instant()))
                 .toList();
         Map<Span, QueuedWindows.HoldUp> holdUps =
-                queue.holdUps(factory, late.stream().map(Slice::span).toList());
+                queuedWindows.holdUps(factory, late.stream().map(Slice::span).toList());
         return late.stream()
                 .filter(slice -> requireNonNull(slice.wakeAt())
                         .isAfter(requireNonNullElse(
@@ -188,7 +188,7 @@ final class SliceSweep {
                 .map(Slice::span);
     }
 
-    private void endWhatHasNoRun(Factory factory, List<Span> ranges) {
+    private void endSlicesWithoutRun(Factory factory, List<Span> ranges) {
         List<Slice> stuck = sql.listFor(Slice.class, WITHOUT_A_LIVE_RUN, ranges, "limit", SLICES_AT_ONCE);
         List<RunRow> ended = new ArrayList<>();
         List<Move> unknown = new ArrayList<>();

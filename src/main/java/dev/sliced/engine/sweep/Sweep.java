@@ -45,20 +45,8 @@ public final class Sweep {
 
     /** Takes one bounded step. Returns the position of the next step, or empty at the end of the round. */
     public Optional<Position> step(Factory factory, Position from, WorkSelection selection) {
-        // Slices that a follow-up is about to queue would look stranded, so make no progress until the follow-up is
-        // done.
+        // Slices that a follow-up is about to queue would look stranded, so wait until the follow-up is done.
         if (followUps.mayQueue(factory)) {
-            return Optional.of(from);
-        }
-        if (selection.isFaultSearch()) {
-            // A trial goes over the very ranges that failed, wherever the round is by now.
-            heal(
-                    factory,
-                    selection.underTest().stream()
-                            .filter(range -> factory.find(Dataset.class, range.datasetId())
-                                    .isPresent())
-                            .sorted(comparing(Span::datasetId))
-                            .toList());
             return Optional.of(from);
         }
         List<Long> datasetIds = factory.all(Dataset.class).stream()
@@ -81,6 +69,22 @@ public final class Sweep {
                 .or(() -> datasetIds.size() < DATASETS_AT_ONCE
                         ? Optional.empty()
                         : Optional.of(new Position(datasetIds.get(DATASETS_AT_ONCE - 1) + 1, DateTimes.EARLIEST)));
+    }
+
+    /**
+     * Sweeps the ranges that a fault search is trying, wherever the round has got to. Like {@link #step}, it does
+     * nothing while a follow-up may queue slices.
+     */
+    void retry(Factory factory, Set<Span> ranges) {
+        if (!followUps.mayQueue(factory)) {
+            heal(
+                    factory,
+                    ranges.stream()
+                            .filter(range -> factory.find(Dataset.class, range.datasetId())
+                                    .isPresent())
+                            .sorted(comparing(Span::datasetId))
+                            .toList());
+        }
     }
 
     /** Returns the position to continue from, if these ranges hold too many slices for one step. */

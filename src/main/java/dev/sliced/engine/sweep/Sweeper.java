@@ -6,6 +6,8 @@ import dev.sliced.catalog.Catalog;
 import dev.sliced.engine.timer.DutyScheduler;
 import dev.sliced.engine.timer.FailureIsolator;
 import dev.sliced.engine.timer.PerFactoryDuty;
+import dev.sliced.slice.Span;
+import dev.sliced.slice.WorkSelection;
 import dev.sliced.text.Words;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -15,6 +17,7 @@ import java.time.Instant;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -34,7 +37,7 @@ final class Sweeper implements PerFactoryDuty {
     private final Catalog catalog;
     private final Sweep sweep;
     private final FailureIsolator isolator;
-    private final DutyScheduler duties;
+    private final DutyScheduler scheduler;
     private final Clock clock;
     private volatile Instant nextRound = Instant.MIN;
 
@@ -42,13 +45,13 @@ final class Sweeper implements PerFactoryDuty {
             Catalog catalog,
             Sweep sweep,
             FailureIsolator isolator,
-            DutyScheduler duties,
+            DutyScheduler scheduler,
             Clock clock,
             MeterRegistry meters) {
         this.catalog = catalog;
         this.sweep = sweep;
         this.isolator = isolator;
-        this.duties = duties;
+        this.scheduler = scheduler;
         this.clock = clock;
         for (SlicesHealed.Cause cause : SlicesHealed.Cause.values()) {
             counters.put(
@@ -74,7 +77,7 @@ final class Sweeper implements PerFactoryDuty {
     @Override
     public Optional<Instant> pass() {
         if (!clock.instant().isBefore(nextRound)) {
-            catalog.headers().forEach(factory -> duties.step(Name.HEAL, factory.id()));
+            catalog.headers().forEach(factory -> scheduler.step(Name.HEAL, factory.id()));
             nextRound = clock.instant().plus(BETWEEN_ROUNDS);
         }
         return Optional.of(nextRound);
@@ -84,13 +87,26 @@ final class Sweeper implements PerFactoryDuty {
     public void step(long factoryId) {
         Sweep.Position from = underWay.getOrDefault(factoryId, Sweep.Position.START);
         isolator.run(Name.HEAL, factoryId, selection -> {
-            Optional<Sweep.Position> next = catalog.locked(factoryId, factory -> sweep.step(factory, from, selection))
-                    .flatMap(position -> position);
-            if (!selection.isFaultSearch()) {
-                underWay.compute(factoryId, (id, old) -> next.orElse(null));
-                next.ifPresent(position ->
-                        duties.stepAt(Name.HEAL, factoryId, clock.instant().plus(BETWEEN_STEPS)));
+            if (selection.isFaultSearch()) {
+                retry(factoryId, selection.underTest());
+            } else {
+                advance(factoryId, from, selection);
             }
+        });
+    }
+
+    private void advance(long factoryId, Sweep.Position from, WorkSelection selection) {
+        Optional<Sweep.Position> next = catalog.locked(factoryId, factory -> sweep.step(factory, from, selection))
+                .flatMap(position -> position);
+        underWay.compute(factoryId, (id, old) -> next.orElse(null));
+        next.ifPresent(position ->
+                scheduler.stepAt(Name.HEAL, factoryId, clock.instant().plus(BETWEEN_STEPS)));
+    }
+
+    private void retry(long factoryId, Set<Span> ranges) {
+        catalog.locked(factoryId, factory -> {
+            sweep.retry(factory, ranges);
+            return true;
         });
     }
 
@@ -102,8 +118,8 @@ final class Sweeper implements PerFactoryDuty {
                 event.factoryName(),
                 Words.of(event.cause()));
         requireNonNull(counters.get(event.cause())).increment((double) event.slices());
-        duties.wake(Name.PLAN);
-        duties.wake(Name.SENSE);
-        duties.dispatch(event.factoryId());
+        scheduler.wake(Name.PLAN);
+        scheduler.wake(Name.SENSE);
+        scheduler.dispatch(event.factoryId());
     }
 }

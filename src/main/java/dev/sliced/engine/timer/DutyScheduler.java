@@ -25,7 +25,7 @@ import org.springframework.stereotype.Component;
  */
 @Component
 public final class DutyScheduler {
-    static final Duration SWEEP = Duration.ofSeconds(5);
+    static final Duration FALLBACK_INTERVAL = Duration.ofSeconds(5);
 
     private static final Logger log = LoggerFactory.getLogger(DutyScheduler.class);
     static final Duration AFTER_FAILURE = Duration.ofMillis(500);
@@ -161,7 +161,7 @@ public final class DutyScheduler {
             Instant wanted = clock.instant().plus(AFTER_FAILURE);
             try {
                 wanted = DateTimes.earlier(
-                        duty.pass().orElse(Instant.MAX), clock.instant().plus(SWEEP));
+                        duty.pass().orElse(Instant.MAX), clock.instant().plus(FALLBACK_INTERVAL));
                 if (failure != null) {
                     log.info("The {} job works again", duty.name());
                 }
@@ -174,7 +174,7 @@ public final class DutyScheduler {
                 }
                 failure = new Failure(
                         duty.name(),
-                        null,
+                        /* factoryId= */ null,
                         earlier == null ? clock.instant() : earlier.since(),
                         DatabaseFault.of(e).orElse(null));
                 connections.after(e);

@@ -36,10 +36,10 @@ public final class FactoryWorkers {
         }
     }
 
-    private final Map<Long, Set<PerFactoryDuty>> asked = new HashMap<>();
-    private final Set<Long> line = new LinkedHashSet<>();
+    private final Map<Long, Set<PerFactoryDuty>> requested = new HashMap<>();
+    private final Set<Long> queue = new LinkedHashSet<>();
     private final Map<Long, Running> running = new HashMap<>();
-    private final Set<BackgroundDuty.Name> open = EnumSet.noneOf(BackgroundDuty.Name.class);
+    private final Set<BackgroundDuty.Name> startedDuties = EnumSet.noneOf(BackgroundDuty.Name.class);
     private final Map<Step, DutyScheduler.Failure> failures = new HashMap<>();
     /** The steps that are scheduled for later, each with its earliest time. */
     private final Map<Step, Instant> armed = new HashMap<>();
@@ -57,12 +57,12 @@ public final class FactoryWorkers {
     }
 
     synchronized void start(BackgroundDuty.Name name) {
-        open.add(name);
+        startedDuties.add(name);
     }
 
     /** Takes no further step of this duty. */
     synchronized void stop(BackgroundDuty.Name name) {
-        open.remove(name);
+        startedDuties.remove(name);
         failures.keySet().removeIf(step -> step.name() == name);
         armed.keySet().removeIf(step -> step.name() == name);
     }
@@ -78,9 +78,9 @@ public final class FactoryWorkers {
     void ask(PerFactoryDuty duty, long factoryId) {
         boolean needsAWorker;
         synchronized (this) {
-            needsAWorker = !failures.containsKey(new Step(duty.name(), factoryId)) && enter(duty, factoryId);
+            needsAWorker = !failures.containsKey(new Step(duty.name(), factoryId)) && enqueue(duty, factoryId);
         }
-        hireIf(needsAWorker, duty);
+        startWorkerIf(needsAWorker, duty);
     }
 
     void askAt(PerFactoryDuty duty, long factoryId, Instant when) {
@@ -94,9 +94,9 @@ public final class FactoryWorkers {
         timer.at(when, duty.name().name(), () -> {
             boolean needsAWorker;
             synchronized (this) {
-                needsAWorker = armed.remove(step, when) && enter(duty, factoryId);
+                needsAWorker = armed.remove(step, when) && enqueue(duty, factoryId);
             }
-            hireIf(needsAWorker, duty);
+            startWorkerIf(needsAWorker, duty);
         });
     }
 
@@ -112,20 +112,20 @@ public final class FactoryWorkers {
     }
 
     /** Queues the step. Returns whether the caller must start a new worker. */
-    private boolean enter(PerFactoryDuty duty, long factoryId) {
-        asked.computeIfAbsent(factoryId, id -> new LinkedHashSet<>()).add(duty);
-        if (running.containsKey(factoryId) || !line.add(factoryId) || workers == MOST_WORKERS) {
+    private boolean enqueue(PerFactoryDuty duty, long factoryId) {
+        requested.computeIfAbsent(factoryId, id -> new LinkedHashSet<>()).add(duty);
+        if (running.containsKey(factoryId) || !queue.add(factoryId) || workers == MOST_WORKERS) {
             return false;
         }
         workers++;
         return true;
     }
 
-    private void hireIf(boolean needed, PerFactoryDuty duty) {
+    private void startWorkerIf(boolean needed, PerFactoryDuty duty) {
         if (needed) {
             timer.at(clock.instant(), duty.name().name(), () -> {
-                for (Running step = nextOrLeave(null); step != null; step = nextOrLeave(step)) {
-                    take(step);
+                for (Running step = nextOrLeave(/* done= */ null); step != null; step = nextOrLeave(step)) {
+                    run(step);
                 }
             });
         }
@@ -134,19 +134,19 @@ public final class FactoryWorkers {
     private synchronized @Nullable Running nextOrLeave(@Nullable Running done) {
         if (done != null) {
             running.remove(done.factoryId());
-            if (asked.containsKey(done.factoryId())) {
-                line.add(done.factoryId());
+            if (requested.containsKey(done.factoryId())) {
+                queue.add(done.factoryId());
             }
         }
-        while (!line.isEmpty()) {
-            long factoryId = removeFirst(line);
-            Set<PerFactoryDuty> duties = requireNonNull(asked.remove(factoryId));
-            duties.removeIf(duty -> !open.contains(duty.name()));
+        while (!queue.isEmpty()) {
+            long factoryId = removeFirst(queue);
+            Set<PerFactoryDuty> duties = requireNonNull(requested.remove(factoryId));
+            duties.removeIf(duty -> !startedDuties.contains(duty.name()));
             if (!duties.isEmpty()) {
                 Running next = new Running(removeFirst(duties), factoryId, clock.instant());
                 running.put(factoryId, next);
                 if (!duties.isEmpty()) {
-                    asked.put(factoryId, duties);
+                    requested.put(factoryId, duties);
                 }
                 return next;
             }
@@ -155,7 +155,7 @@ public final class FactoryWorkers {
         return null;
     }
 
-    private void take(Running current) {
+    private void run(Running current) {
         Step step = current.step();
         try {
             current.duty().step(step.factoryId());
@@ -165,7 +165,7 @@ public final class FactoryWorkers {
                 ask(current.duty(), step.factoryId());
             }
         } catch (RuntimeException | StackOverflowError e) {
-            if (failsAnew(step, e)) {
+            if (recordFailure(step, e)) {
                 log.warn(
                         "The {} job failed for the factory with the id {}, and is tried again until it works",
                         step.name(),
@@ -185,7 +185,7 @@ public final class FactoryWorkers {
      * Returns whether the failure is new: false if this step was failing already, or another step has the same database
      * fault.
      */
-    private synchronized boolean failsAnew(Step step, Throwable cause) {
+    private synchronized boolean recordFailure(Step step, Throwable cause) {
         DatabaseFault fault = DatabaseFault.of(cause).orElse(null);
         DutyScheduler.Failure earlier = failures.get(step);
         boolean known = earlier != null

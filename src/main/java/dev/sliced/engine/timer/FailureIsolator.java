@@ -42,21 +42,21 @@ public final class FailureIsolator {
     private static final Duration BETWEEN_TRIES = Duration.ofSeconds(5);
     // A slice that fails slowly holds its factory's lock all that time. So the pause before its next try is at least
     // this multiple of the time that the last try took.
-    private static final int PAUSE_FOR_TIME_TAKEN = 20;
+    private static final int PAUSE_PER_TIME_TAKEN = 20;
     private static final Duration SEARCH_TIME_IN_A_STEP = Duration.ofSeconds(1);
 
     /** Each search is used only on its factory's worker, and is kept only while it has suspects or set-aside slices. */
     private final Map<FactoryWorkers.Step, Search> searches = new ConcurrentHashMap<>();
 
     private final Catalog catalog;
-    private final SetAsideSlices shown;
-    private final DutyScheduler duties;
+    private final SetAsideSlices setAsideSlices;
+    private final DutyScheduler scheduler;
     private final Clock clock;
 
-    FailureIsolator(Catalog catalog, SetAsideSlices shown, DutyScheduler duties, Clock clock) {
+    FailureIsolator(Catalog catalog, SetAsideSlices setAsideSlices, DutyScheduler scheduler, Clock clock) {
         this.catalog = catalog;
-        this.shown = shown;
-        this.duties = duties;
+        this.setAsideSlices = setAsideSlices;
+        this.scheduler = scheduler;
         this.clock = clock;
     }
 
@@ -82,7 +82,7 @@ public final class FailureIsolator {
     public void resume(BackgroundDuty.Name duty) {
         searches.keySet().stream()
                 .filter(step -> step.name() == duty)
-                .forEach(step -> duties.step(duty, step.factoryId()));
+                .forEach(step -> scheduler.step(duty, step.factoryId()));
     }
 
     public boolean holdsAny() {
@@ -123,20 +123,21 @@ public final class FailureIsolator {
             }
             runTheRest(transaction);
             if (!suspects.isEmpty()) {
-                duties.step(step.name(), step.factoryId());
+                scheduler.step(step.name(), step.factoryId());
             }
             nextTries.values().stream()
                     .min(Comparator.naturalOrder())
-                    .ifPresent(next -> duties.stepAt(step.name(), step.factoryId(), next));
+                    .ifPresent(next -> scheduler.stepAt(step.name(), step.factoryId(), next));
         }
 
         private void runTheRest(Consumer<WorkSelection> transaction) {
             WorkSelection rest = selection();
-            failure(transaction, rest).ifPresent(cause -> {
+            tryTransaction(transaction, rest).ifPresent(cause -> {
                 // If the transaction also fails with no slice at all, no slice is to blame.
                 if (rest.admitted().isEmpty()
                         || nextTries.size() >= MOST_OF_A_FACTORY
-                        || failure(transaction, rest.narrowedTo(List.of())).isPresent()) {
+                        || tryTransaction(transaction, rest.narrowedTo(List.of()))
+                                .isPresent()) {
                     throw cause;
                 }
                 log.warn(
@@ -144,26 +145,26 @@ public final class FailureIsolator {
                         step.name(),
                         step.factoryId(),
                         ExceptionUtils.getRootCauseMessage(cause));
-                suspect(rest.admitted());
+                bisect(rest.admitted());
             });
         }
 
-        private void suspect(List<Span> failedTogether) {
+        private void bisect(List<Span> failedTogether) {
             int half = (failedTogether.size() + 1) / 2;
-            suspects.push(new Suspects(failedTogether.subList(half, failedTogether.size()), false));
+            suspects.push(new Suspects(failedTogether.subList(half, failedTogether.size()), /* failedBefore= */ false));
             suspects.push(new Suspects(failedTogether.subList(0, half), failedTogether.size() == 1));
         }
 
         private void tryNextSuspects(Consumer<WorkSelection> transaction) {
             WorkSelection all = selection();
             Suspects next = suspects.pop();
-            Set<Long> excluded = datasetsAside();
+            Set<Long> excluded = datasetsSetAside();
             List<Span> slices = next.slices().stream()
                     .filter(slice -> !excluded.contains(slice.datasetId()))
                     .toList();
             Instant start = clock.instant();
             if (!slices.isEmpty() && nextTries.size() < MOST_OF_A_FACTORY) {
-                failure(transaction, all.narrowedTo(slices)).ifPresent(cause -> {
+                tryTransaction(transaction, all.narrowedTo(slices)).ifPresent(cause -> {
                     if (next.failedBefore()) {
                         log.error(
                                 "The {} job keeps failing on the slice {} of the dataset with the id {}, which is set aside",
@@ -173,7 +174,7 @@ public final class FailureIsolator {
                                 cause);
                         setAside(slices.get(0), start);
                     } else {
-                        suspect(slices);
+                        bisect(slices);
                     }
                 });
             }
@@ -181,10 +182,11 @@ public final class FailureIsolator {
 
         private void tryAgain(Span slice, Consumer<WorkSelection> transaction) {
             Instant start = clock.instant();
-            if (failure(transaction, selection().narrowedTo(List.of(slice))).isPresent()) {
+            if (tryTransaction(transaction, selection().narrowedTo(List.of(slice)))
+                    .isPresent()) {
                 setAside(slice, start);
             } else {
-                shown.forget(step.factoryId(), step.name().name(), slice);
+                setAsideSlices.forget(step.factoryId(), step.name().name(), slice);
                 nextTries.remove(slice);
             }
         }
@@ -193,13 +195,14 @@ public final class FailureIsolator {
             Instant now = clock.instant();
             Instant next = DateTimes.later(
                     now.plus(BETWEEN_TRIES),
-                    now.plus(Duration.between(triedAt, now).multipliedBy(PAUSE_FOR_TIME_TAKEN)));
+                    now.plus(Duration.between(triedAt, now).multipliedBy(PAUSE_PER_TIME_TAKEN)));
             nextTries.put(slice, next);
-            shown.note(step.factoryId(), step.name().name(), slice, next);
+            setAsideSlices.note(step.factoryId(), step.name().name(), slice, next);
         }
 
         /** Runs the transaction, and returns its exception, if any. Throws if the database as a whole is to blame. */
-        private Optional<RuntimeException> failure(Consumer<WorkSelection> transaction, WorkSelection selection) {
+        private Optional<RuntimeException> tryTransaction(
+                Consumer<WorkSelection> transaction, WorkSelection selection) {
             try {
                 transaction.accept(selection);
                 return Optional.empty();
@@ -221,10 +224,10 @@ public final class FailureIsolator {
                                     nextTries.keySet().stream(),
                                     suspects.stream().flatMap(some -> some.slices().stream()))
                             .collect(toSet()),
-                    datasetsAside());
+                    datasetsSetAside());
         }
 
-        private Set<Long> datasetsAside() {
+        private Set<Long> datasetsSetAside() {
             return nextTries.keySet().stream().collect(groupingBy(Span::datasetId, counting())).entrySet().stream()
                     .filter(dataset -> dataset.getValue() >= MOST_OF_A_DATASET)
                     .map(Map.Entry::getKey)

@@ -176,7 +176,8 @@ final class QuartzTimer implements WorkTimer, DisposableBean {
                 for (JobKey key : scheduler.getJobKeys(GroupMatcher.anyJobGroup())) {
                     JobDetail job = scheduler.getJobDetail(key);
                     if (job != null && job.getJobDataMap().get(WORK) instanceof Pending pending) {
-                        scheduler.scheduleJob(job, Set.of(trigger(key.getName(), pending.due(clock.instant()))), true);
+                        scheduler.scheduleJob(
+                                job, Set.of(trigger(key.getName(), pending.due(clock.instant()))), /* replace= */ true);
                     }
                 }
             }

@@ -32,7 +32,7 @@ public final class LeaseKeeper implements BackgroundDuty {
     private final RunSupervisor supervisor;
     private final Catalog catalog;
     private final FailureIsolator isolator;
-    private final DutyScheduler duties;
+    private final DutyScheduler scheduler;
     private final Clock clock;
     private final EngineSettings settings;
     private boolean takeOverInDoubt;
@@ -43,7 +43,7 @@ public final class LeaseKeeper implements BackgroundDuty {
             RunSupervisor supervisor,
             Catalog catalog,
             FailureIsolator isolator,
-            DutyScheduler duties,
+            DutyScheduler scheduler,
             Clock clock,
             EngineSettings settings) {
         this.leases = leases;
@@ -52,7 +52,7 @@ public final class LeaseKeeper implements BackgroundDuty {
         this.supervisor = supervisor;
         this.catalog = catalog;
         this.isolator = isolator;
-        this.duties = duties;
+        this.scheduler = scheduler;
         this.clock = clock;
         this.settings = settings;
     }
@@ -67,7 +67,7 @@ public final class LeaseKeeper implements BackgroundDuty {
         boolean wasSure = lease.id().stream().anyMatch(lease::holds);
         long id = renew();
         if (!wasSure) {
-            duties.wake(Name.DISPATCH);
+            scheduler.wake(Name.DISPATCH);
             isolator.resume(Name.DISPATCH);
         }
         // If the database's answer to the last takeover was lost, this lease may own runs that are not tracked here
@@ -85,7 +85,7 @@ public final class LeaseKeeper implements BackgroundDuty {
             leases.stops(id).forEach(request -> supervisor.requestStop(request.id(), request.stop()));
             // Polls use the cached linked services, which another replica may have changed. Reloading them can wait for
             // the factory's lock, so it is left to a dispatch step on the factory's worker.
-            factories.stream().filter(catalog::isBehind).forEach(duties::dispatch);
+            factories.stream().filter(catalog::isBehind).forEach(scheduler::dispatch);
         }
         return Optional.of(clock.instant().plus(settings.lease().dividedBy(5)));
     }

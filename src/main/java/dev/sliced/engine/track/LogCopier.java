@@ -18,13 +18,13 @@ import org.springframework.stereotype.Component;
 /** Copies an ended run's log to the folder {@code logs/} of its job. */
 @Component
 record LogCopier(Stores stores, CallLimiter limiter, Clock clock) {
-    private static final Duration LONGEST_WAIT_IN_LINE = Duration.ofSeconds(5);
+    private static final Duration LONGEST_WAIT_IN_QUEUE = Duration.ofSeconds(5);
     private static final DateTimeFormatter IN_PATHS =
             DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH-mm-ss'Z'").withZone(ZoneOffset.UTC);
 
     /** Returns at once. The run's outcome waits for the copy, so a copy that has queued behind a hanging store is skipped. */
     void copy(Run run, String log, Consumer<RunEvent> result) {
-        Instant tooLate = clock.instant().plus(LONGEST_WAIT_IN_LINE);
+        Instant tooLate = clock.instant().plus(LONGEST_WAIT_IN_QUEUE);
         limiter.run(
                 CallLimiter.Kind.COPY,
                 run.storeId(),

@@ -24,7 +24,7 @@ import org.springframework.stereotype.Component;
  */
 @Component
 public final class PendingStarts {
-    private static final Duration MOMENT = Duration.ofMillis(250);
+    private static final Duration RATE_WINDOW = Duration.ofMillis(250);
     private static final int MOST_AHEAD = 512;
 
     private final Map<Long, Deque<Instant>> lastSent = new HashMap<>();
@@ -32,12 +32,12 @@ public final class PendingStarts {
     private final Map<Long, Integer> atStore = new HashMap<>();
     private final Map<Long, Integer> atCluster = new HashMap<>();
     private final Set<Long> wantRoom = ConcurrentHashMap.newKeySet();
-    private final DutyScheduler duties;
+    private final DutyScheduler scheduler;
     private final EngineSettings settings;
 
-    PendingStarts(DutyScheduler duties, EngineSettings settings, Clock clock) {
+    PendingStarts(DutyScheduler scheduler, EngineSettings settings, Clock clock) {
         this.clock = clock;
-        this.duties = duties;
+        this.scheduler = scheduler;
         this.settings = settings;
     }
 
@@ -122,7 +122,7 @@ public final class PendingStarts {
      */
     private synchronized int roomOn(long clusterId) {
         Deque<Instant> sent = lastSent.getOrDefault(clusterId, new ArrayDeque<>());
-        Instant since = clock.instant().minus(MOMENT);
+        Instant since = clock.instant().minus(RATE_WINDOW);
         while (!sent.isEmpty() && (sent.size() > MOST_AHEAD || sent.element().isBefore(since))) {
             sent.remove();
         }
@@ -137,7 +137,7 @@ public final class PendingStarts {
 
     private void roomMade(Run run) {
         if (wantRoom.remove(run.factoryId())) {
-            duties.dispatch(run.factoryId());
+            scheduler.dispatch(run.factoryId());
         }
     }
 

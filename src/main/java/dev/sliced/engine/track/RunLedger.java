@@ -143,7 +143,7 @@ final class RunLedger {
             }
         }
         sql.updateRows(WRITE, news);
-        Set<Gate> gates = endings.takeIn(factory, ended, when);
+        Set<Gate> gates = endings.apply(factory, ended, when);
         List<UUID> deleted = forgotten.isEmpty() ? List.of() : sql.list(UUID.class, FORGET, "ids", forgotten);
         release(Stream.concat(closed.stream(), forgotten.stream().filter(id -> !deleted.contains(id)))
                 .toList());

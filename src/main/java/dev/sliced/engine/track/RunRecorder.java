@@ -29,7 +29,7 @@ import org.springframework.stereotype.Component;
 @Component
 public final class RunRecorder implements PerFactoryDuty {
     private static final int MOST_AT_ONCE = 500;
-    private static final Duration UNHURRIED = Duration.ofMillis(250);
+    private static final Duration BETWEEN_CLOSINGS = Duration.ofMillis(250);
 
     private record Entry(RunReport report, Consumer<RunEvent> result) {}
 
@@ -44,15 +44,15 @@ public final class RunRecorder implements PerFactoryDuty {
     private final Catalog catalog;
     private final RunLedger ledger;
     private final FailureIsolator isolator;
-    private final DutyScheduler duties;
+    private final DutyScheduler scheduler;
     private final Clock clock;
     private final AtomicInteger unwritten = new AtomicInteger();
 
-    RunRecorder(Catalog catalog, RunLedger ledger, FailureIsolator isolator, DutyScheduler duties, Clock clock) {
+    RunRecorder(Catalog catalog, RunLedger ledger, FailureIsolator isolator, DutyScheduler scheduler, Clock clock) {
         this.isolator = isolator;
         this.catalog = catalog;
         this.ledger = ledger;
-        this.duties = duties;
+        this.scheduler = scheduler;
         this.clock = clock;
     }
 
@@ -62,17 +62,17 @@ public final class RunRecorder implements PerFactoryDuty {
         Entry entry = new Entry(report, result);
         if (report.kind() == RunReport.Kind.CLOSED) {
             closings.add(entry);
-            duties.wakeAt(Name.RECORD, DateTimes.later(clock.instant(), closingsDue));
+            scheduler.wakeAt(Name.RECORD, DateTimes.later(clock.instant(), closingsDue));
         } else {
             add(entry);
-            duties.step(Name.RECORD, report.run().factoryId());
+            scheduler.step(Name.RECORD, report.run().factoryId());
         }
     }
 
     /** Asks for all pending reports to be written now. Returns whether none is left. */
     public boolean flush() {
         closingsDue = Instant.EPOCH;
-        duties.wake(Name.RECORD);
+        scheduler.wake(Name.RECORD);
         return unwritten.get() == 0;
     }
 
@@ -84,12 +84,12 @@ public final class RunRecorder implements PerFactoryDuty {
     @Override
     public Optional<Instant> pass() {
         if (!closings.isEmpty() && !clock.instant().isBefore(closingsDue)) {
-            closingsDue = clock.instant().plus(UNHURRIED);
+            closingsDue = clock.instant().plus(BETWEEN_CLOSINGS);
             for (Entry entry; (entry = closings.poll()) != null; ) {
                 add(entry);
             }
         }
-        byFactory.keySet().forEach(id -> duties.step(Name.RECORD, id));
+        byFactory.keySet().forEach(id -> scheduler.step(Name.RECORD, id));
         return Optional.of(closingsDue).filter(due -> !closings.isEmpty());
     }
 
@@ -104,7 +104,7 @@ public final class RunRecorder implements PerFactoryDuty {
                 write(factoryId, entries, selection.followUps());
             }
             if (entries.size() == MOST_AT_ONCE) {
-                duties.step(Name.RECORD, factoryId);
+                scheduler.step(Name.RECORD, factoryId);
             }
         });
     }
@@ -145,17 +145,17 @@ public final class RunRecorder implements PerFactoryDuty {
 
     private void wake(long factoryId, RunLedger.Receipt receipt, Collection<RunReport> reports) {
         if (receipt.freedSlots()) {
-            duties.dispatch(factoryId);
+            scheduler.dispatch(factoryId);
         }
         if (receipt.gates().contains(Gate.TIME)) {
-            duties.wake(Name.PLAN);
+            scheduler.wake(Name.PLAN);
         }
         if (receipt.gates().contains(Gate.CHECK)) {
-            duties.wake(Name.SENSE);
+            scheduler.wake(Name.SENSE);
         }
         reports.stream()
                 .map(RunReport::outage)
                 .filter(Objects::nonNull)
-                .forEach(outage -> duties.wakeAt(Name.PROBE, outage.probeAt()));
+                .forEach(outage -> scheduler.wakeAt(Name.PROBE, outage.probeAt()));
     }
 }

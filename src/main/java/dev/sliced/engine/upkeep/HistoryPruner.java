@@ -13,7 +13,7 @@ import org.springframework.stereotype.Component;
  */
 @Component
 final class HistoryPruner {
-    private static final int AT_ONCE = 2000;
+    private static final int ROWS_AT_ONCE = 2000;
 
     // Ids start with their time of creation, so the old rows are one range of the primary key.
     private static final String RUNS = """
@@ -45,10 +45,10 @@ final class HistoryPruner {
     /** Deletes one chunk of the history that ended before {@code limit}. Returns whether there may be more. */
     boolean prune(Instant limit) {
         UUID before = new UUID(Math.max(0, limit.toEpochMilli()) << 16, 0);
-        Predicate<String> fillsABatch =
-                statement -> sql.update(statement, "before", before, "limit", limit, "batch", AT_ONCE) == AT_ONCE;
+        Predicate<String> fillsAChunk = statement ->
+                sql.update(statement, "before", before, "limit", limit, "batch", ROWS_AT_ONCE) == ROWS_AT_ONCE;
         // Each table is pruned only once the tables before it are done, so that a pipeline version is deleted after its
         // runs.
-        return Stream.of(RUNS, ALERTS, JOB_FILES, PIPELINE_VERSIONS).anyMatch(fillsABatch);
+        return Stream.of(RUNS, ALERTS, JOB_FILES, PIPELINE_VERSIONS).anyMatch(fillsAChunk);
     }
 }

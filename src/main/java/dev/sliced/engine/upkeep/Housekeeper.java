@@ -32,11 +32,11 @@ record Housekeeper(
         HistoryPruner pruner,
         TableStatistics statistics,
         FailureIsolator isolator,
-        DutyScheduler duties,
+        DutyScheduler scheduler,
         Clock clock,
         EngineSettings settings)
         implements PerFactoryDuty {
-    private static final Duration BETWEEN_BATCHES = Duration.ofMillis(200);
+    private static final Duration BETWEEN_CHUNKS = Duration.ofMillis(200);
 
     @Override
     public Name name() {
@@ -49,15 +49,15 @@ record Housekeeper(
         statistics.correct();
         boolean more = !settings.runRetention().isZero()
                 && pruner.prune(clock.instant().minus(settings.runRetention()));
-        expiry.factories().forEach(id -> duties.step(Name.TIDY, id));
-        return more ? Optional.of(clock.instant().plus(BETWEEN_BATCHES)) : Optional.empty();
+        expiry.factories().forEach(id -> scheduler.step(Name.TIDY, id));
+        return more ? Optional.of(clock.instant().plus(BETWEEN_CHUNKS)) : Optional.empty();
     }
 
     @Override
     public void step(long factoryId) {
         isolator.run(Name.TIDY, factoryId, selection -> {
             if (catalog.locked(factoryId, factory -> expire(factory, selection)).orElse(0) > 0) {
-                duties.step(Name.TIDY, factoryId);
+                scheduler.step(Name.TIDY, factoryId);
             }
         });
     }

@@ -46,12 +46,12 @@ final class PipelineExpiry {
                 clock.instant(),
                 "factory",
                 factory.id());
-        Map<Long, SliceCounts.Tally> tallies = sliceCounts.count(
+        Map<Long, SliceCounts.Tally> countsByPipeline = sliceCounts.count(
                 ids.stream().flatMap(id -> factory.tasks(id).stream()).toList());
         return ids.stream()
                 .filter(id -> {
-                    SliceCounts.Tally tally = tallies.get(id);
-                    return tally != null && tally.unfinished() + tally.count(State.FAILED) == 0;
+                    SliceCounts.Tally counts = countsByPipeline.get(id);
+                    return counts != null && counts.unfinished() + counts.count(State.FAILED) == 0;
                 })
                 .filter(id ->
                         selection.admits(new Span(factory.tasks(id).get(0).key().datasetId(), Window.ALL_TIME)))

@@ -122,14 +122,14 @@ record EndedJobs(Runs runs, Stores stores) {
     private Observation settleFailure(EndedJob job) {
         Outcome failed = Outcome.failed(errorOf(job));
         JobFiles files = job.state().sent().files();
-        List<String> complaints = JobFiles.complaintsIn(logOfTheLaunch(job));
-        if (files == null || complaints.isEmpty()) {
+        List<String> fetchErrors = JobFiles.fetchErrorsIn(logOfTheLaunch(job));
+        if (files == null || fetchErrors.isEmpty()) {
             return job.endAs(failed);
         }
         return new Observation.NeedsSlowCall(
                 job.state(),
                 Observation.Callee.JOB_STORE,
-                () -> job.endAs(replacedFile(job.run(), files, complaints)
+                () -> job.endAs(replacedFile(job.run(), files, fetchErrors)
                         .map(
                                 path -> Outcome.of(
                                         RunStatus.ABANDONED,
@@ -158,10 +158,10 @@ record EndedJobs(Runs runs, Stores stores) {
         return job.logs().diagnostics().contains("exitCode: -1000") ? job.logs().diagnostics() : "";
     }
 
-    private Optional<StorePath> replacedFile(Run run, JobFiles files, List<String> complaints) {
+    private Optional<StorePath> replacedFile(Run run, JobFiles files, List<String> fetchErrors) {
         try {
             return stores.shared(run.factoryId(), run.storeId())
-                    .flatMap(store -> files.replacedBeforeFetching(store, complaints));
+                    .flatMap(store -> files.replacedBeforeFetching(store, fetchErrors));
         } catch (RuntimeException e) {
             log.debug("Could not look at the files of the run {}", run.id(), e);
             return Optional.empty();

@@ -44,7 +44,7 @@ public final class ExternalSlices {
                 gate = excluded.gate, wake_at = excluded.wake_at, checks = 0, run_id = NULL
             WHERE s.window_end = s.window_start AND excluded.window_end > s.window_end""";
 
-    private record Asked(@JsonUnwrapped Span span, long seconds) {}
+    private record QueryInput(@JsonUnwrapped Span span, long seconds) {}
 
     private final Sql sql;
     private final Clock clock;
@@ -82,11 +82,11 @@ public final class ExternalSlices {
     }
 
     private boolean add(Factory factory, List<Span> spans, List<Move> rows) {
-        List<Asked> asked = spans.stream()
+        List<QueryInput> asked = spans.stream()
                 .map(span -> {
                     Window one =
                             factory.dataset(span.datasetId()).availability().windowAt(span.windowStart());
-                    return new Asked(
+                    return new QueryInput(
                             span,
                             Math.min(
                                     Duration.between(one.start(), one.end()).toSeconds() * SLICES_LOOKED_AHEAD,

@@ -62,11 +62,11 @@ public final class Parking {
             @Nullable Long awaitedDatasetId,
             Instant awaitedAt) {
         public static Park until(Span span, Instant time) {
-            return new Park(span, Gate.TIME, time, null, time);
+            return new Park(span, Gate.TIME, time, /* awaitedDatasetId= */ null, time);
         }
 
         public static Park onInput(Span span, long datasetId, Instant awaited) {
-            return new Park(span, Gate.INPUT, null, datasetId, awaited);
+            return new Park(span, Gate.INPUT, /* wakeAt= */ null, datasetId, awaited);
         }
     }
 
@@ -98,7 +98,7 @@ public final class Parking {
     /**
      * Queues the slices that are parked on these spans, and returns the datasets whose producers the caller must put in
      * the dispatch queue. If it reaches {@code most} slices, it leaves the rest to follow-ups and returns no dataset.
-     * The last follow-up then queues the producers, so that the slices start in their execution order.
+     * The follow-ups then queue the producers, so that the slices start in their execution order.
      */
     public List<Long> wake(Factory factory, List<Span> ready, int most) {
         List<Span> awaited = Spans.of(ready.stream()

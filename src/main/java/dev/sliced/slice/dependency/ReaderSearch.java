@@ -20,7 +20,7 @@ import java.util.function.Consumer;
  * the result, not of windows. Pure.
  */
 public final class ReaderSearch {
-    private enum Verdict {
+    private enum Match {
         NONE,
         SOME,
         ALL
@@ -52,11 +52,11 @@ public final class ReaderSearch {
         stepsLeft--;
         Window first = task.grid().windowAt(range.start());
         Window last = task.grid().windowAt(range.end().minusNanos(1));
-        Verdict verdict = first.equals(last) ? ofOne(first) : ofMany(first, last);
-        if (verdict == Verdict.ALL) {
+        Match match = first.equals(last) ? ofOne(first) : ofMany(first, last);
+        if (match == Match.ALL) {
             found.accept(range);
         }
-        if (verdict != Verdict.SOME) {
+        if (match != Match.SOME) {
             return Optional.empty();
         }
         Instant middle = range.start()
@@ -71,36 +71,36 @@ public final class ReaderSearch {
         return stepsLeft;
     }
 
-    private Verdict ofOne(Window window) {
+    private Match ofOne(Window window) {
         return Dependencies.validNeeds(factory, task, window).stream()
                         .anyMatch(need -> inputs.in(need.feed().dataset().id()).overlaps(need.range()))
-                ? Verdict.ALL
-                : Verdict.NONE;
+                ? Match.ALL
+                : Match.NONE;
     }
 
-    private Verdict ofMany(Window first, Window last) {
+    private Match ofMany(Window first, Window last) {
         return task.feeds().stream()
                 .filter(feed -> inputs.datasetIds().contains(feed.dataset().id()))
                 .map(feed -> feed.input()
                         .reach(first, last, task.grid().zone())
                         .map(reach -> of(feed, reach))
-                        .orElse(Verdict.SOME))
+                        .orElse(Match.SOME))
                 .max(Comparator.naturalOrder())
-                .orElse(Verdict.NONE);
+                .orElse(Match.NONE);
     }
 
-    private Verdict of(Task.Feed feed, Input.Reach reach) {
+    private Match of(Task.Feed feed, Input.Reach reach) {
         Ranges slices = inputs.in(feed.dataset().id());
         Window outer = feed.grid().align(reach.outer());
         List<Window> reachable =
                 Dependencies.counted(factory, task, feed, outer).toList();
         if (reachable.stream().noneMatch(slices::overlaps)) {
-            return Verdict.NONE;
+            return Match.NONE;
         }
         boolean all = (reachable.contains(outer) && slices.covers(outer))
                 || (reach.common() != null
                         && Dependencies.counted(factory, task, feed, feed.grid().align(reach.common()))
                                 .anyMatch(slices::overlaps));
-        return all ? Verdict.ALL : Verdict.SOME;
+        return all ? Match.ALL : Match.SOME;
     }
 }

@@ -20,7 +20,7 @@ import org.springframework.stereotype.Component;
 /** Marks slices as stale when an input that they were made from is produced again. */
 @Component
 public final class Staleness {
-    private static final int SEARCH_STEPS_FOR_A_ROW = 5;
+    private static final int SEARCH_STEPS_PER_ROW = 5;
 
     // Enough to bisect any range down to its first window, so that every search makes progress.
     private static final int LEAST_SEARCH_STEPS = 100;
@@ -69,8 +69,8 @@ public final class Staleness {
         Spans stored = coverage.extents(
                 readers.stream().flatMap(task -> task.outputIds().stream()).toList());
         Spans stale = new Spans();
-        List<FollowUp.Wanted> later = new ArrayList<>();
-        long steps = (long) SEARCH_STEPS_FOR_A_ROW * most;
+        List<FollowUp.Unsaved> later = new ArrayList<>();
+        long steps = (long) SEARCH_STEPS_PER_ROW * most;
         for (Task task : readers) {
             ReaderSearch search = new ReaderSearch(
                     factory,
@@ -87,7 +87,7 @@ public final class Staleness {
             steps = search.stepsLeft();
         }
         followUps.add(factory, later);
-        mark(factory, stale, null, most);
+        mark(factory, stale, /* origin= */ null, most);
     }
 
     /** Continues the search of a {@code FIND_STALE} follow-up. Returns the range that is left to search. */
@@ -103,7 +103,7 @@ public final class Staleness {
                                 factory,
                                 task,
                                 inputs,
-                                LEAST_SEARCH_STEPS + (long) SEARCH_STEPS_FOR_A_ROW * most,
+                                LEAST_SEARCH_STEPS + (long) SEARCH_STEPS_PER_ROW * most,
                                 windows -> stale.add(new Span(datasetId, windows)))::search);
             }
         }
@@ -132,7 +132,7 @@ public final class Staleness {
         return sql.updateRows(MARK, spans, "origin", origin, "limit", most) == most;
     }
 
-    private static List<FollowUp.Wanted> findLater(Task task, Window windows, Spans inputs) {
+    private static List<FollowUp.Unsaved> findLater(Task task, Window windows, Spans inputs) {
         List<Span> read = inputs.list().stream()
                 .filter(input ->
                         task.feeds().stream().anyMatch(feed -> feed.dataset().id() == input.datasetId()))

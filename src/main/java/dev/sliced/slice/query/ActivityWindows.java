@@ -29,9 +29,9 @@ import org.springframework.stereotype.Component;
 /** Lists an activity's windows, each with one slice that stands for all its outputs, and with its last run. */
 @Component
 public final class ActivityWindows {
-    private static final int MOST = 20_000;
-    private static final int AT_ONCE = 200;
-    private static final Comparator<Slice> MOST_TELLING =
+    private static final int MOST_WINDOWS = 20_000;
+    private static final int WINDOWS_AT_ONCE = 200;
+    private static final Comparator<Slice> LEAST_FINISHED_FIRST =
             comparing(slice -> List.of(State.IN_PROGRESS, State.WAITING, State.FAILED, State.READY, State.SKIPPED)
                     .indexOf(slice.state()));
 
@@ -59,11 +59,11 @@ public final class ActivityWindows {
         for (Task task : tasks) {
             task.windowsIn(filter.range().orInstant())
                     .ifPresent(starts -> slices.addAll(
-                            windows(factory, task, filter, starts, newestFirst, Math.min(perTask, MOST + 1))));
-            if (slices.size() > MOST) {
+                            windows(factory, task, filter, starts, newestFirst, Math.min(perTask, MOST_WINDOWS + 1))));
+            if (slices.size() > MOST_WINDOWS) {
                 throw Refusal.badParameter(
                         "windowStart",
-                        "this query would look at more than " + MOST
+                        "this query would look at more than " + MOST_WINDOWS
                                 + " windows; narrow it with windowStart and windowEnd");
             }
         }
@@ -86,7 +86,7 @@ public final class ActivityWindows {
         List<Slice> found = new ArrayList<>();
         for (Optional<Window> rest = Optional.of(starts); rest.isPresent() && found.size() < limit; ) {
             List<Slice> matches = matches(factory, task, filter, rest.get(), newestFirst);
-            Map<Instant, Slice> telling = mostTelling(sql
+            Map<Instant, Slice> leastFinished = leastFinishedByStart(sql
                     .listFor(
                             Slice.class,
                             OF_ALL_OUTPUTS,
@@ -95,13 +95,14 @@ public final class ActivityWindows {
                             task.outputIds())
                     .stream());
             matches.stream()
-                    .filter(slice -> MOST_TELLING.compare(
-                                    slice, telling.getOrDefault(slice.span().windowStart(), slice))
+                    .filter(slice -> LEAST_FINISHED_FIRST.compare(
+                                    slice,
+                                    leastFinished.getOrDefault(slice.span().windowStart(), slice))
                             <= 0)
                     .forEach(found::add);
-            Window last = matches.size() < AT_ONCE
+            Window last = matches.size() < WINDOWS_AT_ONCE
                     ? starts
-                    : Window.at(matches.get(AT_ONCE - 1).span().windowStart());
+                    : Window.at(matches.get(WINDOWS_AT_ONCE - 1).span().windowStart());
             rest = starts.within(
                     newestFirst ? new Window(Instant.MIN, last.start()) : new Window(last.end(), Instant.MAX));
         }
@@ -110,14 +111,18 @@ public final class ActivityWindows {
 
     /** The next windows in which at least one output passes the filter. */
     private List<Slice> matches(Factory factory, Task task, SliceFilter filter, Window starts, boolean newestFirst) {
-        NavigableMap<Instant, Slice> byStart = mostTelling(task.outputs().stream()
-                .flatMap(output -> listing.slices(factory, output, filter, starts, newestFirst, AT_ONCE).stream()));
+        NavigableMap<Instant, Slice> byStart = leastFinishedByStart(task.outputs().stream()
+                .flatMap(output ->
+                        listing.slices(factory, output, filter, starts, newestFirst, WINDOWS_AT_ONCE).stream()));
         return (newestFirst ? byStart.descendingMap() : byStart)
-                .values().stream().limit(AT_ONCE).toList();
+                .values().stream().limit(WINDOWS_AT_ONCE).toList();
     }
 
-    private static NavigableMap<Instant, Slice> mostTelling(Stream<Slice> slices) {
+    private static NavigableMap<Instant, Slice> leastFinishedByStart(Stream<Slice> slices) {
         return slices.collect(toMap(
-                slice -> slice.span().windowStart(), slice -> slice, BinaryOperator.minBy(MOST_TELLING), TreeMap::new));
+                slice -> slice.span().windowStart(),
+                slice -> slice,
+                BinaryOperator.minBy(LEAST_FINISHED_FIRST),
+                TreeMap::new));
     }
 }

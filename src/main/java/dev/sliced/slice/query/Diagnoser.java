@@ -48,7 +48,7 @@ public final class Diagnoser {
                    (SELECT count(*) FROM run WHERE cluster_id = k.cluster_id AND lease_id IS NOT NULL AND ended_at IS NULL) AS on_cluster
             FROM jsonb_to_recordset(:rows::jsonb) AS k(pipeline_id bigint, dataset_id bigint, cluster_id bigint)""";
 
-    private record Asked(@JsonUnwrapped Task.Key key, long clusterId) {}
+    private record QueryInput(@JsonUnwrapped Task.Key key, long clusterId) {}
 
     private record Load(Task.Key key, int running, long onCluster) {}
 
@@ -60,14 +60,14 @@ public final class Diagnoser {
 
     private final Sql sql;
     private final MissingInputs inputs;
-    private final QueuedWindows queue;
+    private final QueuedWindows queuedWindows;
     private final Outages outages;
     private final Clock clock;
 
-    Diagnoser(Sql sql, MissingInputs inputs, QueuedWindows queue, Outages outages, Clock clock) {
+    Diagnoser(Sql sql, MissingInputs inputs, QueuedWindows queuedWindows, Outages outages, Clock clock) {
         this.sql = sql;
         this.inputs = inputs;
-        this.queue = queue;
+        this.queuedWindows = queuedWindows;
         this.outages = outages;
         this.clock = clock;
     }
@@ -79,7 +79,7 @@ public final class Diagnoser {
                         factory.producer(slice.span().datasetId(), slice.span().windowStart()))
                 .toList();
         List<List<Dependencies.Need>> needs = new ArrayList<>();
-        Set<Asked> asked = new HashSet<>();
+        Set<QueryInput> asked = new HashSet<>();
         List<Span> due = new ArrayList<>();
         for (int i = 0; i < slices.size(); i++) {
             Slice slice = slices.get(i);
@@ -90,7 +90,7 @@ public final class Diagnoser {
                             Dependencies.validNeeds(factory, task, slice.span().window()))
                     .orElse(List.of()));
             waiting.ifPresent(task -> {
-                asked.add(new Asked(task.key(), task.cluster().id()));
+                asked.add(new QueryInput(task.key(), task.cluster().id()));
                 due.add(slice.span());
             });
         }
@@ -100,7 +100,7 @@ public final class Diagnoser {
                 : sql.list(Load.class, LOAD, "rows", Sql.rows(asked)).stream().collect(toMap(Load::key, load -> load));
         List<Outage> down = asked.isEmpty() ? List.of() : outages.in(factory);
         Map<UUID, Note> notes = notes(slices);
-        Map<Span, QueuedWindows.HoldUp> holdUps = queue.holdUps(factory, due);
+        Map<Span, QueuedWindows.HoldUp> holdUps = queuedWindows.holdUps(factory, due);
 
         List<Diagnosis> result = new ArrayList<>();
         for (int i = 0; i < slices.size(); i++) {
@@ -123,7 +123,8 @@ public final class Diagnoser {
             } else if (slice.runId() != null && notes.get(slice.runId()) != null) {
                 Note note = notes.get(slice.runId());
                 cause = new Cause(
-                        null, note.note() == null && note.stop() != null ? "its run is being stopped" : note.note());
+                        /* substate= */ null,
+                        note.note() == null && note.stop() != null ? "its run is being stopped" : note.note());
             }
             result.add(new Diagnosis(
                     dataset,

@@ -62,7 +62,7 @@ public final class Redaction {
         }
     }
 
-    private record Asked(
+    private record QueryInput(
             int number, @JsonUnwrapped Span span, @Nullable String reason) {}
 
     private record Found(int number, RunRow row) {}
@@ -135,10 +135,10 @@ public final class Redaction {
         }
 
         public List<Optional<String>> reasons(List<Reason> reasons) {
-            List<Asked> asked = IntStream.range(0, reasons.size())
+            List<QueryInput> asked = IntStream.range(0, reasons.size())
                     .filter(i -> reasons.get(i).mayBeAnError())
-                    .mapToObj(i ->
-                            new Asked(i, reasons.get(i).span(), reasons.get(i).text()))
+                    .mapToObj(i -> new QueryInput(
+                            i, reasons.get(i).span(), reasons.get(i).text()))
                     .toList();
             Map<Integer, RunRow> runs = asked.isEmpty()
                     ? Map.of()

@@ -64,16 +64,14 @@ public final class RootCauses {
             Stored<Dataset> input = gap.need().feed().dataset();
             List<Slice> shortCut =
                     chain.stream().filter(step -> step.dataset().equals(input)).count() >= STEPS_WITHIN_A_DATASET
-                            ? headOfQueue(
+                            ? startOfChain(
                                     factory,
                                     input,
                                     Window.at(gap.missing().start()).end())
                             : List.of();
             blockers.addAll(diagnoser.diagnose(
                     factory,
-                    shortCut.isEmpty()
-                            ? first(factory, input, EnumSet.of(State.FAILED), gap.missing(), false)
-                            : shortCut));
+                    shortCut.isEmpty() ? oldest(factory, input, EnumSet.of(State.FAILED), gap.missing()) : shortCut));
             if (shortCut.isEmpty()) {
                 blockers.add(listing.one(factory, input, gap.missing().start()));
             }
@@ -88,22 +86,27 @@ public final class RootCauses {
      * Skips to the slice that holds up a chain within one dataset. If each slice waits for the one before it, the chain
      * may be a million slices long.
      */
-    private List<Slice> headOfQueue(Factory factory, Stored<Dataset> dataset, Instant until) {
+    private List<Slice> startOfChain(Factory factory, Stored<Dataset> dataset, Instant until) {
         Window before = new Window(DateTimes.EARLIEST, until);
         List<Slice> stopped =
-                first(factory, dataset, EnumSet.of(State.FAILED, State.IN_PROGRESS, State.SKIPPED), before, true);
-        List<Slice> waiting = first(factory, dataset, EnumSet.of(State.WAITING), before, false);
-        boolean stopsTheQueue = !stopped.isEmpty()
+                newest(factory, dataset, EnumSet.of(State.FAILED, State.IN_PROGRESS, State.SKIPPED), before);
+        List<Slice> waiting = oldest(factory, dataset, EnumSet.of(State.WAITING), before);
+        boolean blocksTheChain = !stopped.isEmpty()
                 && (waiting.isEmpty()
                         || !stopped.get(0)
                                 .span()
                                 .windowEnd()
                                 .isBefore(waiting.get(0).span().windowStart()));
-        return stopsTheQueue ? stopped : waiting;
+        return blocksTheChain ? stopped : waiting;
     }
 
-    private List<Slice> first(
-            Factory factory, Stored<Dataset> dataset, Set<State> states, Window range, boolean newest) {
-        return listing.slices(factory, dataset, SliceFilter.of(states, range), range, newest, 1);
+    private List<Slice> oldest(Factory factory, Stored<Dataset> dataset, Set<State> states, Window range) {
+        return listing.slices(
+                factory, dataset, SliceFilter.of(states, range), range, /* newestFirst= */ false, /* limit= */ 1);
+    }
+
+    private List<Slice> newest(Factory factory, Stored<Dataset> dataset, Set<State> states, Window range) {
+        return listing.slices(
+                factory, dataset, SliceFilter.of(states, range), range, /* newestFirst= */ true, /* limit= */ 1);
     }
 }

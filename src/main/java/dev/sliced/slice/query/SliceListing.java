@@ -69,7 +69,7 @@ public final class SliceListing {
         List<Stored<Dataset>> datasets = filter.datasets(factory);
         // Among thousands of datasets, most have no slice in the requested states. The stored counts rule them out in
         // one query.
-        Set<Long> worthALook = filter.states().contains(State.WAITING)
+        Set<Long> datasetsWithMatches = filter.states().contains(State.WAITING)
                 ? null
                 : new HashSet<>(sql.list(
                         Long.class,
@@ -85,15 +85,17 @@ public final class SliceListing {
                     : Comparator.comparing(Position::datasetKey)
                             .thenComparing(Position::datasetId)
                             .compare(new Position(Words.key(dataset.name()), dataset.id(), Instant.EPOCH), after);
-            if (page.size() < limit && order >= 0 && (worthALook == null || worthALook.contains(dataset.id()))) {
+            if (page.size() < limit
+                    && order >= 0
+                    && (datasetsWithMatches == null || datasetsWithMatches.contains(dataset.id()))) {
                 Window rest = after != null && order == 0
                         ? new Window(after.windowStart().plusNanos(1000), Instant.MAX)
                         : Window.ALL_TIME;
                 filter.starts(factory, dataset)
-                        .map(starts -> fromItsFirstSlice(factory, dataset, filter, starts))
+                        .map(starts -> extendToFirstSlice(factory, dataset, filter, starts))
                         .flatMap(rest::within)
-                        .ifPresent(starts ->
-                                page.addAll(slices(factory, dataset, filter, starts, false, limit - page.size())));
+                        .ifPresent(starts -> page.addAll(slices(
+                                factory, dataset, filter, starts, /* newestFirst= */ false, limit - page.size())));
             }
         }
         return diagnoser.diagnose(factory, page);
@@ -133,7 +135,7 @@ public final class SliceListing {
      * Extends the range back to the start of the slice that holds its first instant. A deleted one-time run leaves a
      * slice that may start at any time before the range.
      */
-    private Window fromItsFirstSlice(Factory factory, Stored<Dataset> dataset, SliceFilter filter, Window starts) {
+    private Window extendToFirstSlice(Factory factory, Stored<Dataset> dataset, SliceFilter filter, Window starts) {
         return filter.range().start().equals(DateTimes.EARLIEST)
                         || dataset.definition().external()
                         || factory.producer(dataset.id(), starts.start()).isPresent()

@@ -89,15 +89,17 @@ public final class DownstreamSearch {
                 search(
                         task,
                         inputs,
-                        windows -> passable(task, windows).filter(reached::add).forEach(span -> {
-                            next.add(span);
-                            inputs.add(span);
-                        }));
+                        windows -> rerunnable(task, windows)
+                                .filter(reached::add)
+                                .forEach(span -> {
+                                    next.add(span);
+                                    inputs.add(span);
+                                }));
             }
             return next;
         }
 
-        private Stream<Span> passable(Task task, Window windows) {
+        private Stream<Span> rerunnable(Task task, Window windows) {
             Ranges stuck = cannotRun(task);
             stuck.within(windows)
                     .forEach(part -> Dependencies.withSiblings(task, part).forEach(blocked::add));

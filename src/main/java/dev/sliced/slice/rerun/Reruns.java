@@ -123,9 +123,10 @@ public final class Reruns {
             overrides.setWaiting(factory, chosen.list());
             overrides.expectExternal(factory, chosen.list());
         } else {
-            Spans spared = Spans.of(state == State.READY ? List.of() : historyBesideABacklog(factory, dataset, chosen));
+            Spans keptReady =
+                    Spans.of(state == State.READY ? List.of() : readySiblingsOfUnrunWindows(factory, dataset, chosen));
             overrides.mark(
-                    factory, chosen.list().stream().flatMap(spared::gapsIn).toList(), state);
+                    factory, chosen.list().stream().flatMap(keptReady::gapsIn).toList(), state);
         }
     }
 
@@ -143,7 +144,7 @@ public final class Reruns {
      * They are the history of an output that the activity took over, so skipping or failing the backlog must not change
      * them.
      */
-    private List<Span> historyBesideABacklog(Factory factory, Stored<Dataset> dataset, Spans chosen) {
+    private List<Span> readySiblingsOfUnrunWindows(Factory factory, Stored<Dataset> dataset, Spans chosen) {
         List<Span> named = factory.producers(dataset.id()).stream()
                 .filter(task -> task.outputs().size() > 1)
                 .flatMap(task -> chosen.in(dataset.id()).within(task.period()).stream())

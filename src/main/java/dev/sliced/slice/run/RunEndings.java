@@ -63,7 +63,7 @@ public final class RunEndings {
      * Frees the runs' slots now, and moves their slices at once or through follow-ups. Returns the gates at which the
      * moved slices now wait.
      */
-    public Set<Gate> takeIn(Factory factory, List<RunRow> ended, FollowUps.When when) {
+    public Set<Gate> apply(Factory factory, List<RunRow> ended, FollowUps.When when) {
         if (when == FollowUps.When.AT_ONCE) {
             return moveSlices(factory, ended, when);
         }

@@ -70,7 +70,7 @@ public final class Runs {
             Instant createdAt,
             @Nullable Instant endedAt) {}
 
-    private record Asked(@JsonUnwrapped Span span, List<Long> outputs) {}
+    private record QueryInput(@JsonUnwrapped Span span, List<Long> outputs) {}
 
     private static final String STOP_PIPELINES = """
             UPDATE run SET stop = :stop
@@ -135,8 +135,8 @@ public final class Runs {
 
     public Map<Span, Last> lastOf(Factory factory, List<Span> windows) {
         // A run is stored under the output that was its activity's first at the time, so every output is searched.
-        List<Asked> asked = windows.stream()
-                .map(slice -> new Asked(
+        List<QueryInput> asked = windows.stream()
+                .map(slice -> new QueryInput(
                         slice,
                         factory.producer(slice.datasetId(), slice.windowStart())
                                 .map(Task::outputIds)

@@ -25,7 +25,7 @@ import org.springframework.stereotype.Component;
 public final class Regridding {
     // If all of the grid's windows have the same length, arithmetic rules out the slices that fit. The caller tests the
     // remaining slices against the grid.
-    private static final String SUSPECTS = """
+    private static final String CANDIDATES = """
             SELECT r.number, s.dataset_id, s.window_start, s.window_end
             FROM jsonb_to_recordset(:rows::jsonb) AS r(number int, dataset_id bigint, window_start timestamptz, window_end timestamptz,
                 boundary timestamptz, seconds bigint)
@@ -53,17 +53,17 @@ public final class Regridding {
     /** A range of whole windows, and the grid that they lie on. */
     public record Claim(Span range, Grid grid) {}
 
-    private record Asked(
+    private record QueryInput(
             int number,
             @JsonUnwrapped Span range,
             Instant boundary,
             @Nullable Long seconds) {}
 
-    private record Suspect(int number, Span span) {}
+    private record Candidate(int number, Span span) {}
 
     private record Misfit(@JsonUnwrapped Span span, List<Window> rests) {}
 
-    private record Rest(
+    private record Remainder(
             @JsonUnwrapped Span span,
             Instant updatedAt,
             int attempt,
@@ -84,15 +84,15 @@ public final class Regridding {
     }
 
     public List<Span> misfits(List<Claim> claims) {
-        List<Asked> asked = IntStream.range(0, claims.size())
+        List<QueryInput> asked = IntStream.range(0, claims.size())
                 .mapToObj(i -> asked(i, claims.get(i)))
                 .toList();
-        return sql.listFor(Suspect.class, SUSPECTS, asked).stream()
-                .filter(suspect -> !claims.get(suspect.number())
+        return sql.listFor(Candidate.class, CANDIDATES, asked).stream()
+                .filter(candidate -> !claims.get(candidate.number())
                         .grid()
-                        .windowAt(suspect.span().windowStart())
-                        .equals(suspect.span().window()))
-                .map(Suspect::span)
+                        .windowAt(candidate.span().windowStart())
+                        .equals(candidate.span().window()))
+                .map(Candidate::span)
                 .distinct()
                 .toList();
     }
@@ -102,14 +102,14 @@ public final class Regridding {
         List<Misfit> rows = misfits.stream()
                 .map(slice -> new Misfit(slice, claimed.in(slice.datasetId()).gapsIn(slice.window())))
                 .toList();
-        sql.updateRows(KEEP, sql.listFor(Rest.class, REPLACE, rows));
+        sql.updateRows(KEEP, sql.listFor(Remainder.class, REPLACE, rows));
     }
 
-    private static Asked asked(int number, Claim claim) {
+    private static QueryInput asked(int number, Claim claim) {
         Window one = claim.grid().windowAt(Instant.EPOCH);
         boolean even = claim.grid() instanceof Availability grid
                 && !grid.frequency().unit().isDateBased();
-        return new Asked(
+        return new QueryInput(
                 number,
                 claim.range(),
                 one.start(),

@@ -14,7 +14,7 @@ final class Backoff {
     private final Clock clock;
     private int failures;
     private Instant pausedAt = Instant.EPOCH;
-    private Lookup<?> pause = Lookup.down("", Instant.EPOCH, false);
+    private Lookup<?> pause = Lookup.down("", Instant.EPOCH, /* suggestsRestart= */ false);
 
     Backoff(Clock clock) {
         this.clock = clock;

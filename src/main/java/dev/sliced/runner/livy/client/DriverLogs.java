@@ -33,7 +33,7 @@ record DriverLogs(LinkedService.Cluster service, ClusterClient.Wiring wiring) {
         public Summary summarise(InputStream body) throws IOException {
             LogTail tail = new LogTail(LogPart.LONGEST);
             new InputStreamReader(body, UTF_8).transferTo(tail);
-            return new Summary(tail.text().getBytes(UTF_8), true);
+            return new Summary(tail.text().getBytes(UTF_8), /* complete= */ true);
         }
     };
 
@@ -49,7 +49,7 @@ record DriverLogs(LinkedService.Cluster service, ClusterClient.Wiring wiring) {
                                 "GET",
                                 url,
                                 isOurs(url) ? RestServer.credentials(service) : Map.of(),
-                                null,
+                                /* body= */ null,
                                 depth.limit(wiring),
                                 KEEP_THE_END);
                 Optional<String> text = text(answer);
@@ -66,7 +66,7 @@ record DriverLogs(LinkedService.Cluster service, ClusterClient.Wiring wiring) {
                 }
                 cause = "the cluster answered " + answer.status();
             } catch (Unreachable e) {
-                return Lookup.down(String.valueOf(e.getMessage()), Instant.EPOCH, false);
+                return Lookup.down(String.valueOf(e.getMessage()), Instant.EPOCH, /* suggestsRestart= */ false);
             }
         }
         return Lookup.unanswerable(cause);

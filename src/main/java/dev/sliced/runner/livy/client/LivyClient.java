@@ -78,7 +78,7 @@ public final class LivyClient {
             return new PostResult.Refused(message.isEmpty() ? server.describe(answer) : message);
         }
         return failed(
-                server.outage(answer, server.describe(answer, mask.apply(message)), false),
+                server.outage(answer, server.describe(answer, mask.apply(message)), /* suggestsRestart= */ false),
                 status >= 500 || status == 408 || (answer.ok() && !answer.isPage()));
     }
 
@@ -188,13 +188,14 @@ public final class LivyClient {
                             ? Lookup.absent()
                             : Lookup.found(new LogPart(
                                     LogPart.tail((number > 0 ? ArgumentMask.START_CUT : "") + String.join("\n", lines)),
-                                    false));
+                                    /* partial= */ false));
                 });
     }
 
     private Lookup<LogPart> logLines(String id, String range, JsonSummary summary, LogDepth depth) {
         return server.callIsolated(
-                new RestServer.Call("GET", batches + "/" + id + "/log?" + range, null, depth.limit(wiring), summary),
+                new RestServer.Call(
+                        "GET", batches + "/" + id + "/log?" + range, /* body= */ null, depth.limit(wiring), summary),
                 (answer, json) -> {
                     if (answer.status() >= 500 || answer.status() == 429 || answer.status() == 401) {
                         return Optional.empty();
@@ -217,7 +218,8 @@ public final class LivyClient {
      */
     public Lookup<Boolean> delete(String id) {
         return server.callIsolated(
-                new RestServer.Call("DELETE", batches + "/" + id, null, wiring.callTimeout(), JsonSummary.BATCH),
+                new RestServer.Call(
+                        "DELETE", batches + "/" + id, /* body= */ null, wiring.callTimeout(), JsonSummary.BATCH),
                 (answer, json) -> answer.ok() && !answer.isPage()
                         ? Optional.of(Lookup.found(true))
                         : answer.status() == 403
@@ -226,7 +228,7 @@ public final class LivyClient {
     }
 
     private RestServer.Call get(String path, JsonSummary summary) {
-        return new RestServer.Call("GET", batches + path, null, wiring.callTimeout(), summary);
+        return new RestServer.Call("GET", batches + path, /* body= */ null, wiring.callTimeout(), summary);
     }
 
     private Optional<Lookup<JsonNode>> page(Answer answer, JsonNode json) {

@@ -21,19 +21,19 @@ public record Lookup<T>(Kind kind, @Nullable T value, String cause, Instant unti
     }
 
     public static <T> Lookup<T> found(T value) {
-        return new Lookup<>(Kind.FOUND, value, "", Instant.EPOCH, false);
+        return new Lookup<>(Kind.FOUND, value, "", Instant.EPOCH, /* suggestsRestart= */ false);
     }
 
     public static <T> Lookup<T> absent() {
-        return new Lookup<>(Kind.ABSENT, null, "", Instant.EPOCH, false);
+        return new Lookup<>(Kind.ABSENT, /* value= */ null, "", Instant.EPOCH, /* suggestsRestart= */ false);
     }
 
     public static <T> Lookup<T> unanswerable(String why) {
-        return new Lookup<>(Kind.UNANSWERABLE, null, why, Instant.EPOCH, false);
+        return new Lookup<>(Kind.UNANSWERABLE, /* value= */ null, why, Instant.EPOCH, /* suggestsRestart= */ false);
     }
 
     public static <T> Lookup<T> down(String cause, Instant until, boolean suggestsRestart) {
-        return new Lookup<>(Kind.DOWN, null, cause, until, suggestsRestart);
+        return new Lookup<>(Kind.DOWN, /* value= */ null, cause, until, suggestsRestart);
     }
 
     public boolean isAbsent() {
@@ -50,6 +50,6 @@ public record Lookup<T>(Kind kind, @Nullable T value, String cause, Instant unti
 
     /** Applies {@code next} to the value that was found. Any other result is passed on unchanged. */
     public <R> Lookup<R> then(Function<T, Lookup<R>> next) {
-        return value == null ? new Lookup<>(kind, null, cause, until, suggestsRestart) : next.apply(value);
+        return value == null ? new Lookup<>(kind, /* value= */ null, cause, until, suggestsRestart) : next.apply(value);
     }
 }

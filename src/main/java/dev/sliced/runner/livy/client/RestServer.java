@@ -12,6 +12,7 @@ import java.util.Base64;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
@@ -68,7 +69,9 @@ final class RestServer {
 
     Answer send(Call call) throws Unreachable {
         if (wiring.obstacle() != null) {
-            throw new Unreachable(call.url().replaceFirst("^\\w+://([^/]*).*", "$1") + ": " + wiring.obstacle(), false);
+            throw new Unreachable(
+                    call.url().replaceFirst("^\\w+://([^/]*).*", "$1") + ": " + wiring.obstacle(),
+                    /* mayHaveArrived= */ false);
         }
         String status = "none";
         try {
@@ -92,14 +95,7 @@ final class RestServer {
      * outage.
      */
     <T> Lookup<T> call(Call call, Reading<T> read) {
-        return backoff.<T>paused().orElseGet(() -> {
-            try {
-                Answer answer = send(call);
-                return read.of(answer, json(answer)).orElseGet(() -> outage(answer, answer.status() >= 502));
-            } catch (Unreachable e) {
-                return outage(e, true);
-            }
-        });
+        return callUnlessPaused(call, read, this::outage, this::outage);
     }
 
     /**
@@ -107,34 +103,54 @@ final class RestServer {
      * fails or times out, only this call fails, and other calls are not paused.
      */
     <T> Lookup<T> callIsolated(Call call, Reading<T> read) {
+        return callUnlessPaused(
+                call,
+                read,
+                answer -> failsOnlyThisCall(answer)
+                        ? Lookup.down(describe(answer), soon(), isGatewayError(answer))
+                        : outage(answer),
+                e -> e.mayHaveArrived()
+                        ? Lookup.down(label + " at " + e.getMessage(), soon(), /* suggestsRestart= */ true)
+                        : outage(e));
+    }
+
+    private <T> Lookup<T> callUnlessPaused(
+            Call call,
+            Reading<T> read,
+            Function<Answer, Lookup<T>> onBadAnswer,
+            Function<Unreachable, Lookup<T>> onNoAnswer) {
         return backoff.<T>paused().orElseGet(() -> {
             try {
                 Answer answer = send(call);
-                boolean isOwnTrouble = answer.status() >= 500
-                        ? !answer.headers().containsKey("retry-after")
-                        : answer.ok() && !answer.isPage();
-                return read.of(answer, json(answer))
-                        .orElseGet(() -> isOwnTrouble
-                                ? Lookup.down(describe(answer), soon(), answer.status() >= 502)
-                                : outage(answer, answer.status() >= 502));
+                return read.of(answer, json(answer)).orElseGet(() -> onBadAnswer.apply(answer));
             } catch (Unreachable e) {
-                return e.mayHaveArrived()
-                        ? Lookup.down(label + " at " + e.getMessage(), soon(), true)
-                        : outage(e, true);
+                return onNoAnswer.apply(e);
             }
         });
+    }
+
+    private static boolean failsOnlyThisCall(Answer answer) {
+        return answer.status() >= 500 ? !answer.headers().containsKey("retry-after") : answer.ok() && !answer.isPage();
+    }
+
+    private static boolean isGatewayError(Answer answer) {
+        return answer.status() >= 502;
     }
 
     private Instant soon() {
         return wiring.clock().instant().plusSeconds(1);
     }
 
+    private <T> Lookup<T> outage(Unreachable e) {
+        return outage(e, /* suggestsRestart= */ true);
+    }
+
     <T> Lookup<T> outage(Unreachable e, boolean suggestsRestart) {
         return backoff.failed(label + " at " + e.getMessage(), Duration.ZERO, suggestsRestart);
     }
 
-    <T> Lookup<T> outage(Answer answer, boolean suggestsRestart) {
-        return outage(answer, describe(answer), suggestsRestart);
+    private <T> Lookup<T> outage(Answer answer) {
+        return outage(answer, describe(answer), isGatewayError(answer));
     }
 
     <T> Lookup<T> outage(Answer answer, String cause, boolean suggestsRestart) {

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * YARN has answered before.
  */
 public final class YarnClient {
-    private static final Duration DOUBT_FOR = Duration.ofMinutes(2);
+    private static final Duration REFUSAL_IS_OUTAGE_FOR = Duration.ofMinutes(2);
 
     private static final Duration BETWEEN_REFUSALS = Duration.ofSeconds(15);
 
@@ -54,7 +54,7 @@ public final class YarnClient {
                 ? Lookup.down(
                         lookup.cause() + "; meanwhile Livy's word is final",
                         clock.instant().plus(BETWEEN_REFUSALS),
-                        false)
+                        /* suggestsRestart= */ false)
                 : lookup;
     }
 
@@ -66,7 +66,7 @@ public final class YarnClient {
     private boolean refusesForGood() {
         Instant now = clock.instant();
         Instant first = requireNonNull(firstRefusal.updateAndGet(earlier -> earlier == null ? now : earlier));
-        return !hasAnswered && !now.isBefore(first.plus(DOUBT_FOR));
+        return !hasAnswered && !now.isBefore(first.plus(REFUSAL_IS_OUTAGE_FOR));
     }
 
     /**
@@ -87,7 +87,7 @@ public final class YarnClient {
         return call(
                 "GET",
                 "/cluster/apps?applicationTags=" + tag,
-                null,
+                /* body= */ null,
                 (answer, json) -> answer.ok() && json.has("apps")
                         ? Optional.of(json.path("apps")
                                 .path("app")
@@ -107,7 +107,7 @@ public final class YarnClient {
         return call(
                 "GET",
                 "/cluster/apps/" + id,
-                null,
+                /* body= */ null,
                 (answer, json) -> answer.status() == 404 && json.has("RemoteException")
                         ? Optional.of(Lookup.absent())
                         : Application.read(json.path("app")).map(Lookup::found));

@@ -23,9 +23,9 @@ import java.util.stream.Stream;
 /** A job's files at one moment, each with its version. The entry file is among them only if it exists. */
 public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> versions) {
     private static final List<String> FOLDERS = List.of("jars", "pyFiles", "files", "archives");
-    private static final Pattern LITTER_FOLDER = Pattern.compile("\\.[^/]*|__pycache__|__MACOSX|_temporary");
-    private static final Pattern LITTER = Pattern.compile(
-            "(.*/)?(\\..*\\.crc|\\.DS_Store|\\.gitkeep|.*\\._COPYING_|.*\\.filepart|(" + LITTER_FOLDER + ")/.*)");
+    private static final Pattern IGNORED_FOLDER = Pattern.compile("\\.[^/]*|__pycache__|__MACOSX|_temporary");
+    private static final Pattern IGNORED_FILE = Pattern.compile(
+            "(.*/)?(\\..*\\.crc|\\.DS_Store|\\.gitkeep|.*\\._COPYING_|.*\\.filepart|(" + IGNORED_FOLDER + ")/.*)");
     // How Spark, Python and YARN say that they could not fetch a file.
     private static final Pattern NOT_FETCHED =
             Pattern.compile("does not exist|FileNotFoundException|No such file|changed on src filesystem");
@@ -37,8 +37,8 @@ public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> v
         for (String name : FOLDERS) {
             StorePath folder = root.resolve(name);
             List<Store.File> files = new ArrayList<>();
-            store.list(folder, LITTER_FOLDER.asMatchPredicate(), file -> {
-                boolean counts = !LITTER.matcher(file.name()).matches()
+            store.list(folder, IGNORED_FOLDER.asMatchPredicate(), file -> {
+                boolean counts = !IGNORED_FILE.matcher(file.name()).matches()
                         && !(folder + "/" + file.name()).equals(entry.toString());
                 if (counts) {
                     files.add(file);
@@ -122,7 +122,7 @@ public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> v
     }
 
     /** The lines of a log which say that some file could not be fetched. */
-    public static List<String> complaintsIn(String log) {
+    public static List<String> fetchErrorsIn(String log) {
         return log.lines().filter(line -> NOT_FETCHED.matcher(line).find()).toList();
     }
 
@@ -130,11 +130,11 @@ public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> v
      * A file that one of the errors names by its full path, and that has been deleted or rewritten since these versions
      * were read.
      */
-    public Optional<StorePath> replacedBeforeFetching(Store store, List<String> complaints) {
+    public Optional<StorePath> replacedBeforeFetching(Store store, List<String> fetchErrors) {
         return versions.keySet().stream()
                 .filter(path -> Stream.of(store.address(path), store.uri(path))
                         .map(address -> address.replaceFirst("^\\w+://[^/]*", ""))
-                        .anyMatch(named -> complaints.stream().anyMatch(line -> line.contains(named))))
+                        .anyMatch(named -> fetchErrors.stream().anyMatch(line -> line.contains(named))))
                 .filter(path ->
                         !store.find(path).map(Store.File::version).equals(Optional.ofNullable(versions.get(path))))
                 .findFirst();
