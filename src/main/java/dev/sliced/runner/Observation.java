@@ -7,11 +7,17 @@ import java.time.Instant;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** What a runner has found out about a job. A {@code note} is shown with the run: what it waits for, or what is unsure about its end. */
+/**
+ * What a runner has found out about a job. A {@code note} is shown with the run: what it waits for, or what is unsure
+ * about its end.
+ */
 public sealed interface Observation {
     RunnerState state();
 
-    /** The job has not ended, or the host cannot tell at the moment. The next poll does not come before {@code notBefore}. */
+    /**
+     * The job has not ended, or the host cannot tell at the moment. The next poll does not come before
+     * {@code notBefore}.
+     */
     record Unfinished(
             RunnerState state,
             RunStatus status,
@@ -28,7 +34,10 @@ public sealed interface Observation {
         }
     }
 
-    /** The engine wants the job stopped, and that is safe now. {@code logSoFar} is committed first, in case the stop erases it. */
+    /**
+     * The engine wants the job stopped, and that is safe now. {@code logSoFar} is committed first, in case the stop
+     * erases it.
+     */
     record Stoppable(
             RunnerState state,
             RunStatus status,
@@ -39,10 +48,16 @@ public sealed interface Observation {
     record Ended(
             RunnerState state, Outcome outcome, @Nullable String note, String log) implements Observation {}
 
-    /** The job has ended, but a part of the evidence was out of reach for a moment. The engine observes it again at {@code time}. */
+    /**
+     * The job has ended, but a part of the evidence was out of reach for a moment. The engine observes it again at
+     * {@code time}.
+     */
     record LookAgain(RunnerState state, Instant time) implements Observation {}
 
-    /** Finishing this observation takes a slow call, such as reading a huge log. The engine makes it apart from the polls. */
+    /**
+     * Finishing this observation takes a slow call, such as reading a huge log. The engine makes it apart from the
+     * polls.
+     */
     record NeedsSlowCall(RunnerState state, Callee callee, Supplier<Observation> call) implements Observation {}
 
     enum Callee {

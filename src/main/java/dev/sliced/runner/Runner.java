@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  * One way to run a job, and the only code that knows its host. The engine decides when and whether a job runs: claims,
  * leases, retries and time-outs. It makes one call at a time for each attempt, on threads that may block.
  *
- * <p>A runner keeps what it must remember of an attempt in a {@link RunnerState}. Each call gets the latest state, and returns the next.
- * {@code RunnerContract} tests what every runner must do.
+ * <p>A runner keeps what it must remember of an attempt in a {@link RunnerState}. Each call gets the latest state, and
+ * returns the next. {@code RunnerContract} tests what every runner must do.
  */
 public interface Runner {
     /** Stored with each run, so it must never change. */
@@ -28,7 +28,10 @@ public interface Runner {
 
     boolean runs(Activity activity);
 
-    /** What would be sent for this window, for a dry run. It calls no host and no store, and throws like {@link #prepare}. */
+    /**
+     * What would be sent for this window, for a dry run. It calls no host and no store, and throws like
+     * {@link #prepare}.
+     */
     Map<String, Object> preview(Factory factory, Task task, Window window);
 
     /**
@@ -38,27 +41,36 @@ public interface Runner {
     RunnerState initialState(Run run, Task task);
 
     /**
-     * Reads from the job's store whatever the start needs. It must start nothing. Throws {@link StoreOutage} if the job has to wait, and
-     * {@link IllegalArgumentException} if the job is at fault.
+     * Reads from the job's store whatever the start needs. It must start nothing. Throws {@link StoreOutage} if the job
+     * has to wait, and {@link IllegalArgumentException} if the job is at fault.
      */
     PreparedJob prepare(Attempt attempt, StartContext context);
 
     /**
-     * Finds out how the job is doing, also after a start whose result was unknown. {@code stop} is set if the engine wants
-     * the job stopped, and a job that can be stopped now is then reported as {@link Observation.Stoppable}.
+     * Finds out how the job is doing, also after a start whose result was unknown. {@code stop} is set if the engine
+     * wants the job stopped, and a job that can be stopped now is then reported as {@link Observation.Stoppable}.
      */
     Observation observe(Attempt attempt, @Nullable StopReason stop);
 
-    /** Tells the host to stop a job that was just observed as stoppable. It is repeated until an observation shows the end. */
+    /**
+     * Tells the host to stop a job that was just observed as stoppable. It is repeated until an observation shows the
+     * end.
+     */
     StopResult stop(Attempt attempt);
 
-    /** Removes what the host still holds of the attempt. It is called once the outcome is committed, and repeated until it is done. */
+    /**
+     * Removes what the host still holds of the attempt. It is called once the outcome is committed, and repeated until
+     * it is done.
+     */
     CleanUpResult cleanUp(Attempt attempt);
 
     /** Restores the state of a run that this replica takes over. */
     RunnerState resume(Run run, String storedState);
 
-    /** This replica does not track the attempt any more, so the runner can free what it holds in memory. It may be called twice. */
+    /**
+     * This replica does not track the attempt any more, so the runner can free what it holds in memory. It may be
+     * called twice.
+     */
     default void release(Attempt attempt) {}
 
     /** Stops a job whose start went out late, after another replica had given its run up. */
@@ -78,9 +90,15 @@ public interface Runner {
     /** Tries a linked service's address and credentials. Empty if this runner does not use that kind of service. */
     List<ConnectionCheck> test(Stored<?> service);
 
-    /** Makes a harmless call to a cluster that was down. Returns the prolonged outage, or nothing if it is over or the cluster is not this runner's. */
+    /**
+     * Makes a harmless call to a cluster that was down. Returns the prolonged outage, or nothing if it is over or the
+     * cluster is not this runner's.
+     */
     Optional<Outage> probe(Factory factory, Outage outage);
 
-    /** Repeats the store calls of {@link #prepare}, to learn whether an outage of the job's store is over. It throws like {@link #prepare}. */
+    /**
+     * Repeats the store calls of {@link #prepare}, to learn whether an outage of the job's store is over. It throws
+     * like {@link #prepare}.
+     */
     default void probeJobFiles(Task task, Window window) {}
 }

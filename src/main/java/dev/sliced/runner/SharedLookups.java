@@ -6,7 +6,9 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 
-/** Lets runs that were claimed together make a lookup only once, such as listing the files of the job that they all run. */
+/**
+ * Lets runs that were claimed together make a lookup only once, such as listing the files of the job that they all run.
+ */
 public final class SharedLookups {
     private final Map<Object, CompletableFuture<Object>> results = new ConcurrentHashMap<>();
 

@@ -18,10 +18,14 @@ public record Move(
     /** The reason of a slice that {@code setstatus} has set. */
     public static final String SET_BY_USER = "set by a user";
 
-    /** The start of the reason of a slice that failed without a run, because an expression has no value for its window. */
+    /**
+     * The start of the reason of a slice that failed without a run, because an expression has no value for its window.
+     */
     public static final String NO_VALID_VALUE = "The definition gives no valid value for this window: ";
 
-    /** The state, and for an unfinished slice what it waits for. {@code checks} counts the checks of its data so far. */
+    /**
+     * The state, and for an unfinished slice what it waits for. {@code checks} counts the checks of its data so far.
+     */
     public record Target(
             State state, @Nullable Gate gate, @Nullable Instant wakeAt, int checks) {}
 
@@ -48,7 +52,9 @@ public record Move(
                 .withSubstate(Substate.VALIDATION_RETRY);
     }
 
-    /** Starts an external slice's wait. If Sliced cannot look into the dataset, the slice waits for {@code setstatus}. */
+    /**
+     * Starts an external slice's wait. If Sliced cannot look into the dataset, the slice waits for {@code setstatus}.
+     */
     public static Move awaitExternal(Span span, Dataset dataset, Grid grid) {
         return dataset.location() == null
                 ? of(span, untimed(Gate.USER)).withSubstate(Substate.VALIDATION)

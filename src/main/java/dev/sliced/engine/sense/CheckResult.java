@@ -3,7 +3,10 @@ package dev.sliced.engine.sense;
 import dev.sliced.slice.Slice;
 import java.time.Instant;
 
-/** What one check of a slice's data found. If the store is down, {@code detail} is the cause, and {@code notBefore} is when to try again. */
+/**
+ * What one check of a slice's data found. If the store is down, {@code detail} is the cause, and {@code notBefore} is
+ * when to try again.
+ */
 record CheckResult(Slice slice, Finding finding, String detail, Instant notBefore) {
     enum Finding {
         PRESENT,

@@ -90,7 +90,9 @@ final class QuartzTimer implements WorkTimer, DisposableBean {
 
     @Configuration(proxyBeanMethods = false)
     static class Threads {
-        /** A fixed pool would let one hanging cluster take every thread. {@link CallLimiter} sets the limits instead. */
+        /**
+         * A fixed pool would let one hanging cluster take every thread. {@link CallLimiter} sets the limits instead.
+         */
         @Bean
         SchedulerFactoryBeanCustomizer threadsOnDemand() {
             CustomizableThreadFactory threads = new CustomizableThreadFactory("engine-");

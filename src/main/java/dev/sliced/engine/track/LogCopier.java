@@ -22,7 +22,10 @@ record LogCopier(Stores stores, CallLimiter limiter, Clock clock) {
     private static final DateTimeFormatter IN_PATHS =
             DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH-mm-ss'Z'").withZone(ZoneOffset.UTC);
 
-    /** Returns at once. The run's outcome waits for the copy, so a copy that has queued behind a hanging store is skipped. */
+    /**
+     * Returns at once. The run's outcome waits for the copy, so a copy that has queued behind a hanging store is
+     * skipped.
+     */
     void copy(Run run, String log, Consumer<RunEvent> result) {
         Instant tooLate = clock.instant().plus(LONGEST_WAIT_IN_QUEUE);
         limiter.run(

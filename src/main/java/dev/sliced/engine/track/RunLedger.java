@@ -152,7 +152,10 @@ final class RunLedger {
         return new Receipt(rows.values().stream().collect(toMap(Owned::id, Owned::leaseId)), !ended.isEmpty(), gates);
     }
 
-    /** Writes progress that moves no slice, in one statement and without the factory's lock. False if {@link #record} must do it. */
+    /**
+     * Writes progress that moves no slice, in one statement and without the factory's lock. False if {@link #record}
+     * must do it.
+     */
     boolean writeWithoutLock(RunReport report) {
         RunProgress progress = report.progress();
         return (report.kind() == RunReport.Kind.SENT || report.kind() == RunReport.Kind.PROGRESS)

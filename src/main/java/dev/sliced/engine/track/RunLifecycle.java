@@ -21,7 +21,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A run's life from claim to clean-up, as a pure state machine. {@link RunSupervisor} feeds it events and performs its effects.
+ * A run's life from claim to clean-up, as a pure state machine. {@link RunSupervisor} feeds it events and performs its
+ * effects.
  *
  * <pre>
  * CLAIMED --- STARTING --- BETWEEN_POLLS === POLLING --- ENDING --- CLEANING_UP --- DONE
@@ -29,8 +30,8 @@ import org.jspecify.annotations.Nullable;
  *                               +-- STOPPING ---+
  * </pre>
  *
- * <p>A takeover joins at BETWEEN_POLLS, or at CLEANING_UP if the run has ended. A start that is refused or not sent goes straight to ENDING. A report that is fenced
- * leads to DONE, or to STRAY if it was the report of the start.
+ * <p>A takeover joins at BETWEEN_POLLS, or at CLEANING_UP if the run has ended. A start that is refused or not sent
+ * goes straight to ENDING. A report that is fenced leads to DONE, or to STRAY if it was the report of the start.
  */
 record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
     private static final Duration SHORTEST_POLL_PAUSE = Duration.ofMillis(10);

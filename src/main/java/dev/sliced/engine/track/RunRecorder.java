@@ -56,7 +56,10 @@ public final class RunRecorder implements PerFactoryDuty {
         this.clock = clock;
     }
 
-    /** {@code result} learns whether the report was committed or fenced. It runs on the factory's worker, so it must not block. */
+    /**
+     * {@code result} learns whether the report was committed or fenced. It runs on the factory's worker, so it must not
+     * block.
+     */
     void record(RunReport report, Consumer<RunEvent> result) {
         unwritten.incrementAndGet();
         Entry entry = new Entry(report, result);

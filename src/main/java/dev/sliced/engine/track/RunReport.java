@@ -5,7 +5,10 @@ import dev.sliced.slice.run.Run;
 import dev.sliced.slice.run.RunProgress;
 import org.jspecify.annotations.Nullable;
 
-/** What a replica has learnt of a run that it tracks. Each report holds the run's whole progress, so the latest one counts. */
+/**
+ * What a replica has learnt of a run that it tracks. Each report holds the run's whole progress, so the latest one
+ * counts.
+ */
 record RunReport(
         Run run,
         long leaseId,

@@ -127,7 +127,10 @@ public final class RunStarter {
                     .ifPresent(prior -> checks.notePriorOutput(run, output.id(), prior));
         }
 
-        /** Each call waits for its turn at its own store, so that a store that hangs holds up only the runs that need it. */
+        /**
+         * Each call waits for its turn at its own store, so that a store that hangs holds up only the runs that need
+         * it.
+         */
         private void makeInTurn(List<StoreCall> calls) {
             StoreCall call = calls.get(0);
             pendingStarts.enterStore(call.storeId());

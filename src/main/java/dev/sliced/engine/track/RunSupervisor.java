@@ -34,7 +34,10 @@ import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 import org.springframework.stereotype.Component;
 
-/** Owns the runs that this replica tracks. It feeds each run's events to {@link RunLifecycle}, one at a time, and performs the effects. */
+/**
+ * Owns the runs that this replica tracks. It feeds each run's events to {@link RunLifecycle}, one at a time, and
+ * performs the effects.
+ */
 @Component
 public final class RunSupervisor {
     private static final Logger log = LoggerFactory.getLogger(RunSupervisor.class);

@@ -47,7 +47,10 @@ record TrackedRun(
         DONE
     }
 
-    /** {@code polls} numbers the scheduled polls. Only the latest one counts, since a stop request brings the next poll forward. */
+    /**
+     * {@code polls} numbers the scheduled polls. Only the latest one counts, since a stop request brings the next poll
+     * forward.
+     */
     record Counts(long polls, int stops) {}
 
     static TrackedRun claimed(Attempt attempt, long leaseId) {

@@ -86,7 +86,10 @@ record EndedJobs(Runs runs, Stores stores) {
                 : job.endAs(new Outcome(verdict.status(), verdict.error()));
     }
 
-    /** In client mode the driver runs outside YARN, so YARN reports success even if the driver crashed. So does Livy before 0.7. */
+    /**
+     * In client mode the driver runs outside YARN, so YARN reports success even if the driver crashed. So does Livy
+     * before 0.7.
+     */
     private Observation settleSuccess(EndedJob job) {
         Application application = job.application();
         if (application == null

@@ -9,7 +9,10 @@ import dev.sliced.runner.livy.files.JobFiles;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** What the Livy runner remembers of one attempt. Only {@code stored} outlives this replica; after a takeover the rest starts afresh. */
+/**
+ * What the Livy runner remembers of one attempt. Only {@code stored} outlives this replica; after a takeover the rest
+ * starts afresh.
+ */
 record LivyState(StoredState stored, Sent sent, Polls polls, Kill kill) implements RunnerState {
     /** {@code files} are the job's files as they were at the POST. */
     record Sent(@Nullable JobFiles files, BatchIds.@Nullable Hold batchId) {
@@ -20,7 +23,8 @@ record LivyState(StoredState stored, Sent sent, Polls polls, Kill kill) implemen
      * What earlier polls have shown.
      *
      * @param firstAnswer when Livy first answered a poll
-     * @param searchingSince when the search for a missing job began. It starts again after a poll that the cluster did not answer
+     * @param searchingSince when the search for a missing job began. It starts again after a poll that the cluster did
+     *     not answer
      * @param diedInYarnOutage Livy's batch ended without an application while YARN was out of reach
      * @param logFailures how often Livy's log of the ended job could not be read
      */

@@ -14,8 +14,9 @@ import java.util.UUID;
 import org.springframework.stereotype.Component;
 
 /**
- * Searches for the job of a POST whose answer was lost: in Livy by its batch name, and in YARN by its tag. Both are unique to the
- * run, and were committed before the POST. While nothing is found, {@link SearchCoverage} says how much that proves.
+ * Searches for the job of a POST whose answer was lost: in Livy by its batch name, and in YARN by its tag. Both are
+ * unique to the run, and were committed before the POST. While nothing is found, {@link SearchCoverage} says how much
+ * that proves.
  */
 @Component
 record LostPostSearch(EarlierRuns earlierRuns, EngineSettings settings) {

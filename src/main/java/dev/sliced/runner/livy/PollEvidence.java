@@ -141,7 +141,10 @@ record PollEvidence(
                 .withNote(yarn.isUnanswerable() && yarnRefuses ? "This is Livy's word alone: " + yarn.cause() : null);
     }
 
-    /** Neither Livy nor YARN shows the job: the POST's answer was lost, Livy has forgotten the batch, or our own DELETE erased it. */
+    /**
+     * Neither Livy nor YARN shows the job: the POST's answer was lost, Livy has forgotten the batch, or our own DELETE
+     * erased it.
+     */
     private Verdict withoutTrace() {
         Lookup<Batch> livy = found.batch();
         Lookup<Application> yarn = found.application();

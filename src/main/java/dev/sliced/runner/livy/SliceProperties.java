@@ -27,7 +27,10 @@ import java.util.StringJoiner;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-/** Builds the {@code spark.sliced.*} properties, which tell a job its window and the addresses of its inputs and outputs. */
+/**
+ * Builds the {@code spark.sliced.*} properties, which tell a job its window and the addresses of its inputs and
+ * outputs.
+ */
 record SliceProperties(Factory factory, Task task, Window window, Function<Stored<LinkedService.Store>, Store> stores) {
     // Livy passes each property as one argument of spark-submit, and Linux limits an argument to 128 kB.
     private static final int LONGEST_PROPERTY = 100_000;

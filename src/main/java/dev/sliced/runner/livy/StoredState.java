@@ -14,7 +14,8 @@ import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The part of {@link LivyState} that is stored with the run, in {@code run.runner_state}. Its JSON keys are a released format.
+ * The part of {@link LivyState} that is stored with the run, in {@code run.runner_state}. Its JSON keys are a released
+ * format.
  *
  * @param livyWasAway Livy may have restarted since the POST, and so may have forgotten the batch or reused its id
  * @param disagreement the last time that Livy and YARN told different things about the job

@@ -18,7 +18,10 @@ public record RunProgress(
         @JsonUnwrapped Job job,
         @JsonUnwrapped Stopping stopping,
         @JsonUnwrapped Ending ending) {
-    /** {@code runnerState} is JSON that only the run's runner reads. {@code submittedAt} is when the job was first seen on its host. */
+    /**
+     * {@code runnerState} is JSON that only the run's runner reads. {@code submittedAt} is when the job was first seen
+     * on its host.
+     */
     public record Job(
             @JsonRawValue String runnerState, @Nullable Instant submittedAt) {}
 

@@ -53,7 +53,10 @@ public final class LivyClient {
                         : Optional.of(ping()).filter(Lookup::isDown));
     }
 
-    /** Sends the POST once, whatever happens. An error may quote the request, so an outage's cause goes through {@code mask}. */
+    /**
+     * Sends the POST once, whatever happens. An error may quote the request, so an outage's cause goes through
+     * {@code mask}.
+     */
     public PostResult submit(Map<String, Object> request, UnaryOperator<String> mask) {
         Answer answer;
         try {

@@ -82,7 +82,10 @@ public final class YarnClient {
         return byTag("sliced-test");
     }
 
-    /** If the tag is on several applications, one that still runs comes first. Absence proves little, since YARN can be set to list only what the caller may view. */
+    /**
+     * If the tag is on several applications, one that still runs comes first. Absence proves little, since YARN can be
+     * set to list only what the caller may view.
+     */
     public Lookup<Application> byTag(String tag) {
         return call(
                 "GET",

@@ -18,7 +18,10 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.stereotype.Component;
 
-/** Finds a job's files. A file that was there and has vanished is waited for, since a deployment is probably replacing it. */
+/**
+ * Finds a job's files. A file that was there and has vanished is waited for, since a deployment is probably replacing
+ * it.
+ */
 @Component
 public final class JobFileFinder {
     private static final Duration LONGEST_WAIT = Duration.ofMinutes(10);

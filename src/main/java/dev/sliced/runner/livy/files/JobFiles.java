@@ -76,8 +76,8 @@ public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> v
     }
 
     /**
-     * The URIs in each folder that has files, under Livy's name for that folder. Throws {@link IllegalArgumentException}
-     * for a file that Spark cannot take.
+     * The URIs in each folder that has files, under Livy's name for that folder. Throws
+     * {@link IllegalArgumentException} for a file that Spark cannot take.
      */
     public Map<String, List<String>> uris(Store store, BooleanSupplier onYarn) {
 
