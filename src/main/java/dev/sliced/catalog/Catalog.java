@@ -26,10 +26,10 @@ import org.springframework.transaction.support.TransactionTemplate;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Hands out factories, cached by revision, and owns the lock under which a factory changes.
+ * Reads factories, cached by revision, and owns the lock under which a factory changes.
  *
- * <p>One lock for each factory orders every change to its definitions and slices. That is what makes limits hold and
- * wake-ups arrive across replicas; it is held for a batch of work, and never across a call to a cluster or store.
+ * <p>Each factory has one lock, which serialises all changes to its definitions and slices. So across replicas, limits
+ * hold and no wake-up is lost. Hold the lock for one batch of work, and never during a call to a cluster or store.
  */
 @Component
 public final class Catalog {
@@ -66,8 +66,8 @@ public final class Catalog {
         this.clock = clock;
     }
 
-    /** Returns whether the factory is new. If so, {@code alongside} runs in the same transaction. */
-    public boolean create(String name, Consumer<Factory> alongside) {
+    /** Returns whether the factory is new. If it is, {@code onCreated} runs in the same transaction. */
+    public boolean create(String name, Consumer<Factory> onCreated) {
         return transaction.execute(status -> {
             List<Long> added = jdbc.queryForList(
                     CREATE,
@@ -76,7 +76,7 @@ public final class Catalog {
                     Words.key(name),
                     clock.instant().atOffset(ZoneOffset.UTC));
             added.forEach(id ->
-                    alongside.accept(new Factory(header(factories.findById(id).orElseThrow()))));
+                    onCreated.accept(new Factory(header(factories.findById(id).orElseThrow()))));
             return !added.isEmpty();
         });
     }
@@ -105,7 +105,7 @@ public final class Catalog {
         return revision(REVISION, id).flatMap(revision -> atLeast(id, revision));
     }
 
-    /** Whether another replica has changed the factory since it was last read here. It never waits for the lock. */
+    /** Whether this replica's cached copy of the factory is missing or out of date. It never waits for the lock. */
     public boolean isBehind(long id) {
         Factory known = cache.get(id);
         return revision(REVISION, id)
@@ -113,7 +113,10 @@ public final class Catalog {
                 .isPresent();
     }
 
-    /** Looks in the cached revision, which may be behind, and asks the database only if the definition is not there. */
+    /**
+     * Looks in the cached revision, which may be out of date, and asks the database only if the definition is not
+     * there.
+     */
     public <T extends Definition> Optional<Stored<T>> findCached(long factoryId, Class<T> type, long id) {
         return atLeast(factoryId, 0)
                 .flatMap(factory -> factory.find(type, id))
@@ -130,7 +133,7 @@ public final class Catalog {
         return locked(read(name).id(), work).orElseThrow(() -> Refusal.missing("factory", name));
     }
 
-    /** As {@link #locked}, and then rolled back. */
+    /** Like {@link #locked}, but the transaction is always rolled back. */
     public <T> T dryRun(String name, Function<Factory, T> work) {
         return transaction.execute(status -> {
             status.setRollbackOnly();
@@ -153,7 +156,10 @@ public final class Catalog {
                 .or(() -> load(id));
     }
 
-    /** A database that is read-only gives no lock, and needs none, because one snapshot has one revision. */
+    /**
+     * Loads under the lock. A read-only database grants no lock, so there a repeatable-read snapshot keeps the rows
+     * consistent instead.
+     */
     private Optional<Factory> load(long id) {
         try {
             return locked(id, factory -> factory);
@@ -168,16 +174,19 @@ public final class Catalog {
         }
     }
 
-    /** Runs first in its transaction, so it sees and caches only what is committed. */
+    /**
+     * Brings the cache up to {@code revision}. It must run before any write of its transaction, so that only committed
+     * data is cached.
+     */
     private Factory refreshed(long id, long revision) {
         Factory known = cache.get(id);
         if (known != null && known.header().revision() == revision) {
             return known;
         }
         FactoryRow row = factories.findById(id).orElseThrow();
-        boolean fromNothing = known == null || known.header().revision() > revision;
-        Factory base = known == null || fromNothing ? new Factory(header(row)) : known;
-        long since = fromNothing ? -1 : base.header().revision();
+        boolean fullReload = known == null || known.header().revision() > revision;
+        Factory base = known == null || fullReload ? new Factory(header(row)) : known;
+        long since = fullReload ? -1 : base.header().revision();
         Set<Long> deleted = new HashSet<>();
         if (row.deletedRevision > since) {
             deleted.addAll(base.ids());
@@ -186,7 +195,7 @@ public final class Catalog {
         Factory fresh = base.with(
                 header(row),
                 definitions.findByFactoryIdAndRevisionGreaterThan(id, since).stream()
-                        .<Stored<?>>map(this::open)
+                        .<Stored<?>>map(this::decrypt)
                         .toList(),
                 deleted);
         entities.clear();
@@ -194,8 +203,8 @@ public final class Catalog {
         return fresh;
     }
 
-    private Stored<?> open(DefinitionRow row) {
-        ObjectNode properties = definitionCipher.open(row);
+    private Stored<?> decrypt(DefinitionRow row) {
+        ObjectNode properties = definitionCipher.decrypt(row);
         return row.toStored(properties, Documents.readStored(row.kind, properties));
     }
 

@@ -25,7 +25,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.stereotype.Component;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Writes definitions. Call it inside {@link Catalog#locked}: a refusal then rolls everything back. */
+/** Writes definitions. Call it inside {@link Catalog#locked}, so that a refusal rolls everything back. */
 @Component
 public final class CatalogEditor {
     @ConfigurationProperties("sliced")
@@ -66,7 +66,7 @@ public final class CatalogEditor {
         factories.deleteById(factory.id());
     }
 
-    /** All or nothing, and checked as a whole, so the drafts may come in any order. */
+    /** Stores all the drafts or none. They are checked together, so they may come in any order. */
     public Change put(Factory before, List<Draft> drafts) {
         long revision = before.header().revision() + 1;
         List<Stored<?>> written = new ArrayList<>();
@@ -226,11 +226,11 @@ public final class CatalogEditor {
     private Stored<?> write(DefinitionRow row, ObjectNode properties, Definition definition) {
         row.version++;
         row.changedAt = clock.instant();
-        definitionCipher.seal(row, properties);
+        definitionCipher.encrypt(row, properties);
         return definitions.save(row).toStored(properties, definition);
     }
 
-    /** A change must not break what refers to the changed definition. */
+    /** Checks that the change breaks none of the definitions that refer to {@code changed}. */
     private static void checkUsers(
             CrossDefinitionRules rules, Factory after, Stored<?> changed, Set<Stored<?>> checked, Findings findings) {
         for (Stored<?> user : after.usersOf(changed)) {

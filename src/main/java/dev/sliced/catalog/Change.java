@@ -20,7 +20,10 @@ public record Change(Factory before, Factory after, List<Stored<?>> touched, Lis
 
     public record Result(Stored<?> stored, Effect effect, List<Problem> warnings) {}
 
-    /** What an activity was before: the one of its pipeline that shared an output with it, by preference its namesake. */
+    /**
+     * The activity that {@code task} replaces: an activity of the same pipeline that shared an output with it. Among
+     * several, the activity with the same name is preferred.
+     */
     public static Optional<Task> predecessor(Factory before, Task task) {
         return before.tasks(task.pipeline().id()).stream()
                 .filter(old -> old.sharesAnOutputWith(task.outputIds()))
@@ -28,7 +31,7 @@ public record Change(Factory before, Factory after, List<Stored<?>> touched, Lis
                         !old.activity().name().equalsIgnoreCase(task.activity().name())));
     }
 
-    /** The pipelines that may now run differently. */
+    /** The ids of the pipelines that were changed, or that refer to a changed definition. */
     public Set<Long> affectedPipelines() {
         Set<Long> pipelines = new LinkedHashSet<>();
         for (Stored<?> stored : touched) {

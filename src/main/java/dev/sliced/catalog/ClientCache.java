@@ -12,7 +12,7 @@ import java.util.function.Function;
 public final class ClientCache<S extends LinkedService, C> {
     private static final Duration REREAD_FILES_AFTER = Duration.ofSeconds(5);
 
-    /** {@code filled} is the definition with the content of its secret files. */
+    /** {@code filled} is the definition with its secret files' content filled in. */
     private record Entry<S, C>(long revision, Instant rereadAt, S filled, C client) {}
 
     private final Map<Long, Entry<S, C>> entries = new ConcurrentHashMap<>();

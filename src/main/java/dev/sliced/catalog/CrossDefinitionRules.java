@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 
 /** The rules that span definitions. One instance checks one proposed revision. */
 final class CrossDefinitionRules {
-    private static final int TRIAL_WINDOWS = 60;
+    private static final int SAMPLE_WINDOWS = 60;
 
     private final Factory before;
     private final Factory after;
@@ -166,11 +166,11 @@ final class CrossDefinitionRules {
     }
 
     private void checkInputs(Task task, String path, Findings findings) {
-        List<Window> trials = task.period().hasNoLength()
+        List<Window> samples = task.period().hasNoLength()
                 ? List.of(task.grid().windowAt(now))
                 : task.grid()
                         .oldestFirst(task.period())
-                        .limit(task.feeds().isEmpty() ? 0 : TRIAL_WINDOWS)
+                        .limit(task.feeds().isEmpty() ? 0 : SAMPLE_WINDOWS)
                         .toList();
         for (int i = 0; i < task.feeds().size(); i++) {
             Task.Feed feed = task.feeds().get(i);
@@ -184,7 +184,7 @@ final class CrossDefinitionRules {
                                 + "' and it is not \"external\": true, so this activity waits until something does");
             }
             try {
-                for (Window window : trials) {
+                for (Window window : samples) {
                     Window period = feed.input().period(window, task.grid().zone());
                     if (task.outputIds().contains(feed.dataset().id())
                             && feed.grid().align(period.orInstant()).end().isAfter(window.start())) {
@@ -200,7 +200,10 @@ final class CrossDefinitionRules {
         }
     }
 
-    /** A depth-first walk upstream, on a stack of its own because chains can be long. */
+    /**
+     * Describes a dependency cycle upstream of the activity, if there is any. The search is depth-first with an
+     * explicit stack, because a long chain would overflow the call stack.
+     */
     private Optional<String> cycleFrom(Task start) {
         Deque<Task> path = new ArrayDeque<>(List.of(start));
         Deque<Iterator<Task>> unvisited = new ArrayDeque<>(List.of(upstreamOf(start)));

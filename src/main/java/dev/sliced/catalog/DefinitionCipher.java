@@ -22,12 +22,14 @@ import org.springframework.stereotype.Component;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Encrypts definitions with AES-256-GCM. It writes with the current key, and reads with the spare ones too. */
+/**
+ * Encrypts definitions with AES-256-GCM. It encrypts with the current key, and can also decrypt with the spare keys.
+ */
 @Component
 final class DefinitionCipher {
     private static final JsonMapper JSON = new JsonMapper();
     private static final SecureRandom RANDOM = new SecureRandom();
-    private static final int NONCE = 12;
+    private static final int NONCE_BYTES = 12;
 
     private final Map<String, SecretKey> keys = new HashMap<>();
     private final String currentId;
@@ -43,21 +45,22 @@ final class DefinitionCipher {
         return currentId;
     }
 
-    void seal(EncryptedRow row, ObjectNode properties) {
-        byte[] nonce = new byte[NONCE];
+    void encrypt(EncryptedRow row, ObjectNode properties) {
+        byte[] nonce = new byte[NONCE_BYTES];
         RANDOM.nextBytes(nonce);
         row.keyId = currentId;
         byte[] plain = JSON.writeValueAsBytes(properties);
         byte[] encrypted = crypt(Cipher.ENCRYPT_MODE, row, nonce, plain, 0);
-        row.sealed = ByteBuffer.allocate(NONCE + encrypted.length)
+        row.sealed = ByteBuffer.allocate(NONCE_BYTES + encrypted.length)
                 .put(nonce)
                 .put(encrypted)
                 .array();
     }
 
-    ObjectNode open(EncryptedRow row) {
+    ObjectNode decrypt(EncryptedRow row) {
         return (ObjectNode) JsonText.parse(
-                crypt(Cipher.DECRYPT_MODE, row, Arrays.copyOf(row.sealed, NONCE), row.sealed, NONCE), new Findings());
+                crypt(Cipher.DECRYPT_MODE, row, Arrays.copyOf(row.sealed, NONCE_BYTES), row.sealed, NONCE_BYTES),
+                new Findings());
     }
 
     private byte[] crypt(int mode, EncryptedRow row, byte[] nonce, byte[] input, int from) {
@@ -70,11 +73,11 @@ final class DefinitionCipher {
         try {
             Cipher cipher = Cipher.getInstance("AES/GCM/NoPadding");
             cipher.init(mode, key, new GCMParameterSpec(128, nonce));
-            // Ties the text to its row, so that it cannot be moved to another.
+            // Binds the ciphertext to its row, so that it cannot be copied into another row.
             cipher.updateAAD(row.uid.toString().getBytes(UTF_8));
             return cipher.doFinal(input, from, input.length - from);
         } catch (GeneralSecurityException e) {
-            throw new IllegalStateException("The stored " + row.words() + " is damaged", e);
+            throw new IllegalStateException("The stored " + row.description() + " is damaged", e);
         }
     }
 

@@ -12,7 +12,10 @@ import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The key under which a definition is found. */
+/**
+ * Identifies a definition by name, ignoring case. {@code scopeId} is the pipeline that owns a scoped dataset, and 0
+ * otherwise.
+ */
 record DefinitionKey(Kind kind, long scopeId, String key) {
     static DefinitionKey of(Kind kind, long scopeId, String name) {
         return new DefinitionKey(kind, scopeId, Words.key(name));
@@ -22,14 +25,17 @@ record DefinitionKey(Kind kind, long scopeId, String key) {
         return of(stored.kind(), stored.scopeId(), stored.name());
     }
 
-    /** How a pipeline names a dataset: its own come first. */
+    /**
+     * The dataset that a pipeline means by this name. The pipeline's scoped datasets take precedence over shared
+     * datasets.
+     */
     static DefinitionKey dataset(Stored<Pipeline> pipeline, String name) {
         boolean own = pipeline.definition().datasets().stream()
                 .anyMatch(scoped -> Words.key(scoped.name()).equals(Words.key(name)));
         return of(Kind.DATASET, own ? pipeline.id() : 0, name);
     }
 
-    /** All that a definition refers to. */
+    /** The keys of all definitions that {@code stored} refers to. */
     static Set<DefinitionKey> usedBy(Stored<?> stored) {
         Set<DefinitionKey> names = new HashSet<>();
         List<@Nullable String> services = new ArrayList<>();

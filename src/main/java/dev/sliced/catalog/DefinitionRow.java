@@ -36,7 +36,7 @@ class DefinitionRow extends EncryptedRow {
     Instant changedAt;
 
     @Override
-    String words() {
+    String description() {
         return kind.words() + " '" + name + "'";
     }
 

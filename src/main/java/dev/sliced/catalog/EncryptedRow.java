@@ -11,6 +11,6 @@ abstract class EncryptedRow {
     byte[] sealed;
     String keyId;
 
-    /** What it is, for an error. */
-    abstract String words();
+    /** Names the row in an error message. */
+    abstract String description();
 }

@@ -29,7 +29,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** One revision of a factory's definitions. It never changes, so threads share it freely. */
+/** One revision of a factory's definitions. It is immutable, so threads can share it. */
 public final class Factory {
     /** {@code details} is the JSON object with the user's location and tags. */
     public record Header(long id, UUID uid, String name, String details, long revision, Instant createdAt) {}
@@ -58,7 +58,7 @@ public final class Factory {
         this.users = users;
     }
 
-    /** The next revision. Only what changed is worked out again. */
+    /** Returns the next revision. Only the index entries of changed and deleted definitions are recomputed. */
     Factory with(Header next, Collection<Stored<?>> changed, Collection<Long> deleted) {
         Factory result = new Factory(next, new HashMap<>(byId), new HashMap<>(byName), new HashMap<>(users));
         Set<Long> replaced = Stream.concat(deleted.stream(), changed.stream().map(Stored::id))
@@ -121,7 +121,7 @@ public final class Factory {
         return get(Kind.PIPELINE, name).as(Pipeline.class).orElseThrow();
     }
 
-    /** A shared dataset, or else the newest scoped one of that name. */
+    /** The shared dataset of this name, or else the newest pipeline-scoped dataset of this name. */
     public Stored<Dataset> dataset(String name) {
         return find(Kind.DATASET, name)
                 .or(() -> all(Dataset.class).stream()
@@ -132,12 +132,12 @@ public final class Factory {
                 .orElseThrow();
     }
 
-    /** For an id that is known to be a dataset's. */
+    /** Throws if no dataset has this id. */
     public Dataset dataset(long id) {
         return find(Dataset.class, id).orElseThrow().definition();
     }
 
-    /** For a dataset that has a location. */
+    /** The dataset must have a location, since only then is its linked service sure to be a store. */
     public Stored<LinkedService.Store> storeOf(Stored<Dataset> dataset) {
         return get(Kind.LINKED_SERVICE, dataset.definition().storeName())
                 .as(LinkedService.Store.class)
@@ -155,7 +155,7 @@ public final class Factory {
                         : Words.didYouMean(name, known));
     }
 
-    /** In the order of their names. */
+    /** Sorted by name. */
     @SuppressWarnings("unchecked")
     public <T extends Definition> List<Stored<T>> all(Class<T> type) {
         return (List<Stored<T>>) sorted.computeIfAbsent(
@@ -209,7 +209,7 @@ public final class Factory {
                 .findAny();
     }
 
-    /** The time for which some activity produces the dataset. */
+    /** The active periods of all activities that produce the dataset. */
     public Ranges produced(long datasetId) {
         return Ranges.of(producers(datasetId).stream().map(Task::period));
     }

@@ -6,7 +6,10 @@ import org.springframework.beans.factory.InitializingBean;
 import org.springframework.stereotype.Component;
 import org.springframework.transaction.support.TransactionTemplate;
 
-/** Moves every definition to the current key at start-up. A key that cannot read them stops the start. */
+/**
+ * Re-encrypts every definition with the current key at start-up. The start fails if no configured key can decrypt a
+ * definition.
+ */
 @Component
 record KeyRotation(
         DefinitionCipher definitionCipher,
@@ -16,21 +19,21 @@ record KeyRotation(
         implements InitializingBean {
     @Override
     public void afterPropertiesSet() {
-        // Asked without a lock first, so that a replica can start on a database that is read-only.
+        // Check without locking first, so that a replica can start on a read-only database.
         if (rows.existsByKeyIdNot(definitionCipher.currentId())) {
-            reseal(rows::findTop500ByKeyIdNotOrderById);
+            reencrypt(rows::findTop500ByKeyIdNotOrderById);
         }
         if (versions.existsByKeyIdNot(definitionCipher.currentId())) {
-            reseal(versions::findTop500ByKeyIdNotOrderById);
+            reencrypt(versions::findTop500ByKeyIdNotOrderById);
         }
     }
 
-    private void reseal(Function<String, List<? extends EncryptedRow>> nextWithAnotherKey) {
+    private void reencrypt(Function<String, List<? extends EncryptedRow>> nextWithAnotherKey) {
         boolean more = true;
         while (more) {
             more = transaction.execute(status -> {
                 List<? extends EncryptedRow> batch = nextWithAnotherKey.apply(definitionCipher.currentId());
-                batch.forEach(row -> definitionCipher.seal(row, definitionCipher.open(row)));
+                batch.forEach(row -> definitionCipher.encrypt(row, definitionCipher.decrypt(row)));
                 return !batch.isEmpty();
             });
         }

@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
-/** Resolves a pipeline's references. An activity with a broken one gives faults and no task. */
+/** Resolves a pipeline's references into tasks. An activity with a broken reference gets faults and no task. */
 final class Linker {
     private final Factory factory;
     private final Stored<Pipeline> pipeline;
@@ -39,7 +39,7 @@ final class Linker {
                 .toList();
     }
 
-    /** An empty name was reported when the file was read. */
+    /** Reports a missing definition as a fault, unless its name is empty: the JSON reader has reported that already. */
     static Optional<Stored<?>> require(
             Factory factory, DefinitionKey name, String written, String path, Findings findings) {
         Optional<Stored<?>> found = factory.find(name);
@@ -113,7 +113,10 @@ final class Linker {
                 period == null ? new Window(DateTimes.EARLIEST, DateTimes.EARLIEST) : grid.align(period)));
     }
 
-    /** A one-time run ignores an input's availability, except where other pipelines or a period give it meaning. */
+    /**
+     * Chooses the input's grid, which is normally its availability. A one-time pipeline uses its own single window
+     * instead if the input is scoped to it, is produced by it, or is external while the window has no length.
+     */
     private Task.Feed feed(Input input, Stored<Dataset> dataset, Grid grid) {
         boolean oneSlice = grid instanceof OneWindow once
                 && (dataset.scopeId() != 0

@@ -8,7 +8,7 @@ import java.util.Optional;
 import java.util.UUID;
 import org.springframework.stereotype.Component;
 
-/** Keeps what a pipeline was before a change, for as long as runs of that version are kept. */
+/** Keeps a pipeline's earlier versions, each for as long as its runs are kept. */
 @Component
 public final class PipelineVersions {
     private final PipelineVersionRows rows;
@@ -21,16 +21,16 @@ public final class PipelineVersions {
         this.clock = clock;
     }
 
-    /** Empty for a version that the first release replaced, since that kept none. */
+    /** Empty for a version that was replaced under Sliced's first release, which kept no earlier versions. */
     public Optional<Pipeline> find(Factory factory, long pipelineId, int version) {
         return factory.find(Pipeline.class, pipelineId)
                 .filter(current -> current.version() == version)
                 .map(Stored::definition)
                 .or(() -> rows.findByPipelineIdAndVersion(pipelineId, version)
-                        .map(row -> (Pipeline) Documents.readStored(Kind.PIPELINE, definitionCipher.open(row))));
+                        .map(row -> (Pipeline) Documents.readStored(Kind.PIPELINE, definitionCipher.decrypt(row))));
     }
 
-    /** Call it as the pipeline is replaced or deleted. */
+    /** Call it just before the pipeline is replaced or deleted. */
     void keep(Factory factory, Stored<Pipeline> pipeline) {
         PipelineVersionRow row = new PipelineVersionRow();
         row.uid = UUID.randomUUID();
@@ -38,7 +38,7 @@ public final class PipelineVersions {
         row.pipelineId = pipeline.id();
         row.version = pipeline.version();
         row.replacedAt = clock.instant();
-        definitionCipher.seal(row, pipeline.properties());
+        definitionCipher.encrypt(row, pipeline.properties());
         rows.save(row);
     }
 }

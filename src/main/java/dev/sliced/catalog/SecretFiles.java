@@ -16,12 +16,15 @@ import java.util.Optional;
 import org.springframework.stereotype.Component;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Fills in the secrets that a linked service keeps in files. They are never stored, so a changed file takes effect by itself. */
+/**
+ * Fills in the secrets that a linked service keeps in files. Their content is never stored, so a changed file takes
+ * effect without a new registration.
+ */
 @Component
 public final class SecretFiles {
     private static final int LARGEST = 64 << 10;
 
-    /** Its message names the file, and nothing of its content. */
+    /** The message names the file, and never quotes its content. */
     public static final class Unreadable extends RuntimeException {
         Unreadable(String message) {
             super(message);
@@ -34,12 +37,12 @@ public final class SecretFiles {
         this.folder = home.setting("sliced.secrets-dir").map(Path::of);
     }
 
-    /** Throws {@link Unreadable} if a file is missing or its content does not fit. */
+    /** Throws {@link Unreadable} if a file is missing, or its content is not a valid value. */
     public <T extends LinkedService> T fill(Stored<T> service) {
         return fill(service.definition(), service.properties());
     }
 
-    @SuppressWarnings("unchecked") // The type property is the same, and so is the class.
+    @SuppressWarnings("unchecked") // Filling keeps the type, and so the class.
     public <T extends LinkedService> T fill(T service, ObjectNode properties) {
         Map<String, String> files = service instanceof LinkedService.Other ? Map.of() : Secrets.files(properties);
         if (files.isEmpty()) {
@@ -59,7 +62,7 @@ public final class SecretFiles {
         Path root = folder.orElseThrow(() ->
                 new Unreadable("the secret file " + name + " cannot be read, because SLICED_SECRETS_DIR is not set"));
         try {
-            // Kubernetes mounts each key as a link within the folder.
+            // Follow links that stay inside the folder, because Kubernetes mounts each key as such a link.
             Path file = root.resolve(name).toRealPath();
             if (!file.startsWith(root.toRealPath()) || !Files.isRegularFile(file) || Files.size(file) > LARGEST) {
                 throw new Unreadable("the secret file " + name + " must be a small file inside SLICED_SECRETS_DIR");

@@ -10,8 +10,8 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * A definition as the catalog holds it. {@code version} counts changes to its properties; {@code revision} also moves on
- * a pause. The properties hold secrets in clear, and must not be changed.
+ * A definition as the catalog holds it. {@code version} counts changes to its properties, while {@code revision} also
+ * advances on a pause or resume. {@code properties} holds secrets in clear text, and must not be modified.
  */
 public record Stored<T extends Definition>(
         long id,
@@ -31,7 +31,7 @@ public record Stored<T extends Definition>(
         return "\"" + id + "-" + revision + "\"";
     }
 
-    /** The properties as an answer may show them. */
+    /** A copy of the properties, with a linked service's secrets masked. */
     public ObjectNode masked() {
         return kind == Kind.LINKED_SERVICE ? Secrets.masked(properties) : properties.deepCopy();
     }

@@ -16,8 +16,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * An activity with its references resolved: all that the engine needs to run it. {@code period} is the active period in
- * whole windows, and has no length if there is none.
+ * An activity with its references resolved: all that the engine needs to run it. {@code period} is the pipeline's
+ * active period widened to whole windows, and is empty if the pipeline has none.
  */
 public record Task(
         Stored<Pipeline> pipeline,
@@ -30,8 +30,9 @@ public record Task(
         Window period) {
 
     /**
-     * Names an activity within one revision, where only one of a pipeline can write a dataset. A change of its outputs
-     * can change it, so nothing that outlasts a deployment may go by it.
+     * Identifies an activity by its first output, which no other activity of the pipeline can write. Changing the
+     * outputs can change the key, so it is valid within one revision only: nothing that outlasts a deployment may rely
+     * on it.
      */
     public record Key(long pipelineId, long datasetId) {}
 
@@ -75,14 +76,14 @@ public record Task(
         return new Window(period.start(), DateTimes.later(period.start(), DateTimes.earlier(until, period.end())));
     }
 
-    /** When the first window that is not due yet will be. */
+    /** When the next window becomes due. Empty if the whole period is due. */
     public Optional<Instant> nextDue(Instant now) {
         return grid.oldestFirst(new Window(duePart(now).end(), period.end()))
                 .findFirst()
                 .map(this::due);
     }
 
-    /** The windows of the period that a range touches, as one range. */
+    /** The part of the active period that {@code range} overlaps, widened to whole windows. */
     public Optional<Window> windowsIn(Window range) {
         return range.within(period).map(grid::align).flatMap(period::within);
     }

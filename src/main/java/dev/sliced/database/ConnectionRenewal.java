@@ -7,7 +7,10 @@ import java.util.Optional;
 import javax.sql.DataSource;
 import org.springframework.stereotype.Component;
 
-/** A session that began read-only, or on a standby, stays so after the database is mended. So such sessions are replaced. */
+/**
+ * Replaces the pool's connections after a read-only failure. A session that began read-only, or on a standby, stays
+ * read-only even after the database has recovered.
+ */
 @Component
 public final class ConnectionRenewal {
     private static final long PAUSE_NANOS = Duration.ofSeconds(2).toNanos();

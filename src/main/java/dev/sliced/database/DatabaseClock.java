@@ -9,8 +9,8 @@ import java.time.temporal.ChronoUnit;
 import org.springframework.stereotype.Component;
 
 /**
- * The service's clock, which tells the database's time and is never ahead of it. Between two readings it counts on a
- * monotonic timer, so the machine's own clock can be wrong, or be set, without making a window due.
+ * The service's clock. It follows the database's time, and is never ahead of it. Between synchronisations it advances
+ * by a monotonic timer, so a wrong or adjusted machine clock cannot make a window due.
  */
 @Component
 public final class DatabaseClock extends Clock {
@@ -26,11 +26,14 @@ public final class DatabaseClock extends Clock {
     DatabaseClock(Sql sql) {
         this.sql = sql;
         this.reading = read(sql);
-        // The first query of a process is slow, which leaves the clock behind.
+        // A process's first query is slow, which leaves the first reading behind. So read again.
         synchronize();
     }
 
-    /** The database read its clock at some moment during the query. Ours is set only if it cannot have agreed. */
+    /**
+     * The database reads its clock at an unknown moment during the query. So this clock is reset only if the database's
+     * time lies outside what this clock showed between the query's start and end.
+     */
     public void synchronize() {
         long asked = System.nanoTime();
         Reading fresh = read(sql);
@@ -39,13 +42,13 @@ public final class DatabaseClock extends Clock {
         }
     }
 
-    /** How far this machine's clock is ahead. */
+    /** How far this machine's clock is ahead of the database's. */
     public long skewSeconds() {
         return Math.round(
                 Duration.between(instant(), Clock.systemUTC().instant()).toMillis() / 1000.0);
     }
 
-    /** Whole milliseconds survive a trip through PostgreSQL and Quartz unchanged. */
+    /** Truncated to milliseconds, which PostgreSQL and Quartz both store exactly. */
     @Override
     public Instant instant() {
         return reading.at(System.nanoTime()).truncatedTo(ChronoUnit.MILLIS);

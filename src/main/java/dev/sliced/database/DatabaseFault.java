@@ -7,7 +7,7 @@ import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.springframework.dao.DataAccessResourceFailureException;
 import org.springframework.transaction.CannotCreateTransactionException;
 
-/** A failure that is the database's, and that passes once the database is mended. */
+/** A failure caused by the database's condition rather than by the statement. It ends when the database recovers. */
 public enum DatabaseFault {
     READ_ONLY("the database is read-only, as a hosted one becomes when its disk is full, or after a failover"),
     DISK_FULL("the database's disk is full"),
@@ -23,7 +23,7 @@ public enum DatabaseFault {
         return cause;
     }
 
-    /** Goes by the SQLSTATE, however the failure is wrapped. */
+    /** Classifies a failure by the SQLSTATE of any of its causes. */
     public static Optional<DatabaseFault> of(Throwable failure) {
         return states(failure)
                 .flatMap(state -> of(state).stream())
@@ -33,7 +33,7 @@ public enum DatabaseFault {
                                 || failure instanceof CannotCreateTransactionException));
     }
 
-    /** The SQLSTATE, if a working database refused a row: by a constraint, by a trigger, or for want of a right. */
+    /** The SQLSTATE, if a working database refused a row because of a constraint, a trigger or a missing privilege. */
     public static Optional<String> stateOfRefusal(Throwable failure) {
         return states(failure).filter(state -> state.matches("(23|P0).*|42501")).findFirst();
     }
@@ -48,7 +48,7 @@ public enum DatabaseFault {
         return switch (state) {
             case "25006" -> Optional.of(READ_ONLY);
             case "53100" -> Optional.of(DISK_FULL);
-            // The classes for connections, resources, shutdowns and I/O.
+            // The SQLSTATE classes for connection errors, lack of resources, shutdowns and I/O errors.
             default -> Optional.of(UNAVAILABLE).filter(fault -> state.matches("(08|53|57P|58).*"));
         };
     }

@@ -12,11 +12,11 @@ import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 
-/** Starts the embedded PostgreSQL when no other database is named. */
+/** Starts the embedded PostgreSQL when no external database is configured. */
 @Configuration(proxyBeanMethods = false)
-@Conditional(EmbeddedDatabaseConfiguration.NoneNamed.class)
+@Conditional(EmbeddedDatabaseConfiguration.NoExternalDatabase.class)
 class EmbeddedDatabaseConfiguration {
-    static class NoneNamed implements Condition {
+    static class NoExternalDatabase implements Condition {
         @Override
         public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
             return new Home(context.getEnvironment()).usesEmbeddedDatabase();

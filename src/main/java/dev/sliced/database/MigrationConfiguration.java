@@ -7,7 +7,10 @@ import org.springframework.context.annotation.Configuration;
 
 @Configuration(proxyBeanMethods = false)
 class MigrationConfiguration {
-    /** The pool's time limits and planner settings suit short statements. A migration may be long, and so may the wait for one. */
+    /**
+     * Gives Flyway connections outside the pool, whose time limits and planner settings suit short statements. A
+     * migration can take long, and so can waiting for another replica's migration.
+     */
     @Bean
     FlywayConfigurationCustomizer ownConnections(JdbcConnectionDetails database) {
         return flyway -> flyway.dataSource(database.getJdbcUrl(), database.getUsername(), database.getPassword());

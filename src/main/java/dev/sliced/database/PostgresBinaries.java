@@ -39,7 +39,7 @@ final class PostgresBinaries {
             throw new BadSetting("This build has no embedded PostgreSQL for this platform (" + name
                     + "). Set SPRING_DATASOURCE_URL.");
         }
-        // The archive's size tells builds apart, so that a new release brings its own minor version.
+        // The archive's size identifies the build, so a release with a new minor version unpacks it into a new folder.
         Path target = parent.resolve(
                 "server-" + MAJOR + "-" + archive.openConnection().getContentLengthLong());
         if (Files.isDirectory(target)) {

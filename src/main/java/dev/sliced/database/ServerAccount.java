@@ -13,37 +13,41 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** The account that the embedded PostgreSQL runs as: our own, or {@code nobody} in place of root, which it refuses. */
+/**
+ * The user that the embedded PostgreSQL runs as: Sliced's own, or {@code nobody} if Sliced runs as root, which
+ * PostgreSQL refuses. {@code prefix} is the command that switches to that user.
+ */
 record ServerAccount(List<String> prefix) {
     private static final String NOBODY = "nobody";
     private static final String SETPRIV = "setpriv --reuid nobody --regid 65534 --clear-groups";
 
-    // A folder such as /root is closed to nobody. The server then keeps the one right of root's that opens the way,
-    // or the wider one that containers grant in its place.
-    private static final List<String> WAYS =
-            List.of(SETPRIV, keeping("dac_read_search"), keeping("dac_override"), "sudo -n -u nobody");
+    // Commands that switch to the user nobody, with the fewest privileges first. That user cannot enter a folder such
+    // as /root, so the server may have to keep CAP_DAC_READ_SEARCH, or the wider CAP_DAC_OVERRIDE that containers grant
+    // instead.
+    private static final List<String> SWITCH_COMMANDS =
+            List.of(SETPRIV, withCapability("dac_read_search"), withCapability("dac_override"), "sudo -n -u nobody");
 
-    /** Finds the way with the fewest rights in which {@code program} can be run. */
+    /** Picks the least privileged account that can execute {@code program}. */
     static ServerAccount toRun(Path program) {
         if (new UnixSystem().getUid() != 0) {
             return new ServerAccount(List.of());
         }
-        return WAYS.stream()
-                .map(way -> new ServerAccount(List.of(way.split(" "))))
+        return SWITCH_COMMANDS.stream()
+                .map(command -> new ServerAccount(List.of(command.split(" "))))
                 .filter(account -> account.mayRun(program))
                 .findFirst()
                 .orElseThrow(() -> new BadSetting("PostgreSQL refuses to run as root, and the user nobody cannot run "
                         + program + ". Run Sliced as an ordinary user, or set SPRING_DATASOURCE_URL."));
     }
 
-    /** Makes a file or a whole folder this account's. */
-    Path take(Path path) throws IOException {
+    /** Makes this account the owner of a file, or of a folder and all its content. */
+    Path takeOwnership(Path path) throws IOException {
         if (!prefix.isEmpty()) {
             UserPrincipal nobody =
                     path.getFileSystem().getUserPrincipalLookupService().lookupPrincipalByName(NOBODY);
             if (!Files.getOwner(path).equals(nobody)) {
                 try (Stream<Path> files = Files.walk(path)) {
-                    // The top comes last, so that it is a sign of a finished job.
+                    // Change the top folder last, so that its owner shows whether the whole change has finished.
                     for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
                         Files.getFileAttributeView(file, FileOwnerAttributeView.class, LinkOption.NOFOLLOW_LINKS)
                                 .setOwner(nobody);
@@ -54,8 +58,8 @@ record ServerAccount(List<String> prefix) {
         return path;
     }
 
-    private static String keeping(String right) {
-        return SETPRIV + " --securebits +no_setuid_fixup --inh-caps +" + right + " --ambient-caps +" + right;
+    private static String withCapability(String capability) {
+        return SETPRIV + " --securebits +no_setuid_fixup --inh-caps +" + capability + " --ambient-caps +" + capability;
     }
 
     private boolean mayRun(Path program) {

@@ -63,7 +63,7 @@ public final class Sql {
         return jdbc.query(sql, bind(parameters), (row, number) -> RecordMapper.read(type, row));
     }
 
-    /** Runs a query on {@code :rows}, unless there are none. */
+    /** Runs a query with {@code rows} bound to {@code :rows}. An empty batch skips the query. */
     public <T> List<T> listFor(Class<T> type, String sql, Collection<?> rows, @Nullable Object... parameters) {
         if (rows.isEmpty()) {
             return List.of();
@@ -81,7 +81,7 @@ public final class Sql {
         return jdbc.update(sql, bind(parameters));
     }
 
-    /** Runs a statement on {@code :rows}, unless there are none. */
+    /** Runs a statement with {@code rows} bound to {@code :rows}. An empty batch skips the statement. */
     public int updateRows(String sql, Collection<?> rows, @Nullable Object... parameters) {
         if (rows.isEmpty()) {
             return 0;
@@ -91,7 +91,7 @@ public final class Sql {
         return jdbc.update(sql, bound);
     }
 
-    /** PostgreSQL's text cannot hold NUL, and a job's log can. */
+    /** Replaces NUL, which a job's log can hold but PostgreSQL's text cannot. */
     private static String storable(String text) {
         return text.replace('\0', '\uFFFD');
     }

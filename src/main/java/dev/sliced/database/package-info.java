@@ -1,8 +1,8 @@
 /**
- * Runs named SQL, starts the embedded PostgreSQL, recognises database faults, and keeps the service's clock with the
- * database's.
+ * Runs named SQL, starts the embedded PostgreSQL, recognises database faults, and keeps the service's clock in step
+ * with the database's.
  *
- * <p>It knows no table of the product.
+ * <p>It knows no table of the product, and may use only {@code home} and {@code text}.
  */
 @NullMarked
 package dev.sliced.database;

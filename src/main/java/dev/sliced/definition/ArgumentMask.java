@@ -14,18 +14,21 @@ import java.util.stream.Stream;
 
 /** Masks one run's arguments and Spark properties in text that came from its job or its cluster. */
 public final class ArgumentMask {
-    /** Whoever shortens a job's text puts one of these at the cut, where the rest of a value may be left. */
+    /**
+     * Code that shortens a job's text must put one of these markers at the cut, so that a value cut in two is still
+     * masked.
+     */
     public static final String START_CUT = "[the start is cut]\n";
 
     public static final String MIDDLE_CUT = " [the middle of this line is cut] ";
 
-    // Anything shorter is no key, and would blank out every "true" and "1" of a log.
+    // A shorter value is not a secret, and masking it would blank out every "true" and "1" in a log.
     private static final int SHORTEST = 6;
     private static final int PIECE_OF_A_KEY = 12;
     private static final Pattern CUT = Pattern.compile(
             Pattern.quote(START_CUT) + "|" + Pattern.quote(MIDDLE_CUT) + "|\\.\\.\\.(?=\\)|$)|(?<=\\n)\\.\\.\\.|^|\\z");
     private static final Pattern BETWEEN_SETTINGS = Pattern.compile("[=;&,\\s]");
-    // What stands around a password in a URL, in JSON, or in user:password.
+    // The characters that surround a password in a URL, in JSON, or in user:password.
     private static final Pattern WITHIN_A_SETTING = Pattern.compile("[:@?|\"'(){}\\[\\]]");
     private static final Pattern TOKEN = Pattern.compile("[\\w+/%-]{20,}");
     private static final Pattern LOOKS_RANDOM =
@@ -39,7 +42,8 @@ public final class ArgumentMask {
                 .flatMap(part -> Stream.concat(Stream.of(part), WITHIN_A_SETTING.splitAsStream(part)))
                 .filter(value -> value.length() >= SHORTEST)
                 .collect(toSet());
-        // A job may print only a part of a key. Parts of other values are ordinary words, and stay.
+        // A job may print only part of a key, so pieces of random-looking tokens are masked too. Pieces of other values
+        // are ordinary words, and stay visible.
         values.stream()
                 .flatMap(value -> TOKEN.matcher(value).results().map(MatchResult::group))
                 .filter(token -> LOOKS_RANDOM.matcher(token).find())
@@ -51,7 +55,10 @@ public final class ArgumentMask {
         return apply(text, List.of());
     }
 
-    /** {@code ownPhrases} are Sliced's words within the text, which stay whatever the arguments are. */
+    /**
+     * {@code ownPhrases} are phrases that Sliced itself put into the text. They are never masked, even if an argument
+     * matches.
+     */
     public String apply(String text, List<String> ownPhrases) {
         BitSet hidden = occurrences(text, values);
         for (int end = PIECE_OF_A_KEY; end <= text.length() && !piecesOfKeys.isEmpty(); end++) {
@@ -72,7 +79,7 @@ public final class ArgumentMask {
         return shown.append(text, copied, text.length()).toString();
     }
 
-    /** Hides the start of a value just before a cut, and the end of one just after it. */
+    /** Hides the start of {@code value} just before a cut, and the end of {@code value} just after the cut. */
     private static void hideAround(MatchResult cut, String value, String text, BitSet hidden) {
         for (int length = SHORTEST; length < value.length(); length++) {
             if (text.regionMatches(cut.start() - length, value, 0, length)) {

@@ -24,10 +24,10 @@ public record Dataset(
         NEWEST_FIRST
     }
 
-    /** What the data must fulfil beyond being there. Produced data is checked only if {@code demanded}. */
+    /** What the data must satisfy besides being present. Produced data is checked only if {@code demanded} is true. */
     public record Validation(long minimumBytes, @Nullable String successFile, Order order, boolean demanded) {}
 
-    /** {@code maximumRetry} counts checks; without it they go on for ever. */
+    /** {@code maximumRetry} limits the number of checks. If it is null, the checks go on for ever. */
     public record ExternalData(
             Duration dataDelay,
             Duration retryInterval,

@@ -21,10 +21,16 @@ public record Input(
         return new Window(start, length == null ? endTime.time(window, zone) : DateTimes.clamp(start.plus(length)));
     }
 
-    /** Every period lies within {@code outer}, and holds all of {@code common}, if there is such a part. */
+    /**
+     * Bounds on the input periods of several windows. Every period lies within {@code outer}, and contains
+     * {@code common} unless that is null.
+     */
     public record Reach(Window outer, @Nullable Window common) {}
 
-    /** Of the valid periods of the windows from the first to the last. Empty if only trying each would tell. */
+    /**
+     * Bounds the valid input periods of the windows from {@code first} to {@code last}. Empty if the expressions cannot
+     * be bounded, so that each window must be evaluated.
+     */
     public Optional<Reach> reach(Window first, Window last, ZoneId zone) {
         return startTime
                 .timeBounds(first, last, zone)
@@ -32,7 +38,7 @@ public record Input(
                                 ? endTime.timeBounds(first, last, zone)
                                 : Optional.of(starts.map(start -> DateTimes.clamp(start.plus(length)))))
                         .map(ends -> new Reach(
-                                // A period without length stands for the instant at which it lies.
+                                // An empty period stands for the instant at its start, so include that instant.
                                 new Window(
                                         starts.low(),
                                         DateTimes.later(starts.high().plusNanos(1000), ends.high())),

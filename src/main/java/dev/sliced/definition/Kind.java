@@ -1,6 +1,6 @@
 package dev.sliced.definition;
 
-/** The kinds of definition, in the order in which they can refer to each other. */
+/** The kinds of definition, in dependency order: no kind refers to a later kind. */
 public enum Kind {
     LINKED_SERVICE("linked service", "linkedservices"),
     DATASET("dataset", "datasets"),

@@ -23,7 +23,11 @@ public sealed interface LinkedService extends Definition {
 
     sealed interface Store extends LinkedService {}
 
-    /** {@code endpoint} is where Sliced reaches the account; {@code scheme} and {@code authority} are how Spark does. {@code container} is the one that a SAS is limited to. */
+    /**
+     * {@code endpoint} is the address that Sliced calls, while {@code scheme} and {@code authority} form the address
+     * that Spark gets. {@code container} is set if a SAS is limited to that container. {@code identity} means that the
+     * workload identity is used.
+     */
     record BlobAccount(
             String endpoint,
             String account,
@@ -36,7 +40,15 @@ public sealed interface LinkedService extends Definition {
             implements Store {
         /** The same account, opened with the workload identity. */
         public BlobAccount withIdentity() {
-            return new BlobAccount(endpoint, account, null, null, container, scheme, authority, true);
+            return new BlobAccount(
+                    endpoint,
+                    account,
+                    /* key= */ null,
+                    /* sas= */ null,
+                    container,
+                    scheme,
+                    authority,
+                    /* identity= */ true);
         }
     }
 

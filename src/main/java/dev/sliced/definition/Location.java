@@ -10,7 +10,7 @@ import java.util.List;
 import org.apache.commons.lang3.Strings;
 import org.jspecify.annotations.Nullable;
 
-/** Where a dataset's slices lie. */
+/** Where a dataset's slices are stored. */
 public record Location(
         Expression folderPath,
         @Nullable Expression fileName,
@@ -19,7 +19,10 @@ public record Location(
     /** Gives the value of the placeholder {@code {name}}. */
     public record Partition(String name, boolean fromStart, String format) {}
 
-    /** One slice's place: a file if one is named, otherwise the folder's files that pass the filter. */
+    /**
+     * Where one slice is stored: in {@code file} if that is set, and otherwise in the folder's files that pass the
+     * filter.
+     */
     public record Place(
             StorePath folder,
             @Nullable StorePath file,
@@ -29,7 +32,7 @@ public record Location(
         }
     }
 
-    /** Whether its author meant each slice to have a place of its own. */
+    /** Whether the path depends on the slice, which suggests that each slice is meant to have its own place. */
     public boolean isPartitioned() {
         return !partitions.isEmpty() || !folderPath.isConstant() || (fileName != null && !fileName.isConstant());
     }

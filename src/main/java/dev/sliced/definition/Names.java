@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** The rules for names. */
+/** The rules for the names of factories, definitions and activities. */
 public final class Names {
     private static final Pattern FACTORY = Pattern.compile("[A-Za-z0-9]++(?:-[A-Za-z0-9]++)*+");
     private static final Pattern ENTITY =
@@ -38,7 +38,10 @@ public final class Names {
         return NOT_IN_PROPERTIES.matcher(name).replaceAll("_");
     }
 
-    /** Those of the names that share their form in a property with another. Each name must be given once. */
+    /**
+     * The names that would collide with another name in a {@code spark.sliced.*} property. The list must have no
+     * duplicates.
+     */
     public static List<String> alikeInSparkProperties(List<String> names) {
         return names.stream()
                 .collect(groupingBy(Names::inSparkProperty, LinkedHashMap::new, Collectors.toList()))

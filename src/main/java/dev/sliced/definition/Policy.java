@@ -19,7 +19,7 @@ public record Policy(
         RETRY
     }
 
-    /** The pause before the next attempt after this many failed ones, or nothing if they are used up. */
+    /** The pause before the next attempt, after this many failures. Empty if no attempt is left. */
     public Optional<Duration> pauseAfter(int failures) {
         if (failures >= attemptsPerRound * rounds) {
             return Optional.empty();

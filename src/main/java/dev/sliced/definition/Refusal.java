@@ -3,7 +3,7 @@ package dev.sliced.definition;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A request that changes nothing, with a cause that its sender can act on. */
+/** Refuses a request, with a cause that its sender can act on. A refused request changes nothing. */
 public final class Refusal extends RuntimeException {
     public enum Reason {
         INVALID,

@@ -16,8 +16,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Looks for two slices of a dataset that lie in one place. Paths are arbitrary expressions, so it tries the slices that
- * a missing or ambiguous field would confuse, and can miss a rarer cause.
+ * Looks for two slices of a dataset that resolve to the same path. Paths are arbitrary expressions, so it only samples
+ * the slices that a missing or ambiguous date field would confuse, and can miss a rarer cause.
  */
 public final class SharedLocations {
     private static final int NEIGHBOURS = 30;
@@ -39,7 +39,7 @@ public final class SharedLocations {
             try {
                 path = location.resolve(slice, grid.zone()).path();
             } catch (IllegalArgumentException e) {
-                // A slice without a path shares none. It fails when its turn comes.
+                // A slice with an invalid path collides with no other. It fails later, when its turn comes.
                 continue;
             }
             Window other = seen.putIfAbsent(path, slice);

@@ -5,19 +5,19 @@ import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
 
 /**
- * Turns a path into the text from which Spark opens exactly that path. Each method takes the plain address, as in
- * {@code file:///data/raw data}, and throws {@link IllegalArgumentException} for one that no text can give to Spark.
- * {@code NamesIT} holds the rules to real Spark.
+ * Turns a path into the text from which Spark opens exactly that path. Each method takes the unencoded address, such as
+ * {@code file:///data/raw data}, and throws {@link IllegalArgumentException} if Spark cannot be given that path in any
+ * form. {@code NamesIT} tests these rules against real Spark.
  */
 public final class SparkAddresses {
     private static final Pattern GLOB = Pattern.compile("[\\\\\\[\\]{}*?]");
-    // Spark joins a job's files with commas, and matches each as a pattern that it cannot be made to take literally.
-    private static final Pattern IN_NO_DEPENDENCY = Pattern.compile("[,:\\\\\\[\\]{*?]");
+    // Spark joins a job's files with commas and treats each as a glob pattern, with no way to escape either.
+    private static final Pattern ILLEGAL_IN_DEPENDENCY = Pattern.compile("[,:\\\\\\[\\]{*?]");
     // YARN puts a file's name between double quotes in a shell script.
-    private static final Pattern IN_NO_YARN_NAME = Pattern.compile("[$\"`]");
+    private static final Pattern ILLEGAL_IN_YARN_NAME = Pattern.compile("[$\"`]");
     // Spark on YARN reads the name of a jar or of a Python entry file as if it were a URI.
-    private static final Pattern IN_NO_YARN_JAR = Pattern.compile("[$\"`\\p{Z}#<>|^}]|%(?!\\p{XDigit}{2})");
-    private static final Pattern IN_NO_YARN_SCRIPT = Pattern.compile("[$\"`\\p{Z}#<>|^}%]");
+    private static final Pattern ILLEGAL_IN_YARN_JAR = Pattern.compile("[$\"`\\p{Z}#<>|^}]|%(?!\\p{XDigit}{2})");
+    private static final Pattern ILLEGAL_IN_YARN_SCRIPT = Pattern.compile("[$\"`\\p{Z}#<>|^}%]");
 
     /** The part that a file plays in a job. */
     public enum Use {
@@ -28,7 +28,10 @@ public final class SparkAddresses {
 
     private SparkAddresses() {}
 
-    /** Hadoop takes an address literally, and decodes no {@code %20}. Writers expand no pattern. */
+    /**
+     * The address for a job to write to. It needs no escaping: Hadoop decodes no {@code %20}, and writers expand no
+     * glob.
+     */
     public static String output(String address, boolean isFile) {
         checkData(address, isFile);
         refuseIf(address.contains("${"), address, "Hadoop would replace the ${...} in it");
@@ -37,8 +40,8 @@ public final class SparkAddresses {
     }
 
     /**
-     * Spark's readers take an address as a glob pattern, and split a list at its commas. So pattern characters are
-     * escaped, and a comma or a last space becomes a class of that one character.
+     * The address for a job to read. Spark's readers treat it as a glob pattern, and split it at commas. So glob
+     * characters are escaped, and a comma or a trailing space becomes a character class.
      */
     public static String input(String address, boolean isFile) {
         checkData(address, isFile);
@@ -53,7 +56,10 @@ public final class SparkAddresses {
         return pattern;
     }
 
-    /** Only checks, since a job's files go to Livy as URIs. {@code onYarn} is asked only if the answer matters. */
+    /**
+     * Throws if Spark cannot use this job file. Nothing is escaped here, since job files go to Livy as URIs.
+     * {@code onYarn} is called only if its answer matters.
+     */
     public static void checkJobFile(String address, Use use, BooleanSupplier onYarn) {
         checkStore(address);
         String name = name(address);
@@ -62,10 +68,10 @@ public final class SparkAddresses {
             refuseIf(address.contains(","), address, "Spark cannot take a job file with ',' in its path");
             return;
         }
-        IN_NO_DEPENDENCY.matcher(path(address)).results().findFirst().ifPresent(found -> {
+        ILLEGAL_IN_DEPENDENCY.matcher(path(address)).results().findFirst().ifPresent(found -> {
             throw refusal(address, "Spark cannot take a job file with '" + found.group() + "' in its path");
         });
-        (isScript ? IN_NO_YARN_SCRIPT : use == Use.JAR ? IN_NO_YARN_JAR : IN_NO_YARN_NAME)
+        (isScript ? ILLEGAL_IN_YARN_SCRIPT : use == Use.JAR ? ILLEGAL_IN_YARN_JAR : ILLEGAL_IN_YARN_NAME)
                 .matcher(name)
                 .results()
                 .findFirst()

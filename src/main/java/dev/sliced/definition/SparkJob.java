@@ -11,8 +11,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code typeProperties} of an HDInsightSpark activity. {@code texts} and {@code counts} hold the properties that go
- * to Livy under their own names.
+ * The {@code typeProperties} of an HDInsightSpark activity. {@code texts} and {@code counts} hold the string and
+ * integer properties that go to Livy under the same names, such as {@code queue} and {@code numExecutors}.
  */
 public record SparkJob(
         Expression rootPath,

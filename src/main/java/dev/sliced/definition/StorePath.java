@@ -6,7 +6,7 @@ import java.util.stream.Stream;
 
 /** A path within a store. On Azure Blob its first segment is the container. */
 public record StorePath(List<String> segments) {
-    /** Takes {@code /} and {@code \} alike. */
+    /** Accepts both {@code /} and {@code \} as separators. */
     public static StorePath of(String text) {
         List<String> segments = Arrays.stream(text.replace('\\', '/').split("/"))
                 .filter(segment -> !segment.isEmpty() && !segment.equals("."))

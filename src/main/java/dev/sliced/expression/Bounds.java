@@ -2,7 +2,7 @@ package dev.sliced.expression;
 
 import java.util.function.Function;
 
-/** No value of an expression lies outside these, for any window of a range. They may be wider than needed. */
+/** Bounds on an expression's value over a range of windows. They may be wider than necessary. */
 public record Bounds<T>(T low, T high) {
     boolean isExact() {
         return low.equals(high);

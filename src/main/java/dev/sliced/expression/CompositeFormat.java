@@ -33,7 +33,10 @@ final class CompositeFormat {
         return out.toString();
     }
 
-    /** Warnings about the formats of those items whose value, by its index, is a date-time. */
+    /**
+     * Warnings about the date formats in a composite format. {@code isTime} tells which argument indexes are
+     * date-times.
+     */
     static List<String> traps(String format, IntPredicate isTime) {
         return FormatTraps.in(PIECE.matcher(format)
                 .results()

@@ -16,7 +16,7 @@ public final class DateFormat {
     private DateFormat() {}
 
     public static String format(String format, ZonedDateTime time) {
-        // These three print "GMT" or "Z", or are defined as universal time.
+        // The formats R, r and u print "GMT" or "Z", and U is defined as universal time.
         ZonedDateTime shown =
                 format.length() == 1 && "RruU".contains(format) ? time.withZoneSameInstant(ZoneOffset.UTC) : time;
         StringBuilder out = new StringBuilder();
@@ -63,7 +63,7 @@ public final class DateFormat {
                 for (char next; (next = following(format, at++, c)) != c; ) {
                     quoted.append(next == '\\' ? following(format, at++, c) : next);
                 }
-                tokens.add(new Token(true, quoted.toString()));
+                tokens.add(new Token(/* literal= */ true, quoted.toString()));
             } else if (c == '\\' || c == '%') {
                 char next = following(format, at++, c);
                 tokens.add(new Token(c == '\\' || (LETTERS + "K").indexOf(next) < 0, String.valueOf(next)));
@@ -72,7 +72,7 @@ public final class DateFormat {
                 while (at < format.length() && format.charAt(at) == c) {
                     at++;
                 }
-                tokens.add(new Token(false, format.substring(from, at)));
+                tokens.add(new Token(/* literal= */ false, format.substring(from, at)));
             } else {
                 tokens.add(new Token(c != 'K', String.valueOf(c)));
             }

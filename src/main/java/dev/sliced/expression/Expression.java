@@ -10,10 +10,10 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
 
-/** A value that may depend on the window: a {@code $$} expression, or plain text that stands for itself. */
+/** A value that may depend on the window: a {@code $$} expression, or literal text. */
 public final class Expression {
-    public static final Expression SLICE_START = new Expression(new Term.Edge(true));
-    public static final Expression SLICE_END = new Expression(new Term.Edge(false));
+    public static final Expression SLICE_START = new Expression(Term.Edge.START);
+    public static final Expression SLICE_END = new Expression(Term.Edge.END);
 
     private static final String PREFIX = "$$";
 
@@ -53,7 +53,10 @@ public final class Expression {
         return ((ZonedDateTime) value(window, zone)).toInstant().truncatedTo(ChronoUnit.MICROS);
     }
 
-    /** Where this date-time lies for the windows from the first to the last. Empty if only trying each would tell. */
+    /**
+     * Bounds this date-time over the windows from {@code first} to {@code last}. Empty if it cannot be bounded, so that
+     * each window must be evaluated.
+     */
     public Optional<Bounds<Instant>> timeBounds(Window first, Window last, ZoneId zone) {
         try {
             return term.bounds(new Term.Scope(first, zone), new Term.Scope(last, zone))
@@ -64,7 +67,7 @@ public final class Expression {
         }
     }
 
-    /** Formats within that are valid but rarely what their author meant. */
+    /** Warnings about date formats in the expression that are valid but probably mistaken. */
     public List<String> traps() {
         return term.traps().distinct().toList();
     }

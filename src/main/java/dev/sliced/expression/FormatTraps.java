@@ -17,13 +17,16 @@ import java.util.regex.Pattern;
 /** Finds date formats that are valid but print something other than their author meant, and proposes the right one. */
 public final class FormatTraps {
     private static final ZonedDateTime SAMPLE = ZonedDateTime.parse("2026-12-19T05:00:00Z");
-    // Each pattern below first passes over quoted text. Its group 1 is what it looks for.
+    // The patterns below match quoted text first, in order to skip it. Group 1 is set only for a real find.
     private static final String QUOTED = "'[^']*+'|\"[^\"]*+\"|\\\\.|";
     private static final Pattern DIRECTIVE = Pattern.compile(QUOTED + "%-?([A-Za-z])");
     private static final Pattern WORD = Pattern.compile(QUOTED + "([A-Za-z]++=?)");
     private static final Pattern FOREIGN_FIELD = Pattern.compile(QUOTED + "(Y{2,}+|D{2,}+|S{2,3}+|HH24|MI)");
     private static final Pattern FIELD = Pattern.compile(QUOTED + "(y++|M++|d++|H++|h++|m++|s++|t++)");
-    /** In .NET too, {@code %d} and {@code %H} are fields. These are not, or never stand together like this. */
+    /**
+     * Recognises a strftime format. {@code %d} and {@code %H} are valid in .NET too, so this matches only the
+     * directives that .NET lacks, and pairs that a .NET format would not use.
+     */
     private static final Pattern STRFTIME = Pattern.compile("%-?[YSjbBIpeTF]|%m.?%d|%d.?%m|%y.?%m|%H.?%M");
 
     private static final Map<String, String> STRFTIME_FIELDS = Map.ofEntries(
@@ -44,14 +47,14 @@ public final class FormatTraps {
 
     private final String given;
     private final Set<String> causes = new LinkedHashSet<>();
-    private String meant;
+    private String suggestion;
 
     private FormatTraps(String given) {
         this.given = given;
-        this.meant = given;
+        this.suggestion = given;
     }
 
-    /** At most one warning for each of the formats, which are used together in one text and in this order. */
+    /** Returns at most one warning for each format. Pass all the formats of one text, in their order in that text. */
     public static List<String> in(List<String> formats) {
         List<FormatTraps> all = formats.stream().map(FormatTraps::new).toList();
         all.forEach(FormatTraps::correctSpelling);
@@ -70,14 +73,14 @@ public final class FormatTraps {
     private String warning() {
         return "the format '" + given + "' prints '" + DateFormat.format(given, SAMPLE) + "' for " + SAMPLE + ": "
                 + String.join("; ", causes) + "; did you mean "
-                + (meant.contains("'") ? "\"" + meant + "\"" : "'" + meant + "'") + "?";
+                + (suggestion.contains("'") ? "\"" + suggestion + "\"" : "'" + suggestion + "'") + "?";
     }
 
     private void correctSpelling() {
         if (given.length() < 2) {
             if (given.matches("[dMmy]")) {
                 causes.add("one letter alone names a whole standard format");
-                meant = given.equals("y") ? "yyyy" : "%" + given;
+                suggestion = given.equals("y") ? "yyyy" : "%" + given;
             }
             return;
         }
@@ -97,7 +100,8 @@ public final class FormatTraps {
                 field -> switch (field) {
                     case "HH24" -> "HH";
                     case "MI" -> "mm";
-                    // Elsewhere it is the day of the year. In .NET, ddd is the name of the weekday.
+                    // Other libraries use DDD for the day of the year. Lower case would not do: .NET's ddd is the
+                    // weekday.
                     case "DDD" -> "MM-dd";
                     case "SSS" -> "fff";
                     default -> field.toLowerCase(Locale.ROOT);
@@ -114,9 +118,9 @@ public final class FormatTraps {
 
     /** The first letter of each field, such as "yMd". */
     private String fieldLetters() {
-        return meant.length() < 2
+        return suggestion.length() < 2
                 ? ""
-                : FIELD.matcher(meant)
+                : FIELD.matcher(suggestion)
                         .results()
                         .map(match -> match.group(1))
                         .filter(Objects::nonNull)
@@ -124,7 +128,10 @@ public final class FormatTraps {
                         .collect(joining());
     }
 
-    /** Judges each field by its neighbours. The arguments are the field letters of the formats before and after this one. */
+    /**
+     * Corrects mix-ups such as mm for MM, judging each field by its neighbours. The arguments are the field letters of
+     * the formats before and after this format.
+     */
     private void correctFields(String earlier, String later) {
         String own = fieldLetters();
         if (own.isEmpty()) {
@@ -132,7 +139,7 @@ public final class FormatTraps {
         }
         String all = earlier + own + later;
         AtomicInteger position = new AtomicInteger(earlier.length());
-        meant = replaced(FIELD, field -> {
+        suggestion = replaced(FIELD, field -> {
             int at = position.getAndIncrement();
             String before = all.substring(0, at);
             String after = all.substring(at + 1);
@@ -164,14 +171,14 @@ public final class FormatTraps {
 
     private void replace(Pattern pattern, String cause, UnaryOperator<String> correction) {
         String corrected = replaced(pattern, correction);
-        if (!corrected.equals(meant)) {
+        if (!corrected.equals(suggestion)) {
             causes.add(cause);
-            meant = corrected;
+            suggestion = corrected;
         }
     }
 
     private String replaced(Pattern pattern, UnaryOperator<String> correction) {
-        return pattern.matcher(meant)
+        return pattern.matcher(suggestion)
                 .replaceAll(match -> Matcher.quoteReplacement(
                         match.group(1) == null ? match.group() : correction.apply(match.group(1))));
     }

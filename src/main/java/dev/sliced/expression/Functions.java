@@ -52,7 +52,7 @@ final class Functions {
                     "DateTime.From",
                     TIME,
                     List.of(TEXT),
-                    false,
+                    /* variadic= */ false,
                     (values, zone) -> DateTimes.parse((String) values.get(0), zone),
                     Spread.RISING_BY_CALENDAR),
             part("DateTime.Ticks", Spread.RISING, time -> DateTimes.ticks(time.toInstant())),
@@ -60,7 +60,7 @@ final class Functions {
                     "Text.Format",
                     TEXT,
                     List.of(TEXT),
-                    true,
+                    /* variadic= */ true,
                     (values, zone) -> CompositeFormat.format((String) values.get(0), values.subList(1, values.size())),
                     Spread.SORTABLE_TEXT));
 
@@ -79,7 +79,7 @@ final class Functions {
                 name,
                 TIME,
                 List.of(TIME, NUMBER),
-                false,
+                /* variadic= */ false,
                 (values, zone) -> move.apply((ZonedDateTime) values.get(0), (Long) values.get(1)),
                 spread);
     }
@@ -89,7 +89,7 @@ final class Functions {
                 name,
                 TIME,
                 List.of(TIME),
-                false,
+                /* variadic= */ false,
                 (values, zone) -> move.apply((ZonedDateTime) values.get(0)),
                 Spread.RISING_BY_CALENDAR);
     }
@@ -99,7 +99,7 @@ final class Functions {
                 name,
                 NUMBER,
                 List.of(TIME),
-                false,
+                /* variadic= */ false,
                 (values, zone) -> read.applyAsLong((ZonedDateTime) values.get(0)),
                 spread);
     }

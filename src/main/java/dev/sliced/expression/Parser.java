@@ -74,8 +74,8 @@ final class Parser {
 
     private static Term variable(String name) {
         return switch (name.toLowerCase(Locale.ROOT)) {
-            case "slicestart", "windowstart" -> new Term.Edge(true);
-            case "sliceend", "windowend" -> new Term.Edge(false);
+            case "slicestart", "windowstart" -> Term.Edge.START;
+            case "sliceend", "windowend" -> Term.Edge.END;
             default ->
                 throw new ExpressionException("there is no variable " + name
                         + "; the variables are SliceStart, SliceEnd, WindowStart and WindowEnd");

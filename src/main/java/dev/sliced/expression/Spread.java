@@ -10,15 +10,15 @@ import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 
-/** How far a function's result can vary, given how far its arguments do. */
+/** Computes bounds on a function's result from bounds on its arguments. */
 interface Spread {
 
-    /** The result never falls when an argument rises. */
+    /** For a monotonic function: the result never falls when an argument rises. */
     Spread RISING = (body, arguments, zone) -> Optional.of(new Bounds<>(
             body.apply(arguments.stream().map(Bounds::low).toList(), zone),
             body.apply(arguments.stream().map(Bounds::high).toList(), zone)));
 
-    /** Rising, but for a change of the clocks. */
+    /** For a function that is monotonic except around a clock change, such as for daylight saving time. */
     Spread RISING_BY_CALENDAR = (body, arguments, zone) -> RISING.of(
                     body,
                     arguments.stream()
@@ -27,11 +27,17 @@ interface Spread {
                     zone)
             .map(result -> allowForClockChanges(result, zone));
 
-    /** The last days of a long month all go to the last day of a short one, each with its own time of day. */
+    /**
+     * For adding months, which is monotonic only to within a day: the last days of a long month all map to the last day
+     * of a short month, and each keeps its time of day.
+     */
     Spread RISING_BY_MONTHS = (body, arguments, zone) ->
             RISING_BY_CALENDAR.of(body, arguments, zone).map(result -> widen(result, end -> Duration.ofDays(1)));
 
-    /** For a format that only cuts a date-time short, such as {@code {0:yyyy}-01-01} for the start of its year. */
+    /**
+     * For a format that only truncates a date-time, such as {@code {0:yyyy}-01-01} for the start of its year. Other
+     * formats get no bounds.
+     */
     Spread SORTABLE_TEXT = (body, arguments, zone) -> arguments.size() == 2
                     && arguments.get(0).isExact()
                     && arguments.get(1).low() instanceof ZonedDateTime
@@ -47,7 +53,7 @@ interface Spread {
     Optional<Bounds<Object>> of(
             BiFunction<List<Object>, ZoneId, Object> body, List<Bounds<Object>> arguments, ZoneId zone);
 
-    /** For a number that depends on the date alone. */
+    /** For a number from {@code least} to {@code most} that depends only on the date, such as the day of the month. */
     static Spread ofDate(long least, long most) {
         return (body, arguments, zone) -> {
             Bounds<LocalDate> dates =
@@ -56,7 +62,7 @@ interface Spread {
         };
     }
 
-    /** Widens an end that lies near a change of the clocks. No zone has moved them by more than a day. */
+    /** Widens a bound that lies near a clock change. No zone has ever moved its clocks by more than a day. */
     private static Bounds<Object> allowForClockChanges(Bounds<Object> bounds, ZoneId zone) {
         Duration margin = Duration.ofHours(25);
         return widen(bounds, end -> clocksChangeNear(end, margin, zone) ? margin : Duration.ZERO);

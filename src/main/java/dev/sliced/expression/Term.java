@@ -26,10 +26,10 @@ sealed interface Term {
 
     Object value(Scope scope);
 
-    /** Over all windows from the first to the last. Empty if nothing is known. */
+    /** Bounds the value over all windows from {@code first} to {@code last}. Empty if it cannot be bounded. */
     Optional<Bounds<Object>> bounds(Scope first, Scope last);
 
-    /** Warnings about formats within. */
+    /** Warnings about the date formats in this term and its arguments. */
     default Stream<String> traps() {
         return Stream.empty();
     }
@@ -48,7 +48,10 @@ sealed interface Term {
         }
     }
 
-    record Edge(boolean start) implements Term {
+    enum Edge implements Term {
+        START,
+        END;
+
         @Override
         public Type type() {
             return Type.TIME;
@@ -56,7 +59,7 @@ sealed interface Term {
 
         @Override
         public Object value(Scope scope) {
-            return (start ? scope.window().start() : scope.window().end()).atZone(scope.zone());
+            return (this == START ? scope.window().start() : scope.window().end()).atZone(scope.zone());
         }
 
         @Override

@@ -8,8 +8,9 @@ import org.apache.commons.lang3.StringUtils;
 import org.springframework.web.util.UriUtils;
 
 /**
- * Converts between paths and text as UTF-8. The JVM goes by the locale, and a service is often started with none: a
- * name outside ASCII then cannot be opened, and is listed garbled. A file URI carries the bytes themselves.
+ * Converts between paths and text as UTF-8. The JVM uses the locale's encoding, and services often start without a
+ * locale. A non-ASCII name then cannot be opened, and is garbled in listings. Going through a file URI avoids that,
+ * because it carries the raw bytes.
  */
 public final class FileNames {
     private FileNames() {}
@@ -35,7 +36,10 @@ public final class FileNames {
         return text.substring(text.lastIndexOf('/') + 1);
     }
 
-    /** The folder that a setting names. The JVM has decoded the setting before we see it. */
+    /**
+     * The folder that a setting names. The JVM has already decoded the setting, so a name that the locale garbled can
+     * only be refused.
+     */
     public static Path ofSetting(String name, String value) {
         if (value.contains("\uFFFD")) {
             throw new BadSetting(name + " names " + value

@@ -55,7 +55,8 @@ public final class Home {
 
     public String secretKey() {
         return setting("sliced.secret-key").orElseGet(() -> {
-            // A generated key would be lost with this disk, while the data that it encrypts lives on.
+            // Refuse to generate a key: it would be lost with this disk, while the external database keeps the
+            // encrypted data.
             if (!usesEmbeddedDatabase()) {
                 throw new BadSetting(
                         "With SPRING_DATASOURCE_URL you must also set SLICED_SECRET_KEY. Make one with: openssl rand -base64 32");
@@ -64,7 +65,10 @@ public final class Home {
         });
     }
 
-    /** The content of a file that only its owner can read. If the file is missing, it gets 32 random bytes first. */
+    /**
+     * Reads a secret from a file in this folder. A missing file is first created from 32 random bytes, readable only by
+     * its owner.
+     */
     public String generated(String name, Function<byte[], String> encoding) {
         if (!keepsLocalState()) {
             throw new BadSetting("SLICED_LOCAL_STATE is false, so nothing is generated and no embedded database starts."

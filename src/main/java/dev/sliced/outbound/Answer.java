@@ -14,7 +14,7 @@ import java.util.Map;
 public record Answer(int status, Map<String, String> headers, byte[] body, Extent extent) {
     private static final Duration LONGEST_WAIT = Duration.ofHours(1);
 
-    /** How much of the body is here; see {@link Oversize}. */
+    /** Whether {@code body} is the whole answer, or a summary of all or only the start of it. See {@link Oversize}. */
     public enum Extent {
         WHOLE,
         SUMMARY,
@@ -34,7 +34,7 @@ public record Answer(int status, Map<String, String> headers, byte[] body, Exten
                 || text().stripLeading().startsWith("<");
     }
 
-    /** Zero when the server names no time. */
+    /** The wait that {@code Retry-After} asks for, up to an hour. Zero if the header is missing or unreadable. */
     public Duration retryAfter(Instant now) {
         String value = headers.getOrDefault("retry-after", "0").strip();
         try {

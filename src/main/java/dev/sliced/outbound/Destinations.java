@@ -6,9 +6,12 @@ import java.util.List;
 import java.util.Locale;
 import org.apache.hc.client5.http.DnsResolver;
 
-/** Decides where calls may go. It is the client's name resolver, so the address checked is the address dialled. */
+/**
+ * Decides which hosts may be called. It is the HTTP client's DNS resolver, so the client connects to exactly the
+ * address that was checked.
+ */
 public record Destinations(List<String> allowedHosts) implements DnsResolver {
-    // Cloud metadata services live on link-local addresses, and on this one.
+    // Cloud metadata services use link-local addresses, and this IPv6 address on AWS.
     private static final String IPV6_METADATA = "fd00:ec2:0:0:0:0:0:254";
 
     @Override

@@ -34,7 +34,10 @@ import org.apache.hc.core5.io.CloseMode;
 import org.apache.hc.core5.util.TimeValue;
 import org.jspecify.annotations.Nullable;
 
-/** An HTTP client that follows no redirect, repeats nothing but a GET on a stale connection, and always gives up. */
+/**
+ * An HTTP client with a deadline on every call. It follows no redirect, and its only retry is of a GET on a stale
+ * connection.
+ */
 public final class Http implements AutoCloseable {
 
     private static final String SENT = "sliced.sent";
@@ -52,7 +55,8 @@ public final class Http implements AutoCloseable {
                 .setConnectionManager(PoolingHttpClientConnectionManagerBuilder.create()
                         .setDnsResolver(destinations)
                         .setTlsSocketStrategy(new DefaultClientTlsStrategy(trust))
-                        // Callers limit their own calls, so that no server can use up the pool for the others.
+                        // The pool is practically unlimited, so that no server can exhaust it. Callers limit their own
+                        // calls.
                         .setMaxConnPerRoute(1000)
                         .setMaxConnTotal(100_000)
                         .setDefaultConnectionConfig(ConnectionConfig.custom()
@@ -60,7 +64,7 @@ public final class Http implements AutoCloseable {
                                 .setValidateAfterInactivity(1, TimeUnit.SECONDS)
                                 .build())
                         .build())
-                // This step runs once a connection stands. A failure before it proves that nothing was sent.
+                // This step runs once the connection is open. A failure before it proves that nothing was sent.
                 .addExecInterceptorAfter("CONNECT", SENT, (request, scope, chain) -> {
                     scope.clientContext.setAttribute(SENT, true);
                     return chain.proceed(request, scope);
@@ -103,19 +107,19 @@ public final class Http implements AutoCloseable {
         HttpUriRequestBase request = new HttpUriRequestBase(method, parse(url));
         headers.forEach(request::setHeader);
         if (body != null) {
-            request.setEntity(new ByteArrayEntity(body, null));
+            request.setEntity(new ByteArrayEntity(body, /* contentType= */ null));
         }
         HttpClientContext context = HttpClientContext.create();
         Future<?> deadline = deadlines.schedule(request::cancel, limit.toMillis(), TimeUnit.MILLISECONDS);
         try {
-            return read(client.executeOpen(null, request, context), oversize);
+            return read(client.executeOpen(/* target= */ null, request, context), oversize);
         } catch (IOException | IllegalStateException | IllegalArgumentException e) {
             boolean sent = context.getAttribute(SENT) != null;
             if (mayRepeat
                     && sent
                     && !request.isCancelled()
                     && (e instanceof NoHttpResponseException || e instanceof SocketException)) {
-                return send(method, url, headers, body, limit, oversize, false);
+                return send(method, url, headers, body, limit, oversize, /* mayRepeat= */ false);
             }
             throw new Unreachable(request.getAuthority() + ": " + cause(e, request.isCancelled(), limit), sent);
         } finally {
@@ -127,7 +131,8 @@ public final class Http implements AutoCloseable {
         try {
             return new URI(url);
         } catch (URISyntaxException e) {
-            throw new Unreachable("the address is not a URL; is a <placeholder> left in it?", false);
+            throw new Unreachable(
+                    "the address is not a URL; is a <placeholder> left in it?", /* mayHaveArrived= */ false);
         }
     }
 
@@ -154,7 +159,8 @@ public final class Http implements AutoCloseable {
                     summary.body(),
                     summary.complete() ? Answer.Extent.SUMMARY : Answer.Extent.SUMMARY_OF_START);
         } finally {
-            // A graceful close would read the rest of the answer, to use the connection again.
+            // Drop the connection if the body was not read to its end. A graceful close would read the rest, in order
+            // to reuse the connection.
             CloseableHttpResponse.adapt(response).close(readToItsEnd ? CloseMode.GRACEFUL : CloseMode.IMMEDIATE);
         }
     }

@@ -37,7 +37,7 @@ class Outbound {
                 caFile == null || caFile.isBlank() ? SSLContext.getDefault() : trusting(Path.of(caFile)));
     }
 
-    /** Trusts the JVM's authorities and those in a PEM file. */
+    /** Trusts the JVM's certificate authorities, plus the certificates in a PEM file. */
     static SSLContext trusting(Path pem) throws GeneralSecurityException {
         TrustManagerFactory factory = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
         factory.init((KeyStore) null);
@@ -46,7 +46,7 @@ class Outbound {
         KeyStore store = KeyStore.getInstance(KeyStore.getDefaultType());
         try (InputStream in = Files.newInputStream(pem)) {
             authorities.addAll(CertificateFactory.getInstance("X.509").generateCertificates(in));
-            store.load(null, null);
+            store.load(/* stream= */ null, /* password= */ null);
         } catch (IOException | CertificateException e) {
             throw new BadSetting("SLICED_CA_FILE must name a file of PEM certificates, but " + pem + " gives: " + e);
         }
@@ -55,7 +55,7 @@ class Outbound {
         }
         factory.init(store);
         SSLContext context = SSLContext.getInstance("TLS");
-        context.init(null, factory.getTrustManagers(), null);
+        context.init(/* km= */ null, factory.getTrustManagers(), /* random= */ null);
         return context;
     }
 }

@@ -6,7 +6,7 @@ import java.net.ProtocolException;
 
 /** What a call does with an answer that is too large to hold. */
 public interface Oversize {
-    /** {@code complete} says that it stands for the whole answer, and not only for its start. */
+    /** {@code complete} is true if the summary covers the whole answer, and false if it covers only the start. */
     @SuppressWarnings("ArrayRecordComponent") // Passed on once and never compared.
     record Summary(byte[] body, boolean complete) {}
 
@@ -19,11 +19,11 @@ public interface Oversize {
 
         @Override
         public Summary summarise(InputStream body) {
-            return new Summary(new byte[0], false);
+            return new Summary(new byte[0], /* complete= */ false);
         }
     };
 
-    /** For a caller that needs all of it. */
+    /** For a caller that needs the whole body: an oversized answer fails the call. */
     Oversize REFUSE = new Oversize() {
         @Override
         public int threshold() {
@@ -36,9 +36,9 @@ public interface Oversize {
         }
     };
 
-    /** An answer of fewer bytes is taken as it is. */
+    /** An answer of fewer bytes than this is returned unchanged. */
     int threshold();
 
-    /** Reads as much of the body as it wants. A read fails once the call's time is up. */
+    /** May read any amount of the body. A read fails once the call's deadline has passed. */
     Summary summarise(InputStream body) throws IOException;
 }

@@ -2,7 +2,7 @@ package dev.sliced.outbound;
 
 import java.io.IOException;
 
-/** A call that got no whole answer. */
+/** A call that got no complete answer. */
 public final class Unreachable extends IOException {
     private final boolean mayHaveArrived;
 

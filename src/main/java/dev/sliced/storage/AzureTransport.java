@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** Sends the Azure SDK's calls through our own client, so that they obey the same limits as all others. */
+/** Sends the Azure SDK's calls through {@link Http}, so that they obey the same limits as all other outbound calls. */
 record AzureTransport(Http http, Duration limit) implements HttpClient {
     @Override
     public Mono<HttpResponse> send(HttpRequest request) {

@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 /** An Azure Blob account, through the Azure SDK. */
 final class BlobStore implements Store {
     private static final int PAGE = 1000;
-    private static final String TRIAL_NAME = "sliced-test";
+    private static final String TEST_NAME = "sliced-test";
 
     private final LinkedService.BlobAccount account;
     private final AzureTransport transport;
@@ -71,37 +71,39 @@ final class BlobStore implements Store {
                 .setPrefix(prefix)
                 .setMaxResultsPerPage(PAGE)
                 .setDetails(new BlobListDetails().setRetrieveMetadata(true));
-        return call(false, () -> {
-            for (BlobItem blob : container.listBlobs(options, null)) {
-                BlobItemProperties properties = blob.getProperties();
-                long size = properties.getContentLength();
-                if (!isFolderMarker(blob.getName(), size, blob.getMetadata())
-                        && !more.test(file(
-                                blob.getName().substring(prefix.length()),
-                                size,
-                                properties.getLastModified(),
-                                properties.getETag()))) {
-                    break;
-                }
-            }
-            return true;
-        });
+        return call(
+                /* ifMissing= */ false, () -> {
+                    for (BlobItem blob : container.listBlobs(options, /* timeout= */ null)) {
+                        BlobItemProperties properties = blob.getProperties();
+                        long size = properties.getContentLength();
+                        if (!isFolderMarker(blob.getName(), size, blob.getMetadata())
+                                && !more.test(file(
+                                        blob.getName().substring(prefix.length()),
+                                        size,
+                                        properties.getLastModified(),
+                                        properties.getETag()))) {
+                            break;
+                        }
+                    }
+                    return true;
+                });
     }
 
-    /** An ETag has quotes in a header, and none in a listing. */
+    /** Strips the ETag's quotes, which a header has and a listing lacks, so that both give the same version. */
     private static File file(String name, long size, OffsetDateTime modified, String etag) {
         return new File(name, size, modified.toInstant(), etag.replace("\"", ""));
     }
 
     @Override
     public void write(StorePath file, byte[] content) {
-        boolean written = call(false, () -> {
-            container(file)
-                    .getBlobClient(blobName(file))
-                    .getBlockBlobClient()
-                    .upload(BinaryData.fromBytes(content), true);
-            return true;
-        });
+        boolean written = call(
+                /* ifMissing= */ false, () -> {
+                    container(file)
+                            .getBlobClient(blobName(file))
+                            .getBlockBlobClient()
+                            .upload(BinaryData.fromBytes(content), /* overwrite= */ true);
+                    return true;
+                });
         if (!written) {
             throw new StoreOutage("the container of " + uri(file) + " does not exist");
         }
@@ -116,20 +118,19 @@ final class BlobStore implements Store {
     public String check(StorePath folder) {
         String container = account.container();
         boolean hasPlace = !folder.segments().isEmpty() || container != null;
-        // With no container to try, one that does not exist will do: Azure checks the rights before it looks for it.
-        StorePath place =
-                folder.segments().isEmpty() ? StorePath.of(requireNonNullElse(container, TRIAL_NAME)) : folder;
+        // If no container is known, try a made-up name: Azure checks the credentials before it looks for the container.
+        StorePath place = folder.segments().isEmpty() ? StorePath.of(requireNonNullElse(container, TEST_NAME)) : folder;
         String hint = hasPlace ? "" : "; if the rights are for one container, name it with ?path=";
-        boolean exists = tried("list '" + place + "'", hint, () -> listIfContainerExists(place, file -> false));
+        boolean exists = testStep("list '" + place + "'", hint, () -> listIfContainerExists(place, file -> false));
         if (hasPlace && !exists) {
             throw new IllegalArgumentException(account.endpoint() + " has no container '" + containerName(place) + "'");
         }
-        tried("read in '" + place + "'", hint, () -> find(place.resolve(TRIAL_NAME)));
+        testStep("read in '" + place + "'", hint, () -> find(place.resolve(TEST_NAME)));
         return "the account " + account.account() + " accepts the credentials"
                 + (hasPlace ? " to list and read '" + place + "'" : "");
     }
 
-    private static <T> T tried(String action, String hint, Supplier<T> call) {
+    private static <T> T testStep(String action, String hint, Supplier<T> call) {
         try {
             return call.get();
         } catch (StoreOutage e) {
@@ -146,7 +147,10 @@ final class BlobStore implements Store {
                                 && metadata.keySet().stream().anyMatch(key -> key.matches("(?i)(hdi|asv)_isfolder"))));
     }
 
-    /** The SDK's own messages are never passed on, because they can quote a signed URL. */
+    /**
+     * Returns {@code ifMissing} if the blob or container does not exist, and turns any other failure into a
+     * {@link StoreOutage}. The SDK's messages are dropped, because they can quote a signed URL.
+     */
     private <T> T call(T ifMissing, Supplier<T> call) {
         try {
             return call.get();
@@ -178,8 +182,14 @@ final class BlobStore implements Store {
             BlobServiceClientBuilder builder = new BlobServiceClientBuilder()
                     .endpoint(account.endpoint())
                     .httpClient(transport)
-                    // The engine retries, with its own pauses.
-                    .retryOptions(new RequestRetryOptions(RetryPolicyType.FIXED, 1, (Duration) null, null, null, null));
+                    // One try only: the engine retries with its own back-off.
+                    .retryOptions(new RequestRetryOptions(
+                            RetryPolicyType.FIXED,
+                            /* maxTries= */ 1,
+                            /* tryTimeout= */ (Duration) null,
+                            /* retryDelay= */ null,
+                            /* maxRetryDelay= */ null,
+                            /* secondaryHost= */ null));
             if (account.identity()) {
                 builder.credential(identity.credential());
             } else if (account.key() != null) {

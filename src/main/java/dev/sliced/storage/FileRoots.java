@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Optional;
 import org.springframework.stereotype.Component;
 
-/** The folders that folder stores may use. */
+/** Confines folder stores to the folders in {@code SLICED_FILE_ROOTS}. */
 @Component
 public final class FileRoots {
     private final List<Path> roots;
@@ -31,18 +31,21 @@ public final class FileRoots {
         }
     }
 
-    /** The folder that a linked service's {@code host} names. A relative one lies under the first root. */
+    /**
+     * The folder that a linked service's {@code host} names. A relative path lies under the first root. This reads the
+     * disk, and throws {@link IllegalArgumentException} for a folder outside the roots.
+     */
     public Path folder(String host) {
-        return inside(named(host));
+        return requireInside(uncheckedFolder(host));
     }
 
-    /** The same, with no look at the disk. */
-    Path named(String host) {
+    /** Like {@link #folder}, but without reading the disk, and so without checking the roots. */
+    Path uncheckedFolder(String host) {
         return FileNames.resolve(roots.get(0), host).normalize();
     }
 
-    /** Returns the path if it lies under a root once all links are followed. */
-    Path inside(Path path) {
+    /** Returns the path if it lies under a root once all links are followed, and throws otherwise. */
+    Path requireInside(Path path) {
         Path real = real(path);
         if (roots.stream().noneMatch(root -> real.startsWith(real(root)))) {
             throw new IllegalArgumentException(

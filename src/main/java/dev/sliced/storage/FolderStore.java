@@ -34,7 +34,7 @@ final class FolderStore implements Store {
     @Override
     public void list(StorePath folder, Predicate<String> skips, Predicate<File> more) {
         if (existing(folder).filter(BasicFileAttributes::isDirectory).isPresent()) {
-            walk(named(folder), "", new HashSet<>(), skips, more);
+            walk(uncheckedPath(folder), "", new HashSet<>(), skips, more);
         }
     }
 
@@ -51,7 +51,7 @@ final class FolderStore implements Store {
 
     @Override
     public String address(StorePath path) {
-        return "file://" + FileNames.text(named(path));
+        return "file://" + FileNames.text(uncheckedPath(path));
     }
 
     @Override
@@ -63,7 +63,10 @@ final class FolderStore implements Store {
                 : "the store can be read, and has no folder " + name + " yet";
     }
 
-    /** Returns false once the caller has seen enough. Like Spark, it follows links; {@code followed} keeps it from looping. */
+    /**
+     * Returns false once {@code more} has stopped the listing. Like Spark, it follows links, and {@code followed}
+     * prevents loops.
+     */
     private boolean walk(
             Path folder, String prefix, Set<Path> followed, Predicate<String> skips, Predicate<File> more) {
         try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder)) {
@@ -74,7 +77,7 @@ final class FolderStore implements Store {
                 }
                 boolean link = Files.isSymbolicLink(entry);
                 BasicFileAttributes found =
-                        attributes(link ? roots.inside(entry) : entry).orElse(null);
+                        attributes(link ? roots.requireInside(entry) : entry).orElse(null);
                 if (found != null && found.isRegularFile() && !more.test(file(name, found))) {
                     return false;
                 }
@@ -95,30 +98,33 @@ final class FolderStore implements Store {
         }
     }
 
-    /** Links are followed to check the roots only for what exists, since that takes a call for each folder on the way. */
+    /**
+     * The path's attributes, if it exists. Only then is it checked against the roots, because following links costs a
+     * call for each folder on the path.
+     */
     private Optional<BasicFileAttributes> existing(StorePath path) {
-        Path named = FileNames.resolve(mounted(), path.toString());
-        Optional<BasicFileAttributes> found = attributes(named);
-        found.ifPresent(ignored -> roots.inside(named));
+        Path unchecked = FileNames.resolve(mounted(), path.toString());
+        Optional<BasicFileAttributes> found = attributes(unchecked);
+        found.ifPresent(ignored -> roots.requireInside(unchecked));
         return found;
     }
 
     private Path resolve(StorePath path) {
-        return roots.inside(FileNames.resolve(mounted(), path.toString()));
+        return roots.requireInside(FileNames.resolve(mounted(), path.toString()));
     }
 
-    private Path named(StorePath path) {
-        return FileNames.resolve(roots.named(host), path.toString());
+    private Path uncheckedPath(StorePath path) {
+        return FileNames.resolve(roots.uncheckedFolder(host), path.toString());
     }
 
-    /** The inode and the device are no part of the version, because each replica has its own mount. */
+    /** The version leaves out the inode and the device, because each replica has its own mount. */
     private static File file(String name, BasicFileAttributes found) {
         Instant modified = found.lastModifiedTime().toInstant();
         return new File(name, found.size(), modified, found.size() + " " + modified);
     }
 
     private Path mounted() {
-        Path folder = roots.named(host);
+        Path folder = roots.uncheckedFolder(host);
         if (!Files.isDirectory(folder)) {
             throw new StoreOutage("the folder " + FileNames.text(folder) + " is missing or not mounted");
         }
@@ -131,7 +137,7 @@ final class FolderStore implements Store {
         } catch (NoSuchFileException e) {
             return Optional.empty();
         } catch (IOException e) {
-            // A file in place of a folder on the way means that the path does not exist.
+            // If a parent is a file instead of a folder, the path simply does not exist.
             for (Path above = path.getParent(); above != null; above = above.getParent()) {
                 if (Files.isRegularFile(above)) {
                     return Optional.empty();

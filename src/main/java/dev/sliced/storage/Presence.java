@@ -26,7 +26,7 @@ public final class Presence {
     private final Dataset dataset;
     private final Location.Place place;
 
-    /** For a dataset that has a location. */
+    /** The dataset must have a location. */
     public Presence(Store store, Dataset dataset, Window slice) {
         this.store = store;
         this.dataset = dataset;
@@ -35,8 +35,8 @@ public final class Presence {
     }
 
     /**
-     * What is wrong with the data, or nothing. {@code prior} is the {@link #fingerprint} from before the job that was to
-     * write it. A listing is given up when {@code inTime} fails.
+     * Says what is wrong with the data, or returns empty if it is fine. {@code prior} is the {@link #fingerprint} taken
+     * before the job that was to write the data. The listing is abandoned once {@code inTime} returns false.
      */
     public Optional<String> lack(@Nullable String prior, BooleanSupplier inTime) {
         Optional<StorePath> successFile = successFile();
@@ -72,8 +72,9 @@ public final class Presence {
     }
 
     /**
-     * Stands for what a validation would rely on, if anything is there. It is made of the store's own versions of the
-     * files, so it needs no clock.
+     * Identifies the current state of the success file, or else of the data, so that a later validation can tell
+     * whether a job wrote it. Empty if nothing is there. It is built from the store's file versions, so it needs no
+     * clock.
      */
     public Optional<String> fingerprint() {
         return successFile()
@@ -99,15 +100,18 @@ public final class Presence {
             store.find(file).ifPresent(contents::add);
         } else {
             store.list(place.folder(), this::skips, found -> {
-                contents.see(found);
+                contents.inspect(found);
                 contents.outOfTime = !inTime.getAsBoolean();
-                return !contents.outOfTime && !contents.seenEnough();
+                return !contents.outOfTime && !contents.canStopListing();
             });
         }
         return contents;
     }
 
-    /** A folder that holds no data matters only for the marks of an unfinished write. */
+    /**
+     * Whether a listing can skip this subfolder because it holds no data. External data's staging folders are still
+     * listed, since they show an unfinished write.
+     */
     private boolean skips(String folder) {
         return NOT_DATA.matcher(folder + "/").find()
                 && !(dataset.external() && UnfinishedWrites.isStagingFolder(folder));
@@ -123,10 +127,10 @@ public final class Presence {
         private final Fingerprint ofData = new Fingerprint();
         private final Fingerprint ofMarkers = new Fingerprint();
 
-        void see(Store.File file) {
+        void inspect(Store.File file) {
             listed++;
-            // A job of ours has ended by the time its output is checked, so only external data can be unfinished.
-            boolean isMark = dataset.external() && writes.see(file);
+            // Only external data can be unfinished: Sliced checks a job's output after the job has ended.
+            boolean isMark = dataset.external() && writes.inspect(file);
             String filter = place.fileFilter();
             if (!isMark
                     && !NOT_DATA.matcher(file.name()).find()
@@ -145,17 +149,21 @@ public final class Presence {
             }
         }
 
-        boolean seenEnough() {
-            // Only marks and fingerprints need the whole listing, and produced data with a success file has neither.
+        boolean canStopListing() {
+            // The whole listing is needed only to find unfinished writes or to take a fingerprint. Produced data with a
+            // success file needs neither.
             boolean needsAll = dataset.external() || dataset.validation().successFile() == null;
             return (!needsAll || listed >= MOST_LISTED)
                     && files > 0
                     && bytes >= dataset.validation().minimumBytes();
         }
 
-        /** A new {@code _SUCCESS} beside old data is no new data. It counts only if the folder holds nothing else. */
+        /**
+         * Markers such as {@code _SUCCESS} count only if the folder holds nothing else, because a new marker beside old
+         * data is not new data.
+         */
         Optional<String> fingerprint() {
-            return files == 0 || seenEnough()
+            return files == 0 || canStopListing()
                     ? Optional.empty()
                     : Optional.of((ofData.files > 0 ? ofData : ofMarkers).text());
         }
@@ -167,7 +175,7 @@ public final class Presence {
 
         void add(Store.File file) {
             files++;
-            // A sum, because a folder lists its files in no fixed order.
+            // Sum the hashes, because a folder lists its files in no fixed order.
             hash += ByteBuffer.wrap(DigestUtils.sha256(file.name() + "\n" + file.version()))
                     .getLong();
         }

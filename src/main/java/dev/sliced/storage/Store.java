@@ -9,36 +9,42 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import org.springframework.web.util.UriUtils;
 
-/** A place that holds files. Every call but {@link #address} and {@link #uri} may throw {@link StoreOutage}. */
+/** A place that holds files. Every method except {@link #address} and {@link #uri} may throw {@link StoreOutage}. */
 public interface Store {
     /**
-     * {@code name} is relative to the folder that was listed. {@code modified} is by the store's clock, so it may be
-     * compared only with that of another file. {@code version} changes whenever the file is written.
+     * {@code name} is relative to the folder that was listed. {@code modified} is by the store's clock, so compare it
+     * only with another file's time. {@code version} changes whenever the file is written.
      */
     record File(String name, long size, Instant modified, String version) {}
 
     /** Empty if no such file exists. A folder is not a file. */
     Optional<File> find(StorePath file);
 
-    /** Shows the files in and below a folder to {@code more} until it returns false. A missing folder has none. */
+    /**
+     * Passes each file in and below the folder to {@code more}, until that returns false. A missing folder has no
+     * files.
+     */
     default void list(StorePath folder, Predicate<File> more) {
         list(folder, name -> false, more);
     }
 
-    /** {@code skips} gets a subfolder's name, and says that its files do not matter. A store may list them all the same. */
+    /**
+     * {@code skips} is given a subfolder's name, and returns true if its files are not needed. A store may list them
+     * anyway.
+     */
     void list(StorePath folder, Predicate<String> skips, Predicate<File> more);
 
     void write(StorePath file, byte[] content);
 
-    /** Makes a few short calls, which a store may find cheaper to make in one go. */
+    /** Runs a few short calls as a group, which is cheaper for some stores. */
     default <T> T together(Function<Store, T> calls) {
         return calls.apply(this);
     }
 
-    /** A path's whole name for Hadoop, with nothing in it encoded. */
+    /** The path's full address for Hadoop, without percent-encoding. */
     String address(StorePath path);
 
-    /** The same as a URI, which is what Livy takes. */
+    /** The {@link #address} as a percent-encoded URI, which is the form that Livy takes. */
     default String uri(StorePath path) {
         String address = address(path);
         int authority = address.indexOf("://") + 3;
@@ -47,8 +53,9 @@ public interface Store {
     }
 
     /**
-     * Lists a folder and looks for a file in it, as runs do, and says what it found. Throws
-     * {@link IllegalArgumentException} if the store lets us in but cannot have that folder.
+     * The connection test: lists a folder and looks for a file in it, as runs do, and describes the result. Throws
+     * {@link IllegalArgumentException} if the credentials work but the folder cannot exist, as when its container is
+     * missing.
      */
     String check(StorePath folder);
 }

@@ -16,7 +16,10 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import org.springframework.stereotype.Component;
 
-/** Opens the store behind a linked service. Opening makes no call to it. It throws {@link StoreOutage} if a secret file cannot be read. */
+/**
+ * Opens the store behind a linked service, without calling the store. Throws {@link StoreOutage} if a secret file
+ * cannot be read.
+ */
 @Component
 public final class Stores {
     private final FileRoots roots;
@@ -52,7 +55,7 @@ public final class Stores {
         return catalog.findCached(factoryId, LinkedService.Store.class, storeId).map(this::shared);
     }
 
-    /** A client that is not kept: for a connection test, or for a definition that a dry run rolls back. */
+    /** An uncached client: for a connection test, or for a definition that a dry run rolls back. */
     public Store fresh(Stored<LinkedService.Store> service) {
         return unreadableSecretIsAnOutage(() -> open(secretFiles.fill(service)));
     }

@@ -18,8 +18,8 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /**
- * Gives up on a store that stops answering. A call to a mount whose server is gone blocks for ever and cannot be
- * interrupted, so each call runs on a thread that can be left behind.
+ * Puts a time limit on a store's calls. A call to a mount whose server is gone blocks for ever and cannot be
+ * interrupted, so each call runs on a thread that can be abandoned.
  */
 final class TimeLimitedStore implements Store {
     private static final ExecutorService THREADS = Executors.newCachedThreadPool(work -> {
@@ -30,7 +30,10 @@ final class TimeLimitedStore implements Store {
 
     private final Store store;
     private final Duration limit;
-    /** The calls that were given up and still block. While there are any, no further thread is risked. */
+    /**
+     * The number of abandoned calls that still block. While there are any, new calls fail at once instead of using up
+     * more threads.
+     */
     private final AtomicInteger stuck = new AtomicInteger();
 
     TimeLimitedStore(Store store, Duration limit) {
@@ -43,7 +46,7 @@ final class TimeLimitedStore implements Store {
         return call(() -> store.find(file), () -> false);
     }
 
-    /** The limit is on the time from one file to the next, since a long listing is not a hanging one. */
+    /** The limit applies to the time between two files, so that a long listing does not count as hanging. */
     @Override
     public void list(StorePath folder, Predicate<String> skips, Predicate<File> more) {
         AtomicBoolean advanced = new AtomicBoolean();
@@ -73,7 +76,7 @@ final class TimeLimitedStore implements Store {
                 () -> false);
     }
 
-    /** They share one thread and one time limit. */
+    /** The calls share one thread and one time limit. */
     @Override
     public <T> T together(Function<Store, T> calls) {
         return call(() -> calls.apply(store), () -> false);
@@ -91,7 +94,7 @@ final class TimeLimitedStore implements Store {
 
     private <T> T call(Supplier<T> work, BooleanSupplier hasAdvanced) {
         if (stuck.get() > 0) {
-            throw silence();
+            throw timedOut();
         }
         CompletableFuture<T> result = CompletableFuture.supplyAsync(work, THREADS);
         while (true) {
@@ -101,7 +104,7 @@ final class TimeLimitedStore implements Store {
                 if (!hasAdvanced.getAsBoolean()) {
                     stuck.incrementAndGet();
                     var unused = result.whenComplete((value, failure) -> stuck.decrementAndGet());
-                    throw silence();
+                    throw timedOut();
                 }
             } catch (ExecutionException e) {
                 throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
@@ -112,7 +115,7 @@ final class TimeLimitedStore implements Store {
         }
     }
 
-    private StoreOutage silence() {
+    private StoreOutage timedOut() {
         return new StoreOutage("the folder gave no answer within " + limit.toSeconds() + " s");
     }
 }

@@ -16,7 +16,10 @@ import java.util.stream.Stream;
 import org.apache.commons.io.FilenameUtils;
 import org.jspecify.annotations.Nullable;
 
-/** Recognises, among the files of one folder, the marks that writers and uploaders leave while they are at work. */
+/**
+ * Recognises an unfinished write in a folder, by the temporary files and markers that writers and uploaders leave while
+ * they work.
+ */
 public final class UnfinishedWrites {
     /** Folders in which a job gathers its output before it commits. */
     private static final Pattern STAGING = Pattern.compile("(?:^|/)(?:"
@@ -30,7 +33,7 @@ public final class UnfinishedWrites {
                     "\\.~tmp~") // rsync --delay-updates
             + ")/");
 
-    /** Names under which one file is written before it gets its own, which is in the first group that matched. */
+    /** Temporary names that a file has while it is written. The first group that matches is its final name. */
     private static final Pattern PARTIAL = Pattern.compile(String.join(
             "|",
             "(.+)\\._COPYING_", // hadoop fs -put
@@ -44,7 +47,10 @@ public final class UnfinishedWrites {
             "\\.in\\.(.+)\\.", // ProFTPD
             "\\.(.+)\\.(?![a-z]+$)[A-Za-z0-9]{6}")); // rsync, whose six characters are random
 
-    /** Folders such as {@code _delta_log} hold no data, and temporary files stay in them for good. */
+    /**
+     * Metadata folders such as {@code _delta_log}. Temporary files stay there for good, so they do not show a write in
+     * progress.
+     */
     private static final Pattern IN_METADATA = Pattern.compile("(^|/)[_.][^/=]*/");
 
     /** Databricks opens a write with {@code _started_ID}, and closes it with {@code _committed_ID}. */
@@ -62,11 +68,11 @@ public final class UnfinishedWrites {
         this.fileFilter = fileFilter;
     }
 
-    /** Takes note of a file, and returns whether it is a mark and no data. */
-    boolean see(Store.File file) {
+    /** Records a listed file. Returns true if it is the mark of a write rather than data. */
+    boolean inspect(Store.File file) {
         String name = file.name().substring(file.name().lastIndexOf('/') + 1);
         if (STAGING.matcher(file.name()).find()) {
-            note(file);
+            keepIfNewest(file);
             return true;
         }
         if (file.name().equals(successFile)) {
@@ -90,12 +96,15 @@ public final class UnfinishedWrites {
         if (fileFilter == null
                 || finalName.get().isEmpty()
                 || FilenameUtils.wildcardMatch(finalName.get(), fileFilter)) {
-            note(file);
+            keepIfNewest(file);
         }
         return true;
     }
 
-    /** A file that shows a write under way. What was left before the success file was written is only litter. */
+    /**
+     * The name of a file that shows a write in progress. Marks older than the success file are leftovers, and are
+     * ignored.
+     */
     Optional<String> mark() {
         return Stream.concat(
                         Stream.ofNullable(newest),
@@ -116,11 +125,14 @@ public final class UnfinishedWrites {
         return finalName(name).isPresent();
     }
 
-    private void note(Store.File mark) {
+    private void keepIfNewest(Store.File mark) {
         newest = newest == null || mark.modified().isAfter(newest.modified()) ? mark : newest;
     }
 
-    /** A filter such as {@code *.part} says that the data really has such names. */
+    /**
+     * Whether the dataset's filter, such as {@code *.part}, asks for this temporary-looking name. The file is then real
+     * data.
+     */
     private boolean isAskedFor(String name) {
         return fileFilter != null && !fileFilter.endsWith("*") && FilenameUtils.wildcardMatch(name, fileFilter);
     }

@@ -17,7 +17,10 @@ final class WorkloadIdentity {
         this.transport = transport;
     }
 
-    /** Only this one kind: the SDK's default chain would also call the node's metadata address. */
+    /**
+     * Builds only the workload identity credential, because the SDK's default chain would also call the node's metadata
+     * address.
+     */
     synchronized TokenCredential credential() {
         if (credential == null) {
             credential = new WorkloadIdentityCredentialBuilder()

@@ -5,9 +5,9 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.regex.Pattern;
 
-/** Makes text safe to show. */
+/** Formats values as plain text, and replaces the characters that could mislead a terminal or its reader. */
 public final class Plain {
-    // Controls, and the characters that reorder or break a line unseen.
+    // Control characters, and invisible characters that reorder or break a line.
     private static final String HIDDEN = "\\p{Cc}\\p{Zl}\\p{Zp}\\u202A-\\u202E\\u2066-\\u2069";
     private static final Pattern IN_A_LINE = Pattern.compile("[" + HIDDEN + "]");
     private static final Pattern IN_LINES = Pattern.compile("[" + HIDDEN + "&&[^\\n\\t]]");
@@ -23,7 +23,7 @@ public final class Plain {
         return IN_LINES.matcher(text.replace("\r\n", "\n").replace('\r', '\n')).replaceAll("\uFFFD");
     }
 
-    /** One word for a POSIX shell. */
+    /** Quotes the text as one word for a POSIX shell. */
     public static String quoted(String text) {
         return "'" + line(text).replace("'", "'\\''") + "'";
     }
@@ -39,12 +39,15 @@ public final class Plain {
         return (time.toMinutes() > 0 ? time.toMinutes() + "m " : "") + time.toSecondsPart() + "s";
     }
 
-    /** Short, and still a time that the API takes. */
+    /** A short form that the API still accepts: no fraction, and no seconds if they are zero. */
     public static String of(Instant instant) {
         return instant.truncatedTo(ChronoUnit.SECONDS).toString().replace(":00Z", "Z");
     }
 
-    /** Only what is done counts towards the percentage. Failures show as X, and even one takes a cell. */
+    /**
+     * A progress bar. Only {@code done} counts towards the percentage. Failures show as X, and even a single failure
+     * fills a cell.
+     */
     public static String bar(long done, long failed, long all, int width) {
         long percent = all == 0 ? 100 : 100 * done / all;
         int filled = (int) (percent * width / 100);

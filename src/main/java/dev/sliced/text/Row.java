@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Something that is one line of a table. */
 public interface Row {
-    /** By heading, from left to right. */
+    /** The cells by column heading, from left to right. */
     Map<String, String> cells();
 
     /** Takes heading, value, heading, value. */

@@ -46,7 +46,7 @@ public final class Table {
         return text + " ".repeat(width - width(text));
     }
 
-    /** In a terminal's columns. */
+    /** The text's width in terminal columns. */
     public static int width(String text) {
         return (int) (text.codePointCount(0, text.length())
                 + WIDE.matcher(text).results().count()

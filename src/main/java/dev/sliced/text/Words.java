@@ -8,7 +8,7 @@ import java.util.Collection;
 import java.util.Locale;
 import org.apache.commons.text.similarity.DamerauLevenshteinDistance;
 
-/** Converts between enum constants and the way that the API spells them. */
+/** Converts between enum constants and their spelling in the API, compares names, and suggests corrections. */
 public final class Words {
     private Words() {}
 
@@ -35,12 +35,12 @@ public final class Words {
                 + Arrays.stream(type.getEnumConstants()).map(Words::of).collect(joining(", ")));
     }
 
-    /** The form in which names are compared. */
+    /** The form in which names are compared, so that letter case does not matter. */
     public static String key(String name) {
         return name.toLowerCase(Locale.ROOT);
     }
 
-    /** A question that offers the nearest known word, or nothing if none is near. */
+    /** A suffix for a message that suggests the nearest known word. Empty if no word is near. */
     public static String didYouMean(String word, Collection<String> known) {
         DamerauLevenshteinDistance distance =
                 new DamerauLevenshteinDistance(Math.max(1, Math.min(3, word.length() / 3)));

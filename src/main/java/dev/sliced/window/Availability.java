@@ -11,16 +11,17 @@ import java.util.stream.Stream;
 /**
  * A dataset's grid: boundary k lies at anchor + k × interval units + offset.
  *
- * <p>Days, weeks and months follow the zone's calendar. A boundary that the clocks skip moves forward by the length of
- * the skip, and one that occurs twice is taken the first time. Minutes and hours keep their real length, so only their
- * origin depends on the zone.
+ * <p>Days, weeks and months follow the zone's calendar. A boundary that a clock change skips moves forward by the
+ * length of the gap, and a boundary that occurs twice uses its first occurrence. Minutes and hours keep their real
+ * length, so only their origin depends on the zone.
  */
 public record Availability(
         Frequency frequency, int interval, LocalDateTime anchor, Duration offset, Style style, ZoneId zone)
         implements Grid {
     public static final LocalDateTime DEFAULT_ANCHOR = LocalDateTime.of(1, 1, 1, 0, 0);
 
-    // Zones had odd local mean times in the year 1. Changing this date would move stored windows.
+    // An anchor before 1970 uses the zone's standard offset on this date, because zones had odd local mean times in the
+    // year 1. Changing the date would move stored windows.
     private static final Instant MODERN_OFFSETS = Instant.parse("2025-01-01T00:00:00Z");
 
     public enum Style {
@@ -29,7 +30,7 @@ public record Availability(
     }
 
     public Availability {
-        anchor = frequency.cut(anchor);
+        anchor = frequency.truncate(anchor);
         zone = zone.normalized();
     }
 
@@ -75,7 +76,8 @@ public record Availability(
                         aligned.start(),
                         start -> start.isBefore(aligned.end()),
                         start -> windowAt(start).end())
-                // New zone rules can move a boundary that is stored already; the window then starts at the old one.
+                // New zone rules can move a boundary that is already stored. The window still starts at the stored
+                // boundary.
                 .map(start -> new Window(start, windowAt(start).end()));
     }
 
@@ -116,7 +118,7 @@ public record Availability(
                         .unit()
                         .between(anchor, LocalDateTime.ofInstant(instant, zone).minus(offset))
                 : frequency.unit().between(origin(), instant.minus(offset));
-        // The estimate can be one off, before the anchor and around a clock change.
+        // The estimate can be off by one before the anchor and around a clock change.
         long index = Math.floorDiv(units, interval);
         while (boundary(index).isAfter(instant)) {
             index--;

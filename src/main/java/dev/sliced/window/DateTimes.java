@@ -28,7 +28,7 @@ public final class DateTimes {
         return parse(text, ZoneOffset.UTC).toInstant().truncatedTo(ChronoUnit.MICROS);
     }
 
-    /** The result is in {@code zone}, and so is a date-time that names no offset. */
+    /** Returns the date-time in {@code zone}. Text without an offset is read as local time in that zone. */
     public static ZonedDateTime parse(String text, ZoneId zone) {
         Matcher iso = ISO.matcher(text.strip());
         if (!iso.matches()) {

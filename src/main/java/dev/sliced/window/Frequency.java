@@ -23,8 +23,8 @@ public enum Frequency {
         return unit;
     }
 
-    /** Drops from an anchor all that is finer than this unit. Weeks start on Sunday. */
-    LocalDateTime cut(LocalDateTime anchor) {
+    /** Truncates an anchor to this unit. Weeks start on Sunday. */
+    LocalDateTime truncate(LocalDateTime anchor) {
         return switch (this) {
             case MINUTE, HOUR, DAY -> anchor.truncatedTo(unit);
             case WEEK -> anchor.truncatedTo(ChronoUnit.DAYS).with(TemporalAdjusters.previousOrSame(DayOfWeek.SUNDAY));

@@ -14,7 +14,7 @@ public interface Grid {
     /** When a window may run, before any delay. */
     Instant due(Window window);
 
-    /** The boundary before which all windows are due at {@code now}, and after which none is. */
+    /** The boundary between the windows that are due at {@code now} and the windows that are not yet due. */
     Instant dueUntil(Instant now);
 
     /** A period widened to whole windows. An empty period on a boundary stays empty. */
@@ -23,7 +23,7 @@ public interface Grid {
     /** The number of windows between two boundaries. */
     long count(Window aligned);
 
-    /** The windows between two boundaries, made as they are read. */
+    /** The windows between two boundaries, generated lazily. */
     Stream<Window> oldestFirst(Window aligned);
 
     Stream<Window> newestFirst(Window aligned);

@@ -10,7 +10,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** A set of instants, kept as the fewest windows that cover it. */
+/** A set of instants, kept as the fewest windows that cover exactly that set. */
 public final class Ranges {
     private final NavigableMap<Instant, Window> byStart = new TreeMap<>();
 

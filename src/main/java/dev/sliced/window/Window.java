@@ -3,7 +3,7 @@ package dev.sliced.window;
 import java.time.Instant;
 import java.util.Optional;
 
-/** A half-open stretch of time: it holds its start and not its end. */
+/** A half-open interval of time: it includes its start and excludes its end. */
 public record Window(Instant start, Instant end) {
     public static final Window ALL_TIME = new Window(DateTimes.EARLIEST, DateTimes.LATEST);
 
@@ -13,12 +13,12 @@ public record Window(Instant start, Instant end) {
         }
     }
 
-    /** The shortest window that holds an instant. PostgreSQL counts in microseconds. */
+    /** The shortest window that holds an instant: one microsecond, which is PostgreSQL's resolution. */
     public static Window at(Instant instant) {
         return new Window(instant, instant.plusNanos(1000));
     }
 
-    /** This window, or the instant it stands for when it has no length. */
+    /** This window, or if it has no length, the shortest window that holds its start. */
     public Window orInstant() {
         return hasNoLength() ? at(start) : this;
     }
@@ -35,7 +35,7 @@ public record Window(Instant start, Instant end) {
         return start.isBefore(other.end) && other.start.isBefore(end);
     }
 
-    /** The part that both windows hold, if any. */
+    /** The intersection of the two windows, if they overlap. */
     public Optional<Window> within(Window other) {
         Instant from = DateTimes.later(start, other.start);
         Instant to = DateTimes.earlier(end, other.end);

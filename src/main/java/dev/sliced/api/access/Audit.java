@@ -10,7 +10,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Who did what. Call it in the transaction of the act, so that neither exists without the other. */
+/**
+ * The audit trail: who did what. Write an entry in the transaction of the action, so that both commit or neither does.
+ */
 @Component
 public final class Audit {
     private static final String ADD = """
@@ -32,7 +34,7 @@ public final class Audit {
         CANCEL
     }
 
-    /** {@code detail} holds no property of a definition, since those may be secret. */
+    /** {@code detail} must not quote a definition's properties, which may be secret. */
     public record Act(Action action, String target, String detail) {}
 
     record AuditEntry(

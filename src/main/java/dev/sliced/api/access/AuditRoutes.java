@@ -13,7 +13,7 @@ record AuditRoutes(Audit audit, Catalog catalog) {
     @GetMapping("/audit")
     @RequiresRole(Role.ADMIN)
     Page<Audit.AuditEntry> listAudit(Paging paging) {
-        return page(null, paging);
+        return page(/* factoryId= */ null, paging);
     }
 
     @GetMapping("/factories/{factory}/audit")

@@ -28,9 +28,9 @@ import org.springframework.stereotype.Component;
 final class BearerAuthenticator implements AuthenticationManager, BearerTokenResolver {
     private static final Logger log = LoggerFactory.getLogger(BearerAuthenticator.class);
 
-    /** The token may be good; we cannot tell at the moment. */
-    static final class Unchecked extends AuthenticationException {
-        Unchecked(String message) {
+    /** The token may be valid, but cannot be checked now: the database or the provider's keys are unavailable. */
+    static final class CheckUnavailable extends AuthenticationException {
+        CheckUnavailable(String message) {
             super(message);
         }
     }
@@ -45,7 +45,10 @@ final class BearerAuthenticator implements AuthenticationManager, BearerTokenRes
         this.oidc = oidc;
     }
 
-    /** Spring's own resolver refuses characters that an admin token may hold. The probes ignore any token. */
+    /**
+     * Replaces Spring's resolver, which refuses characters that an admin token may hold. A token sent to a health probe
+     * is ignored.
+     */
     @Override
     public @Nullable String resolve(HttpServletRequest request) {
         String header = requireNonNullElse(request.getHeader(HttpHeaders.AUTHORIZATION), "");
@@ -60,13 +63,13 @@ final class BearerAuthenticator implements AuthenticationManager, BearerTokenRes
             return UsernamePasswordAuthenticationToken.authenticated(
                     caller(String.valueOf(bearer.getCredentials()))
                             .orElseThrow(() -> new BadCredentialsException("not a valid token")),
-                    null,
+                    /* credentials= */ null,
                     List.of());
         } catch (DataAccessException e) {
-            throw new Unchecked("The token cannot be checked, because the database is unavailable. Try again.");
+            throw new CheckUnavailable("The token cannot be checked, because the database is unavailable. Try again.");
         } catch (JwtException e) {
             log.warn("Cannot get the OpenID Connect provider's keys: {}", ExceptionUtils.getRootCauseMessage(e));
-            throw new Unchecked(
+            throw new CheckUnavailable(
                     "The token cannot be checked, because its provider's keys are out of reach. Try again.");
         }
     }

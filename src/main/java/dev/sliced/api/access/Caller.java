@@ -7,9 +7,9 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.security.core.Authentication;
 import org.springframework.security.core.context.SecurityContextHolder;
 
-/** Who is calling, and with which rights. */
+/** Who is calling, and with which roles. Every refusal for a missing role is worded here. */
 public record Caller(String name, List<Grant> grants) {
-    /** Without a {@code factory}, it holds in all, and for what lies outside them. */
+    /** A grant without a {@code factory} applies to all factories, and to the routes outside any factory. */
     record Grant(Role role, @Nullable String factory) {
         static Grant everywhere(Role role) {
             return new Grant(role, /* factory= */ null);

@@ -13,8 +13,9 @@ import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.node.StringNode;
 
 /**
- * Keeps values that may be keys from those who may only read: a job's {@code arguments} and {@code sparkConfig}, and all
- * that lies under a property which Sliced does not know, such as a misspelt password. */
+ * Masks values that may be secret from callers who are only readers: a job's {@code arguments} and {@code sparkConfig},
+ * and every property that Sliced does not know, such as a misspelt password.
+ */
 public record DefinitionRedaction(boolean hides) {
     public static DefinitionRedaction in(Factory factory) {
         return new DefinitionRedaction(!Caller.current().is(Role.OPERATOR, factory.name()));

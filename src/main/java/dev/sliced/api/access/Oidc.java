@@ -31,7 +31,7 @@ import org.springframework.stereotype.Component;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Reads the bearer tokens of an OpenID Connect provider, if one is set. */
+/** Validates the bearer tokens of an OpenID Connect provider, if a provider is configured. */
 @Component
 final class Oidc {
     private static final Duration CALL_TIMEOUT = Duration.ofSeconds(10);
@@ -53,7 +53,7 @@ final class Oidc {
                         home.setting("sliced.oidc-jwks-url")));
     }
 
-    /** Throws {@link JwtException} if the provider's keys cannot be had. */
+    /** Empty for an invalid token. Throws {@link JwtException} if the provider's keys cannot be fetched. */
     Optional<Caller> caller(String token) {
         try {
             return decoder.map(reader -> reader.decode(token))
@@ -63,7 +63,7 @@ final class Oidc {
         }
     }
 
-    /** A value is a role, or role:factory. Others are the provider's own business. */
+    /** Each value of the roles claim is {@code role} or {@code role:factory}. Any other value is ignored. */
     private List<Caller.Grant> grants(Jwt jwt) {
         JsonNode claims = JsonMapper.shared().valueToTree(jwt.getClaims());
         JsonNode claim =
@@ -84,7 +84,7 @@ final class Oidc {
         } catch (MalformedURLException e) {
             throw new BadSetting("SLICED_OIDC_ISSUER and SLICED_OIDC_JWKS_URL must be URLs.");
         }
-        // The keys come through our own client, so that its guards and SLICED_CA_FILE hold here too.
+        // Fetch the keys with our own HTTP client, so that its guards and SLICED_CA_FILE apply here too.
         ResourceRetriever keys = url -> new com.nimbusds.jose.util.Resource(
                 fetch(
                         keysUrl.isPresent()
@@ -93,7 +93,7 @@ final class Oidc {
                                         .readTree(fetch(url.toString()))
                                         .path("jwks_uri")
                                         .asString("")),
-                null);
+                /* contentType= */ null);
         NimbusJwtDecoder reader = NimbusJwtDecoder.withJwkSource(JWKSourceBuilder.create(first, keys)
                         .refreshAheadCache(false)
                         .outageTolerant(true)
@@ -110,7 +110,7 @@ final class Oidc {
     }
 
     private String fetch(String url) throws IOException {
-        Answer answer = http.send("GET", url, Map.of(), null, CALL_TIMEOUT);
+        Answer answer = http.send("GET", url, Map.of(), /* body= */ null, CALL_TIMEOUT);
         if (!answer.ok() || answer.isPage()) {
             throw new IOException(url + " answered " + answer.status() + ", with no JSON");
         }

@@ -1,6 +1,6 @@
 package dev.sliced.api.access;
 
-/** Each role may do all that those before it may. */
+/** In rising order: each role includes the rights of the roles before it. */
 public enum Role {
     READER,
     OPERATOR,

@@ -13,7 +13,10 @@ import org.springframework.web.servlet.HandlerMapping;
 import org.springframework.web.servlet.config.annotation.InterceptorRegistry;
 import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
 
-/** Holds each call against its route's {@link RequiresRole}. It looks at the chosen method, so no spelling of a path gets round it. */
+/**
+ * Checks each call against its route's {@link RequiresRole}. It goes by the handler method that Spring chose, so no
+ * spelling of a path can bypass it.
+ */
 @Component
 final class RoleInterceptor implements HandlerInterceptor, WebMvcConfigurer {
     @Override
@@ -27,9 +30,9 @@ final class RoleInterceptor implements HandlerInterceptor, WebMvcConfigurer {
     @Override
     public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler) {
         if (handler instanceof HandlerMethod route) {
-            Optional<RequiresRole> needs = Optional.ofNullable(route.getMethodAnnotation(RequiresRole.class))
+            Optional<RequiresRole> required = Optional.ofNullable(route.getMethodAnnotation(RequiresRole.class))
                     .or(() -> Optional.ofNullable(route.getBeanType().getAnnotation(RequiresRole.class)));
-            Role role = needs.map(RequiresRole::value)
+            Role role = required.map(RequiresRole::value)
                     .orElse(route.hasMethodAnnotation(GetMapping.class) ? Role.READER : Role.ADMIN);
             String factory =
                     request.getAttribute(HandlerMapping.URI_TEMPLATE_VARIABLES_ATTRIBUTE) instanceof Map<?, ?> variables
@@ -38,7 +41,7 @@ final class RoleInterceptor implements HandlerInterceptor, WebMvcConfigurer {
             Caller caller = Caller.current();
             if (factory != null) {
                 caller.require(role, factory);
-            } else if (!(needs.map(RequiresRole::anywhere).orElse(false) && caller.isAnywhere(role))) {
+            } else if (!(required.map(RequiresRole::anywhere).orElse(false) && caller.isAnywhere(role))) {
                 caller.requireEverywhere(role, "This");
             }
         }

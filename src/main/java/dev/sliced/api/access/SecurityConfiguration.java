@@ -18,7 +18,7 @@ import org.springframework.security.web.firewall.HttpFirewall;
 import org.springframework.security.web.firewall.RequestRejectedHandler;
 import org.springframework.security.web.firewall.StrictHttpFirewall;
 
-/** Every route but the probes needs a bearer token. {@link RoleInterceptor} then checks its role. */
+/** Requires a bearer token on every route except the health probes. {@link RoleInterceptor} then checks the role. */
 @Configuration(proxyBeanMethods = false)
 class SecurityConfiguration {
     @Bean
@@ -29,7 +29,7 @@ class SecurityConfiguration {
                 .sessionManagement(sessions -> sessions.sessionCreationPolicy(SessionCreationPolicy.STATELESS))
                 .oauth2ResourceServer(server -> server.bearerTokenResolver(authenticator)
                         .authenticationManagerResolver(request -> authenticator)
-                        .authenticationEntryPoint(SecurityConfiguration::turnAway))
+                        .authenticationEntryPoint(SecurityConfiguration::refuseUnauthenticated))
                 .authorizeHttpRequests(routes -> routes.dispatcherTypeMatchers(
                                 DispatcherType.ERROR, DispatcherType.ASYNC)
                         .permitAll()
@@ -40,8 +40,9 @@ class SecurityConfiguration {
                                 Caller.of(authentication.get()).isEverywhere(Role.READER)))
                         .anyRequest()
                         .authenticated())
-                .exceptionHandling(errors -> errors.authenticationEntryPoint(SecurityConfiguration::turnAway)
-                        .accessDeniedHandler((request, response, e) -> refuseNonReader(response)))
+                .exceptionHandling(
+                        errors -> errors.authenticationEntryPoint(SecurityConfiguration::refuseUnauthenticated)
+                                .accessDeniedHandler((request, response, e) -> refuseNonReader(response)))
                 .build();
     }
 
@@ -50,9 +51,9 @@ class SecurityConfiguration {
         ErrorBody.send(response, 403, refusal.code(), String.valueOf(refusal.getMessage()));
     }
 
-    private static void turnAway(HttpServletRequest request, HttpServletResponse response, AuthenticationException e)
-            throws IOException {
-        if (e instanceof BearerAuthenticator.Unchecked) {
+    private static void refuseUnauthenticated(
+            HttpServletRequest request, HttpServletResponse response, AuthenticationException e) throws IOException {
+        if (e instanceof BearerAuthenticator.CheckUnavailable) {
             ErrorBody.send(response, 503, "TokenUnchecked", String.valueOf(e.getMessage()));
             return;
         }
@@ -65,7 +66,10 @@ class SecurityConfiguration {
                         + " is set, the first one is in the file admin-token under SLICED_HOME.");
     }
 
-    /** Names may hold a semicolon, and no rule here depends on a path's spelling. */
+    /**
+     * Allows semicolons in paths, since names may hold them. That is safe, because no role check depends on a path's
+     * spelling.
+     */
     @Bean
     HttpFirewall firewall() {
         StrictHttpFirewall firewall = new StrictHttpFirewall();

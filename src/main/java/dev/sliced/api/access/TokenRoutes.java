@@ -29,7 +29,7 @@ import org.springframework.web.bind.annotation.RestController;
 @RequestMapping("/tokens")
 @RequiresRole(Role.ADMIN)
 record TokenRoutes(Tokens tokens, Catalog catalog, Audit audit, TransactionTemplate transaction) {
-    /** {@code token} is in the answer to its creation, and nowhere else. */
+    /** {@code token} is the secret itself. It is shown only once, in the answer that creates it. */
     record TokenView(
             String name,
             String role,
@@ -54,13 +54,13 @@ record TokenRoutes(Tokens tokens, Catalog catalog, Audit audit, TransactionTempl
         }
     }
 
-    private record Wanted(String name, Role role, Optional<String> factory) {}
+    private record TokenRequest(String name, Role role, Optional<String> factory) {}
 
     @PostMapping
     TokenView createToken(HttpServletRequest request) throws IOException {
-        Wanted wanted = Bodies.options(
+        TokenRequest wanted = Bodies.options(
                 request,
-                body -> new Wanted(
+                body -> new TokenRequest(
                         body.get("name").required().as(Names::entity).orElse(""),
                         body.get("role").required().choice(Role.class).orElse(Role.READER),
                         body.get("factory").word()));
@@ -81,14 +81,16 @@ record TokenRoutes(Tokens tokens, Catalog catalog, Audit audit, TransactionTempl
     Page<TokenView> listTokens(Paging paging) {
         Function<Tokens.Token, String> key = token -> Words.key(token.name());
         return paging.of(
-                tokens.all().stream().sorted(comparing(key)).toList(), key, token -> TokenView.of(token, null));
+                tokens.all().stream().sorted(comparing(key)).toList(),
+                key,
+                token -> TokenView.of(token, /* secret= */ null));
     }
 
     @DeleteMapping("/{name}")
     void revokeToken(@PathVariable String name) {
         transaction.executeWithoutResult(status -> {
             tokens.revoke(name);
-            audit.note(null, Audit.Action.DELETE, "tokens/" + name, "");
+            audit.note(/* factory= */ null, Audit.Action.DELETE, "tokens/" + name, "");
         });
     }
 }

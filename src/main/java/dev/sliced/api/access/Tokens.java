@@ -12,7 +12,9 @@ import org.apache.commons.codec.digest.DigestUtils;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** The API tokens. Each call looks its token up, so a revocation holds at once on every replica. */
+/**
+ * The API tokens. Every request looks its token up in the database, so a revocation applies at once on all replicas.
+ */
 @Component
 record Tokens(Sql sql, Clock clock) {
     static final String PREFIX = "sliced_";
@@ -28,7 +30,7 @@ record Tokens(Sql sql, Clock clock) {
 
     record Token(String name, Role role, @Nullable String factory, Instant createdAt, String createdBy) {}
 
-    /** Returns the token itself, which is not stored. */
+    /** Returns the secret token. Only its hash is stored. */
     String issue(String name, Role role, @Nullable Long factoryId) {
         byte[] random = new byte[32];
         RANDOM.nextBytes(random);

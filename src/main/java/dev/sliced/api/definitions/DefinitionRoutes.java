@@ -52,7 +52,7 @@ record DefinitionRoutes(Catalog catalog, Registrar registrar) {
                         .filter(stored -> stored.kind() == wanted && stored.scopeId() == 0)
                         .toList(),
                 stored -> Words.key(stored.name()),
-                stored -> DefinitionView.of(current, stored, null));
+                stored -> DefinitionView.of(current, stored, /* warnings= */ null));
     }
 
     @GetMapping(KIND + "/{name}")
@@ -60,7 +60,7 @@ record DefinitionRoutes(Catalog catalog, Registrar registrar) {
             @PathVariable String factory, @PathVariable String kind, @PathVariable String name) {
         Factory current = catalog.read(factory);
         Stored<?> stored = current.get(kind(kind), name);
-        return ResponseEntity.ok().eTag(stored.etag()).body(DefinitionView.of(current, stored, null));
+        return ResponseEntity.ok().eTag(stored.etag()).body(DefinitionView.of(current, stored, /* warnings= */ null));
     }
 
     @PutMapping(KIND + "/{name}")
@@ -111,16 +111,19 @@ record DefinitionRoutes(Catalog catalog, Registrar registrar) {
             throws IOException {
         boolean inBody = Bodies.options(
                 request, body -> body.get("terminateExecutions").flag().orElse(false));
-        registrar.pause(factory, name, true, Parameters.flag("terminateExecutions", terminateExecutions) || inBody);
+        boolean terminate = Parameters.flag("terminateExecutions", terminateExecutions) || inBody;
+        registrar.pause(factory, name, terminate);
     }
 
     @PostMapping("/pipelines/{name}/resume")
     @RequiresRole(Role.OPERATOR)
     void resume(@PathVariable String factory, @PathVariable String name) {
-        registrar.pause(factory, name, false, false);
+        registrar.resume(factory, name);
     }
 
-    /** {@code autoResolve} changes nothing: an overlap with another producer is refused either way. */
+    /**
+     * {@code autoResolve} is accepted but has no effect: a period that overlaps another producer's is always refused.
+     */
     @PostMapping("/pipelines/{name}/update")
     PeriodChange update(
             @PathVariable String factory,
@@ -155,7 +158,7 @@ record DefinitionRoutes(Catalog catalog, Registrar registrar) {
         boolean mustBeNew = "*".equals(request.getHeader(HttpHeaders.IF_NONE_MATCH));
         return factory -> {
             Optional<String> etag = factory.find(kind, name).map(Stored::etag);
-            // A shell easily eats the quotes, so a tag counts without them too.
+            // A shell often strips the quotes, so an ETag matches without them too.
             boolean matches = ifMatch == null
                     || etag.filter(tag -> Arrays.stream(ifMatch.split(","))
                                     .map(given -> given.strip().replace("\"", ""))

@@ -19,7 +19,9 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** A linked service, dataset or pipeline in an answer. The last two come only with the answer to a PUT. */
+/**
+ * A linked service, dataset or pipeline in an answer. Only the answer to a PUT has {@code warnings} and {@code dryRun}.
+ */
 record DefinitionView(
         String name,
         String id,
@@ -48,7 +50,7 @@ record DefinitionView(
                 Links.path(factory.name(), stored.kind().route(), stored.name()),
                 properties,
                 warnings,
-                null);
+                /* dryRun= */ null);
     }
 
     DefinitionView with(Preview preview) {

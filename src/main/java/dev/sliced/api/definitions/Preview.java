@@ -7,9 +7,12 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What a change would set off. {@code windowsDue} counts the windows that would be waiting to run at once. */
+/** What a change would start. {@code windowsDue} counts the windows that would be due and Waiting right after it. */
 record Preview(long windowsDue, List<ActivityPreview> activities) {
-    /** {@code livyRequest} is for the first window. It lacks the files of {@code jars/} and the like, since no store is called. */
+    /**
+     * {@code livyRequest} is the request for the first window. A dry run calls no store, so the request lacks the files
+     * in job folders such as {@code jars/}.
+     */
     record ActivityPreview(
             String pipeline,
             String activity,
@@ -39,7 +42,7 @@ record Preview(long windowsDue, List<ActivityPreview> activities) {
 
     record WindowPreview(Instant start, Instant end, Instant due) {}
 
-    /** The end of a dry run's text. */
+    /** The closing lines of a dry run's text answer. */
     String summary() {
         return "\nNothing was stored. " + windowsDue + " windows would be due:\n" + Table.of(activities);
     }

@@ -26,8 +26,8 @@ import org.springframework.stereotype.Component;
  */
 @Component
 record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runners, Clock clock) {
-    private static final int FIRST_FEW = 5;
-    private static final int MOST_ACTIVITIES = 100;
+    private static final int WINDOWS_SHOWN = 5;
+    private static final int MOST_ACTIVITIES_SHOWN = 100;
 
     /** {@code windowsDue} covers all affected activities, and {@code activities} only those that are listed. */
     record Snapshot(Change change, long windowsDue, List<ActivitySnapshot> activities) {}
@@ -47,7 +47,7 @@ record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runne
                 change,
                 due.values().stream().mapToLong(Long::longValue).sum(),
                 tasks.stream()
-                        .limit(MOST_ACTIVITIES)
+                        .limit(MOST_ACTIVITIES_SHOWN)
                         .map(task -> new ActivitySnapshot(
                                 task, due.getOrDefault(task.key(), 0L), firstWindows(factory, task)))
                         .toList());
@@ -70,14 +70,14 @@ record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runne
                                         List.of(task),
                                         waiting,
                                         task.policy().order() == Dataset.Order.NEWEST_FIRST,
-                                        FIRST_FEW)
+                                        WINDOWS_SHOWN)
                                 .stream()
                                 .map(entry -> entry.slice().window()),
                         task.grid()
                                 .oldestFirst(new Window(
                                         task.duePart(clock.instant()).end(),
                                         task.period().end())))
-                .limit(FIRST_FEW)
+                .limit(WINDOWS_SHOWN)
                 .toList();
     }
 

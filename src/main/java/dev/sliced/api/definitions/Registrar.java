@@ -34,7 +34,7 @@ import org.springframework.stereotype.Component;
 import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Changes definitions, and the slices that follow from them, in one transaction. */
+/** Changes definitions and updates the affected slices, in one transaction under the factory's lock. */
 @Component
 final class Registrar {
     private static final Duration WAIT_FOR_STOPS = Duration.ofSeconds(15);
@@ -86,7 +86,7 @@ final class Registrar {
         };
         return dryRun
                 ? dryRun(factoryName, edit, change -> {})
-                : new Outcome(change(factoryName, edit, change -> {}), null);
+                : new Outcome(change(factoryName, edit, change -> {}), /* preview= */ null);
     }
 
     record NewPeriod(Window period, boolean endWasGiven, boolean recalculate) {}
@@ -113,16 +113,17 @@ final class Registrar {
                 reruns.recalculate(change.after(), change.after().pipeline(name).id());
             }
         };
-        Function<Change, String> auditDetail = change ->
-                ", " + PeriodChange.of(change, name, wanted.endWasGiven(), null).summary();
+        Function<Change, String> auditDetail = change -> ", "
+                + PeriodChange.of(change, name, wanted.endWasGiven(), /* preview= */ null)
+                        .summary();
         Outcome outcome = dryRun
                 ? dryRun(factoryName, edit, recalculate)
-                : new Outcome(change(factoryName, edit, auditDetail, recalculate), null);
+                : new Outcome(change(factoryName, edit, auditDetail, recalculate), /* preview= */ null);
         return PeriodChange.of(outcome.change(), name, wanted.endWasGiven(), outcome.preview());
     }
 
-    void pause(String factoryName, String name, boolean paused, boolean terminate) {
-        change(factoryName, factory -> editor.pause(factory, factory.pipeline(name), paused), change -> {
+    void pause(String factoryName, String name, boolean terminate) {
+        change(factoryName, factory -> editor.pause(factory, factory.pipeline(name), /* paused= */ true), change -> {
             if (terminate) {
                 audit.note(change.after(), Audit.Action.TERMINATE, "pipelines/" + name, "");
                 runs.stopPipelines(
@@ -131,24 +132,31 @@ final class Registrar {
         });
     }
 
+    void resume(String factoryName, String name) {
+        change(
+                factoryName,
+                factory -> editor.pause(factory, factory.pipeline(name), /* paused= */ false),
+                change -> {});
+    }
+
     void delete(String factoryName, Kind kind, String name, Consumer<Factory> precondition) {
         Factory known = catalog.read(factoryName);
         Stored<?> target = known.get(kind, name);
         CatalogEditor.refuseIfUsed(known, target);
-        Predicate<Run> concerns =
+        Predicate<Run> isAffected =
                 run -> run.clusterId() == target.id() || run.outputIds().contains(target.id());
-        awaitStops(known, concerns);
+        awaitStops(known, isAffected);
         change(
                 factoryName,
                 factory -> {
                     precondition.accept(factory);
-                    refuseWhileRunning(factory, concerns);
+                    refuseWhileRunning(factory, isAffected);
                     return editor.delete(factory, List.of(factory.get(kind, name)));
                 },
                 change -> {});
     }
 
-    /** The pipelines go first, because stopping their runs takes the cluster's credentials. */
+    /** Deletes the pipelines first, because stopping their runs needs the cluster's linked service. */
     void deleteFactory(String name) {
         awaitStops(
                 change(name, factory -> editor.delete(factory, factory.all(Pipeline.class)), change -> {})
@@ -177,7 +185,7 @@ final class Registrar {
         return change(factoryName, edit, change -> "", afterwards);
     }
 
-    /** {@code auditDetail} is added to what the audit trail says of each changed definition. */
+    /** {@code auditDetail} is appended to the audit entry of each changed definition. */
     private Change change(
             String factoryName,
             Function<Factory, Change> edit,
@@ -189,7 +197,7 @@ final class Registrar {
             audit.note(
                     factory,
                     made.touched().stream()
-                            .map(stored -> act(made, stored, auditDetail.apply(made)))
+                            .map(stored -> auditEntry(made, stored, auditDetail.apply(made)))
                             .toList());
             afterwards.accept(made);
             return made;
@@ -198,7 +206,7 @@ final class Registrar {
         return change;
     }
 
-    private static Audit.Act act(Change change, Stored<?> stored, String detail) {
+    private static Audit.Act auditEntry(Change change, Stored<?> stored, String detail) {
         Optional<Stored<Definition>> old = change.before().find(Definition.class, stored.id());
         Audit.Action action;
         if (change.after().find(Definition.class, stored.id()).isEmpty()) {
@@ -212,17 +220,20 @@ final class Registrar {
                 action, stored.kind().route() + "/" + stored.name(), "version " + stored.version() + detail);
     }
 
-    /** A script that deletes a pipeline and then its dataset should not fail because the kill takes a moment. */
-    private void awaitStops(Factory factory, Predicate<Run> concerns) {
+    /**
+     * Waits briefly for the matching runs to close. Killing a job takes a moment, and a script that deletes a pipeline
+     * and then its dataset should not fail for that.
+     */
+    private void awaitStops(Factory factory, Predicate<Run> isAffected) {
         long end = System.nanoTime() + WAIT_FOR_STOPS.toNanos();
-        while (runs.open(factory).stream().map(RunRow::run).anyMatch(concerns) && System.nanoTime() - end < 0) {
+        while (runs.open(factory).stream().map(RunRow::run).anyMatch(isAffected) && System.nanoTime() - end < 0) {
             LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
         }
     }
 
-    private void refuseWhileRunning(Factory factory, Predicate<Run> concerns) {
+    private void refuseWhileRunning(Factory factory, Predicate<Run> isAffected) {
         List<Problem> live = runs.open(factory).stream()
-                .filter(row -> !row.progress().status().ended() && concerns.test(row.run()))
+                .filter(row -> !row.progress().status().ended() && isAffected.test(row.run()))
                 .map(row -> new Problem(
                         row.run().id().toString(),
                         "the run of " + row.run().pipelineName() + " for "

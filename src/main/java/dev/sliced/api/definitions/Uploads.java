@@ -42,13 +42,13 @@ final class Uploads {
         }
         if (!uploads.faults.isEmpty()) {
             uploads.drafts.forEach(
-                    draft -> uploads.note(draft.source(), draft.findings().faults()));
+                    draft -> uploads.addFaults(draft.source(), draft.findings().faults()));
             throw Refusal.invalid(uploads.faults);
         }
         return uploads.drafts;
     }
 
-    /** Parsed in memory, because the servlet's own parts may go through the disk, and these files hold secrets. */
+    /** Parses in memory, because the servlet container may spool parts to disk and these files hold secrets. */
     private void addParts(HttpServletRequest request, byte[] body) throws IOException {
         try {
             FileItemIterator parts = new FileUpload().getItemIterator(new ServletRequestContext(request) {
@@ -69,28 +69,27 @@ final class Uploads {
     }
 
     private void addFile(String name, byte[] content) {
-        attempt(name, () -> {
+        collectFaults(name, () -> {
             Findings ofText = new Findings();
             JsonNode json = JsonText.parse(content, ofText);
             for (int i = 0; i < (json.isArray() ? json.size() : 1); i++) {
                 JsonNode document = json.isArray() ? json.path(i) : json;
                 String source = json.isArray() ? name + "[" + i + "]" : name;
                 Findings findings = i == 0 ? ofText : new Findings();
-                attempt(
-                        source,
-                        () -> drafts.add(new Draft(source, Documents.read(document, null, null, findings), findings)));
+                collectFaults(
+                        source, () -> drafts.add(new Draft(source, Documents.read(document, findings), findings)));
             }
         });
     }
 
-    /** One unreadable file must not hide the faults of the next. */
-    private void attempt(String source, Runnable reading) {
+    /** Records a refusal as faults and carries on, so that one unreadable file does not hide the faults of the next. */
+    private void collectFaults(String source, Runnable reading) {
         try {
             if (faults.size() < MOST_FAULTS) {
                 reading.run();
             }
         } catch (Refusal refusal) {
-            note(
+            addFaults(
                     source,
                     refusal.details().isEmpty()
                             ? List.of(new Problem("$", String.valueOf(refusal.getMessage())))
@@ -98,7 +97,7 @@ final class Uploads {
         }
     }
 
-    private void note(String source, List<Problem> found) {
+    private void addFaults(String source, List<Problem> found) {
         found.stream().limit(Math.max(0, MOST_FAULTS - faults.size())).forEach(fault -> faults.add(fault.in(source)));
     }
 }

@@ -34,7 +34,10 @@ import org.springframework.http.ResponseEntity;
 import org.springframework.stereotype.Component;
 import org.springframework.web.method.HandlerMethod;
 
-/** Adds what the routes read and write by hand: bodies, text views, errors and the token. */
+/**
+ * Adds to the OpenAPI document what springdoc cannot derive from the routes' signatures: query parameters, bodies, text
+ * forms, errors and the bearer token.
+ */
 @Component
 final class OperationDetails implements OpenApiCustomizer, OperationCustomizer {
     private static final String JSON = "application/json";
@@ -99,7 +102,9 @@ final class OperationDetails implements OpenApiCustomizer, OperationCustomizer {
 
     @Override
     public void customise(OpenAPI document) {
-        ModelConverters.getInstance(true).readAll(ErrorBody.class).forEach(document.getComponents()::addSchemas);
+        ModelConverters.getInstance(/* openapi31= */ true)
+                .readAll(ErrorBody.class)
+                .forEach(document.getComponents()::addSchemas);
         document.info(new Info().title("Sliced").version("1").description("Runs a Spark job for every slice of time."))
                 .servers(List.of(new io.swagger.v3.oas.models.servers.Server().url("/")))
                 .schemaRequirement(

@@ -16,7 +16,7 @@ import org.springframework.stereotype.Component;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.StringNode;
 
-/** Tells springdoc what it cannot see: a record's component is always present unless it is {@link Nullable}. */
+/** Marks each record component as required unless it is {@link Nullable}, which springdoc cannot work out itself. */
 @Component
 final class RecordSchemas implements ModelConverter {
     static {

@@ -1,4 +1,8 @@
-/** The OpenAPI document, which springdoc derives from the routes. */
+/**
+ * Completes the OpenAPI document that springdoc derives from the routes.
+ *
+ * <p>It only inspects the routes and their views, and reads no stored data.
+ */
 @NullMarked
 package dev.sliced.api.openapi;
 

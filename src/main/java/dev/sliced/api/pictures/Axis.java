@@ -14,16 +14,19 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Cuts a range into cells of equal length: one for each of the shortest slices if they fit, otherwise a round number. */
+/**
+ * Cuts a time range into cells of equal length. A cell is as long as the shortest slice if that fits the width, and
+ * otherwise has a round length, such as an hour or a week.
+ */
 record Axis(Instant start, Duration step, int size) {
     private static final List<Duration> ROUND_STEPS = Stream.concat(
                     Stream.of(5, 15, 30, 60, 120, 180, 360, 720).map(Duration::ofMinutes),
                     Stream.of(1, 2, 7, 14, 30, 91, 365, 3650, 36_500, 365_000, 3_650_000)
                             .map(Duration::ofDays))
             .toList();
-    private static final int BETWEEN_LABELS = 12;
+    private static final int CELLS_PER_LABEL = 12;
 
-    /** {@code shortest} is the slice of the finest dataset at the start of the range. */
+    /** {@code shortest} is the shortest slice, of any dataset, at the start of the range. */
     static Axis of(Window range, Window shortest, int width) {
         Duration slice = Duration.between(shortest.start(), shortest.end());
         return Stream.concat(
@@ -57,7 +60,7 @@ record Axis(Instant start, Duration step, int size) {
         return DateTimes.clamp(start.plus(step.multipliedBy(cell)));
     }
 
-    /** Each label starts above its cell. */
+    /** The line of time labels. Each label starts above the cell that it names. */
     String labels() {
         DateTimeFormatter format = DateTimeFormatter.ofPattern(step.toDays() > 0 ? "uuuu-MM-dd" : "MM-dd HH:mm")
                 .withZone(ZoneOffset.UTC);
@@ -69,8 +72,8 @@ record Axis(Instant start, Duration step, int size) {
     }
 
     private String marks(IntFunction<String> mark) {
-        return IntStream.iterate(0, cell -> cell < size, cell -> cell + BETWEEN_LABELS)
-                .mapToObj(cell -> Table.padded(mark.apply(cell), BETWEEN_LABELS))
+        return IntStream.iterate(0, cell -> cell < size, cell -> cell + CELLS_PER_LABEL)
+                .mapToObj(cell -> Table.padded(mark.apply(cell), CELLS_PER_LABEL))
                 .collect(joining())
                 .stripTrailing();
     }

@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** The graph of a factory. Its text is a Mermaid flowchart. */
+/** The graph of a factory's datasets and activities. Its text form is a Mermaid flowchart. */
 record LineageView(List<DatasetNode> datasets, List<ActivityNode> activities) implements Textual {
     record DatasetNode(String name, boolean external) {}
 
@@ -43,11 +43,11 @@ record LineageView(List<DatasetNode> datasets, List<ActivityNode> activities) im
                         .toList());
     }
 
-    /** Every dataset comes after those that it is made from. */
+    /** Sorts the datasets topologically: each comes after the datasets that it is made from. */
     static List<Stored<Dataset>> upstreamFirst(Factory factory) {
         Set<Stored<Dataset>> placed = new LinkedHashSet<>();
         Set<Stored<Dataset>> entered = new HashSet<>();
-        // A stack of its own, because chains can be long.
+        // Use an explicit stack, because a long chain would overflow the call stack.
         Deque<Stored<Dataset>> stack = new ArrayDeque<>(factory.all(Dataset.class));
         while (!stack.isEmpty()) {
             Stored<Dataset> top = stack.element();
@@ -64,7 +64,7 @@ record LineageView(List<DatasetNode> datasets, List<ActivityNode> activities) im
         return List.copyOf(placed);
     }
 
-    /** The names of scoped datasets are unique only within their pipeline. */
+    /** Prefixes a scoped dataset with its pipeline, because its name is unique only there. */
     private static String label(Factory factory, Stored<Dataset> dataset) {
         return factory.find(Pipeline.class, dataset.scopeId())
                         .map(pipeline -> pipeline.name() + "/")

@@ -41,7 +41,7 @@ record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
         return LineageView.of(catalog.read(factory));
     }
 
-    /** A picture is what people come for, so this route answers in text unless JSON is asked for. */
+    /** Unlike other routes, this answers in text unless JSON is requested, because callers come for the picture. */
     @GetMapping("/timeline")
     ResponseEntity<TimelineView> getTimeline(
             @PathVariable String factory,
@@ -87,7 +87,7 @@ record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
                         datasets.size() - skipped > size ? Links.next(String.valueOf(skipped + size)) : null));
     }
 
-    /** A pipeline's rows are its inputs and its outputs. */
+    /** The datasets to draw. Filtering by pipeline keeps that pipeline's inputs and outputs. */
     private static List<Stored<Dataset>> datasets(
             Factory factory, @Nullable String pipeline, @Nullable String dataset) {
         Optional<Stored<Dataset>> named = Parameters.parse("dataset", dataset, factory::dataset);
@@ -98,7 +98,7 @@ record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
                 .toList();
     }
 
-    /** An end that was left open is that of all that is due. */
+    /** The range to draw. A missing start or end is taken from the span of the datasets' due windows. */
     private Window range(Factory factory, List<Stored<Dataset>> datasets, Window asked) {
         Instant now = clock.instant();
         Window due = datasets.stream()

@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Each row has one sign for each cell. */
+/** In each row, {@code cells} has one character for each cell, as explained by {@code legend}. */
 record TimelineView(
         Instant start,
         Instant end,

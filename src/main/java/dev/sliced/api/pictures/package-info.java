@@ -1,4 +1,8 @@
-/** The timeline and the lineage: a factory's slices and its graph, drawn. */
+/**
+ * The routes that draw a factory: the timeline of its slices, and the lineage graph of its datasets.
+ *
+ * <p>It only reads, through {@code catalog} and {@code slice.query}.
+ */
 @NullMarked
 package dev.sliced.api.pictures;
 

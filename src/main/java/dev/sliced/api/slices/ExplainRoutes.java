@@ -40,7 +40,7 @@ record ExplainRoutes(
         JobTextRedaction jobText,
         DownstreamSearch downstream,
         EngineHealth health) {
-    private static final int MOST_STEPS_TOLD = 6;
+    private static final int MOST_STEPS_SHOWN = 6;
 
     record Explanation(SliceView slice, List<Cause> causes) implements Textual {
         @Override
@@ -83,7 +83,7 @@ record ExplainRoutes(
         List<String> names = new ArrayList<>(views.stream()
                 .map(slice -> slice.dataset() + " " + Plain.of(slice.start()))
                 .toList());
-        if (names.size() > MOST_STEPS_TOLD) {
+        if (names.size() > MOST_STEPS_SHOWN) {
             names.subList(2, names.size() - 2).clear();
             names.add(2, "a chain of " + (chain.size() - 4) + " more");
         }
@@ -100,7 +100,7 @@ record ExplainRoutes(
                     return row.progress().status().ended() ? Curl.get(url) : Curl.stream(url + "?follow=true");
                 })
                 .orElse(null);
-        Optional<EngineHealth.Trouble> inTheWay = troubles.stream()
+        Optional<EngineHealth.Trouble> blockingTrouble = troubles.stream()
                 .filter(trouble ->
                         root.slice().state() != State.READY && trouble.holdsUp().test(root))
                 .findFirst();
@@ -108,15 +108,14 @@ record ExplainRoutes(
                         && !downstream
                                 .blockedAmong(factory, List.of(root.slice().span()))
                                 .isEmpty()
-                ? new Remedy(
-                        "Leave it as it is for now. It could not run again, because an input is Skipped, or nothing produces it",
-                        null)
+                ? Remedy.withoutCommand(
+                        "Leave it as it is for now. It could not run again, because an input is Skipped, or nothing produces it")
                 : Remedy.of(factory, root, down);
-        if (inTheWay.isPresent()) {
-            summary += "; but the " + inTheWay.get().part() + " is in trouble: "
-                    + inTheWay.get().cause();
+        if (blockingTrouble.isPresent()) {
+            summary += "; but the " + blockingTrouble.get().part() + " is in trouble: "
+                    + blockingTrouble.get().cause();
             remedy = new Remedy(
-                    "Mend the " + inTheWay.get().part() + " first",
+                    "Mend the " + blockingTrouble.get().part() + " first",
                     Curl.get(Links.url(factory.name(), "status") + "?format=table"));
         }
         return new Cause(summary, remedy.advice(), remedy.command(), log, views);

@@ -11,7 +11,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Gives what a job wrote as the caller may see it. */
+/** Masks a job's arguments in its logs, errors and slice reasons when the caller is only a reader. */
 @Component
 record JobTextRedaction(Redaction redaction, Runners runners) {
     List<Diagnosis> shown(Factory factory, List<Diagnosis> slices) {

@@ -17,19 +17,23 @@ import org.jspecify.annotations.Nullable;
 
 /** What an operator can do about a root cause. */
 record Remedy(String advice, @Nullable String command) {
+    static Remedy withoutCommand(String advice) {
+        return new Remedy(advice, /* command= */ null);
+    }
+
     static Remedy of(Factory factory, Diagnosis root, List<Outage> outages) {
         String range =
                 "start=" + root.window().start() + "&end=" + root.window().end();
         String setStatus =
                 Links.url(factory.name(), "datasets", root.dataset().name(), "slices", "setstatus") + "?" + range;
         String markReady = Curl.put(setStatus, "{\"SliceState\": \"Ready\"}");
-        String again = Curl.put(setStatus, "{\"SliceState\": \"Waiting\"}");
+        String markWaiting = Curl.put(setStatus, "{\"SliceState\": \"Waiting\"}");
         Dataset dataset = root.dataset().definition();
         Task task = root.task();
         if (root.slice().state() == State.READY) {
             return root.stale()
-                    ? new Remedy("Run it again on the new input", again)
-                    : new Remedy("Nothing is wrong", null);
+                    ? new Remedy("Run it again on the new input", markWaiting)
+                    : withoutCommand("Nothing is wrong");
         }
         Optional<Stored<LinkedService>> unavailable = outages.stream()
                 .filter(root::isHeldBy)
@@ -42,21 +46,19 @@ record Remedy(String advice, @Nullable String command) {
                     Curl.post(Links.url(factory.name(), "linkedservices", service, "test")));
         }
         if (root.substate() == Substate.SCHEDULED_TIME || root.slice().state() == State.IN_PROGRESS) {
-            return new Remedy("Wait", null);
+            return withoutCommand("Wait");
         }
         if (dataset.external() && dataset.location() != null) {
-            return new Remedy("Deliver the data, and have it checked at once", again);
+            return new Remedy("Deliver the data, and have it checked at once", markWaiting);
         }
         if (task == null && !factory.producers(root.dataset().id()).isEmpty()) {
-            // setstatus refuses a range that lies outside the periods of a dataset's producers.
+            // Do not advise setstatus here: it refuses a range outside the periods of the dataset's producers.
             boolean isWhole =
                     dataset.availability().windowAt(root.window().start()).equals(root.window());
-            return new Remedy(
-                    (isWhole
-                                    ? "Extend the period of a pipeline that produces it, or register one"
-                                    : "Register a one-time pipeline that produces it")
-                            + " for " + root.window(),
-                    null);
+            return withoutCommand((isWhole
+                            ? "Extend the period of a pipeline that produces it, or register one"
+                            : "Register a one-time pipeline that produces it")
+                    + " for " + root.window());
         }
         if (task == null) {
             return new Remedy(
@@ -68,12 +70,12 @@ record Remedy(String advice, @Nullable String command) {
         if (root.substate() == Substate.OUTCOME_UNKNOWN) {
             return new Remedy(
                     "Make sure that the job has stopped, and check the output. If it is whole, set the slice to Ready; if not, run it again",
-                    again);
+                    markWaiting);
         }
         if (root.slice().state() != State.WAITING) {
             return new Remedy(
                     root.slice().state() == State.FAILED ? "Mend the cause, and run it again" : "Have it run after all",
-                    again);
+                    markWaiting);
         }
         if (root.substate() == Substate.ACTIVITY_RESUME) {
             return new Remedy(
@@ -82,7 +84,7 @@ record Remedy(String advice, @Nullable String command) {
                             factory.name(), "pipelines", task.pipeline().name(), "resume")));
         }
         if (root.substate() == Substate.RETRY) {
-            return new Remedy("Wait, or start afresh now", again);
+            return new Remedy("Wait, or start afresh now", markWaiting);
         }
         return new Remedy(
                 "Wait, or raise the limit. To see what runs",

@@ -61,7 +61,10 @@ record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit
             "failed",
             State.FAILED);
 
-    /** {@code ranges} shows where the rerun slices lie, and {@code skipped} those that matched and cannot be rerun. */
+    /**
+     * {@code ranges} lists the slices that are rerun. {@code skipped} lists the slices that matched but cannot be
+     * rerun.
+     */
     record RerunView(long rerun, List<RangeView> skipped, List<RangeView> ranges, boolean dryRun) implements Textual {
         @Override
         public String text() {
@@ -82,7 +85,7 @@ record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit
         }
     }
 
-    private record Setting(State state, boolean upstream) {}
+    private record StatusRequest(State state, boolean upstream) {}
 
     @PostMapping("/rerun")
     RerunView rerun(
@@ -92,7 +95,7 @@ record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit
             @RequestParam @Nullable String dryRun,
             HttpServletRequest request)
             throws IOException {
-        // Filters sent with curl -d would otherwise be ignored, and far too much rerun.
+        // Refuse a body: filters sent with curl -d would be ignored, and far too many slices would be rerun.
         if (!new String(Bodies.read(request), UTF_8).matches("\\s*(\\{\\s*})?\\s*")) {
             throw Refusal.badParameter(
                     "body", "this route takes no body; put the filters in the query, or add -G to curl");
@@ -104,7 +107,7 @@ record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit
             }
         });
         boolean dry = Parameters.flag("dryRun", dryRun);
-        return changing(factory, dry, current -> {
+        return applyChange(factory, dry, current -> {
             Reruns.Result result = reruns.rerun(
                     current,
                     query.filter(current, EnumSet.of(State.FAILED)),
@@ -129,7 +132,7 @@ record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit
                                             "they could not run again: an input is Skipped, or nothing produces it")
                                             .stream())
                             .toList(),
-                    ranges(current, result.spans(), null),
+                    ranges(current, result.spans(), /* reason= */ null),
                     dry);
         });
     }
@@ -145,19 +148,20 @@ record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit
             throws IOException {
         Instant from = Parameters.requiredInstant("start", start);
         Window range = Parameters.range(from, Parameters.instant("end", end).orElse(from));
-        Setting setting = Bodies.options(request, RerunRoutes::setting);
-        changing(factory, Parameters.flag("dryRun", dryRun), current -> {
-            reruns.setStatus(current, current.dataset(name), range, setting.state(), setting.upstream());
+        StatusRequest statusRequest = Bodies.options(request, RerunRoutes::statusRequest);
+        applyChange(factory, Parameters.flag("dryRun", dryRun), current -> {
+            reruns.setStatus(current, current.dataset(name), range, statusRequest.state(), statusRequest.upstream());
             audit.note(
                     current,
                     Audit.Action.SET_STATUS,
                     "datasets/" + current.dataset(name).name(),
-                    Words.of(setting.state()) + " from " + range + (setting.upstream() ? ", with its upstream" : ""));
+                    Words.of(statusRequest.state()) + " from " + range
+                            + (statusRequest.upstream() ? ", with its upstream" : ""));
             return true;
         });
     }
 
-    private <T> T changing(String factory, boolean dryRun, Function<Factory, T> work) {
+    private <T> T applyChange(String factory, boolean dryRun, Function<Factory, T> work) {
         if (dryRun) {
             return catalog.dryRun(factory, work);
         }
@@ -166,7 +170,7 @@ record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit
         return result;
     }
 
-    private static Setting setting(Field body) {
+    private static StatusRequest statusRequest(Field body) {
         Field older = body.get("SliceStatus");
         Field newer = body.get("SliceState");
         State state = (older.present() && !newer.present() ? older : newer.required())
@@ -174,7 +178,7 @@ record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit
                         .orElseThrow(() -> new IllegalArgumentException(
                                 "a slice can be set to Waiting, Ready, Skipped or Failed, but not to '" + word + "'")))
                 .orElse(State.WAITING);
-        return new Setting(
+        return new StatusRequest(
                 state,
                 body.get("UpdateType")
                         .as(word -> switch (Words.key(word.strip())) {

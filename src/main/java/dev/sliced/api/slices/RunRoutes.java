@@ -95,7 +95,8 @@ record RunRoutes(
         long datasetId = current.dataset(name).id();
         Instant windowStart =
                 Parameters.instant("start", start).orElseGet(() -> Parameters.requiredInstant("startTime", startTime));
-        return new Page<>(views(current, runs.ofSlice(current, datasetId, windowStart), datasetId), null);
+        return new Page<>(
+                views(current, runs.ofSlice(current, datasetId, windowStart), datasetId), /* nextLink= */ null);
     }
 
     @GetMapping("/runs/{id}")
@@ -130,7 +131,7 @@ record RunRoutes(
             RunStatus status = row.progress().status();
             LongCalls.send(
                     response,
-                    follower.news(log(current, row))
+                    follower.newLines(log(current, row))
                             + (status.ended() ? "== The run ended: " + Words.of(status) + " ==\n" : ""));
             return status.ended();
         });

@@ -27,7 +27,7 @@ import java.util.UUID;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A run in an answer: the original's fields, then ours. */
+/** A run in an answer: Data Factory's fields first, then Sliced's own. */
 record RunView(
         String id,
         String status,

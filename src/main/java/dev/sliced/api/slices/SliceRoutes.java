@@ -42,7 +42,8 @@ record SliceRoutes(Catalog catalog, SliceListing listing, JobTextRedaction jobTe
                 : end;
         return page(
                 current,
-                new SliceQuery(state, null, name, start, until, stale).filter(current, EnumSet.allOf(State.class)),
+                new SliceQuery(state, /* pipeline= */ null, name, start, until, stale)
+                        .filter(current, EnumSet.allOf(State.class)),
                 paging);
     }
 

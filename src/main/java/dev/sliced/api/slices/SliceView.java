@@ -11,7 +11,7 @@ import java.time.Instant;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A slice in an answer. {@code status} is the original's older word for state and substate together. */
+/** A slice in an answer. {@code status} is Data Factory's older field, which combines state and substate. */
 record SliceView(
         String dataset,
         @Nullable String pipeline,

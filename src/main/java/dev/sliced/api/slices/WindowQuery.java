@@ -65,7 +65,7 @@ record WindowQuery(
             odata.fault(
                     "Sliced takes no OData filter; use windowStart, windowEnd, runStart, runEnd, windowState and windowSubstate");
         }
-        // The original's SDK repeats the route's own names in the body.
+        // Data Factory's SDK repeats the path's names in the body.
         body.allow("resourceGroupName", "dataFactoryName", "pipelineName", "activityName", "datasetName");
         return new WindowQuery(
                 range(body, "window"),
@@ -77,11 +77,14 @@ record WindowQuery(
                         .as(list -> Arrays.stream(list.split(",", -1))
                                 .map(Sort::parse)
                                 .toList())
-                        .orElse(List.of(new Sort(SortField.WINDOW_START, false))));
+                        .orElse(List.of(new Sort(SortField.WINDOW_START, /* descending= */ false))));
     }
 
-    /** Then only the first windows of each activity need to be read. */
-    boolean followsTime() {
+    /**
+     * Whether the query sorts by window start and filters nothing in memory. If so, only the first windows of each
+     * activity need to be read.
+     */
+    boolean needsOnlyFirstWindows() {
         return order.get(0).field() == SortField.WINDOW_START && runs == null && substate == null;
     }
 

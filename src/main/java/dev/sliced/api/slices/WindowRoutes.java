@@ -89,7 +89,7 @@ record WindowRoutes(Catalog catalog, ActivityWindows windows, JobTextRedaction j
     private WindowPage page(
             String factory, Function<Factory, List<Task>> tasks, Paging paging, HttpServletRequest request)
             throws IOException {
-        // The link carries the filter too, so the next page is right even if it is asked for with no body.
+        // The skip token carries the filter too, so the next page is right even when it is requested without a body.
         Optional<String[]> position =
                 paging.position(text -> text.split(" ", 2)).filter(parts -> parts.length == 2);
         byte[] body = position.isPresent() ? position.get()[1].getBytes(UTF_8) : Bodies.read(request);
@@ -107,7 +107,7 @@ record WindowRoutes(Catalog catalog, ActivityWindows windows, JobTextRedaction j
                 tasks.apply(current),
                 filter,
                 query.order().get(0).descending(),
-                query.followsTime() ? skipped + size + 1 : Integer.MAX_VALUE);
+                query.needsOnlyFirstWindows() ? skipped + size + 1 : Integer.MAX_VALUE);
         List<Diagnosis> slices = jobText.shown(
                 current, entries.stream().map(ActivityWindows.Entry::slice).toList());
         List<WindowView> found = IntStream.range(0, entries.size())

@@ -1,4 +1,8 @@
-/** The routes that show and steer slices and runs. */
+/**
+ * The routes that list and explain slices, activity windows and runs, and that rerun, set or cancel them.
+ *
+ * <p>It has no SQL of its own: it reads and changes slices through {@code slice}, and gets live logs from the runners.
+ */
 @NullMarked
 package dev.sliced.api.slices;
 

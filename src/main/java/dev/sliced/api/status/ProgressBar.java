@@ -4,7 +4,7 @@ import dev.sliced.slice.State;
 import dev.sliced.text.Plain;
 import java.time.Duration;
 
-/** The line that {@code watch} draws again and again. Its estimate assumes the pace since the watch began. */
+/** The progress line that {@code watch} redraws. The time left is estimated from the pace since the watch began. */
 record ProgressBar(StatusView first) {
     String line(StatusView now) {
         long due = now.pipelines().stream()

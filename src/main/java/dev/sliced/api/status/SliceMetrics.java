@@ -28,7 +28,10 @@ import org.springframework.dao.DataAccessException;
 import org.springframework.stereotype.Component;
 import org.springframework.transaction.TransactionException;
 
-/** Counts slices when Prometheus asks, so that an idle service does no work for it. */
+/**
+ * The gauges of slices, outages and health. They are computed on each Prometheus scrape, so they cost nothing in
+ * between.
+ */
 @Component
 record SliceMetrics(
         Catalog catalog,
@@ -39,7 +42,7 @@ record SliceMetrics(
         EngineHealth health,
         PrometheusRegistry registry)
         implements MultiCollector, InitializingBean {
-    // A larger factory is reported as a whole, with an empty pipeline label.
+    // A factory with more pipelines is reported as a whole, with an empty pipeline label.
     private static final int MOST_PIPELINES_LABELLED = 500;
 
     @Override
@@ -58,7 +61,7 @@ record SliceMetrics(
             Stream.of(gauges.slices, gauges.lag, gauges.clusterUp, gauges.storeUp, gauges.heldRuns, gauges.setAside)
                     .forEach(gauge -> metrics.metricSnapshot(gauge.build()));
         } catch (DataAccessException | TransactionException e) {
-            // The other metrics matter most when the database is away.
+            // Do not fail the scrape: the remaining metrics matter most while the database is unavailable.
             troubled = Set.of(EngineHealth.DATABASE);
         }
         return metrics.metricSnapshot(gauge("sliced_database_up", "0 while this replica cannot write to the database")

@@ -30,7 +30,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Takes a factory's status. */
+/** Builds a factory's status, and decides when a wait for it is over. */
 @Component
 record StatusReader(
         Catalog catalog,
@@ -66,7 +66,7 @@ record StatusReader(
                 factory.all(LinkedService.Cluster.class).stream()
                         .map(cluster -> status(
                                 cluster,
-                                loads.getOrDefault(cluster.id(), new Runs.Load(cluster.id(), 0, 0, null)),
+                                loads.getOrDefault(cluster.id(), new Runs.Load(cluster.id(), 0, 0, /* heldBy= */ null)),
                                 down.get(cluster.id())))
                         .toList(),
                 factory.all(LinkedService.Store.class).stream()
@@ -79,7 +79,7 @@ record StatusReader(
                         .map(trouble ->
                                 StatusView.ServiceStatus.unhealthy(trouble.part(), trouble.cause(), trouble.since()))
                         .toList(),
-                null);
+                /* error= */ null);
     }
 
     private static StatusView.PipelineStatus status(
@@ -116,7 +116,7 @@ record StatusReader(
                 load.heldBy());
     }
 
-    /** Whether nothing due is left that could run.  */
+    /** Whether no due slice can still run: each has finished, or waits for a Failed or Skipped input. */
     boolean settled(StatusView status, boolean byName) {
         if (StatusView.count(status.slices(), State.IN_PROGRESS) > 0) {
             return false;

@@ -47,11 +47,11 @@ record StatusRoutes(StatusReader statusReader, LongCalls longCalls) {
                         if (watching) {
                             LongCalls.send(response, screen.frame(last[0]));
                         }
-                        // Counts are read one by one, so only two equal looks prove that nothing moved.
+                        // The counts come from several queries, so only two equal readings prove that nothing moved.
                         return statusReader.settled(last[0], byName)
                                 && statusReader.of(factory, pipeline).slices().equals(last[0].slices());
                     } catch (DataAccessException | TransactionException e) {
-                        // A watch has sent its status code already, so it can only say so and go on.
+                        // A watch has already sent its status code, so it shows the fault and keeps polling.
                         LongCalls.send(
                                 response,
                                 screen.withoutDatabase(DatabaseFault.of(e)

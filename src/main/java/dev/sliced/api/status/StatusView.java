@@ -36,7 +36,10 @@ record StatusView(
     private static final int MOST_PIPELINES_SHOWN = 20;
     private static final int MOST_HINTS = 3;
 
-    /** {@code lagSeconds} is how long the oldest unfinished slice has been due. {@code explainUrl} is for the worst slice. */
+    /**
+     * {@code lagSeconds} is how long the oldest unfinished slice has been due. {@code explainUrl} explains the oldest
+     * failed slice, or else the oldest unfinished slice.
+     */
     record PipelineStatus(
             String name,
             boolean isPaused,
@@ -74,8 +77,9 @@ record StatusView(
     }
 
     /**
-     * Stores, and the parts of Sliced itself under {@code system}, are listed only while they are in trouble. {@code heldRuns}
-     * are live runs that cannot go on, and {@code heldBy} says why of one of them.
+     * The health of a cluster, a store or a part of Sliced itself. Stores and parts are listed only while they are in
+     * trouble. {@code heldRuns} counts the live runs that cannot go on, and {@code heldBy} gives the cause for one such
+     * run.
      */
     record ServiceStatus(
             String name,
@@ -88,7 +92,15 @@ record StatusView(
             @Nullable String heldBy)
             implements Row {
         static ServiceStatus unhealthy(String name, String cause, @Nullable Instant since) {
-            return new ServiceStatus(name, false, null, null, cause, since, null, null);
+            return new ServiceStatus(
+                    name,
+                    /* healthy= */ false,
+                    /* running= */ null,
+                    /* maxConcurrentBatches= */ null,
+                    cause,
+                    since,
+                    /* heldRuns= */ null,
+                    /* heldBy= */ null);
         }
 
         boolean inTrouble() {
@@ -131,7 +143,7 @@ record StatusView(
         return slices.getOrDefault(Words.of(state), 0L);
     }
 
-    /** The pipelines with unfinished slices. A paused one counts only when it was asked for by name. */
+    /** The pipelines with unfinished slices. A paused pipeline counts only if the caller asked for it by name. */
     List<String> waiting(boolean byName) {
         return pipelines.stream()
                 .filter(pipeline -> pipeline.finished() < pipeline.due() && (byName || !pipeline.isPaused()))

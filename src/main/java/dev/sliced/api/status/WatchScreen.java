@@ -9,10 +9,13 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** The text of {@code watch}: a progress bar that is drawn over itself, and above it a line whenever a trouble begins or ends. */
+/**
+ * The text of {@code watch}: a progress bar that is redrawn in place, and a line above it whenever a problem begins or
+ * ends.
+ */
 final class WatchScreen {
     private final ProgressBar bar;
-    private Map<String, String> told = Map.of();
+    private Map<String, String> shownTroubles = Map.of();
 
     WatchScreen(StatusView first) {
         this.bar = new ProgressBar(first);
@@ -23,26 +26,26 @@ final class WatchScreen {
         status.services().stream()
                 .filter(StatusView.ServiceStatus::inTrouble)
                 .forEach(service -> troubles.put(service.name(), service.health()));
-        return news(troubles) + overwritten(bar.line(status));
+        return changedTroubles(troubles) + overwritten(bar.line(status));
     }
 
     String withoutDatabase(DatabaseFault fault) {
-        Map<String, String> troubles = new LinkedHashMap<>(told);
+        Map<String, String> troubles = new LinkedHashMap<>(shownTroubles);
         troubles.put(EngineHealth.DATABASE, fault.cause());
-        return news(troubles) + overwritten("waiting for the database");
+        return changedTroubles(troubles) + overwritten("waiting for the database");
     }
 
-    private String news(Map<String, String> troubles) {
+    private String changedTroubles(Map<String, String> troubles) {
         String lines = Stream.concat(
-                        told.keySet().stream()
+                        shownTroubles.keySet().stream()
                                 .filter(name -> !troubles.containsKey(name))
                                 .map(name -> name + ": ok again"),
                         troubles.entrySet().stream()
-                                .filter(trouble -> !trouble.getValue().equals(told.get(trouble.getKey())))
+                                .filter(trouble -> !trouble.getValue().equals(shownTroubles.get(trouble.getKey())))
                                 .map(trouble -> trouble.getKey() + ": " + trouble.getValue()))
                 .map(line -> overwritten(Plain.line(line)) + "\n")
                 .collect(joining());
-        told = troubles;
+        shownTroubles = troubles;
         return lines;
     }
 

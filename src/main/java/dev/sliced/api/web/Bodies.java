@@ -26,7 +26,10 @@ public final class Bodies {
         return body;
     }
 
-    /** A body of options, which may be empty. An unknown property is a fault here, since nothing could warn of it. */
+    /**
+     * Reads a JSON body of options, which may be empty. An unknown property is refused, because the answer has no place
+     * for a warning.
+     */
     public static <T> T options(HttpServletRequest request, Function<Field, T> reader) throws IOException {
         return options(read(request), reader);
     }

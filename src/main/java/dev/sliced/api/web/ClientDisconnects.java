@@ -12,8 +12,8 @@ import org.springframework.boot.web.server.WebServerFactoryCustomizer;
 import org.springframework.stereotype.Component;
 
 /**
- * Tells whether a caller has closed its connection. The servlet API shows that only when an answer is written, and a
- * wait writes nothing until it knows its status code. So this asks Tomcat to try a read that does not block.
+ * Detects that a caller has closed its connection. The servlet API reveals that only on a write, and a waiting call
+ * writes nothing until it knows its status code. So this class asks Tomcat to try a non-blocking read.
  */
 @Component
 final class ClientDisconnects implements WebServerFactoryCustomizer<TomcatServletWebServerFactory> {
@@ -21,7 +21,7 @@ final class ClientDisconnects implements WebServerFactoryCustomizer<TomcatServle
 
     @Override
     public void customize(TomcatServletWebServerFactory tomcat) {
-        tomcat.addContextValves(new ValveBase(true) {
+        tomcat.addContextValves(new ValveBase(/* asyncSupported= */ true) {
             @Override
             public void invoke(Request request, Response response) throws IOException, ServletException {
                 request.setAttribute(CONNECTION, request.getCoyoteRequest());
@@ -35,7 +35,7 @@ final class ClientDisconnects implements WebServerFactoryCustomizer<TomcatServle
         if (!(request.getAttribute(CONNECTION) instanceof org.apache.coyote.Request connection)) {
             return false;
         }
-        // An unread body would count as input below.
+        // Drain the body first, or it would count as available input below.
         Bodies.read(request);
         connection.action(ActionCode.AVAILABLE, true);
         // Tomcat reports the end of the stream as one byte that could be read.

@@ -24,7 +24,7 @@ public final class Curl {
         return CURL + "-X PUT " + Plain.quoted(url) + " -d " + Plain.quoted(body);
     }
 
-    /** The present call at another address, as text. */
+    /** A command that repeats the current request at {@code url}, asking for text. */
     public static String again(String url) {
         String asText = url.matches(".*[?&]format=.*") ? url : url + "&format=table";
         return Links.request().getMethod().equals("POST") ? post(asText) : get(asText);

@@ -31,13 +31,13 @@ import org.springframework.web.bind.annotation.ExceptionHandler;
 import org.springframework.web.bind.annotation.RestControllerAdvice;
 import org.springframework.web.context.request.async.AsyncRequestNotUsableException;
 
-/** Gives every failure the same shape. */
+/** Turns every exception into a status code and an {@link ErrorBody}. */
 @RestControllerAdvice
 class ErrorHandler {
     private static final Logger log = LoggerFactory.getLogger(ErrorHandler.class);
 
     private final ConnectionRenewal connections;
-    /** Stands for the response of whichever request is being served. */
+    /** Spring's proxy for the response of the current request. */
     private final HttpServletResponse response;
 
     ErrorHandler(ConnectionRenewal connections, HttpServletResponse response) {
@@ -68,7 +68,10 @@ class ErrorHandler {
                 e.getFieldError() == null ? "query" : e.getFieldError().getField(), "must be a whole number"));
     }
 
-    /** Spring Security looks at a parameter or a header only when it is first read. */
+    /**
+     * Spring Security checks a parameter or header only when it is first read, so its rejection can arise inside a
+     * route.
+     */
     @ExceptionHandler
     @Nullable
     ResponseEntity<ErrorBody> rejected(RequestRejectedException e) {
@@ -89,7 +92,7 @@ class ErrorHandler {
         TransactionException.class
     })
     @Nullable
-    ResponseEntity<ErrorBody> databaseAway(Exception e) {
+    ResponseEntity<ErrorBody> databaseUnavailable(Exception e) {
         connections.after(e);
         DatabaseFault fault = DatabaseFault.of(e).orElse(DatabaseFault.UNAVAILABLE);
         log.warn("A request failed because {}: {}", fault.cause(), e.getClass().getSimpleName());
@@ -102,7 +105,7 @@ class ErrorHandler {
     }
 
     @ExceptionHandler({AsyncRequestNotUsableException.class, IOException.class})
-    void callerWentAway() {
+    void callerDisconnected() {
         response.setStatus(400);
     }
 
@@ -124,7 +127,7 @@ class ErrorHandler {
                     .body(ErrorBody.of(Words.of(HttpStatus.valueOf(status)), message, List.of()));
         }
         if (DatabaseFault.of(e).isPresent()) {
-            return databaseAway(e);
+            return databaseUnavailable(e);
         }
         log.error("{} {} failed", request.getMethod(), request.getRequestURI(), e);
         Optional<String> refusal = DatabaseFault.stateOfRefusal(e);
@@ -140,7 +143,7 @@ class ErrorHandler {
         return answer(500, ErrorBody.of("InternalError", "Sliced failed; its log has the cause.", List.of()));
     }
 
-    /** Null for a stream. It has sent its status already, so the error becomes its last line. */
+    /** Returns null for a streamed answer: its status is already sent, so the error is written as its last line. */
     private @Nullable ResponseEntity<ErrorBody> answer(int status, ErrorBody body) {
         if (response.isCommitted()) {
             try {

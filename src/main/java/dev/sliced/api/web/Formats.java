@@ -17,13 +17,13 @@ import org.springframework.http.converter.AbstractHttpMessageConverter;
 import org.springframework.http.converter.HttpMessageNotReadableException;
 import org.springframework.web.context.request.NativeWebRequest;
 
-/** Chooses between JSON and text. An answer that has no text form, and every error, is JSON whatever was asked. */
+/** Chooses between JSON and text. Errors, and answers without a text form, are always JSON. */
 public final class Formats {
     public static final MediaType TEXT = new MediaType(MediaType.TEXT_PLAIN, UTF_8);
 
     private Formats() {}
 
-    /** What the caller asked for, if anything. */
+    /** The format that the {@code format} parameter or else the {@code Accept} header asks for, if any. */
     public static Optional<MediaType> asked(HttpServletRequest request) {
         String word = Optional.ofNullable(request.getParameter("format"))
                 .orElse(requireNonNullElse(request.getHeader(HttpHeaders.ACCEPT), "")

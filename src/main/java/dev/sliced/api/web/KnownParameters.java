@@ -19,7 +19,10 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.method.HandlerMethod;
 import org.springframework.web.servlet.HandlerInterceptor;
 
-/** Refuses a query parameter that a route does not take: a misspelt filter must not rerun everything. */
+/**
+ * Refuses a query parameter that the route does not take. Otherwise a misspelt filter would be ignored, and could rerun
+ * everything.
+ */
 public final class KnownParameters implements HandlerInterceptor {
     private final Map<Method, Set<String>> known = new ConcurrentHashMap<>();
 

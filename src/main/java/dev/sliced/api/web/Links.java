@@ -13,7 +13,7 @@ import org.springframework.web.context.request.RequestContextHolder;
 import org.springframework.web.context.request.ServletRequestAttributes;
 import org.springframework.web.util.UriUtils;
 
-/** Addresses for answers, on the host that the present request came to. */
+/** Builds the links in answers, using the host that the current request was sent to. */
 public final class Links {
     static final String RESOURCE_GROUP = "sliced.resourceGroup";
 
@@ -41,12 +41,12 @@ public final class Links {
         return Objects.toString(request().getAttribute(RESOURCE_GROUP), "");
     }
 
-    /** The present request again, going on after {@code position}. */
+    /** The link to the next page: the current request, with a skip token for {@code position}. */
     public static String next(String position) {
         Stream<String> kept = Arrays.stream(
                         requireNonNullElse(request().getQueryString(), "").split("&"))
                 .filter(pair -> !pair.isEmpty() && !pair.matches("(\\$|%24)skipToken=.*"));
-        // %24 and not $, which a shell would expand between double quotes.
+        // Write $ as %24, because a shell would expand $skipToken between double quotes.
         String token =
                 "%24skipToken=" + Base64.getUrlEncoder().withoutPadding().encodeToString(position.getBytes(UTF_8));
         return self() + "?" + Stream.concat(kept, Stream.of(token)).collect(joining("&"));

@@ -13,26 +13,32 @@ import org.springframework.context.ApplicationListener;
 import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.stereotype.Component;
 
-/** Serves the calls that stay open. They are kept few, so that the others find a thread, and they end at shutdown. */
+/**
+ * Serves long-polling and streaming calls. Their number is limited, so that other requests still find a thread, and
+ * they end at shutdown.
+ */
 @Component
 public final class LongCalls implements ApplicationListener<ContextClosedEvent> {
-    private static final int MOST = 64;
+    private static final int MOST_OPEN_CALLS = 64;
 
-    /** One look. Returns whether the wait is over. */
+    /** One poll. Returns whether the wait is over. */
     public interface Step {
         boolean done() throws IOException;
     }
 
-    private final Semaphore places = new Semaphore(MOST);
+    private final Semaphore permits = new Semaphore(MOST_OPEN_CALLS);
     private final CountDownLatch closing = new CountDownLatch(1);
 
-    /** False if the time ran out, the caller has hung up, or the service is stopping. */
+    /**
+     * Repeats the step until it is done. Returns false if the time ran out, the caller disconnected, or the service is
+     * stopping.
+     */
     public boolean repeat(Duration limit, Duration pause, Step step) throws IOException {
-        if (!places.tryAcquire()) {
+        if (!permits.tryAcquire()) {
             throw new Refusal(
                     Refusal.Reason.BUSY,
                     "TooManyWaiting",
-                    MOST + " calls are already waiting or following. Try again.");
+                    MOST_OPEN_CALLS + " calls are already waiting or following. Try again.");
         }
         try {
             long end = System.nanoTime() + limit.toNanos();
@@ -49,11 +55,11 @@ public final class LongCalls implements ApplicationListener<ContextClosedEvent> 
             Thread.currentThread().interrupt();
             return false;
         } finally {
-            places.release();
+            permits.release();
         }
     }
 
-    /** Sends text at once. */
+    /** Writes text and flushes it, asking proxies not to buffer it. */
     public static void send(HttpServletResponse response, String text) throws IOException {
         if (!response.isCommitted()) {
             response.setContentType(Formats.TEXT.toString());

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One page of a listing. */
 public record Page<T extends Row>(List<T> value, @Nullable String nextLink) implements Textual {
-    /** {@code found} has one entry more than {@code size} if another page follows. */
+    /** Pass up to {@code size + 1} entries in {@code found}. The extra entry shows that another page follows. */
     public static <T, V extends Row> Page<V> of(
             List<T> found, int size, Function<T, String> position, Function<T, V> view) {
         return new Page<>(

@@ -26,7 +26,7 @@ public record Paging(
         return requireNonNullElse(top, usual);
     }
 
-    /** Where the last page ended. */
+    /** Where the previous page ended. Empty for the first page. */
     public <T> Optional<T> position(Function<String, T> parser) {
         try {
             return Optional.ofNullable(skipToken)
@@ -38,7 +38,7 @@ public record Paging(
         }
     }
 
-    /** A page of a list that is all in memory, in the order of {@code key}. */
+    /** Pages a list that is held in memory and sorted by {@code key}. */
     public <T, V extends Row> Page<V> of(List<T> sorted, Function<T, String> key, Function<T, V> view) {
         int size = size(100);
         String after = position(text -> text).orElse("");

@@ -11,7 +11,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.convert.DurationStyle;
 
-/** Reads query parameters. An empty one counts as absent. */
+/** Parses query parameters. An empty value counts as absent, except for a flag or a duration. */
 public final class Parameters {
     private Parameters() {}
 
@@ -26,7 +26,7 @@ public final class Parameters {
         }
     }
 
-    /** An unescaped + in a time's offset arrives as a space. */
+    /** Accepts a space before the offset, because an unescaped + arrives as a space. */
     public static Optional<Instant> instant(String name, @Nullable String value) {
         return parse(
                 name,
@@ -47,20 +47,20 @@ public final class Parameters {
         return new Window(start, end);
     }
 
-    /** A missing end is open. */
+    /** A missing start or end leaves that side of the range open. */
     public static Window openRange(@Nullable String start, @Nullable String end) {
         return range(
                 instant("start", start).orElse(DateTimes.EARLIEST),
                 instant("end", end).orElse(DateTimes.LATEST));
     }
 
-    /** A missing end is 48 hours after the start, as in the original. */
+    /** A missing end is 48 hours after the start, as in Data Factory. */
     public static Window rangeOfTwoDays(@Nullable String start, @Nullable String end) {
         Instant from = requiredInstant("start", start);
         return range(from, instant("end", end).orElse(DateTimes.clamp(from.plus(Duration.ofDays(2)))));
     }
 
-    /** A flag with no value is set, so that {@code ?dryRun} can never mean "for real". */
+    /** A flag without a value is true, so that a bare {@code ?dryRun} never makes a real change. */
     public static boolean flag(String name, @Nullable String value) {
         if (value != null && !value.matches("(?i)true|false|")) {
             throw Refusal.badParameter(name, "must be true or false, not '" + value + "'");
@@ -68,7 +68,7 @@ public final class Parameters {
         return value != null && !value.equalsIgnoreCase("false");
     }
 
-    /** As in 90s, 10m or 2h; at most a day. */
+    /** A duration such as 90s, 10m or 2h, of at most a day. */
     public static Optional<Duration> duration(String name, @Nullable String value) {
         if (value != null && !value.matches("\\d{1,6}(ms|s|m|h)?")) {
             throw Refusal.badParameter(name, "must be a time like 90s, 10m or 2h");

@@ -14,7 +14,7 @@ import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
 import org.springframework.web.filter.OncePerRequestFilter;
 
-/** Maps the original service's paths to ours before anything else looks at the request. */
+/** Rewrites Data Factory's paths to Sliced's own, before security and routing see the request. */
 @Component
 @Order(Ordered.HIGHEST_PRECEDENCE + 10)
 final class PathAliases extends OncePerRequestFilter {
@@ -24,7 +24,7 @@ final class PathAliases extends OncePerRequestFilter {
             Pattern.compile("(?i)^(/factories/[^/]+/)(datapipelines|tables)(?=/|$)");
 
     static String canonical(String path) {
-        // Spring would cut a name off at a semicolon, and so act on another definition.
+        // Escape semicolons. Spring would cut a name off at the first semicolon, and so act on another definition.
         String shortened = RESOURCE_MANAGER
                 .matcher(path.replace(";", "%3B"))
                 .replaceFirst("/factories")

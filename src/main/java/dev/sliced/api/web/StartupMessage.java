@@ -7,7 +7,7 @@ import org.springframework.boot.context.event.ApplicationReadyEvent;
 import org.springframework.context.ApplicationListener;
 import org.springframework.stereotype.Component;
 
-/** Says where the service listens and where its token is, which is all that a first user needs. */
+/** Logs what a new user needs first: where the service listens, and where its admin token is. */
 @Component
 record StartupMessage(Home home) implements ApplicationListener<ApplicationReadyEvent> {
     private static final Logger log = LoggerFactory.getLogger(StartupMessage.class);

@@ -42,7 +42,7 @@ class WebConfiguration implements WebMvcConfigurer {
         converters.addCustomConverter(new Formats.Writer());
     }
 
-    /** The server's error page would answer 500 to anyone who asked for it by name. */
+    /** Answers 404 to a direct request for {@code /error}. The server's error page would answer 500. */
     private static final class ErrorPageIsNoRoute implements HandlerInterceptor {
         @Override
         public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler)
@@ -54,7 +54,7 @@ class WebConfiguration implements WebMvcConfigurer {
         }
     }
 
-    /** curl -d calls its body a form, and Tomcat would then eat the JSON as parameters. */
+    /** curl -d labels its body as a form, so Tomcat would consume the JSON as form parameters. */
     @Bean
     TomcatConnectorCustomizer bodiesAreNeverForms() {
         return connector -> connector.setParseBodyMethods("");

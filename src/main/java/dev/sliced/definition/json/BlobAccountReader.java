@@ -27,6 +27,23 @@ final class BlobAccountReader {
         ABFSS
     }
 
+    /** {@code container} is set if the SAS is limited to that container. */
+    private record Credentials(
+            @Nullable Secret key,
+            @Nullable Secret sas,
+            @Nullable String container) {
+        static final Credentials NONE = new Credentials(/* key= */ null, /* sas= */ null, /* container= */ null);
+
+        static Credentials ofConnectionString(@Nullable String key, @Nullable String sas) {
+            return new Credentials(
+                    key == null ? null : new Secret(key), sas == null ? null : new Secret(sas), /* container= */ null);
+        }
+
+        static Credentials ofSas(String sas, @Nullable String container) {
+            return new Credentials(/* key= */ null, new Secret(sas), container);
+        }
+    }
+
     private BlobAccountReader() {}
 
     static LinkedService fromConnectionString(Field settings) {
@@ -37,13 +54,13 @@ final class BlobAccountReader {
                 endpoint.fault("give either a connectionString, or a serviceEndpoint for the workload identity");
             }
             String url = endpoint.as(BlobAccountReader::secureUrl).orElse("");
-            return account(url, root(url).group(2), null, null, null, PUBLIC_CLOUD, scheme)
+            return account(url, root(url).group(2), Credentials.NONE, PUBLIC_CLOUD, scheme)
                     .withIdentity();
         }
         return Secrets.of(settings, "connectionString")
                 .required()
                 .<LinkedService>as(text -> connectionString(text, scheme))
-                .orElse(account("", "", null, null, null, PUBLIC_CLOUD, scheme));
+                .orElse(placeholder(scheme));
     }
 
     static LinkedService fromSasUri(Field settings) {
@@ -51,7 +68,7 @@ final class BlobAccountReader {
         return Secrets.of(settings, "sasUri")
                 .required()
                 .<LinkedService>as(text -> sasUri(text.strip(), scheme))
-                .orElse(account("", "", null, null, null, PUBLIC_CLOUD, scheme));
+                .orElse(placeholder(scheme));
     }
 
     private static String secureUrl(String text) {
@@ -98,7 +115,12 @@ final class BlobAccountReader {
                         ? endpoint
                         : parts.getOrDefault("defaultendpointsprotocol", "https") + "://"
                                 + requireNonNullElse(name, "<account>") + ".blob." + suffix);
-        return account(url, name != null ? name : root(url).group(2), key, sas, null, suffix, scheme);
+        return account(
+                url,
+                name != null ? name : root(url).group(2),
+                Credentials.ofConnectionString(key, sas),
+                suffix,
+                scheme);
     }
 
     private static LinkedService sasUri(String text, Optional<Scheme> scheme) {
@@ -111,24 +133,31 @@ final class BlobAccountReader {
         String container = url.startsWith(root.group(1) + "/")
                 ? url.substring(root.end(1) + 1).replaceFirst("/.*", "")
                 : null;
-        return account(root.group(1), root.group(2), null, text.substring(query + 1), container, PUBLIC_CLOUD, scheme);
+        return account(
+                root.group(1),
+                root.group(2),
+                Credentials.ofSas(text.substring(query + 1), container),
+                PUBLIC_CLOUD,
+                scheme);
     }
 
-    /** Group 1 is the account's URL and group 2 its name, which an emulator has in the path. */
+    /**
+     * In the result, group 1 is the account's URL and group 2 its name. An emulator has the name in the path instead of
+     * the host.
+     */
     private static Matcher root(String url) {
         Matcher pathStyle = PATH_STYLE.matcher(url);
         Matcher origin = ORIGIN.matcher(url);
         return pathStyle.matches() ? pathStyle : origin.matches() ? origin : root("https://<account>");
     }
 
+    /** Stands in for an account whose definition has a fault, so that reading can go on. */
+    private static LinkedService.BlobAccount placeholder(Optional<Scheme> scheme) {
+        return account("", "", Credentials.NONE, PUBLIC_CLOUD, scheme);
+    }
+
     private static LinkedService.BlobAccount account(
-            String endpoint,
-            String name,
-            @Nullable String key,
-            @Nullable String sas,
-            @Nullable String container,
-            String suffix,
-            Optional<Scheme> chosen) {
+            String endpoint, String name, Credentials credentials, String suffix, Optional<Scheme> chosen) {
         Scheme scheme = chosen.orElse(Words.key(endpoint).startsWith("http:") ? Scheme.WASB : Scheme.WASBS);
         Matcher hostStyle = HOST_STYLE.matcher(endpoint);
         String authority = name
@@ -137,11 +166,11 @@ final class BlobAccountReader {
         return new LinkedService.BlobAccount(
                 endpoint,
                 name,
-                key == null ? null : new Secret(key),
-                sas == null ? null : new Secret(sas),
-                container,
+                credentials.key(),
+                credentials.sas(),
+                credentials.container(),
                 Words.key(scheme.name()),
                 authority,
-                false);
+                /* identity= */ false);
     }
 }

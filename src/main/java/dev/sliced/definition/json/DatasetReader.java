@@ -98,11 +98,11 @@ final class DatasetReader {
         try {
             FormatTraps.in(partitions.stream().map(Location.Partition::format).toList())
                     .forEach(partitionedBy::warn);
-            StorePath trial =
-                    location.resolve(ExpressionReader.TRIAL, ZoneOffset.UTC).path();
-            SparkAddresses.warning(trial).ifPresent(folder::warn);
+            StorePath samplePath = location.resolve(ExpressionReader.SAMPLE_WINDOW, ZoneOffset.UTC)
+                    .path();
+            SparkAddresses.warning(samplePath).ifPresent(folder::warn);
             PLACEHOLDER
-                    .matcher(trial.toString())
+                    .matcher(samplePath.toString())
                     .results()
                     .forEach(left -> folder.warn(
                             "partitionedBy does not define " + left.group() + ", so it stays in the path as it is"));
@@ -131,7 +131,7 @@ final class DatasetReader {
     }
 
     private static String dateFormat(String format) {
-        if (DateFormat.format(format, ExpressionReader.TRIAL.start().atZone(ZoneOffset.UTC))
+        if (DateFormat.format(format, ExpressionReader.SAMPLE_WINDOW.start().atZone(ZoneOffset.UTC))
                         .length()
                 > 1024) {
             throw new IllegalArgumentException("gives more than 1024 characters");

@@ -13,16 +13,27 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Reads whole files: the envelope, the kind, and the files that only look like version 1 definitions. */
+/**
+ * Reads a whole definition file: its envelope, its kind and its properties. It also refuses look-alikes, such as
+ * version 2 files and Resource Manager templates.
+ */
 public final class Documents {
     private static final int LARGEST = 2_000_000;
 
-    /** A definition, with its properties in the usual spelling. If there were faults, it is only an outline. */
+    /**
+     * A parsed definition, with its properties in canonical spelling. If there were faults, {@code definition} is
+     * incomplete.
+     */
     public record Read(Kind kind, String name, ObjectNode properties, Definition definition) {}
 
     private Documents() {}
 
-    /** The kind and the name may come from a URL, and then they win over the body's. */
+    /** Takes the kind and the name from the document itself. */
+    public static Read read(JsonNode document, Findings findings) {
+        return read(document, /* expected= */ null, /* givenName= */ null, findings);
+    }
+
+    /** {@code expected} and {@code givenName} come from the URL, if it has them, and take precedence over the body. */
     public static Read read(JsonNode document, @Nullable Kind expected, @Nullable String givenName, Findings findings) {
         if (!document.isObject()) {
             findings.fault(
@@ -37,7 +48,8 @@ public final class Documents {
         Field properties = root.get("properties").required();
         Kind kind = kindOf(properties);
         findings.refuseIfFaulty();
-        // A dataset or pipeline that lacks its main part is not thereby a linked service.
+        // kindOf falls back to a linked service. Without a known type, this may be a dataset or pipeline that lacks its
+        // main property, so do not report the wrong kind.
         if (expected != null
                 && kind != expected
                 && (kind != Kind.LINKED_SERVICE || LinkedServiceReader.isKnown(properties))) {
@@ -57,7 +69,7 @@ public final class Documents {
         return new Read(actual, name, (ObjectNode) properties.node(), read(actual, properties));
     }
 
-    /** Reads properties that were accepted before. */
+    /** Reads properties that have already passed registration. */
     public static Definition readStored(Kind kind, ObjectNode properties) {
         Findings findings = new Findings();
         Definition definition = read(kind, Field.root(properties.deepCopy(), findings));
@@ -65,7 +77,7 @@ public final class Documents {
         return definition;
     }
 
-    /** A copy of properties that were accepted before, with a mask for each value that Sliced does not read. */
+    /** A copy of stored properties, in which every value that Sliced does not read is masked. */
     public static ObjectNode withUnknownMasked(Kind kind, ObjectNode properties) {
         ObjectNode copy = properties.deepCopy();
         Findings findings = new Findings();
@@ -98,7 +110,10 @@ public final class Documents {
         }
     }
 
-    /** A body that names something else was probably meant for another address. */
+    /**
+     * Warns if the name in the body differs from the name in the URL, since the body was probably meant for another
+     * URL.
+     */
     public static void warnOfOtherName(Field name, String inUrl) {
         String inBody = name.node().asString("").strip();
         if (!inBody.isEmpty() && !Words.key(inBody).equals(Words.key(inUrl.strip()))) {

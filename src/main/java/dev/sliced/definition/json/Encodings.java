@@ -13,7 +13,7 @@ import java.util.HexFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Decodes a file in any of the ways that editors save it. */
+/** Decodes a file in the encodings that editors use: UTF-8, UTF-16, UTF-32 or Windows-1252. */
 public final class Encodings {
     private static final Charset UTF_32LE = Charset.forName("UTF-32LE");
     private static final Charset UTF_32BE = Charset.forName("UTF-32BE");
@@ -45,7 +45,10 @@ public final class Encodings {
         return text.replaceFirst("^\uFEFF+", "");
     }
 
-    /** JSON starts with an ASCII character, so without a byte-order mark the zeros give the encoding away. */
+    /**
+     * Detects UTF-16 and UTF-32. JSON starts with an ASCII character, so even without a byte-order mark the zero bytes
+     * reveal the encoding.
+     */
     private static @Nullable Charset wideCharset(byte[] bytes) {
         String head = HexFormat.of().formatHex(bytes, 0, Math.min(4, bytes.length));
         if (head.matches("fffe0000|..000000")) {

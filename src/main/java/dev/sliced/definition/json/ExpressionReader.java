@@ -9,16 +9,19 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
-/** Reads a property that may be an expression, and tries it once, so that a bad format shows at registration. */
+/**
+ * Reads a property that may be an expression. It evaluates the expression for a sample window, so that a bad format is
+ * reported at registration.
+ */
 public final class ExpressionReader {
-    static final Window TRIAL =
+    static final Window SAMPLE_WINDOW =
             new Window(Instant.parse("2020-01-05T00:00:00Z"), Instant.parse("2020-01-06T00:00:00Z"));
 
     private static final String EXPRESSION_START =
             "(?i:(?:Text|Date|DateTime|Time)\\.\\w+\\s*\\(|(?:Slice|Window)(?:Start|End)\\b)";
     private static final Pattern ONE_DOLLAR = Pattern.compile("(?<!\\$)\\$" + EXPRESSION_START);
     private static final Pattern PROCESS_ID = Pattern.compile("(?<!\\d)\\d{1,10}" + EXPRESSION_START);
-    // From $Text.Format, a shell leaves only .Format.
+    // A shell expands $Text to nothing, which leaves only .Format of $Text.Format.
     private static final Pattern NO_PREFIX = Pattern.compile(
             "(?i)^\\s*(?:Text)?\\.Format\\s*\\(|^\\s*(?:Date|DateTime|Time)\\.\\w+\\s*\\(\\s*(?:Slice|Window)");
 
@@ -35,7 +38,7 @@ public final class ExpressionReader {
     private static Optional<Expression> read(Field field, Consumer<String> check) {
         return field.as(source -> {
             Expression expression = Expression.of(source);
-            check.accept(expression.text(TRIAL, ZoneOffset.UTC));
+            check.accept(expression.text(SAMPLE_WINDOW, ZoneOffset.UTC));
             expression.traps().forEach(field::warn);
             if (!source.startsWith("$$")) {
                 lostPrefix(source).ifPresent(field::warn);

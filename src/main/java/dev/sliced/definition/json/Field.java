@@ -24,8 +24,9 @@ import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * A place in a user's JSON, present or not. Reading through it notes faults with their paths instead of throwing, and
- * rewrites the tree to the usual spelling, so that two spellings of one definition are stored alike.
+ * A position in a user's JSON, which may be absent. Reading a field records faults with their paths instead of
+ * throwing. It also rewrites the tree to the canonical spelling, so that two spellings of one definition are stored
+ * alike.
  */
 public final class Field {
     private static final Pattern PLACEHOLDER = Pattern.compile("<[\\w .:,'/-]{0,100}+>");
@@ -72,7 +73,7 @@ public final class Field {
     }
 
     public Field required() {
-        // What is missing from something broken or missing is no news.
+        // If a parent already has a fault, its missing children are not reported as well.
         if (!present() && !findings.faults().stream().anyMatch(fault -> path.startsWith(fault.target() + "."))) {
             fault("is required");
         }
@@ -105,12 +106,12 @@ public final class Field {
         return new Field(childPath, object.path(name), findings, value -> object.set(name, value));
     }
 
-    /** Properties that are accepted and kept, with no effect. */
+    /** Accepts and stores these properties, although they have no effect. */
     public void allow(String... names) {
         Arrays.stream(names).forEach(this::get);
     }
 
-    /** Properties that are accepted and not stored, such as those that our own answers add. */
+    /** Accepts these properties but does not store them. Sliced's own answers add such properties, for example. */
     public void drop(String... names) {
         allow(names);
         if (node instanceof ObjectNode object) {
@@ -118,7 +119,7 @@ public final class Field {
         }
     }
 
-    /** Call last: warns of the properties that nobody asked for. */
+    /** Warns of the properties that were never asked for, so call it after reading all others. */
     public void warnOfUnknown() {
         for (String key : node.propertyNames()) {
             if (!asked.contains(key) && !node.path(key).isNull()) {
@@ -130,7 +131,10 @@ public final class Field {
         }
     }
 
-    /** For an object that is stored without being read: all but its {@code harmless} properties may be secret. */
+    /**
+     * For an object that is stored without being read: treats its properties as possibly secret, except those that
+     * match {@code harmless}.
+     */
     void keepUnread(Pattern harmless) {
         if (node instanceof ObjectNode object) {
             object.propertyNames().stream()
@@ -183,7 +187,7 @@ public final class Field {
         return Optional.of(text);
     }
 
-    /** Text that names something, where space at the ends is a slip. */
+    /** Text that names something. It is stripped of surrounding space, and must not be blank. */
     public Optional<String> word() {
         return as(
                 text -> {
@@ -251,7 +255,7 @@ public final class Field {
         return as(text -> Words.parse(type, text), constant -> JsonNodeFactory.instance.stringNode(Words.of(constant)));
     }
 
-    /** A type name. One of the known ones comes back in its usual spelling. */
+    /** A type name. A known name is matched in any letter case, and returned in its canonical spelling. */
     Optional<String> typeName(Collection<String> known) {
         return word().flatMap(word -> as(
                 ignored -> known.stream()

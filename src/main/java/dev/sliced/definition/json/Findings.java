@@ -24,7 +24,7 @@ public final class Findings {
         unknown.add(new Unknown(parent, key));
     }
 
-    /** Changes the tree that was read. */
+    /** Masks the unknown properties in place, in the tree that was read. */
     void maskUnknown() {
         unknown.forEach(property -> property.parent().put(property.key(), Secret.MASK));
     }

@@ -16,7 +16,10 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.cfg.JsonNodeFeature;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Reads JSON as people write it. What has one meaning is accepted; the rest is refused with its place. */
+/**
+ * Reads hand-written JSON leniently. Slips with only one possible meaning, such as a trailing comma, are accepted.
+ * Anything else is refused with its line and column.
+ */
 public final class JsonText {
     private static final int DEEPEST = 32;
     private static final int MOST_REPAIRS = 20;
@@ -35,7 +38,7 @@ public final class JsonText {
                     JsonReadFeature.ALLOW_UNQUOTED_PROPERTY_NAMES, JsonReadFeature.ALLOW_SINGLE_QUOTES)
             .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
             .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
-            // 1.10 as an argument must reach the job as written.
+            // Keep numbers as written: an argument of 1.10 must not reach the job as 1.1.
             .enable(JsonNodeFeature.USE_BIG_DECIMAL_FOR_FLOATS)
             .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
             .build();
@@ -67,7 +70,10 @@ public final class JsonText {
         }
     }
 
-    /** The tree as it will read once stored, where 1.0 and 1.00 may have become other kinds of number. */
+    /**
+     * The tree as it will be after storing and loading, for comparison with a stored tree. The round trip can change
+     * the node type of a number such as 1.0 or 1.00.
+     */
     public static JsonNode reread(JsonNode tree) {
         return LENIENT.readTree(LENIENT.writeValueAsString(tree));
     }
@@ -85,7 +91,7 @@ public final class JsonText {
         if (cause.startsWith("Trailing token")) {
             return "not valid JSON: more text follows the closing bracket";
         }
-        // An unquoted word may be a password.
+        // Leave the offending token out of the message, because an unquoted word may be a password.
         return "not valid JSON: "
                 + cause.replaceFirst("(?s)token '.*", "word; text needs quotes")
                         .replaceAll("(?s) \\((for \\w+ starting|start marker) at.*| \\(code [^)]*\\)", "");

@@ -22,7 +22,7 @@ final class LinkedServiceReader {
             "Webhook",
             "HDInsightOnDemand");
 
-    // The secret parts of these are masked for every role.
+    // Properties that even a reader may see. Any secret within them is masked for every role anyway.
     private static final Pattern NAMES_A_SERVER = Pattern.compile(
             "(?i)connectionString|.*(ur[il]|endpoint|host|server)|port|database|(user|account|gateway|linkedService)Name");
 
@@ -67,7 +67,8 @@ final class LinkedServiceReader {
                 .orElse("");
         settings.get("userName").required();
         settings.get("password").required();
-        return cluster(LinkedService.Host.HD_INSIGHT, base + "/livy", base + "/yarnui/ws/v1", null, settings);
+        return cluster(
+                LinkedService.Host.HD_INSIGHT, base + "/livy", base + "/yarnui/ws/v1", /* token= */ null, settings);
     }
 
     private static LinkedService livy(Field settings) {
@@ -137,7 +138,10 @@ final class LinkedServiceReader {
                         : EnumSet.allOf(LinkedService.Event.class));
     }
 
-    /** Takes the resource manager's address or its API's. Knox serves the API at {@code /resourcemanager/v1}. */
+    /**
+     * Accepts the resource manager's address or its API's, and returns the API's. Knox serves the API at
+     * {@code /resourcemanager/v1}.
+     */
     private static String yarnApi(String url) {
         String base = url.replaceFirst("/cluster$", "");
         return base.endsWith("/v1")
@@ -152,7 +156,7 @@ final class LinkedServiceReader {
         return new Secret(text.strip());
     }
 
-    /** The message never repeats the URL, which may hold a secret. */
+    /** Checks a URL and strips its trailing slashes. An error never quotes the URL, which may hold a secret. */
     static String baseUrl(String text) {
         String url = text.strip().replaceFirst("/+$", "");
         if (Field.hasPlaceholder(url)) {

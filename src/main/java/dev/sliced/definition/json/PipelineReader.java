@@ -47,7 +47,7 @@ final class PipelineReader {
                 datasets.items().stream()
                         .flatMap(item -> scoped(item, datasetNames).stream())
                         .toList());
-        // Being paused is state that pause and resume change too, so it is stored beside the definition.
+        // The pause and resume routes change isPaused too, so it is stored beside the properties and not in them.
         properties.drop("isPaused");
         properties.warnOfUnknown();
         return pipeline;
@@ -81,10 +81,16 @@ final class PipelineReader {
         if (!type.equals(Activity.TYPE)) {
             typeField.fault("Sliced runs only HDInsightSpark activities, and '" + name + "' is of the type '" + type
                     + "'" + Words.didYouMean(type, List.of(Activity.TYPE)));
-            // What else such an activity lacks is beside the point.
+            // Read no further: other faults of an unsupported activity would only distract.
             Field nothing = Field.root(MissingNode.getInstance(), new Findings());
             return new Activity(
-                    name, "", List.of(), List.of(), SparkJobReader.read(nothing), null, PolicyReader.read(nothing));
+                    name,
+                    "",
+                    List.of(),
+                    List.of(),
+                    SparkJobReader.read(nothing),
+                    /* scheduler= */ null,
+                    PolicyReader.read(nothing));
         }
         Field outputs = field.get("outputs").required();
         if (outputs.node().isArray() && outputs.node().isEmpty()) {

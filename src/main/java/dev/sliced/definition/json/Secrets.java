@@ -13,7 +13,7 @@ import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Finds the secrets in a linked service of any type, to mask them or to put them back. */
+/** Finds the secrets in a linked service of any type, to mask them or to restore masked values. */
 public final class Secrets {
 
     private static final String SECRET_WORD =
@@ -28,7 +28,10 @@ public final class Secrets {
 
     private Secrets() {}
 
-    /** A secret property. A reference to a file reads as a placeholder here, and is filled in when the service is used. */
+    /**
+     * Reads a secret property. A reference to a file yields a placeholder, and the file is read when the service is
+     * used.
+     */
     static Field of(Field settings, String name) {
         Field field = settings.get(name);
         if (!field.node().isObject()) {
@@ -67,8 +70,8 @@ public final class Secrets {
     }
 
     /**
-     * Replaces masks by the stored secrets that they stand for. That needs an unchanged address: otherwise whoever may
-     * edit a definition could have its password sent to a server of their own.
+     * Replaces masks by the stored secrets that they stand for, but only if the service's address is unchanged.
+     * Otherwise anyone who may edit a definition could have its password sent to their own server.
      */
     public static void restore(ObjectNode properties, @Nullable ObjectNode stored, Findings findings) {
         JsonNode old = stored == null ? MissingNode.getInstance() : stored;

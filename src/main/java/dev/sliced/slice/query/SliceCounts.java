@@ -25,11 +25,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Counts the due, produced slices. Its cost follows the number of activities, not of slices. */
+/** Counts the due slices that activities produce. The cost grows with the number of activities, not of slices. */
 @Component
 public final class SliceCounts {
-    // The tally covers a whole dataset, so the rows outside the due part are taken off. Where those are the most, as
-    // after a pipeline's start was moved up, the due part is counted instead.
+    // slice_tally counts a whole dataset, so the rows outside the due part are subtracted. If those rows are the
+    // majority, as after a pipeline's start was moved later, the due part is counted directly instead.
     private static final String COUNTS = """
             SELECT r.number, c.state, sum(c.slices)::bigint AS slices
             FROM jsonb_to_recordset(:rows::jsonb)
@@ -66,7 +66,10 @@ public final class SliceCounts {
                 OR EXISTS (SELECT FROM slice s JOIN definition d ON d.id = s.dataset_id WHERE d.factory_id = :factory AND s.gate = 'Time' AND s.attempt > 0)
                 OR EXISTS (SELECT FROM slice s JOIN definition d ON d.id = s.dataset_id WHERE d.factory_id = :factory AND s.gate = 'Check')""".formatted(FollowUps.MAY_QUEUE);
 
-    /** {@code lag} is how long the oldest unfinished slice has been due. {@code worst} is the oldest failed one, or else that one. */
+    /**
+     * {@code lag} is how long the oldest unfinished slice has been due. {@code worst} is the oldest failed slice, or
+     * else the oldest unfinished slice.
+     */
     public record Tally(
             Map<State, Long> slices, Duration lag, @Nullable Span worst) {
         public static final Tally NONE = withoutLag(Map.of());
@@ -189,7 +192,7 @@ public final class SliceCounts {
         return outputs;
     }
 
-    /** Whether a waiting slice can still go on without anyone's help. */
+    /** Whether any waiting slice can still make progress without an operator's help. */
     public boolean moving(Factory factory) {
         return sql.first(
                         Boolean.class,
