@@ -32,16 +32,16 @@ public final class Bench {
             assertThat(parts.keySet()).containsAll(List.of(arguments));
 
             TestDatabase server = postgres();
-            Measurements figures = new Measurements();
+            Measurements measurements = new Measurements();
             for (String name : arguments.length == 0 ? List.copyOf(parts.keySet()) : List.of(arguments)) {
-                try (BenchSetup rig = new BenchSetup(name, server.sibling(), figures)) {
-                    parts.get(name).accept(rig);
+                try (BenchSetup setup = new BenchSetup(name, server.sibling(), measurements)) {
+                    parts.get(name).accept(setup);
                 }
             }
-            System.out.print(figures.table());
+            System.out.print(measurements.table());
             Scratch.write(
                     Path.of("target/backfill.svg"),
-                    Plot.bars(figures.medians(Throughput.BACKFILL), "Slices a second in a backfill"));
+                    Plot.bars(measurements.medians(Throughput.BACKFILL), "Slices a second in a backfill"));
             return true;
         });
     }

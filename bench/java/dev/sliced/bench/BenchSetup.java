@@ -23,7 +23,7 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** What one part of the benchmark works with: an empty database, a fake Livy, and Sliced once it is asked for. */
+/** The setup for one part of the benchmark: an empty database, a fake Livy, and Sliced, which starts on first use. */
 final class BenchSetup implements AutoCloseable {
     static final int RUNS = Integer.parseInt(System.getenv().getOrDefault("RUNS", "3"));
 
@@ -31,17 +31,17 @@ final class BenchSetup implements AutoCloseable {
             .map(folder -> Path.of(folder).toAbsolutePath());
 
     final TestDatabase database;
-    final Measurements figures;
+    final Measurements measurements;
     final FakeCluster livy = new FakeCluster(Clock.systemUTC());
     final Path folder = Scratch.folder("bench");
 
     private final String name;
     private ServiceProcess service;
 
-    BenchSetup(String name, TestDatabase database, Measurements figures) {
+    BenchSetup(String name, TestDatabase database, Measurements measurements) {
         this.name = name;
         this.database = database;
-        this.figures = figures;
+        this.measurements = measurements;
         livy.keepsRequests = false;
         database.jdbc()
                 .execute("CREATE SCHEMA statistics; CREATE EXTENSION pg_stat_statements SCHEMA statistics; CHECKPOINT");
@@ -73,7 +73,7 @@ final class BenchSetup implements AutoCloseable {
         return service;
     }
 
-    /** A new factory with a store, and a cluster that takes so many batches at once. */
+    /** Creates a factory with a store, and with a cluster that runs up to {@code batches} batches at once. */
     Api factory(String factory, int batches) {
         Api api = service().api(factory);
         api.put("", "").ok();
@@ -101,7 +101,7 @@ final class BenchSetup implements AutoCloseable {
         }
     }
 
-    /** The jobs that this work starts, once all have. */
+    /** Runs {@code work}, waits until it has started {@code count} jobs, and returns those jobs. */
     List<FakeJob> jobsOf(int count, Runnable work) {
         int first = livy.jobCount();
         work.run();
@@ -115,7 +115,7 @@ final class BenchSetup implements AutoCloseable {
                 .until(condition);
     }
 
-    /** A second, from the first POST to the last. */
+    /** Jobs per second, from the first POST to the last. */
     static double rate(List<FakeJob> jobs) {
         return (jobs.size() - 1) * 1000 / Measurements.millis(jobs.get(0).started, jobs.get(jobs.size() - 1).started);
     }
@@ -128,7 +128,7 @@ final class BenchSetup implements AutoCloseable {
                 50);
     }
 
-    /** A figure counts only if the work behind it is whole. */
+    /** Asserts that all the slices are Ready, because a measurement of incomplete work is not valid. */
     static void allReady(Api api, long slices) {
         assertThat(api.get("status?wait=5m").ok().at("/slices/Ready")).isEqualTo(String.valueOf(slices));
     }
@@ -142,7 +142,7 @@ final class BenchSetup implements AutoCloseable {
         if (service != null) {
             String peak = Scratch.read(Path.of("/proc/" + service.process().pid() + "/status"))
                     .replaceFirst("(?s).*VmHWM:\\s*(\\d+).*", "$1");
-            figures.add("Peak resident size, MB: " + name, Long.parseLong(peak) / 1024.0);
+            measurements.add("Peak resident size, MB: " + name, Long.parseLong(peak) / 1024.0);
             service.close();
             service.process()
                     .output()

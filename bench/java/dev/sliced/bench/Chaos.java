@@ -23,7 +23,10 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import tools.jackson.databind.JsonNode;
 
-/** Runs a backfill on three replicas while killing, freezing and lying to them. {@link ChaosVerifier} has the verdict. */
+/**
+ * Runs a backfill on three replicas while killing them, freezing them and giving them wrong answers.
+ * {@link ChaosVerifier} checks the result.
+ */
 public final class Chaos {
     private static final Duration LEASE = Duration.ofSeconds(4);
     private static final Duration LOOKUP_TIMEOUT = Duration.ofSeconds(20);
@@ -31,7 +34,7 @@ public final class Chaos {
     private static final String HUGE_LINE = "x".repeat(5 << 20);
 
     private final Random random;
-    private final Random dice;
+    private final Random faultRandom;
     private final int kills;
     private final ChaosWorkload work;
     private final Path files = Scratch.folder("chaos");
@@ -45,7 +48,7 @@ public final class Chaos {
 
     private Chaos(long seed, int slices, int kills) throws IOException {
         this.random = new Random(seed);
-        this.dice = new Random(random.nextLong());
+        this.faultRandom = new Random(random.nextLong());
         this.kills = kills;
         this.work = new ChaosWorkload(seed, slices);
         this.postgres = EmbeddedPostgres.start(Scratch.folder("postgres"), "chaos");
@@ -58,7 +61,10 @@ public final class Chaos {
                 "SLICED_POLL_INTERVAL", "500ms"));
     }
 
-    /** The arguments are the seed, the number of slices, the number of kills, and whether to pause every replica before each. */
+    /**
+     * The arguments are the seed, the number of slices, the number of kills, and whether to pause every replica before
+     * each kill.
+     */
     public static void main(String[] arguments) {
         Program.run(() -> new Chaos(
                         Long.parseLong(arguments[0]), Integer.parseInt(arguments[1]), Integer.parseInt(arguments[2]))
@@ -69,13 +75,13 @@ public final class Chaos {
         long start = System.nanoTime();
         IntStream.range(0, 3).forEach(i -> replicas.add(ServiceProcess.launch(files, settings)));
         replicas.forEach(ServiceProcess::ready);
-        misbehave();
+        injectClusterFaults();
         work.register(replicas.get(0).api("chaos"), files, cluster);
 
         for (int round = 0; round < kills; round++) {
             if (pauseAll) {
-                // A short run has too few pauses to leave it to chance whether one meets the replica that holds the
-                // runs.
+                // A short run has so few pauses that all might miss the replica that owns the runs, so pause every
+                // replica in turn.
                 for (ServiceProcess replica : replicas) {
                     freeze(replica.process());
                 }
@@ -98,32 +104,33 @@ public final class Chaos {
         }
 
         Api api = replicas.get(0).api("chaos");
-        awaitRest(api);
+        awaitCompletion(api);
         System.out.printf(
                 "%d slices, %d jobs, %d s; faults: %s%n",
                 work.slices(),
                 cluster.jobCount(),
                 Duration.ofNanos(System.nanoTime() - start).toSeconds(),
                 faults);
-        return new ChaosVerifier(work, cluster.jobs(), api.all("slices?top=5000")).acquits()
+        return new ChaosVerifier(work, cluster.jobs(), api.all("slices?top=5000")).passes()
                 && faults.getOrDefault("kills", 0) == kills;
     }
 
-    private void misbehave() {
+    private void injectClusterFaults() {
 
         cluster.keepsRequests = false;
         cluster.script = job -> {
-            // Jobs slow down while they are ahead of the kills, so that every kill meets work in flight.
+            // When the backfill is further along than the kills, jobs take longer, so that every kill hits work in
+            // flight.
             double lead =
                     (double) cluster.jobCount() / work.expectedJobs() - faults.getOrDefault("kills", 0) / (kills + 2.0);
             int longest = faults.getOrDefault("kills", 0) >= kills || lead < 0 ? 1000 : (int) (1000 + lead * 300_000);
-            job.endIn(Duration.ofMillis(dice.nextInt(longest)), work.succeeds(job));
-            if (dice.nextInt(200) == 0) {
+            job.endIn(Duration.ofMillis(faultRandom.nextInt(longest)), work.succeeds(job));
+            if (faultRandom.nextInt(200) == 0) {
                 job.livyLog = HUGE_LINE;
                 job.stdout = HUGE_LINE;
                 count("jobs that print a line of 5 MB");
             }
-            if (dice.nextInt(20) == 0) {
+            if (faultRandom.nextInt(20) == 0) {
                 job.livySays = "dead";
                 count("batches called dead from the start");
             }
@@ -133,11 +140,11 @@ public final class Chaos {
     }
 
     private TestServer.Response flaky(Supplier<TestServer.Response> server) {
-        int roll = dice.nextInt(1000);
-        return roll < 3 ? lose(server.get()) : roll < 4 ? lose(null) : server.get();
+        int roll = faultRandom.nextInt(1000);
+        return roll < 3 ? lose(server.get()) : roll < 4 ? lose(/* answer= */ null) : server.get();
     }
 
-    /** As a deployment does. */
+    /** Removes the job file for a few seconds, as a deployment does. */
     private void takeTheJobFileAway() throws IOException, InterruptedException {
         Path jar = files.resolve("job/main.jar");
         Files.delete(jar);
@@ -161,7 +168,7 @@ public final class Chaos {
         return answer == null ? TestServer.Response.page(502, "502.3 - Bad Gateway") : TestServer.Response.DROP;
     }
 
-    /** Longer than a lease, and within the limit that docs/guarantees.md states. */
+    /** Pauses the process for longer than a lease, but within the limit that docs/guarantees.md states. */
     private void freeze(ChildProcess process) throws InterruptedException {
         process.signal("STOP");
         Thread.sleep(LEASE.toMillis() + 2000 + random.nextInt(4000));
@@ -169,8 +176,11 @@ public final class Chaos {
         count("pauses");
     }
 
-    /** Ends when all is done, or when nothing has started for so long that nothing will. */
-    private void awaitRest(Api api) throws InterruptedException {
+    /**
+     * Waits until every slice is Ready or Failed, or until no job has started for so long that the backfill must be
+     * stuck.
+     */
+    private void awaitCompletion(Api api) throws InterruptedException {
         int jobs = -1;
         for (int quietSeconds = 0; quietSeconds < 4 * LOOKUP_TIMEOUT.toSeconds(); quietSeconds++) {
             JsonNode slices = api.get("status").json().path("slices");

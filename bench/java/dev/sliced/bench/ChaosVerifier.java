@@ -16,10 +16,10 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
-/** Holds what the service says against the cluster's own ledger. */
-record ChaosVerifier(ChaosWorkload work, List<FakeJob> ledger, List<JsonNode> slices) {
-    boolean acquits() {
-        Map<String, List<FakeJob>> jobs = ledger.stream().collect(groupingBy(FakeJob::toString));
+/** Compares the slices that the service reports with the jobs that the fake cluster really ran. */
+record ChaosVerifier(ChaosWorkload work, List<FakeJob> startedJobs, List<JsonNode> slices) {
+    boolean passes() {
+        Map<String, List<FakeJob>> jobs = startedJobs.stream().collect(groupingBy(FakeJob::toString));
         Map<String, String> states = slices.stream()
                 .collect(toMap(
                         slice -> slice.path("dataset").asString() + "@"
@@ -29,41 +29,45 @@ record ChaosVerifier(ChaosWorkload work, List<FakeJob> ledger, List<JsonNode> sl
                                                         slice.path("start").asString()))
                                         .toHours(),
                         Api::state));
-        Map<String, List<String>> charges = new LinkedHashMap<>();
+        Map<String, List<String>> violations = new LinkedHashMap<>();
         Stream.of("lost", "run twice", "overlapping", "wrong states", "started before their input")
-                .forEach(charge -> charges.put(charge, new ArrayList<>()));
+                .forEach(violation -> violations.put(violation, new ArrayList<>()));
         work.plans.forEach((slice, plan) -> {
-            List<FakeJob> own = jobs.getOrDefault(slice, List.of());
+            List<FakeJob> sliceJobs = jobs.getOrDefault(slice, List.of());
             String state = states.getOrDefault(slice, "missing");
             Map.of(
                             "lost",
-                            own.size() < plan.jobs(),
+                            sliceJobs.size() < plan.jobs(),
                             "run twice",
-                            own.size() > plan.jobs(),
+                            sliceJobs.size() > plan.jobs(),
                             "overlapping",
-                            IntStream.range(1, own.size())
-                                    .anyMatch(i -> own.get(i)
+                            IntStream.range(1, sliceJobs.size())
+                                    .anyMatch(i -> sliceJobs
+                                            .get(i)
                                             .started
-                                            .isBefore(own.get(i - 1).ends())),
+                                            .isBefore(sliceJobs.get(i - 1).ends())),
                             "wrong states",
-                            !own.isEmpty() && !state.equals(succeededBy(own, Instant.MAX) ? "Ready" : "Failed"),
+                            !sliceJobs.isEmpty()
+                                    && !state.equals(succeededBy(sliceJobs, Instant.MAX) ? "Ready" : "Failed"),
                             "started before their input",
                             plan.input() != null
-                                    && !own.isEmpty()
-                                    && !succeededBy(jobs.getOrDefault(plan.input(), List.of()), own.get(0).started))
-                    .forEach((charge, holds) -> {
+                                    && !sliceJobs.isEmpty()
+                                    && !succeededBy(
+                                            jobs.getOrDefault(plan.input(), List.of()), sliceJobs.get(0).started))
+                    .forEach((violation, holds) -> {
                         if (holds) {
-                            charges.get(charge)
+                            violations
+                                    .get(violation)
                                     .add(slice + " " + state + " "
-                                            + own.stream()
+                                            + sliceJobs.stream()
                                                     .map(FakeJob::finalStatus)
                                                     .toList());
                         }
                     });
         });
-        charges.forEach((charge, found) ->
-                System.out.println(found.size() + " " + charge + (found.isEmpty() ? "" : ", such as " + found.get(0))));
-        return charges.values().stream().allMatch(List::isEmpty);
+        violations.forEach((violation, found) -> System.out.println(
+                found.size() + " " + violation + (found.isEmpty() ? "" : ", such as " + found.get(0))));
+        return violations.values().stream().allMatch(List::isEmpty);
     }
 
     private static boolean succeededBy(List<FakeJob> jobs, Instant time) {

@@ -23,7 +23,7 @@ final class ChaosWorkload {
     private static final int STEPS = 4;
     private static final int ATTEMPTS = 2;
 
-    /** {@code input} is the slice that it reads, if any. */
+    /** The plan for one slice: the slice that it reads, or null, and how often its job fails. */
     record Plan(String input, int failures) {
         int jobs() {
             return Math.min(failures + 1, ATTEMPTS);
@@ -41,7 +41,8 @@ final class ChaosWorkload {
         hours = slices / (CHAINS * STEPS);
         for (int i = 0; i < CHAINS * STEPS; i++) {
             for (int hour = 0; hour < hours; hour++) {
-                // Only the end of a chain fails for good, so that every slice must run.
+                // Only the last step of a chain may fail all its attempts. No slice is blocked, so every slice must
+                // run.
                 int roll = random.nextInt(100);
                 int failures = roll < 4 && i % STEPS == STEPS - 1 ? ATTEMPTS : roll < 10 ? 1 : 0;
                 plans.put("d" + i + "@" + hour, new Plan(i % STEPS == 0 ? null : "d" + (i - 1) + "@" + hour, failures));

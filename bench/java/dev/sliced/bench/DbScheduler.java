@@ -27,7 +27,10 @@ import org.slf4j.LoggerFactory;
 import org.springframework.jdbc.core.JdbcTemplate;
 import tools.jackson.databind.JsonNode;
 
-/** The baseline with no slice model, as a process of its own; and the floor, which is its three commits alone. */
+/**
+ * Two baselines. The first is db-scheduler, which has no slice model, in a process of its own. The second, the floor,
+ * makes only the first's three commits for each job.
+ */
 public final class DbScheduler implements AutoCloseable {
     private static final int THREADS = 32;
 
@@ -43,17 +46,18 @@ public final class DbScheduler implements AutoCloseable {
     private static final String ABOUT_TO_SUBMIT = "INSERT INTO attempt (id) VALUES (?)";
     private static final String BATCH_ID = "UPDATE attempt SET batch_id = ? WHERE id = ?";
     private static final String OUTCOME = "UPDATE attempt SET outcome = ?, log = ? WHERE id = ?";
-    // In the outcome's commit, so that the library's own removal costs the baseline no fourth one.
+    // The task is deleted in the same commit as the outcome, so that the library's own removal does not cost the
+    // baseline a fourth commit.
     private static final String OUTCOME_AND_DONE =
             "WITH done AS (DELETE FROM scheduled_tasks WHERE task_name = 'spark' AND task_instance = ?) " + OUTCOME;
 
-    private final BenchSetup rig;
+    private final BenchSetup setup;
     private final TestDatabase database;
     private final ChildProcess process;
 
-    DbScheduler(BenchSetup rig) {
-        this.rig = rig;
-        this.database = rig.database.sibling();
+    DbScheduler(BenchSetup setup) {
+        this.setup = setup;
+        this.database = setup.database.sibling();
         database.jdbc().execute(SCHEMA);
         process = ChildProcess.start(
                 Path.of("").toAbsolutePath(),
@@ -68,20 +72,20 @@ public final class DbScheduler implements AutoCloseable {
                         database.url(),
                         database.user(),
                         database.password(),
-                        rig.livy.url()));
+                        setup.livy.url()));
     }
 
-    /** Its tasks are inserted before the clock starts. */
+    /** Returns jobs per second. The tasks are inserted before the timing starts. */
     double backfill() {
         JdbcTemplate jdbc = database.jdbc();
         jdbc.execute("TRUNCATE attempt");
         jdbc.execute("VACUUM scheduled_tasks");
         double rate =
-                BenchSetup.rate(rig.jobsOf(Throughput.SLICES, () -> jdbc.execute("""
+                BenchSetup.rate(setup.jobsOf(Throughput.SLICES, () -> jdbc.execute("""
             INSERT INTO scheduled_tasks (task_name, task_instance, execution_time, picked, version)
             SELECT 'spark', 'w' || txid_current() || '-' || n, now() - n * interval '1 s', false, 1 FROM generate_series(1, %d) n;
             ANALYZE scheduled_tasks""".formatted(Throughput.SLICES))));
-        BenchSetup.until(() -> rig.livy.batchesHeld() == 0);
+        BenchSetup.until(() -> setup.livy.batchesHeld() == 0);
         assertThat(jdbc.queryForObject("SELECT count(*) FROM attempt WHERE outcome = 'success'", Integer.class))
                 .as(process::output)
                 .isEqualTo(Throughput.SLICES);
@@ -131,18 +135,18 @@ public final class DbScheduler implements AutoCloseable {
                             .path("id")
                             .asInt();
                     jdbc.update(BATCH_ID, batch, id);
-                    String state = call(http, "GET", batches + "/" + batch, null)
+                    String state = call(http, "GET", batches + "/" + batch, /* body= */ null)
                             .path("state")
                             .asString();
                     jdbc.update(
                             OUTCOME_AND_DONE,
                             id,
                             state,
-                            call(http, "GET", batches + "/" + batch + "/log", null)
+                            call(http, "GET", batches + "/" + batch + "/log", /* body= */ null)
                                     .path("log")
                                     .toString(),
                             id);
-                    call(http, "DELETE", batches + "/" + batch, null);
+                    call(http, "DELETE", batches + "/" + batch, /* body= */ null);
                     return (complete, operations) -> {};
                 }))
                 .threads(THREADS)

@@ -26,21 +26,24 @@ final class Delays {
 
     private Delays() {}
 
-    /** A service that has run for a while has its code compiled, so that is what is measured, beside one cold figure. */
-    static void measure(BenchSetup rig) {
-        rig.figures.add(CHAIN + "Sliced, just started (one run)", chain(rig, "cold", 200));
-        Throughput.warmUp(rig);
-        chain(rig, "warmer", 3000);
+    /**
+     * Measures one chain on a cold JVM and the rest after a warm-up, because a long-running service has its code
+     * compiled.
+     */
+    static void measure(BenchSetup setup) {
+        setup.measurements.add(CHAIN + "Sliced, just started (one run)", chain(setup, "cold", 200));
+        Throughput.warmUp(setup);
+        chain(setup, "warmer", 3000);
         for (int run = 0; run < BenchSetup.RUNS; run++) {
-            rig.figures.add(CHAIN + "Sliced", chain(rig, "chain" + run, 200));
+            setup.measurements.add(CHAIN + "Sliced", chain(setup, "chain" + run, 200));
         }
-        dueToPost(rig);
+        dueToPost(setup);
     }
 
-    private static double chain(BenchSetup rig, String factory, int slices) {
-        Api api = rig.factory(factory, 100);
+    private static double chain(BenchSetup setup, String factory, int slices) {
+        Api api = setup.factory(factory, 100);
         BenchSetup.apply(api, "d", slices, i -> dataset("d" + i, HOURLY, ""));
-        double gap = BenchSetup.medianGap(rig.jobsOf(
+        double gap = BenchSetup.medianGap(setup.jobsOf(
                 slices,
                 () -> BenchSetup.apply(
                         api,
@@ -51,17 +54,17 @@ final class Delays {
         return gap;
     }
 
-    private static void dueToPost(BenchSetup rig) {
+    private static void dueToPost(BenchSetup setup) {
         for (int run = 0; run < BenchSetup.RUNS; run++) {
-            Api api = rig.factory("delay" + run, 100);
-            rig.figures.add("Due to POST when idle, p99, ms", probe(rig, api, "idle"));
+            Api api = setup.factory("delay" + run, 100);
+            setup.measurements.add("Due to POST when idle, p99, ms", probe(setup, api, "idle"));
 
             api.put("datasets/old", dataset("old", "frequency:'Minute', interval:1", ""))
                     .ok();
             Instant sent = Instant.now();
-            FakeJob first = rig.jobsOf(
+            FakeJob first = setup.jobsOf(
                             1,
-                            () -> rig.figures.add(
+                            () -> setup.measurements.add(
                                     "Registering 1 million due windows, answer, ms",
                                     Measurements.millis(() -> api.put(
                                                     "pipelines/old",
@@ -71,20 +74,23 @@ final class Delays {
                                                             activity("", "old", "concurrency:1000")))
                                             .ok())))
                     .get(0);
-            rig.figures.add(
+            setup.measurements.add(
                     "Registering 1 million due windows, first POST, ms", Measurements.millis(sent, first.started));
-            rig.figures.add("Due to POST during that backfill, p99, ms", probe(rig, api, "busy"));
+            setup.measurements.add("Due to POST during that backfill, p99, ms", probe(setup, api, "busy"));
             api.post("pipelines/old/pause").ok();
-            BenchSetup.until(() -> rig.database
+            BenchSetup.until(() -> setup.database
                     .jdbc()
                     .queryForObject("SELECT count(*) = 0 FROM activity WHERE plan_at IS NOT NULL", Boolean.class));
         }
     }
 
-    /** Pipelines whose one window falls due 50 ms after the one before, by its delay. */
-    private static double probe(BenchSetup rig, Api api, String name) {
+    /**
+     * Registers one-window pipelines whose delays make them fall due 50 ms apart. Returns the p99 from due time to
+     * POST, in ms.
+     */
+    private static double probe(BenchSetup setup, Api api, String name) {
         BenchSetup.apply(api, name, PROBES, i -> dataset(name + i, HOURLY, ""));
-        int before = rig.livy.jobCount();
+        int before = setup.livy.jobCount();
         Instant first = Instant.now().plusSeconds(4).truncatedTo(ChronoUnit.MILLIS);
         IntFunction<Instant> due = i -> first.plusMillis(50L * i);
         BenchSetup.apply(
@@ -101,7 +107,7 @@ final class Delays {
         assertThat(Instant.now())
                 .as("all are registered before the first is due")
                 .isBefore(first);
-        Supplier<List<Double>> delays = () -> rig.livy.jobs().stream()
+        Supplier<List<Double>> delays = () -> setup.livy.jobs().stream()
                 .skip(before)
                 .filter(job -> job.label().startsWith(name))
                 .map(job -> Measurements.millis(
@@ -112,13 +118,13 @@ final class Delays {
         return Measurements.percentile(delays.get(), 99);
     }
 
-    static void tracking(BenchSetup rig) {
+    static void tracking(BenchSetup setup) {
         Random random = new Random(1);
-        rig.livy.script = job -> job.endIn(Duration.ofMillis(90_000 + random.nextInt(30_000)), true);
+        setup.livy.script = job -> job.succeedIn(Duration.ofMillis(90_000 + random.nextInt(30_000)));
         for (int run = 0; run < BenchSetup.RUNS; run++) {
-            Api api = rig.factory("tracking" + run, 5000);
+            Api api = setup.factory("tracking" + run, 5000);
             BenchSetup.apply(api, "d", 5, i -> dataset("d" + i, HOURLY, ""));
-            List<FakeJob> jobs = rig.jobsOf(
+            List<FakeJob> jobs = setup.jobsOf(
                     5000,
                     () -> BenchSetup.apply(
                             api,
@@ -127,12 +133,12 @@ final class Delays {
                             i -> pipeline(hour(0), hour(1000), activity("", "d" + i, "concurrency:1000"))));
             Instant start = jobs.get(0).started;
             BenchSetup.until(() -> Instant.now().isAfter(start.plusSeconds(45)));
-            long calls = rig.livy.livyCalls.get();
+            long calls = setup.livy.livyCalls.get();
             double millis = Measurements.millis(
                     () -> BenchSetup.until(() -> Instant.now().isAfter(start.plusSeconds(85))));
-            rig.figures.add("5,000 running, Livy calls/s", (rig.livy.livyCalls.get() - calls) * 1000 / millis);
-            BenchSetup.until(() -> rig.livy.batchesHeld() == 0);
-            rig.figures.add(
+            setup.measurements.add("5,000 running, Livy calls/s", (setup.livy.livyCalls.get() - calls) * 1000 / millis);
+            BenchSetup.until(() -> setup.livy.batchesHeld() == 0);
+            setup.measurements.add(
                     "5,000 running, from an end to its commit, longest, ms",
                     Measurements.percentile(
                             jobs.stream()

@@ -11,7 +11,10 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.springframework.jdbc.core.JdbcTemplate;
 
-/** The same work and reads on top of a short and a long history. The history is written by SQL, with a run for each slice. */
+/**
+ * Measures the same work and reads on top of a short and a long history. The history is written by SQL, with a run for
+ * each slice.
+ */
 final class History {
     private static final int NEW_HOURS = 200;
     private static final int READS = 300;
@@ -33,19 +36,19 @@ final class History {
 
     private History() {}
 
-    static void compare(BenchSetup rig) {
-        // Unmeasured, so that the shorter history does not get the colder JVM.
-        Throughput.warmUp(rig);
-        measure(rig, 1);
-        measure(rig, 10);
+    static void compare(BenchSetup setup) {
+        // Warm up first, so that the shorter history is not measured on a colder JVM.
+        Throughput.warmUp(setup);
+        measure(setup, 1);
+        measure(setup, 10);
     }
 
-    private static void measure(BenchSetup rig, int millions) {
+    private static void measure(BenchSetup setup, int millions) {
         int hours = millions * 1_000_000 / Throughput.ACTIVITIES;
-        Api api = rig.factory("history" + millions, 1000);
+        Api api = setup.factory("history" + millions, 1000);
         BenchSetup.apply(api, "d", Throughput.ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
         Throughput.deploy(api, hour(-hours), hour(0), "delay:'36500'");
-        JdbcTemplate jdbc = rig.database.jdbc();
+        JdbcTemplate jdbc = setup.database.jdbc();
         BenchSetup.until(() ->
                 jdbc.queryForObject("SELECT count(*) = 0 FROM activity WHERE planned_from IS NULL", Boolean.class));
         jdbc.update(SLICES, hour(0).toString());
@@ -58,21 +61,21 @@ final class History {
         Random random = new Random(1);
         for (int run = 1; run <= BenchSetup.RUNS; run++) {
             Instant end = hour((long) run * NEW_HOURS);
-            rig.figures.add(
+            setup.measurements.add(
                     name + "slices/s",
-                    BenchSetup.rate(rig.jobsOf(
+                    BenchSetup.rate(setup.jobsOf(
                             NEW_HOURS * Throughput.ACTIVITIES, () -> Throughput.deploy(api, hour(-hours), end, ""))));
             BenchSetup.allReady(api, (long) (hours + run * NEW_HOURS) * Throughput.ACTIVITIES);
             Supplier<String> anywhere = () -> "datasets/d" + random.nextInt(Throughput.ACTIVITIES) + "/slices%s?start="
                     + hour(-random.nextInt(hours));
-            read(rig, api, name + "status", () -> "status");
-            read(rig, api, name + "page of 1,000", () -> anywhere.get().formatted("") + "&end=2025-01-01");
-            read(rig, api, name + "explain", () -> anywhere.get().formatted("/explain"));
+            read(setup, api, name + "status", () -> "status");
+            read(setup, api, name + "page of 1,000", () -> anywhere.get().formatted("") + "&end=2025-01-01");
+            read(setup, api, name + "explain", () -> anywhere.get().formatted("/explain"));
         }
     }
 
-    private static void read(BenchSetup rig, Api api, String name, Supplier<String> path) {
-        rig.figures.add(
+    private static void read(BenchSetup setup, Api api, String name, Supplier<String> path) {
+        setup.measurements.add(
                 name + ", p99, ms",
                 Measurements.percentile(
                         IntStream.range(0, READS)

@@ -35,7 +35,7 @@ final class Measurements {
         return (System.nanoTime() - start) / 1e6;
     }
 
-    /** Of the figures whose names start so, by the rest of their names. */
+    /** The median of each measurement whose name starts with {@code prefix}, keyed by the rest of its name. */
     Map<String, Double> medians(String prefix) {
         Map<String, Double> medians = new LinkedHashMap<>();
         runs.keySet().stream()

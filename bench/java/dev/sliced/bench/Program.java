@@ -3,7 +3,7 @@ package dev.sliced.bench;
 import java.util.concurrent.Callable;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 
-/** Runs a main method to an exit code. The exit stops every server that it started. */
+/** Runs the body of a main method, and exits with 0 if it passed. Exiting stops every server that the body started. */
 final class Program {
     private Program() {}
 

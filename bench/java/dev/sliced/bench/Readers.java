@@ -14,7 +14,10 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Hourly readers of years of input, and what they do to another factory that starts one job after another meanwhile. */
+/**
+ * Measures hourly activities that read years of input, and how long they delay another factory that runs one job after
+ * another meanwhile.
+ */
 final class Readers {
     private static final String NO_WORK_LEFT = """
             SELECT NOT EXISTS (SELECT FROM follow_up) AND NOT EXISTS (
@@ -23,37 +26,37 @@ final class Readers {
 
     private Readers() {}
 
-    static void measure(BenchSetup rig) {
-        Throughput.warmUp(rig);
-        Api neighbour = rig.factory("neighbour", 1);
+    static void measure(BenchSetup setup) {
+        Throughput.warmUp(setup);
+        Api neighbour = setup.factory("neighbour", 1);
         neighbour.put("datasets/beat", dataset("beat", HOURLY, "")).ok();
         neighbour
                 .put("pipelines/beat", pipeline(hour(-100_000), hour(0), activity("", "beat", "")))
                 .ok();
         for (int times : List.of(1, 10)) {
             for (int run = 0; run < BenchSetup.RUNS; run++) {
-                trailingYears(rig, rig.factory("trailing" + times + "-" + run, 100), times);
-                runningTotal(rig, rig.factory("total" + times + "-" + run, 100), 4 * times);
+                trailingYears(setup, setup.factory("trailing" + times + "-" + run, 100), times);
+                runningTotal(setup, setup.factory("total" + times + "-" + run, 100), 4 * times);
             }
         }
     }
 
-    private static void trailingYears(BenchSetup rig, Api api, int years) {
+    private static void trailingYears(BenchSetup setup, Api api, int years) {
         LongReaders.inputWithAFailedHour(api, years);
         time(
-                rig,
+                setup,
                 "Trailing " + years + " years held by a Failed hour",
                 () -> LongReaders.readTrailingYears(api, years));
         assertThat(api.get("status").at("/slices/Waiting"))
                 .isEqualTo(String.valueOf(years * LongReaders.HOURS_IN_A_YEAR));
     }
 
-    private static void runningTotal(BenchSetup rig, Api api, int years) {
+    private static void runningTotal(BenchSetup setup, Api api, int years) {
         LongReaders.finishedRunningTotal(api, years);
         LongReaders.failScatteredHours(api, years);
-        untilNoWorkIsLeft(rig);
+        untilNoWorkIsLeft(setup);
         time(
-                rig,
+                setup,
                 "100 reruns under a total of " + years + " years",
                 () -> api.post("rerun").ok());
         BenchSetup.allReady(api, 2L * years * LongReaders.HOURS_IN_A_YEAR);
@@ -61,15 +64,15 @@ final class Readers {
                 .isEqualTo(String.valueOf(years * LongReaders.HOURS_IN_A_YEAR));
     }
 
-    private static void time(BenchSetup rig, String name, Runnable start) {
-        int first = rig.livy.jobCount();
+    private static void time(BenchSetup setup, String name, Runnable start) {
+        int first = setup.livy.jobCount();
         Instant from = Instant.now();
         start.run();
-        untilNoWorkIsLeft(rig);
+        untilNoWorkIsLeft(setup);
         Instant until = Instant.now();
-        List<Instant> beats = Stream.of(
+        List<Instant> neighbourStarts = Stream.of(
                         Stream.of(from),
-                        rig.livy.jobs().stream()
+                        setup.livy.jobs().stream()
                                 .skip(first)
                                 .filter(job -> job.label().equals("beat"))
                                 .map(job -> job.started),
@@ -77,17 +80,17 @@ final class Readers {
                 .flatMap(instants -> instants)
                 .sorted()
                 .toList();
-        rig.figures.add(name + ", until all is done, ms", Measurements.millis(from, until));
-        rig.figures.add(
+        setup.measurements.add(name + ", until all is done, ms", Measurements.millis(from, until));
+        setup.measurements.add(
                 name + ", longest pause of another factory, ms",
                 Measurements.percentile(
-                        IntStream.range(1, beats.size())
-                                .mapToObj(i -> Measurements.millis(beats.get(i - 1), beats.get(i)))
+                        IntStream.range(1, neighbourStarts.size())
+                                .mapToObj(i -> Measurements.millis(neighbourStarts.get(i - 1), neighbourStarts.get(i)))
                                 .toList(),
                         100));
     }
 
-    private static void untilNoWorkIsLeft(BenchSetup rig) {
-        BenchSetup.until(() -> rig.database.jdbc().queryForObject(NO_WORK_LEFT, Boolean.class));
+    private static void untilNoWorkIsLeft(BenchSetup setup) {
+        BenchSetup.until(() -> setup.database.jdbc().queryForObject(NO_WORK_LEFT, Boolean.class));
     }
 }

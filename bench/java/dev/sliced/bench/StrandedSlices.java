@@ -20,7 +20,10 @@ import java.time.Instant;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Has an older build strand slices in each way that the first release could, and checks that today's sets them going. */
+/**
+ * Makes an older build strand slices in each way that the first release could, and checks that the current build heals
+ * them.
+ */
 final class StrandedSlices {
     private StrandedSlices() {}
 
@@ -49,10 +52,10 @@ final class StrandedSlices {
         api.put("datasets/in/slices/setstatus?" + hours(0, 1), "{SliceState:'Ready'}")
                 .ok();
 
-        once(api, "long", hour(0), hour(4));
+        runOneTimePipeline(api, "long", hour(0), hour(4));
         deploy(api, "reader", 0, 4, "long", "reader");
 
-        once(api, "hours", hour(0).plusSeconds(1800), hour(24));
+        runOneTimePipeline(api, "hours", hour(0).plusSeconds(1800), hour(24));
         api.delete("pipelines/hours").ok();
         deploy(api, "hourly", 0, 24, "", "hours");
         await().until(() -> api.runs("hours").size() == 25
@@ -90,16 +93,16 @@ final class StrandedSlices {
         deploy(api, "cleaner", 0, 1, "raw", "clean");
         await().until(() -> cluster.started().contains("raw@0"));
         FakeJob job = cluster.job(cluster.started().indexOf("raw@0"));
-        job.deafToLivysKill = job.deafToYarnsKill = true;
+        job.ignoresLivyKill = job.ignoresYarnKill = true;
         api.delete("pipelines/producer").ok();
         api.put("datasets/raw", dataset("raw", HOURLY, "external:true")).ok();
         Scratch.write(data.resolve("raw/2024-03-01/00/part"), "x");
-        job.deafToYarnsKill = false;
+        job.ignoresYarnKill = false;
         await().until(() -> api.runs("raw").get(0).path("status").asString().equals("Canceled"));
         cluster.script = FakeJob::succeed;
     }
 
-    private static void once(Api api, String dataset, Instant start, Instant end) {
+    private static void runOneTimePipeline(Api api, String dataset, Instant start, Instant end) {
         api.put(
                         "pipelines/" + dataset,
                         pipeline(start, end, activity("", dataset, ""))

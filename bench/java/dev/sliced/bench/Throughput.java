@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
-/** Much work at once, and none. */
+/** Measures backfills, bursts and bulk reruns, and the cost of idle pipelines. */
 final class Throughput {
     static final String BACKFILL = "Backfill, slices/s: ";
     static final int SLICES = 50_000;
@@ -29,30 +29,31 @@ final class Throughput {
 
     private Throughput() {}
 
-    /** The contenders take turns, so that a slow spell of the machine falls on all of them. */
-    static void backfill(BenchSetup rig) {
-        try (DbScheduler baseline = new DbScheduler(rig)) {
+    /** Sliced and the baselines take turns, so that a slow spell of the machine affects all of them. */
+    static void backfill(BenchSetup setup) {
+        try (DbScheduler baseline = new DbScheduler(setup)) {
             for (int run = 0; run < BenchSetup.RUNS; run++) {
-                backfill(rig, run);
-                rig.figures.add(BACKFILL + "db-scheduler", baseline.backfill());
-                rig.figures.add(BACKFILL + "three commits alone", baseline.floor());
+                backfill(setup, run);
+                setup.measurements.add(BACKFILL + "db-scheduler", baseline.backfill());
+                setup.measurements.add(BACKFILL + "three commits alone", baseline.floor());
             }
         }
     }
 
-    private static void backfill(BenchSetup rig, int run) {
-        Api api = rig.factory("backfill" + run, 1000);
+    private static void backfill(BenchSetup setup, int run) {
+        Api api = setup.factory("backfill" + run, 1000);
         BenchSetup.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
-        long statements = rig.statements();
-        rig.figures.add(
+        long statements = setup.statements();
+        setup.measurements.add(
                 BACKFILL + "Sliced",
-                BenchSetup.rate(rig.jobsOf(SLICES, () -> deploy(api, hour(0), hour(SLICES / ACTIVITIES), ""))));
+                BenchSetup.rate(setup.jobsOf(SLICES, () -> deploy(api, hour(0), hour(SLICES / ACTIVITIES), ""))));
         BenchSetup.allReady(api, SLICES);
-        rig.figures.add("Backfill, statements per 100 slices", 100.0 * (rig.statements() - statements) / SLICES);
+        setup.measurements.add(
+                "Backfill, statements per 100 slices", 100.0 * (setup.statements() - statements) / SLICES);
     }
 
-    static void warmUp(BenchSetup rig) {
-        Api api = rig.factory("warm", 1000);
+    static void warmUp(BenchSetup setup) {
+        Api api = setup.factory("warm", 1000);
         BenchSetup.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
         deploy(api, hour(0), hour(300), "");
         BenchSetup.allReady(api, 300 * ACTIVITIES);
@@ -64,11 +65,11 @@ final class Throughput {
     }
 
     /** Each run of the burst is the next minute of the same pipelines. */
-    static void burstAndIdle(BenchSetup rig) {
-        Api api = rig.factory("burst", MANY);
+    static void burstAndIdle(BenchSetup setup) {
+        Api api = setup.factory("burst", MANY);
         BenchSetup.apply(api, "d", MANY, i -> dataset("d" + i, "frequency:'Minute', interval:1", ""));
         Instant start = Instant.now().plusSeconds(30).truncatedTo(ChronoUnit.MINUTES);
-        List<FakeJob> jobs = rig.jobsOf(MANY * BenchSetup.RUNS, () -> {
+        List<FakeJob> jobs = setup.jobsOf(MANY * BenchSetup.RUNS, () -> {
             BenchSetup.apply(
                     api,
                     "p",
@@ -80,27 +81,28 @@ final class Throughput {
         });
         jobs.stream()
                 .collect(toMap(FakeJob::windowStart, job -> job.started, DateTimes::later, TreeMap::new))
-                .forEach((window, last) -> rig.figures.add(
+                .forEach((window, last) -> setup.measurements.add(
                         "10,000 due at once, to the last POST, s",
                         Measurements.millis(window.plusSeconds(60), last) / 1000));
         BenchSetup.allReady(api, jobs.size());
 
         BenchSetup.apply(api, "p", MANY, i -> pipeline("2100-01-01", "9999-09-09", activity("", "d" + i, "")));
-        rest(10);
-        ProcessHandle process = ProcessHandle.of(rig.service().process().pid()).orElseThrow();
+        idleFor(10);
+        ProcessHandle process =
+                ProcessHandle.of(setup.service().process().pid()).orElseThrow();
         for (int run = 0; run < BenchSetup.RUNS; run++) {
-            long statements = rig.statements();
+            long statements = setup.statements();
             Duration cpu = process.info().totalCpuDuration().orElseThrow();
-            rest(15);
-            rig.figures.add("10,000 idle pipelines, statements/s", (rig.statements() - statements) / 15.0);
-            rig.figures.add(
+            idleFor(15);
+            setup.measurements.add("10,000 idle pipelines, statements/s", (setup.statements() - statements) / 15.0);
+            setup.measurements.add(
                     "10,000 idle pipelines, % of a core",
                     process.info().totalCpuDuration().orElseThrow().minus(cpu).toMillis() / 150.0);
         }
     }
 
-    static void rerun(BenchSetup rig) {
-        Api api = rig.factory("rerun", 100);
+    static void rerun(BenchSetup setup) {
+        Api api = setup.factory("rerun", 100);
         BenchSetup.apply(api, "d", ACTIVITIES, i -> dataset("d" + i, HOURLY, ""));
         BenchSetup.apply(
                 api,
@@ -113,7 +115,7 @@ final class Throughput {
                     .forEach(i -> api.put(
                                     "datasets/d" + i + "/slices/setstatus?" + hours(0, 1000), "{SliceState:'Failed'}")
                             .ok());
-            rig.figures.add(
+            setup.measurements.add(
                     "Rerun of 100,000 failed slices, s",
                     Measurements.millis(() ->
                                     assertThat(api.post("rerun").at("/rerun")).isEqualTo("100000"))
@@ -121,7 +123,7 @@ final class Throughput {
         }
     }
 
-    private static void rest(int seconds) {
+    private static void idleFor(int seconds) {
         Instant end = Instant.now().plusSeconds(seconds);
         BenchSetup.until(() -> Instant.now().isAfter(end));
     }

@@ -40,8 +40,8 @@ public final class Upgrade {
             "runs",
             "lineage",
             "status");
-    // What moves by itself.
-    private static final Set<String> PASSING = Set.of("time", "lagSeconds");
+    // These fields change with time alone, so they are not compared.
+    private static final Set<String> VOLATILE_FIELDS = Set.of("time", "lagSeconds");
 
     private Upgrade() {}
 
@@ -136,7 +136,7 @@ public final class Upgrade {
     private static List<String> lost(String path, JsonNode old, JsonNode now) {
         if (old.isObject() && now.isObject()) {
             return old.propertyStream()
-                    .filter(entry -> !PASSING.contains(entry.getKey())
+                    .filter(entry -> !VOLATILE_FIELDS.contains(entry.getKey())
                             || !entry.getValue().isValueNode())
                     .flatMap(entry ->
                             lost(path + "/" + entry.getKey(), entry.getValue(), now.path(entry.getKey())).stream())

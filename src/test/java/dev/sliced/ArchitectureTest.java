@@ -66,7 +66,7 @@ class ArchitectureTest {
                 .check(MAIN);
     }
 
-    /** A package may use only those that follow it in its line. */
+    /** In each list, a package may use only the packages that come after it. */
     @ParameterizedTest
     @ValueSource(
             strings = {
@@ -116,7 +116,7 @@ class ArchitectureTest {
                 .check(MAIN);
     }
 
-    /** ArchUnit cannot see into SQL, messages or comments. */
+    /** Searches the source text, because ArchUnit cannot see into SQL, messages or comments. */
     @Test
     void theEngineDoesNotEvenNameLivyYarnOrTheirColumns() throws IOException {
         Pattern livyWords = Pattern.compile("(?i)livy|yarn|batch_?(id|name)|app_?id|cluster_?url");

@@ -19,7 +19,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.springframework.util.FileSystemUtils;
 
-/** Runs the commands of docs/operations.md in order, and holds each printed answer against the real one. */
+/** Runs the commands of docs/operations.md in order, and compares each answer shown there with the real answer. */
 class CookbookTest extends ServiceTestBase {
     private static final Pattern BLOCK = Pattern.compile("(?s)```sh\n(.*?)```\n(?:\n```text\n(.*?)```)?");
 
@@ -56,8 +56,8 @@ class CookbookTest extends ServiceTestBase {
                         store,
                         "CHAT_URL=" + chat.url() + "\n" + blocks.get(0).group(1) + block.group(1));
                 if (block.group(2) != null) {
-                    assertThat(general(output.replace(demo.base(), "http://127.0.0.1:8080/factories/demo")))
-                            .isEqualTo(general(block.group(2)));
+                    assertThat(withoutIds(output.replace(demo.base(), "http://127.0.0.1:8080/factories/demo")))
+                            .isEqualTo(withoutIds(block.group(2)));
                 }
                 service.timer().settle();
             }
@@ -70,7 +70,7 @@ class CookbookTest extends ServiceTestBase {
                         .group(2));
     }
 
-    private static String general(String text) {
+    private static String withoutIds(String text) {
         return text.replaceAll("[0-9a-f-]{36}", "ID").strip();
     }
 }

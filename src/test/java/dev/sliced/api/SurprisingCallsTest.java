@@ -16,26 +16,27 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Calls that do what version 1 did, which is not always what their sender meant. */
+/** Calls that behave as in Data Factory version 1, which is not always what the caller meant. */
 class SurprisingCallsTest extends ServiceTestBase {
     @Test
     void anUpdateWithoutAnEndSaysThatItEndsThePipeline() {
         hourly("out");
         put("pipelines/p", pipeline(hour(23), "9999-09-09", activity("", "out", "")));
 
-        Api.Reply trial = post("pipelines/p/update?dryRun=true&forceRecalc=true&start=" + hour(20));
-        assertThat(trial.at("/dryRun/windowsDue")).isEqualTo("4");
+        Api.Reply dryRun = post("pipelines/p/update?dryRun=true&forceRecalc=true&start=" + hour(20));
+        assertThat(dryRun.at("/dryRun/windowsDue")).isEqualTo("4");
         assertThat(api.get("pipelines/p").at("/properties/end")).isEqualTo("9999-09-09T00:00:00Z");
         assertThat(cluster.jobs()).hasSize(1);
 
-        assertThat(List.of(trial, post("pipelines/p/update?start=" + hour(20)))).allSatisfy(reply -> {
-            assertThat(reply.at("/oldPeriod/end")).isEqualTo("9999-09-09T00:00:00Z");
-            assertThat(reply.at("/newPeriod/end")).isEqualTo(hour(68).toString());
-            assertThat(reply.problems("/warnings"))
-                    .singleElement()
-                    .asString()
-                    .contains("48 hours", "end=9999-09-09T00:00:00Z");
-        });
+        assertThat(List.of(dryRun, post("pipelines/p/update?start=" + hour(20))))
+                .allSatisfy(reply -> {
+                    assertThat(reply.at("/oldPeriod/end")).isEqualTo("9999-09-09T00:00:00Z");
+                    assertThat(reply.at("/newPeriod/end")).isEqualTo(hour(68).toString());
+                    assertThat(reply.problems("/warnings"))
+                            .singleElement()
+                            .asString()
+                            .contains("48 hours", "end=9999-09-09T00:00:00Z");
+                });
         assertThat(Api.column(api.all("audit"), "detail"))
                 .startsWith(
                         "version 2, period " + hour(20) + " to " + hour(68) + ", was " + hour(23)

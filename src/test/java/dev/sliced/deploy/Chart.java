@@ -23,7 +23,9 @@ import tools.jackson.databind.JsonNode;
 record Chart(String yaml) {
     static final Path FOLDER = copy();
 
-    /** This Helm's template leaves hooks out, so the copy's test pod is an ordinary one. */
+    /**
+     * Copies the chart and makes its test pod an ordinary pod, because this Helm's template command leaves hooks out.
+     */
     static Path copy() {
         Path copy = Scratch.folder("chart").resolve("sliced");
         try {
@@ -67,7 +69,7 @@ record Chart(String yaml) {
         return one("Deployment").at("/spec/template/spec/containers/0");
     }
 
-    /** As the kubelet would set it. */
+    /** The container's environment as the kubelet would set it, with references to the Secret resolved. */
     Map<String, String> environment(JsonNode container) {
         return container
                 .path("env")

@@ -17,11 +17,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 class ChartTest {
-    /** Also leaves the manifests in target/manifests, which CI holds against Kubernetes' schemas. */
+    /** Also writes the manifests to target/manifests, where CI validates them against the Kubernetes schemas. */
     @ParameterizedTest
     @ValueSource(strings = {"least", "single", "everything"})
     void lintsAndRendersRestrictedPods(String values) {
-        // This Helm's lint takes no values, so they become the defaults of a copy.
+        // This Helm's lint command takes no values, so merge them into the defaults of a copy of the chart.
         Path copy = Chart.copy();
         JsonNode merged = Api.JSON
                 .readerForUpdating(Chart.documents(Scratch.read(copy.resolve("values.yaml")))

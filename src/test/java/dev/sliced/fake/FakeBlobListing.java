@@ -5,7 +5,10 @@ import java.util.Map;
 import org.apache.catalina.connector.Request;
 import org.apache.catalina.connector.Response;
 
-/** A storage account for tests of slow and hanging calls. Every listing has the one blob; {@code BlobIT} has the real thing. */
+/**
+ * A storage account for tests of slow and hanging calls. Every listing shows the same single blob. {@code BlobIT} tests
+ * against Azurite instead.
+ */
 public final class FakeBlobListing extends TestServer {
     private final String blob;
 

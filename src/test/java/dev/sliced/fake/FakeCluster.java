@@ -15,7 +15,10 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import tools.jackson.databind.JsonNode;
 
-/** Livy and YARN on one port, for faults and load. {@code ClusterContract} holds it to the real servers. */
+/**
+ * A fake Livy and YARN on one port, for fault and load tests. {@code ClusterContract} checks that it behaves like the
+ * real servers.
+ */
 public final class FakeCluster extends TestServer {
     private static final Set<String> FIELDS = Set.of(
             "file",
@@ -35,24 +38,26 @@ public final class FakeCluster extends TestServer {
             "proxyUser",
             "conf");
 
-    /** A record of Livy's. A ghost has no job. */
-    private record Held(int id, String name, FakeJob job) {}
+    /** Livy's record of a batch. The job is null for a ghost, which is the record that a refused POST leaves behind. */
+    private record LivyBatch(int id, String name, FakeJob job) {}
 
-    /** False makes it Livy 0.5. */
+    /** If false, the fake behaves like Livy 0.5, which has no batch names. */
     public volatile boolean knowsNames = true;
-    /** Decides each new job's fate. Without an end, it runs until the test ends it. */
+    /** Sets up each new job. A job that the script gives no end runs until the test ends it. */
     public volatile Consumer<FakeJob> script = FakeJob::succeed;
 
-    /** As with yarn.webapp.filter-entity-list-by-user, for a caller who may view no application. */
+    /**
+     * Empties YARN's lists, as yarn.webapp.filter-entity-list-by-user does for a caller who may view no application.
+     */
     public volatile boolean yarnListsNothing;
 
     public volatile String nodeUrl = url();
     public final AtomicLong livyCalls = new AtomicLong();
 
     private final Clock clock;
-    private final List<FakeJob> ledger = new ArrayList<>();
-    private final NavigableMap<Integer, Held> batches = new TreeMap<>();
-    private final Map<String, Held> byName = new HashMap<>();
+    private final List<FakeJob> startedJobs = new ArrayList<>();
+    private final NavigableMap<Integer, LivyBatch> batches = new TreeMap<>();
+    private final Map<String, LivyBatch> byName = new HashMap<>();
     private final FakeYarn yarn = new FakeYarn(() -> nodeUrl);
     private int nextId;
 
@@ -65,15 +70,15 @@ public final class FakeCluster extends TestServer {
     }
 
     public synchronized List<FakeJob> jobs() {
-        return List.copyOf(ledger);
+        return List.copyOf(startedJobs);
     }
 
     public synchronized int jobCount() {
-        return ledger.size();
+        return startedJobs.size();
     }
 
     public synchronized FakeJob job(int number) {
-        return ledger.get(number);
+        return startedJobs.get(number);
     }
 
     /** Every job so far, in the order of starting, such as "out@3". */
@@ -99,7 +104,7 @@ public final class FakeCluster extends TestServer {
     /** Someone else submits a batch. */
     public synchronized FakeJob submitForeign() {
         submit(Api.JSON.readTree("{\"file\": \"x.jar\", \"name\": \"another-team\"}"));
-        return job(ledger.size() - 1);
+        return job(startedJobs.size() - 1);
     }
 
     @Override
@@ -131,28 +136,28 @@ public final class FakeCluster extends TestServer {
         }
         if (body.path("file").asString().contains("/forbidden")) {
             if (knowsNames) {
-                hold(new Held(id, name, null));
+                register(new LivyBatch(id, name, /* job= */ null));
             }
             return error(
                     400,
                     "requirement failed: Local path " + body.path("file").asString()
                             + " cannot be added to user sessions.");
         }
-        FakeJob job = new FakeJob(body, id, "application_1700000000000_" + (1001 + ledger.size()), clock);
+        FakeJob job = new FakeJob(body, id, "application_1700000000000_" + (1001 + startedJobs.size()), clock);
         script.accept(job);
-        ledger.add(job);
+        startedJobs.add(job);
         yarn.add(job);
-        Held held = hold(new Held(id, name, job));
-        Map<String, Object> view = view(held);
+        LivyBatch batch = register(new LivyBatch(id, name, job));
+        Map<String, Object> view = view(batch);
         view.put("state", "starting");
         view.put("appId", null);
         return Response.json(201, view);
     }
 
-    private Held hold(Held held) {
-        batches.put(held.id(), held);
-        byName.put(held.name(), held);
-        return held;
+    private LivyBatch register(LivyBatch batch) {
+        batches.put(batch.id(), batch);
+        byName.put(batch.name(), batch);
+        return batch;
     }
 
     private synchronized Response read(Request request) {
@@ -177,34 +182,34 @@ public final class FakeCluster extends TestServer {
         if (!number && !knowsNames) {
             return error(400, "For input string: \"" + path[2] + "\"");
         }
-        Held held = number ? batches.get(Integer.parseInt(path[2])) : byName.get(path[2]);
-        if (held == null) {
+        LivyBatch batch = number ? batches.get(Integer.parseInt(path[2])) : byName.get(path[2]);
+        if (batch == null) {
             return error(404, "Session '" + path[2] + "' not found.");
         }
         if (request.method().equals("DELETE")) {
-            if (held.job() != null && !held.job().deafToLivysKill && !"dead".equals(held.job().livySays)) {
-                held.job().kill();
+            if (batch.job() != null && !batch.job().ignoresLivyKill && !"dead".equals(batch.job().livySays)) {
+                batch.job().kill();
             }
-            if (held.job() != null) {
-                held.job().deleted = clock.instant();
+            if (batch.job() != null) {
+                batch.job().deleted = clock.instant();
             }
-            batches.remove(held.id());
-            byName.remove(held.name());
+            batches.remove(batch.id());
+            byName.remove(batch.name());
             return Response.json(200, Map.of("msg", "deleted"));
         }
         if (path.length == 4 && path[3].equals("state")) {
-            return Response.json(200, Map.of("id", held.id(), "state", state(held.job())));
+            return Response.json(200, Map.of("id", batch.id(), "state", state(batch.job())));
         }
-        return Response.json(200, path.length == 3 ? view(held) : logView(held, request));
+        return Response.json(200, path.length == 3 ? view(batch) : logView(batch, request));
     }
 
-    private static Map<String, Object> logView(Held held, Request request) {
-        List<String> log = log(held);
+    private static Map<String, Object> logView(LivyBatch batch, Request request) {
+        List<String> log = log(batch);
         int from = Integer.parseInt(request.parameter("from", "0"));
         int size = Integer.parseInt(request.parameter("size", "100"));
         return Map.of(
                 "id",
-                held.id(),
+                batch.id(),
                 "from",
                 from,
                 "total",
@@ -213,13 +218,13 @@ public final class FakeCluster extends TestServer {
                 log.stream().skip(from).limit(size < 0 ? log.size() : size).toList());
     }
 
-    private Map<String, Object> view(Held held) {
-        FakeJob job = held.job();
-        List<String> log = log(held);
-        // In Livy's order, which has the log last.
-        Map<String, Object> view = new LinkedHashMap<>(Map.of("id", held.id()));
+    private Map<String, Object> view(LivyBatch batch) {
+        FakeJob job = batch.job();
+        List<String> log = log(batch);
+        // The fields are in Livy's order, which has the log last.
+        Map<String, Object> view = new LinkedHashMap<>(Map.of("id", batch.id()));
         if (knowsNames) {
-            view.put("name", held.name());
+            view.put("name", batch.name());
         }
         view.put("state", state(job));
         view.put("appId", job != null && job.inYarn ? job.appId : null);
@@ -241,10 +246,10 @@ public final class FakeCluster extends TestServer {
                 };
     }
 
-    private static List<String> log(Held held) {
-        return held.job() == null
+    private static List<String> log(LivyBatch batch) {
+        return batch.job() == null
                 ? List.of()
-                : ("stdout: \n" + held.job().livyLog + "\nstderr: ").lines().toList();
+                : ("stdout: \n" + batch.job().livyLog + "\nstderr: ").lines().toList();
     }
 
     private Response error(int status, String message) {

@@ -6,7 +6,7 @@ import java.time.Duration;
 import java.time.Instant;
 import tools.jackson.databind.JsonNode;
 
-/** One line of the fake's ledger: a job that really ran, whatever Livy says of it. */
+/** A job that the fake cluster really ran, whatever Livy reports about it. */
 public final class FakeJob {
     public final JsonNode request;
     public final int batchId;
@@ -21,8 +21,8 @@ public final class FakeJob {
     public volatile boolean inYarn = true;
 
     public volatile boolean clientMode;
-    public volatile boolean deafToLivysKill;
-    public volatile boolean deafToYarnsKill;
+    public volatile boolean ignoresLivyKill;
+    public volatile boolean ignoresYarnKill;
     public volatile String livyLog = "";
     public volatile String stdout = "";
     public volatile String diagnostics = "";
@@ -53,13 +53,22 @@ public final class FakeJob {
     }
 
     public void succeed() {
-        endIn(Duration.ZERO, true);
+        succeedIn(Duration.ZERO);
     }
 
     public void fail() {
         stdout =
                 "Traceback (most recent call last):\n  File \"main.py\", line 1\nValueError: no readings\nshutting down";
-        endIn(Duration.ZERO, false);
+        failIn(Duration.ZERO);
+    }
+
+    public void succeedIn(Duration time) {
+        endIn(time, /* succeeds= */ true);
+    }
+
+    /** Unlike {@link #fail}, this leaves the job's output as it is. */
+    public void failIn(Duration time) {
+        endIn(time, /* succeeds= */ false);
     }
 
     public void endIn(Duration time, boolean succeeds) {

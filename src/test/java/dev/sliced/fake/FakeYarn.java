@@ -8,7 +8,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import org.apache.commons.lang3.StringUtils;
 
-/** The resource manager's and node manager's REST API, over the fake's ledger. */
+/** The REST API of YARN's resource manager and node manager, over the jobs of a {@link FakeCluster}. */
 final class FakeYarn {
     private final Map<String, FakeJob> byId = new ConcurrentHashMap<>();
     private final Map<String, List<FakeJob>> byTag = new ConcurrentHashMap<>();
@@ -49,7 +49,7 @@ final class FakeYarn {
         }
         if (request.method().equals("PUT")) {
             Object before = view(job).get("state");
-            if (!job.deafToYarnsKill) {
+            if (!job.ignoresYarnKill) {
                 job.kill();
             }
             return TestServer.Response.json(202, Map.of("state", before));

@@ -19,7 +19,7 @@ public final class Gateway extends TestServer {
         this.targets = targets;
     }
 
-    /** Without a {@code yarn}, its paths answer 404. */
+    /** If {@code yarn} is null, the YARN paths answer 404. */
     public static Gateway hdInsight(String livy, String yarn) {
         return new Gateway(yarn == null ? Map.of("/livy", livy) : Map.of("/livy", livy, "/yarnui", yarn));
     }

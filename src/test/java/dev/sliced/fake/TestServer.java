@@ -61,7 +61,7 @@ public abstract class TestServer implements AutoCloseable {
         }
     }
 
-    /** Takes the place of the server's answer. It may let the server do its work first. */
+    /** Replaces the server's answer. A fault may let the server handle the request first. */
     public interface Fault {
         Response answer(Supplier<Response> server);
 
@@ -80,7 +80,7 @@ public abstract class TestServer implements AutoCloseable {
     private record Rule(Pattern requests, AtomicInteger times, Fault fault) {}
 
     public final Queue<Request> requests = new ConcurrentLinkedQueue<>();
-    /** A benchmark makes too many requests to keep them. */
+    /** The benchmark turns this off, because it makes too many requests to keep. */
     public volatile boolean keepsRequests = true;
 
     private final List<Rule> rules = new CopyOnWriteArrayList<>();

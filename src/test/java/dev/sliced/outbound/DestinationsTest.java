@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class DestinationsTest {
-    /** Literal addresses: nothing is looked up, and nothing is called. */
+    /** The addresses are literals, so the test makes no DNS lookup and no connection. */
     @ParameterizedTest
     @ValueSource(strings = {"169.254.0.7", "fe80::7", "::ffff:169.254.0.7", "224.0.0.7"})
     void linkLocalAddressesAreRefused(String address) {
@@ -43,7 +43,7 @@ class DestinationsTest {
     void theClientObeysTheListAndFollowsNoRedirect() throws IOException {
         try (FakeWebhook server = new FakeWebhook("ok");
                 Http http = new Http(new Destinations(List.of("localhost")), SSLContexts.createDefault())) {
-            assertThatThrownBy(() -> http.send("GET", server.url(), Map.of(), null, Duration.ofSeconds(30)))
+            assertThatThrownBy(() -> http.send("GET", server.url(), Map.of(), /* body= */ null, Duration.ofSeconds(30)))
                     .hasMessageContaining("SLICED_ALLOWED_HOSTS");
             assertThat(server.requests).isEmpty();
 
@@ -53,7 +53,7 @@ class DestinationsTest {
                                     "GET",
                                     server.url().replace("127.0.0.1", "localhost"),
                                     Map.of(),
-                                    null,
+                                    /* body= */ null,
                                     Duration.ofSeconds(30))
                             .status())
                     .isEqualTo(307);

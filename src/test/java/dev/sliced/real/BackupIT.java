@@ -26,7 +26,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Backup and restore as docs/deploy.md has them. */
+/** Backup and restore as docs/deploy.md describes them. */
 @Tag("cluster")
 class BackupIT {
     private final Path files = Scratch.folder("files");
@@ -56,7 +56,7 @@ class BackupIT {
                 Map.of("SLICED_LEASE", "3s", "SLICED_POLL_INTERVAL", "200ms", "LOGGING_LEVEL_DEV_SLICED", "debug");
         String job = "rootPath:'job', entryFilePath:'main.jar', arguments:['MARKER'], sparkConfig:{key:'MARKER'}";
         try (FakeCluster cluster = new FakeCluster(Clock.systemUTC())) {
-            cluster.script = started -> started.endIn(Duration.ofHours(cluster.jobCount()), true);
+            cluster.script = started -> started.succeedIn(Duration.ofHours(cluster.jobCount()));
             try (ServiceProcess service = ServiceProcess.start(original, files, settings)) {
                 Api api = service.api("kept")
                         .oneHourOf(
@@ -99,7 +99,10 @@ class BackupIT {
         }
     }
 
-    /** Also makes each of them fail, since that is when messages quote things. */
+    /**
+     * Registers linked services that hold secrets, and returns the answers. Also runs a failing connection test on
+     * each, because error messages are where secrets get quoted.
+     */
     private static String plantSecrets(Api api, FakeCluster cluster) {
         return Stream.of(
                         service(

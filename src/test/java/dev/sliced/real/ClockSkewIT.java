@@ -24,7 +24,10 @@ import java.util.Set;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** The machine's clock is two hours ahead of the database's, which the test sets back by shadowing the function that reads it. */
+/**
+ * The machine's clock is two hours ahead of the database's. The test sets the database's clock back by shadowing
+ * {@code clock_timestamp()}.
+ */
 @Tag("cluster")
 class ClockSkewIT {
     private final TestDatabase database = TestDatabase.create();

@@ -16,7 +16,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
-/** Livy 0.5, which knows no names, on a real YARN that leaves our applications out of its lists. */
+/** Livy 0.5, which has no batch names, on a real YARN that leaves Sliced's applications out of its lists. */
 @Tag("cluster")
 class HiddenApplicationsIT {
     @Test
@@ -35,7 +35,7 @@ class HiddenApplicationsIT {
                             files,
                             gateway.linkedService("store"),
                             "retry:3",
-                            SparkTestJobs.errand("needs", files.resolve("job")));
+                            SparkTestJobs.scriptedJob("needs", files.resolve("job")));
             api.awaitStates("out", "Ready");
             JsonNode run = api.runs("out").get(0);
             assertThat(yarn.api().get("/ws/v1/cluster/apps").json().at("/apps/app"))

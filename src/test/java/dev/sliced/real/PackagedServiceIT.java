@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.springframework.jdbc.core.JdbcTemplate;
 
-/** {@code java -jar} in an empty folder. */
+/** Starts the service with {@code java -jar} in an empty folder. */
 class PackagedServiceIT {
     private final Path folder = Scratch.folder("anywhere");
     private final Path home = folder.resolve(".sliced");
@@ -62,9 +62,9 @@ class PackagedServiceIT {
                 .rootCause()
                 .hasMessageContaining("password authentication failed");
 
-        ChildProcess rival = launch().process();
-        assertThat(rival.exitCode()).isNotZero();
-        assertThat(rival.output()).contains("Another Sliced is using");
+        ChildProcess secondInstance = launch().process();
+        assertThat(secondInstance.exitCode()).isNotZero();
+        assertThat(secondInstance.output()).contains("Another Sliced is using");
 
         first.process().kill();
         try (ServiceProcess second = launch().ready()) {

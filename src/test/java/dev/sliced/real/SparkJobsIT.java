@@ -29,7 +29,7 @@ class SparkJobsIT {
 
     @BeforeAll
     static void start() {
-        livy = RealServer.livy("0.7.1", "spark", FILES, null);
+        livy = RealServer.livy("0.7.1", "spark", FILES, /* yarn= */ null);
         service = startService();
         SparkTestJobs.install(FILES);
         SparkTestJobs.jar("Library", FILES.resolve("job/jars/library.jar"));
@@ -58,7 +58,7 @@ class SparkJobsIT {
 
     @Test
     void aJarJobGetsAllFourFolders() {
-        run("jar", livy, SparkTestJobs.errand("reports", FILES.resolve("jar.txt")))
+        run("jar", livy, SparkTestJobs.scriptedJob("reports", FILES.resolve("jar.txt")))
                 .awaitStates("out", "Ready");
         assertThat(FILES.resolve("jar.txt"))
                 .hasContent("from-jars ORIGIN='from-pyFiles' from-files from-archives " + hour(0));
@@ -66,9 +66,13 @@ class SparkJobsIT {
 
     @Test
     void aPythonJobGetsAllFourFolders() {
-        Scratch.write(FILES.resolve("job/errand.py"), Scratch.read(SparkTestJobs.SOURCES.resolve("errand.py")));
-        try (RealServer python = RealServer.livy("0.7.1", "pyspark", FILES, null)) {
-            run("python", python, "rootPath:'job', entryFilePath:'errand.py', arguments:['" + FILES + "/python.txt']")
+        Scratch.write(
+                FILES.resolve("job/scripted_job.py"), Scratch.read(SparkTestJobs.SOURCES.resolve("scripted_job.py")));
+        try (RealServer python = RealServer.livy("0.7.1", "pyspark", FILES, /* yarn= */ null)) {
+            run(
+                            "python",
+                            python,
+                            "rootPath:'job', entryFilePath:'scripted_job.py', arguments:['" + FILES + "/python.txt']")
                     .awaitStates("out", "Ready");
         }
         assertThat(FILES.resolve("python.txt"))
@@ -77,11 +81,11 @@ class SparkJobsIT {
 
     @Test
     void aFailedJobShowsItsErrorAndIsReadyAfterARerun() {
-        Api api = run("failing", livy, SparkTestJobs.errand("needs", FILES.resolve("cure")));
+        Api api = run("failing", livy, SparkTestJobs.scriptedJob("needs", FILES.resolve("cure")));
         api.awaitStates("out", "Failed");
         assertThat(api.all("slices").get(0).path("reason").asString())
                 .isEqualTo("java.lang.IllegalStateException: no cure");
-        assertThat(api.log(api.runs("out").get(0))).contains("at Errand.main");
+        assertThat(api.log(api.runs("out").get(0))).contains("at ScriptedJob.main");
 
         Scratch.write(FILES.resolve("cure"), "");
         assertThat(api.post("rerun").at("/rerun")).isEqualTo("1");
@@ -90,7 +94,7 @@ class SparkJobsIT {
 
     @Test
     void aRestartPicksTheSameBatchUp() {
-        Api api = run("restart", livy, SparkTestJobs.errand("awaits", FILES.resolve("go")));
+        Api api = run("restart", livy, SparkTestJobs.scriptedJob("awaits", FILES.resolve("go")));
         await().atMost(Duration.ofMinutes(2)).until(() -> Files.exists(FILES.resolve("go.started")));
         JsonNode before = api.runs("out").get(0);
         service.close();
@@ -101,7 +105,7 @@ class SparkJobsIT {
         api.awaitStates("out", "Ready");
         assertThat(Api.column(api.runs("out"), "batchId"))
                 .containsExactly(before.path("batchId").asString());
-        // Livy counts its batches, so the next id shows that nothing was sent in between.
+        // Livy numbers its batches in sequence, so the next id shows that nothing was submitted in between.
         assertThat(livy.api()
                         .post("/batches", "{\"file\": \"" + FILES + "/none.jar\"}")
                         .json()
@@ -112,7 +116,7 @@ class SparkJobsIT {
 
     @Test
     void aHugeLineCostsNeitherTheLogNorTheCause() {
-        Api api = run("flood", livy, SparkTestJobs.errand("floods", FILES));
+        Api api = run("flood", livy, SparkTestJobs.scriptedJob("floods", FILES));
         api.awaitStates("out", "Failed");
         assertThat(api.all("slices").get(0).path("reason").asString())
                 .isEqualTo("java.lang.IllegalStateException: flooded");

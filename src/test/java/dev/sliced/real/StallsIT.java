@@ -30,7 +30,10 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** One slow or huge thing, in the packaged service with its real threads and its small heap. */
+/**
+ * One hanging call or huge log must not stall other work. Runs the packaged service, with its real threads and small
+ * heap.
+ */
 @Tag("cluster")
 class StallsIT {
     private static final Path FILES = Scratch.folder("files");
@@ -42,7 +45,7 @@ class StallsIT {
             server -> release.thenApply(released -> server.get()).join();
     private final Api api = service.api("f" + UUID.randomUUID());
 
-    /** No call times out, so whatever queues behind a hanging one would wait for ever. */
+    /** The call timeout outlasts the tests, so any work that queues behind a hanging call fails its test. */
     @BeforeAll
     static void start() {
         Scratch.write(FILES.resolve("job/main.jar"), "jar");
@@ -97,7 +100,7 @@ class StallsIT {
     @Test
     void deletesThatHang() {
         cluster.knowsNames = false;
-        cluster.script = job -> job.endIn(job.label().equals("out") ? Duration.ofDays(1) : Duration.ZERO, true);
+        cluster.script = job -> job.succeedIn(job.label().equals("out") ? Duration.ofDays(1) : Duration.ZERO);
         cluster.always("DELETE .*", hang);
         api.put("pipelines/p", pipeline(hour(0), hour(20), activity("", "out", "concurrency:20")))
                 .ok();
@@ -126,8 +129,8 @@ class StallsIT {
                     .ok();
             api.put("pipelines/writer", pipeline(hour(0), hour(200), activity("", "checked", "concurrency:200")))
                     .ok();
-            // The writer could fill all 100 slots of the cluster.
-            // Its checks and its looks before a run each take 16 calls at a time.
+            // The pipeline "writer" could fill all 100 slots of the cluster. But the store gets only 16 calls at a time
+            // for checks of external data, and 16 for listing outputs before a run.
             await().atMost(Duration.ofMinutes(1)).until(() -> blob.count(".*") >= 32);
 
             Scratch.write(FILES.resolve("near/2024-03-01/00/part-0"), "x");

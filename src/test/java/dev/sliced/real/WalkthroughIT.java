@@ -28,8 +28,8 @@ class WalkthroughIT {
         BlobContainerClient container = Azurite.container("adfspark");
         Azurite.upload(container, "pyFiles/test.py", Scratch.read(EXAMPLE.resolve("test.py")));
         Path files = Scratch.folder("files");
-        try (RealServer livy = RealServer.livy("0.7.1", "pyspark", files, null);
-                Gateway gateway = Gateway.hdInsight(livy.url(), null);
+        try (RealServer livy = RealServer.livy("0.7.1", "pyspark", files, /* yarn= */ null);
+                Gateway gateway = Gateway.hdInsight(livy.url(), /* yarn= */ null);
                 ServiceProcess service =
                         ServiceProcess.start(TestDatabase.create(), files, Map.of("SLICED_POLL_INTERVAL", "500ms"))) {
             Api api = service.api("SparkDF");

@@ -73,8 +73,9 @@ class YarnIT {
                         "Livy " + version + ": " + run.path("disagreement").asString()));
     }
 
-    private void run(String errand, String policy) {
-        api.oneHourOf(RealCluster.FILES, gateway.linkedService("store"), policy, SparkTestJobs.errand(errand, signal));
+    private void run(String action, String policy) {
+        api.oneHourOf(
+                RealCluster.FILES, gateway.linkedService("store"), policy, SparkTestJobs.scriptedJob(action, signal));
     }
 
     @Test
@@ -84,7 +85,7 @@ class YarnIT {
         JsonNode failed = api.runs("out").get(0);
         assertThat(failed.path("errorMessage").asString())
                 .isEqualTo("java.lang.IllegalStateException: no " + signal.getFileName());
-        assertThat(api.log(failed)).contains("== YARN diagnostics ==", "== Driver stderr ==", "at Errand.main");
+        assertThat(api.log(failed)).contains("== YARN diagnostics ==", "== Driver stderr ==", "at ScriptedJob.main");
 
         assertThat(Path.of(signal + ".attempts"))
                 .as("one mark for each start of the driver")
@@ -108,7 +109,7 @@ class YarnIT {
     }
 
     @Test
-    void aSwallowedAnswerIsOneRun() {
+    void aLostAnswerIsOneRun() {
         gateway.once("POST .*", TestServer.Fault.afterwards(TestServer.Response.page(502, "502.3 - Bad Gateway")));
         Scratch.write(signal, "");
         run("needs", "retry:3");
@@ -126,7 +127,7 @@ class YarnIT {
         assertThat(gateway.count("POST .*")).isEqualTo(1);
     }
 
-    /** The first run does not know of YARN, and the second does. */
+    /** For the first run, Sliced does not yet know that the cluster uses YARN. For the second run, it does. */
     @Test
     void archivesAndOddNamesWorkWithoutAYarnUrl() throws IOException {
         Files.createDirectories(signal.resolve("my job"));
@@ -154,10 +155,11 @@ class YarnIT {
                                         "",
                                         "out",
                                         "",
-                                        "rootPath:'my job', entryFilePath:'main [1].jar', className:'Errand', arguments:['copies', '-', 'a b%.txt', 'a b.zip/inner.txt']")))
+                                        "rootPath:'my job', entryFilePath:'main [1].jar', className:'ScriptedJob', arguments:['copies', '-', 'a b%.txt', 'a b.zip/inner.txt']")))
                 .ok();
 
-        // Without YARN's word, Livy 0.5 may call a good job dead. So the jobs are judged by what they wrote.
+        // Without a YARN URL, nothing corrects Livy 0.5 when it reports a successful job as dead. So check what the
+        // jobs wrote, not their state.
         await().atMost(Duration.ofMinutes(4))
                 .until(() -> api.states("out").stream().allMatch(state -> state.matches("Ready|Failed")));
         assertThat(List.of("00", "01"))

@@ -36,7 +36,7 @@ final class InMemoryHost implements RunnerContract.Host {
         return !down;
     }
 
-    /** False if the answer is lost. Throws {@link IllegalArgumentException} to refuse the job. */
+    /** Returns false if the answer is lost. Throws {@link IllegalArgumentException} to refuse the job. */
     boolean start(String name) {
         Fault fault = nextFault;
         nextFault = Fault.NONE;

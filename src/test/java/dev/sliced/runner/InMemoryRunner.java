@@ -24,14 +24,14 @@ import org.springframework.core.Ordered;
 public final class InMemoryRunner implements Runner, Ordered {
     private static final int LONGEST_LOG = 10_000;
 
-    private record Remembered(String jobName, boolean jobWasSeen) implements RunnerState {
+    private record State(String jobName, boolean jobWasSeen) implements RunnerState {
         @Override
         public String toJson() {
             return Sql.toJson(this);
         }
 
-        Remembered seen() {
-            return new Remembered(jobName, /* jobWasSeen= */ true);
+        State seen() {
+            return new State(jobName, /* jobWasSeen= */ true);
         }
     }
 
@@ -68,12 +68,12 @@ public final class InMemoryRunner implements Runner, Ordered {
 
     @Override
     public RunnerState initialState(Run run, Task task) {
-        return new Remembered("job-" + run.id(), /* jobWasSeen= */ false);
+        return new State("job-" + run.id(), /* jobWasSeen= */ false);
     }
 
     @Override
     public PreparedJob prepare(Attempt attempt, StartContext context) {
-        Remembered state = stateOf(attempt);
+        State state = stateOf(attempt);
         return mayStart -> {
             if (!host.answers()) {
                 return new StartResult.NotSent(outage(attempt.run()));
@@ -93,7 +93,7 @@ public final class InMemoryRunner implements Runner, Ordered {
 
     @Override
     public Observation observe(Attempt attempt, StopReason stop) {
-        Remembered state = stateOf(attempt);
+        State state = stateOf(attempt);
         if (!host.answers()) {
             return new Observation.Unfinished(
                     state, attempt.progress().status(), "The host is down.", outage(attempt.run()), clock.instant());
@@ -131,7 +131,7 @@ public final class InMemoryRunner implements Runner, Ordered {
 
     @Override
     public RunnerState resume(Run run, String storedState) {
-        return Sql.fromJson(storedState, Remembered.class);
+        return Sql.fromJson(storedState, State.class);
     }
 
     @Override
@@ -179,11 +179,10 @@ public final class InMemoryRunner implements Runner, Ordered {
     }
 
     private static String jobName(RunRow row) {
-        return Sql.fromJson(row.progress().job().runnerState(), Remembered.class)
-                .jobName();
+        return Sql.fromJson(row.progress().job().runnerState(), State.class).jobName();
     }
 
-    private static Remembered stateOf(Attempt attempt) {
-        return (Remembered) attempt.state();
+    private static State stateOf(Attempt attempt) {
+        return (State) attempt.state();
     }
 }

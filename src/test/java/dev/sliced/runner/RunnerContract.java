@@ -26,7 +26,9 @@ import tools.jackson.databind.JsonNode;
 public abstract class RunnerContract extends ServiceTestBase {
     private static final Duration LONGER_THAN_ANY_SEARCH = Duration.ofMinutes(5);
 
-    /** The system that runs the jobs, as a test controls it. It goes by what really happened, whatever the runner says. */
+    /**
+     * A test's control over the system that runs the jobs. It reports what really happened, whatever the runner says.
+     */
     public interface Host {
         /** An activity for this runner that writes the dataset "out". */
         String activity(String policy);
@@ -35,7 +37,7 @@ public abstract class RunnerContract extends ServiceTestBase {
 
         int jobsRunning();
 
-        /** The calls of any kind that the host has got. */
+        /** The number of calls, of any kind, that the host has received. */
         long calls();
 
         /** Whether the host still keeps something that a clean-up should remove. */
@@ -122,7 +124,10 @@ public abstract class RunnerContract extends ServiceTestBase {
         assertThat(host().jobsStarted()).isEqualTo(1);
     }
 
-    /** A host that cannot prove it must say so. Neither way is the job to blame. */
+    /**
+     * If the host cannot prove that no job started, the outcome must be unknown. In neither case does the run count as
+     * a failure of the job.
+     */
     @Test
     void aStartThatNeverArrivedIsSentAgainOrEndsAsUnknown() {
         host().loseNextStart();
@@ -135,7 +140,9 @@ public abstract class RunnerContract extends ServiceTestBase {
         assertThat(host().jobsStarted()).isEqualTo(statuses.size() - 1);
     }
 
-    /** A job that dies with its replica may be started again, but never beside the first, and without spending a retry. */
+    /**
+     * If a job dies with its replica, it may be started again. The two jobs must never overlap, and no retry is spent.
+     */
     @Test
     void aTakeoverGoesOnFromTheStoredState() {
         register("");

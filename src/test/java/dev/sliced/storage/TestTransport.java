@@ -5,7 +5,7 @@ import dev.sliced.outbound.Http;
 import java.time.Duration;
 import java.util.List;
 
-/** Lends tests the SDK's transport, since the build has no other. */
+/** Gives tests Sliced's HTTP transport for the Azure SDK, since the build has no other transport. */
 public final class TestTransport {
     private TestTransport() {}
 

@@ -53,7 +53,7 @@ public record Api(String base, Map<String, String> headers) {
             return this;
         }
 
-        /** Checks the status, and gives the error's message and each detail as "target: message". */
+        /** Asserts the status. Returns the error's code and message, then each detail as "target: message". */
         public String refused(int expected) {
             assertThat(status).as(text).isEqualTo(expected);
             return at("/error/code") + ": " + at("/error/message") + "\n"
@@ -146,7 +146,7 @@ public record Api(String base, Map<String, String> headers) {
                 + (slice.has("substate") ? "/" + slice.path("substate").asString() : "");
     }
 
-    /** Oldest first. */
+    /** The runs of a dataset, oldest first. */
     public List<JsonNode> runs(String dataset) {
         List<JsonNode> runs = new ArrayList<>(all("runs?dataset=" + dataset));
         Collections.reverse(runs);

@@ -9,7 +9,7 @@ import dev.sliced.storage.TestTransport;
 
 /** The one Azure Blob emulator of a test JVM. */
 public final class Azurite {
-    // Hadoop knows the emulator only on this port, and the emulator only this key, which Microsoft publishes.
+    // Hadoop expects the emulator on this port, and the emulator accepts only this key, which Microsoft publishes.
     public static final String ENDPOINT = "http://127.0.0.1:10000/devstoreaccount1";
     public static final String KEY =
             "Eby8vdM02xNOcqFlqUwJPLlmEtlCDXJ1OUzFT50uSRZ6IFsuFq2UVErCz4I6tq/K1SZFPTOtr/KBHBeksoGMGw==";

@@ -38,7 +38,7 @@ public final class ChildProcess implements AutoCloseable {
         }
     }
 
-    /** Runs a command in the project's folder, and gives its output. It must succeed. */
+    /** Runs a command in the project's folder, asserts that it succeeds, and returns its output. */
     public static String run(Map<String, String> environment, String... command) {
         return start(Path.of("").toAbsolutePath(), environment, List.of(command))
                 .success();
@@ -79,12 +79,12 @@ public final class ChildProcess implements AutoCloseable {
         run(Map.of(), "bash", "-c", "kill -" + name + " " + pid());
     }
 
-    /** As kill -9: its own children live on. */
+    /** Sends SIGKILL. The process's own children keep running. */
     public void kill() {
         process.destroyForcibly().onExit().join();
     }
 
-    /** SIGTERM, and then the end of whatever it left. */
+    /** Sends SIGTERM and waits, then kills the process and its descendants if they are still alive. */
     @Override
     public void close() {
         List<ProcessHandle> children = alive() ? process.descendants().toList() : List.of();

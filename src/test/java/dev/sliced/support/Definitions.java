@@ -15,7 +15,7 @@ public final class Definitions {
         return DAY_ONE.plus(Duration.ofHours(number));
     }
 
-    /** The query for the hours from one number up to another. */
+    /** The query parameters for a range of hours, counted from {@link #DAY_ONE}. */
     public static String hours(long from, long until) {
         return "start=" + hour(from) + "&end=" + hour(until);
     }
@@ -24,7 +24,7 @@ public final class Definitions {
         return "{properties:{type:'%s', typeProperties:{%s}}}".formatted(type, settings);
     }
 
-    /** Its slices lie in {@code name/day/hour} of the linked service "store". */
+    /** A dataset whose slices lie in {@code name/day/hour} of the linked service "store". */
     public static String dataset(String name, String availability, String more) {
         return """
                 {properties:{type:'FileShare', linkedServiceName:'store', availability:{%s},
@@ -38,7 +38,10 @@ public final class Definitions {
                 .formatted(start, end, String.join(",", activities));
     }
 
-    /** Inputs and outputs are lists like "a, b"; an input may be a whole object. The job's one argument is its first output. */
+    /**
+     * Inputs and outputs are lists like "a, b", and an input may also be a JSON object. The job's only argument is the
+     * name of the first output.
+     */
     public static String activity(String inputs, String outputs, String policy) {
         return activity(
                 inputs,

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.springframework.http.server.PathContainer;
 import org.springframework.web.util.pattern.PathPatternParser;
 
-/** One call of every route, in an order that works. Each needs the role that it names. */
+/** One call for every route, ordered so that each can succeed. Each call names the role that it requires. */
 public final class EveryRoute {
     /** {@code RUN} in a path stands for a live run's id. */
     public record Call(String role, String method, String path, String body) {}

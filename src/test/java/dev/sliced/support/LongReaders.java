@@ -9,14 +9,17 @@ import static dev.sliced.support.Definitions.pipeline;
 
 import java.util.stream.Stream;
 
-/** Two hourly readers of years of input, for the tests of cost and for the benchmark. They write the dataset "total". */
+/**
+ * Two hourly activities that each read years of input, for the cost tests and the benchmark. Both write the dataset
+ * "total".
+ */
 public final class LongReaders {
     public static final int HOURS_IN_A_YEAR = 8760;
     public static final int SCATTERED_HOURS = 100;
 
     private LongReaders() {}
 
-    /** Twice so many years of input, with one Failed hour in the middle. */
+    /** Creates {@code 2 * years} of Ready input, with one Failed hour in the middle. */
     public static void inputWithAFailedHour(Api api, int years) {
         int hours = years * HOURS_IN_A_YEAR;
         datasets(api);
@@ -24,7 +27,10 @@ public final class LongReaders {
         set(api, "in", -hours, -hours + 1, "Failed");
     }
 
-    /** Every window of the last years reads as many years back, and so needs the Failed hour. */
+    /**
+     * Deploys a pipeline over the last {@code years}. Each window reads that many years back, and so needs the Failed
+     * hour.
+     */
     public static void readTrailingYears(Api api, int years) {
         String input = "{name:'in', startTime:'Date.AddDays(SliceEnd, -" + 365 * years + ")'}";
         api.put(
@@ -37,7 +43,9 @@ public final class LongReaders {
         set(api, "in", -years * HOURS_IN_A_YEAR, -years * HOURS_IN_A_YEAR + 1, "Ready");
     }
 
-    /** Every window reads all input since a fixed date, and all of both is Ready. */
+    /**
+     * Deploys a pipeline whose windows each read all input since a fixed date. Every input and output slice is Ready.
+     */
     public static void finishedRunningTotal(Api api, int years) {
         int first = -years * HOURS_IN_A_YEAR;
         datasets(api);
@@ -56,7 +64,7 @@ public final class LongReaders {
                 .ok();
     }
 
-    /** The first hour is among them, so a rerun makes every reader stale. */
+    /** The very first hour is among the Failed hours, so rerunning them makes every reader stale. */
     public static void failScatteredHours(Api api, int years) {
         int hours = years * HOURS_IN_A_YEAR;
         for (int i = 0; i < SCATTERED_HOURS; i++) {

@@ -27,7 +27,7 @@ public final class RealCluster {
         LIVIES.put(version, livy(version).crashAndRestart());
     }
 
-    /** YARN's own list. */
+    /** All applications that YARN itself lists. */
     public static List<JsonNode> applications() {
         return YARN.api()
                 .get("/ws/v1/cluster/apps")

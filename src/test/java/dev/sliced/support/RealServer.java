@@ -37,7 +37,7 @@ public record RealServer(ChildProcess process, Path folder, int port, Map<String
                 .replaceFirst("^[^/]*", ""));
     }
 
-    /** {@code spark} is "spark" or "pyspark". Without a {@code yarn}, jobs run locally. */
+    /** {@code spark} is "spark" or "pyspark". If {@code yarn} is null, jobs run locally. */
     public static RealServer livy(String version, String spark, Path files, RealServer yarn) {
         if (spark.equals("pyspark")) {
             needs("python3");
@@ -81,7 +81,7 @@ public record RealServer(ChildProcess process, Path folder, int port, Map<String
         return start("azurite", Scratch.folder("azurite"), port, "/", Map.of());
     }
 
-    /** The same Livy after a crash, with no memory of its batches. */
+    /** Kills this Livy and starts it again, with no memory of its batches. */
     public RealServer crashAndRestart() {
         process.kill();
         return start("livy", folder, port, "/batches", options);

@@ -1,6 +1,6 @@
 package dev.sliced.support;
 
-/** Has the database refuse the rows of a table that meet a condition, until it is closed. */
+/** Makes the database refuse to write the rows of a table that meet a condition, until {@link #close} is called. */
 public record RefusedRows(TestDatabase database) implements AutoCloseable {
     public void refuse(String table, String condition, String how) {
         database.jdbc().execute("""

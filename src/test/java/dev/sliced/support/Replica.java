@@ -18,7 +18,9 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 
-/** The whole service in the test's JVM, on a real database, with its clock and its jobs in the test's hands. */
+/**
+ * The whole service in the test's JVM, on a real database. The test controls its clock and steps its background jobs.
+ */
 public record Replica(ConfigurableApplicationContext context, SteppedTimer timer) implements AutoCloseable {
     public static Replica start(TestDatabase database, Clock clock, Path files, Map<String, String> settings) {
         SteppedTimer timer = new SteppedTimer(clock);
@@ -41,9 +43,9 @@ public record Replica(ConfigurableApplicationContext context, SteppedTimer timer
             context.getEnvironment()
                     .getPropertySources()
                     .addFirst(new SystemEnvironmentPropertySource("test-systemEnvironment", environment));
-            context.registerBean("setClock", Clock.class, () -> clock, bean -> bean.setPrimary(true));
+            context.registerBean("settableClock", Clock.class, () -> clock, bean -> bean.setPrimary(true));
             context.registerBean(
-                    "setBatchLimit",
+                    "settableTransactionLimit",
                     SettableTransactionLimit.class,
                     SettableTransactionLimit::new,
                     bean -> bean.setPrimary(true));

@@ -31,7 +31,7 @@ public final class Scratch {
 
     private Scratch() {}
 
-    /** Closed in the reverse order. */
+    /** Resources are closed in the reverse order of their registration. */
     public static void atExit(AutoCloseable resource) {
         TO_CLOSE.addFirst(resource);
     }
@@ -66,7 +66,7 @@ public final class Scratch {
     private static final AtomicInteger NEXT_PORT =
             new AtomicInteger(20_000 + (int) (ProcessHandle.current().pid() % 100) * 100);
 
-    /** The first of some free ports in a row, below the range that outgoing connections take theirs from. */
+    /** Finds {@code count} consecutive free ports below the ephemeral range, and returns the first. */
     public static int ports(int count) {
         while (true) {
             int first = NEXT_PORT.getAndAdd(count);

@@ -13,7 +13,9 @@ public record ServiceProcess(ChildProcess process, int port) implements AutoClos
     public static final String JAR =
             Path.of("target/sliced.jar").toAbsolutePath().toString();
 
-    /** Does not wait for it. The heap is the smallest that Sliced promises to work in. */
+    /**
+     * Starts the service without waiting until it is ready. The heap is the smallest that Sliced promises to work in.
+     */
     public static ServiceProcess launch(Path folder, Map<String, String> settings, String... javaOptions) {
         return launch(JAR, folder, settings, javaOptions);
     }

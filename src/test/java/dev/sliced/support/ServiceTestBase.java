@@ -34,8 +34,8 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import tools.jackson.databind.JsonNode;
 
 /**
- * The base of tests that tell a story through the API: one service, a real database, a set clock and a fake cluster.
- * Each starts at half past midnight on 2 March 2024, when the 24 hours of 1 March are due.
+ * The base of tests that drive the service through its API, with a real database, a settable clock and a fake cluster.
+ * All tests share one service. Each starts at 00:30 on 2 March 2024, when the 24 hours of 1 March are due.
  */
 public abstract class ServiceTestBase {
     protected static final SettableClock clock = new SettableClock();
@@ -45,7 +45,7 @@ public abstract class ServiceTestBase {
     protected static final Replica service =
             Replica.start(DATABASE, clock, FILES, Map.of("SLICED_SECRETS_DIR", SECRETS.toString()));
 
-    private static final AtomicInteger STORIES = new AtomicInteger();
+    private static final AtomicInteger TESTS_STARTED = new AtomicInteger();
     private static final Map<String, Long> HEALED = new HashMap<>();
 
     static {
@@ -53,7 +53,7 @@ public abstract class ServiceTestBase {
     }
 
     protected final Api api = service.api("test");
-    protected final Path store = FILES.resolve("story" + STORIES.incrementAndGet());
+    protected final Path store = FILES.resolve("store" + TESTS_STARTED.incrementAndGet());
     protected final FakeCluster cluster = new FakeCluster(clock);
 
     @BeforeEach
@@ -78,7 +78,7 @@ public abstract class ServiceTestBase {
         assertThat(takeHealed()).as("slices that only the sweep set going").isEmpty();
     }
 
-    /** A whole round of the sweep through every factory, at once. */
+    /** Runs a whole round of the sweep over every factory, without waiting for its timer. */
     protected void sweep() {
         Catalog catalog = service.bean(Catalog.class);
         for (Factory.Header header : catalog.headers()) {
@@ -96,7 +96,7 @@ public abstract class ServiceTestBase {
         }
     }
 
-    /** What the sweep has healed by cause, since this was last asked. */
+    /** The number of slices that the sweep has healed since the last call, by cause. */
     protected Map<String, Long> takeHealed() {
         Map<String, Long> healed = new TreeMap<>();
         for (Counter counter :
@@ -129,7 +129,7 @@ public abstract class ServiceTestBase {
         return reply;
     }
 
-    /** The API with a new token. Without a factory, it is for all. */
+    /** A client with a new token of this role. If {@code factory} is null, the token is valid for all factories. */
     protected Api as(String role, String factory) {
         return api.with(
                 "Authorization",
@@ -146,13 +146,13 @@ public abstract class ServiceTestBase {
         Arrays.stream(names).forEach(name -> put("datasets/" + name, dataset(name, HOURLY, "")));
     }
 
-    /** The pipeline "p", which makes the hourly dataset "out" for the first hours of 1 March. */
+    /** Deploys the pipeline "p", which produces the hourly dataset "out" for the first hours of 1 March. */
     protected void produce(int hours, String policy) {
         hourly("out");
         put("pipelines/p", pipeline(hour(0), hour(hours), activity("", "out", policy)));
     }
 
-    /** Runs one job of another pipeline to its end, after which YARN is known to list what Sliced submits. */
+    /** Runs one job of another pipeline to its end. From that job, Sliced learns that YARN lists its applications. */
     protected void runAnEarlierJob() {
         hourly("earlier");
         put("pipelines/earlier", pipeline(hour(0), hour(1), activity("", "earlier", "")));
@@ -160,7 +160,7 @@ public abstract class ServiceTestBase {
         assertThat(states("earlier")).containsExactly("Ready");
     }
 
-    /** The value of a gauge of this factory, or of one without labels. */
+    /** The lowest value among the Prometheus series of this gauge. */
     protected double gauge(String name) {
         return api.get("/actuator/prometheus")
                 .ok()
@@ -210,19 +210,22 @@ public abstract class ServiceTestBase {
         }
     }
 
-    /** Long enough for every running batch to be polled. */
+    /** Lets enough time pass for every running batch to be polled. */
     protected void poll() {
         pass(Duration.ofSeconds(5));
     }
 
-    /** Gives each route of {@link EveryRoute} something to show: a failed slice, an alert and a live run, whose id it returns. */
-    protected String prepareTour(String secret) {
+    /**
+     * Gives the calls of {@link EveryRoute} something to show: a failed slice, an alert and a live run. Returns the
+     * live run's id.
+     */
+    protected String prepareEveryRoute(String secret) {
         put(
                 "linkedservices/chat",
                 Definitions.service("Webhook", "webhookUrl:'" + cluster.url() + "/hook', secret:'s'"));
         cluster.script = job -> {
             job.stdout = "Error: cannot use " + secret;
-            job.endIn(Duration.ofDays(cluster.jobCount()), false);
+            job.failIn(Duration.ofDays(cluster.jobCount()));
         };
         hourly("out");
         put(

@@ -2,7 +2,7 @@ package dev.sliced.support;
 
 import dev.sliced.slice.TransactionLimit;
 
-/** The service's own limit, until a test sets another. */
+/** Has the service's default limit until a test sets another. */
 public final class SettableTransactionLimit extends TransactionLimit {
     private volatile int rows = super.rows();
 

@@ -14,15 +14,15 @@ public final class SparkTestJobs {
 
     private SparkTestJobs() {}
 
-    /** Puts the job {@code Errand} at {@code job/main.jar}. */
+    /** Puts the job {@code ScriptedJob} at {@code job/main.jar}. */
     public static Path install(Path store) {
-        return jar("Errand", store.resolve("job/main.jar"));
+        return jar("ScriptedJob", store.resolve("job/main.jar"));
     }
 
-    /** The properties of an activity that runs an errand. */
-    public static String errand(String errand, Path path) {
-        return "rootPath:'job', entryFilePath:'main.jar', className:'Errand', arguments:['%s', '%s']"
-                .formatted(errand, path);
+    /** The type properties of an activity that runs {@code ScriptedJob} with this action and path. */
+    public static String scriptedJob(String action, Path path) {
+        return "rootPath:'job', entryFilePath:'main.jar', className:'ScriptedJob', arguments:['%s', '%s']"
+                .formatted(action, path);
     }
 
     public static Path jar(String className, Path target) {

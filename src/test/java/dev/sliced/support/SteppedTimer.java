@@ -29,12 +29,14 @@ public final class SteppedTimer implements WorkTimer {
         return timer.isEmpty() ? Instant.MAX : timer.peek().when();
     }
 
-    /** Runs all that is due, and all that this makes due. */
+    /** Runs every due job, including the jobs that become due as a result. */
     public void settle() {
         settleUntil("nothing");
     }
 
-    /** Stops just before the first job of this name, as a process may stop anywhere. */
+    /**
+     * Like {@link #settle}, but stops just before the first job of this name, to simulate a process that stops there.
+     */
     public void settleUntil(String name) {
         for (int steps = 0; steps < 200_000; steps++) {
             Job job;

@@ -68,11 +68,11 @@ class AvailabilityTest {
         "an hour stays an hour, HOUR, 0, Europe/Berlin, 2024-10-27T00:00, 2024-10-27T01:00"
     })
     void followsTheZonesCalendar(
-            String story, Frequency frequency, String offset, String zone, String start, String end) {
+            String description, Frequency frequency, String offset, String zone, String start, String end) {
         Availability grid = grid(frequency, 1, offset, zone);
         Window expected = window(start, end);
-        assertThat(grid.windowAt(expected.start())).as(story).isEqualTo(expected);
-        assertThat(grid.windowAt(expected.end().minusMillis(1))).as(story).isEqualTo(expected);
+        assertThat(grid.windowAt(expected.start())).as(description).isEqualTo(expected);
+        assertThat(grid.windowAt(expected.end().minusMillis(1))).as(description).isEqualTo(expected);
     }
 
     @Test

@@ -43,23 +43,23 @@ class AccessTest extends ServiceTestBase {
                                 .map(spelling -> Arguments.of(role, factory, spelling))));
     }
 
-    /** {@code OpenApiTest} proves that the tour misses no route. */
+    /** {@code OpenApiTest} proves that {@link EveryRoute} misses no route. */
     @ParameterizedTest
     @MethodSource("callers")
-    void eachRouteLetsInExactlyThoseWhoMay(String role, String factory, String spelling) {
-        String run = prepareTour("MARKER-key");
+    void eachRouteAdmitsExactlyThePermittedCallers(String role, String factory, String spelling) {
+        String run = prepareEveryRoute("MARKER-key");
         put("/factories/other", "");
         Api caller = as(role, factory);
         for (EveryRoute.Call call : EveryRoute.CALLS) {
             String path = alias(call.path().replace("RUN", run), spelling);
-            boolean inReach = factory == null
+            boolean inScope = factory == null
                     || call.path().equals("/factories")
                     || call.path().startsWith("/factories/" + factory);
             api.with("Authorization", null)
                     .send(call.method(), path, call.body())
                     .refused(401);
             Api.Reply reply = caller.send(call.method(), path, call.body());
-            if (inReach && ROLES.indexOf(role) >= ROLES.indexOf(call.role())) {
+            if (inScope && ROLES.indexOf(role) >= ROLES.indexOf(call.role())) {
                 assertThat(reply.status()).as("%s: %s", call, reply.text()).isBetween(200, 299);
             } else {
                 assertThat(reply.status()).as("%s", call).isEqualTo(403);
@@ -73,11 +73,12 @@ class AccessTest extends ServiceTestBase {
 
     @Test
     void aReaderSeesWhatAJobSaidWithoutItsArguments() {
-        prepareTour("--key=MARKER-key");
-        Api reader = as("reader", null);
+        prepareEveryRoute("--key=MARKER-key");
+        Api reader = as("reader", /* factory= */ null);
         JsonNode failed = reader.runs("out").get(0);
         assertThat(failed.path("errorMessage").asString()).isEqualTo("cannot use **********");
-        assertThat(as("operator", null).get("pipelines/p").text()).contains("MARKER");
+        assertThat(as("operator", /* factory= */ null).get("pipelines/p").text())
+                .contains("MARKER");
         assertThat(api.post("apply", reader.get("export").text()).refused(400)).contains("a reader's export");
         produce(2, "");
         assertThat(List.of(
@@ -109,7 +110,7 @@ class AccessTest extends ServiceTestBase {
         assertThat(api.get("/tokens").text()).doesNotContain(token);
         assertThat(Api.column(bound.all("/factories"), "name")).containsExactly("test");
         bound.get("/actuator/prometheus").refused(403);
-        as("reader", null).get("/actuator/prometheus").ok();
+        as("reader", /* factory= */ null).get("/actuator/prometheus").ok();
         api.post("/tokens", "{name:'ADMIN', role:'reader'}").refused(409);
 
         api.delete("/tokens/admin").ok();
@@ -118,8 +119,8 @@ class AccessTest extends ServiceTestBase {
 
     @Test
     void theAuditTrailSaysWhoDidWhatAndHoldsNothingThatWasNotDone() {
-        String run = prepareTour("MARKER-key");
-        Api operator = as("operator", null);
+        String run = prepareEveryRoute("MARKER-key");
+        Api operator = as("operator", /* factory= */ null);
         operator.post("rerun?dryRun=true").ok();
         operator.post("rerun?dataset=out").ok();
         operator.post("runs/" + run + "/cancel").ok();

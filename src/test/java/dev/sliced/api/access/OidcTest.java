@@ -99,7 +99,7 @@ class OidcTest {
     }
 
     @Test
-    void aTokenOfAnotherIssuerAudienceTimeOrKeyIsNone() throws Exception {
+    void aTokenWithAWrongIssuerAudienceExpiryOrKeyIsRefused() throws Exception {
         signed(key, Map.of("iss", "https://other.example")).get("status").refused(401);
         signed(key, Map.of("aud", "another-service")).get("status").refused(401);
         signed(key, Map.of("exp", 1_700_000_000L)).get("status").refused(401);

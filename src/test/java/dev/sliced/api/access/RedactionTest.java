@@ -24,7 +24,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** What readers and alerts get of a job's arguments: nothing, and all the rest. */
+/** Readers and alerts see nothing of a job's arguments, but all the text around them. */
 class RedactionTest extends ServiceTestBase {
     private static final String KEY = "Zx81kQ0pLm39aBcD7eFgH2iJ4kLnO5qRsT6uVwY0";
     private static final String PHRASE = "correct-horse-battery-staple";
@@ -33,9 +33,9 @@ class RedactionTest extends ServiceTestBase {
     private Api reader;
 
     @BeforeEach
-    void addAudience() {
+    void addReaderAndWebhook() {
         put("linkedservices/chat", service("Webhook", "webhookUrl:'" + chat.url() + "', secret:'s'"));
-        reader = as("reader", null);
+        reader = as("reader", /* factory= */ null);
         hourly("readings");
     }
 
@@ -59,10 +59,10 @@ class RedactionTest extends ServiceTestBase {
 
     private static void failWith(FakeJob job, String message) {
         job.stdout = "Error: " + message;
-        job.endIn(Duration.ZERO, false);
+        job.failIn(Duration.ZERO);
     }
 
-    private List<String> allThatTellsOfTheFailure() {
+    private List<String> textsAboutTheFailure() {
         poll();
         return List.of(
                 reader.get("slices").text(),
@@ -78,13 +78,16 @@ class RedactionTest extends ServiceTestBase {
                 .noneMatch(text::contains);
     }
 
-    /** The error is cut after 1,000 characters, and a line of a log after 2,000 and before its last 2,000. */
+    /**
+     * Each case puts the secret across a cut. An error keeps its first 1,000 characters, and a log line its first and
+     * last 2,000.
+     */
     @ParameterizedTest
     @CsvSource({KEY + ", 954, 0", PHRASE + ", 966, 0", PHRASE + ", 1980, 9000", PHRASE + ", 9000, 1985"})
     void aValueThatIsCutShowsNowhere(String secret, int before, int after) {
         cluster.script = job -> failWith(job, "#".repeat(before) + secret + "#".repeat(after));
         deploy("--key=" + secret, "");
-        assertThat(allThatTellsOfTheFailure()).allSatisfy(text -> {
+        assertThat(textsAboutTheFailure()).allSatisfy(text -> {
             assertThat(text).contains("####");
             assertNoPieceOf(secret, text);
         });
@@ -95,16 +98,14 @@ class RedactionTest extends ServiceTestBase {
     void aPasswordWithinAnArgumentIsMasked(String argument) {
         cluster.script = job -> failWith(job, "bad value Summer2024! given");
         deploy(argument.formatted("Summer2024!"), "");
-        assertThat(allThatTellsOfTheFailure())
-                .allSatisfy(text -> assertThat(text).contains("bad value ********** given"));
+        assertThat(textsAboutTheFailure()).allSatisfy(text -> assertThat(text).contains("bad value ********** given"));
     }
 
     @Test
     void aPartOfAKeyThatTheJobPrintsIsMasked() {
         cluster.script = job -> failWith(job, "bad key " + KEY.substring(3, 30) + " given");
         deploy(KEY, "");
-        assertThat(allThatTellsOfTheFailure())
-                .allSatisfy(text -> assertThat(text).contains("bad key ********** given"));
+        assertThat(textsAboutTheFailure()).allSatisfy(text -> assertThat(text).contains("bad key ********** given"));
     }
 
     @ParameterizedTest
@@ -118,7 +119,7 @@ class RedactionTest extends ServiceTestBase {
             service.startEngine();
         }
         failWith(cluster.job(0), "cannot use " + PHRASE + " for another day");
-        assertThat(allThatTellsOfTheFailure())
+        assertThat(textsAboutTheFailure())
                 .allSatisfy(text -> assertThat(text).contains("cannot use ********** for another day"));
 
         settled(api.delete("pipelines/p"));
@@ -210,7 +211,7 @@ class RedactionTest extends ServiceTestBase {
                         .refused(400))
                 .contains("a reader's export");
 
-        Api operator = as("operator", null);
+        Api operator = as("operator", /* factory= */ null);
         api.put("linkedservices/spark", reader.get("linkedservices/spark").text())
                 .refused(400);
         assertThat(api.post("apply", operator.get("export").text()).ok().json().path("changed"))

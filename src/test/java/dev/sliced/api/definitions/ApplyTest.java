@@ -117,11 +117,11 @@ class ApplyTest extends ServiceTestBase {
     }
 
     @Test
-    void aLinkedServiceCanBeTried() {
+    void aLinkedServicesConnectionCanBeTested() {
         assertThat(post("linkedservices/store/test").at("/checks/0/message")).contains("can be read");
         put("linkedservices/gone", service("OnPremisesFileServer", "host:'gone'"));
         assertThat(api.post("linkedservices/gone/test").refused(502)).contains("missing or not mounted");
-        try (Gateway gateway = Gateway.hdInsight(cluster.url(), null)) {
+        try (Gateway gateway = Gateway.hdInsight(cluster.url(), /* yarn= */ null)) {
             put("linkedservices/spark", gateway.linkedService("store"));
             assertThat(post("linkedservices/spark/test").json().path("checks").findValuesAsString("ok"))
                     .containsExactly("true", "false");

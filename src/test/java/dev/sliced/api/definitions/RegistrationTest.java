@@ -99,12 +99,14 @@ class RegistrationTest extends ServiceTestBase {
     @Test
     void everyCallButTheProbesNeedsTheToken() {
         for (String token : Arrays.asList(null, "Bearer wrong", "Basic " + Api.TOKEN)) {
-            Api stranger = api.with("Authorization", token);
-            assertThat(stranger.get("status").refused(401)).startsWith("Unauthorized");
-            stranger.delete("").refused(401);
-            stranger.get("/no/such/route").refused(401);
-            assertThat(stranger.get("/actuator/health/liveness").at("/status")).isEqualTo("UP");
-            assertThat(stranger.get("/actuator/health/readiness").at("/status")).isEqualTo("UP");
+            Api unauthenticated = api.with("Authorization", token);
+            assertThat(unauthenticated.get("status").refused(401)).startsWith("Unauthorized");
+            unauthenticated.delete("").refused(401);
+            unauthenticated.get("/no/such/route").refused(401);
+            assertThat(unauthenticated.get("/actuator/health/liveness").at("/status"))
+                    .isEqualTo("UP");
+            assertThat(unauthenticated.get("/actuator/health/readiness").at("/status"))
+                    .isEqualTo("UP");
         }
     }
 

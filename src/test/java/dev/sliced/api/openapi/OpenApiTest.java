@@ -18,9 +18,9 @@ import tools.jackson.databind.node.ObjectNode;
 class OpenApiTest extends ServiceTestBase {
     @Test
     void everyOperationAnswersAsTheDocumentSays() {
-        String run = prepareTour("argument");
+        String run = prepareEveryRoute("argument");
         JsonNode document = api.get("/openapi.json").ok().json();
-        // So that a field which the document lacks is a fault too.
+        // Forbid additional properties, so that an undocumented field fails the test too.
         document.at("/components/schemas").forEach(schema -> ((ObjectNode) schema).put("additionalProperties", false));
         Set<String> unvisited = new HashSet<>(document.path("paths").findValuesAsString("operationId"));
 

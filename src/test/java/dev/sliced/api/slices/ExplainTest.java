@@ -23,7 +23,7 @@ class ExplainTest extends ServiceTestBase {
                 .path("causes");
     }
 
-    private void mend(String dataset, int hour, String cause) {
+    private void runFixCommand(String dataset, int hour, String cause) {
         JsonNode first = explain(dataset, hour).path(0);
         assertThat(first.path("summary").asString()).contains(cause);
         Shell.run(api, store, first.path("fixCommand").asString());
@@ -31,7 +31,7 @@ class ExplainTest extends ServiceTestBase {
     }
 
     @Test
-    void eachRootCauseComesWithTheCommandThatMendsIt() {
+    void eachRootCauseComesWithTheCommandThatFixesIt() {
         put("datasets/raw", dataset("raw", HOURLY, "external:true, policy:{validation:{successFile:'_SUCCESS'}}"));
         hourly("orphan", "a", "b");
         put("pipelines/p", pipeline(hour(5), hour(6), activity("raw", "a", "")));
@@ -43,11 +43,11 @@ class ExplainTest extends ServiceTestBase {
                                 + " whose file `raw/2024-03-01/05/_SUCCESS` was missing at 2024-03-02T00:30:00Z",
                         "b 2024-03-01T05:00Z waits for orphan 2024-03-01T05:00Z, which lies in no pipeline's active period, and is not external");
 
-        mend("b", 5, "orphan");
+        runFixCommand("b", 5, "orphan");
         Scratch.write(store.resolve("raw/2024-03-01/05/_SUCCESS"), "");
-        mend("b", 5, "was missing");
+        runFixCommand("b", 5, "was missing");
         cluster.down();
-        mend("b", 5, "the pipeline q is paused");
+        runFixCommand("b", 5, "the pipeline q is paused");
         assertThat(explain("b", 5).path(0).path("fixCommand").asString()).endsWith("/linkedservices/spark/test'");
         cluster.up();
         pass(Duration.ofSeconds(20));

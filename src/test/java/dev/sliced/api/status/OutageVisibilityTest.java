@@ -75,7 +75,7 @@ class OutageVisibilityTest extends ServiceTestBase {
     }
 
     @Test
-    void aYarnThatRefusesUsStaysInSightOnceRunsGoOnWithoutIt() {
+    void aYarnThatRefusesUsIsStillShownOnceRunsGoOnWithoutIt() {
         cluster.always(".* /ws/.*", TestServer.Fault.instead(TestServer.Response.page(401, "Unauthorized")));
         cluster.script = FakeJob::fail;
         produce(1, "");
@@ -103,7 +103,7 @@ class OutageVisibilityTest extends ServiceTestBase {
 
     @Test
     void aYarnThatTakesNoKill() {
-        cluster.script = job -> job.deafToLivysKill = true;
+        cluster.script = job -> job.ignoresLivyKill = true;
         cluster.always("PUT .*", TestServer.Fault.instead(TestServer.Response.page(403, "not yours")));
         produce(1, "timeout:'00:01:00'");
         pass(Duration.ofMinutes(2));
@@ -155,7 +155,7 @@ class OutageVisibilityTest extends ServiceTestBase {
         produce(2, "");
         String database = DATABASE.jdbc().queryForObject("SELECT current_database()", String.class);
         JdbcTemplate admin = DATABASE.sibling().jdbc();
-        // Another replica has changed a definition, so this one must read the factory anew.
+        // Simulate another replica changing a definition, so that this replica must reload the factory.
         DATABASE.jdbc().execute("UPDATE factory SET revision = revision + 1");
         admin.execute("ALTER DATABASE " + database + " SET default_transaction_read_only = on");
         try {
@@ -174,7 +174,7 @@ class OutageVisibilityTest extends ServiceTestBase {
                             api.post("/tokens", "{name:'t', role:'reader'}")))
                     .allSatisfy(reply -> assertThat(reply.refused(503)).startsWith("DatabaseReadOnly"));
         } finally {
-            // The sessions that are open stay read-only.
+            // Sessions that are already open stay read-only after this reset.
             admin.execute("ALTER DATABASE " + database + " RESET default_transaction_read_only");
         }
         await().atMost(Duration.ofMinutes(1)).pollInSameThread().untilAsserted(() -> {

@@ -64,7 +64,7 @@ class OddRequestsTest extends ServiceTestBase {
 
     @Test
     void noRouteFailsOnOddParametersNamesOrHeaders() {
-        String run = prepareTour("secret");
+        String run = prepareEveryRoute("secret");
         JsonNode routes = api.get("/openapi.json").ok().json().path("paths");
         for (EveryRoute.Call call : EveryRoute.CALLS.stream()
                 .filter(call -> !call.method().equals("DELETE"))
@@ -79,7 +79,7 @@ class OddRequestsTest extends ServiceTestBase {
                             .valueStream())
                     .filter(parameter -> parameter.path("in").asString().equals("query"))
                     .map(parameter -> parameter.path("name").asString())
-                    // These would wait for the engine, which stands still here.
+                    // These parameters would wait for the engine, which this test does not step.
                     .filter(name -> !Set.of("wait", "watch", "follow").contains(name))
                     .toList();
             for (String odd : ODD) {

@@ -45,7 +45,8 @@ class LooseInputTest {
     private final Findings findings = new Findings();
 
     private String read(byte[] file) {
-        Documents.Read read = Documents.read(JsonText.parse(file, findings), null, null, findings);
+        Documents.Read read =
+                Documents.read(JsonText.parse(file, findings), /* expected= */ null, /* givenName= */ null, findings);
         findings.refuseIfFaulty();
         return read.name() + read.properties() + ((Pipeline) read.definition()).paused();
     }
@@ -180,7 +181,7 @@ class LooseInputTest {
     @CsvSource({"SliceStart, 00", "WindowStart, 00", "SliceEnd, 01", "WindowEnd, 01"})
     void aPartitionMayNameEitherEdgeInEitherWay(String edge, String folder) {
         byte[] file = dataset("d", HOURLY, "").replace("SliceStart", edge).getBytes(UTF_8);
-        Dataset dataset = (Dataset) Documents.read(JsonText.parse(file, findings), null, "d", findings)
+        Dataset dataset = (Dataset) Documents.read(JsonText.parse(file, findings), /* expected= */ null, "d", findings)
                 .definition();
         assertThat(findings.faults()).isEmpty();
         assertThat(dataset.location()

@@ -17,7 +17,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Paths that are valid, and do not give each slice the place that was meant. */
+/** Paths that are valid, but do not give each slice the location that the author meant. */
 class PathTrapsTest {
     private static final Instant NOW = Instant.parse("2026-06-01T00:00:00Z");
     private final Findings findings = new Findings();
@@ -35,7 +35,7 @@ class PathTrapsTest {
         return (Dataset) read.definition();
     }
 
-    /** Without those of names that Spark cannot open, which {@code NamesTest} covers. */
+    /** Leaves out the warnings about names that Spark cannot open, which {@code OddPathsTest} covers. */
     private List<String> warnings() {
         return findings.warnings().stream()
                 .map(Problem::message)
@@ -71,7 +71,7 @@ class PathTrapsTest {
     }
 
     @Test
-    void partitionsAreJudgedTogether() {
+    void partitionsAreCheckedTogether() {
         read(HOURLY, "{P0}/{P1}/{P2}", "yyyy", "mm", "dd");
         assertThat(warnings()).singleElement().asString().endsWith("did you mean 'MM'?");
     }

@@ -72,7 +72,7 @@ class SchedulingTest extends ServiceTestBase {
 
     @Test
     void newestFirstHoldsThroughABackfillLongerThanOneBatch() {
-        cluster.script = job -> job.endIn(Duration.ofSeconds(4), true);
+        cluster.script = job -> job.succeedIn(Duration.ofSeconds(4));
         hourly("out");
         put(
                 "pipelines/p",

@@ -46,7 +46,7 @@ class FollowUpTest extends ServiceTestBase {
     }
 
     @Test
-    void aPeriodThatOnlyTryingCanTellIsSearchedToItsEnd() {
+    void aPeriodThatMustBeEvaluatedForEachWindowIsSearchedToItsEnd() {
         readersOf("startTime:\"DateTime.From(Text.Format('{0:yyyy-MM}-{1:dd}', SliceStart, SliceStart))\"");
         produceAgainButStopBeforeTheFollowUps(-3);
         service.timer().settle();

@@ -62,7 +62,7 @@ class ChangedOutputsTest extends ServiceTestBase {
     }
 
     @Test
-    void redeployingOneProducerLeavesTheOtherInLine() {
+    void redeployingOneProducerLeavesTheOtherQueued() {
         hourly("in", "out");
         put("pipelines/backfill", pipeline(hour(0), hour(1), activity("in", "out", "")));
         deploy("live", 1, 2, "out");
@@ -98,7 +98,7 @@ class ChangedOutputsTest extends ServiceTestBase {
 
     @Test
     void theDataOfAProducerThatIsStillBeingKilledIsCheckedOnceItIsExternal() {
-        cluster.script = job -> job.deafToLivysKill = job.deafToYarnsKill = true;
+        cluster.script = job -> job.ignoresLivyKill = job.ignoresYarnKill = true;
         hourly("raw", "out");
         deploy("p", 0, 1, "raw");
         put("pipelines/reader", pipeline(hour(0), hour(1), activity("raw", "out", "")));
@@ -110,7 +110,7 @@ class ChangedOutputsTest extends ServiceTestBase {
         assertThat(states("raw")).containsExactly("InProgress");
 
         cluster.script = FakeJob::succeed;
-        cluster.job(0).deafToYarnsKill = false;
+        cluster.job(0).ignoresYarnKill = false;
         poll();
         poll();
         assertThat(states("raw")).containsExactly("Ready");
@@ -126,7 +126,7 @@ class ChangedOutputsTest extends ServiceTestBase {
     }
 
     @Test
-    void aWordOnOneOutputIsNotTakenForAnotherThatHasLeftTheActivity() {
+    void setStatusOnOneOutputSparesAnotherThatHasLeftTheActivity() {
         cluster.holdJobs();
         hourly("a", "b");
         deploy("p", 0, 1, "a, b");

@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class OneTimeSlicesTest extends ServiceTestBase {
     private static final Instant HALF_PAST = hour(0).plusSeconds(1800);
 
-    private void once(Instant start, Instant end) {
+    private void deployOneTime(Instant start, Instant end) {
         put(
                 "pipelines/once",
                 pipeline(start, end, activity("", "a", "")).replace("{start", "{pipelineMode:'OneTime', start"));
@@ -43,7 +43,7 @@ class OneTimeSlicesTest extends ServiceTestBase {
         if (readerIsFirst) {
             readHours(0, 4);
         }
-        once(hour(0), hour(4));
+        deployOneTime(hour(0), hour(4));
         readHours(0, 4);
         assertThat(cluster.started()).containsExactly("a@0", "b@0", "b@1", "b@2", "b@3");
         assertThat(api.get("timeline?" + hours(1, 4)).ok().text()).containsPattern("\na +###\n");
@@ -51,7 +51,7 @@ class OneTimeSlicesTest extends ServiceTestBase {
 
     @Test
     void anHourThatItCoversInPartWaitsAndSaysForWhat() {
-        once(HALF_PAST, hour(2).plusSeconds(1800));
+        deployOneTime(HALF_PAST, hour(2).plusSeconds(1800));
         readHours(0, 3);
         assertThat(states("b")).containsExactly("Waiting/DatasetDependencies", "Ready", "Waiting/DatasetDependencies");
         assertThat(explanation("b", 0)).contains("lies in no pipeline's active period", hour(0) + " to " + HALF_PAST);
@@ -60,7 +60,7 @@ class OneTimeSlicesTest extends ServiceTestBase {
 
     @Test
     void itGivesWayToAPipelineThatWritesTheGrid() {
-        once(HALF_PAST, hour(24));
+        deployOneTime(HALF_PAST, hour(24));
         settled(api.delete("pipelines/once"));
         cluster.script = job -> job.endIn(Duration.ZERO, !job.toString().equals("a@5"));
         put("datasets/day", dataset("day", DAILY, ""));
@@ -73,7 +73,7 @@ class OneTimeSlicesTest extends ServiceTestBase {
 
     @Test
     void whatLiesOutsideTheNewPeriodStaysReadyAndItsReadersFresh() {
-        once(hour(0), hour(6));
+        deployOneTime(hour(0), hour(6));
         readHours(0, 6);
         settled(api.delete("pipelines/once"));
         assertThat(slice("a", 4).path("start").asString()).isEqualTo(hour(0).toString());
@@ -86,7 +86,7 @@ class OneTimeSlicesTest extends ServiceTestBase {
 
     @Test
     void callingOneOfItsHoursReadyMakesNoReaderStale() {
-        once(hour(0), hour(4));
+        deployOneTime(hour(0), hour(4));
         readHours(0, 4);
         settled(api.delete("pipelines/once"));
         setStatus("a", 2, 3, "Ready");
@@ -98,14 +98,14 @@ class OneTimeSlicesTest extends ServiceTestBase {
 
     @Test
     void noHourStartsWhileItsJobIsStillBeingKilled() {
-        cluster.script = job -> job.deafToLivysKill = job.deafToYarnsKill = true;
-        once(HALF_PAST, hour(2));
+        cluster.script = job -> job.ignoresLivyKill = job.ignoresYarnKill = true;
+        deployOneTime(HALF_PAST, hour(2));
         settled(api.delete("pipelines/once"));
         put("pipelines/hours", pipeline(hour(0), hour(3), activity("", "a", "concurrency:5")));
         poll();
         assertThat(states("a")).containsExactly("Waiting/ConcurrencyLimit", "Waiting/ConcurrencyLimit", "InProgress");
         assertThat(slice("a", 1).path("reason").asString()).contains("still writes an output of this window");
-        cluster.job(0).deafToYarnsKill = false;
+        cluster.job(0).ignoresYarnKill = false;
         poll();
         poll();
         assertThat(states("a")).containsExactly("InProgress", "InProgress", "InProgress");
@@ -113,8 +113,8 @@ class OneTimeSlicesTest extends ServiceTestBase {
 
     @ParameterizedTest
     @ValueSource(ints = {0, 1800})
-    void oneWithoutLengthIsNotCountedAmongTheHoursThatFollow(int seconds) {
-        once(hour(0).plusSeconds(seconds), hour(0).plusSeconds(seconds));
+    void aZeroLengthSliceIsNotCountedAmongTheHoursThatFollow(int seconds) {
+        deployOneTime(hour(0).plusSeconds(seconds), hour(0).plusSeconds(seconds));
         settled(api.delete("pipelines/once"));
         put("pipelines/hours", pipeline(hour(0), hour(2), activity("", "a", "")));
         assertThat(states("a")).containsExactly("Ready", "Ready");
@@ -122,7 +122,7 @@ class OneTimeSlicesTest extends ServiceTestBase {
     }
 
     @Test
-    void oneWithoutLengthHasItsExternalInputCheckedAtOnce() {
+    void aZeroLengthSliceHasItsExternalInputCheckedAtOnce() {
         put("datasets/raw", dataset("raw", HOURLY, "external:true"));
         put("pipelines/once", "{properties:{pipelineMode:'OneTime', activities:[" + activity("raw", "a", "") + "]}}");
         assertThat(states("raw")).containsExactly("Waiting/ValidationRetry");

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
 
 class RedeploymentTest extends ServiceTestBase {
     /** Leaves the four slices Ready, Failed, InProgress and Waiting. */
-    private void halfWay() {
+    private void produceSlicesInMixedStates() {
         cluster.holdJobs();
         produce(4, "");
         cluster.job(0).succeed();
@@ -28,7 +28,7 @@ class RedeploymentTest extends ServiceTestBase {
 
     @Test
     void aChangedPipelineLetsItsRunFinishAndEachRunNamesItsVersion() {
-        halfWay();
+        produceSlicesInMixedStates();
         produce(4, "");
         assertThat(api.get("pipelines/p").at("/properties/version")).isEqualTo("1");
         produce(4, "concurrency:2");
@@ -38,7 +38,7 @@ class RedeploymentTest extends ServiceTestBase {
 
     @Test
     void aDeletedPipelineCancelsItsRunAndItsHistoryOutlivesIt() {
-        halfWay();
+        produceSlicesInMixedStates();
         settled(api.delete("pipelines/p"));
         poll();
         assertThat(cluster.running()).isEmpty();
@@ -52,7 +52,7 @@ class RedeploymentTest extends ServiceTestBase {
 
     @Test
     void aShorterPeriodDropsOnlyUnstartedSlicesAndALongerOneAddsSome() {
-        halfWay();
+        produceSlicesInMixedStates();
         post("pipelines/p/update?" + hours(1, 3));
         assertThat(states("out")).containsExactly("Ready", "Failed", "InProgress");
         hourly("next");

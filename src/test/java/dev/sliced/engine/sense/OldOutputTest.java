@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** What an earlier run wrote does not validate a later one. */
+/** Output that an earlier run wrote does not pass the validation of a later run. */
 class OldOutputTest extends ServiceTestBase {
     private final Path slice = store.resolve("out/2024-03-01/00");
 
@@ -42,7 +42,7 @@ class OldOutputTest extends ServiceTestBase {
         };
     }
 
-    /** The store's clock is decades off, either way, and is even set back between the runs. */
+    /** The store's clock is decades ahead or behind, and is also set back between the runs. */
     @ParameterizedTest
     @CsvSource({
         "successFile:'_SUCCESS', 2001",

@@ -18,7 +18,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Each test strands a slice behind the service's back, and lets the sweep's own timer find it. */
+/** Each test strands a slice by editing the database directly, and waits for the scheduled sweep to find it. */
 class SweepTest extends ServiceTestBase {
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
@@ -94,8 +94,8 @@ class SweepTest extends ServiceTestBase {
         put("pipelines/p", pipeline(hour(-2500), hour(0), activity("in", "long", "")));
         put("pipelines/q", pipeline(hour(0), hour(2), activity("in", "out", "")));
         DATABASE.jdbc().update("UPDATE slice SET awaited_at = '2020-01-01' WHERE window_start >= '" + hour(-1) + "'");
-        try (RefusedRows refusals = new RefusedRows(DATABASE)) {
-            refusals.refuse("slice", "NEW.window_start = '" + hour(-1) + "'", "RAISE check_violation");
+        try (RefusedRows refusedRows = new RefusedRows(DATABASE)) {
+            refusedRows.refuse("slice", "NEW.window_start = '" + hour(-1) + "'", "RAISE check_violation");
             pass(Duration.ofMinutes(5).plusSeconds(40));
             assertThat(api.get("status").at("/system/0/cause")).contains("HEAL job keeps failing on long,");
             assertThat(takeHealed()).containsOnly(Map.entry("MissedWakeUp", 2L));

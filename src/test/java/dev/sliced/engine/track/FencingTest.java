@@ -18,34 +18,35 @@ import org.junit.jupiter.api.Test;
 
 /** A second replica freezes at a chosen step, loses its lease, and wakes up late. */
 class FencingTest extends ServiceTestBase {
-    private static Replica sleeper;
+    private static Replica lateReplica;
 
     @BeforeAll
-    static void startSleeper() {
-        sleeper = Replica.start(DATABASE, clock, FILES, Map.of("SLICED_LEASE", "1h"));
-        sleeper.stopEngine();
+    static void startLateReplica() {
+        lateReplica = Replica.start(DATABASE, clock, FILES, Map.of("SLICED_LEASE", "1h"));
+        lateReplica.stopEngine();
     }
 
     @AfterAll
-    static void closeSleeper() {
-        sleeper.close();
+    static void closeLateReplica() {
+        lateReplica.close();
     }
 
     @AfterEach
-    void stopSleeper() {
-        sleeper.stopEngine();
+    void stopLateReplica() {
+        lateReplica.stopEngine();
     }
 
-    private void sleeperRunsUntil(String step) {
+    private void runLateReplicaUntil(String step) {
         hourly("out");
-        sleeper.startEngine();
-        sleeper.api("test")
+        lateReplica.startEngine();
+        lateReplica
+                .api("test")
                 .put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", "retry:3")))
                 .ok();
-        sleeper.timer().settleUntil(step);
+        lateReplica.timer().settleUntil(step);
     }
 
-    private void itsLeaseRunsOut() {
+    private void expireLateReplicasLease() {
         DATABASE.jdbc()
                 .update("UPDATE lease SET expires_at = now() - interval '1 s' WHERE id = (SELECT max(id) FROM lease)");
         jumpTo(clock.instant().plus(Duration.ofHours(1)));
@@ -54,10 +55,10 @@ class FencingTest extends ServiceTestBase {
     @Test
     void aReplicaThatFrozeBeforeItsPostSendsNothing() {
         runAnEarlierJob();
-        sleeperRunsUntil("START");
-        itsLeaseRunsOut();
+        runLateReplicaUntil("START");
+        expireLateReplicasLease();
         pass(Duration.ofMinutes(4));
-        pass(Duration.ofMinutes(1), sleeper);
+        pass(Duration.ofMinutes(1), lateReplica);
         assertThat(runStatuses("out")).containsExactly("Abandoned", "Succeeded");
         assertThat(cluster.started()).containsExactly("earlier@0", "out@0");
     }
@@ -65,10 +66,10 @@ class FencingTest extends ServiceTestBase {
     @Test
     void aReplicaThatFrozeBeforeSavingTheBatchIdLosesNothing() {
         cluster.holdJobs();
-        sleeperRunsUntil("RECORD");
+        runLateReplicaUntil("RECORD");
         assertThat(api.runs("out").get(0).has("batchId")).isFalse();
-        itsLeaseRunsOut();
-        pass(Duration.ofMinutes(1), sleeper);
+        expireLateReplicasLease();
+        pass(Duration.ofMinutes(1), lateReplica);
         cluster.job(0).succeed();
         poll();
         assertThat(runStatuses("out")).containsExactly("Succeeded");
@@ -77,14 +78,14 @@ class FencingTest extends ServiceTestBase {
     @Test
     void aLateReplicaCannotWrite() {
         cluster.holdJobs();
-        sleeperRunsUntil("nothing");
+        runLateReplicaUntil("nothing");
         cluster.job(0).fail();
         clock.set(clock.instant().plusSeconds(1));
-        sleeper.timer().settleUntil("RECORD");
+        lateReplica.timer().settleUntil("RECORD");
 
         cluster.always("GET .*", TestServer.Fault.instead(TestServer.Response.page(503, "away")));
-        itsLeaseRunsOut();
-        sleeper.timer().settle();
+        expireLateReplicasLease();
+        lateReplica.timer().settle();
         assertThat(runStatuses("out"))
                 .as("the failure that only the late replica saw")
                 .containsExactly("Running");
@@ -98,12 +99,12 @@ class FencingTest extends ServiceTestBase {
         runAnEarlierJob();
         cluster.holdJobs();
         cluster.once("POST .*", server -> {
-            itsLeaseRunsOut();
+            expireLateReplicasLease();
             pass(Duration.ofMinutes(4));
             return server.get();
         });
-        sleeperRunsUntil("nothing");
-        pass(Duration.ofSeconds(1), sleeper);
+        runLateReplicaUntil("nothing");
+        pass(Duration.ofSeconds(1), lateReplica);
         assertThat(cluster.jobs()).extracting(FakeJob::finalStatus).containsExactly("SUCCEEDED", "UNDEFINED", "KILLED");
         assertThat(runStatuses("out")).containsExactly("Abandoned", "Running");
     }

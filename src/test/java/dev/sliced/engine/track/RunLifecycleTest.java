@@ -24,7 +24,7 @@ import java.util.List;
 import java.util.UUID;
 import org.junit.jupiter.api.Test;
 
-/** The orders of events that are hard to bring about in a running service. */
+/** Tests sequences of events that are hard to bring about in a running service. */
 class RunLifecycleTest {
     private static final Instant NOW = hour(1);
     private static final RunLifecycle LIFECYCLE = new RunLifecycle(Duration.ofSeconds(5), Duration.ofMinutes(3));
@@ -136,7 +136,7 @@ class RunLifecycleTest {
                 new Observation.Ended(SEEN, Outcome.of(status), /* note= */ null, "the log"), /* stop= */ null);
     }
 
-    /** The names of the event's effects. */
+    /** Applies the event, and returns the names of its effects. */
     private List<String> on(RunEvent event) {
         return effectsOf(event).stream()
                 .map(effect -> effect instanceof RunEffect.Write write

@@ -16,22 +16,23 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** One job prints far more than anything should hold. {@code StallsIT} has the sizes that the heap could not. */
+/** One job prints far more than Sliced should keep. {@code StallsIT} covers output that is larger than the heap. */
 class HugeOutputTest extends ServiceTestBase {
     private static final String HUGE = "first" + "x".repeat(5 << 20) + "last";
     private static final String TRACEBACK =
             "Traceback (most recent call last):\n  File \"main.py\", line 1\nValueError: ";
 
     static Stream<Arguments> outputs() {
-        return Stream.of(true, false)
-                .flatMap(yarn -> Stream.of(
-                        Arguments.of(yarn, "before the cause", HUGE + "\n" + TRACEBACK + "bad"),
-                        Arguments.of(yarn, "after the cause", TRACEBACK + "bad\n" + HUGE),
-                        Arguments.of(yarn, "in the cause", TRACEBACK + "bad " + HUGE),
-                        Arguments.of(
-                                yarn,
-                                "in many lines",
-                                TRACEBACK + "bad\n" + ("y".repeat(30_000) + "\n").repeat(150) + HUGE)));
+        return Stream.concat(outputsWith(/* yarn= */ true), outputsWith(/* yarn= */ false));
+    }
+
+    private static Stream<Arguments> outputsWith(boolean yarn) {
+        return Stream.of(
+                Arguments.of(yarn, "before the cause", HUGE + "\n" + TRACEBACK + "bad"),
+                Arguments.of(yarn, "after the cause", TRACEBACK + "bad\n" + HUGE),
+                Arguments.of(yarn, "in the cause", TRACEBACK + "bad " + HUGE),
+                Arguments.of(
+                        yarn, "in many lines", TRACEBACK + "bad\n" + ("y".repeat(30_000) + "\n").repeat(150) + HUGE));
     }
 
     @ParameterizedTest(name = "YARN {0}, {1}")
@@ -41,7 +42,7 @@ class HugeOutputTest extends ServiceTestBase {
             useCluster("");
         }
         cluster.script = job -> {
-            job.endIn(Duration.ZERO, false);
+            job.failIn(Duration.ZERO);
             if (yarn) {
                 job.stdout = output;
             } else {
@@ -61,7 +62,7 @@ class HugeOutputTest extends ServiceTestBase {
     void anErrorThatWasOnlyPrintedIsFoundBeforeTheTail() {
         cluster.script = job -> {
             job.livyLog = "java.sql.SQLException: login refused\n" + ("z".repeat(1000) + "\n").repeat(300);
-            job.endIn(Duration.ZERO, false);
+            job.failIn(Duration.ZERO);
         };
         produce(1, "");
         assertThat(slice("out", 0).path("reason").asString()).isEqualTo("java.sql.SQLException: login refused");
@@ -71,7 +72,7 @@ class HugeOutputTest extends ServiceTestBase {
     void yarnsNoticeThatItCutItsDiagnosticsIsNoCause() {
         cluster.script = job -> {
             job.diagnostics = "Diagnostic messages truncated, showing last 65536 chars out of 1048576:\n...xxx";
-            job.endIn(Duration.ZERO, false);
+            job.failIn(Duration.ZERO);
         };
         produce(1, "");
         assertThat(slice("out", 0).path("reason").asString()).endsWith("a part of its log could not be read.");
@@ -81,7 +82,7 @@ class HugeOutputTest extends ServiceTestBase {
     void hugeDiagnosticsAreRead() {
         cluster.script = job -> {
             job.diagnostics = "User class threw exception: java.io.IOException: " + HUGE;
-            job.endIn(Duration.ZERO, false);
+            job.failIn(Duration.ZERO);
         };
         produce(1, "");
         assertThat(slice("out", 0).path("reason").asString()).startsWith("java.io.IOException: firstxxx");
@@ -89,8 +90,8 @@ class HugeOutputTest extends ServiceTestBase {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void aRunningJobIsStillStoppedAndHoldsUpNoOther(boolean names) {
-        cluster.knowsNames = names;
+    void aRunningJobIsStillStoppedAndHoldsUpNoOther(boolean knowsNames) {
+        cluster.knowsNames = knowsNames;
         cluster.script = job -> job.livyLog = HUGE;
         produce(1, "timeout:'00:01:00'");
         cluster.script = FakeJob::succeed;

@@ -17,15 +17,15 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A POST whose answer never came, on each host. */
+/** A POST to Livy whose answer never arrives, on each kind of host. */
 class LostAnswerTest extends ServiceTestBase {
     private static final String POST = "POST .*/batches";
     private static final TestServer.Response BAD_GATEWAY = TestServer.Response.page(502, "502.3 - Bad Gateway");
 
     private TestServer front = cluster;
 
-    private void reach(String host, boolean names) {
-        cluster.knowsNames = names;
+    private void connectThrough(String host, boolean knowsNames) {
+        cluster.knowsNames = knowsNames;
         if (host.equals("withoutYarn")) {
             useCluster("");
         } else if (!host.equals("plain")) {
@@ -52,9 +52,9 @@ class LostAnswerTest extends ServiceTestBase {
         "knox, false",
         "withoutYarn, true"
     })
-    void aBatchThatRanIsAdopted(String host, boolean names) {
-        reach(host, names);
-        cluster.script = job -> job.endIn(Duration.ofSeconds(10), true);
+    void aBatchThatRanIsAdopted(String host, boolean knowsNames) {
+        connectThrough(host, knowsNames);
+        cluster.script = job -> job.succeedIn(Duration.ofSeconds(10));
         front.once(POST, TestServer.Fault.afterwards(TestServer.Response.DROP));
         front.once(POST, TestServer.Fault.afterwards(BAD_GATEWAY));
         produce(2, "");
@@ -67,8 +67,8 @@ class LostAnswerTest extends ServiceTestBase {
 
     @ParameterizedTest
     @CsvSource({"plain, true", "hdInsight, false", "knox, false", "withoutYarn, true"})
-    void aPostThatStartedNothingIsSentAgainOnlyAfterTheLookupTimeout(String host, boolean names) {
-        reach(host, names);
+    void aPostThatStartedNothingIsSentAgainOnlyAfterTheLookupTimeout(String host, boolean knowsNames) {
+        connectThrough(host, knowsNames);
         runAnEarlierJob();
         front.requests.clear();
         front.once(POST, TestServer.Fault.instead(BAD_GATEWAY));
@@ -85,7 +85,7 @@ class LostAnswerTest extends ServiceTestBase {
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
     void anEmptyListFromAYarnThatHidesOurApplicationsIsNoProof(boolean afterAnEarlierJob) {
-        reach("hdInsight", false);
+        connectThrough("hdInsight", /* knowsNames= */ false);
         if (afterAnEarlierJob) {
             runAnEarlierJob();
         }
@@ -101,7 +101,7 @@ class LostAnswerTest extends ServiceTestBase {
 
     @Test
     void whatYarnListsOfAnotherUserProvesNothing() {
-        reach("hdInsight", false);
+        connectThrough("hdInsight", /* knowsNames= */ false);
         runAnEarlierJob();
         front.once(POST, TestServer.Fault.instead(BAD_GATEWAY));
         hourly("out");
@@ -117,7 +117,7 @@ class LostAnswerTest extends ServiceTestBase {
 
     @Test
     void anApplicationThatReachesYarnLateIsStillAdopted() {
-        reach("hdInsight", false);
+        connectThrough("hdInsight", /* knowsNames= */ false);
         cluster.script = job -> job.inYarn = false;
         front.once(POST, TestServer.Fault.afterwards(BAD_GATEWAY));
         produce(1, "");
@@ -143,7 +143,7 @@ class LostAnswerTest extends ServiceTestBase {
     @ParameterizedTest
     @CsvSource({"Fail, Failed/OutcomeUnknown, 1", "Retry, Ready, 2"})
     void whereNoSourceCanTellTheSliceSaysSo(String policy, String state, int jobs) {
-        reach("withoutYarn", false);
+        connectThrough("withoutYarn", /* knowsNames= */ false);
         cluster.once(POST, TestServer.Fault.afterwards(TestServer.Response.DROP));
         produce(1, "retry:3, onUnknownOutcome:'" + policy + "'");
         pass(Duration.ofMinutes(4));

@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.web.util.UriUtils;
 
-/** Names that Spark cannot be given. {@code NamesIT} proves on real Spark that the others open. */
+/** Names that Spark cannot be given. {@code OddPathsIT} proves on real Spark that the accepted names open. */
 class OddPathsTest extends ServiceTestBase {
     private String refusal() {
         assertThat(cluster.jobs()).isEmpty();

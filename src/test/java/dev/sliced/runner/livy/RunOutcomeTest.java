@@ -15,63 +15,63 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Livy forgets, reuses ids and is wrong. */
+/** A run gets the right outcome even when Livy forgets a batch, reuses its id or reports a wrong state. */
 class RunOutcomeTest extends ServiceTestBase {
-    private FakeJob running(boolean names, String policy) {
-        cluster.knowsNames = names;
+    private FakeJob startJob(boolean knowsNames, String policy) {
+        cluster.knowsNames = knowsNames;
         cluster.holdJobs();
         produce(1, policy);
         poll();
         return cluster.job(0);
     }
 
-    private String run(String field) {
+    private String runField(String field) {
         return api.runs("out").get(0).path(field).asString("");
     }
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void aDeadBatchIsFollowedThroughYarnToItsEnd(boolean names) {
-        FakeJob job = running(names, "retry:3");
+    void aDeadBatchIsFollowedThroughYarnToItsEnd(boolean knowsNames) {
+        FakeJob job = startJob(knowsNames, "retry:3");
         job.livySays = "dead";
         pass(Duration.ofMinutes(10));
-        assertThat(run("disagreement")).isEqualTo("Livy says dead, but YARN says RUNNING.");
+        assertThat(runField("disagreement")).isEqualTo("Livy says dead, but YARN says RUNNING.");
         job.succeed();
         poll();
         assertThat(runStatuses("out")).containsExactly("Succeeded");
-        assertThat(run("disagreement")).isEqualTo("Livy says dead, but YARN says SUCCEEDED.");
+        assertThat(runField("disagreement")).isEqualTo("Livy says dead, but YARN says SUCCEEDED.");
     }
 
     @Test
     void aSuccessThatYarnDeniesIsAFailure() {
-        FakeJob job = running(true, "");
+        FakeJob job = startJob(/* knowsNames= */ true, "");
         job.livySays = "success";
         job.fail();
         poll();
         assertThat(states("out")).containsExactly("Failed");
-        assertThat(run("disagreement")).isEqualTo("Livy says success, but YARN says FAILED.");
+        assertThat(runField("disagreement")).isEqualTo("Livy says success, but YARN says FAILED.");
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"dead", "success"})
     void aDriverThatCrashedOutsideYarnIsAFailure(String livySays) {
-        FakeJob job = running(true, "");
+        FakeJob job = startJob(/* knowsNames= */ true, "");
         job.clientMode = true;
         job.livySays = livySays;
         job.livyLog = "Exception in thread \"main\" java.io.IOException: disk full";
         job.succeed();
         poll();
-        assertThat(run("errorMessage")).isEqualTo("java.io.IOException: disk full");
+        assertThat(runField("errorMessage")).isEqualTo("java.io.IOException: disk full");
     }
 
     @Test
     void noRetryStartsWhileYarnCannotConfirmADeath() {
-        FakeJob job = running(true, "retry:2");
+        FakeJob job = startJob(/* knowsNames= */ true, "retry:2");
         cluster.always("GET /ws/.*", TestServer.Fault.instead(TestServer.Response.page(503, "away")));
         job.fail();
         pass(Duration.ofMinutes(10));
         assertThat(cluster.jobs()).hasSize(1);
-        assertThat(run("note")).contains("YARN must confirm it");
+        assertThat(runField("note")).contains("YARN must confirm it");
         cluster.heal();
         pass(Duration.ofSeconds(20));
         assertThat(runStatuses("out")).containsExactly("FailedExecution", "Running");
@@ -79,8 +79,8 @@ class RunOutcomeTest extends ServiceTestBase {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void anotherTeamsBatchUnderOurIdIsNeitherBelievedNorTouched(boolean names) {
-        FakeJob ours = running(names, "timeout:'00:05:00'");
+    void anotherTeamsBatchUnderOurIdIsNeitherBelievedNorTouched(boolean knowsNames) {
+        FakeJob ours = startJob(knowsNames, "timeout:'00:05:00'");
         cluster.restartLivy();
         FakeJob theirs = cluster.submitForeign();
         assertThat(theirs.batchId).isEqualTo(ours.batchId);
@@ -98,17 +98,17 @@ class RunOutcomeTest extends ServiceTestBase {
     @Test
     void aForgottenBatchIsAnUnknownOutcomeWithoutYarn() {
         useCluster("");
-        FakeJob job = running(true, "retry:3");
+        FakeJob job = startJob(/* knowsNames= */ true, "retry:3");
         cluster.restartLivy();
         pass(Duration.ofMinutes(4));
         assertThat(states("out")).containsExactly("Failed/OutcomeUnknown");
-        assertThat(run("errorMessage")).contains("Livy has lost the batch 0", job.appId);
+        assertThat(runField("errorMessage")).contains("Livy has lost the batch 0", job.appId);
     }
 
     @Test
-    void aKillThatLivySwallowsGoesToYarn() {
-        FakeJob job = running(true, "timeout:'00:01:00'");
-        job.deafToLivysKill = true;
+    void aKillThatLivyIgnoresGoesToYarn() {
+        FakeJob job = startJob(/* knowsNames= */ true, "timeout:'00:01:00'");
+        job.ignoresLivyKill = true;
         job.livyLog = "last words";
         pass(Duration.ofMinutes(1));
         assertThat(job.finalStatus()).isEqualTo("KILLED");
@@ -118,10 +118,10 @@ class RunOutcomeTest extends ServiceTestBase {
     @Test
     void aKillThatNothingConfirmsSaysSo() {
         useCluster("");
-        running(true, "timeout:'00:01:00'").deafToLivysKill = true;
+        startJob(/* knowsNames= */ true, "timeout:'00:01:00'").ignoresLivyKill = true;
         pass(Duration.ofMinutes(1));
         assertThat(states("out")).containsExactly("Failed/TimedOut");
-        assertThat(run("note")).contains("the stop is unconfirmed");
+        assertThat(runField("note")).contains("the stop is unconfirmed");
     }
 
     @Test
@@ -137,7 +137,7 @@ class RunOutcomeTest extends ServiceTestBase {
 
     @Test
     void aStateThatWeDoNotKnowIsStillInProgress() {
-        running(true, "").livySays = "hibernating";
+        startJob(/* knowsNames= */ true, "").livySays = "hibernating";
         pass(Duration.ofMinutes(1));
         assertThat(states("out")).containsExactly("InProgress");
     }
@@ -179,8 +179,8 @@ class RunOutcomeTest extends ServiceTestBase {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void aGatewaysPassingRefusalIsNotTheAbsenceOfYarn(boolean answeredBefore) {
-        FakeJob job = running(!answeredBefore, "retry:2");
+    void aGatewaysTransientRefusalIsNotTheAbsenceOfYarn(boolean answeredBefore) {
+        FakeJob job = startJob(!answeredBefore, "retry:2");
         cluster.always("GET /ws/.*", TestServer.Fault.instead(TestServer.Response.page(401, "the directory is away")));
         job.livySays = "dead";
         pass(Duration.ofMinutes(answeredBefore ? 10 : 1));
@@ -191,9 +191,9 @@ class RunOutcomeTest extends ServiceTestBase {
     }
 
     @Test
-    void aYarnThatIsNeverServedLeavesLivyTheLastWord() {
+    void aYarnThatIsNeverServedLeavesTheOutcomeToLivy() {
         cluster.always("GET /ws/.*", TestServer.Fault.instead(TestServer.Response.page(404, "not here")));
-        running(true, "").fail();
+        startJob(/* knowsNames= */ true, "").fail();
         pass(Duration.ofMinutes(3));
         assertThat(runStatuses("out")).containsExactly("FailedExecution");
     }
@@ -207,7 +207,7 @@ class RunOutcomeTest extends ServiceTestBase {
         cluster.down();
         poll();
         cluster.restartLivy();
-        cluster.script = job -> job.endIn(Duration.ofMinutes(1), true);
+        cluster.script = job -> job.succeedIn(Duration.ofMinutes(1));
         cluster.submitForeign();
         cluster.up();
         pass(Duration.ofMinutes(2));
@@ -236,7 +236,7 @@ class RunOutcomeTest extends ServiceTestBase {
     @Test
     void aRerunDoesNotStartBesideAJobThatCouldNotBeStopped() {
         useCluster("");
-        running(true, "");
+        startJob(/* knowsNames= */ true, "");
         cluster.restartLivy();
         post("rerun?state=InProgress");
         pass(Duration.ofMinutes(4));
@@ -245,8 +245,8 @@ class RunOutcomeTest extends ServiceTestBase {
     }
 
     @Test
-    void aPassingErrorDoesNotCostTheLog() {
-        FakeJob job = running(true, "");
+    void aTransientErrorDoesNotLoseTheLog() {
+        FakeJob job = startJob(/* knowsNames= */ true, "");
         cluster.once("GET .*/log", TestServer.Fault.instead(TestServer.Response.page(502, "gateway")));
         job.livyLog = "first line" + "\nmore".repeat(20);
         job.succeed();
@@ -257,7 +257,7 @@ class RunOutcomeTest extends ServiceTestBase {
     @Test
     void anApplicationThatYarnDoesNotListIsFollowedByItsId() {
         cluster.yarnListsNothing = true;
-        FakeJob job = running(false, "retry:3");
+        FakeJob job = startJob(/* knowsNames= */ false, "retry:3");
         job.livySays = "dead";
         pass(Duration.ofMinutes(10));
         job.succeed();

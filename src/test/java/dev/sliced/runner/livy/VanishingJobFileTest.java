@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class VanishingJobFileTest extends ServiceTestBase {
     private static final Duration DEPLOYMENT = Duration.ofSeconds(5);
 
-    /** The first of 20 hours runs, and then the file goes. */
+    /** Starts the first of 20 hourly jobs, deletes the file, and lets that job succeed. */
     private void remove(String file) throws IOException {
         Scratch.write(store.resolve("job/jars/lib-1.jar"), "jar");
         cluster.holdJobs();
@@ -72,7 +72,7 @@ class VanishingJobFileTest extends ServiceTestBase {
             job.inYarn = false;
             job.livyLog = "Exception in thread \"main\" java.io.FileNotFoundException: File file:" + store + "/"
                     + folder + "/main.jar does not exist";
-            job.endIn(Duration.ZERO, false);
+            job.failIn(Duration.ZERO);
             if (replaced) {
                 Scratch.write(store.resolve("job/main.jar"), "the next version");
             }

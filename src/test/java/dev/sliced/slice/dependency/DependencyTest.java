@@ -27,7 +27,7 @@ class DependencyTest extends ServiceTestBase {
         assertThat(states("day")).containsExactly("Waiting/DatasetDependencies");
         assertThat(slice("day", 0).path("reason").asString()).isEqualTo("it waits for hours " + hour(7));
 
-        // The clock stands still, so no sweep can have started the day.
+        // The clock does not move, so the rerun must start the day's job without help from the sweep.
         post("rerun");
         assertThat(cluster.started()).hasSize(26).endsWith("hours@7", "day@0");
         assertThat(cluster.job(25).conf("spark.sliced.input.hours").split(","))

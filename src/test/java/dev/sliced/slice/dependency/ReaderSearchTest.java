@@ -25,7 +25,10 @@ import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The search must find exactly the windows that trying each one finds, and for ordinary periods without trying each. */
+/**
+ * The search must find exactly the windows that a brute-force scan finds. For ordinary periods, it must do so without
+ * trying every window.
+ */
 class ReaderSearchTest extends ServiceTestBase {
     private static final Window YEARS =
             new Window(Instant.parse("2019-11-01T00:00:00Z"), Instant.parse("2022-01-01T00:00:00Z"));
@@ -66,7 +69,8 @@ class ReaderSearchTest extends ServiceTestBase {
                                     .get(0)
                                     .range()));
 
-            // The ends of short months, changes of the clocks and of the year, and chance.
+            // The days cover the ends of short months, daylight saving changes and a new year. Random offsets add other
+            // cases.
             for (String day :
                     List.of("2020-02-29", "2020-04-05", "2020-09-06", "2021-01-01", "2021-02-28", "2018-06-01")) {
                 Instant at = DateTimes.parse(day).plus(Duration.ofHours(random.nextInt(30) - 3));

@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class RerunTest extends ServiceTestBase {
-    /** raw, a and b in one pipeline; the daily c in another. */
+    /** Runs the chain raw, a, b, c. One pipeline produces the hourly a and b, and another the daily c. */
     private void chain() {
         IntStream.range(0, 24).forEach(h -> Scratch.write(store.resolve("raw/2024-03-01/%02d/part".formatted(h)), "x"));
         put("datasets/raw", dataset("raw", HOURLY, "external:true"));
@@ -112,14 +112,14 @@ class RerunTest extends ServiceTestBase {
 
     @Test
     void aNewAttemptStartsOnlyOnceTheOldOneHasStopped() {
-        cluster.script = job -> job.deafToLivysKill = job.deafToYarnsKill = true;
+        cluster.script = job -> job.ignoresLivyKill = job.ignoresYarnKill = true;
         produce(1, "concurrency:5");
         post("rerun?state=InProgress");
         pass(Duration.ofMinutes(10));
         assertThat(cluster.jobs()).hasSize(1);
         assertThat(slice("out", 0).path("reason").asString()).contains("being stopped");
 
-        cluster.job(0).deafToYarnsKill = false;
+        cluster.job(0).ignoresYarnKill = false;
         poll();
         poll();
         assertThat(runStatuses("out")).containsExactly("Canceled", "Running");

@@ -12,15 +12,21 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 
-/** A factory's definitions. Datasets are numbers, and an activity reads only lower ones than it writes, or its own. */
+/**
+ * A factory's definitions. Datasets are numbered. An activity reads only its own outputs, or datasets with lower
+ * numbers than its outputs.
+ */
 final class FactoryDefinitions {
-    /** No period starts before this minute, and the data before it is vouched for. */
+    /** No pipeline's period starts before this minute. The slices of {@link #BEFORE_ORIGIN} are set to Ready. */
     static final int ORIGIN = 18 * 60;
 
-    static final MinuteRange PREHISTORY = MinuteRange.ofHours(12, 18);
+    static final MinuteRange BEFORE_ORIGIN = MinuteRange.ofHours(12, 18);
     static final int RETRY_PAUSE_MINUTES = 20;
 
-    /** Reads {@code lookBack} hours further into the past, or, for a running total, all since the origin. */
+    /**
+     * An input that reaches {@code lookBack} hours back from the window, or to an hour before the origin for a running
+     * total.
+     */
     record Input(int dataset, int lookBack, boolean runningTotal) {}
 
     record Policy(String cluster, int concurrency, int attempts, boolean pauses, int delayHours, boolean newestFirst) {}
@@ -37,8 +43,8 @@ final class FactoryDefinitions {
         }
     }
 
-    /** An activity in its pipeline. {@code length} is that of its outputs' slices. */
-    record Maker(Pipeline pipeline, Activity activity, int length) {
+    /** An activity with its pipeline. {@code length} is the length of its output slices, in minutes. */
+    record Producer(Pipeline pipeline, Activity activity, int length) {
         MinuteRange period() {
             return pipeline.oneTime() ? pipeline.period() : pipeline.period().widenedTo(length);
         }
@@ -76,42 +82,42 @@ final class FactoryDefinitions {
         return copy;
     }
 
-    List<Maker> makers() {
+    List<Producer> producers() {
         return pipelines.values().stream()
                 .flatMap(pipeline -> pipeline.activities().stream()
-                        .map(activity -> new Maker(
+                        .map(activity -> new Producer(
                                 pipeline,
                                 activity,
                                 lengths.get(activity.outputs().get(0)))))
                 .toList();
     }
 
-    List<Maker> makersOf(int dataset) {
-        return makers().stream()
-                .filter(maker -> maker.outputs().contains(dataset))
+    List<Producer> producersOf(int dataset) {
+        return producers().stream()
+                .filter(producer -> producer.outputs().contains(dataset))
                 .toList();
     }
 
-    Optional<Maker> makerOf(int dataset, int minute) {
-        return makersOf(dataset).stream()
-                .filter(maker -> maker.period().holds(minute))
+    Optional<Producer> producerOf(int dataset, int minute) {
+        return producersOf(dataset).stream()
+                .filter(producer -> producer.period().holds(minute))
                 .findAny();
     }
 
-    List<Need> needs(Maker maker, MinuteRange window) {
+    List<Need> needs(Producer producer, MinuteRange window) {
         List<Need> needs = new ArrayList<>();
-        for (Input input : maker.activity().inputs()) {
+        for (Input input : producer.activity().inputs()) {
             int dataset = input.dataset();
             int from = input.runningTotal() ? ORIGIN - 60 : window.start() - 60 * input.lookBack();
-            if (maker.outputs().contains(dataset)) {
+            if (producer.outputs().contains(dataset)) {
                 new MinuteRange(from, window.start())
-                        .widenedTo(maker.length())
+                        .widenedTo(producer.length())
                         .halfHours()
-                        .filter(minute -> makerOf(dataset, minute).isPresent())
+                        .filter(minute -> producerOf(dataset, minute).isPresent())
                         .forEach(minute -> needs.add(new Need(dataset, new MinuteRange(minute, minute + 30))));
-            } else if (maker.pipeline().oneTime()
-                    && makersOf(dataset).stream()
-                            .anyMatch(other -> other.pipeline().equals(maker.pipeline()))) {
+            } else if (producer.pipeline().oneTime()
+                    && producersOf(dataset).stream()
+                            .anyMatch(other -> other.pipeline().equals(producer.pipeline()))) {
                 needs.add(new Need(dataset, window));
             } else {
                 needs.add(new Need(dataset, new MinuteRange(from, window.end()).widenedTo(lengths.get(dataset))));
@@ -132,25 +138,25 @@ final class FactoryDefinitions {
                                 && pipeline.activities().stream()
                                         .noneMatch(
                                                 activity -> activity.outputs().isEmpty()))
-                && makers().stream().allMatch(maker -> mayWrite(maker) && mayRead(maker));
+                && producers().stream().allMatch(producer -> mayWrite(producer) && mayRead(producer));
     }
 
-    private boolean mayWrite(Maker maker) {
-        return Set.copyOf(maker.outputs()).size() == maker.outputs().size()
-                && maker.outputs().stream()
+    private boolean mayWrite(Producer producer) {
+        return Set.copyOf(producer.outputs()).size() == producer.outputs().size()
+                && producer.outputs().stream()
                         .allMatch(output -> !external.contains(output)
-                                && lengths.get(output) == maker.length()
-                                && makersOf(output).stream()
-                                        .allMatch(other -> other.equals(maker)
-                                                || !(other.pipeline().equals(maker.pipeline())
-                                                        || other.period().overlaps(maker.period()))));
+                                && lengths.get(output) == producer.length()
+                                && producersOf(output).stream()
+                                        .allMatch(other -> other.equals(producer)
+                                                || !(other.pipeline().equals(producer.pipeline())
+                                                        || other.period().overlaps(producer.period()))));
     }
 
-    private static boolean mayRead(Maker maker) {
-        return maker.activity().inputs().stream()
-                .allMatch(input -> maker.outputs().contains(input.dataset())
-                        ? !maker.pipeline().oneTime() && input.lookBack() > 0
-                        : input.dataset() < Collections.min(maker.outputs()));
+    private static boolean mayRead(Producer producer) {
+        return producer.activity().inputs().stream()
+                .allMatch(input -> producer.outputs().contains(input.dataset())
+                        ? !producer.pipeline().oneTime() && input.lookBack() > 0
+                        : input.dataset() < Collections.min(producer.outputs()));
     }
 
     String datasetJson(int number) {

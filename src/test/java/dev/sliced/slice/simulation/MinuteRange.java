@@ -7,7 +7,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** Minutes since the start of 1 March, from one up to another. */
+/** A range of minutes, counted from the start of 1 March. The end is exclusive. */
 record MinuteRange(int start, int end) {
     static MinuteRange ofHours(int from, int until) {
         return new MinuteRange(60 * from, 60 * until);
@@ -33,14 +33,14 @@ record MinuteRange(int start, int end) {
         return new MinuteRange(Math.floorDiv(start, length) * length, -Math.floorDiv(-end, length) * length);
     }
 
-    /** The windows of this length that it touches. */
+    /** The windows of this length that overlap the range. */
     List<MinuteRange> cut(int length) {
         return IntStream.iterate(widenedTo(length).start, from -> from < end, from -> from + length)
                 .mapToObj(from -> new MinuteRange(from, from + length))
                 .toList();
     }
 
-    /** Every boundary in the simulation lies on a half hour. */
+    /** The start of each half hour in the range. Every boundary in the simulation lies on a half hour. */
     IntStream halfHours() {
         return IntStream.iterate(start, minute -> minute < end, minute -> minute + 30);
     }

@@ -3,8 +3,8 @@ package dev.sliced.slice.simulation;
 import static java.util.Comparator.comparing;
 
 import dev.sliced.fake.FakeJob;
-import dev.sliced.slice.simulation.FactoryDefinitions.Maker;
 import dev.sliced.slice.simulation.FactoryDefinitions.Need;
+import dev.sliced.slice.simulation.FactoryDefinitions.Producer;
 import dev.sliced.slice.simulation.ModelSlices.Slice;
 import java.time.Duration;
 import java.time.Instant;
@@ -23,23 +23,26 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 
-/** What the manual says must happen. It shares no code with the service, and learns of starts only from the cluster. */
+/**
+ * A reference model of the documented behaviour. It shares no code with the service, and learns that a job started only
+ * from the fake cluster.
+ */
 final class Model {
     static final String CANCEL = "Cancel";
-    /** The slice just waits again, unless the job succeeds before the kill. */
-    private static final String YIELD = "Yield";
+    /** A reason to stop a job: its slice goes back to Waiting, unless the job succeeds before the kill. */
+    private static final String REQUEUE = "Yield";
 
     static final class Job {
         final FakeJob fake;
-        final Maker maker;
+        final Producer producer;
         final MinuteRange window;
         final int attempt;
         boolean stopping;
         boolean orphan;
 
-        Job(FakeJob fake, Maker maker, MinuteRange window, int attempt) {
+        Job(FakeJob fake, Producer producer, MinuteRange window, int attempt) {
             this.fake = fake;
-            this.maker = maker;
+            this.producer = producer;
             this.window = window;
             this.attempt = attempt;
         }
@@ -50,18 +53,19 @@ final class Model {
     final Set<String> paused = new TreeSet<>();
     final Map<String, Integer> slots = new TreeMap<>();
     FactoryDefinitions factory = new FactoryDefinitions();
-    private final List<Past> history = new ArrayList<>();
+    private final List<PastRun> history = new ArrayList<>();
 
-    /** A run on record. It loses an output when that dataset is deleted. */
-    private record Past(String label, List<Integer> outputs, int start) {}
+    /** A run in the history. When a dataset is deleted, it is removed from {@code outputs}. */
+    private record PastRun(String label, List<Integer> outputs, int start) {}
 
     void deploy(FactoryDefinitions after) {
         FactoryDefinitions before = factory;
         factory = after;
         paused.retainAll(after.pipelines.keySet());
         for (Job job : jobs) {
-            if (!job.orphan && !after.pipelines.containsKey(job.maker.pipeline().name())) {
-                stopUnlessStopping(job, YIELD);
+            if (!job.orphan
+                    && !after.pipelines.containsKey(job.producer.pipeline().name())) {
+                stopUnlessStopping(job, REQUEUE);
                 job.orphan = true;
             }
         }
@@ -74,18 +78,18 @@ final class Model {
         slices.dropIf(slice -> slice.is("Waiting")
                 && (before.external.contains(slice.dataset)
                         ? !after.external.contains(slice.dataset)
-                        : after.makerOf(slice.dataset, slice.window.start()).isEmpty()));
+                        : after.producerOf(slice.dataset, slice.window.start()).isEmpty()));
         after.external.forEach(
                 dataset -> slices.makeRoom(dataset, MinuteRange.ofHours(0, 48).cut(after.lengths.get(dataset))));
-        for (Maker maker : after.makers()) {
-            maker.outputs().forEach(output -> slices.makeRoom(output, maker.windows()));
-            for (MinuteRange window : maker.windows()) {
-                boolean hasRun = hasRun(before, maker, window);
-                for (int output : maker.outputs()) {
+        for (Producer producer : after.producers()) {
+            producer.outputs().forEach(output -> slices.makeRoom(output, producer.windows()));
+            for (MinuteRange window : producer.windows()) {
+                boolean hasRun = hasRun(before, producer, window);
+                for (int output : producer.outputs()) {
                     if (slices.at(output, window.start()).isEmpty()) {
                         Slice slice = slices.obtain(output, window);
-                        slice.addedLate =
-                                hasRun && before.makerOf(output, window.start()).isEmpty();
+                        slice.addedLate = hasRun
+                                && before.producerOf(output, window.start()).isEmpty();
                         slice.state = slice.addedLate ? "Skipped" : "Waiting";
                     }
                 }
@@ -93,25 +97,25 @@ final class Model {
         }
     }
 
-    /** Whether the activity was done with this window, or at work on it, before the change. */
-    private boolean hasRun(FactoryDefinitions before, Maker maker, MinuteRange window) {
-        Optional<Maker> earlier = before.makers().stream()
-                .filter(old -> old.pipeline().name().equals(maker.pipeline().name()))
-                .filter(old -> !Collections.disjoint(old.outputs(), maker.outputs()))
-                .min(comparing(old -> !old.label().equals(maker.label())));
-        Stream<Integer> ofItsDeletedSelf = maker.outputs().stream()
+    /** Whether the activity had finished this window, or was running it, before the change. */
+    private boolean hasRun(FactoryDefinitions before, Producer producer, MinuteRange window) {
+        Optional<Producer> earlier = before.producers().stream()
+                .filter(old -> old.pipeline().name().equals(producer.pipeline().name()))
+                .filter(old -> !Collections.disjoint(old.outputs(), producer.outputs()))
+                .min(comparing(old -> !old.label().equals(producer.label())));
+        Stream<Integer> outputsBeforeDeletion = producer.outputs().stream()
                 .flatMap(output -> history.stream()
                         .filter(past -> past.outputs().indexOf(output) == 0
-                                && maker.period().holds(past.start()))
+                                && producer.period().holds(past.start()))
                         .reduce((a, b) -> a.start() > b.start() ? a : b)
                         .stream())
-                .filter(past -> past.label().equals(maker.label()))
+                .filter(past -> past.label().equals(producer.label()))
                 .flatMap(past -> past.outputs().stream());
         List<Integer> kept = earlier.map(old -> old.outputs().stream())
-                .orElse(ofItsDeletedSelf)
-                .filter(maker.outputs()::contains)
+                .orElse(outputsBeforeDeletion)
+                .filter(producer.outputs()::contains)
                 .toList();
-        return !maker.pipeline().oneTime()
+        return !producer.pipeline().oneTime()
                 && !kept.isEmpty()
                 && earlier.map(old -> old.period().holds(window.start())).orElse(true)
                 && kept.stream()
@@ -120,60 +124,65 @@ final class Model {
                                 .isPresent());
     }
 
-    List<Slice> outputs(Maker maker, MinuteRange window) {
-        return maker.outputs().stream()
+    List<Slice> outputs(Producer producer, MinuteRange window) {
+        return producer.outputs().stream()
                 .map(output -> slices.at(output, window.start()).orElseThrow())
                 .toList();
     }
 
-    static boolean isDue(Maker maker, MinuteRange window, Instant now) {
-        return maker.pipeline().oneTime()
-                || !MinuteRange.instant(window.end() + 60 * maker.policy().delayHours())
+    static boolean isDue(Producer producer, MinuteRange window, Instant now) {
+        return producer.pipeline().oneTime()
+                || !MinuteRange.instant(window.end() + 60 * producer.policy().delayHours())
                         .isAfter(now);
     }
 
-    /** What a waiting window waits for, or nothing if it must start. */
-    Optional<String> obstacle(Maker maker, MinuteRange window, Instant now) {
-        if (!isDue(maker, window, now)) {
+    /** The substate that says why a window waits, or empty if the window must start. */
+    Optional<String> obstacle(Producer producer, MinuteRange window, Instant now) {
+        if (!isDue(producer, window, now)) {
             return Optional.of("ScheduledTime");
         }
-        if (!factory.needs(maker, window).stream().allMatch(need -> isMet(need, now))) {
+        if (!factory.needs(producer, window).stream().allMatch(need -> isMet(need, now))) {
             return Optional.of("DatasetDependencies");
         }
-        if (paused.contains(maker.pipeline().name())) {
+        if (paused.contains(producer.pipeline().name())) {
             return Optional.of("ActivityResume");
         }
-        if (outputs(maker, window).stream().anyMatch(slice -> slice.pausedUntil.isAfter(now))) {
+        if (outputs(producer, window).stream().anyMatch(slice -> slice.pausedUntil.isAfter(now))) {
             return Optional.of("Retry");
         }
-        return lackOfASlot(maker, window);
+        return lackOfASlot(producer, window);
     }
 
-    Optional<String> lackOfASlot(Maker maker, MinuteRange window) {
-        if (jobs.stream().filter(job -> occupies(job, maker)).count()
-                        >= maker.policy().concurrency()
-                || jobs.stream().anyMatch(job -> writes(job, maker, window))) {
+    Optional<String> lackOfASlot(Producer producer, MinuteRange window) {
+        if (jobs.stream().filter(job -> occupies(job, producer)).count()
+                        >= producer.policy().concurrency()
+                || jobs.stream().anyMatch(job -> writes(job, producer, window))) {
             return Optional.of("ConcurrencyLimit");
         }
-        String cluster = maker.policy().cluster();
+        String cluster = producer.policy().cluster();
         return jobs.stream()
-                                .filter(job -> job.maker.policy().cluster().equals(cluster))
+                                .filter(job -> job.producer.policy().cluster().equals(cluster))
                                 .count()
                         >= slots.get(cluster)
                 ? Optional.of("ComputeResources")
                 : Optional.empty();
     }
 
-    private static boolean occupies(Job job, Maker maker) {
-        return job.maker.label().equals(maker.label())
+    private static boolean occupies(Job job, Producer producer) {
+        return job.producer.label().equals(producer.label())
                 || writes(
                         job,
-                        maker,
-                        job.maker.pipeline().name().equals(maker.pipeline().name()) ? job.window : maker.period());
+                        producer,
+                        job.producer
+                                        .pipeline()
+                                        .name()
+                                        .equals(producer.pipeline().name())
+                                ? job.window
+                                : producer.period());
     }
 
-    private static boolean writes(Job job, Maker maker, MinuteRange range) {
-        return job.window.overlaps(range) && !Collections.disjoint(job.maker.outputs(), maker.outputs());
+    private static boolean writes(Job job, Producer producer, MinuteRange range) {
+        return job.window.overlaps(range) && !Collections.disjoint(job.producer.outputs(), producer.outputs());
     }
 
     private boolean isMet(Need need, Instant now) {
@@ -184,11 +193,11 @@ final class Model {
                         .isPresent());
     }
 
-    void started(FakeJob fake, Maker maker, MinuteRange window) {
-        List<Slice> outputs = outputs(maker, window);
+    void started(FakeJob fake, Producer producer, MinuteRange window) {
+        List<Slice> outputs = outputs(producer, window);
         Job job = new Job(
                 fake,
-                maker,
+                producer,
                 window,
                 outputs.stream()
                         .filter(slice -> slice.is("Waiting"))
@@ -196,7 +205,7 @@ final class Model {
                         .max()
                         .orElseThrow());
         jobs.add(job);
-        history.add(new Past(maker.label(), new ArrayList<>(maker.outputs()), window.start()));
+        history.add(new PastRun(producer.label(), new ArrayList<>(producer.outputs()), window.start()));
         for (Slice slice : outputs) {
             slice.wasReadyAt = slice.is("Ready") ? fake.started : Instant.MIN;
             slice.reset("InProgress");
@@ -208,28 +217,28 @@ final class Model {
     void ended(Job job, Instant seenAt) {
         jobs.remove(job);
         for (Slice slice : slicesOf(job)) {
-            Optional<Maker> maker = factory.makerOf(slice.dataset, slice.window.start());
-            String wish = String.valueOf(slice.wish);
+            Optional<Producer> producer = factory.producerOf(slice.dataset, slice.window.start());
+            String requestedState = String.valueOf(slice.requestedState);
             slice.wasReadyAt = Instant.MIN;
             slice.reset("Waiting");
-            if (Set.of("Waiting", "Ready", "Failed", "Skipped").contains(wish)) {
-                slice.stale &= wish.equals("Waiting");
-                turn(slice, wish);
+            if (Set.of("Waiting", "Ready", "Failed", "Skipped").contains(requestedState)) {
+                slice.stale &= requestedState.equals("Waiting");
+                moveTo(slice, requestedState);
             } else if (job.fake.finalStatus().equals("SUCCEEDED")) {
-                turn(slice, "Ready");
-            } else if (wish.equals(YIELD)) {
+                moveTo(slice, "Ready");
+            } else if (requestedState.equals(REQUEUE)) {
                 slice.failures = job.attempt;
-            } else if (!wish.equals(CANCEL)
-                    && maker.isPresent()
-                    && job.attempt + 1 < maker.get().policy().attempts()) {
+            } else if (!requestedState.equals(CANCEL)
+                    && producer.isPresent()
+                    && job.attempt + 1 < producer.get().policy().attempts()) {
                 slice.failures = job.attempt + 1;
-                slice.pausedUntil = seenAt.plus(
-                        Duration.ofMinutes(maker.get().policy().pauses() ? FactoryDefinitions.RETRY_PAUSE_MINUTES : 0));
+                slice.pausedUntil = seenAt.plus(Duration.ofMinutes(
+                        producer.get().policy().pauses() ? FactoryDefinitions.RETRY_PAUSE_MINUTES : 0));
             } else {
-                turn(slice, "Failed");
+                moveTo(slice, "Failed");
             }
-            if (slice.is("Waiting") && maker.isPresent()) {
-                outputs(maker.get(), slice.window).stream()
+            if (slice.is("Waiting") && producer.isPresent()) {
+                outputs(producer.get(), slice.window).stream()
                         .filter(sibling -> sibling.addedLate)
                         .forEach(sibling -> sibling.reset("Waiting"));
             } else if (slice.is("Waiting") && !factory.external.contains(slice.dataset)) {
@@ -244,23 +253,23 @@ final class Model {
 
     void cancel(Job job) {
         job.stopping = true;
-        slicesOf(job).forEach(slice -> slice.wish = CANCEL);
+        slicesOf(job).forEach(slice -> slice.requestedState = CANCEL);
     }
 
-    void stopUnlessStopping(Job job, String wish) {
+    void stopUnlessStopping(Job job, String requestedState) {
         if (!job.stopping) {
             job.stopping = true;
-            slicesOf(job).forEach(slice -> slice.wish = wish);
+            slicesOf(job).forEach(slice -> slice.requestedState = requestedState);
         }
     }
 
-    /** A user's word, which a running slice takes once its job has stopped. */
+    /** Sets slices to the state that a user asked for. A running slice takes the state once its job has stopped. */
     void setAll(Set<Slice> chosen, String state) {
         List<Slice> again = new ArrayList<>();
         for (Slice slice : chosen) {
             if (slice.job != null) {
-                stopUnlessStopping(slice.job, YIELD);
-                slice.wish = state;
+                stopUnlessStopping(slice.job, REQUEUE);
+                slice.requestedState = state;
             } else {
                 slice.stale = false;
                 if (change(slice, state)) {
@@ -271,13 +280,15 @@ final class Model {
         again.forEach(this::markReadersStale);
     }
 
-    void turn(Slice slice, String state) {
+    void moveTo(Slice slice, String state) {
         if (change(slice, state)) {
             markReadersStale(slice);
         }
     }
 
-    /** Returns whether the slice has thereby been produced again. */
+    /**
+     * Sets the state. Returns whether the slice turned Ready and had been Ready before, which makes its readers stale.
+     */
     private boolean change(Slice slice, String state) {
         boolean turnsReady = state.equals("Ready") && !slice.is("Ready");
         slice.reset(state);
@@ -286,46 +297,51 @@ final class Model {
 
     private void markReadersStale(Slice slice) {
         readers(slice)
-                .forEach(reader -> outputs(reader.maker(), reader.window()).stream()
+                .forEach(reader -> outputs(reader.producer(), reader.window()).stream()
                         .filter(output -> output.is("Ready", "InProgress"))
                         .forEach(output -> output.stale = true));
     }
 
-    record Reader(Maker maker, MinuteRange window) {}
+    record Reader(Producer producer, MinuteRange window) {}
 
     List<Reader> readers(Slice slice) {
-        return factory.makers().stream()
-                .flatMap(maker -> maker.windows().stream().map(window -> new Reader(maker, window)))
-                .filter(reader -> factory.needs(reader.maker(), reader.window()).stream()
+        return factory.producers().stream()
+                .flatMap(producer -> producer.windows().stream().map(window -> new Reader(producer, window)))
+                .filter(reader -> factory.needs(reader.producer(), reader.window()).stream()
                         .anyMatch(need ->
                                 need.dataset() == slice.dataset && need.range().overlaps(slice.window)))
                 .toList();
     }
 
-    /** These slices, as far as they can be run or checked, with the other outputs of their windows. */
+    /**
+     * The picked slices that are external or have a producer, plus the producer's other outputs for the same windows.
+     */
     Set<Slice> withSiblings(List<Slice> picked) {
         Set<Slice> all = new LinkedHashSet<>();
         for (Slice slice : picked) {
             if (factory.external.contains(slice.dataset)) {
                 all.add(slice);
             }
-            factory.makerOf(slice.dataset, slice.window.start())
-                    .ifPresent(maker -> all.addAll(outputs(maker, slice.window)));
+            factory.producerOf(slice.dataset, slice.window.start())
+                    .ifPresent(producer -> all.addAll(outputs(producer, slice.window)));
         }
         return all;
     }
 
-    /** What a rerun of these slices takes along. It leaves alone what is Skipped, or could not run again. */
+    /**
+     * The chosen slices, plus the downstream slices that a rerun includes. It leaves out slices that are Skipped or
+     * could not run again.
+     */
     Set<Slice> withDownstream(Set<Slice> chosen, Instant now) {
         Set<Slice> all = new LinkedHashSet<>(chosen);
         Set<Slice> seen = new HashSet<>(chosen);
-        Prospects prospects = new Prospects(chosen, now);
+        RerunForecast forecast = new RerunForecast(chosen, now);
         for (Deque<Slice> open = new ArrayDeque<>(chosen); !open.isEmpty(); ) {
             for (Reader reader : readers(open.pop())) {
-                List<Slice> outputs = outputs(reader.maker(), reader.window());
+                List<Slice> outputs = outputs(reader.producer(), reader.window());
                 if (hasBegun(reader, now)
                         && !outputs.stream().allMatch(slice -> slice.is("Skipped"))
-                        && prospects.couldRun(reader)) {
+                        && forecast.couldRun(reader)) {
                     outputs.stream().filter(seen::add).forEach(open::add);
                     if (outputs.stream().anyMatch(slice -> slice.is("Ready", "Failed", "InProgress"))) {
                         all.addAll(outputs);
@@ -337,17 +353,17 @@ final class Model {
     }
 
     private static boolean hasBegun(Reader reader, Instant now) {
-        return reader.maker().pipeline().oneTime()
+        return reader.producer().pipeline().oneTime()
                 || !MinuteRange.instant(reader.window().start()).isAfter(now);
     }
 
-    /** What could still run once some slices are rerun, and all failures are mended. */
-    private final class Prospects {
+    /** Predicts which windows could run after a rerun, assuming that every failure gets fixed. */
+    private final class RerunForecast {
         private final Set<Slice> rerun;
         private final Instant now;
         private final Map<Reader, Boolean> known = new HashMap<>();
 
-        Prospects(Set<Slice> rerun, Instant now) {
+        RerunForecast(Set<Slice> rerun, Instant now) {
             this.rerun = rerun;
             this.now = now;
         }
@@ -356,7 +372,7 @@ final class Model {
             if (!known.containsKey(reader)) {
                 known.put(
                         reader,
-                        factory.needs(reader.maker(), reader.window()).stream()
+                        factory.needs(reader.producer(), reader.window()).stream()
                                 .allMatch(need -> need.range()
                                         .halfHours()
                                         .allMatch(minute -> couldBeReady(need.dataset(), minute))));
@@ -372,8 +388,8 @@ final class Model {
             if (state.equals("Ready") || state.equals("Skipped")) {
                 return state.equals("Ready");
             }
-            return factory.makerOf(dataset, minute)
-                    .map(maker -> new Reader(maker, slice.orElseThrow().window))
+            return factory.producerOf(dataset, minute)
+                    .map(producer -> new Reader(producer, slice.orElseThrow().window))
                     .map(window -> state.equals("InProgress") || !hasBegun(window, now) || couldRun(window))
                     .orElse(factory.external.contains(dataset));
         }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sliced.fake.FakeCluster;
 import dev.sliced.fake.FakeJob;
-import dev.sliced.slice.simulation.FactoryDefinitions.Maker;
+import dev.sliced.slice.simulation.FactoryDefinitions.Producer;
 import dev.sliced.slice.simulation.ModelSlices.Slice;
 import dev.sliced.support.Api;
 import java.time.Duration;
@@ -19,11 +19,11 @@ import java.util.Set;
 import java.util.TreeMap;
 import tools.jackson.databind.JsonNode;
 
-/** Holds what the cluster saw, and what the service says, against the model. */
+/** Compares the fake cluster's jobs and the service's answers with the model. */
 final class ModelChecker {
     private static final Duration LONGEST_PAUSE_BETWEEN_CHECKS = Duration.ofMinutes(11);
 
-    /** The external slices whose file is there, each as its dataset and its first minute. */
+    /** The external slices whose file exists, each as a pair of dataset and first minute. */
     final Set<List<Integer>> delivered = new HashSet<>();
 
     private final Map<List<Integer>, Instant> overlookedSince = new HashMap<>();
@@ -31,37 +31,40 @@ final class ModelChecker {
     private final Model model;
     private final Api api;
     private final FakeCluster cluster;
-    private final SeededRandom dice;
+    private final SeededRandom random;
     private final List<String> steps;
     private int jobsSeen;
 
-    ModelChecker(Model model, Api api, FakeCluster cluster, SeededRandom dice, List<String> steps) {
+    ModelChecker(Model model, Api api, FakeCluster cluster, SeededRandom random, List<String> steps) {
         this.model = model;
         this.api = api;
         this.cluster = cluster;
-        this.dice = dice;
+        this.random = random;
         this.steps = steps;
     }
 
-    /** {@code firstLook} is when the service first polled its jobs after the last event. */
-    void judge(Instant firstLook, Instant now) {
+    /** {@code firstPoll} is when the service first polled its jobs after the last event. */
+    void check(Instant firstPoll, Instant now) {
         List<JsonNode> listed = api.all("slices?" + MinuteRange.ofHours(0, 60).query());
-        learnOfChecks(listed);
-        followJobs(firstLook);
+        followExternalChecks(listed);
+        followJobs(firstPoll);
         model.slices.all().forEach(slice -> slice.wasReadyAt = Instant.MIN);
-        model.jobs.forEach(job -> assertThat(job.stopping && !job.fake.deafToLivysKill)
+        model.jobs.forEach(job -> assertThat(job.stopping && !job.fake.ignoresLivyKill)
                 .as("%s outlives its stop", job.fake)
                 .isFalse());
-        judgeSlices(listed, now);
-        judgeChecks(now);
-        judgeStatus(now);
-        if (dice.oneIn(2)) {
-            judgeAnExplanation(now);
+        checkSlices(listed, now);
+        checkExternalDataIsFound(now);
+        checkStatus(now);
+        if (random.oneIn(2)) {
+            checkAnExplanation(now);
         }
     }
 
-    /** When an external slice is checked is the service's choice. It may be Ready only if its data is there. */
-    private void learnOfChecks(List<JsonNode> listed) {
+    /**
+     * The service chooses when to check an external slice, so the model copies its Ready state, but only if the data
+     * exists.
+     */
+    private void followExternalChecks(List<JsonNode> listed) {
         for (JsonNode row : listed) {
             int dataset = datasetOf(row);
             MinuteRange window = windowOf(row);
@@ -69,9 +72,9 @@ final class ModelChecker {
                     && row.path("state").asString().equals("Ready")
                     && delivered.contains(List.of(dataset, window.start()))) {
                 Slice slice = model.slices.obtain(dataset, window);
-                // One that a job has only just let go of is learnt of once the model has seen that job end.
+                // If the slice's job has only just ended, the slice turns Ready after the model has seen that end.
                 if (slice.is("Waiting")) {
-                    model.turn(slice, "Ready");
+                    model.moveTo(slice, "Ready");
                 } else if (slice.job != null && !slice.job.fake.running()) {
                     checkedAfterTheirJob.add(slice);
                 }
@@ -79,10 +82,10 @@ final class ModelChecker {
         }
     }
 
-    private void followJobs(Instant firstLook) {
+    private void followJobs(Instant firstPoll) {
         for (FakeJob fake : cluster.jobs().subList(jobsSeen, cluster.jobCount())) {
-            followEnds(fake.started, firstLook);
-            Maker maker = model.factory.makers().stream()
+            followEnds(fake.started, firstPoll);
+            Producer producer = model.factory.producers().stream()
                     .filter(candidate -> candidate.label().equals(fake.label()))
                     .findAny()
                     .orElseThrow();
@@ -90,35 +93,37 @@ final class ModelChecker {
                     MinuteRange.minute(fake.windowStart()),
                     MinuteRange.minute(Instant.parse(fake.conf("spark.sliced.window.end"))));
             steps.add("  " + fake.label() + " " + window + " starts");
-            assertThat(maker.windows()).as("a job ran outside its period").contains(window);
-            assertThat(model.outputs(maker, window)).as("a job ran twice").anyMatch(slice -> slice.is("Waiting"));
-            assertThat(model.obstacle(maker, window, fake.started))
+            assertThat(producer.windows()).as("a job ran outside its period").contains(window);
+            assertThat(model.outputs(producer, window)).as("a job ran twice").anyMatch(slice -> slice.is("Waiting"));
+            assertThat(model.obstacle(producer, window, fake.started))
                     .as("a job started too early")
                     .isEmpty();
-            assertThat(maker.outputs())
+            assertThat(producer.outputs())
                     .allMatch(output ->
                             !fake.conf("spark.sliced.output.d" + output).isEmpty());
-            model.started(fake, maker, window);
+            model.started(fake, producer, window);
             jobsSeen++;
         }
-        followEnds(Instant.MAX, firstLook);
+        followEnds(Instant.MAX, firstPoll);
     }
 
-    private void followEnds(Instant until, Instant firstLook) {
+    private void followEnds(Instant until, Instant firstPoll) {
         for (Model.Job job : List.copyOf(model.jobs)) {
             if (!job.fake.running() && !job.fake.ends().isAfter(until)) {
                 steps.add("  " + job.fake.label() + " " + job.window + " " + job.fake.finalStatus());
                 assertThat(job.stopping || !job.fake.finalStatus().equals("KILLED"))
                         .as("a job was killed unasked")
                         .isTrue();
-                model.ended(job, firstLook);
+                model.ended(job, firstPoll);
             }
         }
-        checkedAfterTheirJob.stream().filter(slice -> slice.is("Waiting")).forEach(slice -> model.turn(slice, "Ready"));
+        checkedAfterTheirJob.stream()
+                .filter(slice -> slice.is("Waiting"))
+                .forEach(slice -> model.moveTo(slice, "Ready"));
         checkedAfterTheirJob.removeIf(slice -> slice.job == null);
     }
 
-    private void judgeSlices(List<JsonNode> listed, Instant now) {
+    private void checkSlices(List<JsonNode> listed, Instant now) {
         List<String> expected = model.slices.all().stream()
                 .filter(slice -> !(model.factory.external.contains(slice.dataset) && slice.is("Waiting")))
                 .map(slice -> "d" + slice.dataset + " " + slice.window + " " + slice.state
@@ -142,15 +147,18 @@ final class ModelChecker {
     private String obstacle(Slice slice, Instant now) {
         return model.obstacle(
                         model.factory
-                                .makerOf(slice.dataset, slice.window.start())
+                                .producerOf(slice.dataset, slice.window.start())
                                 .orElseThrow(),
                         slice.window,
                         now)
                 .orElse("must start");
     }
 
-    /** Data that is there, and that a window with a free slot waits for, is found within the longest pause. */
-    private void judgeChecks(Instant now) {
+    /**
+     * If data exists and a window with a free slot waits for it, the service must find it within the longest pause
+     * between checks.
+     */
+    private void checkExternalDataIsFound(Instant now) {
         Set<List<Integer>> overlooked = delivered.stream()
                 .filter(file -> model.factory.external.contains(file.get(0))
                         && file.get(1) % model.factory.lengths.get(file.get(0)) == 0)
@@ -163,7 +171,7 @@ final class ModelChecker {
                             new MinuteRange(file.get(1), file.get(1) + model.factory.lengths.get(file.get(0)));
                     return !MinuteRange.instant(window.end()).isAfter(now)
                             && model.readers(new Slice(file.get(0), window)).stream()
-                                    .anyMatch(reader -> isEager(reader, now));
+                                    .anyMatch(reader -> waitsOnlyForInput(reader, now));
                 })
                 .collect(toSet());
         overlookedSince.keySet().retainAll(overlooked);
@@ -174,22 +182,22 @@ final class ModelChecker {
         }
     }
 
-    private boolean isEager(Model.Reader reader, Instant now) {
-        List<Slice> outputs = model.outputs(reader.maker(), reader.window());
-        return Model.isDue(reader.maker(), reader.window(), now)
-                && !model.paused.contains(reader.maker().pipeline().name())
-                && model.lackOfASlot(reader.maker(), reader.window()).isEmpty()
+    private boolean waitsOnlyForInput(Model.Reader reader, Instant now) {
+        List<Slice> outputs = model.outputs(reader.producer(), reader.window());
+        return Model.isDue(reader.producer(), reader.window(), now)
+                && !model.paused.contains(reader.producer().pipeline().name())
+                && model.lackOfASlot(reader.producer(), reader.window()).isEmpty()
                 && outputs.stream().anyMatch(slice -> slice.is("Waiting"))
                 && outputs.stream().noneMatch(slice -> slice.pausedUntil.isAfter(now));
     }
 
-    private void judgeStatus(Instant now) {
+    private void checkStatus(Instant now) {
         Map<String, Integer> expected = new TreeMap<>();
-        for (Maker maker : model.factory.makers()) {
-            maker.windows().stream()
-                    .filter(window -> Model.isDue(maker, window, now))
-                    .flatMap(window -> model.outputs(maker, window).stream())
-                    .forEach(slice -> expected.merge(maker.pipeline().name() + " " + slice.state, 1, Integer::sum));
+        for (Producer producer : model.factory.producers()) {
+            producer.windows().stream()
+                    .filter(window -> Model.isDue(producer, window, now))
+                    .flatMap(window -> model.outputs(producer, window).stream())
+                    .forEach(slice -> expected.merge(producer.pipeline().name() + " " + slice.state, 1, Integer::sum));
         }
         JsonNode status = api.get("status").ok().json();
         Map<String, Integer> actual = new TreeMap<>();
@@ -204,7 +212,7 @@ final class ModelChecker {
     }
 
     /** Each root cause is a slice that is not Ready, in the state that the model has for it. */
-    private void judgeAnExplanation(Instant now) {
+    private void checkAnExplanation(Instant now) {
         List<Slice> held = model.slices.all().stream()
                 .filter(slice -> slice.is("Waiting") && !model.factory.external.contains(slice.dataset))
                 .filter(slice -> obstacle(slice, now).equals("DatasetDependencies"))
@@ -212,7 +220,7 @@ final class ModelChecker {
         if (held.isEmpty()) {
             return;
         }
-        Slice slice = dice.pick(held);
+        Slice slice = random.pick(held);
         JsonNode causes = api.get("datasets/d" + slice.dataset + "/slices/explain?start="
                         + MinuteRange.instant(slice.window.start()))
                 .ok()

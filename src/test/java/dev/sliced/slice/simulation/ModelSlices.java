@@ -21,11 +21,14 @@ final class ModelSlices {
         Instant pausedUntil = Instant.MIN;
         /** Skipped only because it joined its activity after the window had started. */
         boolean addedLate;
-        /** While it is in progress: its job, and what a user wants it to be once that has stopped. */
+        /** Set while the slice is in progress: its job, and the state that a user wants once the job has stopped. */
         Model.Job job;
 
-        String wish;
-        /** A job that rewrites a Ready slice may start together with one that reads it. */
+        String requestedState;
+        /**
+         * When a job began to rewrite this Ready slice. A job that reads the slice may still start at that same
+         * instant.
+         */
         Instant wasReadyAt = Instant.MIN;
 
         Slice(int dataset, MinuteRange window) {
@@ -43,14 +46,14 @@ final class ModelSlices {
             pausedUntil = Instant.MIN;
             addedLate = false;
             job = null;
-            wish = null;
+            requestedState = null;
         }
     }
 
     private final List<Slice> all = new ArrayList<>();
     private final Set<List<Integer>> halfHoursOnceReady = new HashSet<>();
 
-    /** By dataset, and then by time. */
+    /** Sorted by dataset, and then by time. */
     List<Slice> all() {
         return all.stream()
                 .sorted(comparing((Slice slice) -> slice.dataset).thenComparing(slice -> slice.window.start()))
@@ -90,7 +93,7 @@ final class ModelSlices {
         halfHoursOnceReady.removeIf(key -> key.get(0) == dataset);
     }
 
-    /** Returns whether any of its time had been Ready before. */
+    /** Records that the slice is Ready. Returns whether any part of its window had been Ready before. */
     boolean noteReady(Slice slice) {
         return slice.window
                         .halfHours()
@@ -99,7 +102,10 @@ final class ModelSlices {
                 > 0;
     }
 
-    /** Other slices give way to these adjoining windows. A finished one keeps the parts that lie outside them. */
+    /**
+     * Removes the slices that overlap these consecutive windows without matching one. A finished slice keeps its parts
+     * outside the windows.
+     */
     void makeRoom(int dataset, List<MinuteRange> windows) {
         MinuteRange range = new MinuteRange(
                 windows.get(0).start(), windows.get(windows.size() - 1).end());

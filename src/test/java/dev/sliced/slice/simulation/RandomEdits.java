@@ -15,11 +15,11 @@ import java.util.stream.Stream;
 final class RandomEdits {
     static final List<String> CLUSTERS = List.of("spark", "other");
 
-    private final SeededRandom dice;
+    private final SeededRandom random;
     private int names;
 
-    RandomEdits(SeededRandom dice) {
-        this.dice = dice;
+    RandomEdits(SeededRandom random) {
+        this.random = random;
     }
 
     FactoryDefinitions any(FactoryDefinitions before) {
@@ -39,14 +39,14 @@ final class RandomEdits {
                 this::changePolicy,
                 this::rename,
                 this::toggleExternal);
-        return valid(before, dice.pick(edits));
+        return valid(before, random.pick(edits));
     }
 
-    FactoryDefinitions withAPipelineMore(FactoryDefinitions before) {
+    FactoryDefinitions withAnotherPipeline(FactoryDefinitions before) {
         return valid(before, this::addPipeline);
     }
 
-    /** Unchanged if the edit finds no valid form. */
+    /** Tries the edit until it gives a valid change. Returns {@code before} if no try does. */
     private static FactoryDefinitions valid(FactoryDefinitions before, Consumer<FactoryDefinitions> edit) {
         for (int tries = 0; tries < 30; tries++) {
             FactoryDefinitions after = before.copy();
@@ -60,26 +60,27 @@ final class RandomEdits {
     }
 
     private void addPipeline(FactoryDefinitions factory) {
-        String name = "p" + dice.below(6);
+        String name = "p" + random.below(6);
         factory.pipelines.putIfAbsent(
                 name,
                 new Pipeline(
                         name,
                         period(),
-                        dice.oneIn(4),
+                        random.oneIn(4),
                         Stream.generate(() -> activity(factory))
-                                .limit(dice.oneIn(4) ? 2 : 1)
+                                .limit(random.oneIn(4) ? 2 : 1)
                                 .toList()));
     }
 
     private MinuteRange period() {
-        int start = FactoryDefinitions.ORIGIN + (dice.oneIn(2) ? 0 : 60 * dice.below(7)) + (dice.oneIn(6) ? 30 : 0);
-        return new MinuteRange(start, start + 60 * (1 + dice.below(9)) + (dice.oneIn(6) ? 30 : 0));
+        int start =
+                FactoryDefinitions.ORIGIN + (random.oneIn(2) ? 0 : 60 * random.below(7)) + (random.oneIn(6) ? 30 : 0);
+        return new MinuteRange(start, start + 60 * (1 + random.below(9)) + (random.oneIn(6) ? 30 : 0));
     }
 
     private Activity activity(FactoryDefinitions factory) {
         List<Integer> outputs = Stream.generate(() -> dataset(factory))
-                .limit(dice.oneIn(4) ? 2 : 1)
+                .limit(random.oneIn(4) ? 2 : 1)
                 .toList();
         return new Activity("a" + names++, outputs, inputs(factory, outputs), policy());
     }
@@ -87,49 +88,58 @@ final class RandomEdits {
     private List<Input> inputs(FactoryDefinitions factory, List<Integer> outputs) {
         return factory.lengths.keySet().stream()
                 .filter(dataset -> outputs.contains(dataset)
-                        ? dice.oneIn(6)
+                        ? random.oneIn(6)
                         : dataset < Collections.min(outputs)
-                                && dice.oneIn(
+                                && random.oneIn(
                                         factory.external.contains(dataset)
-                                                        || !factory.makersOf(dataset)
+                                                        || !factory.producersOf(dataset)
                                                                 .isEmpty()
                                                 ? 2
                                                 : 10))
-                .map(dataset -> new Input(dataset, dice.oneIn(2) ? 0 : 1 + dice.below(2), dice.oneIn(6)))
+                .map(dataset -> new Input(dataset, random.oneIn(2) ? 0 : 1 + random.below(2), random.oneIn(6)))
                 .toList();
     }
 
     private Policy policy() {
         return new Policy(
-                dice.pick(CLUSTERS),
-                dice.pick(List.of(1, 1, 2, 3)),
-                1 + dice.below(3),
-                dice.oneIn(4),
-                dice.oneIn(5) ? 1 : 0,
-                dice.oneIn(3));
+                random.pick(CLUSTERS),
+                random.pick(List.of(1, 1, 2, 3)),
+                1 + random.below(3),
+                random.oneIn(4),
+                random.oneIn(5) ? 1 : 0,
+                random.oneIn(3));
     }
 
     private int dataset(FactoryDefinitions factory) {
-        return dice.pick(factory.lengths.keySet());
+        return random.pick(factory.lengths.keySet());
     }
 
     private void movePeriod(FactoryDefinitions factory) {
-        editPipeline(factory, pipeline -> new Pipeline(pipeline.name(), period(), false, pipeline.activities()));
+        editPipeline(
+                factory,
+                pipeline -> new Pipeline(pipeline.name(), period(), /* oneTime= */ false, pipeline.activities()));
     }
 
     /** Two producers of one dataset move the boundary between them. */
     private void handOverPeriod(FactoryDefinitions factory) {
         editPipeline(factory, first -> {
-            int boundary = first.period().start() + 60 * (1 + dice.below(5));
-            String name = "p" + dice.below(6);
+            int boundary = first.period().start() + 60 * (1 + random.below(5));
+            String name = "p" + random.below(6);
             Pipeline second = factory.pipelines.getOrDefault(name, first);
             if (!second.oneTime()) {
                 factory.pipelines.put(
                         name,
-                        new Pipeline(name, new MinuteRange(boundary, boundary + 240), false, second.activities()));
+                        new Pipeline(
+                                name,
+                                new MinuteRange(boundary, boundary + 240),
+                                /* oneTime= */ false,
+                                second.activities()));
             }
             return new Pipeline(
-                    first.name(), new MinuteRange(first.period().start(), boundary), false, first.activities());
+                    first.name(),
+                    new MinuteRange(first.period().start(), boundary),
+                    /* oneTime= */ false,
+                    first.activities());
         });
     }
 
@@ -139,7 +149,7 @@ final class RandomEdits {
 
     private void removeActivity(FactoryDefinitions factory) {
         editPipeline(
-                factory, pipeline -> pipeline.with(without(pipeline.activities(), dice.pick(pipeline.activities()))));
+                factory, pipeline -> pipeline.with(without(pipeline.activities(), random.pick(pipeline.activities()))));
     }
 
     private void addOutput(FactoryDefinitions factory) {
@@ -147,14 +157,18 @@ final class RandomEdits {
     }
 
     private void removeOutput(FactoryDefinitions factory) {
-        editActivity(factory, activity -> activity.writing(without(activity.outputs(), dice.pick(activity.outputs()))));
+        editActivity(
+                factory, activity -> activity.writing(without(activity.outputs(), random.pick(activity.outputs()))));
     }
 
-    /** In one change, an activity loses an output, and goes if that was its last; and another gains it. */
+    /**
+     * Moves an output from one activity to another in a single change. An activity that loses its last output is
+     * removed.
+     */
     private void moveOutput(FactoryDefinitions factory) {
         editPipeline(factory, pipeline -> {
-            Activity giver = dice.pick(pipeline.activities());
-            Integer output = dice.pick(giver.outputs());
+            Activity giver = random.pick(pipeline.activities());
+            Integer output = random.pick(giver.outputs());
             factory.pipelines.put(
                     pipeline.name(),
                     pipeline.with(pipeline.activities().stream()
@@ -168,7 +182,7 @@ final class RandomEdits {
 
     private void reorderOutputs(FactoryDefinitions factory) {
         editActivity(factory, activity -> {
-            Integer output = dice.pick(activity.outputs());
+            Integer output = random.pick(activity.outputs());
             return activity.writing(inserted(without(activity.outputs(), output), output));
         });
     }
@@ -204,7 +218,7 @@ final class RandomEdits {
                         !pipeline.oneTime() && !pipeline.activities().isEmpty())
                 .toList();
         if (!changeable.isEmpty()) {
-            Pipeline edited = edit.apply(dice.pick(changeable));
+            Pipeline edited = edit.apply(random.pick(changeable));
             factory.pipelines.put(edited.name(), edited);
         }
     }
@@ -212,7 +226,7 @@ final class RandomEdits {
     private void editActivity(FactoryDefinitions factory, UnaryOperator<Activity> edit) {
         editPipeline(factory, pipeline -> {
             List<Activity> activities = new ArrayList<>(pipeline.activities());
-            int index = dice.below(activities.size());
+            int index = random.below(activities.size());
             activities.set(index, edit.apply(activities.get(index)));
             return pipeline.with(activities);
         });
@@ -220,7 +234,7 @@ final class RandomEdits {
 
     private <T> List<T> inserted(List<T> list, T item) {
         List<T> longer = new ArrayList<>(list);
-        longer.add(dice.below(list.size() + 1), item);
+        longer.add(random.below(list.size() + 1), item);
         return longer;
     }
 

@@ -4,7 +4,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.SplittableRandom;
 
-/** Seeded chance. */
+/** Random choices that a seed makes repeatable. */
 final class SeededRandom {
     private final SplittableRandom random;
 

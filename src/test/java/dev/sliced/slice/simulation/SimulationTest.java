@@ -26,8 +26,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * Random factories and random events, judged against {@link Model} after each step. {@code -Dsimulation.seeds=2000} runs
- * more seeds, and {@code -Dsimulation.firstSeed} starts at another.
+ * Applies random events to random factories, and checks the service against {@link Model} after each step.
+ * {@code -Dsimulation.seeds=2000} runs more seeds, and {@code -Dsimulation.firstSeed} sets the first seed.
  */
 class SimulationTest extends ServiceTestBase {
     private static final int STEPS = 40;
@@ -36,9 +36,9 @@ class SimulationTest extends ServiceTestBase {
     private final List<String> steps = new ArrayList<>();
     private final Model model = new Model();
     private final List<Pipeline> deleted = new ArrayList<>();
-    private SeededRandom dice;
+    private SeededRandom random;
     private RandomEdits edits;
-    private ModelChecker referee;
+    private ModelChecker checker;
 
     static LongStream seeds() {
         long first = Long.getLong("simulation.firstSeed", 1);
@@ -48,10 +48,10 @@ class SimulationTest extends ServiceTestBase {
     @ParameterizedTest(name = "seed {0}")
     @MethodSource("seeds")
     void theServiceAgreesWithTheModel(long seed) {
-        dice = new SeededRandom(seed);
-        edits = new RandomEdits(dice);
-        referee = new ModelChecker(model, api, cluster, dice, steps);
-        cluster.script = job -> job.deafToLivysKill = job.deafToYarnsKill = dice.oneIn(2);
+        random = new SeededRandom(seed);
+        edits = new RandomEdits(random);
+        checker = new ModelChecker(model, api, cluster, random, steps);
+        cluster.script = job -> job.ignoresLivyKill = job.ignoresYarnKill = random.oneIn(2);
         try {
             simulate();
         } catch (AssertionError | RuntimeException e) {
@@ -65,8 +65,8 @@ class SimulationTest extends ServiceTestBase {
     }
 
     private void simulate() {
-        if (dice.oneIn(2)) {
-            tell("all but the first row of what follows from a transaction is left to later ones");
+        if (random.oneIn(2)) {
+            logStep("all but the first row of what follows from a transaction is left to later ones");
             service.bean(SettableTransactionLimit.class).set(1);
         }
         fillTheFactory();
@@ -77,7 +77,7 @@ class SimulationTest extends ServiceTestBase {
                         Collections.<Runnable>nCopies(3, this::rerun),
                         Collections.<Runnable>nCopies(3, this::letTimePass),
                         Collections.<Runnable>nCopies(2, this::deliver),
-                        Collections.<Runnable>nCopies(2, this::letKillsThrough),
+                        Collections.<Runnable>nCopies(2, this::acceptKills),
                         Collections.<Runnable>nCopies(2, this::deleteAPipeline),
                         Collections.<Runnable>nCopies(2, this::bringAPipelineBack),
                         List.<Runnable>of(
@@ -89,18 +89,18 @@ class SimulationTest extends ServiceTestBase {
                 .flatMap(List::stream)
                 .toList();
         for (int step = 0; step < STEPS; step++) {
-            dice.pick(events).run();
+            random.pick(events).run();
             check();
         }
         rerunAboveASkippedSlice();
     }
 
-    /** Chance alone seldom puts a Skipped slice between two Ready ones. */
+    /** Random events seldom put a Skipped slice between two Ready slices of a chain, so this sets that case up. */
     private void rerunAboveASkippedSlice() {
         List<List<Slice>> chains = model.slices.all().stream()
                 .filter(first -> first.window.start() >= FactoryDefinitions.ORIGIN && first.window.end() <= 24 * 60)
                 .filter(first -> model.factory
-                        .makerOf(first.dataset, first.window.start())
+                        .producerOf(first.dataset, first.window.start())
                         .isPresent())
                 .flatMap(first ->
                         madeFrom(first).flatMap(second -> madeFrom(second).map(third -> List.of(first, second, third))))
@@ -108,40 +108,40 @@ class SimulationTest extends ServiceTestBase {
         if (chains.isEmpty()) {
             return;
         }
-        List<Slice> chain = dice.pick(chains);
+        List<Slice> chain = random.pick(chains);
         for (int i = 0; i < chain.size(); i++) {
             set(chain.get(i).dataset, chain.get(i).window, i == 1 ? "Skipped" : "Ready");
             check();
         }
-        rerun(chain.get(0).dataset, chain.get(0).window, List.of("Ready"), true);
+        rerun(chain.get(0).dataset, chain.get(0).window, List.of("Ready"), /* downstream= */ true);
         check();
     }
 
     private Stream<Slice> madeFrom(Slice input) {
         return model.readers(input).stream()
-                .map(reader -> model.outputs(reader.maker(), reader.window()).get(0));
+                .map(reader -> model.outputs(reader.producer(), reader.window()).get(0));
     }
 
     private void fillTheFactory() {
         RandomEdits.CLUSTERS.forEach(this::putCluster);
         IntStream.range(0, DATASETS).forEach(this::createDataset);
         for (int i = 0; i < 4; i++) {
-            deploy(edits.withAPipelineMore(model.factory));
+            deploy(edits.withAnotherPipeline(model.factory));
             check();
         }
     }
 
     private void check() {
-        Instant firstLook = clock.instant().plusSeconds(5);
+        Instant firstPoll = clock.instant().plusSeconds(5);
         catchUp();
-        referee.judge(firstLook, clock.instant());
-        if (dice.oneIn(3)) {
+        checker.check(firstPoll, clock.instant());
+        if (random.oneIn(3)) {
             sweep();
         }
         assertThat(takeHealed()).as("slices that only the sweep set going").isEmpty();
     }
 
-    /** A job that is killed at one poll is seen to have ended at the next. */
+    /** Polls until no more jobs end, because a job that one poll kills is seen to have ended only at the next. */
     private void catchUp() {
         int ended;
         do {
@@ -150,13 +150,13 @@ class SimulationTest extends ServiceTestBase {
         } while (ended != cluster.jobCount() - cluster.running().size());
     }
 
-    private void tell(String step) {
+    private void logStep(String step) {
         steps.add(clock.instant() + " " + step);
     }
 
     private void putCluster(String name) {
-        model.slots.put(name, 2 + dice.below(5));
-        tell("cluster " + name + " has " + model.slots.get(name) + " slots");
+        model.slots.put(name, 2 + random.below(5));
+        logStep("cluster " + name + " has " + model.slots.get(name) + " slots");
         put(
                 "linkedservices/" + name,
                 Definitions.service(
@@ -166,12 +166,12 @@ class SimulationTest extends ServiceTestBase {
     }
 
     private void changeACluster() {
-        String name = dice.pick(RandomEdits.CLUSTERS);
-        if (model.factory.makers().stream()
-                .noneMatch(maker -> maker.policy().cluster().equals(name))) {
+        String name = random.pick(RandomEdits.CLUSTERS);
+        if (model.factory.producers().stream()
+                .noneMatch(producer -> producer.policy().cluster().equals(name))) {
             deleteWhileJobsEnd(
                     "linkedservices/" + name,
-                    job -> job.maker.policy().cluster().equals(name));
+                    job -> job.producer.policy().cluster().equals(name));
             check();
         }
         putCluster(name);
@@ -179,29 +179,29 @@ class SimulationTest extends ServiceTestBase {
 
     private void createDataset(int number) {
         FactoryDefinitions after = model.factory.copy();
-        after.lengths.put(number, 60 * dice.pick(List.of(1, 1, 1, 1, 2, 3)));
-        if (number == 0 && dice.oneIn(2)) {
+        after.lengths.put(number, 60 * random.pick(List.of(1, 1, 1, 1, 2, 3)));
+        if (number == 0 && random.oneIn(2)) {
             after.external.add(number);
         }
         deploy(after);
-        set(number, FactoryDefinitions.PREHISTORY, "Ready");
+        set(number, FactoryDefinitions.BEFORE_ORIGIN, "Ready");
     }
 
-    /** Sends all that differs, in one call. */
+    /** Sends every changed definition in one call. */
     private void deploy(FactoryDefinitions after) {
         FactoryDefinitions before = model.factory;
         List<String> documents = new ArrayList<>();
         after.lengths.forEach((number, length) -> {
             if (!before.lengths.containsKey(number)
                     || before.external.contains(number) != after.external.contains(number)) {
-                tell("put d" + number + ", of " + length / 60 + " h"
+                logStep("put d" + number + ", of " + length / 60 + " h"
                         + (after.external.contains(number) ? ", external" : ""));
                 documents.add(after.datasetJson(number));
             }
         });
         after.pipelines.forEach((name, pipeline) -> {
             if (!pipeline.equals(before.pipelines.get(name))) {
-                tell("put " + pipeline);
+                logStep("put " + pipeline);
                 documents.add(FactoryDefinitions.json(pipeline));
             }
         });
@@ -215,9 +215,9 @@ class SimulationTest extends ServiceTestBase {
         if (model.factory.pipelines.size() < 2) {
             return;
         }
-        Pipeline pipeline = dice.pick(model.factory.pipelines.values());
+        Pipeline pipeline = random.pick(model.factory.pipelines.values());
         delete(pipeline);
-        if (dice.oneIn(3)) {
+        if (random.oneIn(3)) {
             check();
             FactoryDefinitions after = model.factory.copy();
             after.external.add(pipeline.activities().get(0).outputs().get(0));
@@ -228,7 +228,7 @@ class SimulationTest extends ServiceTestBase {
     }
 
     private void delete(Pipeline pipeline) {
-        tell("delete " + pipeline.name());
+        logStep("delete " + pipeline.name());
         settled(api.delete("pipelines/" + pipeline.name()));
         FactoryDefinitions after = model.factory.copy();
         after.pipelines.remove(pipeline.name());
@@ -245,19 +245,19 @@ class SimulationTest extends ServiceTestBase {
         deploy(
                 after.isValid() && !after.pipelines.equals(model.factory.pipelines)
                         ? after
-                        : edits.withAPipelineMore(model.factory));
+                        : edits.withAnotherPipeline(model.factory));
     }
 
     /** Deletes a dataset with all that uses it, and creates it again, perhaps on another grid. */
     private void rebuildADataset() {
-        int number = dice.below(DATASETS);
+        int number = random.below(DATASETS);
         for (Pipeline pipeline : List.copyOf(model.factory.pipelines.values())) {
             if (model.factory.uses(pipeline, number)) {
                 delete(pipeline);
                 check();
             }
         }
-        deleteWhileJobsEnd("datasets/d" + number, job -> job.maker.outputs().contains(number));
+        deleteWhileJobsEnd("datasets/d" + number, job -> job.producer.outputs().contains(number));
         FactoryDefinitions after = model.factory.copy();
         after.lengths.remove(number);
         after.external.remove(number);
@@ -268,12 +268,12 @@ class SimulationTest extends ServiceTestBase {
     }
 
     private void rebuildTheFactory() {
-        tell("delete the factory");
+        logStep("delete the factory");
         CompletableFuture<Api.Reply> answer = CompletableFuture.supplyAsync(() -> api.delete(""));
         await().pollInterval(Duration.ofMillis(10))
                 .until(() -> answer.isDone()
                         || api.get("pipelines").json().path("value").isEmpty());
-        letKillsThrough();
+        acceptKills();
         catchUpUntil(answer);
         model.deploy(new FactoryDefinitions());
         put("", "");
@@ -283,12 +283,15 @@ class SimulationTest extends ServiceTestBase {
         fillTheFactory();
     }
 
-    /** The call waits for the jobs that it concerns. Those that are being killed die meanwhile, and the others succeed. */
+    /**
+     * A DELETE waits for the jobs that it concerns, so end them meanwhile: jobs that are being stopped die, and the
+     * others succeed.
+     */
     private void deleteWhileJobsEnd(String path, Predicate<Model.Job> concerned) {
-        tell("delete " + path);
+        logStep("delete " + path);
         CompletableFuture<Api.Reply> answer = CompletableFuture.supplyAsync(() -> api.delete(path));
         for (Model.Job job : model.jobs.stream().filter(concerned).toList()) {
-            job.fake.deafToLivysKill = job.fake.deafToYarnsKill = false;
+            job.fake.ignoresLivyKill = job.fake.ignoresYarnKill = false;
             if (!job.stopping) {
                 job.fake.succeed();
             }
@@ -296,7 +299,7 @@ class SimulationTest extends ServiceTestBase {
         catchUpUntil(answer);
     }
 
-    /** The second round lets the batches of the ended runs be deleted, which the answer waits for too. */
+    /** The answer also waits until the batches of the ended runs are deleted, which takes a second round. */
     private void catchUpUntil(CompletableFuture<Api.Reply> answer) {
         catchUp();
         catchUp();
@@ -305,59 +308,59 @@ class SimulationTest extends ServiceTestBase {
 
     private void endAJob() {
         if (model.jobs.isEmpty()) {
-            dice.pick(List.<Runnable>of(this::deliver, this::rerun, this::letTimePass, this::bringAPipelineBack))
+            random.pick(List.<Runnable>of(this::deliver, this::rerun, this::letTimePass, this::bringAPipelineBack))
                     .run();
         } else {
-            dice.pick(model.jobs).fake.endIn(Duration.ZERO, !dice.oneIn(5));
+            random.pick(model.jobs).fake.endIn(Duration.ZERO, !random.oneIn(5));
         }
     }
 
-    private void letKillsThrough() {
-        tell("the cluster takes kills");
-        model.jobs.forEach(job -> job.fake.deafToLivysKill = job.fake.deafToYarnsKill = false);
+    private void acceptKills() {
+        logStep("the cluster takes kills");
+        model.jobs.forEach(job -> job.fake.ignoresLivyKill = job.fake.ignoresYarnKill = false);
     }
 
     private void letTimePass() {
-        jumpTo(clock.instant().plus(Duration.ofMinutes(11 + dice.below(50))));
-        tell("time has passed");
+        jumpTo(clock.instant().plus(Duration.ofMinutes(11 + random.below(50))));
+        logStep("time has passed");
     }
 
     private void restartOrRebuild() {
-        if (dice.oneIn(8)) {
+        if (random.oneIn(8)) {
             rebuildTheFactory();
             return;
         }
-        tell("restart");
+        logStep("restart");
         service.stopEngine();
         service.startEngine();
     }
 
     private void deliver() {
         for (int dataset : model.factory.external) {
-            MinuteRange range = dice.oneIn(2) ? MinuteRange.ofHours(18, 30) : range();
-            tell("deliver d" + dataset + " " + range);
+            MinuteRange range = random.oneIn(2) ? MinuteRange.ofHours(18, 30) : range();
+            logStep("deliver d" + dataset + " " + range);
             for (MinuteRange window : range.cut(60)) {
                 Scratch.write(
                         store.resolve("d%d/2024-03-0%d/%02d/part"
                                 .formatted(dataset, 1 + window.start() / 1440, window.start() / 60 % 24)),
                         "x");
-                referee.delivered.add(List.of(dataset, window.start()));
+                checker.delivered.add(List.of(dataset, window.start()));
             }
         }
         letTimePass();
     }
 
     private MinuteRange range() {
-        int from = 18 + dice.below(8);
-        return MinuteRange.ofHours(from, from + dice.pick(List.of(1, 1, 2, 6)));
+        int from = 18 + random.below(8);
+        return MinuteRange.ofHours(from, from + random.pick(List.of(1, 1, 2, 6)));
     }
 
     private void cancel() {
         if (model.jobs.isEmpty()) {
             return;
         }
-        Model.Job job = dice.pick(model.jobs);
-        tell("cancel " + job.fake.label() + " " + job.window);
+        Model.Job job = random.pick(model.jobs);
+        logStep("cancel " + job.fake.label() + " " + job.window);
         post("runs/" + job.fake.conf("spark.yarn.tags").substring("sliced-".length()) + "/cancel");
         model.cancel(job);
     }
@@ -366,31 +369,31 @@ class SimulationTest extends ServiceTestBase {
         if (model.factory.pipelines.isEmpty()) {
             return;
         }
-        String name = dice.pick(model.paused.isEmpty() ? model.factory.pipelines.keySet() : model.paused);
-        boolean terminate = dice.oneIn(2);
+        String name = random.pick(model.paused.isEmpty() ? model.factory.pipelines.keySet() : model.paused);
+        boolean terminate = random.oneIn(2);
         String call = name + (model.paused.contains(name) ? "/resume" : "/pause?terminateExecutions=" + terminate);
-        tell(call);
+        logStep(call);
         post("pipelines/" + call);
         if (!model.paused.remove(name) && model.paused.add(name) && terminate) {
             model.jobs.stream()
-                    .filter(job -> !job.orphan && job.maker.pipeline().name().equals(name))
+                    .filter(job -> !job.orphan && job.producer.pipeline().name().equals(name))
                     .forEach(job -> model.stopUnlessStopping(job, Model.CANCEL));
         }
     }
 
     private void setSlices() {
         set(
-                dice.below(DATASETS),
+                random.below(DATASETS),
                 range(),
-                dice.pick(List.of("Waiting", "Waiting", "Ready", "Ready", "Failed", "Skipped")));
+                random.pick(List.of("Waiting", "Waiting", "Ready", "Ready", "Failed", "Skipped")));
     }
 
     private void set(int dataset, MinuteRange range, String state) {
-        tell("set d" + dataset + " " + range + " to " + state);
+        logStep("set d" + dataset + " " + range + " to " + state);
         Api.Reply reply =
                 api.put("datasets/d" + dataset + "/slices/setstatus?" + range.query(), "{SliceState:'" + state + "'}");
         Set<Slice> chosen = model.withSiblings(model.slices.in(dataset, range));
-        if (model.factory.makersOf(dataset).isEmpty() && !state.equals("Waiting")) {
+        if (model.factory.producersOf(dataset).isEmpty() && !state.equals("Waiting")) {
             List<MinuteRange> windows = range.cut(model.factory.lengths.get(dataset));
             List<MinuteRange> readyBefore = windows.stream()
                     .filter(window -> model.slices.isReady(dataset, window))
@@ -415,16 +418,16 @@ class SimulationTest extends ServiceTestBase {
     }
 
     private void rerun() {
-        int dataset = dice.below(DATASETS);
+        int dataset = random.below(DATASETS);
         MinuteRange range = range();
-        List<String> states = dice.pick(
+        List<String> states = random.pick(
                 List.of(List.of("Failed"), List.of("Ready"), List.of("Ready", "Failed", "InProgress", "Skipped")));
-        rerun(dataset, range, states, !dice.oneIn(3));
+        rerun(dataset, range, states, !random.oneIn(3));
     }
 
     private void rerun(int dataset, MinuteRange asked, List<String> states, boolean downstream) {
         MinuteRange range = asked.widenedTo(model.factory.lengths.get(dataset));
-        tell("rerun d" + dataset + " " + range + " " + states + (downstream ? " with downstream" : ""));
+        logStep("rerun d" + dataset + " " + range + " " + states + (downstream ? " with downstream" : ""));
         Set<Slice> chosen = model.withSiblings(model.slices.in(dataset, range).stream()
                 .filter(slice -> states.contains(slice.state))
                 .toList());

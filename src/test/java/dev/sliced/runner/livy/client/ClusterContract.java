@@ -24,12 +24,12 @@ import tools.jackson.databind.JsonNode;
 /** What Livy and YARN do, as our clients see it. The fake and the real servers must both pass. */
 abstract class ClusterContract {
     /** What a job is to do. */
-    enum Fate {
+    enum JobBehaviour {
         SUCCEED,
         FAIL,
-        LINGER,
+        KEEP_RUNNING,
         /** Prints the line "before", and a line of 5 MB from "first" to "last". Then it fails. */
-        FLOOD
+        PRINT_HUGE_LINE
     }
 
     private static final Http HTTP =
@@ -46,21 +46,28 @@ abstract class ClusterContract {
 
     abstract boolean knowsNames();
 
-    /** The fields of a request for such a job. */
-    abstract Map<String, Object> job(Fate fate);
+    /** The fields of a Livy request for a job that behaves this way. */
+    abstract Map<String, Object> job(JobBehaviour behaviour);
 
     @BeforeEach
     void connect() {
         client = new ClusterClient(
                 new LinkedService.Cluster(
-                        LinkedService.Host.LIVY, livyUrl(), yarnUrl() + "/ws/v1", null, null, null, null, 1),
+                        LinkedService.Host.LIVY,
+                        livyUrl(),
+                        yarnUrl() + "/ws/v1",
+                        /* userName= */ null,
+                        /* password= */ null,
+                        /* token= */ null,
+                        /* storageName= */ null,
+                        /* maxConcurrentBatches= */ 1),
                 new ClusterClient.Wiring(
                         HTTP,
                         Clock.systemUTC(),
                         Duration.ofMinutes(1),
                         Duration.ofMinutes(1),
                         (server, method, status) -> {},
-                        null));
+                        /* obstacle= */ null));
         livy = client.livy();
         yarn = client.yarn();
     }
@@ -71,16 +78,16 @@ abstract class ClusterContract {
         return livy.submit(request, said -> said);
     }
 
-    private Batch start(Fate fate) {
-        Batch batch = ((PostResult.Accepted) submit(job(fate))).batch();
+    private Batch start(JobBehaviour behaviour) {
+        Batch batch = ((PostResult.Accepted) submit(job(behaviour))).batch();
         assertThat(batch.name()).isEqualTo(knowsNames() ? name : null);
         assertThat(batch.finished() || batch.looksLikeGhost()).isFalse();
         return batch;
     }
 
-    private static <T> T awaitFound(Supplier<Lookup<T>> look, Predicate<T> wanted) {
+    private static <T> T awaitFound(Supplier<Lookup<T>> lookup, Predicate<T> wanted) {
         return await().atMost(Duration.ofMinutes(4))
-                .until(() -> look.get().value(), value -> value != null && wanted.test(value));
+                .until(() -> lookup.get().value(), value -> value != null && wanted.test(value));
     }
 
     @Test
@@ -108,7 +115,7 @@ abstract class ClusterContract {
         if (knowsNames()) {
             Batch ghost = livy.byName(name).value();
             assertThat(ghost.looksLikeGhost()).isTrue();
-            assertThat(submit(job(Fate.SUCCEED)))
+            assertThat(submit(job(JobBehaviour.SUCCEED)))
                     .isEqualTo(new PostResult.Unknown("Livy already holds a batch of this name"));
             livy.delete(ghost.id());
             assertThat(livy.byName(name).isAbsent()).isTrue();
@@ -117,7 +124,7 @@ abstract class ClusterContract {
 
     @Test
     void aRunningBatchIsFoundByTagAndDeleteKillsAndErasesIt() {
-        Batch batch = start(Fate.LINGER);
+        Batch batch = start(JobBehaviour.KEEP_RUNNING);
         Application application = awaitFound(() -> yarn.byTag(name), Application::running);
         assertThat(application.clientMode()).isFalse();
         assertThat(awaitFound(
@@ -136,7 +143,7 @@ abstract class ClusterContract {
 
     @Test
     void aKillInYarnShowsInLivy() {
-        Batch batch = start(Fate.LINGER);
+        Batch batch = start(JobBehaviour.KEEP_RUNNING);
         assertThat(yarn.kill(awaitFound(() -> livy.byId(batch.id()), found -> found.appId() != null)
                                 .appId())
                         .value())
@@ -147,7 +154,7 @@ abstract class ClusterContract {
 
     @Test
     void aFailureIsDeadAndItsCauseIsInTheDriversOutput() {
-        Batch batch = start(Fate.FAIL);
+        Batch batch = start(JobBehaviour.FAIL);
         Application application = awaitFound(() -> yarn.byTag(name), Application::finished);
         assertThat(application.finalStatus()).isEqualTo("FAILED");
         assertThat(awaitFound(() -> livy.byId(batch.id()), Batch::finished).state())
@@ -165,7 +172,7 @@ abstract class ClusterContract {
 
     @Test
     void aSuccessIsCertainOnlyInYarn() {
-        Batch batch = start(Fate.SUCCEED);
+        Batch batch = start(JobBehaviour.SUCCEED);
         assertThat(awaitFound(() -> yarn.byTag(name), Application::finished).succeeded())
                 .isTrue();
         assertThat(awaitFound(() -> livy.byId(batch.id()), Batch::finished).state())
@@ -174,7 +181,7 @@ abstract class ClusterContract {
 
     @Test
     void aHugeLineIsShortenedAndTheCauseBeforeItIsFound() {
-        Batch batch = start(Fate.FLOOD);
+        Batch batch = start(JobBehaviour.PRINT_HUGE_LINE);
         Application application = awaitFound(() -> yarn.byTag(name), Application::finished);
         assertThat(application.tags()).contains(name);
         LogPart quick = client.driverLog(application, "stdout", LogDepth.QUICK).value();

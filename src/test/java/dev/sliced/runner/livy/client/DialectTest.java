@@ -16,8 +16,8 @@ class DialectTest {
             KNOX       | https://k.example/gateway/p/resourcemanager/v1 | https://k.example/gateway/p/yarn/nodemanager/node/containerlogs/C/livy?host=n&port=8042 | https://k.example/gateway/p/yarn/nodemanager/node/containerlogs/C/livy/stdout/?start=-9&host=n&port=8042
             """)
     void eachHostServesTheDriversLogInItsOwnPlace(Dialect dialect, String yarn, String named, String expected) {
-        Application application =
-                new Application("a", "FAILED", "FAILED", "", "livy", named.replace("C", CONTAINER), false, List.of());
+        Application application = new Application(
+                "a", "FAILED", "FAILED", "", "livy", named.replace("C", CONTAINER), /* clientMode= */ false, List.of());
         assertThat(dialect.driverLogUrls(yarn, application, "stdout", 9)).startsWith(expected.replace("C", CONTAINER));
     }
 }

@@ -38,12 +38,12 @@ class FakeContractTest extends ClusterContract {
     }
 
     @Override
-    Map<String, Object> job(Fate fate) {
-        fake.script = switch (fate) {
+    Map<String, Object> job(JobBehaviour behaviour) {
+        fake.script = switch (behaviour) {
             case SUCCEED -> FakeJob::succeed;
             case FAIL -> FakeJob::fail;
-            case LINGER -> job -> {};
-            case FLOOD ->
+            case KEEP_RUNNING -> job -> {};
+            case PRINT_HUGE_LINE ->
                 job -> {
                     job.fail();
                     job.stdout = "before\nfirst" + "x".repeat(5 << 20) + "last\n";

@@ -34,14 +34,18 @@ class RealContractIT extends ClusterContract {
     }
 
     @Override
-    Map<String, Object> job(Fate fate) {
-        Path path = RealCluster.FILES.resolve(fate == Fate.SUCCEED ? "job" : "readings");
+    Map<String, Object> job(JobBehaviour behaviour) {
+        Path path = RealCluster.FILES.resolve(behaviour == JobBehaviour.SUCCEED ? "job" : "readings");
         return Map.of(
                 "file",
                 "file://" + RealCluster.FILES + "/job/main.jar",
                 "className",
-                "Errand",
+                "ScriptedJob",
                 "args",
-                List.of(fate == Fate.LINGER ? "awaits" : fate == Fate.FLOOD ? "floods" : "needs", path.toString()));
+                List.of(
+                        behaviour == JobBehaviour.KEEP_RUNNING
+                                ? "awaits"
+                                : behaviour == JobBehaviour.PRINT_HUGE_LINE ? "floods" : "needs",
+                        path.toString()));
     }
 }

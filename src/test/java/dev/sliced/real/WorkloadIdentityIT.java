@@ -25,11 +25,11 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import org.apache.hc.core5.ssl.SSLContexts;
 import org.junit.jupiter.api.Test;
 
-/** The workload identity against Azurite over TLS. The token service is a stand-in, and the authority is private. */
-class IdentityIT {
+/** The workload identity against Azurite over TLS, with a fake token service and a private certificate authority. */
+class WorkloadIdentityIT {
     private final Path folder = Scratch.folder("identity");
     private final Path keystore = folder.resolve("server.pfx");
-    private final List<String> asked = new CopyOnWriteArrayList<>();
+    private final List<String> tokenRequests = new CopyOnWriteArrayList<>();
 
     @Test
     void theFederatedTokenIsExchangedAndOpensTheAccount() throws Exception {
@@ -95,7 +95,7 @@ class IdentityIT {
                     .ok();
 
             assertThat(api.post("linkedservices/blob/test").ok().text()).contains("accepts the credentials");
-            assertThat(asked)
+            assertThat(tokenRequests)
                     .singleElement()
                     .asString()
                     .contains("/tenant/oauth2/v2.0/token", "client_assertion=the-pods-token", "storage.azure.com");
@@ -125,7 +125,7 @@ class IdentityIT {
                 .serialize();
         server.createContext("/", exchange -> {
             try (exchange) {
-                asked.add(exchange.getRequestURI() + " "
+                tokenRequests.add(exchange.getRequestURI() + " "
                         + new String(exchange.getRequestBody().readAllBytes(), UTF_8));
                 exchange.sendResponseHeaders(200, 0);
                 exchange.getResponseBody()

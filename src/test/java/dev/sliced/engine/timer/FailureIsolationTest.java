@@ -36,8 +36,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** One factory's trouble is its own, and so is one row's. */
-class IsolationTest extends ServiceTestBase {
+/** A failure in one factory, or on one row, holds up no other factory or row. */
+class FailureIsolationTest extends ServiceTestBase {
     private Api anotherFactory() {
         return service.api("other")
                 .oneHourOf(
@@ -47,11 +47,11 @@ class IsolationTest extends ServiceTestBase {
                         "rootPath:'job', entryFilePath:'main.jar'");
     }
 
-    private final RefusedRows refusals = new RefusedRows(DATABASE);
+    private final RefusedRows refusedRows = new RefusedRows(DATABASE);
 
     @AfterEach
-    void mend() {
-        refusals.close();
+    void acceptAllRows() {
+        refusedRows.close();
     }
 
     @Test
@@ -92,8 +92,8 @@ class IsolationTest extends ServiceTestBase {
             RECORD    | run   | NEW.ended_at IS NOT NULL | RAISE check_violation                     | InProgress
             """)
     void aBadRowHoldsOnlyItselfAndIsShown(String job, String table, String when, String how, String state) {
-        refusals.refuse(table, when + " AND NEW.window_start = '" + hour(5) + "'", how);
-        // A run whose own row cannot be written keeps its slot.
+        refusedRows.refuse(table, when + " AND NEW.window_start = '" + hour(5) + "'", how);
+        // A run whose own row cannot be written keeps its slot, so the RECORD case needs more slots.
         produce(24, job.equals("RECORD") ? "concurrency:24" : "");
         pass(Duration.ofSeconds(40));
         assertThat(states("out")).filteredOn(found -> !found.equals("Ready")).containsExactly(state);
@@ -104,7 +104,7 @@ class IsolationTest extends ServiceTestBase {
         assertThat(explanation("out", 5)).contains("set aside");
         assertThat(gauge("sliced_slices_set_aside")).isOne();
 
-        mend();
+        acceptAllRows();
         poll();
         poll();
         assertThat(states("out")).containsOnly("Ready");
@@ -117,7 +117,7 @@ class IsolationTest extends ServiceTestBase {
     @CsvSource({"check_violation, 23514", "raise_exception, P0001", "insufficient_privilege, 42501"})
     void aCallOnABadRowIsToldThatTheDatabaseRefused(String condition, String state) {
         produce(2, "");
-        refusals.refuse("slice", "NEW.window_start = '" + hour(1) + "'", "RAISE " + condition);
+        refusedRows.refuse("slice", "NEW.window_start = '" + hour(1) + "'", "RAISE " + condition);
         assertThat(api.put("datasets/out/slices/setstatus?" + hours(0, 2), "{\"SliceState\":\"Failed\"}")
                         .refused(503))
                 .startsWith("DatabaseRefused")
@@ -131,7 +131,7 @@ class IsolationTest extends ServiceTestBase {
         IntStream.range(0, 4).forEach(h -> Scratch.write(store.resolve("raw/2024-03-01/0" + h + "/part"), "x"));
         put("datasets/raw", dataset("raw", HOURLY, "external:true"));
         hourly("out");
-        refusals.refuse(
+        refusedRows.refuse(
                 "slice",
                 "NEW.state = '" + state + "' AND NEW.window_start = '" + hour(1) + "'",
                 "RAISE check_violation");
@@ -142,7 +142,7 @@ class IsolationTest extends ServiceTestBase {
             assertThat(explanation("out", 1)).contains("SENSE job keeps failing on raw 2024-03-01T01:00Z");
             pass(Duration.ofSeconds(1));
         }
-        mend();
+        acceptAllRows();
         poll();
         poll();
         assertThat(states("out")).containsOnly("Ready");
@@ -152,7 +152,7 @@ class IsolationTest extends ServiceTestBase {
     @CsvSource({"PLAN, slice", "DISPATCH, run"})
     void anActivityThatFailsAsAWholeHoldsNoOther(String job, String table) {
         hourly("bad", "good");
-        refusals.refuse(table, "NEW.dataset_id = " + id("bad"), "RAISE check_violation");
+        refusedRows.refuse(table, "NEW.dataset_id = " + id("bad"), "RAISE check_violation");
         put(
                 "pipelines/p",
                 pipeline(
@@ -164,7 +164,7 @@ class IsolationTest extends ServiceTestBase {
         assertThat(states("good")).containsOnly("Ready");
         assertThat(api.get("status").at("/system/0/cause")).contains(job + " job keeps failing on bad");
         assertThat(explanation("bad", -1)).contains("keeps failing");
-        mend();
+        acceptAllRows();
         poll();
         poll();
         assertThat(states("bad")).containsOnly("Ready");
@@ -178,12 +178,12 @@ class IsolationTest extends ServiceTestBase {
             put("datasets/" + name, dataset(name, HOURLY, "external:true"));
             hourly("of" + name);
         }
-        refusals.refuse("slice", "NEW.state = 'Ready' AND NEW.dataset_id = " + id("bad"), "RAISE check_violation");
+        refusedRows.refuse("slice", "NEW.state = 'Ready' AND NEW.dataset_id = " + id("bad"), "RAISE check_violation");
         put("pipelines/p", pipeline(hour(0), hour(24), activity("bad", "ofbad", "")));
         put("pipelines/q", pipeline(hour(0), hour(24), activity("good", "ofgood", "")));
         poll();
         assertThat(states("ofgood")).containsOnly("Ready");
-        mend();
+        acceptAllRows();
         poll();
         poll();
         assertThat(states("ofbad")).containsOnly("Ready");
@@ -196,14 +196,14 @@ class IsolationTest extends ServiceTestBase {
         String fixed = "{name:'in', startTime:\"DateTime.From('" + hour(0) + "')\", length:'01:00:00'}";
         put("pipelines/p", pipeline(hour(0), hour(1), activity("", "in", "")));
         put("pipelines/q", pipeline(hour(0), hour(24), activity(fixed, "out", "")));
-        refusals.refuse("slice", "NEW.window_start = '" + hour(7) + "'", "RAISE check_violation");
+        refusedRows.refuse("slice", "NEW.window_start = '" + hour(7) + "'", "RAISE check_violation");
         cluster.script = FakeJob::succeed;
         cluster.job(0).succeed();
         poll();
         assertThat(states("in")).containsExactly("Ready");
         assertThat(api.all("slices?dataset=out&state=Waiting")).containsExactly(slice("out", 7));
         assertThat(explanation("out", 7)).contains("keeps failing on out 2024-03-01T07:00Z");
-        mend();
+        acceptAllRows();
         poll();
         poll();
         assertThat(states("out")).containsOnly("Ready");
@@ -213,7 +213,7 @@ class IsolationTest extends ServiceTestBase {
     void manyFollowUpsOnOneBadRowHoldNoOthers() {
         hourly("in", "bad", "good");
         put("pipelines/p", pipeline(hour(0), hour(1), activity("in", "bad", "")));
-        refusals.refuse("slice", "NEW.dataset_id = " + id("bad"), "RAISE check_violation");
+        refusedRows.refuse("slice", "NEW.dataset_id = " + id("bad"), "RAISE check_violation");
         for (int i = 0; i < 45; i++) {
             put("pipelines/p", pipeline(hour(0), hour(1), activity("in", "bad", "concurrency:" + (i + 2))));
         }
@@ -227,14 +227,14 @@ class IsolationTest extends ServiceTestBase {
     @Test
     void aRunThatWasNeverSentIsSentLaterThoughRecordingThatFailed() {
         cluster.always("POST .*", TestServer.Fault.instead(TestServer.Response.json(429, "slow down")));
-        refusals.refuse(
+        refusedRows.refuse(
                 "slice",
                 "NEW.state = 'Waiting'",
                 "IF TG_OP = 'UPDATE' AND OLD.state = 'InProgress' THEN RAISE check_violation; END IF");
         produce(1, "");
         pass(Duration.ofSeconds(10));
         assertThat(explanation("out", 0)).contains("set aside");
-        mend();
+        acceptAllRows();
         cluster.heal();
         poll();
         poll();
@@ -244,12 +244,12 @@ class IsolationTest extends ServiceTestBase {
 
     @Test
     void aSliceIsTriedAgainThoughItsTimeCameWhileTheLeaseHadLapsed() {
-        refusals.refuse("run", "true", "RAISE check_violation");
+        refusedRows.refuse("run", "true", "RAISE check_violation");
         produce(1, "");
-        refusals.refuse("lease", "true", "RAISE check_violation");
+        refusedRows.refuse("lease", "true", "RAISE check_violation");
         service.bean(LeaseKeeper.class).resign();
         pass(Duration.ofSeconds(10));
-        mend();
+        acceptAllRows();
         poll();
         poll();
         assertThat(states("out")).containsExactly("Ready");

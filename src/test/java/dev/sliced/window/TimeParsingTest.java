@@ -10,7 +10,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class TimeTextTest {
+class TimeParsingTest {
     @ParameterizedTest
     @CsvSource({
         "00:10:00, PT10M",

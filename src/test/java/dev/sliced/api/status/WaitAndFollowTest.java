@@ -25,8 +25,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The calls that stay open. */
-class WaitingTest extends ServiceTestBase {
+/** The calls that stay open: {@code status?wait}, {@code status?watch} and {@code log?follow}. */
+class WaitAndFollowTest extends ServiceTestBase {
     private BufferedReader stream(String path) throws IOException {
         URLConnection connection = URI.create(api.base() + "/" + path).toURL().openConnection();
         api.headers().forEach(connection::setRequestProperty);
@@ -101,12 +101,12 @@ class WaitingTest extends ServiceTestBase {
 
     @ParameterizedTest
     @CsvSource({"status?watch=true, %", "runs/RUN/log?follow=true, tick"})
-    void aStreamSaysWhyItIsCutShort(String path, String firstNews) throws IOException {
+    void aStreamSaysWhyItIsCutShort(String path, String firstText) throws IOException {
         cluster.script = job -> job.stdout = "tick";
         produce(1, "");
         try (BufferedReader stream =
                 stream(path.replace("RUN", api.runs("out").get(0).path("id").asString()))) {
-            next(stream, firstNews);
+            next(stream, firstText);
             DATABASE.jdbc().update("UPDATE factory SET name_key = 'another'");
             assertThat(stream.lines().toList()).last().asString().startsWith("== Cut short: There is no factory");
         }
@@ -132,7 +132,8 @@ class WaitingTest extends ServiceTestBase {
                         "RUN", api.runs("out").get(0).path("activityRunId").asString()));
         List<Socket> callers = new ArrayList<>();
         try {
-            // A caller can lose its place to the call that checks, so callers are added until all places are taken.
+            // The call that checks for a 429 can itself take a caller's slot, so keep adding callers until all slots
+            // are taken.
             await().atMost(Duration.ofMinutes(2))
                     .pollInterval(Duration.ofMillis(1))
                     .pollInSameThread()

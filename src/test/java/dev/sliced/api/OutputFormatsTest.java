@@ -16,10 +16,10 @@ import dev.sliced.support.Shell;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class ViewsTest extends ServiceTestBase {
-    private static final String AWKWARD = "it's \"$(a)\" `b` [c];";
+class OutputFormatsTest extends ServiceTestBase {
+    private static final String AWKWARD_NAME = "it's \"$(a)\" `b` [c];";
 
-    private void troubled() {
+    private void produceSlicesInMixedStates() {
         cluster.script = job -> {
             if (job.toString().equals("a@1")) {
                 job.fail();
@@ -34,7 +34,7 @@ class ViewsTest extends ServiceTestBase {
 
     @Test
     void everyListingHasAlignedColumns() {
-        troubled();
+        produceSlicesInMixedStates();
         assertThat(api.get("slices?dataset=a&format=table&top=2").text()).startsWith("""
                 DATASET  START              END                STATE   REASON
                 a        2024-03-01T00:00Z  2024-03-01T01:00Z  Ready   -
@@ -65,7 +65,7 @@ class ViewsTest extends ServiceTestBase {
 
     @Test
     void theTimelineShowsEachSliceUpstreamFirst() {
-        troubled();
+        produceSlicesInMixedStates();
         setStatus("z", 3, 4, "Skipped");
         assertThat(api.get("timeline?" + hours(-1, 14)).text()).isEqualTo("""
                    02-29 23:00 03-01 11:00
@@ -94,12 +94,15 @@ class ViewsTest extends ServiceTestBase {
 
     @Test
     void lineageIsJsonOrMermaid() {
-        put("datasets/" + Links.encoded(AWKWARD), dataset("raw", HOURLY, "external:true"));
+        put("datasets/" + Links.encoded(AWKWARD_NAME), dataset("raw", HOURLY, "external:true"));
         hourly("out");
         put(
                 "pipelines/p",
-                pipeline(hour(0), hour(1), activity("{name:" + Api.JSON.writeValueAsString(AWKWARD) + "}", "out", "")));
-        assertThat(api.get("lineage").at("/activities/0/inputs/0")).isEqualTo(AWKWARD);
+                pipeline(
+                        hour(0),
+                        hour(1),
+                        activity("{name:" + Api.JSON.writeValueAsString(AWKWARD_NAME) + "}", "out", "")));
+        assertThat(api.get("lineage").at("/activities/0/inputs/0")).isEqualTo(AWKWARD_NAME);
         assertThat(api.get("lineage?format=mermaid").text()).isEqualTo("""
                 flowchart LR
                   d0[/"it#39;s #34;#36;#40;a#41;#34; #96;b#96; #91;c#93;#59;"/]
@@ -112,9 +115,9 @@ class ViewsTest extends ServiceTestBase {
 
     @Test
     void threeCallsLeadFromStatusToTheFixWhateverTheNames() {
-        String name = Api.JSON.writeValueAsString(AWKWARD);
+        String name = Api.JSON.writeValueAsString(AWKWARD_NAME);
         cluster.script = FakeJob::fail;
-        put("datasets/" + Links.encoded(AWKWARD), dataset("odd", HOURLY, ""));
+        put("datasets/" + Links.encoded(AWKWARD_NAME), dataset("odd", HOURLY, ""));
         put(
                 "pipelines/p",
                 pipeline(hour(0), hour(1), activity("", "out", "").replace("{name:'out'}", "{name:" + name + "}")));
@@ -122,7 +125,7 @@ class ViewsTest extends ServiceTestBase {
 
         String explanation =
                 Shell.run(api, store, lastLine(api.get("status?format=table").text()));
-        assertThat(explanation).startsWith(AWKWARD + " 2024-03-01T00:00Z failed: ValueError: no readings");
+        assertThat(explanation).startsWith(AWKWARD_NAME + " 2024-03-01T00:00Z failed: ValueError: no readings");
         Shell.run(api, store, lastLine(explanation));
         service.timer().settle();
         assertThat(api.get("status").at("/slices/Ready")).isEqualTo("1");
@@ -134,7 +137,7 @@ class ViewsTest extends ServiceTestBase {
 
     @Test
     void metricsCountSlicesLagAndCalls() {
-        troubled();
+        produceSlicesInMixedStates();
         assertThat(api.get("/actuator/prometheus").ok().text())
                 .contains(
                         "sliced_slices{factory=\"test\",pipeline=\"p\",state=\"Failed\"} 1.0",

@@ -25,9 +25,9 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** What needs real threads and signals. */
+/** Cases that need the packaged service, with real threads and signals. */
 @Tag("cluster")
-class ProcessesIT {
+class ThreadsAndSignalsIT {
     private final Path files = Scratch.folder("files");
     private final TestDatabase database = TestDatabase.create();
     private final FakeCluster cluster = new FakeCluster(Clock.systemUTC());
@@ -92,7 +92,7 @@ class ProcessesIT {
     @Test
     void sigtermFinishesThePostAndHandsTheRunOver() {
         cluster.holdJobs();
-        // With so long a lease, only a hand-over can move the run.
+        // The lease cannot expire during the test, so only a hand-over can move the run.
         ServiceProcess first = ServiceProcess.start(database, files, Map.of("SLICED_LEASE", "1d"));
         oneHour(first, "handed", cluster);
         await().atMost(Duration.ofMinutes(1)).until(() -> cluster.count("POST .*") == 1);

@@ -9,9 +9,9 @@ import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
 import scala.Tuple2;
 
-/** The Spark job of the tests. Its arguments are an errand and a path. */
-public final class Errand {
-    private Errand() {}
+/** The Spark job of the tests. Its first argument names the action to take, and its second is a path. */
+public final class ScriptedJob {
+    private ScriptedJob() {}
 
     public static void main(String[] arguments) throws Exception {
         Path path = Path.of(arguments[1]);
@@ -55,7 +55,10 @@ public final class Errand {
         spark.stop();
     }
 
-    /** Writes to each output the lines of all inputs, as both kinds of reader find them, and those of some job files. */
+    /**
+     * Writes to each output the lines of the given job files, and of all inputs. It reads each input twice: as an RDD
+     * and as a Dataset.
+     */
     private static void copy(JavaSparkContext spark, List<String> jobFiles) {
         List<String> lines = new ArrayList<>(spark.parallelize(new ArrayList<>(jobFiles), 1)
                 .map(name -> Files.readString(Path.of(SparkFiles.get(name))))

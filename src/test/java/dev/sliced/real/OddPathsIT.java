@@ -33,9 +33,12 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Real Spark opens every address as it stands, on a folder and on Blob, for names that mean something in a URI or a pattern. */
+/**
+ * Real Spark opens each address exactly as Sliced passes it, in a folder and on Blob, even if a name has characters
+ * that are special in a URI or a glob.
+ */
 @Tag("cluster")
-class NamesIT {
+class OddPathsIT {
     private static final List<String> NAMES =
             List.of("raw data", "100%20%", "a#b?c", "x,y", "v[1]", "{a}*", "données 日本", "+&;='\"$()@!", "end ");
     private static final String JOB = "job é %#";
@@ -51,7 +54,7 @@ class NamesIT {
     static void start() {
         SparkTestJobs.install(FILES);
         // Livy splits its list of allowed folders at spaces.
-        livy = RealServer.livy("0.7.1", "pyspark", HOME.getParent(), null);
+        livy = RealServer.livy("0.7.1", "pyspark", HOME.getParent(), /* yarn= */ null);
         Map<String, String> settings = new HashMap<>(TestDatabase.create().environment());
         settings.putAll(Map.of("SLICED_FILE_ROOTS", "data", "SLICED_POLL_INTERVAL", "300ms", "LC_ALL", "C"));
         service = ServiceProcess.launch(HOME, settings).ready();
@@ -89,7 +92,10 @@ class NamesIT {
                 path -> container.getBlobClient(path).downloadContent().toString());
     }
 
-    /** Each name is an input folder, an input file and an output. The paths of {@code write} and {@code read} lie under "lake". */
+    /**
+     * Uses each name as an input folder, an input file and an output. The paths given to {@code write} and {@code read}
+     * are relative to "lake".
+     */
     private static void copyEveryName(
             String type, String store, BiConsumer<String, String> write, UnaryOperator<String> read) {
         Api api = service.api(type);
@@ -98,7 +104,7 @@ class NamesIT {
         api.put("linkedservices/spark", service("Livy", "url:'" + livy.url() + "', linkedServiceName:'store'"))
                 .ok();
         write.accept(JOB + "/files/" + JOB_FILE, "from the job file");
-        // What a pattern would match in place of the names.
+        // These decoys would match if Spark took the names for globs.
         Stream.of("v1", "a", "x-y").forEach(decoy -> write.accept("in/" + decoy + "/part", "decoy"));
 
         List<String> expected = new ArrayList<>(List.of("from the job file"));
@@ -134,7 +140,7 @@ class NamesIT {
                                         String.join(",", inputs),
                                         String.join(",", outputs),
                                         "",
-                                        "rootPath:'lake/%s', entryFilePath:'main [1].jar', className:'Errand', arguments:['copies', '-', '%s']"
+                                        "rootPath:'lake/%s', entryFilePath:'main [1].jar', className:'ScriptedJob', arguments:['copies', '-', '%s']"
                                                 .formatted(JOB, JOB_FILE))))
                 .ok();
 
