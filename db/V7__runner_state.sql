@@ -12,8 +12,16 @@ CREATE FUNCTION livy_state_from_columns(r run) RETURNS jsonb LANGUAGE sql STABLE
         'batch_id', r.batch_id, 'app_id', r.app_id, 'livy_was_away', r.livy_was_away, 'disagreement', r.disagreement))
 $$;
 
-UPDATE run SET runner_state = livy_state_from_columns(run);
-ALTER TABLE run ALTER COLUMN runner_state SET NOT NULL;
+-- Only the runs that a replica still tracks are rewritten. Rewriting the history would lock the table for so long that
+-- the leases of running replicas expired. So runs that may be older are read through the view.
+UPDATE run SET runner_state = livy_state_from_columns(run) WHERE lease_id IS NOT NULL;
+
+CREATE VIEW run_with_state AS
+SELECT id, factory_id, pipeline_id, dataset_id, cluster_id, window_start, window_end, batch_time, created_at, attempt,
+       pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, deadline, start_by, store_id, root_path,
+       debug_info, lease_id, status, note, submitted_at, stop, killing, ended_at, error_message, error_quote_at, log_uri,
+       runner, coalesce(runner_state, livy_state_from_columns(run)) AS runner_state
+FROM run;
 
 -- During a rolling upgrade, replicas of an earlier release still read and write those columns, and runs pass between
 -- old and new replicas in both directions. These triggers keep the two forms equal, whichever of them is written.

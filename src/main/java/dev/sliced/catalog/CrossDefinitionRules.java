@@ -118,11 +118,11 @@ final class CrossDefinitionRules {
         if (scheduled
                 && scheduler != null
                 && !findings.hasFaultAt(path + ".scheduler")
-                && !scheduler.over(availability).equals(availability)) {
+                && !scheduler.withDefaults(availability).equals(availability)) {
             findings.fault(
                     path + ".scheduler",
-                    "is " + scheduler.over(availability) + ", but must equal the availability of '" + first.name()
-                            + "': " + availability);
+                    "is " + scheduler.withDefaults(availability) + ", but must equal the availability of '"
+                            + first.name() + "': " + availability);
         }
         for (int i = 0; i < task.outputs().size(); i++) {
             Stored<Dataset> output = task.outputs().get(i);

@@ -10,6 +10,7 @@ import dev.sliced.definition.json.Secrets;
 import dev.sliced.home.Home;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
@@ -68,7 +69,7 @@ public final class SecretFiles {
                 throw new Unreadable("the secret file " + name + " must be a small file inside SLICED_SECRETS_DIR");
             }
             return Encodings.decode(Files.readAllBytes(file), new Findings()).replaceFirst("[\r\n]+\\z", "");
-        } catch (IOException | Refusal e) {
+        } catch (IOException | InvalidPathException | Refusal e) {
             throw new Unreadable("the secret file " + name + " is missing from SLICED_SECRETS_DIR, or cannot be read");
         }
     }

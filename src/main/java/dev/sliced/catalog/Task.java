@@ -54,7 +54,7 @@ public record Task(
     /** The outputs whose data is checked after each run. */
     public List<Stored<Dataset>> validatedOutputs() {
         return outputs.stream()
-                .filter(output -> output.definition().validation().demanded())
+                .filter(output -> output.definition().validation().required())
                 .toList();
     }
 

@@ -24,8 +24,8 @@ public record Dataset(
         NEWEST_FIRST
     }
 
-    /** What the data must satisfy besides being present. Produced data is checked only if {@code demanded} is true. */
-    public record Validation(long minimumBytes, @Nullable String successFile, Order order, boolean demanded) {}
+    /** What the data must satisfy besides being present. Produced data is checked only if {@code required} is true. */
+    public record Validation(long minimumBytes, @Nullable String successFile, Order order, boolean required) {}
 
     /** {@code maximumRetry} limits the number of checks. If it is null, the checks go on for ever. */
     public record ExternalData(

@@ -19,7 +19,7 @@ public record Schedule(
         @Nullable ZoneId zone) {
 
     /** Takes what was left out from {@code defaults}. */
-    public Availability over(Availability defaults) {
+    public Availability withDefaults(Availability defaults) {
         ZoneId actualZone = requireNonNullElse(zone, defaults.zone());
         return new Availability(
                 frequency,

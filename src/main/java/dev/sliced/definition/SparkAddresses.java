@@ -7,7 +7,7 @@ import java.util.regex.Pattern;
 /**
  * Turns a path into the text from which Spark opens exactly that path. Each method takes the unencoded address, such as
  * {@code file:///data/raw data}, and throws {@link IllegalArgumentException} if Spark cannot be given that path in any
- * form. {@code NamesIT} tests these rules against real Spark.
+ * form. {@code OddPathsIT} tests these rules against real Spark.
  */
 public final class SparkAddresses {
     private static final Pattern GLOB = Pattern.compile("[\\\\\\[\\]{}*?]");

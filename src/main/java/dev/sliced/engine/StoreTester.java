@@ -85,7 +85,7 @@ record StoreTester(Factory factory, Stored<LinkedService.Store> service, Store s
                 .filter(dataset -> dataset.definition().location() != null
                         && factory.storeOf(dataset).id() == service.id())
                 .map(Stored::definition)
-                .filter(dataset -> dataset.external() || dataset.validation().demanded())
+                .filter(dataset -> dataset.external() || dataset.validation().required())
                 .flatMap(dataset -> unlessInvalid(() -> requireNonNull(dataset.location())
                         .resolve(
                                 dataset.availability().windowAt(now),

@@ -24,6 +24,12 @@ public sealed interface Observation {
             @Nullable String note,
             @Nullable Outage outage,
             Instant notBefore) implements Observation {
+        public Unfinished {
+            if (status.ended()) {
+                throw new IllegalArgumentException(status + " is a final status");
+            }
+        }
+
         /** For a host that answers. */
         public static Unfinished of(RunnerState state, RunStatus status) {
             return new Unfinished(state, status, /* note= */ null, /* outage= */ null, Instant.MIN);
@@ -44,7 +50,11 @@ public sealed interface Observation {
             @Nullable String note,
             @Nullable String logSoFar) implements Observation {}
 
-    /** The job has ended, never started, or cannot be traced. The runner keeps {@code log} to a bounded size. */
+    /**
+     * The job has ended, never started, or cannot be traced. The runner keeps {@code log} to a bounded size. The status
+     * {@code ABANDONED} runs the window again, so it needs proof that this job wrote nothing and never will. Without
+     * proof, the status is {@code OUTCOME_UNKNOWN}.
+     */
     record Ended(
             RunnerState state, Outcome outcome, @Nullable String note, String log) implements Observation {}
 

@@ -17,13 +17,14 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One way to run a job, and the only code that knows its host. The engine decides when and whether a job runs: claims,
- * leases, retries and time-outs. It makes one call at a time for each attempt, on threads that may block.
+ * leases, retries and time-outs. The calls from {@link #prepare} to {@link #cleanUp} come one at a time for each
+ * attempt, on threads that may block.
  *
  * <p>A runner keeps what it must remember of an attempt in a {@link RunnerState}. Each call gets the latest state, and
  * returns the next. {@code RunnerContract} tests what every runner must do.
  */
 public interface Runner {
-    /** Stored with each run, so it must never change. */
+    /** Letters only. It is stored with each run, so it must never change. */
     String name();
 
     boolean runs(Activity activity);
@@ -47,8 +48,12 @@ public interface Runner {
     PreparedJob prepare(Attempt attempt, StartContext context);
 
     /**
-     * Finds out how the job is doing, also after a start whose result was unknown. {@code stop} is set if the engine
-     * wants the job stopped, and a job that can be stopped now is then reported as {@link Observation.Stoppable}.
+     * Finds out how the job is doing, also after a start whose result was unknown.
+     *
+     * <p>{@code stop} is set if the engine wants the job stopped. If that is safe now, report the job as
+     * {@link Observation.Stoppable}. The runner may overrule {@link StopReason#NEVER_STARTED} for a job that has
+     * started after all. From the first {@link #stop} on, {@code attempt.progress().killing()} is true, also after a
+     * takeover. A job that the stop has ended is reported with {@code Outcome.stoppedFor(attempt.progress().stop())}.
      */
     Observation observe(Attempt attempt, @Nullable StopReason stop);
 
@@ -68,12 +73,15 @@ public interface Runner {
     RunnerState resume(Run run, String storedState);
 
     /**
-     * This replica does not track the attempt any more, so the runner can free what it holds in memory. It may be
-     * called twice.
+     * This replica does not track the attempt any more, so the runner can free what it holds in memory. It must not
+     * block. It may be called twice, and while another call for the attempt is still under way.
      */
     default void release(Attempt attempt) {}
 
-    /** Stops a job whose start went out late, after another replica had given its run up. */
+    /**
+     * Stops a job whose start went out late, after another replica had given its run up. It comes after
+     * {@link #release}, and is repeated until the matter is settled.
+     */
     StrayResult stopStray(Attempt attempt);
 
     /** The log so far of a run that has not ended, on any replica. Empty while the host has nothing to show. */

@@ -21,4 +21,8 @@ public record Runners(List<Runner> all) {
                 .findFirst()
                 .orElseThrow(() -> new IllegalStateException("There is no runner " + run.runner()));
     }
+
+    public List<String> names() {
+        return all.stream().map(Runner::name).toList();
+    }
 }

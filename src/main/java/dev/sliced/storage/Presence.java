@@ -38,7 +38,7 @@ public final class Presence {
      * Says what is wrong with the data, or returns empty if it is fine. {@code prior} is the {@link #fingerprint} taken
      * before the job that was to write the data. The listing is abandoned once {@code inTime} returns false.
      */
-    public Optional<String> lack(@Nullable String prior, BooleanSupplier inTime) {
+    public Optional<String> findProblem(@Nullable String prior, BooleanSupplier inTime) {
         Optional<StorePath> successFile = successFile();
         if (successFile.isPresent()) {
             Optional<Store.File> found = store.find(successFile.get());

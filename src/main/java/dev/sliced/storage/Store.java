@@ -37,7 +37,7 @@ public interface Store {
     void write(StorePath file, byte[] content);
 
     /** Runs a few short calls as a group, which is cheaper for some stores. */
-    default <T> T together(Function<Store, T> calls) {
+    default <T> T inOneCall(Function<Store, T> calls) {
         return calls.apply(this);
     }
 

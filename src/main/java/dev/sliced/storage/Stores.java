@@ -13,13 +13,9 @@ import dev.sliced.outbound.Http;
 import dev.sliced.window.Window;
 import java.time.Clock;
 import java.util.Optional;
-import java.util.function.Supplier;
 import org.springframework.stereotype.Component;
 
-/**
- * Opens the store behind a linked service, without calling the store. Throws {@link StoreOutage} if a secret file
- * cannot be read.
- */
+/** Opens the store behind a linked service, without calling the store. */
 @Component
 public final class Stores {
     private final FileRoots roots;
@@ -42,12 +38,12 @@ public final class Stores {
         this.identity = new WorkloadIdentity(home, transport);
         this.catalog = catalog;
         this.secretFiles = secretFiles;
-        this.cache = new ClientCache<>(secretFiles, clock, this::open);
+        this.cache = new ClientCache<>(secretFiles, clock, this::open, (service, cause) -> new UnusableStore(cause));
     }
 
     /** The client that all runs and checks share. */
     public Store shared(Stored<LinkedService.Store> service) {
-        return unreadableSecretIsAnOutage(() -> cache.get(service));
+        return cache.get(service);
     }
 
     /** Empty if the linked service has been deleted. */
@@ -57,7 +53,11 @@ public final class Stores {
 
     /** An uncached client: for a connection test, or for a definition that a dry run rolls back. */
     public Store fresh(Stored<LinkedService.Store> service) {
-        return unreadableSecretIsAnOutage(() -> open(secretFiles.fill(service)));
+        try {
+            return open(secretFiles.fill(service));
+        } catch (SecretFiles.Unreadable e) {
+            return new UnusableStore(String.valueOf(e.getMessage()));
+        }
     }
 
     /** The data of one slice of a dataset that has a location. */
@@ -70,13 +70,5 @@ public final class Stores {
                 ? new BlobStore(account, transport, identity)
                 : new TimeLimitedStore(
                         new FolderStore(((LinkedService.Folder) service).host(), roots), transport.limit());
-    }
-
-    private static Store unreadableSecretIsAnOutage(Supplier<Store> store) {
-        try {
-            return store.get();
-        } catch (SecretFiles.Unreadable e) {
-            throw new StoreOutage(e.getMessage());
-        }
     }
 }

@@ -78,7 +78,7 @@ final class TimeLimitedStore implements Store {
 
     /** The calls share one thread and one time limit. */
     @Override
-    public <T> T together(Function<Store, T> calls) {
+    public <T> T inOneCall(Function<Store, T> calls) {
         return call(() -> calls.apply(store), () -> false);
     }
 

@@ -69,6 +69,15 @@ class SecretsTest extends ServiceTestBase {
     }
 
     @Test
+    void aFileNameThatNoFileCanHaveIsRefused() {
+        assertThat(api.put(
+                                "linkedservices/folder",
+                                service("OnPremisesFileServer", "host:'.', password:{file:'a\\u0000b'}"))
+                        .refused(400))
+                .contains("is missing from SLICED_SECRETS_DIR");
+    }
+
+    @Test
     void onlyAnAdminOfAllFactoriesSaysWhereSharedCredentialsGo() {
         Scratch.write(SECRETS.resolve("shared"), "token");
         useCluster("token:{file:'shared'}");

@@ -2,9 +2,8 @@ package dev.sliced.runner;
 
 import dev.sliced.slice.run.RunStatus;
 import dev.sliced.support.Definitions;
-import java.util.HashMap;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 
 /** The host of {@link InMemoryRunner}: a list of jobs by name. */
@@ -12,20 +11,28 @@ final class InMemoryHost implements RunnerContract.Host {
     static final String ACTIVITY_NAME = "in memory";
 
     static final class Job {
+        final String name;
         RunStatus status = RunStatus.RUNNING;
         String output = "";
         String error = "";
         boolean deleted;
+        boolean listed = true;
+
+        Job(String name) {
+            this.name = name;
+        }
     }
 
     private enum Fault {
         NONE,
         LOSE_ANSWER,
         LOSE_START,
+        DELAY,
         REFUSE
     }
 
-    private final Map<String, Job> jobs = new HashMap<>();
+    private final List<Job> jobs = new ArrayList<>();
+    private String delayedJob = "";
     private Fault nextFault = Fault.NONE;
     private String refusal = "";
     private boolean down;
@@ -43,14 +50,16 @@ final class InMemoryHost implements RunnerContract.Host {
         if (fault == Fault.REFUSE) {
             throw new IllegalArgumentException(refusal);
         }
-        if (fault != Fault.LOSE_START) {
-            jobs.put(name, new Job());
+        if (fault == Fault.DELAY) {
+            delayedJob = name;
+        } else if (fault != Fault.LOSE_START) {
+            jobs.add(new Job(name));
         }
         return fault == Fault.NONE;
     }
 
     Optional<Job> find(String name) {
-        return Optional.ofNullable(jobs.get(name));
+        return jobs.stream().filter(job -> job.listed && job.name.equals(name)).findFirst();
     }
 
     @Override
@@ -75,7 +84,7 @@ final class InMemoryHost implements RunnerContract.Host {
 
     @Override
     public boolean holdsLeftovers() {
-        return jobs.values().stream().anyMatch(job -> !job.deleted);
+        return jobs.stream().anyMatch(job -> !job.deleted);
     }
 
     @Override
@@ -108,6 +117,21 @@ final class InMemoryHost implements RunnerContract.Host {
     }
 
     @Override
+    public void delayNextStart() {
+        nextFault = Fault.DELAY;
+    }
+
+    @Override
+    public void deliverDelayedStart() {
+        jobs.add(new Job(delayedJob));
+    }
+
+    @Override
+    public void forgetJobs() {
+        jobs.forEach(job -> job.listed = false);
+    }
+
+    @Override
     public void refuseNextStart(String reason) {
         nextFault = Fault.REFUSE;
         refusal = reason;
@@ -124,8 +148,6 @@ final class InMemoryHost implements RunnerContract.Host {
     }
 
     private List<Job> running() {
-        return jobs.values().stream()
-                .filter(job -> job.status == RunStatus.RUNNING)
-                .toList();
+        return jobs.stream().filter(job -> job.status == RunStatus.RUNNING).toList();
     }
 }

@@ -14,6 +14,7 @@ import dev.sliced.slice.run.RunStatus;
 import dev.sliced.slice.run.StopReason;
 import dev.sliced.window.Window;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -23,6 +24,10 @@ import org.springframework.core.Ordered;
 /** The smallest runner that keeps the contract. It takes the activities named "in memory", ahead of the Livy runner. */
 public final class InMemoryRunner implements Runner, Ordered {
     private static final int LONGEST_LOG = 10_000;
+    private static final Duration SEARCH_TIME = Duration.ofMinutes(3);
+
+    /** The runners of all replicas reach the same host. */
+    private static volatile InMemoryHost host = new InMemoryHost();
 
     private record State(String jobName, boolean jobWasSeen) implements RunnerState {
         @Override
@@ -36,13 +41,12 @@ public final class InMemoryRunner implements Runner, Ordered {
     }
 
     private final Clock clock;
-    private volatile InMemoryHost host = new InMemoryHost();
 
     public InMemoryRunner(Clock clock) {
         this.clock = clock;
     }
 
-    void use(InMemoryHost next) {
+    static void use(InMemoryHost next) {
         host = next;
     }
 
@@ -100,7 +104,15 @@ public final class InMemoryRunner implements Runner, Ordered {
         }
         InMemoryHost.Job job = host.find(state.jobName()).orElse(null);
         if (job == null) {
-            return new Observation.Ended(state, Outcome.of(RunStatus.ABANDONED), /* note= */ null, /* log= */ "");
+            // This host cannot prove that a start has had no effect, so a job that stays missing is never called
+            // abandoned.
+            return clock.instant().isBefore(attempt.run().createdAt().plus(SEARCH_TIME))
+                    ? Observation.Unfinished.of(state, attempt.progress().status())
+                    : new Observation.Ended(
+                            state,
+                            Outcome.of(RunStatus.OUTCOME_UNKNOWN, "The host shows no such job."),
+                            /* note= */ null,
+                            /* log= */ "");
         }
         if (job.status == RunStatus.RUNNING) {
             return stop == null

@@ -9,12 +9,12 @@ class InMemoryRunnerTest extends RunnerContract {
 
     @BeforeEach
     void connect() {
-        service.bean(InMemoryRunner.class).use(host);
+        InMemoryRunner.use(host);
     }
 
     @AfterEach
     void disconnect() {
-        service.bean(InMemoryRunner.class).use(new InMemoryHost());
+        InMemoryRunner.use(new InMemoryHost());
     }
 
     @Override

@@ -10,10 +10,15 @@ import dev.sliced.catalog.Task;
 import dev.sliced.slice.run.Run;
 import dev.sliced.slice.run.RunProgress;
 import dev.sliced.support.Api;
+import dev.sliced.support.Replica;
 import dev.sliced.support.ServiceTestBase;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -57,6 +62,14 @@ public abstract class RunnerContract extends ServiceTestBase {
         /** The next start gets no answer, and has no effect. */
         void loseNextStart();
 
+        /** The next start gets no answer, and takes effect only at {@link #deliverDelayedStart}. */
+        void delayNextStart();
+
+        void deliverDelayedStart();
+
+        /** The host loses its records of all jobs, which go on running. */
+        void forgetJobs();
+
         void refuseNextStart(String reason);
 
         void goDown();
@@ -64,7 +77,26 @@ public abstract class RunnerContract extends ServiceTestBase {
         void comeBack();
     }
 
+    /** Starts a run and then crashes, so that {@code service} has nothing but the stored state to go on. */
+    private static Replica otherReplica;
+
     protected abstract Host host();
+
+    @BeforeAll
+    static void startOtherReplica() {
+        otherReplica = Replica.start(DATABASE, clock, FILES, Map.of());
+        otherReplica.stopEngine();
+    }
+
+    @AfterAll
+    static void closeOtherReplica() {
+        otherReplica.close();
+    }
+
+    @AfterEach
+    void stopOtherReplica() {
+        otherReplica.stopEngine();
+    }
 
     @Test
     void aJobThatSucceedsMakesItsSliceReadyAndIsCleanedUp() {
@@ -107,20 +139,31 @@ public abstract class RunnerContract extends ServiceTestBase {
         assertThat(api.log(firstRun())).contains("halfway there");
     }
 
-    @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void aJobWhoseAnswerWasLostIsFoundAndNotStartedAgain(boolean takenOver) {
+    @Test
+    void aJobWhoseAnswerWasLostIsFoundAndNotStartedAgain() {
         host().loseNextAnswer();
-        define("retry:3");
-        service.timer().settleUntil("POLL");
-        assertThat(host().jobsStarted()).isEqualTo(1);
-        if (takenOver) {
-            restartEngine();
-        }
+        register("retry:3");
         pass(LONGER_THAN_ANY_SEARCH);
-        host().succeedRunningJobs();
-        poll();
-        assertThat(runStatuses("out")).containsExactly("Succeeded");
+        assertTheOnlyJobSucceeds();
+    }
+
+    @Test
+    void aStartThatTakesEffectLateIsStillFound() {
+        host().delayNextStart();
+        register("retry:3");
+        pass(Duration.ofMinutes(1));
+        assertThat(host().jobsStarted()).isZero();
+        host().deliverDelayedStart();
+        pass(LONGER_THAN_ANY_SEARCH);
+        assertTheOnlyJobSucceeds();
+    }
+
+    @Test
+    void aJobThatTheHostHasForgottenEndsAsUnknownAndIsNotStartedAgain() {
+        register("retry:3");
+        host().forgetJobs();
+        pass(LONGER_THAN_ANY_SEARCH);
+        assertThat(states("out")).containsExactly("Failed/OutcomeUnknown");
         assertThat(host().jobsStarted()).isEqualTo(1);
     }
 
@@ -143,10 +186,12 @@ public abstract class RunnerContract extends ServiceTestBase {
     /**
      * If a job dies with its replica, it may be started again. The two jobs must never overlap, and no retry is spent.
      */
-    @Test
-    void aTakeoverGoesOnFromTheStoredState() {
-        register("");
-        restartEngine();
+    @ParameterizedTest(name = "crashing before {0}")
+    @ValueSource(strings = {"RECORD", "nothing"})
+    void aTakeoverGoesOnFromTheStoredState(String step) {
+        startOnOtherReplica(step);
+        assertThat(host().jobsStarted()).isEqualTo(1);
+        crashOtherReplica();
         pass(LONGER_THAN_ANY_SEARCH);
         assertThat(host().jobsRunning()).isEqualTo(1);
         host().succeedRunningJobs();
@@ -158,12 +203,15 @@ public abstract class RunnerContract extends ServiceTestBase {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void aCancelStopsTheJobAndKeepsItsLog(boolean takenOver) {
-        register("");
+        if (takenOver) {
+            startOnOtherReplica("nothing");
+        } else {
+            register("");
+        }
         host().print("halfway there");
         api.post("runs/" + firstRun().path("id").asString() + "/cancel").ok();
         if (takenOver) {
-            service.timer().settleUntil("RECORD");
-            restartEngine();
+            crashOtherReplica();
         }
         poll();
         assertThat(states("out")).containsExactly("Failed/Canceled");
@@ -273,20 +321,32 @@ public abstract class RunnerContract extends ServiceTestBase {
     }
 
     private void register(String policy) {
-        define(policy);
-        service.timer().settle();
-    }
-
-    private void define(String policy) {
         hourly("out");
-        api.put("pipelines/p", pipeline(hour(0), hour(1), host().activity(policy)))
-                .ok();
+        put("pipelines/p", pipeline(hour(0), hour(1), host().activity(policy)));
     }
 
-    /** The engine forgets all that is not stored, and takes its runs over under a new lease. */
-    private void restartEngine() {
-        service.stopEngine();
-        service.startEngine();
+    /** The other replica works until just before the step of this name. */
+    private void startOnOtherReplica(String step) {
+        hourly("out");
+        otherReplica.startEngine();
+        otherReplica
+                .api("test")
+                .put("pipelines/p", pipeline(hour(0), hour(1), host().activity("")))
+                .ok();
+        otherReplica.timer().settleUntil(step);
+    }
+
+    /** It takes no further step, and its lease expires. */
+    private void crashOtherReplica() {
+        DATABASE.jdbc().update("DELETE FROM lease WHERE id = (SELECT max(id) FROM lease)");
+        poll();
+    }
+
+    private void assertTheOnlyJobSucceeds() {
+        host().succeedRunningJobs();
+        poll();
+        assertThat(runStatuses("out")).containsExactly("Succeeded");
+        assertThat(host().jobsStarted()).isEqualTo(1);
     }
 
     private JsonNode firstRun() {

@@ -126,7 +126,7 @@ record StatusReader(
                 .flatMap(name -> factory.tasks(factory.pipeline(name).id()).stream())
                 .toList();
         return waiting.isEmpty()
-                || (!sliceCounts.moving(factory)
+                || (!sliceCounts.canProgress(factory)
                         && runs.liveByCluster(factory).isEmpty()
                         && sliceCounts.count(waiting).values().stream()
                                 .allMatch(tally -> tally.worst() == null || blocked(factory, tally.worst())));

@@ -66,7 +66,7 @@ final class DatasetReader {
         Dataset dataset = new Dataset(
                 type,
                 store,
-                schedule.over(Availability.every(1, schedule.frequency())),
+                schedule.withDefaults(Availability.every(1, schedule.frequency())),
                 external,
                 location,
                 validation(policy.get("validation"), location != null),
@@ -145,11 +145,11 @@ final class DatasetReader {
                 .as(name -> StorePath.of(name.strip()).toString())
                 .filter(name -> !name.isEmpty());
         Field rows = field.get("minimumRows");
-        boolean demanded = megabytes.isPresent() || successFile.isPresent();
+        boolean required = megabytes.isPresent() || successFile.isPresent();
         if (rows.integer(0, Integer.MAX_VALUE).isPresent()) {
             rows.warn("is not checked, because Sliced counts no rows");
         }
-        if (demanded && !visible) {
+        if (required && !visible) {
             field.warn("is not checked, because Sliced looks only into AzureBlob and FileShare data");
         }
         Dataset.Order order =
@@ -159,7 +159,7 @@ final class DatasetReader {
                 (long) Math.ceil(megabytes.orElse(0.0) * 1024 * 1024),
                 successFile.orElse(null),
                 order,
-                demanded && visible);
+                required && visible);
     }
 
     private static Dataset.ExternalData externalData(Field field) {

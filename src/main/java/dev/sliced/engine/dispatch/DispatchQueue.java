@@ -122,7 +122,7 @@ final class DispatchQueue {
         return busyStores.isEmpty()
                 ? List.of()
                 : factory.all(Dataset.class).stream()
-                        .filter(dataset -> dataset.definition().validation().demanded()
+                        .filter(dataset -> dataset.definition().validation().required()
                                 && busyStores.contains(factory.storeOf(dataset).id()))
                         .flatMap(dataset -> factory.producers(dataset.id()).stream())
                         .map(task -> task.key().datasetId())

@@ -40,6 +40,9 @@ record Dispatcher(
     public Optional<Instant> pass() {
         if (lease.id().stream().anyMatch(lease::holds)) {
             queue.factoriesWithWork().forEach(scheduler::dispatch);
+            // A step that came while the lease was in doubt did nothing, and so did not schedule the next try of its
+            // set-aside slices.
+            isolator.resume(Name.DISPATCH);
         }
         return Optional.empty();
     }

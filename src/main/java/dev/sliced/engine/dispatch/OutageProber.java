@@ -113,7 +113,7 @@ record OutageProber(
                                 factory,
                                 dataset,
                                 dataset.definition().availability().windowAt(windowStart))
-                        .lack(/* prior= */ null, () -> false));
+                        .findProblem(/* prior= */ null, () -> false));
     }
 
     /**

@@ -179,7 +179,7 @@ final class DataSensor implements PerFactoryDuty {
             Optional<String> lack = dataset.location() == null
                     ? Optional.empty()
                     : stores.presence(factory, stored, slice.span().window())
-                            .lack(dataset.external() ? null : slice.priorOutput(), inTime);
+                            .findProblem(dataset.external() ? null : slice.priorOutput(), inTime);
             if (lack.isEmpty()) {
                 return new CheckResult(slice, CheckResult.Finding.PRESENT, "", deadline);
             }

@@ -3,8 +3,8 @@ package dev.sliced.engine.track;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.engine.timer.BackgroundDuty;
 import dev.sliced.engine.timer.DutyScheduler;
-import dev.sliced.engine.timer.FailureIsolator;
 import dev.sliced.home.EngineSettings;
+import dev.sliced.runner.Runners;
 import dev.sliced.slice.run.RunRow;
 import java.time.Clock;
 import java.time.Instant;
@@ -31,7 +31,7 @@ public final class LeaseKeeper implements BackgroundDuty {
 
     private final RunSupervisor supervisor;
     private final Catalog catalog;
-    private final FailureIsolator isolator;
+    private final Runners runners;
     private final DutyScheduler scheduler;
     private final Clock clock;
     private final EngineSettings settings;
@@ -42,7 +42,7 @@ public final class LeaseKeeper implements BackgroundDuty {
             OwnLease lease,
             RunSupervisor supervisor,
             Catalog catalog,
-            FailureIsolator isolator,
+            Runners runners,
             DutyScheduler scheduler,
             Clock clock,
             EngineSettings settings) {
@@ -51,7 +51,7 @@ public final class LeaseKeeper implements BackgroundDuty {
 
         this.supervisor = supervisor;
         this.catalog = catalog;
-        this.isolator = isolator;
+        this.runners = runners;
         this.scheduler = scheduler;
         this.clock = clock;
         this.settings = settings;
@@ -68,13 +68,12 @@ public final class LeaseKeeper implements BackgroundDuty {
         long id = renew();
         if (!wasSure) {
             scheduler.wake(Name.DISPATCH);
-            isolator.resume(Name.DISPATCH);
         }
         // If the database's answer to the last takeover was lost, this lease may own runs that are not tracked here
         // yet.
         List<RunRow> runs = new ArrayList<>(takeOverInDoubt ? leases.runsOf(id) : List.of());
         takeOverInDoubt = true;
-        runs.addAll(leases.takeOver(id));
+        runs.addAll(leases.takeOver(id, runners.names()));
         takeOverInDoubt = false;
         long adopted = runs.stream().filter(row -> adopt(row, id)).count();
         if (adopted > 0) {
@@ -108,7 +107,7 @@ public final class LeaseKeeper implements BackgroundDuty {
     public void resign() {
         OptionalLong id = lease.id();
         lease.extend(OptionalLong::empty);
-        supervisor.forgetAll();
+        supervisor.leaseLost();
         id.ifPresent(leases::end);
     }
 
@@ -120,7 +119,7 @@ public final class LeaseKeeper implements BackgroundDuty {
                 return held.getAsLong();
             }
             log.warn("This replica was away for longer than its lease, so its runs have gone to others");
-            supervisor.forgetAll();
+            supervisor.leaseLost();
         }
         lease.extend(() -> OptionalLong.of(leases.begin(settings.lease())));
         return renew();

@@ -28,6 +28,7 @@ public final class Leases {
             UPDATE run SET lease_id = :lease
             WHERE id = ANY (ARRAY(SELECT id FROM run
                                   WHERE lease_id IS NOT NULL AND NOT EXISTS (SELECT FROM lease WHERE lease.id = run.lease_id)
+                                    AND runner = ANY (:runners::text[])
                                   FOR NO KEY UPDATE SKIP LOCKED))
             RETURNING *""";
 
@@ -61,9 +62,9 @@ public final class Leases {
         sql.update("DELETE FROM lease WHERE id = :lease", "lease", lease);
     }
 
-    /** Takes the runs whose lease has ended. */
-    List<RunRow> takeOver(long lease) {
-        return sql.list(RunRow.class, TAKE_OVER, "lease", lease);
+    /** Takes the runs whose lease has ended. A run of another runner is a later release's, and is left to that release. */
+    List<RunRow> takeOver(long lease, List<String> runnerNames) {
+        return sql.list(RunRow.class, TAKE_OVER, "lease", lease, "runners", runnerNames);
     }
 
     List<RunRow> runsOf(long lease) {

@@ -14,6 +14,11 @@ import org.jspecify.annotations.Nullable;
 sealed interface RunEvent {
     record ClaimCommitted(StartContext context) implements RunEvent {}
 
+    /** The claim may or may not have been committed. Either way, nothing was sent. */
+    record ClaimFailed() implements RunEvent {}
+
+    record LeaseLost() implements RunEvent {}
+
     /** This replica has taken the run over from another. */
     record TakenOver() implements RunEvent {}
 

@@ -25,13 +25,29 @@ import org.jspecify.annotations.Nullable;
  * effects.
  *
  * <pre>
- * CLAIMED --- STARTING --- BETWEEN_POLLS === POLLING --- ENDING --- CLEANING_UP --- DONE
- *                               |               |
- *                               +-- STOPPING ---+
+ * Phase                  Event                           Next phase
+ * CLAIMED                the claim is committed          STARTING
+ * STARTING               started, or perhaps started     BETWEEN_POLLS
+ *                        refused by the host             as for a job that has ended
+ *                        could not be prepared           COMMITTING_UNSENT_END
+ *                        not sent                        CLOSING
+ * TAKEN_OVER             at once                         BETWEEN_POLLS, or CLEANING_UP if the run has ended
+ * BETWEEN_POLLS          the poll is due                 POLLING, or QUEUED_TO_STOP if the job must stop
+ * QUEUED_TO_STOP         its turn has come               POLLING
+ * POLLING                the job is unfinished           BETWEEN_POLLS
+ *                        it can be stopped               COMMITTING_STOP the first time, then STOPPING
+ *                        it has ended                    COMMITTING_END, or COPYING_LOG if getDebugInfo asks
+ * STOPPING               the host was told               COMMITTING_STOP
+ * COMMITTING_STOP        committed                       BETWEEN_POLLS
+ * COPYING_LOG            copied, or not                  COMMITTING_END
+ * COMMITTING_END         committed                       CLEANING_UP
+ * COMMITTING_UNSENT_END  committed                       CLOSING
+ * CLEANING_UP            done, or given up after a day   CLOSING
+ * CLOSING                committed                       DONE
  * </pre>
  *
- * <p>A takeover joins at BETWEEN_POLLS, or at CLEANING_UP if the run has ended. A start that is refused or not sent
- * goes straight to ENDING. A report that is fenced leads to DONE, or to STRAY if it was the report of the start.
+ * <p>A replica can lose the run in any phase. The end of its lease leads to LEASE_LOST. A fenced report leads to DONE,
+ * or to STRAY if it was the report of the start.
  */
 record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
     private static final Duration SHORTEST_POLL_PAUSE = Duration.ofMillis(10);
@@ -50,64 +66,69 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
         }
     }
 
+    /** An event that its phase does not expect changes nothing. It is a late answer, such as the commit of an earlier poll's progress. */
     Step step(TrackedRun run, RunEvent event, Instant now) {
-        if (run.phase() == Phase.STRAY && event instanceof RunEvent.StrayChecked checked) {
-            return strayChecked(run, checked, now);
-        }
-        if (run.phase() == Phase.STRAY || run.phase() == Phase.DONE) {
-            // The late result of a call that was under way when this replica lost the run.
-            return Step.to(run);
-        }
-        if (event instanceof RunEvent.ClaimCommitted claim) {
-            return Step.to(run.in(Phase.STARTING), new RunEffect.Start(claim.context()));
-        }
-        if (event instanceof RunEvent.PreparationFailed failure) {
-            return failBeforeStart(run, failure.message(), now);
-        }
-        if (event instanceof RunEvent.StartReturned start) {
-            return startReturned(run, start.result(), now);
-        }
-        if (event instanceof RunEvent.TakenOver) {
-            return run.progress().status().ended() ? cleanUpAt(run, now) : pollAt(run, now);
-        }
-        if (event instanceof RunEvent.PollDue due) {
-            return pollDue(run, due.number(), now);
-        }
-        if (event instanceof RunEvent.Observed observed) {
-            return observed(run, observed.observation(), observed.stop(), now);
-        }
-        if (event instanceof RunEvent.CallFailed) {
-            return pollAt(run, now.plus(pollInterval));
-        }
         if (event instanceof RunEvent.StopRequested request) {
             return stopRequested(run, request.reason(), now);
         }
-        if (event instanceof RunEvent.StopSent sent) {
-            return stopSent(run, sent.result(), now);
-        }
-        if (event instanceof RunEvent.LogCopied copy) {
-            return writeEnd(run.withProgress(progress -> progress.withLogUri(copy.uri())), copy.log());
-        }
-        if (event instanceof RunEvent.LogNotCopied copy) {
-            return logNotCopied(run, copy);
-        }
-        if (event instanceof RunEvent.CleanUpReturned cleanUp) {
-            return cleanUpReturned(run, cleanUp.result(), now);
-        }
-        if (event instanceof RunEvent.Committed committed) {
-            return committed(run, committed.report(), now);
+        if (event instanceof RunEvent.LeaseLost) {
+            return leaseLost(run);
         }
         if (event instanceof RunEvent.Fenced fenced) {
             return fenced(run, fenced.report(), now);
         }
-        throw new IllegalStateException(event + " in the phase " + run.phase());
+        return switch (run.phase()) {
+            case CLAIMED -> whileClaimed(run, event);
+            case STARTING -> whileStarting(run, event, now);
+            case STARTING_WITHOUT_LEASE -> onlyReport(whileStarting(run, event, now));
+            case TAKEN_OVER -> event instanceof RunEvent.TakenOver ? resume(run, now) : Step.to(run);
+            case BETWEEN_POLLS, QUEUED_TO_STOP ->
+                event.equals(new RunEvent.PollDue(run.counts().polls())) ? pollDue(run, now) : Step.to(run);
+            case POLLING -> whilePolling(run, event, now);
+            case STOPPING -> whileStopping(run, event, now);
+            case COMMITTING_STOP -> whileCommittingStop(run, event, now);
+            case COPYING_LOG -> whileCopyingLog(run, event);
+            // The host's record is the only proof of the outcome, so it is removed only after this commit.
+            case COMMITTING_END ->
+                commits(event, Kind.ENDED) ? cleanUpAt(run, now).precededBy(new RunEffect.AnnounceEnd()) : Step.to(run);
+            case COMMITTING_UNSENT_END ->
+                commits(event, Kind.ENDED) ? close(run).precededBy(new RunEffect.AnnounceEnd()) : Step.to(run);
+            case CLEANING_UP ->
+                event instanceof RunEvent.CleanUpReturned cleanUp
+                        ? cleanUpReturned(run, cleanUp.result(), now)
+                        : Step.to(run);
+            case CLOSING -> commits(event, Kind.CLOSED) || commits(event, Kind.NOT_SENT) ? done(run) : Step.to(run);
+            case STRAY ->
+                event instanceof RunEvent.StrayChecked checked ? strayChecked(run, checked, now) : Step.to(run);
+            case LEASE_LOST, DONE -> Step.to(run);
+        };
+    }
+
+    private static Step whileClaimed(TrackedRun run, RunEvent event) {
+        if (event instanceof RunEvent.ClaimCommitted claim) {
+            return Step.to(run.in(Phase.STARTING), new RunEffect.Start(claim.context()));
+        }
+        return event instanceof RunEvent.ClaimFailed ? giveBack(run, StartResult.NotSent.WITHDRAWN) : Step.to(run);
+    }
+
+    private static Step whileStarting(TrackedRun run, RunEvent event, Instant now) {
+        if (event instanceof RunEvent.StartReturned start) {
+            return startReturned(run, start.result(), now);
+        }
+        return event instanceof RunEvent.PreparationFailed failure
+                ? failBeforeStart(run, failure.message(), now)
+                : Step.to(run);
+    }
+
+    private static Step giveBack(TrackedRun run, StartResult.NotSent notSent) {
+        return Step.to(
+                run.in(Phase.CLOSING),
+                new RunEffect.Write(RunReport.of(run, Kind.NOT_SENT).withOutage(notSent.outage())));
     }
 
     private static Step startReturned(TrackedRun run, StartResult result, Instant now) {
         if (result instanceof StartResult.NotSent notSent) {
-            return Step.to(
-                    run.in(Phase.ENDING),
-                    new RunEffect.Write(RunReport.of(run, Kind.NOT_SENT).withOutage(notSent.outage())));
+            return giveBack(run, notSent);
         }
         if (result instanceof StartResult.Refused refused) {
             return end(run, Outcome.failed(refused.error()), refused.log(), now);
@@ -127,9 +148,13 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
     /** The host has never heard of this run, so there is no log to copy and nothing to clean up. */
     private static Step failBeforeStart(TrackedRun run, String message, Instant now) {
         TrackedRun failed = run.withProgress(progress -> progress.ended(Outcome.failed(RunError.of(message)), now))
-                .in(Phase.FAILING_UNSENT);
+                .in(Phase.COMMITTING_UNSENT_END);
         return Step.to(
                 failed, new RunEffect.Write(RunReport.of(failed, Kind.ENDED).withLog(message)));
+    }
+
+    private static Step resume(TrackedRun run, Instant now) {
+        return run.progress().status().ended() ? cleanUpAt(run, now) : pollAt(run, now);
     }
 
     private static Step pollAt(TrackedRun run, Instant time) {
@@ -137,10 +162,13 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
         return Step.to(next, new RunEffect.SchedulePoll(time, next.counts().polls()));
     }
 
-    private static Step pollDue(TrackedRun run, long number, Instant now) {
-        return number == run.counts().polls()
-                ? Step.to(run.in(Phase.POLLING), new RunEffect.Observe(reasonToStop(run, now)))
-                : Step.to(run);
+    private static Step pollDue(TrackedRun run, Instant now) {
+        StopReason stop = reasonToStop(run, now);
+        return stop != null && run.phase() == Phase.BETWEEN_POLLS
+                ? Step.to(
+                        run.in(Phase.QUEUED_TO_STOP),
+                        new RunEffect.QueueStopPoll(run.counts().polls()))
+                : Step.to(run.in(Phase.POLLING), new RunEffect.Observe(stop));
     }
 
     private static @Nullable StopReason reasonToStop(TrackedRun run, Instant now) {
@@ -157,6 +185,13 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
                         && !now.isBefore(run.run().startBy())
                 ? StopReason.NEVER_STARTED
                 : null;
+    }
+
+    private Step whilePolling(TrackedRun run, RunEvent event, Instant now) {
+        if (event instanceof RunEvent.Observed observed) {
+            return observed(run, observed.observation(), observed.stop(), now);
+        }
+        return event instanceof RunEvent.CallFailed ? pollAt(run, now.plus(pollInterval)) : Step.to(run);
     }
 
     private Step observed(TrackedRun before, Observation observation, @Nullable StopReason stop, Instant now) {
@@ -214,56 +249,63 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
         if (run.progress().killing()) {
             return Step.to(run.in(Phase.STOPPING), new RunEffect.Stop());
         }
-        TrackedRun next = run.in(Phase.STOPPING).withProgress(progress -> progress.killingFor(reason));
+        TrackedRun next = run.in(Phase.COMMITTING_STOP).withProgress(progress -> progress.killingFor(reason));
         return Step.to(
                 next, new RunEffect.Write(RunReport.of(next, Kind.STOP_INTENT).withLog(logSoFar)));
+    }
+
+    private Step whileStopping(TrackedRun run, RunEvent event, Instant now) {
+        if (event instanceof RunEvent.StopSent sent) {
+            return stopSent(run, sent.result(), now);
+        }
+        return event instanceof RunEvent.CallFailed ? pollAt(run, now.plus(pollInterval)) : Step.to(run);
     }
 
     private static Step stopSent(TrackedRun run, StopResult result, Instant now) {
         TrackedRun next = run.withRunnerState(result.state(), now)
                 .withProgress(progress -> result.refusal() == null ? progress : progress.withNote(result.refusal()))
                 .countingStop();
-        return Step.to(next, write(next, Kind.STOP_SENT));
+        return Step.to(next.in(Phase.COMMITTING_STOP), write(next, Kind.STOP_SENT));
     }
 
-    private Duration pauseAfterStop(TrackedRun run) {
-        return Duration.ofMillis(Math.min(50L << Math.min(run.counts().stops() - 1, 10), pollInterval.toMillis()));
+    /** After a try to stop the job, the pause before the next poll starts at 50 ms, and doubles with each try. */
+    private Step whileCommittingStop(TrackedRun run, RunEvent event, Instant now) {
+        if (commits(event, Kind.STOP_SENT)) {
+            long pause = Math.min(50L << Math.min(run.counts().stops() - 1, 10), pollInterval.toMillis());
+            return pollAt(run, now.plusMillis(pause));
+        }
+        return commits(event, Kind.STOP_INTENT) ? pollAt(run, now) : Step.to(run);
     }
 
     private static Step end(TrackedRun run, Outcome outcome, String log, Instant now) {
-        TrackedRun ended = run.in(Phase.ENDING).withProgress(progress -> progress.ended(outcome, now));
+        TrackedRun ended = run.withProgress(progress -> progress.ended(outcome, now));
         boolean wantsCopy = switch (run.run().debugInfo()) {
             case NONE -> false;
             case ALWAYS -> true;
             case FAILURE -> outcome.status() != RunStatus.SUCCEEDED;
         };
         return wantsCopy && outcome.status() != RunStatus.ABANDONED
-                ? Step.to(ended, new RunEffect.CopyLog(log))
+                ? Step.to(ended.in(Phase.COPYING_LOG), new RunEffect.CopyLog(log))
                 : writeEnd(ended, log);
     }
 
-    private static Step logNotCopied(TrackedRun run, RunEvent.LogNotCopied copy) {
-        String earlier = run.progress().note();
-        String note = (earlier == null ? "" : earlier + " ") + "The log could not be copied to the job's store: "
-                + copy.cause();
-        return writeEnd(run.withProgress(progress -> progress.withNote(note)), copy.log());
+    private static Step whileCopyingLog(TrackedRun run, RunEvent event) {
+        if (event instanceof RunEvent.LogCopied copy) {
+            return writeEnd(run.withProgress(progress -> progress.withLogUri(copy.uri())), copy.log());
+        }
+        if (event instanceof RunEvent.LogNotCopied copy) {
+            String earlier = run.progress().note();
+            String note = (earlier == null ? "" : earlier + " ") + "The log could not be copied to the job's store: "
+                    + copy.cause();
+            return writeEnd(run.withProgress(progress -> progress.withNote(note)), copy.log());
+        }
+        return Step.to(run);
     }
 
     private static Step writeEnd(TrackedRun run, String log) {
-        return Step.to(run, new RunEffect.Write(RunReport.of(run, Kind.ENDED).withLog(log.isEmpty() ? null : log)));
-    }
-
-    private Step committed(TrackedRun run, Kind report, Instant now) {
-        return switch (report) {
-            case SENT, PROGRESS -> Step.to(run);
-            case STOP_INTENT -> pollAt(run, now);
-            case STOP_SENT -> pollAt(run, now.plus(pauseAfterStop(run)));
-            // The host's record is the only proof of the outcome, so it is removed only after this commit.
-            case ENDED ->
-                (run.phase() == Phase.FAILING_UNSENT ? close(run) : cleanUpAt(run, now))
-                        .precededBy(new RunEffect.AnnounceEnd());
-            case NOT_SENT, CLOSED -> done(run);
-        };
+        return Step.to(
+                run.in(Phase.COMMITTING_END),
+                new RunEffect.Write(RunReport.of(run, Kind.ENDED).withLog(log.isEmpty() ? null : log)));
     }
 
     private static Step cleanUpAt(TrackedRun run, Instant time) {
@@ -278,10 +320,35 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
     }
 
     private static Step close(TrackedRun run) {
-        return Step.to(run.in(Phase.CLEANING_UP), write(run, Kind.CLOSED));
+        return Step.to(run.in(Phase.CLOSING), write(run, Kind.CLOSED));
+    }
+
+    private static Step leaseLost(TrackedRun run) {
+        return switch (run.phase()) {
+            // A claimed run checks the lease before its start, and is then given back.
+            case CLAIMED, STARTING_WITHOUT_LEASE, LEASE_LOST, STRAY, DONE -> Step.to(run);
+            case STARTING -> Step.to(run.in(Phase.STARTING_WITHOUT_LEASE));
+            default -> Step.to(run.in(Phase.LEASE_LOST), new RunEffect.Forget());
+        };
+    }
+
+    /** Keeps a step's report, and leaves the rest of the run to its next owner. */
+    private static Step onlyReport(Step step) {
+        if (step.state().phase() == Phase.STARTING_WITHOUT_LEASE) {
+            return step;
+        }
+        return new Step(
+                step.state().in(Phase.LEASE_LOST),
+                Stream.concat(
+                                step.effects().stream().filter(RunEffect.Write.class::isInstance),
+                                Stream.of(new RunEffect.Forget()))
+                        .toList());
     }
 
     private Step fenced(TrackedRun run, Kind report, Instant now) {
+        if (run.phase() == Phase.STRAY || run.phase() == Phase.DONE) {
+            return Step.to(run);
+        }
         return report == Kind.SENT
                 ? Step.to(
                         run.in(Phase.STRAY),
@@ -303,6 +370,10 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
 
     private static Step done(TrackedRun run) {
         return Step.to(run.in(Phase.DONE), new RunEffect.Forget());
+    }
+
+    private static boolean commits(RunEvent event, Kind kind) {
+        return event.equals(new RunEvent.Committed(kind));
     }
 
     private static RunEffect write(TrackedRun run, Kind kind) {

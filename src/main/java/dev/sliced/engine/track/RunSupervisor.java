@@ -11,7 +11,6 @@ import dev.sliced.runner.Runner;
 import dev.sliced.runner.RunnerState;
 import dev.sliced.runner.Runners;
 import dev.sliced.runner.StartContext;
-import dev.sliced.runner.StartResult;
 import dev.sliced.runner.StrayResult;
 import dev.sliced.slice.run.Run;
 import dev.sliced.slice.run.RunProgress;
@@ -77,9 +76,7 @@ public final class RunSupervisor {
 
     /** Call it before the claim is committed, so that the lease keeper cannot mistake the run for one to take over. */
     public Handle claimed(Attempt attempt, long leaseId) {
-        Handle handle = new Handle(TrackedRun.claimed(attempt, leaseId));
-        tracked.put(attempt.run().id(), handle);
-        return handle;
+        return track(TrackedRun.claimed(attempt, leaseId));
     }
 
     /** Goes on with a run from what is stored of it. False if it is tracked here already, under the same lease. */
@@ -90,8 +87,8 @@ public final class RunSupervisor {
             return false;
         }
         RunnerState state = runners.of(run).resume(run, row.progress().job().runnerState());
-        claimed(new Attempt(run, row.progress(), state).withState(state, clock.instant()), leaseId)
-                .handle(new RunEvent.TakenOver());
+        Attempt attempt = new Attempt(run, row.progress(), state).withState(state, clock.instant());
+        track(TrackedRun.takenOver(attempt, leaseId)).handle(new RunEvent.TakenOver());
         return true;
     }
 
@@ -103,12 +100,15 @@ public final class RunSupervisor {
         return tracked.values().stream().map(handle -> handle.run.factoryId()).collect(toSet());
     }
 
-    /**
-     * Stops tracking every run, after the lease has ended. No further poll or clean-up is made, but a start that is
-     * under way is still completed.
-     */
-    void forgetAll() {
-        tracked.values().forEach(Handle::forget);
+    /** Tells every run that the lease has ended. */
+    void leaseLost() {
+        tracked.values().forEach(handle -> handle.handle(new RunEvent.LeaseLost()));
+    }
+
+    private Handle track(TrackedRun first) {
+        Handle handle = new Handle(first);
+        tracked.put(first.run().id(), handle);
+        return handle;
     }
 
     /** One tracked run. Its state changes only in {@link #handle}. */
@@ -127,19 +127,26 @@ public final class RunSupervisor {
             handle(new RunEvent.ClaimCommitted(context));
         }
 
-        /** The claim may or may not have been committed. Either way, nothing was sent. */
         public void claimFailed() {
-            handle(new RunEvent.StartReturned(StartResult.NotSent.WITHDRAWN));
+            handle(new RunEvent.ClaimFailed());
         }
 
-        /** Effects are performed outside the lock, so that a stop request never waits for a call to the host. */
+        /**
+         * Reports are queued under the lock, so that they reach the ledger in the order of their steps. The other effects
+         * are performed outside it, so that a stop request never waits for a call to the host.
+         */
         private void handle(RunEvent event) {
             RunLifecycle.Step step;
             synchronized (this) {
                 step = lifecycle.step(state, event, clock.instant());
                 state = step.state();
+                step.effects().stream()
+                        .filter(RunEffect.Write.class::isInstance)
+                        .forEach(effect -> perform(effect, step.state()));
             }
-            step.effects().forEach(effect -> perform(effect, step.state()));
+            step.effects().stream()
+                    .filter(effect -> !(effect instanceof RunEffect.Write))
+                    .forEach(effect -> perform(effect, step.state()));
         }
 
         private void perform(RunEffect effect, TrackedRun current) {
@@ -152,6 +159,8 @@ public final class RunSupervisor {
                         CallLimiter.Kind.POLL,
                         run.clusterId(),
                         () -> handle(new RunEvent.PollDue(poll.number())));
+            } else if (effect instanceof RunEffect.QueueStopPoll poll) {
+                limiter.run(CallLimiter.Kind.STOP, run.clusterId(), () -> handle(new RunEvent.PollDue(poll.number())));
             } else if (effect instanceof RunEffect.Observe observe) {
                 observe(attempt, observe.stop());
             } else if (effect instanceof RunEffect.MakeSlowCall slow) {
@@ -173,28 +182,15 @@ public final class RunSupervisor {
                         run.clusterId(),
                         () -> handle(new RunEvent.StrayChecked(checkStray(attempt), check.watchUntil())));
             } else if (effect instanceof RunEffect.Forget) {
-                forget();
+                forget(attempt);
             } else {
                 throw new IllegalStateException("Unknown effect " + effect);
             }
         }
 
-        /**
-         * A host can take minutes to stop a job. So a poll that may lead to a stop counts against the limit for stops,
-         * and does not hold up other polls.
-         */
         private void observe(Attempt attempt, @Nullable StopReason stop) {
-            Runnable poll = () -> {
-                if (isTracked()) {
-                    call(() -> new RunEvent.Observed(
-                            outageThrottle.apply(runner.observe(attempt, stop), clock.instant()), stop));
-                }
-            };
-            if (stop == null) {
-                poll.run();
-            } else {
-                limiter.run(CallLimiter.Kind.STOP, run.clusterId(), poll);
-            }
+            call(() ->
+                    new RunEvent.Observed(outageThrottle.apply(runner.observe(attempt, stop), clock.instant()), stop));
         }
 
         private void makeSlowCall(RunEffect.MakeSlowCall slow) {
@@ -218,7 +214,8 @@ public final class RunSupervisor {
         }
 
         private void cleanUp(Attempt attempt) {
-            if (!isTracked()) {
+            if (state.phase() != TrackedRun.Phase.CLEANING_UP) {
+                // The lease ended while this call waited for its time.
                 return;
             }
             CleanUpResult result;
@@ -264,13 +261,13 @@ public final class RunSupervisor {
                             run.id());
         }
 
-        private boolean isTracked() {
-            return equals(tracked.get(run.id()));
-        }
-
-        private void forget() {
+        private void forget(Attempt attempt) {
             tracked.remove(run.id(), this);
-            runner.release(state.attempt());
+            try {
+                runner.release(attempt);
+            } catch (RuntimeException e) {
+                log.warn("Could not release the run {}", run.id(), e);
+            }
         }
     }
 }

@@ -21,28 +21,39 @@ record TrackedRun(
         Phase phase,
         @Nullable StopReason stopRequest,
         Counts counts) {
-    /** What the run waits for. */
+    /** What the run waits for. {@link RunLifecycle#step} has the transitions. */
     enum Phase {
         /** The commit of its claim. */
         CLAIMED,
         /** The result of its one start. */
         STARTING,
+        /** The same, but the lease has ended meanwhile. The result is still reported, since it may be a stray job. */
+        STARTING_WITHOUT_LEASE,
+        /** Its first step on this replica, after a takeover. */
+        TAKEN_OVER,
         /** The time of its next poll. */
         BETWEEN_POLLS,
+        /** Its turn among the polls that may lead to a stop. */
+        QUEUED_TO_STOP,
         /** The runner's observation. */
         POLLING,
-        /** The commit of the intent to stop it, or the runner's try to do so. */
+        /** The runner's try to stop the job. */
         STOPPING,
-        /** The copy of its log, and then the commit of its outcome. */
-        ENDING,
-        /** The commit of a failure that came before anything was sent. */
-        FAILING_UNSENT,
-        /** The runner's clean-up, and then the commit that lets go of the run. */
+        /** The commit of the intent to stop the job, or of a try to stop it. */
+        COMMITTING_STOP,
+        /** The copy of its log to the job's store. */
+        COPYING_LOG,
+        /** The commit of its outcome. */
+        COMMITTING_END,
+        /** The commit of a failure that came before anything was sent, and so needs no clean-up. */
+        COMMITTING_UNSENT_END,
+        /** The runner's clean-up. */
         CLEANING_UP,
-        /**
-         * The start went out after the run had passed to another replica. The run waits until that replica adopts the
-         * job, or the job is stopped.
-         */
+        /** The commit that lets go of the run. */
+        CLOSING,
+        /** Nothing, unless the report of its start turns out to be fenced. */
+        LEASE_LOST,
+        /** Its job was started after the run had passed to another replica. That replica must adopt the job, or it is stopped. */
         STRAY,
         DONE
     }
@@ -56,6 +67,10 @@ record TrackedRun(
     static TrackedRun claimed(Attempt attempt, long leaseId) {
         return new TrackedRun(
                 attempt, leaseId, Phase.CLAIMED, /* stopRequest= */ null, new Counts(/* polls= */ 0, /* stops= */ 0));
+    }
+
+    static TrackedRun takenOver(Attempt attempt, long leaseId) {
+        return claimed(attempt, leaseId).in(Phase.TAKEN_OVER);
     }
 
     Run run() {

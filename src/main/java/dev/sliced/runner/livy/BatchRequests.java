@@ -26,8 +26,9 @@ record BatchRequests(Stores stores, EarlierRuns earlierRuns) {
 
     /** The request lacks the files in {@code jars/} and the other job folders, since a dry run lists no folder. */
     Map<String, Object> forDryRun(Factory factory, Task task, Window window) {
+        Map<String, String> conf = conf(new SliceProperties(factory, task, window, stores::fresh), DRY_RUN);
         Map<String, Object> request = fields(task, window, DRY_RUN, stores.fresh(task.store()), () -> hasYarnUrl(task));
-        request.put("conf", conf(new SliceProperties(factory, task, window, stores::fresh), DRY_RUN));
+        request.put("conf", conf);
         return request;
     }
 

@@ -11,21 +11,17 @@ import dev.sliced.runner.livy.client.ClusterClient;
 import dev.sliced.slice.run.Run;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Clock;
-import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.stereotype.Component;
 
 /** Hands out the Livy and YARN clients of each cluster. */
 @Component
 final class ClusterClients {
-    private record Blocked(long revision, String cause, ClusterClient client) {}
 
     private final Catalog catalog;
     private final SecretFiles secretFiles;
     private final ClusterClient.Wiring wiring;
     private final ClientCache<LinkedService.Cluster, ClusterClient> cache;
-    private final Map<Long, Blocked> blocked = new ConcurrentHashMap<>();
 
     ClusterClients(
             Catalog catalog,
@@ -45,16 +41,16 @@ final class ClusterClients {
                                 "sliced.cluster.calls", "server", server, "method", method, "status", status)
                         .increment(),
                 /* obstacle= */ null);
-        this.cache = new ClientCache<>(secretFiles, clock, filled -> new ClusterClient(filled, wiring));
+        this.cache = new ClientCache<>(
+                secretFiles,
+                clock,
+                filled -> new ClusterClient(filled, wiring),
+                (service, cause) -> new ClusterClient(service, wiring.blockedBy(cause)));
     }
 
     /** The client that all runs share. While a secret file is unreadable, each of its calls fails as in an outage. */
     ClusterClient shared(Stored<LinkedService.Cluster> service) {
-        try {
-            return cache.get(service);
-        } catch (SecretFiles.Unreadable e) {
-            return blockedBy(String.valueOf(e.getMessage()), service);
-        }
+        return cache.get(service);
     }
 
     /** Empty if the run's linked service has been deleted, or is not a cluster any more. */
@@ -66,23 +62,5 @@ final class ClusterClients {
     /** A client that knows nothing of earlier outages. */
     ClusterClient fresh(Stored<LinkedService.Cluster> service) {
         return new ClusterClient(secretFiles.fill(service), wiring);
-    }
-
-    /**
-     * A client whose calls all fail with {@code cause}. It is cached, so that its backoff grows from one failure to the
-     * next.
-     */
-    private ClusterClient blockedBy(String cause, Stored<LinkedService.Cluster> service) {
-        return blocked.compute(
-                        service.id(),
-                        (id, old) -> old != null
-                                        && old.revision() == service.revision()
-                                        && old.cause().equals(cause)
-                                ? old
-                                : new Blocked(
-                                        service.revision(),
-                                        cause,
-                                        new ClusterClient(service.definition(), wiring.blockedBy(cause))))
-                .client();
     }
 }

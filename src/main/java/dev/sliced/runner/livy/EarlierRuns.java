@@ -14,18 +14,18 @@ import org.springframework.stereotype.Component;
 record EarlierRuns(Sql sql) {
     private static final String RAN_ON_YARN = """
             SELECT EXISTS (
-              SELECT FROM ((SELECT runner_state FROM run ORDER BY id DESC LIMIT 200)
+              SELECT FROM ((SELECT runner_state FROM run_with_state ORDER BY id DESC LIMIT 200)
                            UNION ALL
-                           (SELECT runner_state FROM run
+                           (SELECT runner_state FROM run_with_state
                             WHERE dataset_id = :dataset AND ended_at IS NOT NULL AND submitted_at IS NOT NULL
                             ORDER BY window_start DESC LIMIT 50)) latest
               WHERE runner_state ->> 'cluster_url' = :url AND starts_with(runner_state ->> 'app_id', 'application_'))""";
 
     private static final String SUBMITTED_ALIKE = """
             SELECT id
-            FROM ((SELECT id, runner, runner_state FROM run ORDER BY id DESC LIMIT 5000)
+            FROM ((SELECT id, runner, runner_state FROM run_with_state ORDER BY id DESC LIMIT 5000)
                   UNION
-                  (SELECT id, runner, runner_state FROM run WHERE dataset_id = :dataset ORDER BY window_start DESC LIMIT 50)) recent
+                  (SELECT id, runner, runner_state FROM run_with_state WHERE dataset_id = :dataset ORDER BY window_start DESC LIMIT 50)) recent
             WHERE runner = :runner AND runner_state ->> 'cluster_url' = :url
               AND runner_state ->> 'submitter' IS NOT DISTINCT FROM :submitter::text
               AND runner_state ->> 'app_id' IS NOT NULL

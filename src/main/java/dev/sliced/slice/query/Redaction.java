@@ -41,9 +41,9 @@ public final class Redaction {
             SELECT s.number, r.*
             FROM jsonb_to_recordset(:rows::jsonb) AS s(number int, dataset_id bigint, window_start timestamptz, reason text)
             CROSS JOIN LATERAL (
-                SELECT * FROM (SELECT * FROM run WHERE dataset_id = s.dataset_id AND window_start = s.window_start
+                SELECT * FROM (SELECT * FROM run_with_state WHERE dataset_id = s.dataset_id AND window_start = s.window_start
                                UNION ALL
-                               SELECT * FROM run WHERE factory_id = :factory AND window_start = s.window_start
+                               SELECT * FROM run_with_state WHERE factory_id = :factory AND window_start = s.window_start
                                                    AND cardinality(output_ids) > 1 AND s.dataset_id = ANY (output_ids)) runs
                 WHERE error_message = s.reason ORDER BY id DESC LIMIT 1) r""";
 

@@ -193,7 +193,7 @@ public final class SliceCounts {
     }
 
     /** Whether any waiting slice can still make progress without an operator's help. */
-    public boolean moving(Factory factory) {
+    public boolean canProgress(Factory factory) {
         return sql.first(
                         Boolean.class,
                         MOVING,

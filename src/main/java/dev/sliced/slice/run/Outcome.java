@@ -4,6 +4,12 @@ import org.jspecify.annotations.Nullable;
 
 /** How a run ended: a final status, and the error that explains it. */
 public record Outcome(RunStatus status, @Nullable RunError error) {
+    public Outcome {
+        if (!status.ended()) {
+            throw new IllegalArgumentException(status + " is not a final status");
+        }
+    }
+
     public static Outcome of(RunStatus status) {
         return new Outcome(status, /* error= */ null);
     }

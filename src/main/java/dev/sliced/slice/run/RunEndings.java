@@ -38,7 +38,7 @@ public final class RunEndings {
 
     private static final String ENDED_RUN_OF = """
             SELECT run.* FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz)
-            JOIN slice s USING (dataset_id, window_start) JOIN run ON run.id = s.run_id
+            JOIN slice s USING (dataset_id, window_start) JOIN run_with_state run ON run.id = s.run_id
             WHERE run.ended_at IS NOT NULL""";
 
     private record Output(UUID id, long datasetId, Instant windowStart) {}

@@ -23,22 +23,23 @@ import org.springframework.stereotype.Component;
 @Component
 public final class Runs {
     private static final String OF_SLICE = """
-            SELECT * FROM run WHERE dataset_id = :dataset AND window_start = :start
+            SELECT * FROM run_with_state WHERE dataset_id = :dataset AND window_start = :start
             UNION ALL
-            SELECT * FROM run
+            SELECT * FROM run_with_state
             WHERE factory_id = :factory AND window_start = :start AND cardinality(output_ids) > 1
               AND dataset_id <> :dataset AND :dataset = ANY (output_ids)
             ORDER BY id""";
 
     private static final String NEWEST = """
-            SELECT * FROM run
+            SELECT * FROM run_with_state
             WHERE id < :before AND factory_id = :factory
               AND (:pipeline::text IS NULL OR lower(pipeline_name) = lower(:pipeline))
               AND (:dataset::bigint IS NULL OR :dataset = ANY (output_ids))
               AND (:status::text IS NULL OR status = :status)
             ORDER BY id DESC LIMIT :limit""";
 
-    private static final String OPEN = "SELECT * FROM run WHERE lease_id IS NOT NULL AND factory_id = :factory";
+    private static final String OPEN =
+            "SELECT * FROM run_with_state WHERE lease_id IS NOT NULL AND factory_id = :factory";
 
     private static final String LAST_OF_WINDOWS = """
             SELECT w.dataset_id, w.window_start, w.window_end, last.attempts, last.created_at, last.ended_at
@@ -86,7 +87,7 @@ public final class Runs {
     public Optional<RunRow> find(long factoryId, UUID id) {
         return sql.first(
                 RunRow.class,
-                "SELECT * FROM run WHERE id = :id AND factory_id = :factory",
+                "SELECT * FROM run_with_state WHERE id = :id AND factory_id = :factory",
                 "id",
                 id,
                 "factory",

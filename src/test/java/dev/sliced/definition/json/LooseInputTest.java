@@ -45,8 +45,7 @@ class LooseInputTest {
     private final Findings findings = new Findings();
 
     private String read(byte[] file) {
-        Documents.Read read =
-                Documents.read(JsonText.parse(file, findings), /* expected= */ null, /* givenName= */ null, findings);
+        Documents.Read read = Documents.read(JsonText.parse(file, findings), findings);
         findings.refuseIfFaulty();
         return read.name() + read.properties() + ((Pipeline) read.definition()).paused();
     }

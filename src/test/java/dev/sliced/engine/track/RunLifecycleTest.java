@@ -38,7 +38,7 @@ class RunLifecycleTest {
 
     private static final RunnerState SEEN = new Seen(/* jobWasSeen= */ true);
 
-    private TrackedRun run = claimed();
+    private TrackedRun run = claimed().in(Phase.STARTING);
 
     @Test
     void theHostIsCleanedUpOnlyAfterTheOutcomeIsCommitted() {
@@ -68,6 +68,7 @@ class RunLifecycleTest {
         assertThat(on(stoppable)).containsExactly("Write STOP_INTENT");
         assertThat(on(new RunEvent.StopRequested(StopReason.CANCEL))).isEmpty();
         assertThat(on(new RunEvent.Committed(Kind.STOP_INTENT))).containsExactly("SchedulePoll");
+        assertThat(on(new RunEvent.PollDue(run.counts().polls()))).containsExactly("QueueStopPoll");
         on(new RunEvent.PollDue(run.counts().polls()));
         assertThat(on(stoppable)).containsExactly("Stop");
     }
@@ -79,6 +80,7 @@ class RunLifecycleTest {
         assertThat(on(new RunEvent.StopRequested(StopReason.CANCEL))).containsExactly("SchedulePoll");
         assertThat(on(new RunEvent.StopRequested(StopReason.CANCEL))).isEmpty();
         assertThat(on(new RunEvent.PollDue(scheduled))).isEmpty();
+        assertThat(on(new RunEvent.PollDue(scheduled + 1))).containsExactly("QueueStopPoll");
         assertThat(effectsOf(new RunEvent.PollDue(scheduled + 1)))
                 .containsExactly(new RunEffect.Observe(StopReason.CANCEL));
     }
@@ -115,6 +117,39 @@ class RunLifecycleTest {
     void aRunThatFailedBeforeItsStartNeedsNoCleanUp() {
         assertThat(on(new RunEvent.PreparationFailed("no entry file"))).containsExactly("Write ENDED");
         assertThat(on(new RunEvent.Committed(Kind.ENDED))).containsExactly("AnnounceEnd", "Write CLOSED");
+    }
+
+    @Test
+    void aCancelThatComesWhileATimeoutWaitsForItsTurnCounts() {
+        start();
+        run = run.withProgress(progress -> progress.withStop(StopReason.TIMEOUT));
+        assertThat(on(new RunEvent.PollDue(1))).containsExactly("QueueStopPoll");
+        assertThat(on(new RunEvent.StopRequested(StopReason.CANCEL))).isEmpty();
+        assertThat(effectsOf(new RunEvent.PollDue(1))).containsExactly(new RunEffect.Observe(StopReason.CANCEL));
+    }
+
+    @Test
+    void aStartThatReturnsAfterTheLeaseEndedIsReportedButNotPolled() {
+        assertThat(on(new RunEvent.LeaseLost())).isEmpty();
+        assertThat(on(new RunEvent.StartReturned(new StartResult.Started(SEEN))))
+                .containsExactly("Write SENT", "Forget");
+        assertThat(on(new RunEvent.Fenced(Kind.SENT))).containsExactly("Forget", "CheckStray");
+    }
+
+    @Test
+    void noPollIsMadeAfterTheLeaseEnded() {
+        start();
+        assertThat(on(new RunEvent.LeaseLost())).containsExactly("Forget");
+        assertThat(on(new RunEvent.PollDue(1))).isEmpty();
+    }
+
+    @Test
+    void aRunThatHasEndedNeverGoesBackToPolling() {
+        startAndPoll();
+        on(ended(RunStatus.SUCCEEDED));
+        assertThat(on(new RunEvent.CallFailed())).isEmpty();
+        assertThat(on(new RunEvent.StopRequested(StopReason.CANCEL))).isEmpty();
+        assertThat(run.phase()).isEqualTo(Phase.COMMITTING_END);
     }
 
     private void start() {

@@ -1,9 +1,12 @@
 package dev.sliced.runner.livy;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.sliced.fake.FakeJob;
 import dev.sliced.fake.TestServer;
 import dev.sliced.runner.RunnerContract;
 import dev.sliced.support.Definitions;
+import java.util.function.Supplier;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -12,6 +15,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 @ValueSource(booleans = {true, false})
 class LivyRunnerTest extends RunnerContract {
     private static final String POST = "POST /batches";
+
+    private volatile Supplier<TestServer.Response> delayedPost;
 
     LivyRunnerTest(boolean knowsNames) {
         cluster.knowsNames = knowsNames;
@@ -75,6 +80,25 @@ class LivyRunnerTest extends RunnerContract {
         @Override
         public void loseNextStart() {
             cluster.once(POST, TestServer.Fault.instead(TestServer.Response.DROP));
+        }
+
+        @Override
+        public void delayNextStart() {
+            cluster.once(POST, server -> {
+                delayedPost = server;
+                return TestServer.Response.DROP;
+            });
+        }
+
+        @Override
+        public void deliverDelayedStart() {
+            assertThat(delayedPost.get().status()).isEqualTo(201);
+        }
+
+        @Override
+        public void forgetJobs() {
+            cluster.restartLivy();
+            cluster.jobs().forEach(job -> job.inYarn = false);
         }
 
         @Override

@@ -1,5 +1,6 @@
 package dev.sliced.runner.livy;
 
+import static dev.sliced.support.Definitions.hour;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sliced.fake.FakeJob;
@@ -64,16 +65,42 @@ class RollingUpgradeTest extends ServiceTestBase {
     }
 
     @Test
-    void aRunOfAnUnknownRunnerHoldsUpNoOtherTakeover() {
+    void aRunFromBeforeTheUpgradeIsShownFromItsColumns() {
+        cluster.script = FakeJob::fail;
+        produce(1, "");
+        JsonNode before = api.runs("out").get(0);
+        DATABASE.jdbc().update("UPDATE run SET runner_state = NULL");
+        assertThat(before.path("batchId").asString()).isEqualTo("0");
+        assertThat(api.runs("out")).containsExactly(before);
+        assertThat(api.get("runs/" + before.path("id").asString()).json()).isEqualTo(before);
+        assertThat(api.get("datasets/out/sliceruns?start=" + hour(0)).values()).containsExactly(before);
+    }
+
+    @Test
+    void aRunOfAnUnknownRunnerIsLeftToAReplicaThatKnowsIt() {
         cluster.holdJobs();
         produce(2, "concurrency:2");
         service.stopEngine();
         DATABASE.jdbc().update("UPDATE run SET runner = 'FromALaterRelease' WHERE batch_id = '0'");
         service.startEngine();
+        assertThat(DATABASE.jdbc()
+                        .queryForList("SELECT batch_id FROM run JOIN lease ON lease.id = run.lease_id", String.class))
+                .containsExactly("1");
+    }
+
+    @Test
+    void aRunWhoseStateCannotBeReadHoldsUpNoOtherTakeover() {
+        cluster.holdJobs();
+        produce(2, "concurrency:2");
+        service.stopEngine();
+        DATABASE.jdbc()
+                .update(
+                        "UPDATE run SET runner_state = jsonb_set(runner_state, '{disagreement}', '[1]') WHERE batch_id = '0'");
+        service.startEngine();
         cluster.jobs().forEach(FakeJob::succeed);
         poll();
         assertThat(states("out")).containsExactly("InProgress", "Ready");
-        DATABASE.jdbc().update("UPDATE run SET runner = 'Livy'");
+        DATABASE.jdbc().update("UPDATE run SET runner_state = runner_state - 'disagreement'");
         pass(Duration.ofSeconds(10));
         assertThat(states("out")).containsExactly("Ready", "Ready");
     }

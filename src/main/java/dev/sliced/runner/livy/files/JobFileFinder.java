@@ -53,7 +53,7 @@ public final class JobFileFinder {
 
     private JobFiles find(Task task, JobFileHistory.Job job) {
         Store store = stores.shared(task.store());
-        JobFiles files = store.together(inner -> JobFiles.in(inner, job.root(), job.entry()));
+        JobFiles files = store.inOneCall(inner -> JobFiles.in(inner, job.root(), job.entry()));
         Instant now = clock.instant();
         if (now.isAfter(confirmedUntil)) {
             confirmed.clear();
