@@ -29,6 +29,7 @@
     <errorprone.args>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode</errorprone.args>
     <test.database>embedded</test.database>
     <test.excludedTags>cluster</test.excludedTags>
+    <simulation.seeds>10</simulation.seeds>
   </properties>
 
   <dependencyManagement>
@@ -264,6 +265,7 @@
         <configuration>
           <excludedGroups>${test.excludedTags}</excludedGroups>
           <systemPropertyVariables>
+            <simulation.seeds>${simulation.seeds}</simulation.seeds>
             <test.database>${test.database}</test.database>
           </systemPropertyVariables>
         </configuration>
@@ -317,10 +319,11 @@
       </properties>
     </profile>
     <profile>
-      <!-- Adds the slow tests: on real YARN and PySpark, of whole processes, of the largest sizes, and of the Dockerfile. -->
+      <!-- Adds the slow tests: on real Livy, Spark and YARN, of whole processes, of the largest sizes, and of the Dockerfile. -->
       <id>cluster</id>
       <properties>
         <test.excludedTags>none</test.excludedTags>
+        <simulation.seeds>30</simulation.seeds>
       </properties>
     </profile>
   </profiles>

@@ -17,9 +17,11 @@ import java.nio.file.Path;
 import java.time.Clock;
 import java.util.Map;
 import java.util.function.Function;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Input past the stated limits, against a heap of 256 MB. */
+@Tag("cluster")
 class LimitsIT {
     @Test
     void eachLimitGivesAClearRefusalAndTheServiceLivesOn() {

@@ -17,10 +17,12 @@ import java.time.Duration;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
 /** Jobs on real Livy and local Spark. */
+@Tag("cluster")
 class SparkJobsIT {
     private static final Path FILES = Scratch.folder("files");
     private static final TestDatabase DATABASE = TestDatabase.create();

@@ -42,7 +42,7 @@ class SimulationTest extends ServiceTestBase {
 
     static LongStream seeds() {
         long first = Long.getLong("simulation.firstSeed", 1);
-        return LongStream.range(first, first + Long.getLong("simulation.seeds", 30));
+        return LongStream.range(first, first + Long.getLong("simulation.seeds", 10));
     }
 
     @ParameterizedTest(name = "seed {0}")
