@@ -27,7 +27,10 @@ import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.StringNode;
 
-/** Fills a database through an older build, leaves a job running, and has today's build take over. The argument is the older jar. */
+/**
+ * Fills a database through an older build, leaves a job running, and has today's build take over. The argument is the
+ * older jar.
+ */
 public final class Upgrade {
     private static final List<String> READS = List.of(
             "/openapi.json",

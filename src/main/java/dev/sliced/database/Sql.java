@@ -22,8 +22,8 @@ import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.ser.std.ToStringSerializerBase;
 
 /**
- * Runs named SQL. Parameters come as name, value, name, value. A batch of records goes in as one JSON parameter, made by
- * {@link #rows}, so that a statement handles any number of slices.
+ * Runs named SQL. Parameters come as name, value, name, value. A batch of records goes in as one JSON parameter, made
+ * by {@link #rows}, so that a statement handles any number of slices.
  */
 @Component
 public final class Sql {

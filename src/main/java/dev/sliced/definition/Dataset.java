@@ -7,7 +7,9 @@ import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A location and the grid that cuts it into slices. {@code location} is null for a type that Sliced cannot look into. */
+/**
+ * A location and the grid that cuts it into slices. {@code location} is null for a type that Sliced cannot look into.
+ */
 public record Dataset(
         String type,
         String storeName,

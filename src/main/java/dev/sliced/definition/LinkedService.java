@@ -3,7 +3,10 @@ package dev.sliced.definition;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A connection to a cluster, a store or a receiver of alerts. Addresses stay text, since they may still hold a placeholder. */
+/**
+ * A connection to a cluster, a store or a receiver of alerts. Addresses stay text, since they may still hold a
+ * placeholder.
+ */
 public sealed interface LinkedService extends Definition {
     record Cluster(
             Host host,

@@ -5,7 +5,10 @@ import java.io.File;
 import java.util.Optional;
 import java.util.function.Predicate;
 
-/** Stands in for a store whose secret file cannot be read. Every call fails as in an outage, even one for an address, which may depend on the secret. */
+/**
+ * Stands in for a store whose secret file cannot be read. Every call fails as in an outage, even one for an address,
+ * which may depend on the secret.
+ */
 record UnusableStore(String cause) implements Store {
     @Override
     public Optional<File> find(StorePath file) {

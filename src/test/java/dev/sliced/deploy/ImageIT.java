@@ -20,7 +20,10 @@ import org.junit.jupiter.api.Test;
 import org.springframework.util.FileSystemUtils;
 import tools.jackson.databind.JsonNode;
 
-/** Follows the Dockerfile without Docker, and starts the result as the chart would. A folder stands for each stage's root. */
+/**
+ * Follows the Dockerfile without Docker, and starts the result as the chart would. A folder stands for each stage's
+ * root.
+ */
 @Tag("cluster")
 class ImageIT {
     private final Path stages = Scratch.folder("image");

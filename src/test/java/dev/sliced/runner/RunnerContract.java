@@ -25,8 +25,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 /**
- * What every runner must do, seen through the engine and the API. A runner's own test extends this class, and supplies a
- * {@link Host} on which jobs run until the test ends them.
+ * What every runner must do, seen through the engine and the API. A runner's own test extends this class, and supplies
+ * a {@link Host} on which jobs run until the test ends them.
  */
 public abstract class RunnerContract extends ServiceTestBase {
     private static final Duration LONGER_THAN_ANY_SEARCH = Duration.ofMinutes(5);

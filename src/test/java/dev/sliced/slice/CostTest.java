@@ -53,7 +53,10 @@ class CostTest extends ServiceTestBase {
                 .isBetween(100L, 1000L);
     }
 
-    /** The plans must hold whenever the statistics were taken: they are most wrong just when a backfill fills the tables. */
+    /**
+     * The plans must hold whenever the statistics were taken: they are most wrong just when a backfill fills the
+     * tables.
+     */
     @ParameterizedTest
     @ValueSource(strings = {"full", "emptied", "small", "new"})
     void workAndQuestionsReadNoHistory(String analysedWhen) throws SQLException {

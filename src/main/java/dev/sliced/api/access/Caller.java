@@ -53,7 +53,10 @@ public record Caller(String name, List<Grant> grants) {
         }
     }
 
-    /** Refuses the call unless {@link #isEverywhere} holds. The message starts with {@code subject}, such as "A new factory". */
+    /**
+     * Refuses the call unless {@link #isEverywhere} holds. The message starts with {@code subject}, such as "A new
+     * factory".
+     */
     public void requireEverywhere(Role role, String subject) {
         if (!isEverywhere(role)) {
             throw missingEverywhere(role, subject);

@@ -31,7 +31,9 @@ record InstallationChecks(FileRoots roots, SecretFiles secretFiles) {
     /** A draft, and what is wrong with the folder or the secret files that it names. */
     record DiskCheck(Draft draft, List<Problem> faults) {}
 
-    /** {@code known} is the factory as read without the lock. No secret file is opened for a caller who may not use it. */
+    /**
+     * {@code known} is the factory as read without the lock. No secret file is opened for a caller who may not use it.
+     */
     DiskCheck readDisk(Factory known, Draft draft) {
         Documents.Read read = draft.read();
         if (!draft.findings().faults().isEmpty() || !(read.definition() instanceof LinkedService service)) {

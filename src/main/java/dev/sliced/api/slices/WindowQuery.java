@@ -20,7 +20,10 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The filter body of the {@code activitywindows} routes. {@code runs} is the range in which the last run must have been under way. */
+/**
+ * The filter body of the {@code activitywindows} routes. {@code runs} is the range in which the last run must have been
+ * under way.
+ */
 record WindowQuery(
         Window windows,
         @Nullable Window runs,

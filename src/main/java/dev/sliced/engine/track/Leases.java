@@ -62,7 +62,9 @@ public final class Leases {
         sql.update("DELETE FROM lease WHERE id = :lease", "lease", lease);
     }
 
-    /** Takes the runs whose lease has ended. A run of another runner is a later release's, and is left to that release. */
+    /**
+     * Takes the runs whose lease has ended. A run of another runner is a later release's, and is left to that release.
+     */
     List<RunRow> takeOver(long lease, List<String> runnerNames) {
         return sql.list(RunRow.class, TAKE_OVER, "lease", lease, "runners", runnerNames);
     }

@@ -12,7 +12,10 @@ sealed interface RunEffect {
 
     record SchedulePoll(Instant time, long number) implements RunEffect {}
 
-    /** A host can take minutes to stop a job, so such a poll waits under the limit for stops, and holds up no other poll. */
+    /**
+     * A host can take minutes to stop a job, so such a poll waits under the limit for stops, and holds up no other
+     * poll.
+     */
     record QueueStopPoll(long number) implements RunEffect {}
 
     record Observe(@Nullable StopReason stop) implements RunEffect {}

@@ -66,7 +66,10 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
         }
     }
 
-    /** An event that its phase does not expect changes nothing. It is a late answer, such as the commit of an earlier poll's progress. */
+    /**
+     * An event that its phase does not expect changes nothing. It is a late answer, such as the commit of an earlier
+     * poll's progress.
+     */
     Step step(TrackedRun run, RunEvent event, Instant now) {
         if (event instanceof RunEvent.StopRequested request) {
             return stopRequested(run, request.reason(), now);

@@ -132,8 +132,8 @@ public final class RunSupervisor {
         }
 
         /**
-         * Reports are queued under the lock, so that they reach the ledger in the order of their steps. The other effects
-         * are performed outside it, so that a stop request never waits for a call to the host.
+         * Reports are queued under the lock, so that they reach the ledger in the order of their steps. The other
+         * effects are performed outside it, so that a stop request never waits for a call to the host.
          */
         private void handle(RunEvent event) {
             RunLifecycle.Step step;

@@ -53,7 +53,10 @@ record TrackedRun(
         CLOSING,
         /** Nothing, unless the report of its start turns out to be fenced. */
         LEASE_LOST,
-        /** Its job was started after the run had passed to another replica. That replica must adopt the job, or it is stopped. */
+        /**
+         * Its job was started after the run had passed to another replica. That replica must adopt the job, or it is
+         * stopped.
+         */
         STRAY,
         DONE
     }

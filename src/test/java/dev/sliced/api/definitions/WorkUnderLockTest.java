@@ -29,7 +29,9 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
-/** While a registration holds the factory's lock, it reads no file, and its preview makes a bounded number of queries. */
+/**
+ * While a registration holds the factory's lock, it reads no file, and its preview makes a bounded number of queries.
+ */
 class WorkUnderLockTest extends ServiceTestBase {
     @Test
     void aSecretFileIsNotReadUnderTheLock() {

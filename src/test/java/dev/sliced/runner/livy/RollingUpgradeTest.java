@@ -9,7 +9,10 @@ import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
-/** During a rollout, replicas of an earlier release keep Livy's state in columns. {@code scripts/check-upgrade} runs such a release itself. */
+/**
+ * During a rollout, replicas of an earlier release keep Livy's state in columns. {@code scripts/check-upgrade} runs
+ * such a release itself.
+ */
 class RollingUpgradeTest extends ServiceTestBase {
     @Test
     void anEarlierReleaseFindsARunsStateInItsColumns() {
