@@ -1,7 +1,7 @@
 /**
  * Finds a Spark job's files in its store, and tells a deployment in progress from a wrong path.
  *
- * <p>It reads stores, and owns the table {@code job_files}.
+ * <p>It reads stores, and fills the table {@code job_files}, whose old rows {@code engine.upkeep} deletes.
  */
 @NullMarked
 package dev.sliced.runner.livy.files;

@@ -1,4 +1,4 @@
-package dev.sliced.engine.plan;
+package dev.sliced.slice.transition;
 
 import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
