@@ -26,7 +26,7 @@ public final class DatabaseClock extends Clock {
     DatabaseClock(Sql sql) {
         this.sql = sql;
         this.reading = read(sql);
-        // A process's first query is slow, which leaves the first reading behind. So read again.
+        // A process's first query is slow, which makes the first clock reading lag. So read again.
         synchronize();
     }
 

@@ -53,7 +53,7 @@ public final class WorkSelection {
 
     /**
      * Runs {@code work} on a span that stands for many slices, and passes it a test for the slices that it may take.
-     * The span is remembered after its slices, so that a fault search suspects it only after clearing them.
+     * The span is remembered after its slices, so that bisection tries the slices first.
      */
     public void workOnRange(Span whole, Consumer<Predicate<Span>> work) {
         try {

@@ -58,7 +58,7 @@ final class FollowUpWork {
     }
 
     /**
-     * Splits a follow-up that a fault search suspects, so that the failing slice ends up with a follow-up of its own.
+     * Splits a follow-up that {@code FailureIsolator} suspects, so that the failing slice ends up with a follow-up of its own.
      * Returns false if it cannot be split further.
      */
     private boolean split(Factory factory, FollowUp work) {

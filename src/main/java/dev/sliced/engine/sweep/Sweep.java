@@ -72,7 +72,7 @@ public final class Sweep {
     }
 
     /**
-     * Sweeps the ranges that a fault search is trying, wherever the round has got to. Like {@link #step}, it does
+     * Sweeps the ranges that {@code FailureIsolator} is retrying, wherever the round has got to. Like {@link #step}, it does
      * nothing while a follow-up may queue slices.
      */
     void retry(Factory factory, Set<Span> ranges) {

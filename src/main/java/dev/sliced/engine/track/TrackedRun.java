@@ -23,35 +23,35 @@ record TrackedRun(
         Counts counts) {
     /** What the run waits for. {@link RunLifecycle#step} has the transitions. */
     enum Phase {
-        /** The commit of its claim. */
+        /** Waits for the commit of its claim. */
         CLAIMED,
-        /** The result of its one start. */
+        /** Waits for the result of its one start. */
         STARTING,
-        /** The same, but the lease has ended meanwhile. The result is still reported, since it may be a stray job. */
+        /** Waits for the result of its start, but the lease has ended meanwhile. The result is still reported, since it may be a stray job. */
         STARTING_WITHOUT_LEASE,
-        /** Its first step on this replica, after a takeover. */
+        /** Waits for its first step on this replica, after a takeover. */
         TAKEN_OVER,
-        /** The time of its next poll. */
+        /** Waits for the time of its next poll. */
         BETWEEN_POLLS,
-        /** Its turn among the polls that may lead to a stop. */
+        /** Waits for its turn among the polls that may lead to a stop. */
         QUEUED_TO_STOP,
-        /** The runner's observation. */
+        /** Waits for the runner's observation. */
         POLLING,
-        /** The runner's try to stop the job. */
+        /** Waits for the runner's try to stop the job. */
         STOPPING,
-        /** The commit of the intent to stop the job, or of a try to stop it. */
+        /** Waits for the commit of the intent to stop the job, or of a try to stop it. */
         COMMITTING_STOP,
-        /** The copy of its log to the job's store. */
+        /** Waits for the copy of its log to the job's store. */
         COPYING_LOG,
-        /** The commit of its outcome. */
+        /** Waits for the commit of its outcome. */
         COMMITTING_END,
-        /** The commit of a failure that came before anything was sent, and so needs no clean-up. */
+        /** Waits for the commit of a failure that came before anything was sent, and so needs no clean-up. */
         COMMITTING_UNSENT_END,
-        /** The runner's clean-up. */
+        /** Waits for the runner's clean-up. */
         CLEANING_UP,
-        /** The commit that lets go of the run. */
+        /** Waits for the commit that lets go of the run. */
         CLOSING,
-        /** Nothing, unless the report of its start turns out to be fenced. */
+        /** Waits for nothing, unless the report of its start turns out to be fenced. */
         LEASE_LOST,
         /**
          * Its job was started after the run had passed to another replica. That replica must adopt the job, or it is
