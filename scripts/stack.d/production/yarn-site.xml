@@ -1,0 +1,32 @@
+<?xml version="1.0"?>
+<!-- Two resource managers that elect one through ZooKeeper, and one node that aggregates its logs to HDFS. -->
+<configuration>
+  <property><name>yarn.resourcemanager.ha.enabled</name><value>true</value></property>
+  <property><name>yarn.resourcemanager.ha.rm-ids</name><value>rm1,rm2</value></property>
+  <property><name>yarn.resourcemanager.cluster-id</name><value>prod</value></property>
+  <property><name>yarn.resourcemanager.recovery.enabled</name><value>true</value></property>
+  <property><name>yarn.resourcemanager.store.class</name><value>org.apache.hadoop.yarn.server.resourcemanager.recovery.ZKRMStateStore</value></property>
+  <property><name>yarn.resourcemanager.hostname.rm1</name><value>localhost</value></property>
+  <property><name>yarn.resourcemanager.webapp.address.rm1</name><value>localhost:@PORT1@</value></property>
+  <property><name>yarn.resourcemanager.address.rm1</name><value>localhost:@PORT14@</value></property>
+  <property><name>yarn.resourcemanager.scheduler.address.rm1</name><value>localhost:@PORT15@</value></property>
+  <property><name>yarn.resourcemanager.resource-tracker.address.rm1</name><value>localhost:@PORT16@</value></property>
+  <property><name>yarn.resourcemanager.admin.address.rm1</name><value>localhost:@PORT17@</value></property>
+  <property><name>yarn.resourcemanager.hostname.rm2</name><value>localhost</value></property>
+  <property><name>yarn.resourcemanager.webapp.address.rm2</name><value>localhost:@PORT2@</value></property>
+  <property><name>yarn.resourcemanager.address.rm2</name><value>localhost:@PORT18@</value></property>
+  <property><name>yarn.resourcemanager.scheduler.address.rm2</name><value>localhost:@PORT19@</value></property>
+  <property><name>yarn.resourcemanager.resource-tracker.address.rm2</name><value>localhost:@PORT20@</value></property>
+  <property><name>yarn.resourcemanager.admin.address.rm2</name><value>localhost:@PORT21@</value></property>
+  <property><name>yarn.nodemanager.hostname</name><value>localhost</value></property>
+  <property><name>yarn.nodemanager.webapp.address</name><value>localhost:@PORT22@</value></property>
+  <property><name>yarn.nodemanager.address</name><value>localhost:@PORT23@</value></property>
+  <property><name>yarn.nodemanager.localizer.address</name><value>localhost:@PORT24@</value></property>
+  <property><name>yarn.nodemanager.log-dirs</name><value>@DIR@/container-logs</value></property>
+  <property><name>yarn.nodemanager.pmem-check-enabled</name><value>false</value></property>
+  <property><name>yarn.nodemanager.vmem-check-enabled</name><value>false</value></property>
+  <property><name>yarn.nodemanager.disk-health-checker.enable</name><value>false</value></property>
+  <property><name>yarn.nodemanager.disk-health-checker.max-disk-utilization-per-disk-percentage</name><value>100</value></property>
+  <property><name>yarn.log-aggregation-enable</name><value>true</value></property>
+  <property><name>yarn.log.server.url</name><value>http://localhost:@PORT5@/jobhistory/logs</value></property>
+</configuration>
