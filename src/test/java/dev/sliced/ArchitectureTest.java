@@ -49,7 +49,7 @@ class ArchitectureTest {
             home       | home
             database   | home text
             outbound   | home
-            catalog    | window definition home database text
+            catalog    | window definition home database outbound text
             storage    | window definition home outbound catalog
             slice      | window definition catalog database text
             runner     | BASE storage slice
@@ -109,7 +109,7 @@ class ArchitectureTest {
                 .should()
                 .callMethod(LinkedService.Cluster.class, "livyUrl")
                 .orShould()
-                .callMethod(LinkedService.Cluster.class, "yarnUrl")
+                .callMethod(LinkedService.Cluster.class, "yarnUrls")
                 .orShould()
                 .dependOnClassesThat()
                 .belongToAnyOf(LinkedService.Host.class)

@@ -98,6 +98,7 @@ public final class CatalogEditor {
         }
         refuseIfFaulty(drafts);
         entities.flush();
+        written.addAll(S3Datasets.switchedBy(before, after, written));
         return new Change(
                 before,
                 after,

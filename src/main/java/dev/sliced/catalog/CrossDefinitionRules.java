@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import tools.jackson.databind.node.ObjectNode;
 
 /** The rules that span definitions. One instance checks one proposed revision. */
 final class CrossDefinitionRules {
@@ -48,23 +49,29 @@ final class CrossDefinitionRules {
                     findings);
         }
         stored.as(Dataset.class).ifPresent(dataset -> {
-            checkStore(dataset.definition(), "properties", findings);
+            checkStore(dataset.definition(), dataset.properties(), "properties", findings);
             checkAvailability(dataset, findings);
             if (!findings.hasFaultAt("properties")) {
-                SharedLocations.warning(dataset.definition(), now)
-                        .ifPresent(warning -> findings.warn("properties.typeProperties.folderPath", warning));
+                SharedLocations.warning(after.dataset(dataset.id()), now)
+                        .ifPresent(warning -> findings.warn(
+                                "properties.typeProperties"
+                                        + (dataset.definition().type().equals(Dataset.S3_TYPE) ? "" : ".folderPath"),
+                                warning));
             }
         });
         stored.as(Pipeline.class).ifPresent(pipeline -> checkPipeline(pipeline, findings));
     }
 
-    private void checkStore(Dataset dataset, String path, Findings findings) {
+    private void checkStore(Dataset dataset, ObjectNode properties, String path, Findings findings) {
         Class<? extends LinkedService> type = switch (dataset.type()) {
             case "AzureBlob" -> LinkedService.BlobAccount.class;
-            case "FileShare" -> LinkedService.Folder.class;
+            case "FileShare" -> LinkedService.FileStore.class;
             default -> LinkedService.class;
         };
         Linker.service(after, type, dataset.storeName(), path + ".linkedServiceName", findings);
+        if (dataset.type().equals(Dataset.S3_TYPE)) {
+            S3Datasets.read(after, dataset, properties, path, findings);
+        }
     }
 
     private void checkAvailability(Stored<Dataset> dataset, Findings findings) {
@@ -82,7 +89,11 @@ final class CrossDefinitionRules {
     private void checkPipeline(Stored<Pipeline> pipeline, Findings findings) {
         List<Pipeline.Scoped> scoped = pipeline.definition().datasets();
         for (int i = 0; i < scoped.size(); i++) {
-            checkStore(scoped.get(i).dataset(), "properties.datasets[" + i + "].properties", findings);
+            checkStore(
+                    scoped.get(i).dataset(),
+                    scoped.get(i).properties(),
+                    "properties.datasets[" + i + "].properties",
+                    findings);
         }
         long newlyDue = 0;
         for (Task task : new Linker(after, pipeline, findings).tasks()) {

@@ -81,6 +81,11 @@ public final class Factory {
                     .forEach(name -> edited.computeIfAbsent(name, kept).add(stored.id()));
         }
         result.users.putAll(edited);
+        for (Stored<Dataset> dataset : S3Datasets.affectedBy(result, changed)) {
+            Stored<Dataset> resolved = S3Datasets.resolve(result, dataset);
+            result.byId.put(resolved.id(), resolved);
+            result.byName.put(DefinitionKey.of(resolved), resolved);
+        }
         return result;
     }
 

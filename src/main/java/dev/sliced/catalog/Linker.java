@@ -8,6 +8,7 @@ import dev.sliced.definition.Input;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.SparkJob;
 import dev.sliced.definition.json.Findings;
 import dev.sliced.window.Availability;
 import dev.sliced.window.DateTimes;
@@ -21,6 +22,9 @@ import java.util.stream.IntStream;
 
 /** Resolves a pipeline's references into tasks. An activity with a broken reference gets faults and no task. */
 final class Linker {
+    private static final String FILE_STORES =
+            "OnPremisesFileServer, Hdfs with a fileSystem, or AwsAccessKey with a region";
+
     private final Factory factory;
     private final Stored<Pipeline> pipeline;
     private final Findings findings;
@@ -69,23 +73,31 @@ final class Linker {
             return "Spark jobs run on an existing cluster, of the type HDInsight or Livy";
         }
         if (type == LinkedService.Store.class) {
-            return "a job's files need AzureStorage, AzureStorageSas or OnPremisesFileServer";
+            return "a job's files need AzureStorage, AzureStorageSas, " + FILE_STORES;
         }
-        return type == LinkedService.Folder.class
-                ? "a FileShare dataset needs OnPremisesFileServer"
+        return type == LinkedService.FileStore.class
+                ? "a FileShare dataset needs " + FILE_STORES
                 : "an AzureBlob dataset needs AzureStorage or AzureStorageSas";
     }
 
     private Optional<Task> task(Activity activity, String path) {
         Optional<Stored<LinkedService.Cluster>> cluster = service(
                 factory, LinkedService.Cluster.class, activity.clusterName(), path + ".linkedServiceName", findings);
-        Optional<Stored<LinkedService.Store>> store =
-                store(activity, cluster, path + ".typeProperties.sparkJobLinkedService");
+        Optional<String> storeName = Optional.ofNullable(activity.job().storeName())
+                .or(() -> cluster.map(found -> found.definition().storageName()));
+        boolean needsStore =
+                !activity.job().entry().isAddress() || (activity.job().rootPath() != null && storeName.isPresent());
+        Optional<Stored<LinkedService.Store>> store = needsStore
+                ? store(storeName, cluster, path + ".typeProperties.sparkJobLinkedService")
+                : Optional.empty();
+        if (!needsStore) {
+            warnOfNoStore(activity.job(), path + ".typeProperties.");
+        }
         List<Stored<Dataset>> outputs = datasets(activity.outputs(), path + ".outputs");
         List<Stored<Dataset>> inputs =
                 datasets(activity.inputs().stream().map(Input::name).toList(), path + ".inputs");
         if (cluster.isEmpty()
-                || store.isEmpty()
+                || (needsStore && store.isEmpty())
                 || outputs.isEmpty()
                 || outputs.size() < activity.outputs().size()
                 || inputs.size() < activity.inputs().size()) {
@@ -106,7 +118,7 @@ final class Linker {
                 pipeline,
                 activity,
                 cluster.get(),
-                store.get(),
+                store.orElse(null),
                 outputs,
                 feeds,
                 grid,
@@ -128,10 +140,21 @@ final class Linker {
                 input, dataset, oneSlice ? grid : dataset.definition().availability());
     }
 
+    private void warnOfNoStore(SparkJob job, String path) {
+        if (job.rootPath() != null) {
+            findings.warn(path + "rootPath", "has no effect without sparkJobLinkedService");
+        } else if (job.storeName() != null) {
+            findings.warn(path + "sparkJobLinkedService", "has no effect without rootPath");
+        }
+        if (job.debugInfo() != SparkJob.DebugInfo.NONE) {
+            findings.warn(
+                    path + "getDebugInfo",
+                    "has no effect without a rootPath in a store, where the log would be copied");
+        }
+    }
+
     private Optional<Stored<LinkedService.Store>> store(
-            Activity activity, Optional<Stored<LinkedService.Cluster>> cluster, String path) {
-        Optional<String> name = Optional.ofNullable(activity.job().storeName())
-                .or(() -> cluster.map(found -> found.definition().storageName()));
+            Optional<String> name, Optional<Stored<LinkedService.Cluster>> cluster, String path) {
         if (name.isEmpty() && cluster.isPresent()) {
             findings.fault(
                     path,

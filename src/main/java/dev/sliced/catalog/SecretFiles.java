@@ -1,5 +1,6 @@
 package dev.sliced.catalog;
 
+import dev.sliced.definition.Definition;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Refusal;
@@ -8,10 +9,14 @@ import dev.sliced.definition.json.Encodings;
 import dev.sliced.definition.json.Findings;
 import dev.sliced.definition.json.Secrets;
 import dev.sliced.home.Home;
+import dev.sliced.outbound.Credentials;
+import dev.sliced.outbound.KerberosLogin;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import org.springframework.stereotype.Component;
@@ -45,21 +50,52 @@ public final class SecretFiles {
 
     @SuppressWarnings("unchecked") // Filling keeps the type, and so the class.
     public <T extends LinkedService> T fill(T service, ObjectNode properties) {
-        Map<String, String> files = service instanceof LinkedService.Other ? Map.of() : Secrets.files(properties);
+        service.kerberos().ifPresent(kerberos -> locate(kerberos.keytabFile()));
+        Map<String, String> files =
+                new HashMap<>(service instanceof LinkedService.Other ? Map.of() : Secrets.files(properties));
+        files.remove(Secrets.KEYTAB);
         if (files.isEmpty()) {
             return service;
         }
         ObjectNode filled = properties.deepCopy();
         files.forEach((key, file) -> filled.withObjectProperty("typeProperties").put(key, read(file)));
+        String misfit = "the content of the secret file " + String.join(" or ", files.values()) + " does not fit";
         try {
-            return (T) Documents.readStored(Kind.LINKED_SERVICE, filled);
+            Definition result = Documents.readStored(Kind.LINKED_SERVICE, filled);
+            if (result instanceof LinkedService.Other) {
+                throw new Unreadable(misfit + ": a key must be one line of ASCII text");
+            }
+            return (T) result;
         } catch (Refusal e) {
-            throw new Unreadable("the content of the secret file " + String.join(" or ", files.values())
-                    + " does not fit: " + e.getMessage());
+            throw new Unreadable(misfit + ": " + e.getMessage());
         }
     }
 
+    /** The credentials for a service whose secrets are filled in. {@code limit} bounds each wait for a KDC. */
+    public Credentials credentials(LinkedService.SignIn signIn, Duration limit) {
+        LinkedService.Kerberos kerberos = signIn.kerberos();
+        if (kerberos != null) {
+            return new KerberosLogin(kerberos.principal(), () -> locate(kerberos.keytabFile()), limit);
+        }
+        if (signIn.token() != null) {
+            return Credentials.bearer(signIn.token().value());
+        }
+        return signIn.password() == null
+                ? Credentials.NONE
+                : Credentials.basic(
+                        String.valueOf(signIn.userName()), signIn.password().value());
+    }
+
     private String read(String name) {
+        try {
+            return Encodings.decode(Files.readAllBytes(locate(name)), new Findings())
+                    .replaceFirst("[\r\n]+\\z", "");
+        } catch (IOException | Refusal e) {
+            throw missing(name);
+        }
+    }
+
+    private Path locate(String name) {
         Path root = folder.orElseThrow(() ->
                 new Unreadable("the secret file " + name + " cannot be read, because SLICED_SECRETS_DIR is not set"));
         try {
@@ -68,9 +104,16 @@ public final class SecretFiles {
             if (!file.startsWith(root.toRealPath()) || !Files.isRegularFile(file) || Files.size(file) > LARGEST) {
                 throw new Unreadable("the secret file " + name + " must be a small file inside SLICED_SECRETS_DIR");
             }
-            return Encodings.decode(Files.readAllBytes(file), new Findings()).replaceFirst("[\r\n]+\\z", "");
-        } catch (IOException | InvalidPathException | Refusal e) {
-            throw new Unreadable("the secret file " + name + " is missing from SLICED_SECRETS_DIR, or cannot be read");
+            if (!Files.isReadable(file)) {
+                throw missing(name);
+            }
+            return file;
+        } catch (IOException | InvalidPathException e) {
+            throw missing(name);
         }
+    }
+
+    private static Unreadable missing(String name) {
+        return new Unreadable("the secret file " + name + " is missing from SLICED_SECRETS_DIR, or cannot be read");
     }
 }

@@ -36,6 +36,11 @@ public record Stored<T extends Definition>(
         return kind == Kind.LINKED_SERVICE ? Secrets.masked(properties) : properties.deepCopy();
     }
 
+    <U extends Definition> Stored<U> with(U other) {
+        return new Stored<>(
+                id, uid, kind, name, scopeId, version, revision, paused, createdAt, changedAt, properties, other);
+    }
+
     @SuppressWarnings("unchecked")
     public <U extends Definition> Optional<Stored<U>> as(Class<U> type) {
         return type.isInstance(definition) ? Optional.of((Stored<U>) this) : Optional.empty();

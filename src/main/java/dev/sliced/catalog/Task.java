@@ -14,16 +14,18 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An activity with its references resolved: all that the engine needs to run it. {@code period} is the pipeline's
- * active period widened to whole windows, and is empty if the pipeline has none.
+ * active period widened to whole windows, and is empty if the pipeline has none. {@code store} holds the
+ * job's folder, and is null for a job that has only whole addresses.
  */
 public record Task(
         Stored<Pipeline> pipeline,
         Activity activity,
         Stored<LinkedService.Cluster> cluster,
-        Stored<LinkedService.Store> store,
+        @Nullable Stored<LinkedService.Store> store,
         List<Stored<Dataset>> outputs,
         List<Feed> feeds,
         Grid grid,
@@ -41,6 +43,11 @@ public record Task(
 
     public Key key() {
         return new Key(pipeline.id(), outputs.get(0).id());
+    }
+
+    /** The linked service under whose limits the job's files are looked up: its store, or else its cluster. */
+    public long jobFilesServiceId() {
+        return store == null ? cluster.id() : store.id();
     }
 
     public List<Long> outputIds() {

@@ -8,7 +8,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A location and the grid that cuts it into slices. {@code location} is null for a type that Sliced cannot look into.
+ * A location and the grid that cuts it into slices. {@code location} is null for a type that Sliced cannot look into,
+ * and for an AmazonS3 dataset while Sliced does not connect to its linked service.
  */
 public record Dataset(
         String type,
@@ -20,6 +21,8 @@ public record Dataset(
         ExternalData externalData,
         @Nullable Duration latency)
         implements Definition {
+
+    public static final String S3_TYPE = "AmazonS3";
 
     public enum Order {
         OLDEST_FIRST,

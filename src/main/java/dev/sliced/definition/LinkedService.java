@@ -1,5 +1,7 @@
 package dev.sliced.definition;
 
+import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -8,16 +10,33 @@ import org.jspecify.annotations.Nullable;
  * placeholder.
  */
 public sealed interface LinkedService extends Definition {
+    /** {@code yarnUrls} has one address for each resource manager, and is empty if YARN cannot be asked. */
     record Cluster(
             Host host,
             String livyUrl,
-            @Nullable String yarnUrl,
-            @Nullable String userName,
-            @Nullable Secret password,
-            @Nullable Secret token,
+            List<String> yarnUrls,
+            SignIn signIn,
             @Nullable String storageName,
             int maxConcurrentBatches)
             implements LinkedService {}
+
+    /** At most one of {@code password}, {@code token} and {@code kerberos} is set. */
+    record SignIn(
+            @Nullable String userName,
+            @Nullable Secret password,
+            @Nullable Secret token,
+            @Nullable Kerberos kerberos) {
+        public static final SignIn NONE =
+                new SignIn(/* userName= */ null, /* password= */ null, /* token= */ null, /* kerberos= */ null);
+
+        /** Who the server takes Sliced for, if the definition says. */
+        public @Nullable String user() {
+            return kerberos == null ? userName : kerberos.principal();
+        }
+    }
+
+    /** {@code keytabFile} is the name of a secret file. */
+    record Kerberos(String principal, String keytabFile) {}
 
     enum Host {
         HD_INSIGHT,
@@ -25,6 +44,9 @@ public sealed interface LinkedService extends Definition {
     }
 
     sealed interface Store extends LinkedService {}
+
+    /** A store whose datasets may have the type FileShare. */
+    sealed interface FileStore extends Store {}
 
     /**
      * {@code endpoint} is the address that Sliced calls, while {@code scheme} and {@code authority} form the address
@@ -55,7 +77,19 @@ public sealed interface LinkedService extends Definition {
         }
     }
 
-    record Folder(String host) implements Store {}
+    record Folder(String host) implements FileStore {}
+
+    /** {@code urls} has the WebHDFS address of each name node. {@code fileSystem} is Spark's address for the same files. */
+    record Hdfs(List<String> urls, String fileSystem, SignIn signIn) implements FileStore {}
+
+    /** Without {@code keys}, the pod's identity is used. {@code scheme} is that of the address which Spark gets. */
+    record S3(
+            String region,
+            @Nullable String endpoint,
+            @Nullable AwsKeys keys,
+            String scheme) implements FileStore {}
+
+    record AwsKeys(Secret id, Secret secret) {}
 
     /** Where a factory's alerts go. A chat tool's URL is itself a secret. */
     record Webhook(Secret url, Secret signingKey, Set<Event> events) implements LinkedService {}
@@ -68,4 +102,17 @@ public sealed interface LinkedService extends Definition {
 
     /** A type that Sliced does not connect to. Its datasets carry only a schedule. */
     record Other(String type) implements LinkedService {}
+
+    /** Whether it signs in as the pod, which belongs to the whole installation. */
+    default boolean usesPodIdentity() {
+        return (this instanceof BlobAccount account && account.identity())
+                || (this instanceof S3 s3 && s3.keys() == null);
+    }
+
+    default Optional<Kerberos> kerberos() {
+        return Optional.ofNullable(
+                this instanceof Cluster cluster
+                        ? cluster.signIn().kerberos()
+                        : this instanceof Hdfs hdfs ? hdfs.signIn().kerberos() : null);
+    }
 }

@@ -7,11 +7,13 @@ import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneId;
 import java.time.zone.ZoneOffsetTransition;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -35,12 +37,17 @@ public final class SharedLocations {
         Map<StorePath, Window> seen = new HashMap<>();
         for (Iterator<Window> slices = candidates(grid, now).iterator(); slices.hasNext(); ) {
             Window slice = slices.next();
-            StorePath path;
+            Location.Place place;
             try {
-                path = location.resolve(slice, grid.zone()).path();
+                place = location.resolve(slice, grid.zone());
             } catch (IllegalArgumentException e) {
                 // A slice with an invalid path collides with no other. It fails later, when its turn comes.
                 continue;
+            }
+            StorePath path = place.path();
+            Optional<String> overlap = place.isPrefix() ? overlappingPrefix(path, seen.keySet()) : Optional.empty();
+            if (overlap.isPresent()) {
+                return overlap;
             }
             Window other = seen.putIfAbsent(path, slice);
             if (other != null && !other.equals(slice)) {
@@ -51,6 +58,17 @@ public final class SharedLocations {
             }
         }
         return Optional.empty();
+    }
+
+    private static Optional<String> overlappingPrefix(StorePath prefix, Set<StorePath> others) {
+        String own = prefix.toString();
+        return others.stream()
+                .map(StorePath::toString)
+                .filter(other -> !other.equals(own) && (other.startsWith(own) || own.startsWith(other)))
+                .min(Comparator.naturalOrder())
+                .map(other -> "one of the prefixes '" + other + "' and '" + own
+                        + "' starts with the other, so one slice's data"
+                        + " counts for both; end the prefix with / or another separator");
     }
 
     private static Stream<Window> candidates(Availability grid, Instant now) {

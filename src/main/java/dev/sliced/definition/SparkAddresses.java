@@ -19,6 +19,9 @@ public final class SparkAddresses {
     private static final Pattern ILLEGAL_IN_YARN_JAR = Pattern.compile("[$\"`\\p{Z}#<>|^}]|%(?!\\p{XDigit}{2})");
     private static final Pattern ILLEGAL_IN_YARN_SCRIPT = Pattern.compile("[$\"`\\p{Z}#<>|^}%]");
 
+    // Spark 3.5 on YARN checks the folders of a file on HDFS without decoding their percent-encoded characters.
+    private static final Pattern ILLEGAL_IN_HDFS_FOLDER = Pattern.compile("[^\\p{L}\\p{Nd}/._~!$&'()*+;=@-]");
+
     /** The part that a file plays in a job. */
     public enum Use {
         ENTRY,
@@ -56,12 +59,30 @@ public final class SparkAddresses {
         return pattern;
     }
 
+    /** The pattern for a job to read all files and folders whose path starts with this address. */
+    public static String inputStartingWith(String address) {
+        refuseIf(path(address).contains(":"), address, "Hadoop cannot match the start of a path that has a colon");
+        return input(address, /* isFile= */ false) + "*";
+    }
+
     /**
      * Throws if Spark cannot use this job file. Nothing is escaped here, since job files go to Livy as URIs.
      * {@code onYarn} is called only if its answer matters.
      */
     public static void checkJobFile(String address, Use use, BooleanSupplier onYarn) {
         checkStore(address);
+        String folder = path(address).substring(0, path(address).lastIndexOf('/'));
+        ILLEGAL_IN_HDFS_FOLDER
+                .matcher(folder)
+                .results()
+                .findFirst()
+                .filter(found -> address.startsWith("hdfs:") && onYarn.getAsBoolean())
+                .ifPresent(found -> {
+                    throw refusal(
+                            address,
+                            "Spark on YARN cannot take a job file from a folder on HDFS with '" + found.group()
+                                    + "' in its path");
+                });
         String name = name(address);
         boolean isScript = use == Use.ENTRY && name.matches("(?i).*\\.(py|r)");
         if (use == Use.ENTRY && !isScript) {
@@ -84,10 +105,15 @@ public final class SparkAddresses {
 
     /** A warning for a dataset's path that some of Spark's readers or writers cannot open. */
     public static Optional<String> warning(StorePath path) {
-        if (path.toString().contains(":")) {
+        if (path.toString().matches("(?is)(local|file|hdfs|s3[an]?|wasbs?|abfss?):/.*")) {
             return Optional.of(
-                    "'" + path + "' has a colon. Spark cannot open that on wasb or in a file's name, so such runs are"
-                            + " refused; in a folder's name, its DataFrame readers can and textFile cannot");
+                    "'" + path
+                            + "' looks like an address, but is read as a folder within the linked service; leave the scheme out");
+        }
+        if (path.toString().contains(":")) {
+            return Optional.of("'" + path
+                    + "' has a colon. Spark cannot open that on wasb, on HDFS or in a file's name, so such runs are"
+                    + " refused; in a folder's name, its DataFrame readers can and textFile cannot");
         }
         if (path.toString().contains("${")) {
             return Optional.of("Hadoop would replace the ${...} in '" + path + "', so a run that writes it is refused");
@@ -105,6 +131,10 @@ public final class SparkAddresses {
 
     private static void checkStore(String address) {
         refuseIf(address.contains("\uFFFD"), address, "its name is not UTF-8");
+        refuseIf(
+                address.matches("(?s)(s?web)?hdfs:.*") && path(address).contains(":"),
+                address,
+                "HDFS allows no colon in a path");
         if (address.startsWith("wasb")) {
             refuseIf(path(address).contains(":"), address, "Hadoop cannot open a path with a colon on Blob");
             refuseIf(

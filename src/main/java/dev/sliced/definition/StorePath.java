@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** A path within a store. On Azure Blob its first segment is the container. */
+/** A path within a store. On Azure Blob its first segment is the container, and on S3 the bucket. */
 public record StorePath(List<String> segments) {
     /** Accepts both {@code /} and {@code \} as separators. */
     public static StorePath of(String text) {
@@ -24,6 +24,10 @@ public record StorePath(List<String> segments) {
     public StorePath resolve(String relative) {
         return new StorePath(
                 Stream.concat(segments.stream(), of(relative).segments.stream()).toList());
+    }
+
+    public StorePath parent() {
+        return new StorePath(segments.subList(0, Math.max(0, segments.size() - 1)));
     }
 
     public String name() {

@@ -29,7 +29,7 @@ record StoreTester(Factory factory, Stored<LinkedService.Store> service, Store s
 
     List<ConnectionCheck> run(Optional<StorePath> asked) {
         List<Task> jobs = factory.tasks().stream()
-                .filter(task -> task.store().id() == service.id())
+                .filter(task -> task.jobFilesServiceId() == service.id())
                 .toList();
         Set<StorePath> needed = Stream.concat(asked.stream(), jobs.stream().flatMap(this::root))
                 .collect(toCollection(LinkedHashSet::new));

@@ -2,12 +2,14 @@ package dev.sliced.outbound;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeParseException;
 import java.util.Map;
+import java.util.Optional;
 
 /** An HTTP answer. Header names are in lower case. */
 @SuppressWarnings("ArrayRecordComponent") // Passed on once and never compared.
@@ -32,6 +34,26 @@ public record Answer(int status, Map<String, String> headers, byte[] body, Exten
     public boolean isPage() {
         return headers.getOrDefault("content-type", "").contains("html")
                 || text().stripLeading().startsWith("<");
+    }
+
+    /** Whether the answer challenges the client to sign in with this scheme. */
+    public boolean asksFor(String scheme) {
+        return status == 401
+                && headers.getOrDefault("www-authenticate", "").matches("(?is)(.*,\\s*)?" + scheme + "\\b.*");
+    }
+
+    /** Where a redirect from {@code url} leads. Empty for another answer, and for a target that is not a plain web address. */
+    public Optional<String> redirectFrom(String url) {
+        String location = headers.get("location");
+        if (status / 100 != 3 || location == null) {
+            return Optional.empty();
+        }
+        try {
+            return Optional.of(URI.create(url).resolve(location).toString())
+                    .filter(target -> target.matches("(?i)https?://[^/?#@]+([/?][^#]*)?"));
+        } catch (IllegalArgumentException e) {
+            return Optional.empty();
+        }
     }
 
     /** The wait that {@code Retry-After} asks for, up to an hour. Zero if the header is missing or unreadable. */

@@ -4,18 +4,27 @@ import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.List;
 import java.util.Locale;
-import org.apache.hc.client5.http.DnsResolver;
+import java.util.Set;
 
 /**
- * Decides which hosts may be called. It is the HTTP client's DNS resolver, so the client connects to exactly the
+ * Decides which hosts may be called. The HTTP client resolves names through it, and so connects to exactly the
  * address that was checked.
  */
-public record Destinations(List<String> allowedHosts) implements DnsResolver {
+public record Destinations(List<String> allowedHosts) {
     // Cloud metadata services use link-local addresses, and this IPv6 address on AWS.
     private static final String IPV6_METADATA = "fd00:ec2:0:0:0:0:0:254";
 
-    @Override
-    public InetAddress[] resolve(String host) throws UnknownHostException {
+    private static final Set<String> METADATA_NAMES = Set.of(
+            "metadata", "metadata.google.internal", "metadata.goog", "instance-data", "instance-data.ec2.internal");
+
+    /** A refusal by these rules. A resolver can throw no other kind of exception. */
+    static final class Refused extends UnknownHostException {
+        Refused(String message) {
+            super(message);
+        }
+    }
+
+    InetAddress[] resolve(String host) throws UnknownHostException {
         checkName(host);
         InetAddress[] addresses = InetAddress.getAllByName(host);
         for (InetAddress address : addresses) {
@@ -24,28 +33,43 @@ public record Destinations(List<String> allowedHosts) implements DnsResolver {
         return addresses;
     }
 
-    @Override
-    public String resolveCanonicalHostname(String host) {
-        return host;
+    /**
+     * Checks a host that a proxy will resolve and connect to. A name that only the proxy can resolve passes, unless it is
+     * a known name of a metadata service.
+     */
+    void checkBehindProxy(String host) throws Refused {
+        try {
+            resolve(host);
+        } catch (Refused e) {
+            throw e;
+        } catch (UnknownHostException e) {
+            if (Urls.isIpAddress(host) || METADATA_NAMES.contains(normalised(host))) {
+                throw new Refused(host + " may be a link-local address, which Sliced never calls");
+            }
+        }
     }
 
-    void checkName(String host) throws UnknownHostException {
-        String name = host.toLowerCase(Locale.ROOT).replaceFirst("\\.$", "");
+    private static String normalised(String host) {
+        return host.toLowerCase(Locale.ROOT).replaceFirst("\\.$", "");
+    }
+
+    void checkName(String host) throws Refused {
+        String name = normalised(host);
         boolean allowed = allowedHosts.isEmpty()
                 || allowedHosts.stream()
                         .map(pattern -> pattern.strip().toLowerCase(Locale.ROOT))
                         .anyMatch(pattern ->
                                 pattern.startsWith("*.") ? name.endsWith(pattern.substring(1)) : name.equals(pattern));
         if (!allowed) {
-            throw new UnknownHostException(host + " is not in SLICED_ALLOWED_HOSTS");
+            throw new Refused(host + " is not in SLICED_ALLOWED_HOSTS");
         }
     }
 
-    static void checkAddress(InetAddress address) throws UnknownHostException {
+    static void checkAddress(InetAddress address) throws Refused {
         if (address.isLinkLocalAddress()
                 || address.isMulticastAddress()
                 || address.getHostAddress().equals(IPV6_METADATA)) {
-            throw new UnknownHostException(
+            throw new Refused(
                     address.getHostAddress() + " is a link-local or multicast address, which Sliced never calls");
         }
     }

@@ -5,31 +5,40 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.SequenceInputStream;
 import java.net.ConnectException;
+import java.net.InetAddress;
 import java.net.SocketException;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLContext;
 import org.apache.commons.io.input.CloseShieldInputStream;
 import org.apache.hc.client5.http.ConnectTimeoutException;
+import org.apache.hc.client5.http.DnsResolver;
 import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
 import org.apache.hc.client5.http.config.ConnectionConfig;
+import org.apache.hc.client5.http.config.RequestConfig;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpResponse;
 import org.apache.hc.client5.http.impl.classic.HttpClients;
 import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
+import org.apache.hc.client5.http.impl.routing.DefaultRoutePlanner;
 import org.apache.hc.client5.http.protocol.HttpClientContext;
 import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.http.NoHttpResponseException;
 import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
+import org.apache.hc.core5.http.protocol.HttpContext;
 import org.apache.hc.core5.io.CloseMode;
 import org.apache.hc.core5.util.TimeValue;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +51,19 @@ public final class Http implements AutoCloseable {
 
     private static final String SENT = "sliced.sent";
 
+    /** One call. {@code oversize} says how to read an answer that is too large to hold. */
+    @SuppressWarnings("ArrayRecordComponent") // Passed on once and never compared.
+    public record Request(
+            String method,
+            String url,
+            Map<String, String> headers,
+            Credentials credentials,
+            byte @Nullable [] body,
+            Duration limit,
+            Oversize oversize) {}
+
+    private final Destinations destinations;
+    private final Optional<Proxy> proxy;
     private final CloseableHttpClient client;
     private final ScheduledThreadPoolExecutor deadlines = new ScheduledThreadPoolExecutor(1, work -> {
         Thread thread = new Thread(work, "http-deadlines");
@@ -50,10 +72,16 @@ public final class Http implements AutoCloseable {
     });
 
     public Http(Destinations destinations, SSLContext trust) {
+        this(destinations, trust, Optional.empty());
+    }
+
+    public Http(Destinations destinations, SSLContext trust, Optional<Proxy> proxy) {
+        this.destinations = destinations;
+        this.proxy = proxy;
         deadlines.setRemoveOnCancelPolicy(true);
         client = HttpClients.custom()
                 .setConnectionManager(PoolingHttpClientConnectionManagerBuilder.create()
-                        .setDnsResolver(destinations)
+                        .setDnsResolver(new Resolver())
                         .setTlsSocketStrategy(new DefaultClientTlsStrategy(trust))
                         // The pool is practically unlimited, so that no server can exhaust it. Callers limit their own
                         // calls.
@@ -69,6 +97,15 @@ public final class Http implements AutoCloseable {
                     scope.clientContext.setAttribute(SENT, true);
                     return chain.proceed(request, scope);
                 })
+                .setRoutePlanner(new DefaultRoutePlanner(/* schemePortResolver= */ null) {
+                    @Override
+                    protected @Nullable HttpHost determineProxy(HttpHost target, HttpContext context) {
+                        return proxyFor(target).map(Proxy::address).orElse(null);
+                    }
+                })
+                // By default a plain GET offers an upgrade to TLS, which some proxies and service meshes refuse.
+                .setDefaultRequestConfig(
+                        RequestConfig.custom().setProtocolUpgradeEnabled(false).build())
                 .evictIdleConnections(TimeValue.ofSeconds(20))
                 .disableAutomaticRetries()
                 .disableRedirectHandling()
@@ -92,38 +129,90 @@ public final class Http implements AutoCloseable {
             Duration limit,
             Oversize oversize)
             throws Unreachable {
-        return send(method, url, headers, body, limit, oversize, method.equals("GET"));
+        return send(new Request(method, url, headers, Credentials.NONE, body, limit, oversize));
     }
 
-    private Answer send(
-            String method,
-            String url,
-            Map<String, String> headers,
-            byte @Nullable [] body,
-            Duration limit,
-            Oversize oversize,
-            boolean mayRepeat)
-            throws Unreachable {
-        HttpUriRequestBase request = new HttpUriRequestBase(method, parse(url));
-        headers.forEach(request::setHeader);
-        if (body != null) {
-            request.setEntity(new ByteArrayEntity(body, /* contentType= */ null));
-        }
+    public Answer send(Request request) throws Unreachable {
+        return send(request, /* mayRepeat= */ request.method().equals("GET"));
+    }
+
+    private Answer send(Request call, boolean mayRepeat) throws Unreachable {
+        HttpUriRequestBase request = new HttpUriRequestBase(call.method(), parse(call.url()));
         HttpClientContext context = HttpClientContext.create();
-        Future<?> deadline = deadlines.schedule(request::cancel, limit.toMillis(), TimeUnit.MILLISECONDS);
+        Optional<Proxy> through = checkDestination(request);
+        through.ifPresent(used -> used.signIn(context));
+        call.headers().forEach(request::setHeader);
+        call.credentials().headersFor(call.url()).forEach(request::setHeader);
+        if (call.body() != null) {
+            request.setEntity(new ByteArrayEntity(call.body(), /* contentType= */ null));
+        }
+        Future<?> deadline = deadlines.schedule(request::cancel, call.limit().toMillis(), TimeUnit.MILLISECONDS);
+        Answer answer;
         try {
-            return read(client.executeOpen(/* target= */ null, request, context), oversize);
+            answer = read(client.executeOpen(/* target= */ null, request, context), call.oversize());
+        } catch (Destinations.Refused e) {
+            throw new ForbiddenHost(request.getAuthority() + ": " + e.getMessage());
         } catch (IOException | IllegalStateException | IllegalArgumentException e) {
             boolean sent = context.getAttribute(SENT) != null;
             if (mayRepeat
                     && sent
                     && !request.isCancelled()
                     && (e instanceof NoHttpResponseException || e instanceof SocketException)) {
-                return send(method, url, headers, body, limit, oversize, /* mayRepeat= */ false);
+                return send(call, /* mayRepeat= */ false);
             }
-            throw new Unreachable(request.getAuthority() + ": " + cause(e, request.isCancelled(), limit), sent);
+            throw new Unreachable(
+                    request.getAuthority()
+                            + (through.isPresent() ? ", through SLICED_PROXY: " : ": ")
+                            + cause(e, request.isCancelled(), call.limit()),
+                    sent);
         } finally {
             deadline.cancel(false);
+        }
+        // A refused tunnel comes back like an answer, though the request never left.
+        if (through.isPresent() && (answer.status() == 407 || context.getAttribute(SENT) == null)) {
+            throw new Unreachable(
+                    request.getAuthority() + ": the proxy answered " + answer.status()
+                            + (answer.status() == 407 ? "; check the user and the password in SLICED_PROXY" : ""),
+                    /* mayHaveArrived= */ false);
+        }
+        return answer;
+    }
+
+    /** Returns the proxy that the request goes through. A direct call's address is checked when it is resolved. */
+    private Optional<Proxy> checkDestination(HttpUriRequestBase request) throws Unreachable {
+        if (request.getAuthority() == null) {
+            throw new Unreachable("the address names no host", /* mayHaveArrived= */ false);
+        }
+        HttpHost target = new HttpHost(request.getScheme(), request.getAuthority());
+        Optional<Proxy> through = proxyFor(target);
+        try {
+            destinations.checkName(target.getHostName());
+            if (through.isPresent()) {
+                destinations.checkBehindProxy(target.getHostName());
+            }
+            return through;
+        } catch (Destinations.Refused e) {
+            throw new ForbiddenHost(request.getAuthority() + ": " + e.getMessage());
+        }
+    }
+
+    private Optional<Proxy> proxyFor(HttpHost target) {
+        return proxy.filter(configured -> configured.serves(target));
+    }
+
+    /** The operator has named the proxy, so it need not be in {@code SLICED_ALLOWED_HOSTS}. */
+    private final class Resolver implements DnsResolver {
+        @Override
+        public InetAddress[] resolve(String host) throws UnknownHostException {
+            boolean isProxy = proxy.filter(
+                            configured -> configured.address().getHostName().equalsIgnoreCase(host))
+                    .isPresent();
+            return (isProxy ? new Destinations(List.of()) : destinations).resolve(host);
+        }
+
+        @Override
+        public String resolveCanonicalHostname(String host) {
+            return host;
         }
     }
 
@@ -139,7 +228,12 @@ public final class Http implements AutoCloseable {
     private static Answer read(ClassicHttpResponse response, Oversize oversize) throws IOException {
         Map<String, String> headers = new HashMap<>();
         for (Header header : response.getHeaders()) {
-            headers.put(header.getName().toLowerCase(Locale.ROOT), header.getValue());
+            String name = header.getName().toLowerCase(Locale.ROOT);
+            // A server lists its ways to sign in as one header each.
+            headers.merge(
+                    name,
+                    header.getValue(),
+                    (earlier, later) -> name.equals("www-authenticate") ? earlier + ", " + later : later);
         }
         boolean readToItsEnd = false;
         try {

@@ -1,6 +1,8 @@
 package dev.sliced.outbound;
 
 import dev.sliced.home.BadSetting;
+import dev.sliced.home.Home;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -12,29 +14,59 @@ import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509TrustManager;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
-/** Builds the service's HTTP client from the settings. */
+/** Builds the service's HTTP client, and points Kerberos at its configuration. */
 @Configuration(proxyBeanMethods = false)
 class Outbound {
+    private static final Logger log = LoggerFactory.getLogger(Outbound.class);
+
     @ConfigurationProperties("sliced")
     record Settings(
             @DefaultValue List<String> allowedHosts,
             @Nullable String caFile) {}
 
     @Bean
-    Http http(Settings settings) throws GeneralSecurityException {
+    Http http(Settings settings, Home home) throws GeneralSecurityException {
+        home.setting("KRB5_CONFIG").ifPresent(Outbound::configureKerberos);
         String caFile = settings.caFile();
         return new Http(
                 new Destinations(settings.allowedHosts()),
-                caFile == null || caFile.isBlank() ? SSLContext.getDefault() : trusting(Path.of(caFile)));
+                caFile == null || caFile.isBlank() ? SSLContext.getDefault() : trusting(Path.of(caFile)),
+                proxy(home));
+    }
+
+    private static Optional<Proxy> proxy(Home home) {
+        Optional<Proxy> proxy = home.setting("sliced.proxy")
+                .map(url -> new Proxy(url, home.setting("sliced.no-proxy").orElse("")));
+        if (proxy.isEmpty()) {
+            Stream.of("HTTPS_PROXY", "https_proxy", "HTTP_PROXY", "http_proxy")
+                    .filter(name -> home.setting(name).isPresent())
+                    .findFirst()
+                    .ifPresent(name -> log.warn(
+                            "{} is set, but Sliced does not use it. To call through a proxy, set SLICED_PROXY", name));
+        }
+        return proxy;
+    }
+
+    /** Java ignores {@code KRB5_CONFIG}. The variable may list several files, of which Java can read only one. */
+    private static void configureKerberos(String files) {
+        String file = Stream.of(files.split(":"))
+                .filter(name -> new File(name).isFile())
+                .findFirst()
+                .orElse(files);
+        System.setProperty(KerberosAdvice.CONFIGURATION, file);
     }
 
     /** Trusts the JVM's certificate authorities, plus the certificates in a PEM file. */

@@ -3,7 +3,7 @@ package dev.sliced.outbound;
 import java.io.IOException;
 
 /** A call that got no complete answer. */
-public final class Unreachable extends IOException {
+public sealed class Unreachable extends IOException permits SignInFailure, ForbiddenHost {
     private final boolean mayHaveArrived;
 
     public Unreachable(String message, boolean mayHaveArrived) {

@@ -64,6 +64,14 @@ public interface Runner {
     StopResult stop(Attempt attempt);
 
     /**
+     * Asks again for the part of a log that the host did not have when the job ended. It is called once the outcome is
+     * committed, for as long as the state {@link RunnerState#awaitsLog awaits it}. It cannot change the outcome.
+     */
+    default LateLog readLateLog(Attempt attempt) {
+        throw new IllegalStateException("The runner " + name() + " has no late logs");
+    }
+
+    /**
      * Removes what the host still holds of the attempt. It is called once the outcome is committed, and repeated until
      * it is done.
      */

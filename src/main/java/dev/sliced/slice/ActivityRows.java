@@ -89,7 +89,7 @@ public final class ActivityRows {
             return new Saved(
                     task.key(),
                     task.cluster().id(),
-                    task.store().id(),
+                    task.jobFilesServiceId(),
                     task.period().start(),
                     task.period().end(),
                     pipeline.definition().oneTime()

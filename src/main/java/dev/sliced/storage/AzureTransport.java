@@ -33,9 +33,9 @@ record AzureTransport(Http http, Duration limit) implements HttpClient {
                 ? null
                 : request.getBodyAsBinaryData().toBytes();
         try {
-            return new Response(
-                    request,
-                    http.send(request.getHttpMethod().name(), request.getUrl().toString(), headers, body, limit));
+            Answer answer =
+                    http.send(request.getHttpMethod().name(), request.getUrl().toString(), headers, body, limit);
+            return new Response(request, DataLakeListing.withFoldersMarked(answer));
         } catch (Unreachable e) {
             throw new StoreOutage(e.getMessage());
         }

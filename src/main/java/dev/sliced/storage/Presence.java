@@ -9,9 +9,11 @@ import dev.sliced.window.Window;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.commons.io.FilenameUtils;
+import org.apache.commons.lang3.Strings;
 import org.jspecify.annotations.Nullable;
 
 /** Decides whether a slice's data is there, is finished, and passes its validation. */
@@ -87,6 +89,9 @@ public final class Presence {
     }
 
     private String nothingThere() {
+        if (place.isPrefix()) {
+            return "prefix `" + place.folder() + "` matched no file";
+        }
         return place.file() != null
                 ? "file `" + place.file() + "` was missing"
                 : "folder `" + place.folder() + "` held no file"
@@ -98,12 +103,25 @@ public final class Presence {
         StorePath file = place.file();
         if (file != null) {
             store.find(file).ifPresent(contents::add);
+            return contents;
+        }
+        Predicate<Store.File> more = found -> {
+            contents.inspect(found);
+            contents.outOfTime = !inTime.getAsBoolean();
+            return !contents.outOfTime && !contents.canStopListing();
+        };
+        if (place.isPrefix()) {
+            // Files in the folder that the prefix names are named as if that folder had been listed.
+            String folder = place.folder().name() + "/";
+            store.listStartingWith(
+                    place.folder(),
+                    found -> more.test(new Store.File(
+                            Strings.CS.removeStart(found.name(), folder),
+                            found.size(),
+                            found.modified(),
+                            found.version())));
         } else {
-            store.list(place.folder(), this::skips, found -> {
-                contents.inspect(found);
-                contents.outOfTime = !inTime.getAsBoolean();
-                return !contents.outOfTime && !contents.canStopListing();
-            });
+            store.list(place.folder(), this::skips, more);
         }
         return contents;
     }

@@ -34,7 +34,16 @@ public interface Store {
      */
     void list(StorePath folder, Predicate<String> skips, Predicate<File> more);
 
+    /** Like {@link #list} on the prefix's parent, for only those files whose path starts with the prefix. */
+    default void listStartingWith(StorePath prefix, Predicate<File> more) {
+        list(prefix.parent(), file -> !file.name().startsWith(prefix.name()) || more.test(file));
+    }
+
+    /** Creates the file and its folders, or replaces the file. */
     void write(StorePath file, byte[] content);
+
+    /** Throws if the store could not even be opened. It calls nothing. */
+    default void checkUsable() {}
 
     /** Runs a few short calls as a group, which is cheaper for some stores. */
     default <T> T inOneCall(Function<Store, T> calls) {

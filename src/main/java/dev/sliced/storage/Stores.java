@@ -9,6 +9,7 @@ import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.home.EngineSettings;
 import dev.sliced.home.Home;
+import dev.sliced.outbound.Credentials;
 import dev.sliced.outbound.Http;
 import dev.sliced.window.Window;
 import java.time.Clock;
@@ -21,6 +22,8 @@ public final class Stores {
     private final FileRoots roots;
     private final AzureTransport transport;
     private final WorkloadIdentity identity;
+    private final AwsTransport awsTransport;
+    private final AwsIdentity awsIdentity;
     private final Catalog catalog;
     private final SecretFiles secretFiles;
     private final ClientCache<LinkedService.Store, Store> cache;
@@ -36,6 +39,8 @@ public final class Stores {
         this.roots = roots;
         this.transport = new AzureTransport(http, settings.callTimeout());
         this.identity = new WorkloadIdentity(home, transport);
+        this.awsTransport = new AwsTransport(http, settings.callTimeout());
+        this.awsIdentity = new AwsIdentity(home, awsTransport);
         this.catalog = catalog;
         this.secretFiles = secretFiles;
         this.cache = new ClientCache<>(secretFiles, clock, this::open, (service, cause) -> new UnusableStore(cause));
@@ -66,9 +71,17 @@ public final class Stores {
     }
 
     private Store open(LinkedService.Store service) {
-        return service instanceof LinkedService.BlobAccount account
-                ? new BlobStore(account, transport, identity)
-                : new TimeLimitedStore(
-                        new FolderStore(((LinkedService.Folder) service).host(), roots), transport.limit());
+        if (service instanceof LinkedService.BlobAccount account) {
+            return new BlobStore(account, transport, identity);
+        }
+        if (service instanceof LinkedService.S3 s3) {
+            return new S3Store(s3, awsTransport, awsIdentity);
+        }
+        if (service instanceof LinkedService.Hdfs hdfs) {
+            Credentials credentials = secretFiles.credentials(hdfs.signIn(), transport.limit());
+            return new HdfsStore(
+                    hdfs.fileSystem(), new WebHdfs(hdfs, credentials, transport.http(), transport.limit()));
+        }
+        return new TimeLimitedStore(new FolderStore(((LinkedService.Folder) service).host(), roots), transport.limit());
     }
 }

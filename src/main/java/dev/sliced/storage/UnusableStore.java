@@ -34,4 +34,9 @@ record UnusableStore(String cause) implements Store {
     public String check(StorePath folder) {
         throw new StoreOutage(cause);
     }
+
+    @Override
+    public void checkUsable() {
+        throw new StoreOutage(cause);
+    }
 }

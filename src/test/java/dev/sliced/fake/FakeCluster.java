@@ -3,6 +3,7 @@ package dev.sliced.fake;
 import dev.sliced.support.Api;
 import java.time.Clock;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -13,6 +14,8 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import org.apache.catalina.connector.Request;
+import org.apache.catalina.connector.Response;
 import tools.jackson.databind.JsonNode;
 
 /**
@@ -52,13 +55,18 @@ public final class FakeCluster extends TestServer {
     public volatile boolean yarnListsNothing;
 
     public volatile String nodeUrl = url();
+    public volatile String historyUrl = url();
+
+    /** As Knox does. */
+    public volatile boolean yarnBlanksLogLinks;
+
     public final AtomicLong livyCalls = new AtomicLong();
 
     private final Clock clock;
     private final List<FakeJob> startedJobs = new ArrayList<>();
     private final NavigableMap<Integer, LivyBatch> batches = new TreeMap<>();
     private final Map<String, LivyBatch> byName = new HashMap<>();
-    private final FakeYarn yarn = new FakeYarn(() -> nodeUrl);
+    private final FakeYarn yarn = new FakeYarn(this);
     private int nextId;
 
     public FakeCluster(Clock clock) {
@@ -111,6 +119,9 @@ public final class FakeCluster extends TestServer {
     protected Response handle(Request request) {
         if (request.path().startsWith("/ws/v1/")) {
             return yarn.handle(request, yarnListsNothing);
+        }
+        if (request.path().matches("/(node|jobhistory)/.*")) {
+            return yarn.logPage(request);
         }
         livyCalls.incrementAndGet();
         if (!request.method().equals("GET") && !request.headers().containsKey("X-Requested-By")) {
@@ -228,6 +239,11 @@ public final class FakeCluster extends TestServer {
         }
         view.put("state", state(job));
         view.put("appId", job != null && job.inYarn ? job.appId : null);
+        // Livy drops the link once it cannot get the container's report any more.
+        view.put(
+                "appInfo",
+                Collections.singletonMap(
+                        "driverLogUrl", job != null && job.inYarn && job.running() ? yarn.logsLink(job) : null));
         view.put("log", log.subList(Math.max(0, log.size() - 10), log.size()));
         return view;
     }

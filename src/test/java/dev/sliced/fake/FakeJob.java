@@ -26,6 +26,8 @@ public final class FakeJob {
     public volatile String livyLog = "";
     public volatile String stdout = "";
     public volatile String diagnostics = "";
+    /** If set, the node drops the logs when the job ends, and the history server has them this much later. */
+    public volatile Duration aggregationTakes;
 
     private final Clock clock;
     private volatile Instant ends = Instant.MAX;
@@ -85,6 +87,10 @@ public final class FakeJob {
 
     public boolean running() {
         return clock.instant().isBefore(ends);
+    }
+
+    boolean logsAreAggregated() {
+        return aggregationTakes != null && !running() && !clock.instant().isBefore(ends.plus(aggregationTakes));
     }
 
     public Instant ends() {

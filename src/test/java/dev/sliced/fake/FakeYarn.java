@@ -5,17 +5,22 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.commons.lang3.StringUtils;
+import org.springframework.web.util.HtmlUtils;
 
-/** The REST API of YARN's resource manager and node manager, over the jobs of a {@link FakeCluster}. */
+/** YARN's resource manager, node manager and history server, over the jobs of a {@link FakeCluster}. */
 final class FakeYarn {
+    private static final Pattern LOG_PAGE =
+            Pattern.compile("/(node|jobhistory)/.*/container_(\\d+_\\d+)\\w*/livy/(\\w+)/?");
+
     private final Map<String, FakeJob> byId = new ConcurrentHashMap<>();
     private final Map<String, List<FakeJob>> byTag = new ConcurrentHashMap<>();
-    private final Supplier<String> nodeUrl;
+    private final FakeCluster cluster;
 
-    FakeYarn(Supplier<String> nodeUrl) {
-        this.nodeUrl = nodeUrl;
+    FakeYarn(FakeCluster cluster) {
+        this.cluster = cluster;
     }
 
     void add(FakeJob job) {
@@ -41,6 +46,9 @@ final class FakeYarn {
             return TestServer.Response.json(404, Map.of("RemoteException", Map.of("exception", "NotFoundException")));
         }
         if (path[0].equals("node")) {
+            if (job.aggregationTakes != null && !job.running()) {
+                return new TestServer.Response(404, Map.of("Content-Type", "text/plain"), "Unknown container");
+            }
             String output = path[4].equals("stdout") ? job.stdout : "";
             return new TestServer.Response(
                     200,
@@ -60,6 +68,8 @@ final class FakeYarn {
     private Map<String, Object> view(FakeJob job) {
         String status = job.finalStatus();
         return Map.of(
+                "logAggregationStatus",
+                job.aggregationTakes == null ? "DISABLED" : job.logsAreAggregated() ? "SUCCEEDED" : "NOT_START",
                 "id",
                 job.appId,
                 "finalStatus",
@@ -75,7 +85,45 @@ final class FakeYarn {
                 "amRPCAddress",
                 job.clientMode ? "node:-1" : "node:40000",
                 "amContainerLogs",
-                nodeUrl.get() + "/node/containerlogs/" + job.appId.replace("application", "container")
-                        + "_01_000001/livy");
+                cluster.yarnBlanksLogLinks ? "" : logsLink(job));
+    }
+
+    String logsLink(FakeJob job) {
+        return cluster.nodeUrl + "/node/containerlogs/" + container(job) + "/livy";
+    }
+
+    /** The node's or the history server's page with the end of one file. */
+    TestServer.Response logPage(TestServer.Request request) {
+        Matcher path = LOG_PAGE.matcher(request.path());
+        FakeJob job = path.matches() ? byId.get("application_" + path.group(2)) : null;
+        if (job == null) {
+            return TestServer.Response.page(404, "Not Found");
+        }
+        boolean onNode = path.group(1).equals("node");
+        if (onNode && job.aggregationTakes != null && !job.running()) {
+            String history = String.join(
+                    "/",
+                    cluster.historyUrl + "/jobhistory/logs/node:8041",
+                    container(job),
+                    container(job),
+                    "livy",
+                    path.group(3));
+            return new TestServer.Response(
+                    307, Map.of("Location", history + "?" + request.query()), "Redirecting to log server");
+        }
+        if (!onNode && !job.logsAreAggregated()) {
+            return TestServer.Response.page(200, "<h1>Logs not available</h1>");
+        }
+        String output = path.group(3).equals("stdout") ? job.stdout : "";
+        String shown = StringUtils.right(output, -Integer.parseInt(request.parameter("start", "-4096")));
+        return TestServer.Response.page(
+                200,
+                (onNode ? "" : "<pre>\n\n</pre><p>Log Type: " + path.group(3) + "</p>")
+                        + (shown.length() < output.length() ? "<p>Showing " + shown.length() + " bytes.</p>" : "")
+                        + "<pre>" + HtmlUtils.htmlEscape(shown) + "</pre>");
+    }
+
+    private static String container(FakeJob job) {
+        return job.appId.replace("application", "container") + "_01_000001";
     }
 }

@@ -3,12 +3,16 @@ package dev.sliced.support;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Assumptions;
 
 /** A real server from {@code scripts/stack}. */
@@ -44,20 +48,49 @@ public record RealServer(ChildProcess process, Path folder, int port, Map<String
         }
         fetch(spark);
         fetch("livy-" + version);
+        return livy(Map.of(
+                "LIVY",
+                "livy-" + version,
+                "SPARK",
+                spark,
+                "ALLOW",
+                files.toString(),
+                "YARN_DIR",
+                yarn == null ? "" : yarn.folder.toString()));
+    }
+
+    /** The options are those of {@code scripts/stack livy}. */
+    public static RealServer livy(Map<String, String> options) {
+        return start("livy", Scratch.folder("livy"), Scratch.ports(1), "/batches", options);
+    }
+
+    public static RealServer s3() {
+        needs("python3");
+        fetch("moto");
+        return start("s3", Scratch.folder("s3"), Scratch.ports(1), "/", Map.of());
+    }
+
+    /** A KDC that is started again in the same folder keeps its principals' keys, but honours no earlier ticket. */
+    public static RealServer kdc(Path folder, int port, Duration ticketLife) {
+        fetch("kdc");
+        Map<String, String> options = Map.of("TICKET_SECONDS", String.valueOf(ticketLife.toSeconds()));
+        ChildProcess process =
+                ChildProcess.start(folder, options, List.of(SCRIPT, "kdc", folder.toString(), String.valueOf(port)));
+        await().atMost(Duration.ofMinutes(2))
+                .ignoreExceptionsInstanceOf(IOException.class)
+                .untilAsserted(() -> new Socket(InetAddress.getLoopbackAddress(), port).close());
+        return new RealServer(process, folder, port, options);
+    }
+
+    static RealServer production(Duration ticketLife) {
+        needs("python3");
+        Stream.of("kdc", "yarn", "pyspark", "livy-0.7.1").forEach(RealServer::fetch);
         return start(
-                "livy",
-                Scratch.folder("livy"),
-                Scratch.ports(1),
+                "production",
+                Scratch.folder("production"),
+                Scratch.ports(27),
                 "/batches",
-                Map.of(
-                        "LIVY",
-                        "livy-" + version,
-                        "SPARK",
-                        spark,
-                        "ALLOW",
-                        files.toString(),
-                        "YARN_DIR",
-                        yarn == null ? "" : yarn.folder.toString()));
+                Map.of("TICKET_SECONDS", String.valueOf(ticketLife.toSeconds())));
     }
 
     public static RealServer yarn() {

@@ -113,8 +113,7 @@ record InstallationChecks(FileRoots roots, SecretFiles secretFiles) {
      */
     private static boolean changesUseOfSharedCredentials(Factory factory, Documents.Read read) {
         boolean usesThem = read.definition() instanceof LinkedService service
-                && (!Secrets.files(read.properties()).isEmpty()
-                        || (service instanceof LinkedService.BlobAccount account && account.identity()));
+                && (!Secrets.files(read.properties()).isEmpty() || service.usesPodIdentity());
         return usesThem
                 && factory.find(read.kind(), read.name())
                         .filter(old -> old.masked().equals(read.properties()))

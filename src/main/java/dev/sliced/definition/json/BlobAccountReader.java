@@ -2,6 +2,7 @@ package dev.sliced.definition.json;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sliced.definition.JobAddress;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Secret;
 import dev.sliced.text.Words;
@@ -59,7 +60,8 @@ final class BlobAccountReader {
         }
         return Secrets.of(settings, "connectionString")
                 .required()
-                .<LinkedService>as(text -> connectionString(text, scheme))
+                .<LinkedService>as(
+                        text -> warnedOfHttp(connectionString(text, scheme), settings.get("connectionString"), scheme))
                 .orElse(placeholder(scheme));
     }
 
@@ -67,7 +69,7 @@ final class BlobAccountReader {
         Optional<Scheme> scheme = scheme(settings);
         return Secrets.of(settings, "sasUri")
                 .required()
-                .<LinkedService>as(text -> sasUri(text.strip(), scheme))
+                .<LinkedService>as(text -> warnedOfHttp(sasUri(text.strip(), scheme), settings.get("sasUri"), scheme))
                 .orElse(placeholder(scheme));
     }
 
@@ -79,10 +81,25 @@ final class BlobAccountReader {
     }
 
     private static Optional<Scheme> scheme(Field settings) {
-        return settings.get("scheme")
-                .as(
-                        text -> Words.parse(Scheme.class, text),
-                        scheme -> JsonNodeFactory.instance.stringNode(Words.key(scheme.name())));
+        Field field = settings.get("scheme");
+        Optional<Scheme> chosen = field.as(
+                text -> Words.parse(Scheme.class, text),
+                scheme -> JsonNodeFactory.instance.stringNode(Words.key(scheme.name())));
+        if (chosen.equals(Optional.of(Scheme.WASB))) {
+            field.warn(JobAddress.UNENCRYPTED);
+        }
+        return chosen;
+    }
+
+    /** An account's own address over HTTP gives {@code wasb://} without the user having chosen it. An emulator needs that. */
+    private static LinkedService warnedOfHttp(LinkedService service, Field source, Optional<Scheme> chosen) {
+        if (chosen.isEmpty()
+                && service instanceof LinkedService.BlobAccount account
+                && account.scheme().equals("wasb")
+                && HOST_STYLE.matcher(account.endpoint()).matches()) {
+            source.warn("names an http:// address, and " + JobAddress.UNENCRYPTED);
+        }
+        return service;
     }
 
     private static LinkedService connectionString(String text, Optional<Scheme> scheme) {

@@ -18,11 +18,19 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 final class DatasetReader {
-    private static final List<String> TYPES = List.of("AzureBlob", "FileShare");
+    private static final List<String> TYPES = List.of("AzureBlob", "FileShare", Dataset.S3_TYPE);
     private static final Pattern PLACEHOLDER = Pattern.compile("\\{[^{}]*}");
     private static final Pattern NAMES_A_PLACE = Pattern.compile(
             "(?i)(table|collection|bucket|file)Name|folderPath|fileFilter|prefix|keyspace|partitionedBy|format|compression");
+    private static final Pattern NAMES_AN_OBJECT = Pattern.compile(NAMES_A_PLACE.pattern() + "|key|version");
     private static final Duration ONE_SECOND = Duration.ofSeconds(1);
+
+    /** What is known of an AmazonS3 dataset's linked service. A file that is read by itself does not show it. */
+    enum S3Service {
+        UNKNOWN,
+        CONNECTED,
+        NOT_CONNECTED
+    }
 
     private enum PartitionType {
         DATE_TIME
@@ -38,6 +46,10 @@ final class DatasetReader {
     private DatasetReader() {}
 
     static Dataset read(Field properties) {
+        return read(properties, S3Service.UNKNOWN);
+    }
+
+    static Dataset read(Field properties, S3Service s3) {
         Field typeField = properties.get("type").required();
         String type = typeField.typeName(TYPES).orElse("");
         String store = properties.get("linkedServiceName").required().word().orElse("");
@@ -45,18 +57,22 @@ final class DatasetReader {
         Field externalField = properties.get("external");
         boolean external = externalField.flag().orElse(false);
         Field settings = properties.get("typeProperties");
-        Location location = TYPES.contains(type) ? location(settings.required()) : null;
-        if (location == null) {
-            settings.keepUnread(NAMES_A_PLACE);
+        boolean onS3 = type.equals(Dataset.S3_TYPE);
+        boolean visible = onS3 ? s3 == S3Service.CONNECTED : TYPES.contains(type);
+        Location location = visible ? location(settings.required(), onS3, external) : null;
+        if (!visible) {
+            settings.keepUnread(onS3 ? NAMES_AN_OBJECT : NAMES_A_PLACE);
         }
-        if (location == null && !Words.didYouMean(type, TYPES).isEmpty()) {
+        if (!TYPES.contains(type) && !Words.didYouMean(type, TYPES).isEmpty()) {
             typeField.warn("Sliced cannot look into the type '" + type + "'" + Words.didYouMean(type, TYPES));
         }
-        if (location == null && external) {
-            externalField.warn(
-                    "Sliced cannot look into " + type + " data, so these slices wait until setstatus marks them Ready");
+        Optional<String> whyUnseen = Optional.of("Sliced cannot look into " + type + " data"
+                        + (onS3 ? " until its linked service has a region" : ""))
+                .filter(why -> !visible && !(onS3 && s3 == S3Service.UNKNOWN));
+        if (external) {
+            whyUnseen.ifPresent(
+                    why -> externalField.warn(why + ", so these slices wait until setstatus marks them Ready"));
         }
-
         Field policy = properties.get("policy");
         Field externalData = policy.get("externalData");
         if (externalData.present() && !external) {
@@ -69,7 +85,7 @@ final class DatasetReader {
                 schedule.withDefaults(Availability.every(1, schedule.frequency())),
                 external,
                 location,
-                validation(policy.get("validation"), location != null),
+                validation(policy.get("validation"), visible, whyUnseen),
                 externalData(externalData),
                 latency.get("latencyLength").span(Duration.ZERO).orElse(null));
         properties.get("published").flag();
@@ -78,23 +94,12 @@ final class DatasetReader {
         return dataset;
     }
 
-    private static Location location(Field settings) {
-        Field folder = settings.get("folderPath").required();
-        Field file = settings.get("fileName");
-        Field filter = settings.get("fileFilter");
-        if (file.present() && filter.present()) {
-            filter.fault("give either fileName or fileFilter");
-        }
+    private static Location location(Field settings, boolean onS3, boolean external) {
         Field partitionedBy = settings.get("partitionedBy");
         List<Location.Partition> partitions =
                 partitionedBy.items().stream().map(DatasetReader::partition).toList();
-        Location location = new Location(
-                ExpressionReader.path(folder).orElse(Expression.of("")),
-                file.node().asString("").isBlank() && !file.node().isContainer()
-                        ? null
-                        : ExpressionReader.path(file).orElse(null),
-                filter.word().orElse(null),
-                partitions);
+        Location location = onS3 ? S3Reader.location(settings, external, partitions) : inFolder(settings, partitions);
+        Field folder = onS3 ? settings : settings.get("folderPath");
         try {
             FormatTraps.in(partitions.stream().map(Location.Partition::format).toList())
                     .forEach(partitionedBy::warn);
@@ -112,6 +117,23 @@ final class DatasetReader {
         settings.allow("format", "compression", "useBinaryTransfer", "recursive");
         settings.warnOfUnknown();
         return location;
+    }
+
+    private static Location inFolder(Field settings, List<Location.Partition> partitions) {
+        Field folder = settings.get("folderPath").required();
+        Field file = settings.get("fileName");
+        Field filter = settings.get("fileFilter");
+        if (file.present() && filter.present()) {
+            filter.fault("give either fileName or fileFilter");
+        }
+        return new Location(
+                ExpressionReader.path(folder).orElse(Expression.of("")),
+                file.node().asString("").isBlank() && !file.node().isContainer()
+                        ? null
+                        : ExpressionReader.path(file).orElse(null),
+                filter.word().orElse(null),
+                partitions,
+                /* key= */ null);
     }
 
     private static Location.Partition partition(Field entry) {
@@ -139,7 +161,7 @@ final class DatasetReader {
         return format;
     }
 
-    private static Dataset.Validation validation(Field field, boolean visible) {
+    private static Dataset.Validation validation(Field field, boolean visible, Optional<String> whyUnseen) {
         Optional<Double> megabytes = field.get("minimumSizeMB").amount();
         Optional<String> successFile = field.get("successFile")
                 .as(name -> StorePath.of(name.strip()).toString())
@@ -149,8 +171,8 @@ final class DatasetReader {
         if (rows.integer(0, Integer.MAX_VALUE).isPresent()) {
             rows.warn("is not checked, because Sliced counts no rows");
         }
-        if (required && !visible) {
-            field.warn("is not checked, because Sliced looks only into AzureBlob and FileShare data");
+        if (required) {
+            whyUnseen.ifPresent(why -> field.warn("is not checked, because " + why));
         }
         Dataset.Order order =
                 field.get("validationPriorityOrder").choice(Dataset.Order.class).orElse(Dataset.Order.OLDEST_FIRST);

@@ -2,6 +2,7 @@ package dev.sliced.definition.json;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.Names;
@@ -71,16 +72,26 @@ public final class Documents {
 
     /** Reads properties that have already passed registration. */
     public static Definition readStored(Kind kind, ObjectNode properties) {
-        Findings findings = new Findings();
+        Findings findings = Findings.ofStored();
         Definition definition = read(kind, Field.root(properties.deepCopy(), findings));
         findings.refuseIfFaulty();
         return definition;
     }
 
+    /**
+     * Reads an AmazonS3 dataset again, now that its linked service is known. It has a location only if Sliced connects to
+     * that service. {@code path} is where the properties stand in the user's file.
+     */
+    public static Dataset readS3Dataset(ObjectNode properties, boolean connected, String path, Findings findings) {
+        return DatasetReader.read(
+                Field.at(path, properties.deepCopy(), findings),
+                connected ? DatasetReader.S3Service.CONNECTED : DatasetReader.S3Service.NOT_CONNECTED);
+    }
+
     /** A copy of stored properties, in which every value that Sliced does not read is masked. */
     public static ObjectNode withUnknownMasked(Kind kind, ObjectNode properties) {
         ObjectNode copy = properties.deepCopy();
-        Findings findings = new Findings();
+        Findings findings = Findings.ofStored();
         read(kind, Field.root(copy, findings));
         findings.maskUnknown();
         return copy;

@@ -35,7 +35,18 @@ public final class ExpressionReader {
         return read(field, StorePath::of);
     }
 
-    private static Optional<Expression> read(Field field, Consumer<String> check) {
+    /** The value for a sample window, without reporting anything. Empty if it has none. */
+    static Optional<String> sample(Field field) {
+        try {
+            return Optional.ofNullable(field.node().stringValue(null))
+                    .map(source -> Expression.of(source).text(SAMPLE_WINDOW, ZoneOffset.UTC));
+        } catch (IllegalArgumentException e) {
+            return Optional.empty();
+        }
+    }
+
+    /** {@code check} gets the value for a sample window. Its {@link IllegalArgumentException} becomes a fault. */
+    static Optional<Expression> read(Field field, Consumer<String> check) {
         return field.as(source -> {
             Expression expression = Expression.of(source);
             check.accept(expression.text(SAMPLE_WINDOW, ZoneOffset.UTC));

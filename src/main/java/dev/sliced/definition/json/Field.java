@@ -15,6 +15,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import tools.jackson.databind.JsonNode;
@@ -46,6 +47,18 @@ public final class Field {
 
     public static Field root(JsonNode node, Findings findings) {
         return new Field("", node, findings, ignored -> {});
+    }
+
+    static Field at(String path, JsonNode node, Findings findings) {
+        return new Field(path, node, findings, ignored -> {});
+    }
+
+    /**
+     * Reads something that an earlier release accepted without checking it. A stored definition must always open. So if
+     * {@code read} finds a fault in one, the fault is dropped, and {@code asBefore} gives the value.
+     */
+    <T> T unlessStoredBefore(Supplier<T> read, Supplier<T> asBefore) {
+        return findings.unlessStoredBefore(read, asBefore);
     }
 
     public static boolean hasPlaceholder(String text) {
@@ -151,6 +164,18 @@ public final class Field {
         return IntStream.range(0, array.size())
                 .mapToObj(i -> new Field(path + "[" + i + "]", array.path(i), findings, value -> array.set(i, value)))
                 .toList();
+    }
+
+    /** The items of a list of limited length. A single value stands for a list of one. */
+    List<Field> oneOrMore(int most) {
+        if (!node.isArray()) {
+            return present() ? List.of(this) : List.of();
+        }
+        if (node.size() > most) {
+            fault("may have at most " + most + " entries");
+            return List.of();
+        }
+        return items().stream().map(Field::required).toList();
     }
 
     /** The entries of a map whose keys are the user's own, and keep their case. */

@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Supplier;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Collects every fault and warning of a definition, so that one answer can list them all. */
@@ -15,6 +16,28 @@ public final class Findings {
 
     private final Set<Problem> faults = new LinkedHashSet<>();
     private final Set<Problem> warnings = new LinkedHashSet<>();
+
+    private final boolean stored;
+
+    public Findings() {
+        this(/* stored= */ false);
+    }
+
+    private Findings(boolean stored) {
+        this.stored = stored;
+    }
+
+    /** For a definition that is stored already, perhaps by an earlier release. */
+    static Findings ofStored() {
+        return new Findings(/* stored= */ true);
+    }
+
+    /** See {@link Field#unlessStoredBefore}. */
+    <T> T unlessStoredBefore(Supplier<T> read, Supplier<T> asBefore) {
+        List<Problem> earlier = faults();
+        T value = read.get();
+        return stored && faults.retainAll(earlier) ? asBefore.get() : value;
+    }
 
     private record Unknown(ObjectNode parent, String key) {}
 

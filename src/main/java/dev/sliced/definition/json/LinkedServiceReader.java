@@ -9,8 +9,9 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.function.Function;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Stream;
 
 final class LinkedServiceReader {
     private static final List<String> TYPES = List.of(
@@ -19,8 +20,11 @@ final class LinkedServiceReader {
             "AzureStorage",
             "AzureStorageSas",
             "OnPremisesFileServer",
+            "Hdfs",
+            "AwsAccessKey",
             "Webhook",
             "HDInsightOnDemand");
+    private static final int MOST_URLS = 5;
 
     // Properties that even a reader may see. Any secret within them is masked for every role anyway.
     private static final Pattern NAMES_A_SERVER = Pattern.compile(
@@ -43,6 +47,8 @@ final class LinkedServiceReader {
             case "AzureStorage" -> BlobAccountReader.fromConnectionString(settings.required());
             case "AzureStorageSas" -> BlobAccountReader.fromSasUri(settings.required());
             case "OnPremisesFileServer" -> folder(settings.required());
+            case "Hdfs" -> connectedBy("fileSystem", type, settings, HdfsReader::read);
+            case "AwsAccessKey" -> connectedBy("region", type, settings, S3Reader::service);
             case "Webhook" -> webhook(settings.required());
             default -> new LinkedService.Other(type);
         };
@@ -54,10 +60,22 @@ final class LinkedServiceReader {
         } else if (type.equals("HDInsightOnDemand")) {
             typeField.warn("Sliced creates no clusters, so no activity can run on an HDInsightOnDemand service");
         } else if (!type.equals("OnPremisesSqlServer")
+                && !TYPES.contains(type)
                 && !Words.didYouMean(type, TYPES).isEmpty()) {
             typeField.warn("Sliced does not connect to the type '" + type + "'" + Words.didYouMean(type, TYPES));
         }
         return service;
+    }
+
+    /** Version 1 has these types too, but without the property that Sliced needs. Until that is added, it does not connect. */
+    private static LinkedService connectedBy(
+            String property, String type, Field settings, Function<Field, LinkedService> reader) {
+        if (settings.node().isObject() && settings.get(property).present()) {
+            return settings.unlessStoredBefore(() -> reader.apply(settings), () -> new LinkedService.Other(type));
+        }
+        settings.warn(
+                "has no " + property + ", so Sliced does not connect to it, and its datasets carry only a schedule");
+        return new LinkedService.Other(type);
     }
 
     private static LinkedService hdInsight(Field settings) {
@@ -65,19 +83,22 @@ final class LinkedServiceReader {
                 .required()
                 .as(LinkedServiceReader::baseUrl)
                 .orElse("");
-        settings.get("userName").required();
-        settings.get("password").required();
+        LinkedService.SignIn signIn = new LinkedService.SignIn(
+                settings.get("userName").required().word().orElse(null),
+                Secrets.of(settings, "password").required().as(Secret::new).orElse(null),
+                /* token= */ null,
+                /* kerberos= */ null);
         return cluster(
-                LinkedService.Host.HD_INSIGHT, base + "/livy", base + "/yarnui/ws/v1", /* token= */ null, settings);
+                LinkedService.Host.HD_INSIGHT, base + "/livy", List.of(base + "/yarnui/ws/v1"), signIn, settings);
     }
 
     private static LinkedService livy(Field settings) {
         String url =
                 settings.get("url").required().as(LinkedServiceReader::baseUrl).orElse("");
-        String yarn = settings.get("yarnUrl")
-                .as(LinkedServiceReader::baseUrl)
+        List<String> yarn = baseUrls(settings.get("yarnUrl")).stream()
                 .map(LinkedServiceReader::yarnApi)
-                .orElse(null);
+                .distinct()
+                .toList();
         Field token = Secrets.of(settings, "token");
         boolean basic =
                 settings.get("userName").present() || settings.get("password").present();
@@ -88,23 +109,20 @@ final class LinkedServiceReader {
         if (basic && token.present()) {
             settings.get("token").fault("give either a token, or userName and password");
         }
-        return cluster(
-                LinkedService.Host.LIVY,
-                url,
-                yarn,
+        LinkedService.SignIn signIn = SignInReader.read(
+                settings,
                 token.as(LinkedServiceReader::token).orElse(null),
-                settings);
+                Stream.concat(Stream.of(url), yarn.stream()).toList());
+        return cluster(LinkedService.Host.LIVY, url, yarn, signIn, settings);
     }
 
     private static LinkedService cluster(
-            LinkedService.Host host, String livy, @Nullable String yarn, @Nullable Secret token, Field settings) {
+            LinkedService.Host host, String livy, List<String> yarn, LinkedService.SignIn signIn, Field settings) {
         return new LinkedService.Cluster(
                 host,
                 livy,
                 yarn,
-                settings.get("userName").word().orElse(null),
-                Secrets.of(settings, "password").as(Secret::new).orElse(null),
-                token,
+                signIn,
                 settings.get("linkedServiceName").word().orElse(null),
                 settings.get("maxConcurrentBatches").integer(1, 1_000_000).orElse(100));
     }
@@ -149,11 +167,18 @@ final class LinkedServiceReader {
                 : base + (base.endsWith("/resourcemanager") || base.endsWith("/ws") ? "/v1" : "/ws/v1");
     }
 
-    private static Secret token(String text) {
+    static Secret token(String text) {
         if (!text.strip().matches("[ -~]+")) {
             throw new IllegalArgumentException("must be one line of ASCII text");
         }
         return new Secret(text.strip());
+    }
+
+    /** One address, or a list with one for each server of a pair that fails over. */
+    static List<String> baseUrls(Field field) {
+        return field.oneOrMore(MOST_URLS).stream()
+                .flatMap(url -> url.as(LinkedServiceReader::baseUrl).stream())
+                .toList();
     }
 
     /** Checks a URL and strips its trailing slashes. An error never quotes the URL, which may hold a secret. */

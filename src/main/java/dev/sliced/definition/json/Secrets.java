@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toMap;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +16,9 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Finds the secrets in a linked service of any type, to mask them or to restore masked values. */
 public final class Secrets {
+
+    /** The one secret file that is not text. Its content never becomes part of a definition. */
+    public static final String KEYTAB = "keytab";
 
     private static final String SECRET_WORD =
             "passw|pwd|secret|key|token|credential|signature|authorization|passphrase";
@@ -37,14 +41,19 @@ public final class Secrets {
         if (!field.node().isObject()) {
             return field;
         }
-        field.get("file").required().as(file -> {
-            if (!file.matches("\\w[\\w.-]{0,252}") || field.node().size() > 1) {
+        fileName(field);
+        return Field.root(JsonNodeFactory.instance.stringNode("<file>"), new Findings());
+    }
+
+    /** The name in a reference to a file. */
+    static Optional<String> fileName(Field reference) {
+        return reference.get("file").required().as(file -> {
+            if (!file.matches("\\w[\\w.-]{0,252}") || reference.node().size() > 1) {
                 throw new IllegalArgumentException(
                         "must be the plain name of a file in SLICED_SECRETS_DIR, and the only property");
             }
             return file;
         });
-        return Field.root(JsonNodeFactory.instance.stringNode("<file>"), new Findings());
     }
 
     /** Whether this is {@code {"file": "name"}}, which stands for the content of that file. */
@@ -55,7 +64,16 @@ public final class Secrets {
     /** The files that a linked service refers to, by the name of the property. */
     public static Map<String, String> files(ObjectNode properties) {
         JsonNode settings = properties.path("typeProperties");
-        return Stream.of("connectionString", "sasUri", "password", "token", "webhookUrl", "secret")
+        return Stream.of(
+                        "connectionString",
+                        "sasUri",
+                        "password",
+                        "token",
+                        "webhookUrl",
+                        "secret",
+                        "accessKeyId",
+                        "secretAccessKey",
+                        KEYTAB)
                 .filter(key -> isReference(settings.path(key)))
                 .collect(
                         toMap(key -> key, key -> settings.path(key).path("file").asString()));

@@ -1,13 +1,19 @@
 package dev.sliced.definition.json;
 
+import dev.sliced.definition.JobAddress;
 import dev.sliced.definition.SparkJob;
 import dev.sliced.expression.Expression;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the {@code typeProperties} of an HDInsightSpark activity. */
 final class SparkJobReader {
+    private static final int MOST_ADDRESSES = 1000;
+
     private SparkJobReader() {}
 
     static SparkJob read(Field field) {
@@ -26,10 +32,15 @@ final class SparkJobReader {
         for (String name : List.of("driverCores", "executorCores", "numExecutors")) {
             field.get(name).integer(1, 100_000).ifPresent(count -> counts.put(name, count));
         }
-        Field entry = field.get("entryFilePath").required();
+        Map<String, List<Expression>> addresses = new LinkedHashMap<>();
+        for (String name : SparkJob.KINDS_OF_FILES) {
+            addresses.put(name, field.unlessStoredBefore(() -> addresses(field.get(name)), List::of));
+        }
+        SparkJob.Entry entry = entry(field.get("entryFilePath").required());
         SparkJob job = new SparkJob(
-                ExpressionReader.path(field.get("rootPath").required()).orElse(Expression.of("")),
-                entry.word().flatMap(ignored -> ExpressionReader.path(entry)).orElse(Expression.of("")),
+                rootPath(field, entry),
+                entry,
+                addresses,
                 field.get("arguments").items().stream()
                         .flatMap(item -> ExpressionReader.text(item.required()).stream())
                         .toList(),
@@ -40,5 +51,53 @@ final class SparkJobReader {
                 field.get("sparkJobLinkedService").word().orElse(null));
         field.warnOfUnknown();
         return job;
+    }
+
+    private static SparkJob.Entry entry(Field field) {
+        Expression none = Expression.of("");
+        if (field.word().isEmpty()) {
+            return new SparkJob.Entry(none, /* isAddress= */ false);
+        }
+        Supplier<SparkJob.Entry> inStore =
+                () -> new SparkJob.Entry(ExpressionReader.path(field).orElse(none), /* isAddress= */ false);
+        return ExpressionReader.sample(field).filter(JobAddress::isWhole).isPresent()
+                ? field.unlessStoredBefore(
+                        () -> new SparkJob.Entry(address(field).orElse(none), /* isAddress= */ true), inStore)
+                : inStore.get();
+    }
+
+    private static @Nullable Expression rootPath(Field job, SparkJob.Entry entry) {
+        Field root = job.get("rootPath");
+        if (entry.isAddress() && !root.present()) {
+            return null;
+        }
+        Supplier<Expression> inStore =
+                () -> ExpressionReader.path(root.required()).orElse(Expression.of(""));
+        if (ExpressionReader.sample(root).filter(JobAddress::isWhole).isEmpty()) {
+            return inStore.get();
+        }
+        return root.unlessStoredBefore(
+                () -> {
+                    root.fault(
+                            "must be a path within the store, such as container/folder, and not a URL. For a job that lies"
+                                    + " elsewhere, leave rootPath out, and give the file's whole address as entryFilePath");
+                    return Expression.of("");
+                },
+                inStore);
+    }
+
+    private static List<Expression> addresses(Field list) {
+        return list.oneOrMore(MOST_ADDRESSES).stream()
+                .flatMap(item -> address(item).stream())
+                .toList();
+    }
+
+    private static Optional<Expression> address(Field field) {
+        return ExpressionReader.read(field, sample -> {
+            // A placeholder is not a URI, and has its own warning.
+            if (JobAddress.isUnencrypted(Field.hasPlaceholder(sample) ? sample : JobAddress.checked(sample))) {
+                field.warn(JobAddress.UNENCRYPTED);
+            }
+        });
     }
 }

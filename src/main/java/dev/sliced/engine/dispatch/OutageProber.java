@@ -13,6 +13,7 @@ import dev.sliced.home.EngineSettings;
 import dev.sliced.runner.Runners;
 import dev.sliced.slice.run.Outage;
 import dev.sliced.slice.run.Outages;
+import dev.sliced.storage.Store;
 import dev.sliced.storage.StoreOutage;
 import dev.sliced.storage.Stores;
 import dev.sliced.window.DateTimes;
@@ -91,9 +92,11 @@ record OutageProber(
     /** Makes the calls to this store that a run would make before its start. */
     private void probeActivity(Factory factory, Task task, long storeId, Instant windowStart) {
         Window window = task.grid().windowAt(windowStart);
-        if (task.store().id() == storeId) {
+        if (task.jobFilesServiceId() == storeId) {
             runners.of(task).probeJobFiles(task, window);
         }
+        // A job is told its datasets' addresses, which a store cannot give while its secret file is unreadable.
+        stores.shared(factory.id(), storeId).ifPresent(Store::checkUsable);
         for (Stored<Dataset> output : task.validatedOutputs()) {
             if (factory.storeOf(output).id() == storeId) {
                 stores.presence(factory, output, window).fingerprint();

@@ -34,6 +34,8 @@ public final class CallLimiter {
         CLEAN_UP,
         /** Reads of logs that are huge or slow. */
         LOG,
+        /** Reads of logs that come after a run's end. No outcome waits for them. */
+        LATE_LOG,
         CHECK,
         COPY,
         ALERT,

@@ -33,6 +33,8 @@ sealed interface RunEffect {
     /** Count the outcome in the metrics, and log it. */
     record AnnounceEnd() implements RunEffect {}
 
+    record ReadLateLog(Instant time) implements RunEffect {}
+
     record CleanUp(Instant time) implements RunEffect {}
 
     record CheckStray(Instant time, Instant watchUntil) implements RunEffect {}

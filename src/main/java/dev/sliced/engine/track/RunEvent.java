@@ -1,6 +1,7 @@
 package dev.sliced.engine.track;
 
 import dev.sliced.runner.CleanUpResult;
+import dev.sliced.runner.LateLog;
 import dev.sliced.runner.Observation;
 import dev.sliced.runner.StartContext;
 import dev.sliced.runner.StartResult;
@@ -36,12 +37,14 @@ sealed interface RunEvent {
 
     record StopSent(StopResult result) implements RunEvent {}
 
-    /** Observing or stopping the job threw an exception. */
+    /** Observing or stopping the job, or reading its late log, threw an exception. */
     record CallFailed() implements RunEvent {}
 
     record LogCopied(String log, String uri) implements RunEvent {}
 
     record LogNotCopied(String log, String cause) implements RunEvent {}
+
+    record LateLogRead(LateLog result) implements RunEvent {}
 
     record CleanUpReturned(CleanUpResult result) implements RunEvent {}
 

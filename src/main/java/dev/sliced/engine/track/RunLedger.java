@@ -50,6 +50,17 @@ final class RunLedger {
                 ended_at = n.ended_at, error_message = n.error_message, error_quote_at = n.error_quote_at, log_uri = n.log_uri
             FROM news n WHERE r.id = n.id""";
 
+    // A slice repeats its last run's error. A later run may have ended with the same words, and then the reason is its
+    // own.
+    private static final String CORRECT_REASONS = """
+            UPDATE slice s SET reason = n.error_message
+            FROM jsonb_to_recordset(:rows::jsonb) AS n(id uuid, error_message text) JOIN run r USING (id)
+            WHERE s.dataset_id = ANY (r.output_ids) AND s.window_start = r.window_start
+              AND s.reason = r.error_message AND s.reason <> n.error_message
+              AND NOT EXISTS (SELECT FROM run later
+                              WHERE later.dataset_id = ANY (r.output_ids) AND later.window_start = r.window_start
+                                AND later.id > r.id AND later.ended_at IS NOT NULL)""";
+
     private static final String WRITE_PROGRESS = """
             UPDATE run r SET status = n.status, note = n.note, runner_state = n.runner_state, submitted_at = n.submitted_at
             FROM jsonb_populate_recordset(NULL::run, :rows::jsonb) n
@@ -112,6 +123,7 @@ final class RunLedger {
                         .collect(toMap(Owned::id, row -> row));
 
         List<News> news = new ArrayList<>();
+        List<News> lateLogs = new ArrayList<>();
         List<UUID> forgotten = new ArrayList<>();
         List<UUID> closed = new ArrayList<>();
         List<RunRow> ended = new ArrayList<>();
@@ -123,6 +135,13 @@ final class RunLedger {
             }
             if (report.kind() == RunReport.Kind.CLOSED) {
                 (factory.find(Dataset.class, run.span().datasetId()).isPresent() ? closed : forgotten).add(run.id());
+            } else if (report.kind() == RunReport.Kind.LOG_COMPLETED) {
+                lateLogs.add(new News(
+                        run.id(),
+                        row.stop() == null
+                                ? report.progress()
+                                : report.progress().withStop(row.stop()),
+                        report.log()));
             } else if (!row.ended()) {
                 // What a user asked for, at any moment before this commit, counts for more than a time-out.
                 RunProgress progress = row.stop() == null
@@ -142,6 +161,8 @@ final class RunLedger {
                 }
             }
         }
+        sql.updateRows(CORRECT_REASONS, lateLogs);
+        news.addAll(lateLogs);
         sql.updateRows(WRITE, news);
         Set<Gate> gates = endings.apply(factory, ended, when);
         List<UUID> deleted = forgotten.isEmpty() ? List.of() : sql.list(UUID.class, FORGET, "ids", forgotten);

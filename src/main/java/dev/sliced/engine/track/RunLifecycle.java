@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sliced.engine.track.RunReport.Kind;
 import dev.sliced.engine.track.TrackedRun.Phase;
 import dev.sliced.runner.CleanUpResult;
+import dev.sliced.runner.LateLog;
 import dev.sliced.runner.Observation;
 import dev.sliced.runner.StartResult;
 import dev.sliced.runner.StopResult;
@@ -17,6 +18,7 @@ import dev.sliced.window.DateTimes;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  *                        refused by the host             as for a job that has ended
  *                        could not be prepared           COMMITTING_UNSENT_END
  *                        not sent                        CLOSING
- * TAKEN_OVER             at once                         BETWEEN_POLLS, or CLEANING_UP if the run has ended
+ * TAKEN_OVER             at once                         BETWEEN_POLLS, or as after COMMITTING_END if it has ended
  * BETWEEN_POLLS          the poll is due                 POLLING, or QUEUED_TO_STOP if the job must stop
  * QUEUED_TO_STOP         its turn has come               POLLING
  * POLLING                the job is unfinished           BETWEEN_POLLS
@@ -40,7 +42,10 @@ import org.jspecify.annotations.Nullable;
  * STOPPING               the host was told               COMMITTING_STOP
  * COMMITTING_STOP        committed                       BETWEEN_POLLS
  * COPYING_LOG            copied, or not                  COMMITTING_END
- * COMMITTING_END         committed                       CLEANING_UP
+ * COMMITTING_END         committed                       CLEANING_UP, or AWAITING_LOG if the log is incomplete
+ * AWAITING_LOG           it has come, or never will      COMMITTING_LATE_LOG, or COPYING_LATE_LOG if getDebugInfo asks
+ * COPYING_LATE_LOG       copied, or not                  COMMITTING_LATE_LOG
+ * COMMITTING_LATE_LOG    committed                       CLEANING_UP
  * COMMITTING_UNSENT_END  committed                       CLOSING
  * CLEANING_UP            done, or given up after a day   CLOSING
  * CLOSING                committed                       DONE
@@ -90,10 +95,13 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
             case POLLING -> whilePolling(run, event, now);
             case STOPPING -> whileStopping(run, event, now);
             case COMMITTING_STOP -> whileCommittingStop(run, event, now);
-            case COPYING_LOG -> whileCopyingLog(run, event);
+            case COPYING_LOG -> whileCopyingLog(run, event, RunLifecycle::writeEnd);
             // The host's record is the only proof of the outcome, so it is removed only after this commit.
             case COMMITTING_END ->
-                commits(event, Kind.ENDED) ? cleanUpAt(run, now).precededBy(new RunEffect.AnnounceEnd()) : Step.to(run);
+                commits(event, Kind.ENDED) ? afterEnd(run, now).precededBy(new RunEffect.AnnounceEnd()) : Step.to(run);
+            case AWAITING_LOG -> whileAwaitingLog(run, event, now);
+            case COPYING_LATE_LOG -> whileCopyingLog(run, event, RunLifecycle::writeLateLog);
+            case COMMITTING_LATE_LOG -> commits(event, Kind.LOG_COMPLETED) ? cleanUpAt(run, now) : Step.to(run);
             case COMMITTING_UNSENT_END ->
                 commits(event, Kind.ENDED) ? close(run).precededBy(new RunEffect.AnnounceEnd()) : Step.to(run);
             case CLEANING_UP ->
@@ -157,7 +165,7 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
     }
 
     private static Step resume(TrackedRun run, Instant now) {
-        return run.progress().status().ended() ? cleanUpAt(run, now) : pollAt(run, now);
+        return run.progress().status().ended() ? afterEnd(run, now) : pollAt(run, now);
     }
 
     private static Step pollAt(TrackedRun run, Instant time) {
@@ -282,25 +290,30 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
 
     private static Step end(TrackedRun run, Outcome outcome, String log, Instant now) {
         TrackedRun ended = run.withProgress(progress -> progress.ended(outcome, now));
-        boolean wantsCopy = switch (run.run().debugInfo()) {
-            case NONE -> false;
-            case ALWAYS -> true;
-            case FAILURE -> outcome.status() != RunStatus.SUCCEEDED;
-        };
-        return wantsCopy && outcome.status() != RunStatus.ABANDONED
+        return wantsCopyOfLog(ended)
                 ? Step.to(ended.in(Phase.COPYING_LOG), new RunEffect.CopyLog(log))
                 : writeEnd(ended, log);
     }
 
-    private static Step whileCopyingLog(TrackedRun run, RunEvent event) {
+    private static boolean wantsCopyOfLog(TrackedRun ended) {
+        RunStatus status = ended.progress().status();
+        return status != RunStatus.ABANDONED
+                && switch (ended.run().debugInfo()) {
+                    case NONE -> false;
+                    case ALWAYS -> true;
+                    case FAILURE -> status != RunStatus.SUCCEEDED;
+                };
+    }
+
+    private static Step whileCopyingLog(TrackedRun run, RunEvent event, BiFunction<TrackedRun, String, Step> write) {
         if (event instanceof RunEvent.LogCopied copy) {
-            return writeEnd(run.withProgress(progress -> progress.withLogUri(copy.uri())), copy.log());
+            return write.apply(run.withProgress(progress -> progress.withLogUri(copy.uri())), copy.log());
         }
         if (event instanceof RunEvent.LogNotCopied copy) {
             String earlier = run.progress().note();
-            String note = (earlier == null ? "" : earlier + " ") + "The log could not be copied to the job's store: "
-                    + copy.cause();
-            return writeEnd(run.withProgress(progress -> progress.withNote(note)), copy.log());
+            String failure = "The log could not be copied to the job's store: " + copy.cause();
+            String note = earlier == null ? failure : earlier.endsWith(failure) ? earlier : earlier + " " + failure;
+            return write.apply(run.withProgress(progress -> progress.withNote(note)), copy.log());
         }
         return Step.to(run);
     }
@@ -311,15 +324,50 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
                 new RunEffect.Write(RunReport.of(run, Kind.ENDED).withLog(log.isEmpty() ? null : log)));
     }
 
+    private static Step afterEnd(TrackedRun run, Instant now) {
+        return run.attempt().state().awaitsLog()
+                ? Step.to(run.in(Phase.AWAITING_LOG), new RunEffect.ReadLateLog(now))
+                : cleanUpAt(run, now);
+    }
+
+    private Step whileAwaitingLog(TrackedRun run, RunEvent event, Instant now) {
+        if (event instanceof RunEvent.CallFailed) {
+            return isTooLateToCleanUp(run, now)
+                    ? close(run)
+                    : Step.to(run, new RunEffect.ReadLateLog(now.plus(pollInterval)));
+        }
+        if (!(event instanceof RunEvent.LateLogRead read)) {
+            return Step.to(run);
+        }
+        if (read.result() instanceof LateLog.NotYet notYet) {
+            return Step.to(run, new RunEffect.ReadLateLog(notYet.askAgainAt()));
+        }
+        LateLog.Settled late = (LateLog.Settled) read.result();
+        TrackedRun next = run.withRunnerState(late.state(), now)
+                .withProgress(progress -> late.error() == null ? progress : progress.withError(late.error()));
+        return wantsCopyOfLog(next)
+                ? Step.to(next.in(Phase.COPYING_LATE_LOG), new RunEffect.CopyLog(late.log()))
+                : writeLateLog(next, late.log());
+    }
+
+    private static Step writeLateLog(TrackedRun run, String log) {
+        return Step.to(
+                run.in(Phase.COMMITTING_LATE_LOG),
+                new RunEffect.Write(RunReport.of(run, Kind.LOG_COMPLETED).withLog(log)));
+    }
+
+    private static boolean isTooLateToCleanUp(TrackedRun run, Instant now) {
+        return now.isAfter(
+                requireNonNullElse(run.progress().ending().endedAt(), now).plus(GIVE_UP_CLEANING_AFTER));
+    }
+
     private static Step cleanUpAt(TrackedRun run, Instant time) {
         return Step.to(run.in(Phase.CLEANING_UP), new RunEffect.CleanUp(time));
     }
 
     private Step cleanUpReturned(TrackedRun run, CleanUpResult result, Instant now) {
         TrackedRun next = run.withRunnerState(result.state(), now);
-        Instant giveUpAt =
-                requireNonNullElse(run.progress().ending().endedAt(), now).plus(GIVE_UP_CLEANING_AFTER);
-        return result.done() || now.isAfter(giveUpAt) ? close(next) : cleanUpAt(next, now.plus(pollInterval));
+        return result.done() || isTooLateToCleanUp(run, now) ? close(next) : cleanUpAt(next, now.plus(pollInterval));
     }
 
     private static Step close(TrackedRun run) {

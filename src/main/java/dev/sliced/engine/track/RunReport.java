@@ -26,6 +26,8 @@ record RunReport(
         STOP_INTENT,
         STOP_SENT,
         ENDED,
+        /** An ended run has got the rest of its log, and perhaps a better error. */
+        LOG_COMPLETED,
         /** The host is cleaned up, and no replica needs to track the run any more. */
         CLOSED
     }

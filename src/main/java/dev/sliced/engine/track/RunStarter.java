@@ -160,7 +160,11 @@ public final class RunStarter {
             } catch (StoreOutage e) {
                 Instant now = clock.instant();
                 return Optional.of(new RunEvent.StartReturned(new StartResult.NotSent(Outage.ofActivity(
-                        run, call.storeId(), String.valueOf(e.getMessage()), now, now.plus(FIRST_PROBE)))));
+                        run,
+                        e.storeId().orElse(call.storeId()),
+                        String.valueOf(e.getMessage()),
+                        now,
+                        now.plus(FIRST_PROBE)))));
             } catch (DataAccessException e) {
                 log.debug("The database was away while the run {} was prepared", run.id(), e);
                 return Optional.of(new RunEvent.StartReturned(StartResult.NotSent.WITHDRAWN));

@@ -173,6 +173,8 @@ public final class RunSupervisor {
                 recorder.record(write.report(), this::handle);
             } else if (effect instanceof RunEffect.AnnounceEnd) {
                 announceEnd(attempt.progress().status());
+            } else if (effect instanceof RunEffect.ReadLateLog read) {
+                limiter.runAt(read.time(), CallLimiter.Kind.LATE_LOG, run.clusterId(), () -> readLateLog(attempt));
             } else if (effect instanceof RunEffect.CleanUp cleanUp) {
                 limiter.runAt(cleanUp.time(), CallLimiter.Kind.CLEAN_UP, run.clusterId(), () -> cleanUp(attempt));
             } else if (effect instanceof RunEffect.CheckStray check) {
@@ -210,6 +212,13 @@ public final class RunSupervisor {
             } catch (RuntimeException e) {
                 log.warn("Could not follow the run {}, and will try again", run.id(), e);
                 handle(new RunEvent.CallFailed());
+            }
+        }
+
+        private void readLateLog(Attempt attempt) {
+            // The lease may have ended while this call waited for its time.
+            if (state.phase() == TrackedRun.Phase.AWAITING_LOG) {
+                call(() -> new RunEvent.LateLogRead(runner.readLateLog(attempt)));
             }
         }
 

@@ -66,6 +66,9 @@ record BatchPoller(LostPostSearch search, EndedJobs endedJobs, Clock clock) {
     private static LivyState remember(ClusterClient cluster, LivyState state, JobLookup found, Instant now) {
         Batch batch = found.realBatch(state.stored());
         StoredState stored = state.stored().withFound(batch == null ? null : batch.id(), found.appId(state.stored()));
+        if (batch != null && found.mayDelete(stored)) {
+            stored = stored.withDriverLogUrl(batch.driverLogUrl());
+        }
         LivyState.Polls polls = state.polls();
         if (batch != null
                 && batch.finished()

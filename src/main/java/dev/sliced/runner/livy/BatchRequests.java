@@ -1,7 +1,12 @@
 package dev.sliced.runner.livy;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
+import dev.sliced.definition.JobAddress;
+import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.SparkAddresses;
 import dev.sliced.definition.SparkJob;
 import dev.sliced.definition.StorePath;
@@ -12,10 +17,14 @@ import dev.sliced.storage.Store;
 import dev.sliced.storage.Stores;
 import dev.sliced.window.Window;
 import java.time.ZoneId;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 import org.springframework.util.function.SingletonSupplier;
 
@@ -27,39 +36,74 @@ record BatchRequests(Stores stores, EarlierRuns earlierRuns) {
     /** The request lacks the files in {@code jars/} and the other job folders, since a dry run lists no folder. */
     Map<String, Object> forDryRun(Factory factory, Task task, Window window) {
         Map<String, String> conf = conf(new SliceProperties(factory, task, window, stores::fresh), DRY_RUN);
-        Map<String, Object> request = fields(task, window, DRY_RUN, stores.fresh(task.store()), () -> hasYarnUrl(task));
-        request.put("conf", conf);
-        return request;
+        BooleanSupplier onYarn = () -> hasYarnUrl(task);
+        Map<String, Object> request = fields(task, window, DRY_RUN, entryFile(task, window, stores::fresh, onYarn));
+        return withFiles(request, conf, listedFiles(task, window), onYarn);
     }
 
-    Map<String, Object> forRun(StartContext context, Run run, StoredState state, JobFiles files) {
+    Map<String, Object> forRun(StartContext context, Run run, StoredState state, @Nullable JobFiles files) {
         Task task = context.task();
-        Store store = stores.shared(task.store());
+
         BooleanSupplier onYarn =
                 SingletonSupplier.of(() -> hasYarnUrl(task) || earlierRuns.ranOnYarn(run, state.submission()))::obtain;
         Map<String, String> conf = conf(
                 new SliceProperties(context.factory(), task, run.window(), stores::shared),
                 StoredState.yarnTag(run.id()));
-        Map<String, Object> request = fields(task, run.window(), state.batchName(), store, onYarn);
-        Map<String, List<String>> folders = files.uris(store, onYarn);
+        Map<String, Object> request =
+                fields(task, run.window(), state.batchName(), entryFile(task, run.window(), stores::shared, onYarn));
+        Map<String, List<String>> lists =
+                files == null ? new LinkedHashMap<>() : files.uris(stores.shared(requireNonNull(task.store())), onYarn);
+        listedFiles(task, run.window())
+                .forEach((kind, addresses) ->
+                        lists.computeIfAbsent(kind, unused -> new ArrayList<>()).addAll(addresses));
+        return withFiles(request, conf, lists, onYarn);
+    }
+
+    private static Map<String, Object> withFiles(
+            Map<String, Object> request,
+            Map<String, String> conf,
+            Map<String, List<String>> lists,
+            BooleanSupplier onYarn) {
         // Only Spark on YARN reads Livy's "archives", so other masters get spark.archives, which they read since Spark
         // 3.1. Sending both is no option, since YARN refuses a file that is listed twice.
-        if (folders.containsKey("archives") && !onYarn.getAsBoolean()) {
-            conf.merge("spark.archives", String.join(",", folders.remove("archives")), BatchRequests::appended);
+        if (lists.containsKey("archives") && !onYarn.getAsBoolean()) {
+            conf.merge("spark.archives", String.join(",", lists.remove("archives")), BatchRequests::appended);
         }
         request.put("conf", conf);
-        request.putAll(folders);
+        request.putAll(lists);
         return request;
     }
 
-    private static Map<String, Object> fields(
-            Task task, Window window, String batchName, Store store, BooleanSupplier onYarn) {
+    private static String entryFile(
+            Task task, Window window, Function<Stored<LinkedService.Store>, Store> open, BooleanSupplier onYarn) {
+        SparkJob job = task.activity().job();
+        Optional<StorePath> inStore = job.entryInStore(window, task.grid().zone());
+        if (inStore.isEmpty()) {
+            return JobAddress.checked(
+                    job.entry().path().text(window, task.grid().zone()));
+        }
+        Store store = open.apply(requireNonNull(task.store()));
+        SparkAddresses.checkJobFile(store.address(inStore.get()), SparkAddresses.Use.ENTRY, onYarn);
+        return store.uri(inStore.get());
+    }
+
+    /** The addresses that the activity lists itself, under Livy's name for each list that is not empty. */
+    private static Map<String, List<String>> listedFiles(Task task, Window window) {
+        Map<String, List<String>> lists = new LinkedHashMap<>();
+        task.activity()
+                .job()
+                .addresses()
+                .forEach((kind, addresses) -> addresses.forEach(address -> lists.computeIfAbsent(
+                                kind, unused -> new ArrayList<>())
+                        .add(JobAddress.checked(address.text(window, task.grid().zone())))));
+        return lists;
+    }
+
+    private static Map<String, Object> fields(Task task, Window window, String batchName, String entryFile) {
         SparkJob job = task.activity().job();
         ZoneId zone = task.grid().zone();
-        StorePath entry = job.entry(window, zone);
-        SparkAddresses.checkJobFile(store.address(entry), SparkAddresses.Use.ENTRY, onYarn);
         Map<String, Object> request = new LinkedHashMap<>();
-        request.put("file", store.uri(entry));
+        request.put("file", entryFile);
         request.put("name", batchName);
         job.texts().forEach((key, value) -> request.put(key, value.text(window, zone)));
         request.putAll(job.counts());
@@ -89,7 +133,7 @@ record BatchRequests(Stores stores, EarlierRuns earlierRuns) {
     }
 
     private static boolean hasYarnUrl(Task task) {
-        return task.cluster().definition().yarnUrl() != null;
+        return !task.cluster().definition().yarnUrls().isEmpty();
     }
 
     private static String appended(String usersList, String ours) {

@@ -7,7 +7,6 @@ import dev.sliced.runner.StartContext;
 import dev.sliced.runner.StartResult;
 import dev.sliced.runner.livy.client.Batch;
 import dev.sliced.runner.livy.client.LivyClient;
-import dev.sliced.runner.livy.client.Lookup;
 import dev.sliced.runner.livy.client.PostResult;
 import dev.sliced.runner.livy.files.JobFileFinder;
 import dev.sliced.runner.livy.files.JobFiles;
@@ -18,7 +17,6 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -33,7 +31,8 @@ record BatchSubmitter(
 
     PreparedJob prepare(Attempt attempt, StartContext context) {
         Run run = attempt.run();
-        JobFiles files = finder.find(context.task(), run.window(), context.lookups());
+        JobFiles files =
+                finder.find(context.task(), run.window(), context.lookups()).orElse(null);
         LivyState state = LivyState.of(attempt).with(new LivyState.Sent(files, /* batchId= */ null));
         Map<String, Object> request = requests.forRun(context, run, state.stored(), files);
         return mayStart -> {
@@ -49,19 +48,16 @@ record BatchSubmitter(
     private StartResult post(
             Run run, Task task, LivyState state, Map<String, Object> request, BooleanSupplier mayStart) {
         LivyClient livy = clusters.shared(task.cluster()).livy();
-        Optional<Lookup<Integer>> outage = livy.outage();
-        if (outage.isPresent()) {
-            return notSent(run, outage.get().cause(), outage.get().until());
-        }
-        if (!mayStart.getAsBoolean()) {
-            return StartResult.NotSent.WITHDRAWN;
-        }
         PostResult result = livy.submit(
                 request,
                 said -> task.activity()
                         .job()
                         .mask(run.window(), task.grid().zone())
-                        .apply(said));
+                        .apply(said),
+                mayStart);
+        if (result instanceof PostResult.Withdrawn) {
+            return StartResult.NotSent.WITHDRAWN;
+        }
         if (result instanceof PostResult.Accepted accepted) {
             Batch batch = accepted.batch();
             return new StartResult.Started(state.with(state.stored().withFound(batch.id(), batch.appId()))

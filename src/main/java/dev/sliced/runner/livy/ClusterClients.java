@@ -6,6 +6,7 @@ import dev.sliced.catalog.SecretFiles;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.home.EngineSettings;
+import dev.sliced.outbound.Credentials;
 import dev.sliced.outbound.Http;
 import dev.sliced.runner.livy.client.ClusterClient;
 import dev.sliced.slice.run.Run;
@@ -37,6 +38,7 @@ final class ClusterClients {
                 clock,
                 settings.callTimeout(),
                 settings.submitTimeout(),
+                settings.maxPostsInFlight(),
                 (server, method, status) -> meters.counter(
                                 "sliced.cluster.calls", "server", server, "method", method, "status", status)
                         .increment(),
@@ -44,8 +46,8 @@ final class ClusterClients {
         this.cache = new ClientCache<>(
                 secretFiles,
                 clock,
-                filled -> new ClusterClient(filled, wiring),
-                (service, cause) -> new ClusterClient(service, wiring.blockedBy(cause)));
+                this::open,
+                (service, cause) -> new ClusterClient(service, Credentials.NONE, wiring.blockedBy(cause)));
     }
 
     /** The client that all runs share. While a secret file is unreadable, each of its calls fails as in an outage. */
@@ -61,6 +63,10 @@ final class ClusterClients {
 
     /** A client that knows nothing of earlier outages. */
     ClusterClient fresh(Stored<LinkedService.Cluster> service) {
-        return new ClusterClient(secretFiles.fill(service), wiring);
+        return open(secretFiles.fill(service));
+    }
+
+    private ClusterClient open(LinkedService.Cluster filled) {
+        return new ClusterClient(filled, secretFiles.credentials(filled.signIn(), wiring.callTimeout()), wiring);
     }
 }

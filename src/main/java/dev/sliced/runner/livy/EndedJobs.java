@@ -6,6 +6,7 @@ import dev.sliced.runner.Observation;
 import dev.sliced.runner.livy.client.Application;
 import dev.sliced.runner.livy.client.Batch;
 import dev.sliced.runner.livy.client.ClusterClient;
+import dev.sliced.runner.livy.client.DriverContainer;
 import dev.sliced.runner.livy.client.RootCause;
 import dev.sliced.runner.livy.files.JobFiles;
 import dev.sliced.slice.run.Outcome;
@@ -39,7 +40,14 @@ record EndedJobs(Runs runs, Stores stores) {
         }
 
         Observation endAs(Outcome outcome) {
-            return new Observation.Ended(state, outcome, verdict.note(), logs.text());
+            return endAs(outcome, StoredState.Awaited.LOG);
+        }
+
+        /** {@code ifLate} is what the run waits for if the driver's output could not be read yet. */
+        Observation endAs(Outcome outcome, StoredState.Awaited ifLate) {
+            LivyState last =
+                    logs.driverOutputMayStillCome() ? state.with(state.stored().awaiting(ifLate)) : state;
+            return new Observation.Ended(last, outcome, verdict.note(), logs.text());
         }
 
         EndedJob withDisagreement(String disagreement) {
@@ -60,7 +68,15 @@ record EndedJobs(Runs runs, Stores stores) {
                 state,
                 found,
                 verdict,
-                new RunLogs(cluster, batch, savedLog, found.application().value()));
+                new RunLogs(
+                        cluster,
+                        batch,
+                        savedLog,
+                        found.application().value(),
+                        DriverContainer.of(
+                                found.application().value(),
+                                state.stored().driver().driverLogUrl(),
+                                /* hasEnded= */ true)));
         return job.logs().needsDeepRead(verdict.status())
                 ? new Observation.NeedsSlowCall(state, Observation.Callee.HOST, () -> readDeeply(job))
                 : settle(job);
@@ -127,7 +143,7 @@ record EndedJobs(Runs runs, Stores stores) {
         JobFiles files = job.state().sent().files();
         List<String> fetchErrors = JobFiles.fetchErrorsIn(logOfTheLaunch(job));
         if (files == null || fetchErrors.isEmpty()) {
-            return job.endAs(failed);
+            return job.endAs(failed, StoredState.Awaited.LOG_AND_CAUSE);
         }
         return new Observation.NeedsSlowCall(
                 job.state(),

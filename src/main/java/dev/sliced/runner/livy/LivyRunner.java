@@ -9,6 +9,7 @@ import dev.sliced.runner.Attempt;
 import dev.sliced.runner.CleanUpResult;
 import dev.sliced.runner.ConnectionCheck;
 import dev.sliced.runner.JobDetails;
+import dev.sliced.runner.LateLog;
 import dev.sliced.runner.Observation;
 import dev.sliced.runner.PreparedJob;
 import dev.sliced.runner.Runner;
@@ -18,10 +19,10 @@ import dev.sliced.runner.StartContext;
 import dev.sliced.runner.StopResult;
 import dev.sliced.runner.StrayResult;
 import dev.sliced.runner.livy.client.Application;
+import dev.sliced.runner.livy.client.Batch;
 import dev.sliced.runner.livy.client.Dialect;
-import dev.sliced.runner.livy.client.LivyClient;
+import dev.sliced.runner.livy.client.DriverContainer;
 import dev.sliced.runner.livy.client.Lookup;
-import dev.sliced.runner.livy.client.YarnClient;
 import dev.sliced.runner.livy.files.JobFileFinder;
 import dev.sliced.slice.run.Outage;
 import dev.sliced.slice.run.Outcome;
@@ -45,6 +46,7 @@ record LivyRunner(
         JobFileFinder jobFiles,
         BatchSubmitter submitter,
         BatchPoller poller,
+        LateLogs lateLogs,
         BatchIds batchIds)
         implements Runner {
     @Override
@@ -95,6 +97,17 @@ record LivyRunner(
     }
 
     @Override
+    public LateLog readLateLog(Attempt attempt) {
+        return clusters.of(attempt.run())
+                .map(cluster -> lateLogs.read(cluster, attempt))
+                .orElseGet(() -> lateLogs.settle(
+                        attempt,
+                        DriverOutput.unread(
+                                new DriverContainer(List.of(), /* hasEnded= */ true),
+                                Lookup.unanswerable("the linked service is not a cluster any more"))));
+    }
+
+    @Override
     public CleanUpResult cleanUp(Attempt attempt) {
         return clusters.of(attempt.run())
                 .map(cluster -> BatchKiller.deleteBatch(cluster, LivyState.of(attempt)))
@@ -132,11 +145,15 @@ record LivyRunner(
             if (found.batch().value() == null && found.application().value() == null) {
                 return Optional.empty();
             }
+            Batch batch = found.batch().value();
+            Application application = found.application().value();
+            StoredState stored = batch == null ? state.stored() : state.stored().withDriverLogUrl(batch.driverLogUrl());
             RunLogs logs = new RunLogs(
                     cluster,
-                    found.batch().value(),
+                    batch,
                     /* savedLivyLog= */ "",
-                    found.application().value());
+                    application,
+                    DriverContainer.of(application, stored.driver().driverLogUrl(), /* hasEnded= */ false));
             logs.readAllOfLivysLog();
             return Optional.of(logs.text());
         });
@@ -153,8 +170,9 @@ record LivyRunner(
         // Before the application is known, the link leads to YARN's list.
         String page = factory.find(LinkedService.Cluster.class, row.run().clusterId())
                 .map(Stored::definition)
-                .map(cluster ->
-                        cluster.yarnUrl() == null ? null : Dialect.of(cluster).page(cluster.yarnUrl(), stored.appId()))
+                .flatMap(cluster -> cluster.yarnUrls().stream()
+                        .findFirst()
+                        .map(url -> Dialect.of(cluster).page(url, stored.appId())))
                 .orElse(null);
         return new JobDetails(
                 stored.batchName(),
@@ -169,7 +187,7 @@ record LivyRunner(
     public List<ConnectionCheck> test(Stored<?> service) {
         return service.as(LinkedService.Cluster.class)
                 .map(clusters::fresh)
-                .map(cluster -> List.of(testLivy(cluster.livy()), testYarn(cluster.yarn())))
+                .map(ClusterChecks::of)
                 .orElse(List.of());
     }
 
@@ -191,23 +209,5 @@ record LivyRunner(
 
     private static StoredState storedIn(RunRow row) {
         return StoredState.fromJson(row.progress().job().runnerState());
-    }
-
-    private static ConnectionCheck testLivy(LivyClient livy) {
-        Lookup<Integer> ping = livy.ping();
-        return ping.isDown()
-                ? ConnectionCheck.failed("Livy", ping.cause())
-                : ConnectionCheck.passed("Livy", "it answers, and holds " + ping.value() + " batches");
-    }
-
-    private static ConnectionCheck testYarn(YarnClient yarn) {
-        Lookup<Application> ping = yarn.ping();
-        if (!ping.isDown() && !ping.isUnanswerable()) {
-            return ConnectionCheck.passed("YARN", "it answers");
-        }
-        String message = ping.cause() + "; without YARN, Livy's word is final";
-        return (ping.isDown() && !yarn.refuses()) || yarn.isExpected()
-                ? ConnectionCheck.failed("YARN", message)
-                : ConnectionCheck.warning("YARN", message);
     }
 }

@@ -79,6 +79,11 @@ record LivyState(StoredState stored, Sent sent, Polls polls, Kill kill) implemen
         return stored.batchId() != null || stored.appId() != null;
     }
 
+    @Override
+    public boolean awaitsLog() {
+        return stored.driver().awaited() != null;
+    }
+
     /** Whether Livy has given this run's batch id to a later run. */
     boolean batchIdWasReused() {
         return sent.batchId() != null && sent.batchId().wasReused();

@@ -7,7 +7,8 @@ enum LogSection {
     STDOUT("Driver stdout"),
     STDERR("Driver stderr"),
     NO_LIVY_LOG("Livy's log could not be read"),
-    NO_DRIVER_OUTPUT("The driver's output could not be read");
+    NO_DRIVER_OUTPUT("The driver's output could not be read"),
+    DRIVER_OUTPUT_AWAITED("The driver's output is not available yet");
 
     private final String title;
 
@@ -17,6 +18,12 @@ enum LogSection {
 
     String heading() {
         return "== " + title + " ==\n";
+    }
+
+    /** The log up to this section, or all of it if it has no such section. */
+    String cutFrom(String log) {
+        int start = ("\n" + log).indexOf("\n" + heading());
+        return start < 0 ? log : log.substring(0, start);
     }
 
     /** Nothing if the text is blank. */

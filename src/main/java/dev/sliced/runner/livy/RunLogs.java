@@ -1,33 +1,40 @@
 package dev.sliced.runner.livy;
 
+import static dev.sliced.runner.livy.client.LogPart.better;
+import static dev.sliced.runner.livy.client.LogPart.isPartial;
+import static dev.sliced.runner.livy.client.LogPart.textOf;
+
 import dev.sliced.runner.livy.client.Application;
 import dev.sliced.runner.livy.client.Batch;
 import dev.sliced.runner.livy.client.ClusterClient;
+import dev.sliced.runner.livy.client.DriverContainer;
 import dev.sliced.runner.livy.client.LogDepth;
 import dev.sliced.runner.livy.client.LogPart;
 import dev.sliced.runner.livy.client.Lookup;
 import dev.sliced.runner.livy.client.RootCause;
 import dev.sliced.slice.run.RunStatus;
 import java.time.Instant;
-import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Collects a run's log from Livy, YARN and the driver. Each source is cut to its last part, where a failure shows. */
 final class RunLogs {
-    private static final Lookup<LogPart> NOTHING = Lookup.found(new LogPart("", /* partial= */ false));
 
     private final ClusterClient cluster;
     private final @Nullable Batch batch;
     private final @Nullable Application application;
     private final String diagnostics;
     private Lookup<LogPart> livy;
-    private Lookup<LogPart> stdout = NOTHING;
-    private Lookup<LogPart> stderr = NOTHING;
+    private DriverOutput driver;
 
     /** Makes only quick reads. {@code savedLivyLog} is used in place of Livy's log if the batch is gone. */
-    RunLogs(ClusterClient cluster, @Nullable Batch batch, String savedLivyLog, @Nullable Application application) {
+    RunLogs(
+            ClusterClient cluster,
+            @Nullable Batch batch,
+            String savedLivyLog,
+            @Nullable Application application,
+            DriverContainer container) {
         this.cluster = cluster;
         this.batch = batch;
         this.application = application;
@@ -35,10 +42,7 @@ final class RunLogs {
         livy = batch == null
                 ? Lookup.found(new LogPart(savedLivyLog, /* partial= */ false))
                 : cluster.livy().log(batch.id(), LogDepth.QUICK);
-        if (application != null) {
-            stdout = cluster.driverLog(application, "stdout", LogDepth.QUICK);
-            stderr = stdout.isDown() ? stdout : cluster.driverLog(application, "stderr", LogDepth.QUICK);
-        }
+        driver = DriverOutput.read(cluster, application, container, LogDepth.AT_ONCE);
     }
 
     /**
@@ -54,13 +58,8 @@ final class RunLogs {
         if (batch != null && (livy.isDown() || isPartial(livy))) {
             livy = better(livy, cluster.livy().log(batch.id(), LogDepth.DEEP));
         }
-        if (application != null && outcome == RunStatus.FAILED_EXECUTION && causeMayLieDeeper()) {
-            stdout = isPartial(stdout)
-                    ? better(stdout, cluster.driverLog(application, "stdout", LogDepth.DEEP))
-                    : stdout;
-            stderr = isPartial(stderr)
-                    ? better(stderr, cluster.driverLog(application, "stderr", LogDepth.DEEP))
-                    : stderr;
+        if (outcome == RunStatus.FAILED_EXECUTION && causeMayLieDeeper()) {
+            driver = driver.readDeeply(cluster);
         }
     }
 
@@ -86,15 +85,18 @@ final class RunLogs {
 
     /** Whether the exception may be in a part that could not be read. */
     boolean hasGaps() {
-        return livy.value() == null
-                || isPartial(livy)
-                || diagnosticsAreCut()
-                || (stdout.value() == null && stderr.value() == null);
+        return livy.value() == null || isPartial(livy) || diagnosticsAreCut() || driver.isUnread();
+    }
+
+    /** Whether it is worth asking for the driver's output again, after the outcome is committed. */
+    boolean driverOutputMayStillCome() {
+        return driver.mayStillCome(application == null || application.aggregatesLogs());
     }
 
     /** In cluster mode Livy's log only says that the application failed, so it comes last. */
     Optional<String> rootCause() {
-        return RootCause.of(List.of(textOf(stdout), textOf(stderr), diagnostics(), livy()))
+        return RootCause.of(Stream.concat(driver.texts().stream(), Stream.of(diagnostics(), livy()))
+                        .toList())
                 .or(() -> diagnostics()
                         .lines()
                         .filter(line -> !line.isBlank())
@@ -107,10 +109,11 @@ final class RunLogs {
                 + LogSection.NO_LIVY_LOG.with(
                         isPartial(livy) ? "It is too large, so only its start is shown." : livy.cause())
                 + LogSection.DIAGNOSTICS.with(diagnostics())
-                + LogSection.STDOUT.with(textOf(stdout))
-                + LogSection.STDERR.with(textOf(stderr))
-                + LogSection.NO_DRIVER_OUTPUT.with(
-                        stdout.value() == null && stderr.value() == null ? stdout.cause() : "");
+                + driver.sections()
+                + (driver.container().hasEnded() && driverOutputMayStillCome()
+                        ? LogSection.DRIVER_OUTPUT_AWAITED.with(
+                                "Sliced goes on asking for it for up to ten minutes. " + driver.whyMissing())
+                        : LogSection.NO_DRIVER_OUTPUT.with(driver.whyMissing()));
     }
 
     /** YARN keeps only the end of long diagnostics, under a line that says so. */
@@ -119,20 +122,6 @@ final class RunLogs {
     }
 
     private boolean causeMayLieDeeper() {
-        return (isPartial(stdout) || isPartial(stderr))
-                && Stream.of(textOf(stdout), textOf(stderr), diagnostics())
-                        .allMatch(text -> RootCause.crash(text).isEmpty());
-    }
-
-    private static Lookup<LogPart> better(Lookup<LogPart> quick, Lookup<LogPart> deep) {
-        return deep.value() == null && quick.value() != null ? quick : deep;
-    }
-
-    private static boolean isPartial(Lookup<LogPart> part) {
-        return part.value() != null && part.value().partial();
-    }
-
-    private static String textOf(Lookup<LogPart> part) {
-        return part.value() == null ? "" : part.value().text();
+        return driver.causeMayLieDeeper() && RootCause.crash(diagnostics()).isEmpty();
     }
 }

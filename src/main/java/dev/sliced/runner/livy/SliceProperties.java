@@ -14,6 +14,7 @@ import dev.sliced.definition.SparkAddresses;
 import dev.sliced.definition.StorePath;
 import dev.sliced.slice.dependency.Dependencies;
 import dev.sliced.storage.Store;
+import dev.sliced.storage.StoreOutage;
 import dev.sliced.window.Grid;
 import dev.sliced.window.Window;
 import java.util.HashSet;
@@ -43,7 +44,11 @@ record SliceProperties(Factory factory, Task task, Window window, Function<Store
                 task.outputs().stream().map(Stored::name).toList());
         for (Stored<Dataset> output : task.outputs()) {
             if (!alikeOutputs.contains(output.name())) {
-                addresses(output, task.grid(), List.of(window.orInstant()), SparkAddresses::output)
+                addresses(
+                                output,
+                                task.grid(),
+                                List.of(window.orInstant()),
+                                (address, place) -> SparkAddresses.output(address, place.file() != null))
                         .ifPresent(address ->
                                 conf.put("spark.sliced.output." + Names.inSparkProperty(output.name()), address));
             }
@@ -66,13 +71,19 @@ record SliceProperties(Factory factory, Task task, Window window, Function<Store
                     Window all = ranges.stream().reduce(Window::spanning).orElseThrow();
                     conf.put(key + ".start", all.start().toString());
                     conf.put(key + ".end", all.end().toString());
-                    addresses(input, needs.get(0).feed().grid(), ranges, SparkAddresses::input)
+                    addresses(input, needs.get(0).feed().grid(), ranges, SliceProperties::forReading)
                             .ifPresent(list -> conf.put(key, list));
                 });
     }
 
     private interface Spelling {
-        String of(String address, boolean isFile);
+        String of(String address, Location.Place place);
+    }
+
+    private static String forReading(String address, Location.Place place) {
+        return place.isPrefix()
+                ? SparkAddresses.inputStartingWith(address)
+                : SparkAddresses.input(address, place.file() != null);
     }
 
     /** The slices' addresses, joined by commas. Empty if the dataset has no location, or the list would be too long. */
@@ -81,7 +92,7 @@ record SliceProperties(Factory factory, Task task, Window window, Function<Store
         if (location == null || ranges.stream().mapToLong(grid::count).sum() > MOST_SLICES_NAMED) {
             return Optional.empty();
         }
-        Store store = stores.apply(factory.storeOf(dataset));
+        Store store = usable(factory.storeOf(dataset));
         Set<StorePath> seen = new HashSet<>();
         StringJoiner list = new StringJoiner(",");
         for (Window range : ranges) {
@@ -90,12 +101,22 @@ record SliceProperties(Factory factory, Task task, Window window, Function<Store
                     .limit(location.isPartitioned() ? Long.MAX_VALUE : 1)
                     .iterator();
             while (slices.hasNext() && list.length() <= LONGEST_PROPERTY) {
-                StorePath path = location.resolve(slices.next(), grid.zone()).path();
-                if (seen.add(path)) {
-                    list.add(spelling.of(store.address(path), location.fileName() != null));
+                Location.Place place = location.resolve(slices.next(), grid.zone());
+                if (seen.add(place.path())) {
+                    list.add(spelling.of(store.address(place.path()), place));
                 }
             }
         }
         return Optional.of(list.toString()).filter(text -> text.getBytes(UTF_8).length <= LONGEST_PROPERTY);
+    }
+
+    private Store usable(Stored<LinkedService.Store> service) {
+        Store store = stores.apply(service);
+        try {
+            store.checkUsable();
+            return store;
+        } catch (StoreOutage e) {
+            throw new StoreOutage(e.getMessage(), service.id());
+        }
     }
 }

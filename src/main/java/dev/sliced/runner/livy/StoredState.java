@@ -4,6 +4,7 @@ import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Task;
 import dev.sliced.database.Sql;
 import dev.sliced.definition.LinkedService;
+import dev.sliced.runner.livy.client.DriverContainer;
 import dev.sliced.slice.run.Run;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
@@ -19,12 +20,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param livyWasAway Livy may have restarted since the POST, and so may have forgotten the batch or reused its id
  * @param disagreement the last time that Livy and YARN told different things about the job
+ * @param driver what is needed to read the driver's output
  */
 record StoredState(
         @JsonUnwrapped Submission submission,
         @JsonUnwrapped Ids ids,
         boolean livyWasAway,
-        @Nullable String disagreement) {
+        @Nullable String disagreement,
+        @JsonUnwrapped Driver driver) {
     private static final int LONGEST_LABEL = 60;
     private static final Pattern NOT_IN_NAMES = Pattern.compile("[^A-Za-z0-9]+");
     private static final DateTimeFormatter IN_NAMES =
@@ -37,13 +40,25 @@ record StoredState(
     /** Livy's batch and YARN's application, each once it is known. */
     record Ids(@Nullable String batchId, @Nullable String appId) {}
 
+    /**
+     * {@code driverLogUrl} is Livy's link to the driver's logs, which Livy may drop when the job ends. {@code awaited} is set
+     * while an ended run still waits for the driver's output.
+     */
+    record Driver(@Nullable String driverLogUrl, @Nullable Awaited awaited) {}
+
+    enum Awaited {
+        LOG,
+        /** The run's error was taken from its log, so the driver's output may hold a better one. */
+        LOG_AND_CAUSE
+    }
+
     static StoredState beforePost(Run run, Task task) {
         LinkedService.Cluster cluster = task.cluster().definition();
         String label = StringUtils.left(NOT_IN_NAMES.matcher(task.toString()).replaceAll("-"), LONGEST_LABEL);
         String batchName =
                 "sliced-" + label + "-" + IN_NAMES.format(run.window().start()) + "-" + run.id();
         String submitter = Integer.toHexString(Objects.hash(
-                cluster.userName(),
+                cluster.signIn().user(),
                 task.activity()
                         .job()
                         .ownership(run.window(), task.grid().zone())
@@ -52,7 +67,8 @@ record StoredState(
                 new Submission(cluster.livyUrl(), batchName, submitter),
                 new Ids(/* batchId= */ null, /* appId= */ null),
                 /* livyWasAway= */ false,
-                /* disagreement= */ null);
+                /* disagreement= */ null,
+                new Driver(/* driverLogUrl= */ null, /* awaited= */ null));
     }
 
     static StoredState fromJson(String json) {
@@ -84,15 +100,29 @@ record StoredState(
                 submission,
                 new Ids(batchId() == null ? batch : batchId(), appId() == null ? app : appId()),
                 livyWasAway,
-                disagreement);
+                disagreement,
+                driver);
     }
 
     StoredState afterLivyWasAway() {
-        return new StoredState(submission, ids, /* livyWasAway= */ true, disagreement);
+        return new StoredState(submission, ids, /* livyWasAway= */ true, disagreement, driver);
     }
 
     /** Null keeps an earlier disagreement. */
     StoredState withDisagreement(@Nullable String next) {
-        return next == null ? this : new StoredState(submission, ids, livyWasAway, next);
+        return next == null ? this : new StoredState(submission, ids, livyWasAway, next, driver);
+    }
+
+    /** Anything that is not a link to a container's logs keeps the earlier link. */
+    StoredState withDriverLogUrl(String url) {
+        return DriverContainer.isLink(url) ? with(new Driver(url, driver.awaited())) : this;
+    }
+
+    StoredState awaiting(@Nullable Awaited awaited) {
+        return with(new Driver(driver.driverLogUrl(), awaited));
+    }
+
+    private StoredState with(Driver next) {
+        return new StoredState(submission, ids, livyWasAway, disagreement, next);
     }
 }

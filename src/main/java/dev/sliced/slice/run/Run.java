@@ -16,7 +16,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One attempt at one window, with the fields that are fixed when it is claimed. {@code span} is the slice of its first
- * output, and {@code runner} names the runner that runs its job.
+ * output, and {@code runner} names the runner that runs its job. {@code storeId} is
+ * {@link Task#jobFilesServiceId}.
  */
 public record Run(
         UUID id,
@@ -60,9 +61,13 @@ public record Run(
                 runner,
                 timeout.isZero() ? null : now.plus(timeout),
                 now.plus(startTimeout),
-                task.store().id(),
-                task.activity().job().root(window, task.grid().zone()).toString(),
-                task.activity().job().debugInfo());
+                task.jobFilesServiceId(),
+                task.store() == null
+                        ? ""
+                        : task.activity().job().root(window, task.grid().zone()).toString(),
+                task.store() == null
+                        ? SparkJob.DebugInfo.NONE
+                        : task.activity().job().debugInfo());
     }
 
     public Window window() {

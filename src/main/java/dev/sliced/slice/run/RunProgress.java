@@ -103,6 +103,10 @@ public record RunProgress(
                         ending.logUri()));
     }
 
+    public RunProgress withError(RunError error) {
+        return with(new Ending(ending.endedAt(), error.text(), error.own().length(), ending.logUri()));
+    }
+
     public RunProgress withLogUri(String uri) {
         return with(new Ending(ending.endedAt(), errorMessage(), ending.errorQuoteAt(), uri));
     }

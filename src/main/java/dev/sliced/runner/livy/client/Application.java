@@ -15,6 +15,7 @@ public record Application(
         String diagnostics,
         String user,
         String logsUrl,
+        String logAggregation,
         boolean clientMode,
         List<String> tags) {
     static final Pattern ID = Pattern.compile("[\\w.-]{1,200}");
@@ -32,6 +33,7 @@ public record Application(
                 json.path("diagnostics").asString(""),
                 json.path("user").asString(""),
                 json.path("amContainerLogs").asString(""),
+                json.path("logAggregationStatus").asString(""),
                 json.path("amRPCAddress").asString("").endsWith(":-1"),
                 Stream.of(json.path("applicationTags").asString("").split(","))
                         .filter(tag -> !tag.isEmpty())
@@ -48,6 +50,16 @@ public record Application(
 
     public boolean killed() {
         return state.equals("KILLED") || finalStatus.equals("KILLED");
+    }
+
+    /** Whether the cluster moves a finished application's logs from its nodes to a history server. */
+    public boolean aggregatesLogs() {
+        return !logAggregation.isEmpty() && !logAggregation.equals("DISABLED");
+    }
+
+    /** Whether the logs may still be on their way to the history server. */
+    public boolean isAggregatingLogs() {
+        return aggregatesLogs() && !Set.of("SUCCEEDED", "FAILED", "TIME_OUT").contains(logAggregation);
     }
 
     public boolean running() {

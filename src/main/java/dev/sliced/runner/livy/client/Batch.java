@@ -9,13 +9,15 @@ import tools.jackson.databind.JsonNode;
 
 /**
  * Livy's record of a batch. Livy 0.5 gives no {@code name}. {@code tail} is the last few lines of the batch's log.
- * {@code bare} means that only the id and the state could be read.
+ * {@code bare} means that only the id and the state could be read. {@code driverLogUrl} is unchecked, and
+ * empty unless the driver runs on YARN.
  */
 public record Batch(
         String id,
         @Nullable String name,
         String state,
         @Nullable String appId,
+        String driverLogUrl,
         List<String> tail,
         boolean bare) {
     private static final Pattern ID = Pattern.compile("[\\w-]{1,64}");
@@ -32,12 +34,13 @@ public record Batch(
                 json.path("name").stringValue(null),
                 json.path("state").asString(),
                 Application.ID.matcher(appId).matches() ? appId : null,
+                json.at("/appInfo/driverLogUrl").stringValue(""),
                 json.path("log").valueStream().map(line -> line.asString("")).toList(),
                 !json.has("appId") && !json.has("log")));
     }
 
     Batch named(String knownName) {
-        return new Batch(id, knownName, state, appId, tail, bare);
+        return new Batch(id, knownName, state, appId, driverLogUrl, tail, bare);
     }
 
     /** A state that we do not know counts as still in progress. */

@@ -1,6 +1,7 @@
 package dev.sliced.runner.livy.client;
 
 import dev.sliced.definition.LinkedService;
+import dev.sliced.outbound.Credentials;
 import dev.sliced.outbound.Http;
 import java.time.Clock;
 import java.time.Duration;
@@ -19,10 +20,11 @@ public final class ClusterClient {
             Clock clock,
             Duration callTimeout,
             Duration submitTimeout,
+            int mostPostsAtOnce,
             CallCounter calls,
             @Nullable String obstacle) {
         public Wiring blockedBy(String cause) {
-            return new Wiring(http, clock, callTimeout, submitTimeout, calls, cause);
+            return new Wiring(http, clock, callTimeout, submitTimeout, mostPostsAtOnce, calls, cause);
         }
     }
 
@@ -31,11 +33,11 @@ public final class ClusterClient {
     private final LivyClient livy;
     private final YarnClient yarn;
 
-    public ClusterClient(LinkedService.Cluster service, Wiring wiring) {
+    public ClusterClient(LinkedService.Cluster service, Credentials credentials, Wiring wiring) {
         this.service = service;
-        this.driverLogs = new DriverLogs(service, wiring);
-        this.livy = new LivyClient(service, wiring);
-        this.yarn = new YarnClient(service, wiring);
+        this.driverLogs = new DriverLogs(service, credentials, wiring);
+        this.livy = new LivyClient(service, credentials, wiring);
+        this.yarn = new YarnClient(service, credentials, wiring);
     }
 
     public LivyClient livy() {
@@ -50,8 +52,8 @@ public final class ClusterClient {
         return service.livyUrl();
     }
 
-    /** The end of the driver's {@code stdout} or {@code stderr}. */
-    public Lookup<LogPart> driverLog(Application application, String file, LogDepth depth) {
-        return driverLogs.read(application, file, depth);
+    /** See {@link DriverLogs#read}. */
+    public Lookup<LogPart> driverLog(DriverContainer driver, String file, LogDepth depth) {
+        return driverLogs.read(driver, file, depth);
     }
 }

@@ -1,9 +1,9 @@
 package dev.sliced.runner.livy.client;
 
 import dev.sliced.definition.LinkedService;
+import dev.sliced.outbound.Urls;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The addresses of web pages and logs, which are all that differs between hosts once the base addresses are known. */
@@ -12,8 +12,6 @@ public enum Dialect {
     HD_INSIGHT,
     KNOX;
 
-    private static final Pattern CONTAINER_LOGS = Pattern.compile(
-            "(https?://([^/:@]+)(?::\\d+)?)/(?:[^?]*/)?containerlogs/(container_\\w+)/([\\w.@-]+)/?(?:\\?([\\w=&.:%-]*))?");
     // The port on which HDInsight's node managers listen, which its history server uses to name a node.
     private static final int HD_INSIGHT_NODE_PORT = 30050;
 
@@ -21,7 +19,7 @@ public enum Dialect {
         if (service.host() == LinkedService.Host.HD_INSIGHT) {
             return HD_INSIGHT;
         }
-        return service.yarnUrl() != null && service.yarnUrl().endsWith("/resourcemanager/v1") ? KNOX : PLAIN;
+        return service.yarnUrls().stream().anyMatch(url -> url.endsWith("/resourcemanager/v1")) ? KNOX : PLAIN;
     }
 
     /** The application's page in YARN's web interface. Without {@code appId}, the list of all applications. */
@@ -36,37 +34,48 @@ public enum Dialect {
                 + "/cluster" + (appId == null ? "" : "/app/" + appId);
     }
 
-    /** Where the last bytes of one of the driver's files may be served, best first. */
-    List<String> driverLogUrls(String yarnUrl, Application application, String file, int bytes) {
-        Matcher logs = CONTAINER_LOGS.matcher(application.logsUrl());
-        if (!logs.matches()) {
-            return List.of();
-        }
-        String container = logs.group(3);
-        String node = logs.group(1) + "/ws/v1/node/containers/" + container + "/logs/" + file + "?size=-" + bytes;
+    /**
+     * Where the last bytes of one of the driver's files may be served, best first. The node's web page works while the job
+     * runs, and redirects to the history server after aggregation. The node's REST API serves only local files.
+     */
+    List<String> driverLogUrls(String livyUrl, DriverContainer driver, String file, int bytes) {
         String tail = "/" + file + "/?start=-" + bytes;
-        return switch (this) {
-            case PLAIN -> List.of(node);
-            case HD_INSIGHT ->
-                List.of(
-                        yarnUrl.replaceFirst("/ws/v1$", "/jobhistory/logs/")
-                                + String.join(
-                                        "/",
-                                        logs.group(2),
-                                        "port",
-                                        String.valueOf(HD_INSIGHT_NODE_PORT),
-                                        container,
-                                        container,
-                                        logs.group(4))
-                                + tail,
-                        node);
-            // Knox rewrites the address to one of its own, with the node in the query.
-            case KNOX ->
-                List.of(
-                        application.logsUrl().substring(0, logs.end(4))
-                                + tail
-                                + (logs.group(5) == null ? "" : "&" + logs.group(5)),
-                        node);
-        };
+        List<String> urls = new ArrayList<>();
+        for (DriverContainer.Link link : driver.links()) {
+            if (this == HD_INSIGHT && link.leadsToNode()) {
+                throughHdInsight(livyUrl.replaceFirst("/livy$", "/yarnui/"), link, driver.hasEnded())
+                        .forEach(page -> urls.add(page + tail));
+            }
+            urls.add(link.origin()
+                    + link.gatewayPath()
+                    + link.path()
+                    + tail
+                    + (link.query().isEmpty() ? "" : "&" + link.query()));
+            if (link.leadsToNode()) {
+                urls.add(link.origin() + "/ws/v1/node/containers/" + link.container() + "/logs/" + file + "?size=-"
+                        + bytes);
+            }
+        }
+        return urls;
+    }
+
+    /** Newer gateways take the node's name alone, and older ones need its port too. */
+    private static List<String> throughHdInsight(String gateway, DriverContainer.Link link, boolean hasEnded) {
+        String[] node = Urls.authority(link.origin()).split(":", -1);
+        List<String> pages = new ArrayList<>(List.of(gateway + node[0] + link.path()));
+        if (node.length > 1) {
+            pages.add(gateway + node[0] + "/port/" + node[1] + link.path());
+        }
+        String history = String.join(
+                "/",
+                gateway + "jobhistory/logs",
+                node[0],
+                "port",
+                String.valueOf(HD_INSIGHT_NODE_PORT),
+                link.container(),
+                link.container(),
+                link.user());
+        pages.add(hasEnded ? 0 : pages.size(), history);
+        return pages;
     }
 }

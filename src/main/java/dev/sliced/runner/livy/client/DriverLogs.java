@@ -1,28 +1,47 @@
 package dev.sliced.runner.livy.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.definition.ArgumentMask;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Answer;
+import dev.sliced.outbound.Credentials;
+import dev.sliced.outbound.ForbiddenHost;
+import dev.sliced.outbound.Http;
 import dev.sliced.outbound.Oversize;
 import dev.sliced.outbound.Unreachable;
+import dev.sliced.outbound.Urls;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
+import java.io.Reader;
+import java.io.SequenceInputStream;
+import java.io.UncheckedIOException;
+import java.time.Duration;
 import java.time.Instant;
-import java.util.Locale;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
-import org.springframework.web.util.HtmlUtils;
+import java.util.stream.Stream;
 
-/** Reads the driver's output from its node manager, or from the host's history server or gateway. */
-record DriverLogs(LinkedService.Cluster service, ClusterClient.Wiring wiring) {
+/** Reads the driver's output from its node manager, from the history server, or through the cluster's gateway. */
+record DriverLogs(LinkedService.Cluster service, Credentials credentials, ClusterClient.Wiring wiring) {
     private static final int DEEPEST = 256 << 20;
+    private static final int MOST_REDIRECTS = 4;
+    private static final int HEAD = 32 << 10;
     private static final Pattern NODE_HEADER = Pattern.compile("(?s)\\AContainer: .{0,2000}?LogContents:\n");
+    private static final Pattern PAGE_START = Pattern.compile("(?i)\\s*<(!doctype html|html|pre)");
+    private static final Pattern SHOWS_A_PART = Pattern.compile("Showing \\d+ bytes");
 
+    /** The end of one file, and how much of it the server sent. {@code isLog} is false for a page that has none. */
+    private record Content(String text, long bytes, boolean isLog, boolean saysItIsCut) {}
+
+    /** Extracts the log while the answer streams in, and keeps its end. */
     private static final Oversize KEEP_THE_END = new Oversize() {
         @Override
         public int threshold() {
@@ -31,69 +50,136 @@ record DriverLogs(LinkedService.Cluster service, ClusterClient.Wiring wiring) {
 
         @Override
         public Summary summarise(InputStream body) throws IOException {
-            LogTail tail = new LogTail(LogPart.LONGEST);
-            new InputStreamReader(body, UTF_8).transferTo(tail);
-            return new Summary(tail.text().getBytes(UTF_8), /* complete= */ true);
+            return new Summary(RestServer.JSON.writeValueAsBytes(content(body)), /* complete= */ true);
         }
     };
 
-    /** The end of {@code stdout} or {@code stderr}. */
-    Lookup<LogPart> read(Application application, String file, LogDepth depth) {
-        int bytes = depth == LogDepth.QUICK ? LogPart.LONGEST : DEEPEST;
-        String cause = "YARN names no log";
-        for (String url : Dialect.of(service)
-                .driverLogUrls(requireNonNullElse(service.yarnUrl(), ""), application, file, bytes)) {
+    /**
+     * The end of {@code stdout} or {@code stderr}. It is absent if the cluster answers that it has no such log, as it does
+     * while the log is being aggregated. It is unanswerable if asking again cannot help.
+     */
+    Lookup<LogPart> read(DriverContainer driver, String file, LogDepth depth) {
+        int bytes = depth == LogDepth.DEEP ? DEEPEST : LogPart.LONGEST;
+        List<Lookup<LogPart>> failures = new ArrayList<>();
+        Set<String> silentServers = new HashSet<>();
+        for (String url : Dialect.of(service).driverLogUrls(service.livyUrl(), driver, file, bytes)) {
+            if (silentServers.contains(Urls.authority(url))) {
+                continue;
+            }
             try {
-                Answer answer = wiring.http()
-                        .send(
-                                "GET",
-                                url,
-                                isOurs(url) ? RestServer.credentials(service) : Map.of(),
-                                /* body= */ null,
-                                depth.limit(wiring),
-                                KEEP_THE_END);
-                Optional<String> text = text(answer);
-                if (text.isPresent()) {
-                    boolean cutByServer =
-                            answer.extent() == Answer.Extent.WHOLE && text.get().getBytes(UTF_8).length >= bytes;
-                    String tail = LogPart.tail(
-                            cutByServer ? NODE_HEADER.matcher(text.get()).replaceFirst("") : text.get());
-                    return Lookup.found(new LogPart(
-                            cutByServer && !tail.startsWith(ArgumentMask.START_CUT)
-                                    ? ArgumentMask.START_CUT + tail
-                                    : tail,
-                            cutByServer));
+                Lookup<LogPart> found = follow(url, bytes, depth.limit(wiring));
+                if (found.value() != null) {
+                    return found;
                 }
-                cause = "the cluster answered " + answer.status();
+                failures.add(found);
             } catch (Unreachable e) {
-                return Lookup.down(String.valueOf(e.getMessage()), Instant.EPOCH, /* suggestsRestart= */ false);
+                String cause = String.valueOf(e.getMessage());
+                silentServers.add(cause.split(": ", 2)[0]);
+                failures.add(e instanceof ForbiddenHost ? Lookup.unanswerable(cause) : down(cause));
             }
         }
-        return Lookup.unanswerable(cause);
+        // Later addresses are fallbacks, so one that has no log does not hide why an earlier one failed.
+        return failures.stream()
+                .filter(failure -> !failure.isAbsent())
+                .findFirst()
+                .filter(failure -> failure.isDown() || !failures.get(0).isAbsent())
+                .orElse(failures.isEmpty() ? Lookup.unanswerable("the cluster names no log") : Lookup.absent());
     }
 
-    /** A web page has the log in a {@code pre} element, whose opening tag is lost if the page's start was cut. */
-    private static Optional<String> text(Answer answer) {
-        String body = answer.text();
-        if (!answer.ok() || !answer.headers().getOrDefault("content-type", "").contains("html")) {
-            return Optional.of(body).filter(ignored -> answer.ok());
+    private Lookup<LogPart> follow(String first, int bytes, Duration limit) throws Unreachable {
+        String url = first;
+        for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+            Answer answer = get(url, limit);
+            Optional<String> next = answer.redirectFrom(url)
+                    .filter(target -> first.contains("/containerlogs/") || first.contains("/jobhistory/"));
+            if (next.isEmpty()) {
+                return logIn(answer, url, bytes);
+            }
+            // Knox drops the query when it rewrites a redirect, and the page would then show only the last 4 kB.
+            url = next.get().matches(".*[?&]start=.*")
+                    ? next.get()
+                    : next.get() + (next.get().contains("?") ? "&" : "?") + "start=-" + bytes;
         }
-        int start = body.contains("<pre>")
-                ? body.indexOf("<pre>") + "<pre>".length()
-                : answer.extent() == Answer.Extent.WHOLE ? -1 : 0;
-        int end = start < 0 ? -1 : body.indexOf("</pre>", start);
-        return end < 0 ? Optional.empty() : Optional.of(HtmlUtils.htmlUnescape(body.substring(start, end)));
+        return Lookup.unanswerable(Urls.authority(url) + " redirects too often");
     }
 
-    /** Credentials go only to the scheme, host and port that the user named. */
-    private boolean isOurs(String url) {
-        return origin(url).equals(origin(service.livyUrl()))
-                || (service.yarnUrl() != null && origin(url).equals(origin(service.yarnUrl())));
+    /**
+     * A password or a token goes only to a scheme, host and port that the user named. A Kerberos token is of no use for
+     * any host but the one that it was made for, so another host gets one if it asks.
+     */
+    private Answer get(String url, Duration limit) throws Unreachable {
+        boolean named = Stream.concat(Stream.of(service.livyUrl()), service.yarnUrls().stream())
+                .anyMatch(own -> Urls.sameOrigin(own, url));
+        Answer answer = get(url, named ? credentials : Credentials.NONE, limit);
+        return !named && service.kerberos().isPresent() && answer.asksFor("Negotiate")
+                ? get(url, credentials, limit)
+                : answer;
     }
 
-    private static String origin(String url) {
-        return url.toLowerCase(Locale.ROOT)
-                .replaceFirst("(?s)^([a-z]+://[^/]*).*", "$1")
-                .replaceFirst("^(https://.*):443$|^(http://.*):80$", "$1$2");
+    private Answer get(String url, Credentials sent, Duration limit) throws Unreachable {
+        return wiring.http().send(new Http.Request("GET", url, Map.of(), sent, /* body= */ null, limit, KEEP_THE_END));
+    }
+
+    private Lookup<LogPart> logIn(Answer answer, String url, int bytes) {
+        if (!answer.ok()) {
+            String cause = Urls.authority(url) + " answered " + answer.status()
+                    + credentials
+                            .adviceOn(answer, url)
+                            .map(advice -> ": " + advice)
+                            .orElse("");
+            return answer.status() >= 500 || answer.status() == 429
+                    ? down(cause)
+                    : answer.status() == 401 || answer.status() == 403 ? Lookup.unanswerable(cause) : Lookup.absent();
+        }
+        Content content = contentOf(answer);
+        if (!content.isLog()) {
+            return Lookup.absent();
+        }
+        boolean cutByServer =
+                content.saysItIsCut() || (answer.extent() == Answer.Extent.WHOLE && content.bytes() >= bytes);
+        boolean needsMark = cutByServer && !content.text().startsWith(ArgumentMask.START_CUT);
+        return Lookup.found(new LogPart(
+                needsMark
+                        ? ArgumentMask.START_CUT
+                                + NODE_HEADER.matcher(content.text()).replaceFirst("")
+                        : content.text(),
+                cutByServer && bytes < DEEPEST));
+    }
+
+    private static Content contentOf(Answer answer) {
+        try {
+            return answer.extent() == Answer.Extent.WHOLE
+                    ? content(new ByteArrayInputStream(answer.body()))
+                    : RestServer.JSON.readValue(answer.body(), Content.class);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private static Content content(InputStream body) throws IOException {
+        byte[] start = body.readNBytes(HEAD);
+        String head = new String(start, UTF_8);
+        Reader all = new InputStreamReader(new SequenceInputStream(new ByteArrayInputStream(start), body), UTF_8);
+        LogTail tail = new LogTail(LogPart.LONGEST);
+        if (!PAGE_START.matcher(head).lookingAt()) {
+            all.transferTo(tail);
+            return new Content(
+                    tail.text(),
+                    tail.written(),
+                    !head.contains("Can not find logs for container"),
+                    /* saysItIsCut= */ false);
+        }
+        LogPageText page = new LogPageText(tail);
+        all.transferTo(page);
+        String outsideTheLog = head.replaceAll("(?s)<pre.*?(</pre>|\\z)", "");
+        return new Content(
+                tail.text(),
+                tail.written(),
+                page.hasLog(),
+                SHOWS_A_PART.matcher(outsideTheLog).find());
+    }
+
+    private static Lookup<LogPart> down(String cause) {
+        return Lookup.down(cause, Instant.EPOCH, /* suggestsRestart= */ false);
     }
 }

@@ -5,6 +5,8 @@ import static java.util.stream.Collectors.joining;
 import dev.sliced.definition.ArgumentMask;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Answer;
+import dev.sliced.outbound.Credentials;
+import dev.sliced.outbound.SignInFailure;
 import dev.sliced.outbound.Unreachable;
 import java.time.Duration;
 import java.time.Instant;
@@ -13,6 +15,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.UnaryOperator;
 import tools.jackson.databind.JsonNode;
 
@@ -26,12 +29,14 @@ public final class LivyClient {
 
     private final String batches;
     private final RestServer server;
+    private final PostPacer pacer;
     private final ClusterClient.Wiring wiring;
     private volatile Instant lastAnswer = Instant.EPOCH;
 
-    LivyClient(LinkedService.Cluster service, ClusterClient.Wiring wiring) {
+    LivyClient(LinkedService.Cluster service, Credentials credentials, ClusterClient.Wiring wiring) {
+        this.pacer = new PostPacer(wiring.mostPostsAtOnce());
         this.batches = service.livyUrl() + "/batches";
-        this.server = new RestServer("Livy", service, wiring);
+        this.server = new RestServer("Livy", service.livyUrl(), credentials, wiring);
         this.wiring = wiring;
     }
 
@@ -45,7 +50,7 @@ public final class LivyClient {
      * The current outage, if any. Unless Livy has just answered, this pings it: a failed GET is harmless, whereas a
      * failed POST would leave a run with an unknown outcome.
      */
-    public Optional<Lookup<Integer>> outage() {
+    private Optional<Lookup<Integer>> outage() {
         return server.backoff()
                 .<Integer>paused()
                 .or(() -> wiring.clock().instant().isBefore(lastAnswer.plus(RECENTLY))
@@ -54,18 +59,45 @@ public final class LivyClient {
     }
 
     /**
-     * Sends the POST once, whatever happens. An error may quote the request, so an outage's cause goes through
-     * {@code mask}.
+     * Sends the POST at most once, whatever happens. {@code mayStart} is asked after every wait, just before it leaves. An
+     * error may quote the request, so an outage's cause goes through {@code mask}.
      */
-    public PostResult submit(Map<String, Object> request, UnaryOperator<String> mask) {
-        Answer answer;
+    public PostResult submit(Map<String, Object> request, UnaryOperator<String> mask, BooleanSupplier mayStart) {
+        PostPacer.Turn turn;
         try {
-            answer = server.send(
-                    new RestServer.Call("POST", batches, request, wiring.submitTimeout(), JsonSummary.BATCH));
-        } catch (Unreachable e) {
-            // One lost answer is no sign of a restart. If Livy is really gone, the search that follows will see it.
-            return failed(server.outage(e, !e.mayHaveArrived()), e.mayHaveArrived());
+            turn = pacer.await(mayStart).orElse(null);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            turn = null;
         }
+        if (turn == null) {
+            return new PostResult.Withdrawn();
+        }
+        PostPacer.Result load = PostPacer.Result.OTHER;
+        try {
+            Optional<Lookup<Integer>> outage = outage();
+            if (outage.isPresent()) {
+                return new PostResult.NotTaken(
+                        outage.get().cause(), outage.get().until());
+            }
+            Credentials signedIn = server.signIn();
+            if (!mayStart.getAsBoolean()) {
+                return new PostResult.Withdrawn();
+            }
+            Answer answer = server.send(
+                    new RestServer.Call("POST", batches, request, wiring.submitTimeout(), JsonSummary.BATCH), signedIn);
+            load = answer.ok() ? PostPacer.Result.ACCEPTED : showsOverload(answer) ? PostPacer.Result.OVERLOADED : load;
+            return resultOf(answer, mask);
+        } catch (Unreachable e) {
+            load = e.mayHaveArrived() ? PostPacer.Result.OVERLOADED : load;
+            // One lost answer is no sign of a restart. If Livy is really gone, the search that follows will see it.
+            return failed(server.outage(e, !e.mayHaveArrived() && !(e instanceof SignInFailure)), e.mayHaveArrived());
+        } finally {
+            pacer.end(turn, load);
+        }
+    }
+
+    private PostResult resultOf(Answer answer, UnaryOperator<String> mask) {
         Optional<Batch> batch = Batch.read(RestServer.json(answer));
         if (answer.ok() && batch.isPresent()) {
             return new PostResult.Accepted(answered(batch.get()));
@@ -76,13 +108,21 @@ public final class LivyClient {
             // The name is unique to this attempt, so something between Sliced and Livy has repeated the POST.
             return new PostResult.Unknown("Livy already holds a batch of this name");
         }
-        boolean overloaded = message.toLowerCase(Locale.ROOT).contains("too many sessions");
-        if ((status == 400 && !overloaded) || status == 413 || (status == 403 && message.contains("impersonat"))) {
+        if ((status == 400 && !showsOverload(answer))
+                || status == 413
+                || (status == 403 && message.contains("impersonat"))) {
             return new PostResult.Refused(message.isEmpty() ? server.describe(answer) : message);
         }
         return failed(
                 server.outage(answer, server.describe(answer, mask.apply(message)), /* suggestsRestart= */ false),
                 status >= 500 || status == 408 || (answer.ok() && !answer.isPage()));
+    }
+
+    private static boolean showsOverload(Answer answer) {
+        return answer.status() >= 500
+                || answer.status() == 429
+                || answer.status() == 408
+                || RestServer.message(answer).toLowerCase(Locale.ROOT).contains("too many sessions");
     }
 
     public Lookup<Batch> byId(String id) {

@@ -10,4 +10,17 @@ public record LogPart(String text, boolean partial) {
         tail.write(text.toCharArray(), 0, text.length());
         return tail.text();
     }
+
+    public static boolean isPartial(Lookup<LogPart> part) {
+        return part.value() != null && part.value().partial();
+    }
+
+    public static String textOf(Lookup<LogPart> part) {
+        return part.value() == null ? "" : part.value().text();
+    }
+
+    /** The deep read, unless it failed where the quick one did not. */
+    public static Lookup<LogPart> better(Lookup<LogPart> quick, Lookup<LogPart> deep) {
+        return deep.value() == null && quick.value() != null ? quick : deep;
+    }
 }

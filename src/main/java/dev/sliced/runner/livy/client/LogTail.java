@@ -16,6 +16,7 @@ final class LogTail extends Writer {
     private final int longest;
     private final StringBuilder lines = new StringBuilder();
     private final StringBuilder line = new StringBuilder();
+    private long written;
     private boolean lineIsCut;
     private boolean startIsCut;
     private String crash = "";
@@ -29,6 +30,7 @@ final class LogTail extends Writer {
     public void write(char[] text, int offset, int length) {
         int from = offset;
         for (int at = offset; at < offset + length; at++) {
+            written += text[at] < 0x80 ? 1 : text[at] < 0x800 || Character.isSurrogate(text[at]) ? 2 : 3;
             if (text[at] == '\n') {
                 extendLine(text, from, at);
                 endLine();
@@ -40,6 +42,11 @@ final class LogTail extends Writer {
             }
         }
         extendLine(text, from, offset + length);
+    }
+
+    /** The size in UTF-8 of all that was written. */
+    long written() {
+        return written;
     }
 
     /** Call it once, when all is written. */

@@ -12,6 +12,9 @@ public sealed interface PostResult {
     /** Nothing ran, for certain, and the job is not to blame. */
     record NotTaken(String cause, Instant until) implements PostResult {}
 
+    /** Nothing was sent, because the start was not wanted any more when its turn came. */
+    record Withdrawn() implements PostResult {}
+
     /** The batch may or may not exist. */
     record Unknown(String cause) implements PostResult {}
 }

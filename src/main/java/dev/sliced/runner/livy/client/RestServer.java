@@ -1,15 +1,14 @@
 package dev.sliced.runner.livy.client;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Answer;
+import dev.sliced.outbound.Credentials;
+import dev.sliced.outbound.Http;
 import dev.sliced.outbound.Oversize;
+import dev.sliced.outbound.SignInFailure;
 import dev.sliced.outbound.Unreachable;
+import dev.sliced.outbound.Urls;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Base64;
-import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
@@ -25,34 +24,21 @@ final class RestServer {
     // YARN repeats a key within one object, which the default settings allow.
     static final JsonMapper JSON = new JsonMapper();
 
+    private static final Map<String, String> HEADERS =
+            Map.of("Accept", "application/json", "Content-Type", "application/json", "X-Requested-By", "sliced");
+
     private final String label;
     private final ClusterClient.Wiring wiring;
-    private final Map<String, String> headers;
+    private final String address;
+    private final Credentials credentials;
     private final Backoff backoff;
 
-    RestServer(String label, LinkedService.Cluster service, ClusterClient.Wiring wiring) {
+    RestServer(String label, String address, Credentials credentials, ClusterClient.Wiring wiring) {
         this.label = label;
+        this.address = address;
+        this.credentials = credentials;
         this.wiring = wiring;
         this.backoff = new Backoff(wiring.clock());
-        Map<String, String> all = new HashMap<>(
-                Map.of("Accept", "application/json", "Content-Type", "application/json", "X-Requested-By", "sliced"));
-        all.putAll(credentials(service));
-        this.headers = Map.copyOf(all);
-    }
-
-    static Map<String, String> credentials(LinkedService.Cluster service) {
-        if (service.token() != null) {
-            return Map.of("Authorization", "Bearer " + service.token().value());
-        }
-        return service.password() == null
-                ? Map.of()
-                : Map.of(
-                        "Authorization",
-                        "Basic "
-                                + Base64.getEncoder()
-                                        .encodeToString((service.userName() + ":"
-                                                        + service.password().value())
-                                                .getBytes(UTF_8)));
     }
 
     Backoff backoff() {
@@ -67,22 +53,35 @@ final class RestServer {
         Optional<Lookup<T>> of(Answer answer, JsonNode json);
     }
 
+    /** Gets one answer, if need be by trying several servers. */
+    interface Exchange {
+        Answer send() throws Unreachable;
+    }
+
+    /** Credentials for exactly one call, fetched ahead of it. */
+    Credentials signIn() throws SignInFailure {
+        return Credentials.fixed(credentials.headersFor(address));
+    }
+
     Answer send(Call call) throws Unreachable {
+        return send(call, credentials);
+    }
+
+    Answer send(Call call, Credentials signedIn) throws Unreachable {
         if (wiring.obstacle() != null) {
-            throw new Unreachable(
-                    call.url().replaceFirst("^\\w+://([^/]*).*", "$1") + ": " + wiring.obstacle(),
-                    /* mayHaveArrived= */ false);
+            throw new Unreachable(Urls.authority(call.url()) + ": " + wiring.obstacle(), /* mayHaveArrived= */ false);
         }
         String status = "none";
         try {
             Answer answer = wiring.http()
-                    .send(
+                    .send(new Http.Request(
                             call.method(),
                             call.url(),
-                            headers,
+                            HEADERS,
+                            signedIn,
                             call.body() == null ? null : JSON.writeValueAsBytes(call.body()),
                             call.limit(),
-                            call.oversize());
+                            call.oversize()));
             status = String.valueOf(answer.status());
             return answer;
         } finally {
@@ -95,7 +94,11 @@ final class RestServer {
      * outage.
      */
     <T> Lookup<T> call(Call call, Reading<T> read) {
-        return callUnlessPaused(call, read, this::outage, this::outage);
+        return call(() -> send(call), read);
+    }
+
+    <T> Lookup<T> call(Exchange exchange, Reading<T> read) {
+        return callUnlessPaused(exchange, read, this::outage, this::outage);
     }
 
     /**
@@ -104,7 +107,7 @@ final class RestServer {
      */
     <T> Lookup<T> callIsolated(Call call, Reading<T> read) {
         return callUnlessPaused(
-                call,
+                () -> send(call),
                 read,
                 answer -> failsOnlyThisCall(answer)
                         ? Lookup.down(describe(answer), soon(), isGatewayError(answer))
@@ -115,13 +118,13 @@ final class RestServer {
     }
 
     private <T> Lookup<T> callUnlessPaused(
-            Call call,
+            Exchange exchange,
             Reading<T> read,
             Function<Answer, Lookup<T>> onBadAnswer,
             Function<Unreachable, Lookup<T>> onNoAnswer) {
         return backoff.<T>paused().orElseGet(() -> {
             try {
-                Answer answer = send(call);
+                Answer answer = exchange.send();
                 return read.of(answer, json(answer)).orElseGet(() -> onBadAnswer.apply(answer));
             } catch (Unreachable e) {
                 return onNoAnswer.apply(e);
@@ -141,8 +144,9 @@ final class RestServer {
         return wiring.clock().instant().plusSeconds(1);
     }
 
+    /** A KDC that is away says nothing about the server. */
     private <T> Lookup<T> outage(Unreachable e) {
-        return outage(e, /* suggestsRestart= */ true);
+        return outage(e, /* suggestsRestart= */ !(e instanceof SignInFailure));
     }
 
     <T> Lookup<T> outage(Unreachable e, boolean suggestsRestart) {
@@ -162,15 +166,18 @@ final class RestServer {
     }
 
     String describe(Answer answer, String said) {
+        Optional<String> advice = credentials.adviceOn(answer, address);
+        if (advice.isPresent()) {
+            return label + " answered " + answer.status() + ": " + advice.get()
+                    + (answer.status() == 403 && !said.isEmpty() ? " (" + said + ")" : "");
+        }
         String meaning = answer.status() == 401
                 ? ": it does not accept the credentials"
-                : answer.status() == 307 && said.matches("(?s).*(standby RM|any active RM).*")
-                        ? ": this resource manager is on standby; wait for it to be active, or set yarnUrl to the active one"
-                        : answer.status() / 100 == 3
-                                ? ", a redirect, which is not followed; check the address and the sign-in"
-                                : answer.ok() && answer.isPage()
-                                        ? " with a web page, probably to sign in; check the address and the credentials"
-                                        : said.isEmpty() ? "" : ": " + said;
+                : answer.status() / 100 == 3
+                        ? ", a redirect, which is not followed; check the address and the sign-in"
+                        : answer.ok() && answer.isPage()
+                                ? " with a web page, probably to sign in; check the address and the credentials"
+                                : said.isEmpty() ? "" : ": " + said;
         return label + " answered " + answer.status() + meaning;
     }
 

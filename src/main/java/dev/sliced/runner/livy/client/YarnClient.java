@@ -5,9 +5,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Answer;
+import dev.sliced.outbound.Credentials;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -24,20 +26,25 @@ public final class YarnClient {
 
     private static final Duration BETWEEN_REFUSALS = Duration.ofSeconds(15);
 
+    private static final String BY_TAG = "/cluster/apps?applicationTags=";
+    private static final String UNUSED_TAG = "sliced-test";
+
     private final boolean expected;
     private final Clock clock;
     private final Duration callTimeout;
     private final AtomicReference<@Nullable Instant> firstRefusal = new AtomicReference<>();
     private volatile boolean hasAnswered;
-    private final @Nullable String url;
+    private final boolean hasAddress;
+    private final ResourceManagers managers;
     private final RestServer server;
 
-    YarnClient(LinkedService.Cluster service, ClusterClient.Wiring wiring) {
-        this.url = service.yarnUrl();
-        this.expected = url != null && service.host() == LinkedService.Host.LIVY;
+    YarnClient(LinkedService.Cluster service, Credentials credentials, ClusterClient.Wiring wiring) {
+        this.hasAddress = !service.yarnUrls().isEmpty();
+        this.expected = hasAddress && service.host() == LinkedService.Host.LIVY;
         this.clock = wiring.clock();
         this.callTimeout = wiring.callTimeout();
-        this.server = new RestServer("YARN", service, wiring);
+        this.server = new RestServer("YARN", hasAddress ? service.yarnUrls().get(0) : "", credentials, wiring);
+        this.managers = new ResourceManagers(service, server);
     }
 
     /** Whether the user configured YARN's address. On HDInsight the address is only a guess, and may not be served. */
@@ -70,8 +77,7 @@ public final class YarnClient {
     }
 
     /**
-     * Whether the answer means that Sliced may not use the API. A standby resource manager's 307 is temporary, so it
-     * counts as an outage instead.
+     * Whether the answer means that Sliced may not use the API.
      */
     private static boolean notServed(Answer answer) {
         return Set.of(301, 302, 303, 401, 403, 404, 405).contains(answer.status()) || (answer.ok() && answer.isPage());
@@ -79,7 +85,13 @@ public final class YarnClient {
 
     /** Asks for a tag that no application has. */
     public Lookup<Application> ping() {
-        return byTag("sliced-test");
+        return byTag(UNUSED_TAG);
+    }
+
+    /** What is wrong with each resource manager that is neither active nor on standby. */
+    public List<String> problemsOfManagers() {
+        return managers.problems(url -> new RestServer.Call(
+                "GET", url + BY_TAG + UNUSED_TAG, /* body= */ null, callTimeout, JsonSummary.ANY_SIZE));
     }
 
     /**
@@ -89,7 +101,7 @@ public final class YarnClient {
     public Lookup<Application> byTag(String tag) {
         return call(
                 "GET",
-                "/cluster/apps?applicationTags=" + tag,
+                BY_TAG + tag,
                 /* body= */ null,
                 (answer, json) -> answer.ok() && json.has("apps")
                         ? Optional.of(json.path("apps")
@@ -127,11 +139,13 @@ public final class YarnClient {
     }
 
     private <T> Lookup<T> call(String method, String path, @Nullable Object body, RestServer.Reading<T> read) {
-        if (url == null) {
+        if (!hasAddress) {
             return Lookup.unanswerable("the linked service has no yarnUrl");
         }
         return server.call(
-                new RestServer.Call(method, url + path, body, callTimeout, JsonSummary.ANY_SIZE), (answer, json) -> {
+                () -> managers.send(
+                        url -> new RestServer.Call(method, url + path, body, callTimeout, JsonSummary.ANY_SIZE)),
+                (answer, json) -> {
                     Optional<Lookup<T>> lookup = answer.extent() == Answer.Extent.SUMMARY_OF_START
                             ? Optional.empty()
                             : read.of(answer, json);

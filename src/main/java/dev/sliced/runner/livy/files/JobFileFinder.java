@@ -1,6 +1,8 @@
 package dev.sliced.runner.livy.files;
 
+import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
+import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.SparkJob;
 import dev.sliced.definition.StorePath;
 import dev.sliced.runner.SharedLookups;
@@ -12,6 +14,7 @@ import dev.sliced.window.Window;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -45,14 +48,24 @@ public final class JobFileFinder {
         this.clock = clock;
     }
 
-    /** Throws {@link StoreOutage} if the job must wait, and {@link IllegalArgumentException} if it is at fault. */
-    public JobFiles find(Task task, Window window, SharedLookups lookups) {
-        JobFileHistory.Job job = job(task, window);
-        return lookups.once(job, JobFiles.class, () -> find(task, job));
+    /**
+     * Empty for a job that has no folder in a store. Throws {@link StoreOutage} if the job must wait, and
+     * {@link IllegalArgumentException} if it is at fault.
+     */
+    public Optional<JobFiles> find(Task task, Window window, SharedLookups lookups) {
+        SparkJob spark = task.activity().job();
+        ZoneId zone = task.grid().zone();
+        return Optional.ofNullable(task.store()).map(service -> {
+            JobFileHistory.Job job = new JobFileHistory.Job(
+                    service.id(),
+                    spark.root(window, zone),
+                    spark.entryInStore(window, zone).orElse(null));
+            return lookups.once(job, JobFiles.class, () -> find(service, job));
+        });
     }
 
-    private JobFiles find(Task task, JobFileHistory.Job job) {
-        Store store = stores.shared(task.store());
+    private JobFiles find(Stored<LinkedService.Store> service, JobFileHistory.Job job) {
+        Store store = stores.shared(service);
         JobFiles files = store.inOneCall(inner -> JobFiles.in(inner, job.root(), job.entry()));
         Instant now = clock.instant();
         if (now.isAfter(confirmedUntil)) {
@@ -68,15 +81,15 @@ public final class JobFileFinder {
         known.flatMap(before -> files.vanishedFrom(before.paths())).ifPresent(path -> {
             Instant until = history.miss(job, now).plus(LONGEST_WAIT);
             if (now.isBefore(until)) {
-                throw new StoreOutage(
-                        "the job file " + store.address(StorePath.of(path)) + " has vanished, and is waited for until "
-                                + Plain.of(until) + (files.hasEntry() ? "; then runs go on without it" : ""));
+                throw new StoreOutage("the job file " + store.address(StorePath.of(path))
+                        + " has vanished, and is waited for until " + Plain.of(until)
+                        + (files.missingEntry().isEmpty() ? "; then runs go on without it" : ""));
             }
         });
-        if (!files.hasEntry()) {
-            throw new IllegalArgumentException("The entry file " + store.address(job.entry()) + " does not exist ("
-                    + job.entry() + " in " + task.store().name() + ").");
-        }
+        files.missingEntry().ifPresent(entry -> {
+            throw new IllegalArgumentException("The entry file " + store.address(entry) + " does not exist (" + entry
+                    + " in " + service.name() + ").");
+        });
         boolean upToDate = known.filter(before -> before.paths().equals(paths)
                         && before.missingSince() == null
                         && now.isBefore(before.seenAt().plus(SAVED_EVERY)))
@@ -86,13 +99,5 @@ public final class JobFileFinder {
         }
         confirmed.put(job, paths);
         return files;
-    }
-
-    private static JobFileHistory.Job job(Task task, Window window) {
-        SparkJob job = task.activity().job();
-        return new JobFileHistory.Job(
-                task.store().id(),
-                job.root(window, task.grid().zone()),
-                job.entry(window, task.grid().zone()));
     }
 }

@@ -26,7 +26,7 @@ final class JobFileHistory {
             UPDATE job_files SET missing_since = coalesce(missing_since, :now) WHERE store_id = :store AND job = :job
             RETURNING missing_since""";
 
-    record Job(long storeId, StorePath root, StorePath entry) {
+    record Job(long storeId, StorePath root, @Nullable StorePath entry) {
         private String hash() {
             return DigestUtils.sha256Hex(root + "\n" + entry);
         }

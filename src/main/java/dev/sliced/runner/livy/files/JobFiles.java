@@ -4,6 +4,7 @@ import static java.util.Comparator.comparing;
 import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.definition.SparkAddresses;
+import dev.sliced.definition.SparkJob;
 import dev.sliced.definition.StorePath;
 import dev.sliced.storage.Store;
 import dev.sliced.storage.UnfinishedWrites;
@@ -19,10 +20,13 @@ import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** A job's files at one moment, each with its version. The entry file is among them only if it exists. */
-public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> versions) {
-    private static final List<String> FOLDERS = List.of("jars", "pyFiles", "files", "archives");
+/** A job's files at one moment, each with its version. The entry file is among them only if it exists.
+ * {@code entry} is null if the entry file has a whole address, and so is not looked for.
+ */
+public record JobFiles(StorePath root, @Nullable StorePath entry, Map<StorePath, String> versions) {
+
     private static final Pattern IGNORED_FOLDER = Pattern.compile("\\.[^/]*|__pycache__|__MACOSX|_temporary");
     private static final Pattern IGNORED_FILE = Pattern.compile(
             "(.*/)?(\\..*\\.crc|\\.DS_Store|\\.gitkeep|.*\\._COPYING_|.*\\.filepart|(" + IGNORED_FOLDER + ")/.*)");
@@ -31,15 +35,17 @@ public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> v
             Pattern.compile("does not exist|FileNotFoundException|No such file|changed on src filesystem");
 
     /** Throws {@link IllegalArgumentException} for a file that would not reach the job. */
-    static JobFiles in(Store store, StorePath root, StorePath entry) {
+    static JobFiles in(Store store, StorePath root, @Nullable StorePath entry) {
         Map<StorePath, String> versions = new TreeMap<>(comparing(StorePath::toString));
-        store.find(entry).ifPresent(file -> versions.put(entry, file.version()));
-        for (String name : FOLDERS) {
+        if (entry != null) {
+            store.find(entry).ifPresent(file -> versions.put(entry, file.version()));
+        }
+        for (String name : SparkJob.KINDS_OF_FILES) {
             StorePath folder = root.resolve(name);
             List<Store.File> files = new ArrayList<>();
             store.list(folder, IGNORED_FOLDER.asMatchPredicate(), file -> {
                 boolean counts = !IGNORED_FILE.matcher(file.name()).matches()
-                        && !(folder + "/" + file.name()).equals(entry.toString());
+                        && !(folder + "/" + file.name()).equals(String.valueOf(entry));
                 if (counts) {
                     files.add(file);
                 }
@@ -63,8 +69,9 @@ public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> v
         return folder.resolve(name);
     }
 
-    boolean hasEntry() {
-        return versions.containsKey(entry);
+    /** The entry file, if it should be in the store and is not. */
+    Optional<StorePath> missingEntry() {
+        return Optional.ofNullable(entry).filter(path -> !versions.containsKey(path));
     }
 
     /** The files that are worth waiting for if they vanish. That excludes an upload under a temporary name. */
@@ -107,8 +114,8 @@ public record JobFiles(StorePath root, StorePath entry, Map<StorePath, String> v
      * library upgrade, the file counts as replaced and not as vanished.
      */
     Optional<String> vanishedFrom(Set<String> known) {
-        if (!hasEntry()) {
-            return Optional.of(entry.toString());
+        if (missingEntry().isPresent()) {
+            return missingEntry().map(StorePath::toString);
         }
         Set<String> present = paths();
         return known.stream()

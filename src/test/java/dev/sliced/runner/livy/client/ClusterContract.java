@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.sliced.definition.LinkedService;
+import dev.sliced.outbound.Credentials;
 import dev.sliced.outbound.Destinations;
 import dev.sliced.outbound.Http;
 import dev.sliced.support.Api;
@@ -55,17 +56,17 @@ abstract class ClusterContract {
                 new LinkedService.Cluster(
                         LinkedService.Host.LIVY,
                         livyUrl(),
-                        yarnUrl() + "/ws/v1",
-                        /* userName= */ null,
-                        /* password= */ null,
-                        /* token= */ null,
+                        List.of(yarnUrl() + "/ws/v1"),
+                        LinkedService.SignIn.NONE,
                         /* storageName= */ null,
                         /* maxConcurrentBatches= */ 1),
+                Credentials.NONE,
                 new ClusterClient.Wiring(
                         HTTP,
                         Clock.systemUTC(),
                         Duration.ofMinutes(1),
                         Duration.ofMinutes(1),
+                        /* mostPostsAtOnce= */ 16,
                         (server, method, status) -> {},
                         /* obstacle= */ null));
         livy = client.livy();
@@ -75,7 +76,7 @@ abstract class ClusterContract {
     private PostResult submit(Map<String, Object> job) {
         Map<String, Object> request = new HashMap<>(job);
         request.putAll(Map.of("name", name, "conf", Map.of("spark.yarn.tags", name)));
-        return livy.submit(request, said -> said);
+        return livy.submit(request, said -> said, () -> true);
     }
 
     private Batch start(JobBehaviour behaviour) {
@@ -83,6 +84,10 @@ abstract class ClusterContract {
         assertThat(batch.name()).isEqualTo(knowsNames() ? name : null);
         assertThat(batch.finished() || batch.looksLikeGhost()).isFalse();
         return batch;
+    }
+
+    private static DriverContainer driverOf(Application application) {
+        return DriverContainer.of(application, /* linkFromLivy= */ null, /* hasEnded= */ true);
     }
 
     private static <T> T awaitFound(Supplier<Lookup<T>> lookup, Predicate<T> wanted) {
@@ -128,6 +133,11 @@ abstract class ClusterContract {
         Application application = awaitFound(() -> yarn.byTag(name), Application::running);
         assertThat(application.clientMode()).isFalse();
         assertThat(awaitFound(
+                                () -> livy.byId(batch.id()),
+                                found -> !found.driverLogUrl().isEmpty())
+                        .driverLogUrl())
+                .isEqualTo(application.logsUrl());
+        assertThat(awaitFound(
                                 () -> livy.byApplication(application.id()),
                                 found -> found.state().equals("running"))
                         .id())
@@ -160,8 +170,8 @@ abstract class ClusterContract {
         assertThat(awaitFound(() -> livy.byId(batch.id()), Batch::finished).state())
                 .isEqualTo("dead");
         List<Lookup<String>> logs = Stream.of("stdout", "stderr")
-                .map(file ->
-                        client.driverLog(application, file, LogDepth.QUICK).then(part -> Lookup.found(part.text())))
+                .map(file -> client.driverLog(driverOf(application), file, LogDepth.QUICK)
+                        .then(part -> Lookup.found(part.text())))
                 .toList();
         assertThat(logs).allMatch(log -> log.value() != null);
         assertThat(RootCause.of(logs.stream().map(Lookup::value).toList()))
@@ -184,13 +194,14 @@ abstract class ClusterContract {
         Batch batch = start(JobBehaviour.PRINT_HUGE_LINE);
         Application application = awaitFound(() -> yarn.byTag(name), Application::finished);
         assertThat(application.tags()).contains(name);
-        LogPart quick = client.driverLog(application, "stdout", LogDepth.QUICK).value();
+        LogPart quick = client.driverLog(driverOf(application), "stdout", LogDepth.QUICK)
+                .value();
         assertThat(quick.partial()).isTrue();
         assertThat(quick.text())
                 .startsWith("[the start is cut]\nxxx")
                 .contains("xlast")
                 .doesNotContain("before");
-        assertThat(client.driverLog(application, "stdout", LogDepth.DEEP)
+        assertThat(client.driverLog(driverOf(application), "stdout", LogDepth.DEEP)
                         .value()
                         .text())
                 .contains("before\nfirstx", "xlast")

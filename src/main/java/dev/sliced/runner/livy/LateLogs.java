@@ -1,0 +1,80 @@
+package dev.sliced.runner.livy;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.runner.Attempt;
+import dev.sliced.runner.LateLog;
+import dev.sliced.runner.livy.client.Application;
+import dev.sliced.runner.livy.client.ClusterClient;
+import dev.sliced.runner.livy.client.DriverContainer;
+import dev.sliced.runner.livy.client.LogDepth;
+import dev.sliced.runner.livy.client.Lookup;
+import dev.sliced.runner.livy.client.RootCause;
+import dev.sliced.slice.run.RunError;
+import dev.sliced.slice.run.Runs;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import org.springframework.stereotype.Component;
+
+/**
+ * Completes an ended run's log and error with the driver's output, if that was not to be had when the job ended. With log
+ * aggregation, a node drops a job's files a moment after its end, and the history server shows them some time later.
+ */
+@Component
+record LateLogs(Runs runs, Clock clock) {
+    // YARN itself gives up on a node's aggregation after ten minutes.
+    private static final Duration LONGEST_WAIT = Duration.ofMinutes(10);
+    private static final Duration SHORTEST_PAUSE = Duration.ofSeconds(1);
+    private static final Duration LONGEST_PAUSE = Duration.ofSeconds(30);
+
+    LateLog read(ClusterClient cluster, Attempt attempt) {
+        StoredState stored = LivyState.of(attempt).stored();
+        // YARN is asked before the log, so a finished aggregation means that the read came after it.
+        Lookup<Application> inYarn =
+                stored.appId() == null ? Lookup.absent() : cluster.yarn().byId(stored.appId());
+        Application application = inYarn.value();
+        DriverContainer container =
+                DriverContainer.of(application, stored.driver().driverLogUrl(), /* hasEnded= */ true);
+        DriverOutput output = container.isKnown()
+                ? DriverOutput.read(cluster, application, container, LogDepth.QUICK)
+                : DriverOutput.unread(
+                        container,
+                        inYarn.isDown()
+                                ? inYarn.then(unused -> Lookup.absent())
+                                : Lookup.unanswerable("YARN does not name it any more"));
+        Instant now = clock.instant();
+        Duration waited = Duration.between(
+                        requireNonNullElse(attempt.progress().ending().endedAt(), now), now)
+                .abs();
+        if (output.mayStillCome(application == null || application.isAggregatingLogs())
+                && waited.compareTo(LONGEST_WAIT) < 0) {
+            Duration pause = waited.dividedBy(2).plus(SHORTEST_PAUSE);
+            return new LateLog.NotYet(now.plus(Collections.min(List.of(pause, LONGEST_PAUSE))));
+        }
+        boolean wantsCause = stored.driver().awaited() == StoredState.Awaited.LOG_AND_CAUSE;
+        return settle(attempt, wantsCause && output.causeMayLieDeeper() ? output.readDeeply(cluster) : output);
+    }
+
+    /** Ends the wait with whatever was read. */
+    LateLog settle(Attempt attempt, DriverOutput output) {
+        LivyState state = LivyState.of(attempt);
+        String soFar = LogSection.DRIVER_OUTPUT_AWAITED.cutFrom(
+                runs.log(attempt.run().id()).orElse(""));
+        String withoutDriver = LogSection.STDERR.cutFrom(LogSection.STDOUT.cutFrom(soFar));
+        String log = (output.isUnread() ? soFar : withoutDriver + output.sections())
+                + LogSection.NO_DRIVER_OUTPUT.with(output.whyMissing());
+        // As at the end of the job, a crash in any source counts for more than an error that was only logged.
+        Optional<String> cause = output.crash()
+                .or(() -> RootCause.crash(withoutDriver).isPresent() ? Optional.empty() : RootCause.of(output.texts()));
+        return new LateLog.Settled(
+                state.with(state.stored().awaiting(/* awaited= */ null)),
+                log,
+                cause.filter(found -> state.stored().driver().awaited() == StoredState.Awaited.LOG_AND_CAUSE)
+                        .map(found -> new RunError("", found))
+                        .orElse(null));
+    }
+}

@@ -1,0 +1,234 @@
+package dev.sliced.runner.livy;
+
+import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sliced.fake.Relay;
+import dev.sliced.fake.TestServer;
+import dev.sliced.support.Api;
+import dev.sliced.support.Definitions;
+import dev.sliced.support.Scratch;
+import dev.sliced.support.ServiceTestBase;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** The driver's output on clusters that aggregate their logs, and behind gateways. */
+class DriverLogTest extends ServiceTestBase {
+    private static final String EXIT = "User application exited with status 1";
+    private static final String CAUSE = "ValueError: no <readings> & \"more\"";
+    private static final String AWAITED = "== The driver's output is not available yet ==";
+
+    private void failJobs(Duration aggregationTakes) {
+        cluster.script = job -> {
+            job.stdout = "Traceback (most recent call last):\n  File \"main.py\"\n" + CAUSE + " " + cluster.jobCount()
+                    + "\n";
+            job.diagnostics = EXIT;
+            job.aggregationTakes = aggregationTakes;
+            job.failIn(Duration.ofSeconds(1));
+        };
+    }
+
+    private String reason() {
+        return slice("out", 0).path("reason").asString("");
+    }
+
+    private String log() {
+        return api.log(api.runs("out").get(0));
+    }
+
+    @Test
+    void theOutcomeIsCommittedAtOnceAndTheCauseFollows() throws IOException {
+        failJobs(Duration.ofMinutes(1));
+        hourly("out", "second");
+        put(
+                "pipelines/p",
+                pipeline(
+                        hour(0),
+                        hour(1),
+                        activity(
+                                "",
+                                "out, second",
+                                "",
+                                "rootPath:'job', entryFilePath:'main.jar', getDebugInfo:'Failure'")));
+        poll();
+        assertThat(states("out")).containsExactly("Failed");
+        assertThat(reason()).isEqualTo(EXIT);
+        assertThat(log()).contains(AWAITED);
+
+        pass(Duration.ofMinutes(2));
+        assertThat(reason()).isEqualTo(CAUSE + " 0");
+        assertThat(slice("second", 0).path("reason").asString()).isEqualTo(CAUSE + " 0");
+        assertThat(as("reader", "test").runs("out").get(0).path("errorMessage").asString())
+                .isEqualTo(CAUSE + " 0");
+        assertThat(log())
+                .contains("== Livy ==", EXIT, "== Driver stdout ==\nTraceback")
+                .doesNotContain(AWAITED, "could not be read");
+        try (Stream<Path> copies = Files.list(store.resolve("job/logs"))) {
+            assertThat(copies.map(Scratch::read)).singleElement().asString().contains(CAUSE);
+        }
+        assertThat(cluster.batchesHeld()).isZero();
+    }
+
+    @Test
+    void anEarlierAttemptsCauseDoesNotBecomeTheReasonOfALaterOne() {
+        failJobs(Duration.ofMinutes(1));
+        cluster.script = cluster.script.andThen(
+                job -> job.aggregationTakes = Duration.ofMinutes(cluster.jobCount() == 0 ? 1 : 4));
+        produce(1, "retry:2");
+        pass(Duration.ofMinutes(2));
+        assertThat(Api.column(api.runs("out"), "errorMessage")).containsExactly(CAUSE + " 0", EXIT);
+        assertThat(reason()).isEqualTo(EXIT);
+
+        pass(Duration.ofMinutes(3));
+        assertThat(reason()).isEqualTo(CAUSE + " 1");
+    }
+
+    @Test
+    void aSliceThatAUserHasSetMeanwhileIsLeftAlone() {
+        failJobs(Duration.ofMinutes(1));
+        produce(1, "");
+        poll();
+        setStatus("out", 0, 1, "Skipped");
+        pass(Duration.ofMinutes(2));
+
+        assertThat(states("out")).containsExactly("Skipped");
+        assertThat(reason()).doesNotContain(CAUSE);
+        assertThat(log()).contains(CAUSE);
+    }
+
+    @Test
+    void aCancelledRunGetsItsOutputButKeepsItsError() {
+        failJobs(Duration.ofMinutes(1));
+        cluster.script = cluster.script.andThen(job -> job.failIn(Duration.ofDays(1)));
+        produce(1, "");
+        poll();
+        post("runs/" + api.runs("out").get(0).path("id").asString() + "/cancel");
+        pass(Duration.ofMinutes(2));
+
+        assertThat(states("out")).containsExactly("Failed/Canceled");
+        assertThat(api.runs("out").get(0).path("errorMessage").asString()).doesNotContain(CAUSE);
+        assertThat(log()).contains("== Livy ==", CAUSE);
+    }
+
+    @Test
+    void theWaitOutlivesARestart() {
+        failJobs(Duration.ofMinutes(1));
+        produce(1, "");
+        poll();
+        service.stopEngine();
+        service.startEngine();
+        pass(Duration.ofMinutes(2));
+
+        assertThat(reason()).isEqualTo(CAUSE + " 0");
+    }
+
+    @Test
+    void aLogThatNeverComesIsGivenUpWithTheReason() {
+        failJobs(Duration.ZERO);
+        cluster.always("GET /jobhistory/.*", TestServer.Fault.instead(TestServer.Response.page(503, "Away")));
+        produce(1, "");
+        pass(Duration.ofMinutes(11));
+
+        assertThat(log())
+                .contains("== The driver's output could not be read ==", "answered 503")
+                .doesNotContain(AWAITED);
+        assertThat(reason()).isEqualTo(EXIT);
+        assertThat(cluster.count("GET /jobhistory/.*")).isLessThan(40);
+        assertThat(cluster.batchesHeld()).isZero();
+    }
+
+    @Test
+    void aCauseFarAboveTheEndOfAnAggregatedLogIsFound() {
+        failJobs(Duration.ofSeconds(20));
+        cluster.script = cluster.script.andThen(job ->
+                job.stdout = "Exception in thread \"main\" java.lang.Error: early\n" + "<noise>\n".repeat(300_000));
+        produce(1, "");
+        pass(Duration.ofMinutes(1));
+
+        assertThat(reason()).isEqualTo("java.lang.Error: early");
+    }
+
+    @Test
+    void aPasswordGoesNeitherToTheNodeNorToTheHistoryServer() {
+        try (Relay node = new Relay(cluster);
+                Relay history = new Relay(cluster)) {
+            cluster.nodeUrl = node.url();
+            cluster.historyUrl = history.url();
+            useCluster("yarnUrl:'" + cluster.url() + "', userName:'ann', password:'hush'");
+            failJobs(Duration.ZERO);
+            produce(1, "");
+            poll();
+
+            assertThat(reason()).isEqualTo(CAUSE + " 0");
+            assertThat(List.of(node, history))
+                    .allSatisfy(server -> assertThat(server.requests)
+                            .isNotEmpty()
+                            .noneMatch(request -> request.headers().containsKey("Authorization")));
+        }
+    }
+
+    @Test
+    void behindKnoxLivysLinkIsRememberedAndFollowedWithThePassword() {
+        try (Relay knox = new Relay(
+                cluster,
+                path -> path.replaceFirst("^/gateway/prod/(livy/v1|yarnuiv2)", "")
+                        .replaceFirst("^/gateway/prod/resourcemanager", "/ws"))) {
+            String gateway = knox.url() + "/gateway/prod";
+            cluster.yarnBlanksLogLinks = true;
+            cluster.nodeUrl = gateway + "/yarnuiv2";
+            put(
+                    "linkedservices/spark",
+                    Definitions.service(
+                            "Livy",
+                            "url:'%s/livy/v1', yarnUrl:'%<s/resourcemanager', userName:'ann', password:'hush', linkedServiceName:'store'"
+                                    .formatted(gateway)));
+            // Knox's rewritten redirect lacks the query, and the cause lies above the last 4 kB.
+            knox.always(
+                    "GET .*/containerlogs/.*/stdout/",
+                    server -> new TestServer.Response(
+                            307,
+                            Map.of(
+                                    "Location",
+                                    server.get().headers().get("Location").replaceFirst("\\?.*", "")),
+                            ""));
+            cluster.historyUrl = knox.url();
+            failJobs(Duration.ofSeconds(20));
+            cluster.script = cluster.script.andThen(job -> job.stdout = job.stdout.concat("more\n".repeat(2000)));
+            produce(1, "");
+            pass(Duration.ofMinutes(1));
+
+            assertThat(reason()).isEqualTo(CAUSE + " 0");
+            assertThat(knox.requests).allMatch(request -> request.headers().containsKey("Authorization"));
+        }
+    }
+
+    @Test
+    void hdInsightsGatewayServesTheLiveLogAndThenTheHistoryPage() {
+        try (Relay gateway =
+                new Relay(cluster, path -> path.replaceFirst("^/livy|^/yarnui(/127.0.0.1/port/\\d+(?=/node))?", ""))) {
+            cluster.nodeUrl = "http://127.0.0.1:" + Scratch.ports(1);
+            put(
+                    "linkedservices/spark",
+                    Definitions.service(
+                            "HDInsight",
+                            "clusterUri:'%s', userName:'ann', password:'hush', linkedServiceName:'store'"
+                                    .formatted(gateway.url())));
+            failJobs(Duration.ofSeconds(20));
+            cluster.script = cluster.script.andThen(job -> job.failIn(Duration.ofMinutes(1)));
+            produce(1, "");
+            poll();
+            assertThat(log()).contains(CAUSE);
+
+            pass(Duration.ofMinutes(2));
+            assertThat(reason()).isEqualTo(CAUSE + " 0");
+        }
+    }
+}

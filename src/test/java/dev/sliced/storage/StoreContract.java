@@ -1,0 +1,170 @@
+package dev.sliced.storage;
+
+import static dev.sliced.storage.TestStores.names;
+import static dev.sliced.storage.TestStores.write;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.sliced.definition.StorePath;
+import dev.sliced.support.Scratch;
+import java.net.URI;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What every store must do. */
+abstract class StoreContract {
+    /** A folder of this test alone, which starts with the container or bucket. */
+    protected final String root = "contract/" + UUID.randomUUID();
+
+    abstract Store store();
+
+    /** The same kind of store at an address where nothing answers. */
+    abstract Store unreachable();
+
+    /** Creates a folder without files, the way Hadoop does on this store. */
+    abstract void createFolder(String path);
+
+    private Optional<Store.File> find(String path) {
+        return store().find(StorePath.of(root + "/" + path));
+    }
+
+    @Test
+    void aWrittenFileIsFoundAndListedAlike() {
+        write(store(), root + "/a/b/data.csv", "12345");
+
+        Store.File found = find("a/b/data.csv").orElseThrow();
+        List<Store.File> listed = new ArrayList<>();
+        store().list(StorePath.of(root + "/a/b"), listed::add);
+
+        assertThat(found.name()).isEqualTo("data.csv");
+        assertThat(found.size()).isEqualTo(5);
+        assertThat(listed)
+                .singleElement()
+                .extracting(Store.File::name, Store.File::size, Store.File::version)
+                .containsExactly("data.csv", 5L, found.version());
+        assertThat(names(store(), root)).containsExactly("a/b/data.csv");
+    }
+
+    @Test
+    void whatIsMissingIsNoOutage() {
+        write(store(), root + "/day/file", "x");
+
+        assertThat(Stream.of("nothing", "day/nothing", "day/file/below", "day/file/far/below"))
+                .allSatisfy(path -> {
+                    assertThat(find(path)).isEmpty();
+                    assertThat(names(store(), root + "/" + path)).isEmpty();
+                });
+        assertThat(store().find(StorePath.of("no-such-root/file"))).isEmpty();
+        assertThat(names(store(), "no-such-root/folder")).isEmpty();
+    }
+
+    @Test
+    void aFolderIsNotAFileAndAFileIsNotAFolder() {
+        write(store(), root + "/day/file", "x");
+        createFolder(root + "/day/empty");
+
+        assertThat(find("day")).isEmpty();
+        assertThat(find("day/empty")).isEmpty();
+        assertThat(names(store(), root + "/day")).containsExactly("file");
+        assertThat(names(store(), root + "/day/empty")).isEmpty();
+        assertThat(names(store(), root + "/day/file")).isEmpty();
+    }
+
+    @Test
+    void aFolderDoesNotTakeInItsNeighboursWithLongerNames() {
+        Stream.of("day=1/a", "day=10/b", "day=1.csv", "day=2/c")
+                .forEach(path -> write(store(), root + "/" + path, "x"));
+
+        List<String> startingWith = new ArrayList<>();
+        store().listStartingWith(StorePath.of(root + "/day=1"), file -> startingWith.add(file.name()));
+
+        assertThat(names(store(), root + "/day=1")).containsExactly("a");
+        assertThat(startingWith).containsExactlyInAnyOrder("day=1/a", "day=10/b", "day=1.csv");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "a b",
+                "a+b",
+                "100%",
+                "%20",
+                "a#b",
+                "a?b=c&d",
+                "é 日本",
+                "a,b;c",
+                "[1]{2}*",
+                "it's \"x\" <y>",
+                "~$@!(x)"
+            })
+    void oddNamesStayAsTheyAre(String name) {
+        String folder = root + "/" + name;
+        write(store(), folder + "/" + name, "x");
+
+        assertThat(find(name + "/" + name)).map(Store.File::name).hasValue(name);
+        assertThat(names(store(), folder)).containsExactly(name);
+        assertThat(names(store(), root)).containsExactly(name + "/" + name);
+        assertThat(store().address(StorePath.of(folder))).endsWith("/" + name);
+        assertThat(URI.create(store().uri(StorePath.of(folder))).getPath()).endsWith("/" + name);
+    }
+
+    /** Blob, S3 and HDFS all list a thousand entries at a time. The names test how the next page is asked for. */
+    @Test
+    void aListingGoesThroughAllPagesAndCanStopEarly() {
+        List<String> many = IntStream.range(1000, 2005)
+                .mapToObj(number -> "a+b %é&" + number)
+                .toList();
+        many.parallelStream().forEach(name -> write(store(), root + "/" + name, ""));
+
+        AtomicInteger seen = new AtomicInteger();
+        store().list(StorePath.of(root), file -> seen.incrementAndGet() < 3);
+
+        assertThat(names(store(), root).stream().sorted()).containsExactlyElementsOf(many);
+        assertThat(seen).hasValue(3);
+    }
+
+    @Test
+    void theVersionChangesEvenIfTheContentDoesNot() {
+        write(store(), root + "/_SUCCESS", "");
+        String first = find("_SUCCESS").orElseThrow().version();
+
+        assertThat(find("_SUCCESS").orElseThrow().version()).isEqualTo(first);
+        // S3 tells the time only in seconds.
+        await().atMost(Duration.ofSeconds(30)).until(() -> {
+            write(store(), root + "/_SUCCESS", "");
+            return !find("_SUCCESS").orElseThrow().version().equals(first);
+        });
+    }
+
+    @Test
+    void theConnectionTestNamesTheFolder() {
+        write(store(), root + "/file", "x");
+
+        assertThat(store().check(StorePath.of(root))).contains(root);
+    }
+
+    @Test
+    void aStoreThatIsAwayIsAnOutageAndNeverEmpty() {
+        Store away = unreachable();
+        StorePath path = StorePath.of(root + "/file");
+
+        assertThatThrownBy(() -> away.find(path)).isInstanceOf(StoreOutage.class);
+        assertThatThrownBy(() -> names(away, root)).isInstanceOf(StoreOutage.class);
+        assertThatThrownBy(() -> write(away, root + "/file", "x")).isInstanceOf(StoreOutage.class);
+        assertThatThrownBy(() -> away.check(path)).isInstanceOf(StoreOutage.class);
+    }
+
+    static String closedPort() {
+        return "http://127.0.0.1:" + Scratch.ports(1);
+    }
+}
