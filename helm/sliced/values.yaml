@@ -31,6 +31,11 @@ ca:
   pem: ""
   existingConfigMap: ""
 
+# The cluster's krb5.conf: its text, or a ConfigMap with the key krb5.conf. The keytab is a key of secretFiles' Secret.
+kerberos:
+  krb5Conf: ""
+  existingConfigMap: ""
+
 oidc:
   issuer: ""
   audience: ""
@@ -41,7 +46,7 @@ allowedHosts: []
 # Folders that file linked services may use; mount them with extraVolumes.
 fileRoots: []
 jsonLogs: true
-# Further settings, as in SLICED_POLL_INTERVAL: 2s
+# Further settings, as in SLICED_POLL_INTERVAL: 2s or SLICED_PROXY: http://proxy.example:3128
 env: {}
 extraVolumes: []
 extraVolumeMounts: []
@@ -60,7 +65,7 @@ terminationGracePeriodSeconds: 130
 
 serviceAccount:
   # For Azure workload identity, set azure.workload.identity/client-id here,
-  # and azure.workload.identity/use: "true" in podLabels.
+  # and azure.workload.identity/use: "true" in podLabels. For an IAM role on EKS, set eks.amazonaws.com/role-arn.
   annotations: {}
 podLabels: {}
 podAnnotations: {}

@@ -11,6 +11,10 @@ ca:
   pem: |
     -----BEGIN CERTIFICATE-----
     -----END CERTIFICATE-----
+kerberos:
+  krb5Conf: |
+    [libdefaults]
+      default_realm = CLUSTER.EXAMPLE
 oidc:
   issuer: https://login.example
   audience: sliced

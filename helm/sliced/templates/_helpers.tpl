@@ -22,6 +22,13 @@ labels: {{- include "sliced.labels" . | nindent 2 }}
 {{- .Values.existingSecret | default (include "sliced.name" .) -}}
 {{- end }}
 
+{{- /* The name of the ConfigMap with krb5.conf, or nothing. An upgrade with --reuse-values may have no kerberos block. */}}
+{{- define "sliced.kerberos" -}}
+{{- with .Values.kerberos }}
+{{- .existingConfigMap | default (ternary "" (printf "%s-krb5" (include "sliced.name" $)) (empty .krb5Conf)) -}}
+{{- end }}
+{{- end }}
+
 {{- define "sliced.image" -}}
 image: {{ printf "%s:%s" .Values.image.repository (.Values.image.tag | default .Chart.AppVersion) | quote }}
 imagePullPolicy: {{ .Values.image.pullPolicy }}
@@ -60,6 +67,7 @@ imagePullSecrets: {{- toYaml . | nindent 2 }}
   "SLICED_FILE_ROOTS" (join "," .Values.fileRoots)
   "SLICED_CA_FILE" (ternary "" "/etc/sliced/ca/ca.crt" (empty $ca))
   "SLICED_SECRETS_DIR" (ternary "" "/etc/sliced/secrets" (empty .Values.secretFiles.existingSecret))
+  "KRB5_CONFIG" (ternary "" "/etc/sliced/kerberos/krb5.conf" (empty (include "sliced.kerberos" .)))
   "LOGGING_STRUCTURED_FORMAT_CONSOLE" (ternary "ecs" "" .Values.jsonLogs) }}
 {{- with .Values.oidc }}
 {{- if .issuer }}

@@ -62,6 +62,9 @@ spec:
             {{- if or .Values.ca.pem .Values.ca.existingConfigMap }}
             - {name: ca, mountPath: /etc/sliced/ca, readOnly: true}
             {{- end }}
+            {{- if include "sliced.kerberos" . }}
+            - {name: kerberos, mountPath: /etc/sliced/kerberos, readOnly: true}
+            {{- end }}
             {{- if .Values.secretFiles.existingSecret }}
             - {name: secret-files, mountPath: /etc/sliced/secrets, readOnly: true}
             {{- end }}
@@ -73,6 +76,11 @@ spec:
         - name: ca
           configMap:
             name: {{ .Values.ca.existingConfigMap | default (include "sliced.name" .) }}
+        {{- end }}
+        {{- with include "sliced.kerberos" . }}
+        - name: kerberos
+          configMap:
+            name: {{ . }}
         {{- end }}
         {{- with .Values.secretFiles.existingSecret }}
         - name: secret-files

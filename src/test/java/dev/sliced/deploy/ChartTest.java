@@ -68,6 +68,31 @@ class ChartTest {
                         "SLICED_CA_FILE", "/etc/sliced/ca/ca.crt"));
     }
 
+    @Test
+    void kerberosGetsItsConfigurationAndTheKeytabsFolder() {
+        Chart chart = Chart.of("everything");
+        JsonNode volumes = chart.one("Deployment").at("/spec/template/spec/volumes");
+        JsonNode configuration = Chart.documents(chart.yaml()).stream()
+                .filter(document -> document.path("data").has("krb5.conf"))
+                .findAny()
+                .orElseThrow();
+
+        assertThat(chart.environment(chart.container()))
+                .containsEntry("KRB5_CONFIG", "/etc/sliced/kerberos/krb5.conf")
+                .containsEntry("SLICED_SECRETS_DIR", "/etc/sliced/secrets");
+        assertThat(chart.container().path("volumeMounts").findValuesAsString("mountPath"))
+                .contains("/etc/sliced/kerberos", "/etc/sliced/secrets");
+        assertThat(volumes.findValues("configMap"))
+                .extracting(volume -> volume.path("name"))
+                .contains(configuration.at("/metadata/name"));
+        assertThat(configuration.at("/data/krb5.conf").asString()).contains("default_realm = CLUSTER.EXAMPLE");
+        assertThat(Chart.template("least")
+                        .set("kerberos.existingConfigMap", "ours")
+                        .call())
+                .contains("name: ours", "KRB5_CONFIG")
+                .doesNotContain("kind: ConfigMap");
+    }
+
     @ParameterizedTest
     @CsvSource({
         "database.url, '', Set database.url to your PostgreSQL",
