@@ -237,7 +237,7 @@
       <scope>test</scope>
     </dependency>
     <dependency>
-      <!-- Only so that the KDC of scripts/stack is compiled and linted with the tests. -->
+      <!-- The KDC of scripts/stack is compiled and linted with the tests. -->
       <groupId>org.apache.kerby</groupId>
       <artifactId>kerb-simplekdc</artifactId>
       <version>2.1.2</version>

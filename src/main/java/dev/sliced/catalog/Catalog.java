@@ -205,7 +205,7 @@ public final class Catalog {
 
     private Stored<?> decrypt(DefinitionRow row) {
         ObjectNode properties = definitionCipher.decrypt(row);
-        return row.toStored(properties, Documents.readStored(row.kind, properties));
+        return row.toStored(properties, Documents.readStored(row.kind, properties, row.readerVersion));
     }
 
     static Factory.Header header(FactoryRow row) {

@@ -175,7 +175,10 @@ public final class CatalogEditor {
         // A file that does not mention isPaused does not undo an operator's pause.
         Boolean asked = definition instanceof Pipeline pipeline ? pipeline.paused() : null;
         boolean paused = requireNonNullElse(asked, old != null && old.paused());
-        boolean same = old != null && old.properties().equals(JsonText.reread(read.properties()));
+        boolean same = old != null
+                && old.properties().equals(JsonText.reread(read.properties()))
+                // The same JSON can mean more than it did to the earlier release that stored it.
+                && (read.kind() != Kind.LINKED_SERVICE || old.definition().equals(definition));
         if (old != null && same && old.paused() == paused) {
             return old;
         }
@@ -226,6 +229,7 @@ public final class CatalogEditor {
 
     private Stored<?> write(DefinitionRow row, ObjectNode properties, Definition definition) {
         row.version++;
+        row.readerVersion = Documents.READER_VERSION;
         row.changedAt = clock.instant();
         definitionCipher.encrypt(row, properties);
         return definitions.save(row).toStored(properties, definition);

@@ -2,6 +2,7 @@ package dev.sliced.catalog;
 
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Kind;
+import dev.sliced.definition.json.Documents;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EnumType;
 import jakarta.persistence.Enumerated;
@@ -31,6 +32,9 @@ class DefinitionRow extends EncryptedRow {
     int version;
     long revision;
     boolean paused;
+
+    /** The {@link Documents#READER_VERSION} that checked the properties. */
+    int readerVersion;
 
     Instant createdAt;
     Instant changedAt;

@@ -11,9 +11,9 @@ import java.time.format.DateTimeParseException;
 import java.util.Map;
 import java.util.Optional;
 
-/** An HTTP answer. Header names are in lower case. */
+/** An HTTP answer to a call of {@code url}, which may hold a secret. Header names are in lower case. */
 @SuppressWarnings("ArrayRecordComponent") // Passed on once and never compared.
-public record Answer(int status, Map<String, String> headers, byte[] body, Extent extent) {
+public record Answer(String url, int status, Map<String, String> headers, byte[] body, Extent extent) {
     private static final Duration LONGEST_WAIT = Duration.ofHours(1);
 
     /** Whether {@code body} is the whole answer, or a summary of all or only the start of it. See {@link Oversize}. */
@@ -42,8 +42,8 @@ public record Answer(int status, Map<String, String> headers, byte[] body, Exten
                 && headers.getOrDefault("www-authenticate", "").matches("(?is)(.*,\\s*)?" + scheme + "\\b.*");
     }
 
-    /** Where a redirect from {@code url} leads. Empty for another answer, and for a target that is not a plain web address. */
-    public Optional<String> redirectFrom(String url) {
+    /** Where a redirect leads. Empty for another answer, and for a target that is not a plain web address. */
+    public Optional<String> redirect() {
         String location = headers.get("location");
         if (status / 100 != 3 || location == null) {
             return Optional.empty();

@@ -13,8 +13,8 @@ public interface Credentials {
     /** The headers for one request. They must not be used for a second one, since a Kerberos token counts only once. */
     Map<String, String> headersFor(String url) throws SignInFailure;
 
-    /** What to do about a 401 or 403 from this address, if the answer shows more than that it was refused. */
-    default Optional<String> adviceOn(Answer refusal, String url) {
+    /** What to do about a 401 or 403, if the answer shows more than that it was refused. */
+    default Optional<String> adviceOn(Answer refusal) {
         return Optional.of("it asks for Kerberos, so give the linked service a principal and a keytab")
                 .filter(advice -> refusal.asksFor("Negotiate") && !refusal.asksFor("Basic"));
     }

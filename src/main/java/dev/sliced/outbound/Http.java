@@ -149,7 +149,7 @@ public final class Http implements AutoCloseable {
         Future<?> deadline = deadlines.schedule(request::cancel, call.limit().toMillis(), TimeUnit.MILLISECONDS);
         Answer answer;
         try {
-            answer = read(client.executeOpen(/* target= */ null, request, context), call.oversize());
+            answer = read(call.url(), client.executeOpen(/* target= */ null, request, context), call.oversize());
         } catch (Destinations.Refused e) {
             throw new ForbiddenHost(request.getAuthority() + ": " + e.getMessage());
         } catch (IOException | IllegalStateException | IllegalArgumentException e) {
@@ -225,7 +225,7 @@ public final class Http implements AutoCloseable {
         }
     }
 
-    private static Answer read(ClassicHttpResponse response, Oversize oversize) throws IOException {
+    private static Answer read(String url, ClassicHttpResponse response, Oversize oversize) throws IOException {
         Map<String, String> headers = new HashMap<>();
         for (Header header : response.getHeaders()) {
             String name = header.getName().toLowerCase(Locale.ROOT);
@@ -243,11 +243,12 @@ public final class Http implements AutoCloseable {
             byte[] start = content.readNBytes(oversize.threshold());
             if (start.length < oversize.threshold()) {
                 readToItsEnd = true;
-                return new Answer(response.getCode(), headers, start, Answer.Extent.WHOLE);
+                return new Answer(url, response.getCode(), headers, start, Answer.Extent.WHOLE);
             }
             Oversize.Summary summary = oversize.summarise(
                     new SequenceInputStream(new ByteArrayInputStream(start), CloseShieldInputStream.wrap(content)));
             return new Answer(
+                    url,
                     response.getCode(),
                     headers,
                     summary.body(),

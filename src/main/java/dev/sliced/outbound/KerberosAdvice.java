@@ -1,5 +1,6 @@
 package dev.sliced.outbound;
 
+import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import java.io.File;
@@ -30,6 +31,10 @@ final class KerberosAdvice {
         if (configuration != null && !new File(configuration).canRead()) {
             return "KRB5_CONFIG names " + configuration + ", which cannot be read";
         }
+        if (said.contains("krb5.conf loading failed") || said.contains("Illegal config content")) {
+            return "Java cannot load " + requireNonNullElse(configuration, "krb5.conf")
+                    + "; check its syntax, and remove any include or includedir line whose target is not on this machine";
+        }
         if (lacksKey(keytab, principal)) {
             return "the keytab has no usable key for " + principal
                     + "; set principal to a name that klist -kte shows with an AES key";
@@ -41,13 +46,21 @@ final class KerberosAdvice {
         if (said.contains(REVOKED)) {
             return "the KDC has disabled or locked " + principal + "; ask its administrator";
         }
-        return WRONG_KEY.stream().anyMatch(said::contains)
+        return refusesKey(failure)
                 ? "the KDC does not accept the keytab's key for " + principal + "; export the keytab again"
                 : general(failure);
     }
 
+    static boolean refusesKey(Exception failure) {
+        return WRONG_KEY.stream().anyMatch(messages(failure)::contains);
+    }
+
+    static boolean lacksServer(Exception failure) {
+        return messages(failure).contains(UNKNOWN_SERVER);
+    }
+
     static String onTicket(Exception failure, String host) {
-        if (!messages(failure).contains(UNKNOWN_SERVER)) {
+        if (!lacksServer(failure)) {
             return general(failure);
         }
         return Urls.isIpAddress(host)

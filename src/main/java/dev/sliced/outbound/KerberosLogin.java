@@ -28,14 +28,20 @@ import org.ietf.jgss.GSSManager;
 import org.ietf.jgss.GSSName;
 import org.ietf.jgss.Oid;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Signs in with SPNEGO, from a keytab. One login serves all threads, and each request gets a new token. The login is
  * renewed in the background once three quarters of its ticket's life are over.
  */
 public final class KerberosLogin implements Credentials {
+    private static final Logger log = LoggerFactory.getLogger(KerberosLogin.class);
     private static final String SPNEGO = "1.3.6.1.5.5.2";
     private static final Duration BETWEEN_LOGINS = Duration.ofSeconds(1);
+
+    // Active Directory locks an account after a few logins with a wrong key.
+    private static final Duration AFTER_A_REFUSAL = Duration.ofMinutes(15);
 
     // Java judges a ticket's end by this machine's clock, and not by the service's.
     private static final Clock THIS_MACHINE = Clock.systemUTC();
@@ -49,6 +55,9 @@ public final class KerberosLogin implements Credentials {
 
     private record Session(Subject subject, Instant renewAt, Instant usableUntil) {}
 
+    /** The KDC has refused the key in this version of the keytab. */
+    private record RefusedKey(String keytabVersion, Instant until, String message) {}
+
     private final String principal;
     private final Supplier<Path> keytab;
     private final Duration limit;
@@ -56,6 +65,8 @@ public final class KerberosLogin implements Credentials {
     private @Nullable Session session;
     private @Nullable CompletableFuture<Session> login;
     private Instant lastLogin = Instant.EPOCH;
+    private volatile @Nullable RefusedKey refused;
+    private volatile String lastFailure = "";
 
     /** {@code keytab} is asked at each login, so a replaced file takes effect. It may throw, with a message for the user. */
     public KerberosLogin(String principal, Supplier<Path> keytab, Duration limit) {
@@ -84,8 +95,8 @@ public final class KerberosLogin implements Credentials {
     }
 
     @Override
-    public Optional<String> adviceOn(Answer refusal, String url) {
-        return KerberosAdvice.onRefusal(refusal, Urls.host(url), principal);
+    public Optional<String> adviceOn(Answer refusal) {
+        return KerberosAdvice.onRefusal(refusal, Urls.host(refusal.url()), principal);
     }
 
     /** At most one login is under way. While the old ticket lasts, no caller waits for it or sees it fail. */
@@ -104,6 +115,13 @@ public final class KerberosLogin implements Credentials {
 
     private Session logIn() {
         Path file = keytab.get();
+        String version = file + " " + file.toFile().lastModified();
+        RefusedKey known = refused;
+        if (known != null
+                && known.keytabVersion().equals(version)
+                && THIS_MACHINE.instant().isBefore(known.until())) {
+            throw new IllegalStateException(known.message());
+        }
         Subject subject = new Subject();
         Krb5LoginModule module = new Krb5LoginModule();
         module.initialize(
@@ -125,8 +143,18 @@ public final class KerberosLogin implements Credentials {
             module.login();
             module.commit();
         } catch (LoginException | IllegalArgumentException e) {
-            throw new IllegalStateException(KerberosAdvice.onLogin(e, principal, file), e);
+            String message = KerberosAdvice.onLogin(e, principal, file);
+            if (KerberosAdvice.refusesKey(e)) {
+                refused = new RefusedKey(version, THIS_MACHINE.instant().plus(AFTER_A_REFUSAL), message);
+            }
+            // While the old ticket lasts, this is the only sign that an outage is coming.
+            if (!message.equals(lastFailure)) {
+                log.warn("The Kerberos login of {} failed: {}", principal, message);
+            }
+            lastFailure = message;
+            throw new IllegalStateException(message, e);
         }
+        lastFailure = "";
         Instant now = THIS_MACHINE.instant();
         KerberosTicket ticket =
                 subject.getPrivateCredentials(KerberosTicket.class).iterator().next();
@@ -145,7 +173,9 @@ public final class KerberosLogin implements Credentials {
         try {
             return Subject.doAs(current.subject(), (PrivilegedExceptionAction<byte[]>) () -> firstToken(host));
         } catch (PrivilegedActionException e) {
-            renewSoon(current);
+            if (!KerberosAdvice.lacksServer(e.getException())) {
+                renewSoon(current);
+            }
             throw new IllegalStateException(KerberosAdvice.onTicket(e.getException(), host), e);
         }
     }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One way to run a job, and the only code that knows its host. The engine decides when and whether a job runs: claims,
- * leases, retries and time-outs. The calls from {@link #prepare} to {@link #cleanUp} come one at a time for each
+ * leases, retries and time-outs. The calls from {@link #prepare} to {@link #readLateLog} come one at a time for each
  * attempt, on threads that may block.
  *
  * <p>A runner keeps what it must remember of an attempt in a {@link RunnerState}. Each call gets the latest state, and
@@ -64,18 +64,18 @@ public interface Runner {
     StopResult stop(Attempt attempt);
 
     /**
-     * Asks again for the part of a log that the host did not have when the job ended. It is called once the outcome is
-     * committed, for as long as the state {@link RunnerState#awaitsLog awaits it}. It cannot change the outcome.
-     */
-    default LateLog readLateLog(Attempt attempt) {
-        throw new IllegalStateException("The runner " + name() + " has no late logs");
-    }
-
-    /**
      * Removes what the host still holds of the attempt. It is called once the outcome is committed, and repeated until
      * it is done.
      */
     CleanUpResult cleanUp(Attempt attempt);
+
+    /**
+     * Asks again for the part of a log that the host did not have when the job ended. It is called after {@link #cleanUp},
+     * for as long as the state {@link RunnerState#awaitsLog awaits it}. It cannot change the outcome.
+     */
+    default LateLog readLateLog(Attempt attempt) {
+        throw new IllegalStateException("The runner " + name() + " has no late logs");
+    }
 
     /** Restores the state of a run that this replica takes over. */
     RunnerState resume(Run run, String storedState);

@@ -28,6 +28,6 @@ final class DataLakeListing {
                 .collect(joining());
         Map<String, String> headers = new HashMap<>(answer.headers());
         headers.remove("content-length");
-        return new Answer(answer.status(), headers, marked.getBytes(UTF_8), answer.extent());
+        return new Answer(answer.url(), answer.status(), headers, marked.getBytes(UTF_8), answer.extent());
     }
 }

@@ -33,7 +33,7 @@ final class WebHdfs {
     /** The server does not know an operation, as older ones do not know {@code LISTSTATUS_BATCH}. */
     static final class UnknownOperation extends RuntimeException {}
 
-    private record Reply(String url, Answer answer) {
+    private record Reply(Answer answer) {
         JsonNode json() {
             try {
                 return JSON.readTree(answer.body());
@@ -94,9 +94,9 @@ final class WebHdfs {
      */
     void create(StorePath file, byte[] content) {
         Reply first = askNameNode("PUT", file, "op=CREATE&overwrite=true");
-        String target = first.answer().redirectFrom(first.url()).orElseThrow(() -> failure(first));
+        String target = first.answer().redirect().orElseThrow(() -> failure(first));
         try {
-            Reply second = Urls.sameOrigin(target, first.url())
+            Reply second = Urls.sameOrigin(target, first.answer().url())
                     ? send("PUT", target, credentials, content)
                     : send("PUT", withUser(target), Credentials.NONE, content);
             if (second.answer().status() != 201) {
@@ -170,7 +170,7 @@ final class WebHdfs {
 
     private Reply send(String method, String url, Credentials sent, byte @Nullable [] content) throws Unreachable {
         Map<String, String> headers = Map.of("Content-Type", "application/octet-stream", "X-XSRF-HEADER", "sliced");
-        return new Reply(url, http.send(new Http.Request(method, url, headers, sent, content, limit, Oversize.REFUSE)));
+        return new Reply(http.send(new Http.Request(method, url, headers, sent, content, limit, Oversize.REFUSE)));
     }
 
     private StoreOutage failure(Reply reply) {
@@ -179,13 +179,13 @@ final class WebHdfs {
 
     /** It names the server without the rest of its address, which may hold a delegation token. */
     private String describe(Reply reply) {
-        String server = "HDFS at " + Urls.authority(reply.url());
+        String server = "HDFS at " + Urls.authority(reply.answer().url());
         if (reply.isFromStandby()) {
             return server + " is on standby" + (service.urls().size() == 1 ? "; list both name nodes in url" : "");
         }
         String said = StringUtils.abbreviate(reply.message().lines().findFirst().orElse(""), 500);
         String meaning = credentials
-                .adviceOn(reply.answer(), reply.url())
+                .adviceOn(reply.answer())
                 .orElse(
                         !said.isEmpty()
                                 ? said

@@ -56,6 +56,7 @@ public final class FakeCluster extends TestServer {
 
     public volatile String nodeUrl = url();
     public volatile String historyUrl = url();
+    public volatile String logLinkQuery = "";
 
     /** As Knox does. */
     public volatile boolean yarnBlanksLogLinks;

@@ -89,7 +89,7 @@ final class FakeYarn {
     }
 
     String logsLink(FakeJob job) {
-        return cluster.nodeUrl + "/node/containerlogs/" + container(job) + "/livy";
+        return cluster.nodeUrl + "/node/containerlogs/" + container(job) + "/livy" + cluster.logLinkQuery;
     }
 
     /** The node's or the history server's page with the end of one file. */

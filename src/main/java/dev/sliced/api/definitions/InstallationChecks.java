@@ -117,6 +117,10 @@ record InstallationChecks(FileRoots roots, SecretFiles secretFiles) {
         return usesThem
                 && factory.find(read.kind(), read.name())
                         .filter(old -> old.masked().equals(read.properties()))
+                        .filter(old -> old.definition() instanceof LinkedService stored
+                                && read.definition() instanceof LinkedService sent
+                                && stored.getClass() == sent.getClass()
+                                && stored.kerberos().equals(sent.kerberos()))
                         .isEmpty();
     }
 }

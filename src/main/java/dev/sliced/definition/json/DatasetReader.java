@@ -88,6 +88,11 @@ final class DatasetReader {
                 validation(policy.get("validation"), visible, whyUnseen),
                 externalData(externalData),
                 latency.get("latencyLength").span(Duration.ZERO).orElse(null));
+        if (location != null && dataset.validation().successFile() != null && isPrefix(location)) {
+            policy.get("validation")
+                    .get("successFile")
+                    .warn("is looked for in the folder that the prefix names, as if the prefix ended in /");
+        }
         properties.get("published").flag();
         properties.allow("structure", "description");
         Stream.of(latency, policy, properties).forEach(Field::warnOfUnknown);
@@ -117,6 +122,15 @@ final class DatasetReader {
         settings.allow("format", "compression", "useBinaryTransfer", "recursive");
         settings.warnOfUnknown();
         return location;
+    }
+
+    private static boolean isPrefix(Location location) {
+        try {
+            return location.resolve(ExpressionReader.SAMPLE_WINDOW, ZoneOffset.UTC)
+                    .isPrefix();
+        } catch (IllegalArgumentException e) {
+            return false;
+        }
     }
 
     private static Location inFolder(Field settings, List<Location.Partition> partitions) {

@@ -19,6 +19,9 @@ import tools.jackson.databind.node.ObjectNode;
  * version 2 files and Resource Manager templates.
  */
 public final class Documents {
+    /** It rises whenever a property that used to be stored unread starts to give access to something. */
+    public static final int READER_VERSION = 2;
+
     private static final int LARGEST = 2_000_000;
 
     /**
@@ -76,6 +79,19 @@ public final class Documents {
         Definition definition = read(kind, Field.root(properties.deepCopy(), findings));
         findings.refuseIfFaulty();
         return definition;
+    }
+
+    /** Reads stored properties with the meaning that they had for the reader that checked them. */
+    public static Definition readStored(Kind kind, ObjectNode properties, int readerVersion) {
+        if (readerVersion >= READER_VERSION || kind != Kind.LINKED_SERVICE) {
+            return readStored(kind, properties);
+        }
+        ObjectNode known = properties.deepCopy();
+        if (known.path("typeProperties") instanceof ObjectNode settings) {
+            settings.properties()
+                    .removeIf(entry -> entry.getKey().strip().matches("(?i)principal|keytab|fileSystem|region"));
+        }
+        return readStored(kind, known);
     }
 
     /**

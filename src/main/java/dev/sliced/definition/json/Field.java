@@ -132,6 +132,11 @@ public final class Field {
         }
     }
 
+    /** Counts a property that was read as unknown after all, so that it is masked for readers. */
+    void forget(String name) {
+        asked.remove(name);
+    }
+
     /** Warns of the properties that were never asked for, so call it after reading all others. */
     public void warnOfUnknown() {
         for (String key : node.propertyNames()) {

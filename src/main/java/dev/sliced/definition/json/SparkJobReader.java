@@ -34,7 +34,10 @@ final class SparkJobReader {
         }
         Map<String, List<Expression>> addresses = new LinkedHashMap<>();
         for (String name : SparkJob.KINDS_OF_FILES) {
-            addresses.put(name, field.unlessStoredBefore(() -> addresses(field.get(name)), List::of));
+            addresses.put(name, field.unlessStoredBefore(() -> addresses(field.get(name)), () -> {
+                field.forget(name);
+                return List.of();
+            }));
         }
         SparkJob.Entry entry = entry(field.get("entryFilePath").required());
         SparkJob job = new SparkJob(

@@ -133,16 +133,10 @@ final class RunLedger {
             if (row == null || row.leaseId() != report.leaseId()) {
                 continue;
             }
+            boolean isLateLog = report.kind() == RunReport.Kind.LOG_COMPLETED;
             if (report.kind() == RunReport.Kind.CLOSED) {
                 (factory.find(Dataset.class, run.span().datasetId()).isPresent() ? closed : forgotten).add(run.id());
-            } else if (report.kind() == RunReport.Kind.LOG_COMPLETED) {
-                lateLogs.add(new News(
-                        run.id(),
-                        row.stop() == null
-                                ? report.progress()
-                                : report.progress().withStop(row.stop()),
-                        report.log()));
-            } else if (!row.ended()) {
+            } else if (!row.ended() || isLateLog) {
                 // What a user asked for, at any moment before this commit, counts for more than a time-out.
                 RunProgress progress = row.stop() == null
                         ? report.progress()
@@ -155,8 +149,8 @@ final class RunLedger {
                             clock.instant());
                     (row.stop() == null ? forgotten : closed).add(run.id());
                 }
-                news.add(new News(run.id(), progress, report.log()));
-                if (progress.status().ended()) {
+                (isLateLog ? lateLogs : news).add(new News(run.id(), progress, report.log()));
+                if (progress.status().ended() && !isLateLog) {
                     ended.add(new RunRow(run, progress));
                 }
             }

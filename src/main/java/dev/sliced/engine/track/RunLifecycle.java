@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  *                        refused by the host             as for a job that has ended
  *                        could not be prepared           COMMITTING_UNSENT_END
  *                        not sent                        CLOSING
- * TAKEN_OVER             at once                         BETWEEN_POLLS, or as after COMMITTING_END if it has ended
+ * TAKEN_OVER             at once                         BETWEEN_POLLS, or CLEANING_UP if the run has ended
  * BETWEEN_POLLS          the poll is due                 POLLING, or QUEUED_TO_STOP if the job must stop
  * QUEUED_TO_STOP         its turn has come               POLLING
  * POLLING                the job is unfinished           BETWEEN_POLLS
@@ -42,12 +42,12 @@ import org.jspecify.annotations.Nullable;
  * STOPPING               the host was told               COMMITTING_STOP
  * COMMITTING_STOP        committed                       BETWEEN_POLLS
  * COPYING_LOG            copied, or not                  COMMITTING_END
- * COMMITTING_END         committed                       CLEANING_UP, or AWAITING_LOG if the log is incomplete
+ * COMMITTING_END         committed                       CLEANING_UP
+ * COMMITTING_UNSENT_END  committed                       CLOSING
+ * CLEANING_UP            done, or given up after a day   CLOSING, or AWAITING_LOG if the log is incomplete
  * AWAITING_LOG           it has come, or never will      COMMITTING_LATE_LOG, or COPYING_LATE_LOG if getDebugInfo asks
  * COPYING_LATE_LOG       copied, or not                  COMMITTING_LATE_LOG
- * COMMITTING_LATE_LOG    committed                       CLEANING_UP
- * COMMITTING_UNSENT_END  committed                       CLOSING
- * CLEANING_UP            done, or given up after a day   CLOSING
+ * COMMITTING_LATE_LOG    committed                       CLOSING
  * CLOSING                committed                       DONE
  * </pre>
  *
@@ -57,7 +57,7 @@ import org.jspecify.annotations.Nullable;
 record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
     private static final Duration SHORTEST_POLL_PAUSE = Duration.ofMillis(10);
     private static final Duration BETWEEN_STRAY_CHECKS = Duration.ofMillis(200);
-    private static final Duration GIVE_UP_CLEANING_AFTER = Duration.ofDays(1);
+    private static final Duration GIVE_UP_AFTER_END = Duration.ofDays(1);
 
     /** The next state, and what to do, in order. */
     record Step(TrackedRun state, List<RunEffect> effects) {
@@ -98,10 +98,10 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
             case COPYING_LOG -> whileCopyingLog(run, event, RunLifecycle::writeEnd);
             // The host's record is the only proof of the outcome, so it is removed only after this commit.
             case COMMITTING_END ->
-                commits(event, Kind.ENDED) ? afterEnd(run, now).precededBy(new RunEffect.AnnounceEnd()) : Step.to(run);
+                commits(event, Kind.ENDED) ? cleanUpAt(run, now).precededBy(new RunEffect.AnnounceEnd()) : Step.to(run);
             case AWAITING_LOG -> whileAwaitingLog(run, event, now);
             case COPYING_LATE_LOG -> whileCopyingLog(run, event, RunLifecycle::writeLateLog);
-            case COMMITTING_LATE_LOG -> commits(event, Kind.LOG_COMPLETED) ? cleanUpAt(run, now) : Step.to(run);
+            case COMMITTING_LATE_LOG -> commits(event, Kind.LOG_COMPLETED) ? close(run) : Step.to(run);
             case COMMITTING_UNSENT_END ->
                 commits(event, Kind.ENDED) ? close(run).precededBy(new RunEffect.AnnounceEnd()) : Step.to(run);
             case CLEANING_UP ->
@@ -165,7 +165,7 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
     }
 
     private static Step resume(TrackedRun run, Instant now) {
-        return run.progress().status().ended() ? afterEnd(run, now) : pollAt(run, now);
+        return run.progress().status().ended() ? cleanUpAt(run, now) : pollAt(run, now);
     }
 
     private static Step pollAt(TrackedRun run, Instant time) {
@@ -324,15 +324,15 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
                 new RunEffect.Write(RunReport.of(run, Kind.ENDED).withLog(log.isEmpty() ? null : log)));
     }
 
-    private static Step afterEnd(TrackedRun run, Instant now) {
+    private static Step afterCleanUp(TrackedRun run, Instant now) {
         return run.attempt().state().awaitsLog()
                 ? Step.to(run.in(Phase.AWAITING_LOG), new RunEffect.ReadLateLog(now))
-                : cleanUpAt(run, now);
+                : close(run);
     }
 
     private Step whileAwaitingLog(TrackedRun run, RunEvent event, Instant now) {
         if (event instanceof RunEvent.CallFailed) {
-            return isTooLateToCleanUp(run, now)
+            return isTimeToGiveUp(run, now)
                     ? close(run)
                     : Step.to(run, new RunEffect.ReadLateLog(now.plus(pollInterval)));
         }
@@ -356,9 +356,9 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
                 new RunEffect.Write(RunReport.of(run, Kind.LOG_COMPLETED).withLog(log)));
     }
 
-    private static boolean isTooLateToCleanUp(TrackedRun run, Instant now) {
+    private static boolean isTimeToGiveUp(TrackedRun run, Instant now) {
         return now.isAfter(
-                requireNonNullElse(run.progress().ending().endedAt(), now).plus(GIVE_UP_CLEANING_AFTER));
+                requireNonNullElse(run.progress().ending().endedAt(), now).plus(GIVE_UP_AFTER_END));
     }
 
     private static Step cleanUpAt(TrackedRun run, Instant time) {
@@ -367,7 +367,9 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
 
     private Step cleanUpReturned(TrackedRun run, CleanUpResult result, Instant now) {
         TrackedRun next = run.withRunnerState(result.state(), now);
-        return result.done() || isTooLateToCleanUp(run, now) ? close(next) : cleanUpAt(next, now.plus(pollInterval));
+        return result.done() || isTimeToGiveUp(run, now)
+                ? afterCleanUp(next, now)
+                : cleanUpAt(next, now.plus(pollInterval));
     }
 
     private static Step close(TrackedRun run) {

@@ -47,14 +47,14 @@ record TrackedRun(
         COMMITTING_END,
         /** Waits for the commit of a failure that came before anything was sent, and so needs no clean-up. */
         COMMITTING_UNSENT_END,
+        /** Waits for the runner's clean-up. */
+        CLEANING_UP,
         /** Has ended, and waits for a part of its log that the host did not have yet. */
         AWAITING_LOG,
         /** Waits for the copy of its completed log to the job's store. */
         COPYING_LATE_LOG,
         /** Waits for the commit of its completed log. */
         COMMITTING_LATE_LOG,
-        /** Waits for the runner's clean-up. */
-        CLEANING_UP,
         /** Waits for the commit that lets go of the run. */
         CLOSING,
         /** Waits for nothing, unless the report of its start turns out to be fenced. */

@@ -60,8 +60,10 @@ record DriverOutput(DriverContainer container, Lookup<LogPart> stdout, Lookup<Lo
         return Stream.of(stdout, stderr).anyMatch(file -> file.isDown() || (file.isAbsent() && mayBeOnItsWay));
     }
 
-    String sections() {
-        return LogSection.STDOUT.with(LogPart.textOf(stdout)) + LogSection.STDERR.with(LogPart.textOf(stderr));
+    /** The sections of the files that {@code logSoFar} does not have yet. */
+    String sectionsAfter(String logSoFar) {
+        return (LogSection.STDOUT.isIn(logSoFar) ? "" : LogSection.STDOUT.with(LogPart.textOf(stdout)))
+                + (LogSection.STDERR.isIn(logSoFar) ? "" : LogSection.STDERR.with(LogPart.textOf(stderr)));
     }
 
     /** Why a file is missing. Empty if both were read. */

@@ -64,12 +64,11 @@ record LateLogs(Runs runs, Clock clock) {
         LivyState state = LivyState.of(attempt);
         String soFar = LogSection.DRIVER_OUTPUT_AWAITED.cutFrom(
                 runs.log(attempt.run().id()).orElse(""));
-        String withoutDriver = LogSection.STDERR.cutFrom(LogSection.STDOUT.cutFrom(soFar));
-        String log = (output.isUnread() ? soFar : withoutDriver + output.sections())
-                + LogSection.NO_DRIVER_OUTPUT.with(output.whyMissing());
-        // As at the end of the job, a crash in any source counts for more than an error that was only logged.
-        Optional<String> cause = output.crash()
-                .or(() -> RootCause.crash(withoutDriver).isPresent() ? Optional.empty() : RootCause.of(output.texts()));
+        String log = soFar + output.sectionsAfter(soFar) + LogSection.NO_DRIVER_OUTPUT.with(output.whyMissing());
+        // As at the end of the job, a crash in stdout counts most, and any crash counts for more than a logged error.
+        Optional<String> cause = RootCause.crash(soFar).isEmpty()
+                ? RootCause.of(output.texts())
+                : LogSection.STDOUT.isIn(soFar) ? Optional.empty() : output.crash();
         return new LateLog.Settled(
                 state.with(state.stored().awaiting(/* awaited= */ null)),
                 log,

@@ -20,9 +20,13 @@ enum LogSection {
         return "== " + title + " ==\n";
     }
 
-    /** The log up to this section, or all of it if it has no such section. */
+    boolean isIn(String log) {
+        return ("\n" + log).contains("\n" + heading());
+    }
+
+    /** The log without this section, which must be its last. */
     String cutFrom(String log) {
-        int start = ("\n" + log).indexOf("\n" + heading());
+        int start = log.lastIndexOf(heading());
         return start < 0 ? log : log.substring(0, start);
     }
 

@@ -109,7 +109,7 @@ final class RunLogs {
                 + LogSection.NO_LIVY_LOG.with(
                         isPartial(livy) ? "It is too large, so only its start is shown." : livy.cause())
                 + LogSection.DIAGNOSTICS.with(diagnostics())
-                + driver.sections()
+                + driver.sectionsAfter("")
                 + (driver.container().hasEnded() && driverOutputMayStillCome()
                         ? LogSection.DRIVER_OUTPUT_AWAITED.with(
                                 "Sliced goes on asking for it for up to ten minutes. " + driver.whyMissing())

@@ -5,8 +5,10 @@ import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sliced.catalog.Catalog;
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
@@ -20,9 +22,8 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import tools.jackson.core.json.JsonReadFeature;
+import org.springframework.jdbc.core.JdbcTemplate;
 import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The definitions for Kerberos, HDFS and S3. No test here calls any of them. */
@@ -182,6 +183,56 @@ class ClusterDefinitionsTest extends ServiceTestBase {
         assertThat(put("datasets/in", onS3(settings.replace("END", "/"), "external:true"))
                         .problems("/warnings"))
                 .isEmpty();
+        assertThat(put(
+                                "datasets/in",
+                                onS3(
+                                        settings.replace("END", "-"),
+                                        "external:true, policy:{validation:{successFile:'_SUCCESS'}}"))
+                        .text())
+                .contains("as if the prefix ended in /");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
+            AwsAccessKey | region:'eu-west-1', endpoint:'URL'                       | does not connect
+            Livy         | url:'URL', principal:'a@B', keytab:{file:'early.keytab'} | it answers
+            """)
+    void sharedCredentialsThatAnEarlierReleaseStoredUnreadWaitForAnAdminOfAll(
+            String type, String settings, String test) {
+        String definition = Definitions.service(type, settings.replace("URL", cluster.url()));
+        Scratch.write(SECRETS.resolve("early.keytab"), "never opened");
+        put("linkedservices/early", definition);
+        service.bean(JdbcTemplate.class)
+                .execute(
+                        "UPDATE factory SET revision = revision + 1; UPDATE definition SET reader_version = 1, revision = (SELECT revision FROM factory)");
+
+        assertThat(api.post("linkedservices/early/test").text()).contains(test);
+        as("admin", "test").put("linkedservices/early", definition).refused(403);
+        put("linkedservices/early", definition);
+        assertThat(service.bean(Catalog.class)
+                        .read("test")
+                        .get(Kind.LINKED_SERVICE, "early")
+                        .definition())
+                .isInstanceOfSatisfying(
+                        LinkedService.class,
+                        now -> assertThat(
+                                        now.usesPodIdentity() || now.kerberos().isPresent())
+                                .isTrue());
+    }
+
+    @Test
+    void aStoredListThatHoldsASecretStaysMaskedForReaders() {
+        String job = "rootPath:'job', entryFilePath:'main.jar', jars:['s3a://id:hush@bucket/lib.jar']";
+
+        assertThat(Documents.withUnknownMasked(
+                                Kind.PIPELINE, properties("{activities:[" + activity("", "out", "", job) + "]}"))
+                        .toString())
+                .contains("main.jar")
+                .doesNotContain("hush");
+    }
+
+    private static ObjectNode properties(String text) {
+        return (ObjectNode) JsonText.parse(text.getBytes(UTF_8), new Findings());
     }
 
     /** Earlier releases stored these properties unread, or read these paths as folders. */
@@ -197,12 +248,10 @@ class ClusterDefinitionsTest extends ServiceTestBase {
             PIPELINE       | rootPath:'job', entryFilePath:'main.jar', jars:['lib.jar'], files:{a:1}
             """)
     void whatAnEarlierReleaseStoredStillOpens(Kind kind, String text) {
-        JsonMapper loose = JsonMapper.builder()
-                .enable(JsonReadFeature.ALLOW_SINGLE_QUOTES, JsonReadFeature.ALLOW_UNQUOTED_PROPERTY_NAMES)
-                .build();
+
         String properties = kind == Kind.PIPELINE ? "{activities:[" + activity("", "out", "", text) + "]}" : text;
 
-        Definition opened = Documents.readStored(kind, (ObjectNode) loose.readTree(properties));
+        Definition opened = Documents.readStored(kind, properties(properties));
 
         assertThat(opened).isNotInstanceOf(LinkedService.Store.class);
         if (opened instanceof Pipeline pipeline) {

@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -62,6 +63,7 @@ class DriverLogTest extends ServiceTestBase {
         assertThat(states("out")).containsExactly("Failed");
         assertThat(reason()).isEqualTo(EXIT);
         assertThat(log()).contains(AWAITED);
+        assertThat(cluster.batchesHeld()).isZero();
 
         pass(Duration.ofMinutes(2));
         assertThat(reason()).isEqualTo(CAUSE + " 0");
@@ -74,7 +76,6 @@ class DriverLogTest extends ServiceTestBase {
         try (Stream<Path> copies = Files.list(store.resolve("job/logs"))) {
             assertThat(copies.map(Scratch::read)).singleElement().asString().contains(CAUSE);
         }
-        assertThat(cluster.batchesHeld()).isZero();
     }
 
     @Test
@@ -146,6 +147,39 @@ class DriverLogTest extends ServiceTestBase {
     }
 
     @Test
+    void aFileThatWasReadIsKeptWhenOnlyTheOtherComesLater() {
+        failJobs(/* aggregationTakes= */ null);
+        cluster.once("GET /node/.*/stderr/", TestServer.Fault.instead(TestServer.Response.page(503, "Busy")));
+        cluster.once("GET /node/.*/stdout/", Supplier::get);
+        cluster.always(
+                "GET /(node/.*/stdout/|ws/v1/node/.*)",
+                TestServer.Fault.instead(TestServer.Response.page(404, "Gone")));
+        cluster.always(
+                "GET /node/.*/stderr/",
+                TestServer.Fault.instead(TestServer.Response.page(200, "<pre>Error: a later one</pre>")));
+        produce(1, "");
+        pass(Duration.ofMinutes(1));
+
+        assertThat(log())
+                .contains(CAUSE, "== Driver stderr ==\nError: a later one")
+                .doesNotContain(AWAITED);
+        assertThat(reason()).isEqualTo(CAUSE + " 0");
+    }
+
+    @Test
+    void aLogThatYarnsRulesWithholdSaysSoAndIsNotWaitedFor() {
+        failJobs(Duration.ZERO);
+        cluster.always(
+                "GET /jobhistory/.*",
+                TestServer.Fault.instead(TestServer.Response.page(
+                        200, "<h1>User [dr.who] is not authorized to view the logs for x</h1>")));
+        produce(1, "");
+        poll();
+
+        assertThat(log()).contains("does not let dr.who view it").doesNotContain(AWAITED);
+    }
+
+    @Test
     void aCauseFarAboveTheEndOfAnAggregatedLogIsFound() {
         failJobs(Duration.ofSeconds(20));
         cluster.script = cluster.script.andThen(job ->
@@ -180,26 +214,34 @@ class DriverLogTest extends ServiceTestBase {
         try (Relay knox = new Relay(
                 cluster,
                 path -> path.replaceFirst("^/gateway/prod/(livy/v1|yarnuiv2)", "")
-                        .replaceFirst("^/gateway/prod/resourcemanager", "/ws"))) {
+                        .replaceFirst("^/gateway/prod/resourcemanager", "/ws")
+                        .replaceFirst("^/gateway/prod/jobhistory/joblogs", "/jobhistory/logs"))) {
             String gateway = knox.url() + "/gateway/prod";
             cluster.yarnBlanksLogLinks = true;
             cluster.nodeUrl = gateway + "/yarnuiv2";
+            cluster.logLinkQuery = "?scheme=http&host=node&port=8042";
             put(
                     "linkedservices/spark",
                     Definitions.service(
                             "Livy",
                             "url:'%s/livy/v1', yarnUrl:'%<s/resourcemanager', userName:'ann', password:'hush', linkedServiceName:'store'"
                                     .formatted(gateway)));
-            // Knox's rewritten redirect lacks the query, and the cause lies above the last 4 kB.
+            // Knox's rewritten redirect lacks the parameter start, and the cause lies above the last 4 kB.
             knox.always(
                     "GET .*/containerlogs/.*/stdout/",
                     server -> new TestServer.Response(
                             307,
                             Map.of(
                                     "Location",
-                                    server.get().headers().get("Location").replaceFirst("\\?.*", "")),
+                                    server.get()
+                                            .headers()
+                                            .get("Location")
+                                            .replaceFirst(
+                                                    ".*/jobhistory/logs(.*)\\?.*",
+                                                    gateway
+                                                            + "/jobhistory/joblogs$1?scheme=http&host=history&port=19888")),
                             ""));
-            cluster.historyUrl = knox.url();
+
             failJobs(Duration.ofSeconds(20));
             cluster.script = cluster.script.andThen(job -> job.stdout = job.stdout.concat("more\n".repeat(2000)));
             produce(1, "");

@@ -4,11 +4,14 @@ import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.awaitility.Awaitility.await;
 
 import dev.sliced.fake.FakeJob;
 import dev.sliced.fake.KerberosGate;
 import dev.sliced.fake.TestServer;
+import dev.sliced.outbound.KerberosLogin;
 import dev.sliced.support.Api;
 import dev.sliced.support.Definitions;
 import dev.sliced.support.RealServer;
@@ -18,14 +21,21 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.FileTime;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.kerby.kerberos.kerb.keytab.Keytab;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A real KDC and real tokens, in front of the fake cluster. {@code ProductionClusterIT} has the real servers. */
+@Tag("cluster")
 class KerberosTest extends ServiceTestBase {
     private static final Path KDC = Scratch.folder("kdc");
     private static final int PORT = Scratch.ports(1);
@@ -85,12 +95,16 @@ class KerberosTest extends ServiceTestBase {
         }
     }
 
-    /** Livy 0.5 without YARN is the hardest case: after any sign of a restart, a finished batch could be another job's. */
-    @Test
-    void aKdcThatIsAwayIsAnOutageAndLeavesNoRunOfUnknownFate() throws IOException {
+    /**
+     * Livy 0.5 without YARN is the hardest case: after any sign of a restart, a finished batch could be another job's. With
+     * YARN, the outage may even outlast Livy's memory of the batch.
+     */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aKdcThatIsAwayIsAnOutageAndLeavesNoRunOfUnknownFate(boolean withYarn) throws IOException {
         cluster.knowsNames = false;
-        cluster.script = job -> job.inYarn = false;
-        useKerberos(gate.namedUrl(), "sliced", "");
+        cluster.script = job -> job.inYarn = withYarn;
+        useKerberos(gate.namedUrl(), "sliced", withYarn ? "yarnUrl:'" + gate.namedUrl() + "'" : "");
         produce(1, "");
         poll();
 
@@ -103,7 +117,10 @@ class KerberosTest extends ServiceTestBase {
             cluster.job(0).succeed();
             cluster.script = FakeJob::succeed;
             put("pipelines/p", pipeline(hour(0), hour(2), activity("", "out", "concurrency:2")));
-            pass(Duration.ofMinutes(20));
+            pass(Duration.ofMinutes(withYarn ? 20 : 9));
+            if (withYarn) {
+                cluster.restartLivy();
+            }
             assertThat(runStatuses("out")).hasSize(1);
         } finally {
             startKdc();
@@ -137,6 +154,53 @@ class KerberosTest extends ServiceTestBase {
         useKerberos(gate.namedUrl(), "Sliced@SLICED.TEST", "");
         assertThat(test()).contains("the KDC does not know Sliced@SLICED.TEST", "letter case");
         assertThat(gate.requests).isEmpty();
+    }
+
+    @Test
+    void aRefusedKeyIsNotTriedAgainUntilTheKeytabChanges() throws IOException {
+        Path keytab = Scratch.folder("stale").resolve("sliced.keytab");
+        Keytab stale = Keytab.loadKeytab(KDC.resolve("sliced.keytab").toFile());
+        stale.getKeytabEntries(stale.getPrincipals().get(0))
+                .forEach(entry ->
+                        entry.getKey().setKeyData(new byte[entry.getKey().getKeyData().length]));
+        stale.store(keytab.toFile());
+        FileTime written = Files.getLastModifiedTime(keytab);
+        AtomicInteger logins = new AtomicInteger();
+        KerberosLogin login = new KerberosLogin(
+                "sliced",
+                () -> {
+                    logins.incrementAndGet();
+                    return keytab;
+                },
+                Duration.ofMinutes(1));
+        assertThatThrownBy(() -> login.headersFor(gate.namedUrl())).hasMessageContaining("export the keytab again");
+
+        // The KDC would accept this file, so it has not been asked if the refusal stands.
+        Files.copy(KDC.resolve("sliced.keytab"), keytab, StandardCopyOption.REPLACE_EXISTING);
+        new KerberosLogin("sliced", () -> keytab, Duration.ofMinutes(1)).headersFor(gate.namedUrl());
+        Files.setLastModifiedTime(keytab, written);
+        await().atMost(Duration.ofMinutes(1))
+                .until(() -> catchThrowable(() -> login.headersFor(gate.namedUrl())) != null && logins.get() > 1);
+
+        Files.setLastModifiedTime(keytab, FileTime.from(written.toInstant().plusSeconds(1)));
+        await().atMost(Duration.ofMinutes(1))
+                .ignoreExceptions()
+                .until(() -> login.headersFor(gate.namedUrl()).containsKey("Authorization"));
+    }
+
+    @Test
+    void aConfigurationThatIncludesAMissingFolderSaysSo() {
+        Path copied = Scratch.write(
+                KDC.resolve("copied.conf"),
+                "includedir " + KDC.resolve("absent") + "/\n" + Scratch.read(KDC.resolve("krb5.conf")));
+        useKerberos(gate.namedUrl(), "sliced@SLICED.TEST", "");
+        System.setProperty("java.security.krb5.conf", copied.toString());
+        try {
+            assertThat(test()).contains("copied.conf", "includedir");
+        } finally {
+            System.setProperty(
+                    "java.security.krb5.conf", KDC.resolve("krb5.conf").toString());
+        }
     }
 
     @Test

@@ -86,6 +86,22 @@ class YarnFailoverTest extends ServiceTestBase {
     }
 
     @Test
+    void aRefusedKillPausesNoOtherCallWhileOneManagerIsAway() {
+        useBoth();
+        first.down();
+        second.always(
+                "PUT .*", TestServer.Fault.instead(TestServer.Response.json(403, "Unauthorized attempt to kill")));
+        cluster.script = job -> job.ignoresLivyKill = true;
+        produce(1, "");
+        poll();
+        post("runs/" + api.runs("out").get(0).path("id").asString() + "/cancel");
+        pass(Duration.ofMinutes(1));
+
+        assertThat(second.count("PUT .*")).isGreaterThan(5);
+        assertThat(api.get("status").text()).doesNotContain("the connection was refused");
+    }
+
+    @Test
     void theTestWarnsOfAManagerThatCouldNotTakeOver() {
         useBoth();
         second.down();

@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -36,6 +37,9 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
     private static final int HEAD = 32 << 10;
     private static final Pattern NODE_HEADER = Pattern.compile("(?s)\\AContainer: .{0,2000}?LogContents:\n");
     private static final Pattern PAGE_START = Pattern.compile("(?i)\\s*<(!doctype html|html|pre)");
+    // YARN refuses a log with an ordinary page.
+    private static final Pattern NOT_AUTHORIZED =
+            Pattern.compile("User \\[([\\w.@/-]{1,100})] is not authorized to view");
     private static final Pattern SHOWS_A_PART = Pattern.compile("Showing \\d+ bytes");
 
     /** The end of one file, and how much of it the server sent. {@code isLog} is false for a page that has none. */
@@ -75,7 +79,11 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
             } catch (Unreachable e) {
                 String cause = String.valueOf(e.getMessage());
                 silentServers.add(cause.split(": ", 2)[0]);
-                failures.add(e instanceof ForbiddenHost ? Lookup.unanswerable(cause) : down(cause));
+                // HDInsight's nodes can be reached only from within its own network, so there the gateway has the last
+                // word.
+                if (service.host() != LinkedService.Host.HD_INSIGHT || isNamed(url)) {
+                    failures.add(e instanceof ForbiddenHost ? Lookup.unanswerable(cause) : down(cause));
+                }
             }
         }
         // Later addresses are fallbacks, so one that has no log does not hide why an earlier one failed.
@@ -90,10 +98,10 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
         String url = first;
         for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
             Answer answer = get(url, limit);
-            Optional<String> next = answer.redirectFrom(url)
+            Optional<String> next = answer.redirect()
                     .filter(target -> first.contains("/containerlogs/") || first.contains("/jobhistory/"));
             if (next.isEmpty()) {
-                return logIn(answer, url, bytes);
+                return logIn(answer, bytes);
             }
             // Knox drops the query when it rewrites a redirect, and the page would then show only the last 4 kB.
             url = next.get().matches(".*[?&]start=.*")
@@ -108,32 +116,37 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
      * any host but the one that it was made for, so another host gets one if it asks.
      */
     private Answer get(String url, Duration limit) throws Unreachable {
-        boolean named = Stream.concat(Stream.of(service.livyUrl()), service.yarnUrls().stream())
-                .anyMatch(own -> Urls.sameOrigin(own, url));
+        boolean named = isNamed(url);
         Answer answer = get(url, named ? credentials : Credentials.NONE, limit);
         return !named && service.kerberos().isPresent() && answer.asksFor("Negotiate")
                 ? get(url, credentials, limit)
                 : answer;
     }
 
+    private boolean isNamed(String url) {
+        return Stream.concat(Stream.of(service.livyUrl()), service.yarnUrls().stream())
+                .anyMatch(own -> Urls.sameOrigin(own, url));
+    }
+
     private Answer get(String url, Credentials sent, Duration limit) throws Unreachable {
         return wiring.http().send(new Http.Request("GET", url, Map.of(), sent, /* body= */ null, limit, KEEP_THE_END));
     }
 
-    private Lookup<LogPart> logIn(Answer answer, String url, int bytes) {
+    private Lookup<LogPart> logIn(Answer answer, int bytes) {
         if (!answer.ok()) {
-            String cause = Urls.authority(url) + " answered " + answer.status()
-                    + credentials
-                            .adviceOn(answer, url)
-                            .map(advice -> ": " + advice)
-                            .orElse("");
+            String cause = Urls.authority(answer.url()) + " answered " + answer.status()
+                    + credentials.adviceOn(answer).map(advice -> ": " + advice).orElse("");
             return answer.status() >= 500 || answer.status() == 429
                     ? down(cause)
                     : answer.status() == 401 || answer.status() == 403 ? Lookup.unanswerable(cause) : Lookup.absent();
         }
         Content content = contentOf(answer);
         if (!content.isLog()) {
-            return Lookup.absent();
+            Matcher refusal = NOT_AUTHORIZED.matcher(answer.extent() == Answer.Extent.WHOLE ? answer.text() : "");
+            return refusal.find()
+                    ? Lookup.unanswerable(Urls.authority(answer.url()) + " does not let " + refusal.group(1)
+                            + " view it. Add that user to the job's spark.ui.view.acls, or to yarn.admin.acl.")
+                    : Lookup.absent();
         }
         boolean cutByServer =
                 content.saysItIsCut() || (answer.extent() == Answer.Extent.WHOLE && content.bytes() >= bytes);

@@ -36,7 +36,7 @@ public final class LivyClient {
     LivyClient(LinkedService.Cluster service, Credentials credentials, ClusterClient.Wiring wiring) {
         this.pacer = new PostPacer(wiring.mostPostsAtOnce());
         this.batches = service.livyUrl() + "/batches";
-        this.server = new RestServer("Livy", service.livyUrl(), credentials, wiring);
+        this.server = new RestServer("Livy", credentials, wiring);
         this.wiring = wiring;
     }
 
@@ -80,7 +80,7 @@ public final class LivyClient {
                 return new PostResult.NotTaken(
                         outage.get().cause(), outage.get().until());
             }
-            Credentials signedIn = server.signIn();
+            Credentials signedIn = server.signIn(batches);
             if (!mayStart.getAsBoolean()) {
                 return new PostResult.Withdrawn();
             }

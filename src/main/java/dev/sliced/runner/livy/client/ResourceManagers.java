@@ -42,11 +42,15 @@ final class ResourceManagers {
             int manager = (first + i) % urls.size();
             String url = urls.get(manager);
             try {
-                Answer answer = server.send(callTo.apply(url));
+                RestServer.Call call = callTo.apply(url);
+                Answer answer = server.send(call);
                 if (isStandby(answer)) {
-                    causes.add(standby(url, answer));
+                    causes.add(standby(answer));
                 } else if (isProper(answer)) {
                     lastActive = manager;
+                    return answer;
+                } else if (call.method().equals("PUT") && answer.status() == 403) {
+                    // One job may not be killed, which must not pause the calls for all others.
                     return answer;
                 } else {
                     refusal = answer;
@@ -93,13 +97,13 @@ final class ResourceManagers {
     }
 
     /** The redirect is not followed, since the user has not named its host. The message tells them how to. */
-    private String standby(String url, Answer answer) {
-        Optional<String> active = answer.redirectFrom(url)
+    private String standby(Answer answer) {
+        Optional<String> active = answer.redirect()
                 .map(API_OF_ACTIVE::matcher)
                 .filter(Matcher::matches)
                 .map(api -> api.group(1))
                 .filter(api -> !urls.contains(api) && service.host() == LinkedService.Host.LIVY);
-        return Urls.authority(url) + ": it answered " + answer.status() + ", as it is on standby"
+        return Urls.authority(answer.url()) + ": it answered " + answer.status() + ", as it is on standby"
                 + active.map(api -> ", and " + Urls.authority(api)
                                 + " is active. Name both in the linked service: \"yarnUrl\": " + asList(api))
                         .orElse("");

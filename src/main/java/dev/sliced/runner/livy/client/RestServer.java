@@ -29,13 +29,13 @@ final class RestServer {
 
     private final String label;
     private final ClusterClient.Wiring wiring;
-    private final String address;
+
     private final Credentials credentials;
     private final Backoff backoff;
 
-    RestServer(String label, String address, Credentials credentials, ClusterClient.Wiring wiring) {
+    RestServer(String label, Credentials credentials, ClusterClient.Wiring wiring) {
         this.label = label;
-        this.address = address;
+
         this.credentials = credentials;
         this.wiring = wiring;
         this.backoff = new Backoff(wiring.clock());
@@ -58,8 +58,8 @@ final class RestServer {
         Answer send() throws Unreachable;
     }
 
-    /** Credentials for exactly one call, fetched ahead of it. */
-    Credentials signIn() throws SignInFailure {
+    /** Credentials for exactly one call to this address, fetched ahead of it. */
+    Credentials signIn(String address) throws SignInFailure {
         return Credentials.fixed(credentials.headersFor(address));
     }
 
@@ -166,7 +166,7 @@ final class RestServer {
     }
 
     String describe(Answer answer, String said) {
-        Optional<String> advice = credentials.adviceOn(answer, address);
+        Optional<String> advice = credentials.adviceOn(answer);
         if (advice.isPresent()) {
             return label + " answered " + answer.status() + ": " + advice.get()
                     + (answer.status() == 403 && !said.isEmpty() ? " (" + said + ")" : "");

@@ -43,7 +43,7 @@ public final class YarnClient {
         this.expected = hasAddress && service.host() == LinkedService.Host.LIVY;
         this.clock = wiring.clock();
         this.callTimeout = wiring.callTimeout();
-        this.server = new RestServer("YARN", hasAddress ? service.yarnUrls().get(0) : "", credentials, wiring);
+        this.server = new RestServer("YARN", credentials, wiring);
         this.managers = new ResourceManagers(service, server);
     }
 
