@@ -68,8 +68,17 @@ final class CrossDefinitionRules {
             case "FileShare" -> LinkedService.FileStore.class;
             default -> LinkedService.class;
         };
-        Linker.service(after, type, dataset.storeName(), path + ".linkedServiceName", findings);
+        Optional<String> serviceType = Linker.service(
+                        after, type, dataset.storeName(), path + ".linkedServiceName", findings)
+                .map(service -> service.properties().path("type").asString(""));
         if (dataset.type().equals(Dataset.S3_TYPE)) {
+            serviceType
+                    .filter(found -> !found.equalsIgnoreCase("AwsAccessKey"))
+                    .ifPresent(
+                            found -> findings.warn(
+                                    path + ".linkedServiceName",
+                                    "is of the type " + found
+                                            + ", so this AmazonS3 dataset carries only a schedule; for HDFS or a folder, use FileShare"));
             S3Datasets.read(after, dataset, properties, path, findings);
         }
     }

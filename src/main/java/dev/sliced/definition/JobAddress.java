@@ -1,7 +1,10 @@
 package dev.sliced.definition;
 
+import dev.sliced.text.Words;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.regex.Pattern;
 
 /** The rules for a whole address of a job's file, which goes to Livy as it is. Sliced never opens it. */
@@ -9,6 +12,9 @@ public final class JobAddress {
     public static final String UNENCRYPTED =
             "wasb:// and abfs:// use plain HTTP, which an account that demands HTTPS refuses; use wasbs:// or abfss://";
 
+    private static final List<String> USUAL_SCHEMES = List.of(
+            "hdfs", "viewfs", "webhdfs", "ofs", "s3a", "s3", "gs", "abfss", "abfs", "wasbs", "wasb", "adl", "local",
+            "file", "https", "http");
     private static final int LONGEST = 4096;
 
     // A scheme has at least two letters, since one letter is a Windows drive.
@@ -20,8 +26,23 @@ public final class JobAddress {
         return HAS_SCHEME.matcher(text).matches();
     }
 
-    public static boolean isUnencrypted(String text) {
-        return text.matches("(?is)\\s*(wasb|abfs)://.*");
+    /** What is valid in an address, but will probably fail on the cluster. */
+    public static List<String> warnings(String address) {
+        List<String> warnings = new ArrayList<>();
+        String scheme = isWhole(address) ? Words.key(address.strip().split(":", 2)[0]) : "";
+        if (scheme.equals("wasb") || scheme.equals("abfs")) {
+            warnings.add(UNENCRYPTED);
+        }
+        if (!scheme.isEmpty() && !USUAL_SCHEMES.contains(scheme)) {
+            warnings.add("has the unusual scheme '" + scheme + "', which the cluster must know"
+                    + Words.didYouMean(scheme, USUAL_SCHEMES));
+        }
+        if (scheme.equals("hdfs")
+                && address.substring(0, address.lastIndexOf('/')).contains("%")) {
+            warnings.add(
+                    "Spark 3.5 on YARN does not find a file on HDFS whose folder is percent-encoded; rename the folder");
+        }
+        return warnings;
     }
 
     /**
@@ -44,6 +65,9 @@ public final class JobAddress {
         refuseIf(
                 address.matches("(?i)(local|file)://(?!/|localhost/).*"),
                 "has a host after its two slashes; write one slash or three, as in local:/opt/lib.jar");
+        refuseIf(
+                uri.getRawAuthority() == null && address.matches("(?i)(s3a?|gs|abfss?|wasbs?):.*"),
+                "must have its bucket or container after two slashes, as in s3a://bucket/lib.jar");
         return address;
     }
 

@@ -1,6 +1,7 @@
 package dev.sliced.definition;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -101,7 +102,13 @@ public sealed interface LinkedService extends Definition {
     }
 
     /** A type that Sliced does not connect to. Its datasets carry only a schedule. */
-    record Other(String type) implements LinkedService {}
+    record Other(String type) implements LinkedService {
+        /** The property without which Sliced does not connect to this type, if there is one. */
+        public Optional<String> missingProperty() {
+            return Optional.ofNullable(
+                    Map.of("Hdfs", "fileSystem", "AwsAccessKey", "region").get(type));
+        }
+    }
 
     /** Whether it signs in as the pod, which belongs to the whole installation. */
     default boolean usesPodIdentity() {

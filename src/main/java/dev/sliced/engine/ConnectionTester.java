@@ -33,7 +33,11 @@ public record ConnectionTester(Runners runners, Stores stores, WebhookSender web
                     .orElseThrow(() -> Refusal.badParameter(
                             "name",
                             "Sliced does not connect to the type "
-                                    + service.properties().path("type").asString("")));
+                                    + service.properties().path("type").asString("")
+                                    + service.as(LinkedService.Other.class)
+                                            .flatMap(other -> other.definition().missingProperty())
+                                            .map(property -> " until it is registered with a " + property)
+                                            .orElse("")));
         } catch (StoreOutage | SecretFiles.Unreadable | IllegalArgumentException e) {
             return List.of(ConnectionCheck.failed(service.name(), String.valueOf(e.getMessage())));
         }

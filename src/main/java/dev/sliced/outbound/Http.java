@@ -20,6 +20,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLException;
 import org.apache.commons.io.input.CloseShieldInputStream;
 import org.apache.hc.client5.http.ConnectTimeoutException;
 import org.apache.hc.client5.http.DnsResolver;
@@ -263,6 +264,9 @@ public final class Http implements AutoCloseable {
     private static String cause(Exception e, boolean cancelled, Duration limit) {
         if (cancelled) {
             return "no answer within " + limit.toSeconds() + " s";
+        }
+        if (e instanceof SSLException && String.valueOf(e.getMessage()).contains("unrecognized SSL message")) {
+            return "it does not speak TLS on this port; try http://";
         }
         if (e instanceof ConnectTimeoutException) {
             return "the connection timed out";

@@ -1,10 +1,11 @@
 package dev.sliced.outbound;
 
-import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import java.io.File;
 import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -32,8 +33,11 @@ final class KerberosAdvice {
             return "KRB5_CONFIG names " + configuration + ", which cannot be read";
         }
         if (said.contains("krb5.conf loading failed") || said.contains("Illegal config content")) {
-            return "Java cannot load " + requireNonNullElse(configuration, "krb5.conf")
+            return "Java cannot load " + configuration()
                     + "; check its syntax, and remove any include or includedir line whose target is not on this machine";
+        }
+        if (!isKeytab(keytab)) {
+            return "the file " + keytab.getFileName() + " is not a keytab; is it empty, or still in base64?";
         }
         if (lacksKey(keytab, principal)) {
             return "the keytab has no usable key for " + principal
@@ -96,13 +100,27 @@ final class KerberosAdvice {
             return "this machine's clock is too far from the KDC's; synchronise them";
         }
         if (said.matches("(?s).*(Cannot (locate|get) (KDC|kdc|default realm)|Unable to locate KDC).*")) {
-            return "no KDC is configured for the realm; set KRB5_CONFIG to the cluster's krb5.conf";
+            return configuration()
+                    + " names no KDC for the realm; check the letter case of the realm in principal, and set KRB5_CONFIG to the cluster's krb5.conf";
         }
         String cause = String.valueOf(ExceptionUtils.getRootCause(failure).getMessage());
         return ExceptionUtils.indexOfType(failure, IOException.class) >= 0
                         || said.matches("(?s).*(Connection refused|timed out|Port Unreachable).*")
-                ? "the KDC cannot be reached (" + cause + ")"
+                ? "the KDC cannot be reached at its address in " + configuration() + " (" + cause + ")"
                 : cause.strip();
+    }
+
+    private static String configuration() {
+        return System.getProperty(CONFIGURATION, "/etc/krb5.conf");
+    }
+
+    /** A keytab starts with the byte 5. */
+    private static boolean isKeytab(Path file) {
+        try (InputStream in = Files.newInputStream(file)) {
+            return in.read() == 5;
+        } catch (IOException e) {
+            return false;
+        }
     }
 
     private static boolean lacksKey(Path keytab, String principal) {

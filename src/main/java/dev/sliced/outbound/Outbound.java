@@ -66,6 +66,9 @@ class Outbound {
                 .filter(name -> new File(name).isFile())
                 .findFirst()
                 .orElse(files);
+        if (!new File(file).canRead()) {
+            log.warn("KRB5_CONFIG names {}, which cannot be read, so Kerberos will not work", file);
+        }
         System.setProperty(KerberosAdvice.CONFIGURATION, file);
     }
 

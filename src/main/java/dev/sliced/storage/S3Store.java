@@ -23,6 +23,9 @@ import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.model.EncodingType;
 import software.amazon.awssdk.services.s3.model.HeadObjectResponse;
+import software.amazon.awssdk.services.s3.model.ListBucketsResponse;
+import software.amazon.awssdk.services.s3.model.NoSuchBucketException;
+import software.amazon.awssdk.services.s3.model.NoSuchKeyException;
 import software.amazon.awssdk.services.s3.model.S3Exception;
 import software.amazon.awssdk.services.s3.model.S3Object;
 
@@ -109,22 +112,35 @@ final class S3Store implements Store {
     @Override
     public String check(StorePath folder) {
         if (folder.segments().isEmpty()) {
-            try {
-                call(
-                        /* ifMissing= */ false,
-                        () -> client().listBuckets(request -> request.maxBuckets(1))
-                                .hasBuckets());
-            } catch (StoreOutage e) {
-                throw new StoreOutage("cannot list the buckets: " + e.getMessage()
-                        + "; if the rights are for one bucket, name it with ?path=");
-            }
-            return server() + " accepts the credentials";
+            return checkWithoutBucket();
         }
         if (!listIfBucketExists(folder, "", file -> false)) {
             throw new IllegalArgumentException(server() + " has no bucket '" + bucket(folder) + "'");
         }
         find(folder.resolve(TEST_NAME));
         return server() + " accepts the credentials to list and read '" + folder + "'";
+    }
+
+    private String checkWithoutBucket() {
+        boolean isS3;
+        try {
+            isS3 = call(
+                    /* ifMissing= */ false, () -> {
+                        ListBucketsResponse answer = client().listBuckets(request -> request.maxBuckets(1));
+                        return answer.hasBuckets() || answer.owner() != null;
+                    });
+        } catch (StoreOutage e) {
+            String cause = String.valueOf(e.getMessage());
+            throw new StoreOutage("cannot list the buckets: " + cause
+                    + (cause.contains("AccessDenied")
+                            ? "; if the rights are for one bucket, name it with ?path="
+                            : ""));
+        }
+        if (!isS3) {
+            throw new StoreOutage(server()
+                    + " does not answer as S3 does; the endpoint must be the store's own address, without a bucket");
+        }
+        return server() + " accepts the credentials";
     }
 
     /**
@@ -150,7 +166,7 @@ final class S3Store implements Store {
         } catch (StoreOutage e) {
             throw e;
         } catch (AwsServiceException e) {
-            if (e instanceof S3Exception && e.statusCode() == 404 && !isPage(e)) {
+            if (e instanceof S3Exception && e.statusCode() == 404 && saysMissing(e)) {
                 return ifMissing;
             }
             throw new StoreOutage(describe(e));
@@ -165,12 +181,15 @@ final class S3Store implements Store {
         }
     }
 
-    /** A web page comes from a proxy or from a wrong endpoint, and says nothing about an object. */
-    private static boolean isPage(AwsServiceException failure) {
-        return header(failure, "content-type").orElse("").contains("html")
-                && header(failure, "x-amz-request-id")
-                        .or(() -> header(failure, "x-amzn-requestid"))
-                        .isEmpty();
+    /** Any other 404 comes from a proxy or a wrong endpoint. The answer to a HEAD has no code, so its headers must tell. */
+    private static boolean saysMissing(AwsServiceException failure) {
+        boolean fromS3 = header(failure, "x-amz-request-id")
+                .or(() -> header(failure, "x-amzn-requestid"))
+                .isPresent();
+        return failure instanceof NoSuchBucketException
+                || (failure instanceof NoSuchKeyException
+                        && (fromS3
+                                || !header(failure, "content-type").orElse("").contains("html")));
     }
 
     private String describe(AwsServiceException failure) {

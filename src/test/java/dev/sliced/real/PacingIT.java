@@ -18,6 +18,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.Map;
+import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
@@ -27,6 +28,7 @@ import org.junit.jupiter.api.Test;
 /** Real threads against a Livy that answers 500 to any POST beyond five at once. */
 @Tag("cluster")
 class PacingIT {
+    private final Random random = new Random(1);
     private final AtomicInteger capacity = new AtomicInteger(5);
     private final AtomicInteger underWay = new AtomicInteger();
     private final AtomicInteger mostAtOnce = new AtomicInteger();
@@ -35,13 +37,14 @@ class PacingIT {
     private TestServer.Response limited(Supplier<TestServer.Response> livy) {
         try {
             int together = underWay.incrementAndGet();
-            if (together > capacity.get()) {
+            boolean fits = together <= capacity.get();
+            // The time that Livy takes to start spark-submit, or to give up. A failing POST holds a place meanwhile.
+            LockSupport.parkNanos(Duration.ofMillis(50 + random.nextInt(100)).toNanos());
+            if (!fits) {
                 failed.incrementAndGet();
                 return TestServer.Response.json(500, Map.of("msg", "overloaded"));
             }
             mostAtOnce.accumulateAndGet(together, Math::max);
-            // The time that Livy takes to start spark-submit.
-            LockSupport.parkNanos(Duration.ofMillis(150).toNanos());
             return livy.get();
         } finally {
             underWay.decrementAndGet();

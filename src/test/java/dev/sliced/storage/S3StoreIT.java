@@ -1,8 +1,13 @@
 package dev.sliced.storage;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.sliced.definition.StorePath;
 import dev.sliced.support.RealServer;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 
 @Tag("cluster")
 class S3StoreIT extends StoreContract {
@@ -29,5 +34,12 @@ class S3StoreIT extends StoreContract {
     void createFolder(String path) {
         MOTO.api().put("/" + path + "/", "").ok();
         MOTO.api().put("/" + path + "_$folder$", "").ok();
+    }
+
+    @Test
+    void theTestWithoutAPathTellsTheStoreFromOneOfItsBuckets() {
+        assertThat(STORE.check(StorePath.of(""))).endsWith("accepts the credentials");
+        assertThatThrownBy(() -> TestStores.s3(MOTO.url() + "/contract").check(StorePath.of("")))
+                .hasMessageContaining("without a bucket");
     }
 }

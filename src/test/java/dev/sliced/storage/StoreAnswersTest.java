@@ -79,6 +79,15 @@ class StoreAnswersTest {
     }
 
     @Test
+    void aServerThatIsNotS3FailsTheTestAndListsNothing() {
+        server.always(".*", answer(404, "text/plain", "not found"));
+        Store store = TestStores.s3(server.url());
+
+        assertThatThrownBy(() -> store.check(StorePath.of(""))).isInstanceOf(StoreOutage.class);
+        assertThatThrownBy(() -> names(store, "bucket/day")).isInstanceOf(StoreOutage.class);
+    }
+
+    @Test
     void anOlderWebHdfsIsListedWithoutPagesAsTheNamedUser() {
         server.once(".*", answer(400, "application/json", """
                 {"RemoteException": {"exception": "IllegalArgumentException", "message": "No enum constant GetOpParam.Op.LISTSTATUS_BATCH"}}"""));

@@ -61,6 +61,16 @@ public final class Field {
         return findings.unlessStoredBefore(read, asBefore);
     }
 
+    /** For a value that an earlier release accepted, though it could never work. */
+    void faultUnlessStoredBefore(String message) {
+        unlessStoredBefore(
+                () -> {
+                    fault(message);
+                    return true;
+                },
+                () -> true);
+    }
+
     public static boolean hasPlaceholder(String text) {
         return PLACEHOLDER.matcher(text).find();
     }
@@ -79,6 +89,10 @@ public final class Field {
 
     public void fault(String message) {
         findings.fault(path(), message);
+    }
+
+    boolean hasFault() {
+        return findings.hasFaultAt(path());
     }
 
     public void warn(String message) {

@@ -47,8 +47,8 @@ final class LinkedServiceReader {
             case "AzureStorage" -> BlobAccountReader.fromConnectionString(settings.required());
             case "AzureStorageSas" -> BlobAccountReader.fromSasUri(settings.required());
             case "OnPremisesFileServer" -> folder(settings.required());
-            case "Hdfs" -> connectedBy("fileSystem", type, settings, HdfsReader::read);
-            case "AwsAccessKey" -> connectedBy("region", type, settings, S3Reader::service);
+            case "Hdfs" -> onceComplete(type, settings, HdfsReader::read);
+            case "AwsAccessKey" -> onceComplete(type, settings, S3Reader::service);
             case "Webhook" -> webhook(settings.required());
             default -> new LinkedService.Other(type);
         };
@@ -68,14 +68,15 @@ final class LinkedServiceReader {
     }
 
     /** Version 1 has these types too, but without the property that Sliced needs. Until that is added, it does not connect. */
-    private static LinkedService connectedBy(
-            String property, String type, Field settings, Function<Field, LinkedService> reader) {
+    private static LinkedService onceComplete(String type, Field settings, Function<Field, LinkedService> reader) {
+        LinkedService.Other unconnected = new LinkedService.Other(type);
+        String property = unconnected.missingProperty().orElseThrow();
         if (settings.node().isObject() && settings.get(property).present()) {
-            return settings.unlessStoredBefore(() -> reader.apply(settings), () -> new LinkedService.Other(type));
+            return settings.unlessStoredBefore(() -> reader.apply(settings), () -> unconnected);
         }
         settings.warn(
                 "has no " + property + ", so Sliced does not connect to it, and its datasets carry only a schedule");
-        return new LinkedService.Other(type);
+        return unconnected;
     }
 
     private static LinkedService hdInsight(Field settings) {
@@ -176,6 +177,10 @@ final class LinkedServiceReader {
 
     /** One address, or a list with one for each server of a pair that fails over. */
     static List<String> baseUrls(Field field) {
+        if (field.node().stringValue("").matches("(?is).*[,;]\\s*https?://.*")) {
+            field.faultUnlessStoredBefore(
+                    "has several addresses in one string; write a list, as in [\"http://one:8088\", \"http://two:8088\"]");
+        }
         return field.oneOrMore(MOST_URLS).stream()
                 .flatMap(url -> url.as(LinkedServiceReader::baseUrl).stream())
                 .toList();
@@ -193,7 +198,9 @@ final class LinkedServiceReader {
                 return url;
             }
         } catch (URISyntaxException e) {
-            throw new IllegalArgumentException("is not a URL: " + e.getReason());
+            if (url.contains("://")) {
+                throw new IllegalArgumentException("is not a URL: " + e.getReason());
+            }
         }
         throw new IllegalArgumentException("must be an http:// or https:// URL with no user, password or query in it");
     }

@@ -45,8 +45,15 @@ final class S3Reader {
         if (bucket.node().isString() && bucket.node().asString().matches("(?s)(?!\\$\\$).*[/\\\\:].*|\\s*")) {
             bucket.fault("must be the plain name of a bucket");
         }
+        Field selected = hasKey ? key : prefix;
+        if (ExpressionReader.sample(selected)
+                .filter(text -> text.matches("(?s)/.*|.*(//|\\\\).*"))
+                .isPresent()) {
+            selected.warn(
+                    "is read as a path: Sliced, like Spark, cannot name a key with a leading or doubled slash, or with a backslash");
+        }
         Location.Key selection = new Location.Key(
-                ExpressionReader.path(hasKey ? key : prefix).orElse(Expression.of("")),
+                ExpressionReader.path(selected).orElse(Expression.of("")),
                 hasKey ? Location.Match.ONE_OBJECT : external ? Location.Match.START_OF_KEYS : Location.Match.FOLDER);
         return new Location(
                 ExpressionReader.path(bucket).orElse(Expression.of("")),

@@ -74,19 +74,19 @@ final class SparkJobReader {
         if (entry.isAddress() && !root.present()) {
             return null;
         }
-        Supplier<Expression> inStore =
-                () -> ExpressionReader.path(root.required()).orElse(Expression.of(""));
-        if (ExpressionReader.sample(root).filter(JobAddress::isWhole).isEmpty()) {
-            return inStore.get();
+        if (!root.present() && job.get("entryFilePath").node().stringValue("").startsWith("/")) {
+            root.fault(
+                    "is required, unless entryFilePath is a whole address with its scheme, such as hdfs:///jobs/main.py");
+            return Expression.of("");
         }
-        return root.unlessStoredBefore(
-                () -> {
-                    root.fault(
-                            "must be a path within the store, such as container/folder, and not a URL. For a job that lies"
-                                    + " elsewhere, leave rootPath out, and give the file's whole address as entryFilePath");
-                    return Expression.of("");
-                },
-                inStore);
+        if (ExpressionReader.sample(root).filter(JobAddress::isWhole).isPresent()) {
+            root.faultUnlessStoredBefore(
+                    "must be a path within the store, such as container/folder, and not a URL. For a job that lies"
+                            + " elsewhere, leave rootPath out, and give the file's whole address as entryFilePath");
+        }
+        return root.hasFault()
+                ? Expression.of("")
+                : ExpressionReader.path(root.required()).orElse(Expression.of(""));
     }
 
     private static List<Expression> addresses(Field list) {
@@ -98,9 +98,8 @@ final class SparkJobReader {
     private static Optional<Expression> address(Field field) {
         return ExpressionReader.read(field, sample -> {
             // A placeholder is not a URI, and has its own warning.
-            if (JobAddress.isUnencrypted(Field.hasPlaceholder(sample) ? sample : JobAddress.checked(sample))) {
-                field.warn(JobAddress.UNENCRYPTED);
-            }
+            JobAddress.warnings(Field.hasPlaceholder(sample) ? sample : JobAddress.checked(sample))
+                    .forEach(field::warn);
         });
     }
 }

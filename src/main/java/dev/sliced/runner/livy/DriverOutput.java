@@ -9,11 +9,14 @@ import dev.sliced.runner.livy.client.Lookup;
 import dev.sliced.runner.livy.client.RootCause;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /** The ends of the driver's two files, as far as they could be read. */
 record DriverOutput(DriverContainer container, Lookup<LogPart> stdout, Lookup<LogPart> stderr) {
+    private static final Pattern EXIT_CODE_ONLY = Pattern.compile(".*User application exited with (status )?\\d+");
     private static final Lookup<LogPart> NOTHING = Lookup.found(new LogPart("", /* partial= */ false));
 
     /** A job that is not known to be on YARN has no output apart from Livy's log. */
@@ -49,6 +52,17 @@ record DriverOutput(DriverContainer container, Lookup<LogPart> stdout, Lookup<Lo
 
     Optional<String> crash() {
         return texts().stream().flatMap(text -> RootCause.crash(text).stream()).findFirst();
+    }
+
+    /** Adds the job's last words to a cause that only gives its exit code, as after Python's {@code sys.exit("why")}. */
+    String explain(String cause) {
+        return LogPart.textOf(stdout)
+                .lines()
+                .filter(line -> !line.isBlank())
+                .reduce((earlier, later) -> later)
+                .filter(line -> EXIT_CODE_ONLY.matcher(cause).matches())
+                .map(line -> cause + "; its last line of output: " + StringUtils.abbreviate(line.strip(), 1000))
+                .orElse(cause);
     }
 
     boolean isUnread() {

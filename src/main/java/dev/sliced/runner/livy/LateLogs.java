@@ -72,7 +72,9 @@ record LateLogs(Runs runs, Clock clock) {
         return new LateLog.Settled(
                 state.with(state.stored().awaiting(/* awaited= */ null)),
                 log,
-                cause.filter(found -> state.stored().driver().awaited() == StoredState.Awaited.LOG_AND_CAUSE)
+                cause.or(() -> attempt.progress().error().map(RunError::quote).filter(quote -> !quote.isEmpty()))
+                        .map(output::explain)
+                        .filter(found -> state.stored().driver().awaited() == StoredState.Awaited.LOG_AND_CAUSE)
                         .map(found -> new RunError("", found))
                         .orElse(null));
     }

@@ -101,7 +101,8 @@ final class RunLogs {
                         .lines()
                         .filter(line -> !line.isBlank())
                         .findFirst()
-                        .filter(line -> !diagnosticsAreCut()));
+                        .filter(line -> !diagnosticsAreCut()))
+                .map(driver::explain);
     }
 
     String text() {

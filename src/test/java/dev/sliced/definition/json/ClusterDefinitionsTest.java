@@ -45,6 +45,8 @@ class ClusterDefinitionsTest extends ServiceTestBase {
             Livy         | url:'http://l', principal:'a b', keytab:{file:'k'}                      | must be a name like
             Livy         | url:'http://l', principal:'a@B', keytab:{file:'k'}, token:'t'           | leave those out
             Livy         | url:'http://l', yarnUrl:['http://a', 'b']                               | yarnUrl[1]: must be an http
+            Livy         | url:'http://l', yarnUrl:'http://a,http://b'                             | write a list
+            AwsAccessKey | region:'eu-west-1', endpoint:'10.0.0.1:9000'                            | must be an http
             Livy         | url:'http://l', yarnUrl:[1, 2, 3, 4, 5, 6]                              | at most 5 entries
             Hdfs         | fileSystem:'hdfs://prod'                                                | url: is required
             Hdfs         | fileSystem:'hdfs://prod', url:[]                                        | at least one address
@@ -77,7 +79,7 @@ class ClusterDefinitionsTest extends ServiceTestBase {
     }
 
     @Test
-    void theManualsLinkedServicesAreAcceptedWithoutAWarning() {
+    void theManualsDefinitionsAreAcceptedWithoutAWarning() {
         String page = Scratch.read(Path.of("docs/clusters.md"));
         Pattern.compile("\"file\": \"([^\"]+)\"")
                 .matcher(page)
@@ -134,6 +136,11 @@ class ClusterDefinitionsTest extends ServiceTestBase {
         assertThat(api.put("datasets/files", dataset("files", HOURLY, "").replace("'store'", "'hdfs'"))
                         .refused(400))
                 .contains("Hdfs with a fileSystem");
+        assertThat(api.post("linkedservices/hdfs/test").refused(400))
+                .contains("until it is registered with a fileSystem");
+        assertThat(put("datasets/odd", onS3("bucketName:'data'", "").replace("'s3'", "'hdfs'"))
+                        .text())
+                .contains("use FileShare");
         assertThat(api.put("linkedservices/s3", Definitions.service("AwsAccessKey", KEYS + ", region:'eu-west-1'"))
                         .refused(400))
                 .contains("this would break the dataset 'in'", "bucketName: is required");
@@ -239,6 +246,7 @@ class ClusterDefinitionsTest extends ServiceTestBase {
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
             LINKED_SERVICE | {type:'Livy', typeProperties:{url:'http://l', principal:'a b', keytab:'/etc/k'}}
+            LINKED_SERVICE | {type:'Livy', typeProperties:{url:'http://l', yarnUrl:'http://a,http://b'}}
             LINKED_SERVICE | {type:'Hdfs', typeProperties:{fileSystem:7}}
             LINKED_SERVICE | {type:'AwsAccessKey', typeProperties:{region:'EU (Ireland)'}}
             LINKED_SERVICE | {type:'AwsAccessKey', typeProperties:'none'}

@@ -20,6 +20,9 @@ import java.util.Map;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.NullSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The driver's output on clusters that aggregate their logs, and behind gateways. */
 class DriverLogTest extends ServiceTestBase {
@@ -177,6 +180,18 @@ class DriverLogTest extends ServiceTestBase {
         poll();
 
         assertThat(log()).contains("does not let dr.who view it").doesNotContain(AWAITED);
+    }
+
+    @ParameterizedTest
+    @NullSource
+    @ValueSource(strings = "PT20S")
+    void anExitCodeComesWithTheJobsLastLine(Duration aggregationTakes) {
+        failJobs(aggregationTakes);
+        cluster.script = cluster.script.andThen(job -> job.stdout = "reading\nno rows for this hour\n");
+        produce(1, "");
+        pass(Duration.ofMinutes(1));
+
+        assertThat(reason()).isEqualTo(EXIT + "; its last line of output: no rows for this hour");
     }
 
     @Test

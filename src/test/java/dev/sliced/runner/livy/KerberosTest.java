@@ -204,6 +204,19 @@ class KerberosTest extends ServiceTestBase {
     }
 
     @Test
+    void aFileThatIsNoKeytabAndARealmInLowerCaseSaySo() {
+        useKerberos(gate.namedUrl(), "sliced@sliced.test", "");
+        assertThat(test()).contains("krb5.conf names no KDC for the realm; check the letter case");
+
+        Scratch.write(SECRETS.resolve("encoded"), "BQIAAABH");
+        put(
+                "linkedservices/spark",
+                Definitions.service(
+                        "Livy", "url:'" + gate.namedUrl() + "', principal:'sliced', keytab:{file:'encoded'}"));
+        assertThat(test()).contains("the file encoded is not a keytab");
+    }
+
+    @Test
     void anIpAddressSaysToUseTheName() {
         assertThat(useKerberos(gate.url(), "sliced@SLICED.TEST", "").text()).contains("replace each IP address");
         assertThat(test()).contains("replace the IP address 127.0.0.1 by the host name");

@@ -71,6 +71,8 @@ class WholeAddressTest extends ServiceTestBase {
     @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
             rootPath:'local:/opt/jobs', entryFilePath:'main.jar'         | rootPath: must be a path within the store
             entryFilePath:'main.jar'                                     | rootPath: is required
+            entryFilePath:'/apps/main.jar'                               | whole address with its scheme
+            entryFilePath:'s3a:/code/main.jar'                           | after two slashes
             entryFilePath:'hdfs:///my job.jar'                           | must be percent-encoded
             entryFilePath:'hdfs:///jobs/'                                | must name a file
             entryFilePath:'local://opt/main.jar'                         | write one slash or three
@@ -81,6 +83,15 @@ class WholeAddressTest extends ServiceTestBase {
             """)
     void whatLivyCouldNotTakeIsRefused(String job, String message) {
         assertThat(register(job).refused(400)).contains(message).doesNotContain("hush");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"hfds:///a.py, hdfs", "hdfs:///my%20job/a.py, rename the folder"})
+    void anAddressThatWillProbablyFailIsWarnedOf(String address, String advice) {
+        assertThat(register("entryFilePath:'" + address + "'").ok().problems("/warnings"))
+                .singleElement()
+                .asString()
+                .contains(advice);
     }
 
     @Test

@@ -91,7 +91,11 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
                 .filter(failure -> !failure.isAbsent())
                 .findFirst()
                 .filter(failure -> failure.isDown() || !failures.get(0).isAbsent())
-                .orElse(failures.isEmpty() ? Lookup.unanswerable("the cluster names no log") : Lookup.absent());
+                .orElse(
+                        failures.isEmpty()
+                                ? Lookup.unanswerable(
+                                        "The cluster gives no link to it. There, yarn logs -applicationId may show it.")
+                                : Lookup.absent());
     }
 
     private Lookup<LogPart> follow(String first, int bytes, Duration limit) throws Unreachable {
@@ -135,7 +139,13 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
     private Lookup<LogPart> logIn(Answer answer, int bytes) {
         if (!answer.ok()) {
             String cause = Urls.authority(answer.url()) + " answered " + answer.status()
-                    + credentials.adviceOn(answer).map(advice -> ": " + advice).orElse("");
+                    + credentials
+                            .adviceOn(answer)
+                            .or(() -> Optional.of(
+                                            "it wants credentials, and Sliced sends them only to the addresses in the linked service")
+                                    .filter(advice -> answer.status() == 401 && !isNamed(answer.url())))
+                            .map(advice -> ": " + advice)
+                            .orElse("");
             return answer.status() >= 500 || answer.status() == 429
                     ? down(cause)
                     : answer.status() == 401 || answer.status() == 403 ? Lookup.unanswerable(cause) : Lookup.absent();

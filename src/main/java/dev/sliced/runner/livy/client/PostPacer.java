@@ -1,33 +1,25 @@
 package dev.sliced.runner.livy.client;
 
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 
 /**
- * Finds out how many POSTs one Livy takes at once. It starts with a few, and allows one more with each success until a
- * POST fails. Then it stays below the number that was under way, and tries one more only after many successes: a failed
- * POST is costly, since its window waits for the search that follows.
+ * Finds out how many POSTs one Livy takes at once. It starts with a few, and raises the limit by trials. A trial lets a
+ * single POST go beyond the limit, and passes once all POSTs that were under way with it have been accepted. After a
+ * failure the next trial must wait, because a failed POST is costly: its window waits for the search that follows.
  */
 final class PostPacer {
     private static final int AT_FIRST = 4;
-    private static final int FEWEST_SUCCESSES_BEFORE_A_TRY = 20;
-    private static final int MOST_SUCCESSES_BEFORE_A_TRY = 100;
-    private static final Duration PATIENCE = Duration.ofMillis(250);
+    private static final int FEWEST_SUCCESSES_BEFORE_A_TRIAL = 20;
+    private static final int MOST_SUCCESSES_BEFORE_A_TRIAL = 100;
+    private static final Duration BETWEEN_LOOKS = Duration.ofMillis(250);
+    private static final Duration SILENCE = Duration.ofSeconds(2);
 
-    private final int most;
-    private int limit;
-    private int underWay;
-
-    /** The limit set by the last failure. Zero until a POST has failed. */
-    private int lastCeiling;
-
-    private int successesAfterAFailure = FEWEST_SUCCESSES_BEFORE_A_TRY;
-    private int successesUntilNextStep;
-    private long lastStepNanos = System.nanoTime();
-
-    /** One POST's place. {@code atStart} counts the POSTs under way when it was given, including this one. */
-    record Turn(int atStart) {}
+    /** One POST's place. {@code atStart} counts the POSTs that were under way when it was given, including this one. */
+    record Turn(long number, int atStart) {}
 
     enum Result {
         ACCEPTED,
@@ -36,6 +28,22 @@ final class PostPacer {
         OTHER
     }
 
+    private final int most;
+    private final Set<Turn> underWay = new HashSet<>();
+    private final Set<Turn> onTrial = new HashSet<>();
+    private long turns;
+    private int limit;
+    private long lastNewsNanos = System.nanoTime();
+
+    /** The limit that the last failure left. Zero until a POST has failed. */
+    private int lastCeiling;
+
+    private int successesAfterAFailure;
+    private int successesUntilTrial;
+
+    /** A trial can pass by luck, if another POST ends just then. So a number that has failed must pass twice. */
+    private int trialsToPass = 1;
+
     PostPacer(int most) {
         this.most = most;
         this.limit = Math.min(AT_FIRST, most);
@@ -43,29 +51,41 @@ final class PostPacer {
 
     /** Waits for a place. Empty once the POST is not wanted any more. Each turn must be given back with {@link #end}. */
     synchronized Optional<Turn> await(BooleanSupplier stillWanted) throws InterruptedException {
-        while (underWay >= limit) {
+        while (underWay.size() >= limit && !mayStartTrial()) {
             if (!stillWanted.getAsBoolean()) {
                 return Optional.empty();
             }
-            wait(PATIENCE.toMillis());
-            // A Livy that is slow but has never failed must not be held to the first few.
-            if (lastCeiling == 0 && underWay >= limit && System.nanoTime() - lastStepNanos >= PATIENCE.toNanos()) {
-                stepUp();
+            wait(BETWEEN_LOOKS.toMillis());
+            // POSTs that hang must not hold all others to the first few.
+            if (lastCeiling == 0 && System.nanoTime() - lastNewsNanos >= SILENCE.toNanos()) {
+                limit = Math.min(limit + 1, most);
+                lastNewsNanos = System.nanoTime();
             }
         }
-        return Optional.of(new Turn(++underWay));
+        Turn turn = new Turn(++turns, underWay.size() + 1);
+        underWay.add(turn);
+        lastNewsNanos = System.nanoTime();
+        if (underWay.size() > limit) {
+            onTrial.addAll(underWay);
+        }
+        return Optional.of(turn);
     }
 
     synchronized void end(Turn turn, Result result) {
-        int together = Math.max(turn.atStart(), underWay--);
+        int together = Math.max(turn.atStart(), underWay.size());
+        underWay.remove(turn);
+        boolean wasOnTrial = onTrial.remove(turn);
         if (result == Result.ACCEPTED) {
-            successesUntilNextStep = Math.max(0, successesUntilNextStep - 1);
-            // Only a limit that was reached has been shown to be safe.
-            if (successesUntilNextStep == 0 && together >= limit) {
-                stepUp();
+            successesUntilTrial = Math.max(0, successesUntilTrial - 1);
+            if (wasOnTrial && onTrial.isEmpty()) {
+                trialPassed();
             }
-        } else if (result == Result.OVERLOADED && together > 1) {
-            stepDown(together - 1);
+        } else {
+            onTrial.clear();
+            // A POST that fails alone says nothing about how many Livy takes.
+            if (result == Result.OVERLOADED && together > 1) {
+                slowDown(together - 1);
+            }
         }
         notifyAll();
     }
@@ -74,22 +94,28 @@ final class PostPacer {
         return limit;
     }
 
-    private void stepUp() {
-        limit = Math.min(limit + 1, most);
-        lastStepNanos = System.nanoTime();
-        successesUntilNextStep = lastCeiling == 0 ? 0 : limit;
+    private boolean mayStartTrial() {
+        return underWay.size() == limit && limit < most && onTrial.isEmpty() && successesUntilTrial == 0;
     }
 
-    /** Each try that fails at about the same number doubles the wait for the next. */
-    private void stepDown(int ceiling) {
-        if (limit > lastCeiling) {
+    private void trialPassed() {
+        if (--trialsToPass == 0) {
+            limit = Math.min(limit + 1, most);
+            trialsToPass = 1;
+        }
+    }
+
+    /** The wait doubles while trials keep failing at about the same number. POSTs that fail together count once. */
+    private void slowDown(int ceiling) {
+        if (successesUntilTrial == 0) {
             boolean failedHereBefore = lastCeiling > 0 && ceiling <= lastCeiling + 1;
             successesAfterAFailure = failedHereBefore
-                    ? Math.min(2 * successesAfterAFailure, MOST_SUCCESSES_BEFORE_A_TRY)
-                    : FEWEST_SUCCESSES_BEFORE_A_TRY;
+                    ? Math.min(2 * successesAfterAFailure, MOST_SUCCESSES_BEFORE_A_TRIAL)
+                    : FEWEST_SUCCESSES_BEFORE_A_TRIAL;
         }
         limit = Math.min(limit, ceiling);
         lastCeiling = limit;
-        successesUntilNextStep = successesAfterAFailure;
+        successesUntilTrial = successesAfterAFailure;
+        trialsToPass = 2;
     }
 }

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.Strings;
 
@@ -18,6 +19,11 @@ public final class RootCause {
     private static final Pattern THROWN = Pattern.compile("(?:: )?(" + EXCEPTION + ")");
     private static final Pattern NEXT_LOG_LINE = Pattern.compile("\\d\\d(?:\\d\\d)?[/-]\\d\\d[/-]\\d\\d[ T]\\d\\d:.*");
     private static final Pattern LAST_RESORT = Pattern.compile("(?:Caused by: |Error: )(.+)|(" + EXCEPTION + ")");
+    private static final String TRACEBACK = "Traceback (most recent call last)";
+
+    // Python prints no traceback if it cannot even start the script.
+    private static final Pattern NOT_STARTED =
+            Pattern.compile("(?:Syntax|Indentation|Tab)Error: .*|\\S*python[\\d.]*: can't open file .*");
     private static final int LONGEST = 1000;
 
     private RootCause() {}
@@ -39,8 +45,11 @@ public final class RootCause {
     public static Optional<String> crash(String log) {
         List<String> lines = lines(log);
         for (int i = lines.size() - 1; i >= 0; i--) {
-            if (lines.get(i).startsWith("Traceback (most recent call last)")) {
+            if (lines.get(i).startsWith(TRACEBACK)) {
                 return python(lines, i + 1);
+            }
+            if (NOT_STARTED.matcher(lines.get(i)).matches()) {
+                return Optional.of(lines.get(i));
             }
         }
         for (int i = lines.size() - 1; i >= 0; i--) {
@@ -56,10 +65,7 @@ public final class RootCause {
     static int lastCrashIn(StringBuilder log, int until) {
         String text = log.substring(0, until);
         // Python comes first, as in crash(), since a Python job's Java exception only says that Python failed.
-        return Stream.of(
-                        "Traceback (most recent call last)",
-                        "Exception in thread \"main\" ",
-                        "User class threw exception:")
+        return Stream.of(TRACEBACK, "Exception in thread \"main\" ", "User class threw exception:")
                 .filter(text::contains)
                 .findFirst()
                 .map(text::lastIndexOf)
@@ -78,11 +84,23 @@ public final class RootCause {
         for (int i = from; i < lines.size(); i++) {
             String line = lines.get(i);
             if (!line.isBlank() && !Character.isWhitespace(line.charAt(0))) {
-                // Py4J only says that a Java call failed; the Java trace follows.
-                return Optional.of(line.contains("Py4JJavaError") ? deepest(lines, i + 1, line) : line);
+                return Optional.of(line.contains("Py4JJavaError") ? behindPy4j(lines, i) : line);
             }
         }
         return Optional.empty();
+    }
+
+    /** Py4J only says that a Java call failed. The Java trace follows, and may end in the traceback of an executor. */
+    private static String behindPy4j(List<String> lines, int at) {
+        String inJava = deepest(lines, at + 1, lines.get(at));
+        return !inJava.contains(TRACEBACK)
+                ? inJava
+                : IntStream.range(at + 1, lines.size())
+                        .filter(i -> lines.get(i).endsWith(inJava))
+                        .boxed()
+                        .findFirst()
+                        .flatMap(i -> python(lines, i + 1))
+                        .orElse(inJava);
     }
 
     private static String deepest(List<String> lines, int from, String outermost) {

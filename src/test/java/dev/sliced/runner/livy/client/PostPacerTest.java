@@ -1,56 +1,67 @@
 package dev.sliced.runner.livy.client;
 
+import static java.util.Comparator.comparing;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.Optional;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class PostPacerTest {
-    private final PostPacer pacer = new PostPacer(16);
-    private final Deque<PostPacer.Turn> underWay = new ArrayDeque<>();
+    private record Post(PostPacer.Turn turn, boolean accepted, double endsAt) {}
 
-    /** Sends as fast as the pacer allows to a Livy that at once fails any POST beyond its capacity. Returns the failures. */
-    private int send(int accepted, int capacity) throws InterruptedException {
+    private final PostPacer pacer = new PostPacer(16);
+    private final Queue<Post> underWay = new PriorityQueue<>(comparing(Post::endsAt));
+    private final Random random = new Random(1);
+    private double now;
+
+    /**
+     * Sends as fast as the pacer allows, to a Livy that fails any POST beyond its capacity, and returns the failures. An
+     * answer takes about one unit of time, and a failure {@code failureTakes} times as long. It holds a place meanwhile.
+     */
+    private int send(int accepted, int capacity, double failureTakes) throws InterruptedException {
         int failures = 0;
-        for (int i = 0; i < accepted; i++) {
+        for (int successes = 0; successes < accepted; ) {
             for (Optional<PostPacer.Turn> turn = pacer.await(() -> false);
                     turn.isPresent();
                     turn = pacer.await(() -> false)) {
-                if (underWay.size() < capacity) {
-                    underWay.add(turn.get());
-                } else {
-                    failures++;
-                    pacer.end(turn.get(), PostPacer.Result.OVERLOADED);
-                }
+                boolean fits = underWay.size() < capacity;
+                underWay.add(new Post(turn.get(), fits, now + (0.5 + random.nextDouble()) * (fits ? 1 : failureTakes)));
             }
-            pacer.end(underWay.remove(), PostPacer.Result.ACCEPTED);
+            Post ended = underWay.remove();
+            now = ended.endsAt();
+            pacer.end(ended.turn(), ended.accepted() ? PostPacer.Result.ACCEPTED : PostPacer.Result.OVERLOADED);
+            successes += ended.accepted() ? 1 : 0;
+            failures += ended.accepted() ? 0 : 1;
         }
         return failures;
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {1, 2, 5, 12})
-    void itSettlesAtTheCapacityAndFailsEverLess(int capacity) throws InterruptedException {
-        assertThat(send(200, capacity)).isBetween(1, 5);
-        assertThat(send(1000, capacity)).isBetween(1, 10);
-        assertThat(pacer.limit()).isBetween(capacity, capacity + 1);
+    @CsvSource({"1, 0", "1, 1", "2, 1", "5, 0", "5, 1", "5, 3", "8, 1"})
+    void itSettlesAtTheCapacityAndFailsEverLess(int capacity, double failureTakes) throws InterruptedException {
+        assertThat(send(200, capacity, failureTakes)).isBetween(1, 10);
+        assertThat(send(1000, capacity, failureTakes)).isBetween(1, 10);
+        assertThat(pacer.limit()).isEqualTo(capacity);
     }
 
     @Test
-    void aHealthyLivyGetsTheFullNumberSoon() throws InterruptedException {
-        assertThat(send(12, 100)).isZero();
+    void aHealthyLivyGetsTheFullNumber() throws InterruptedException {
+        assertThat(send(200, 100, 1)).isZero();
         assertThat(pacer.limit()).isEqualTo(16);
     }
 
     @Test
-    void itSpeedsUpAgainOnceLivyTakesMore() throws InterruptedException {
-        send(200, 5);
+    void itSlowsDownAndSpeedsUpAgainAsLivysCapacityChanges() throws InterruptedException {
+        send(200, 100, 1);
+        send(200, 5, 0);
+        assertThat(pacer.limit()).isEqualTo(5);
 
-        assertThat(send(250, 100)).isZero();
+        assertThat(send(300, 100, 1)).isZero();
         assertThat(pacer.limit()).isEqualTo(16);
     }
 
@@ -63,10 +74,10 @@ class PostPacerTest {
 
     @Test
     void postsThatHangDoNotHoldTheOthersToTheFirstFew() throws InterruptedException {
-        for (int i = 0; i < 4; i++) {
+        for (int i = 0; i < 5; i++) {
             pacer.await(() -> true);
         }
 
-        assertThat(pacer.await(() -> true)).hasValue(new PostPacer.Turn(5));
+        assertThat(pacer.await(() -> true)).map(PostPacer.Turn::atStart).hasValue(6);
     }
 }

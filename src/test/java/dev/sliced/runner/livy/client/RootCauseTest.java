@@ -40,6 +40,23 @@ class RootCauseTest {
                 Arguments.of(
                         "24/03/01 06:00:01 ERROR ApplicationMaster: User class threw exception: \r\njava.lang.Error: x\r\n",
                         "java.lang.Error: x"),
+                Arguments.of("""
+                        Traceback (most recent call last):
+                          File "a.py", line 3
+                        py4j.protocol.Py4JJavaError: An error occurred while calling collectAndServe.
+                        : org.apache.spark.SparkException: Job aborted: org.apache.spark.api.python.PythonException: Traceback (most recent call last):
+                          File "a.py", line 3, in <lambda>
+                        ZeroDivisionError: division by zero
+
+                        Driver stacktrace:
+                        Caused by: org.apache.spark.api.python.PythonException: Traceback (most recent call last):
+                          File "a.py", line 3, in <lambda>
+                        ZeroDivisionError: division by zero""", "ZeroDivisionError: division by zero"),
+                Arguments.of(
+                        "  File \"a.py\", line 1\n    print(\n         ^\nSyntaxError: '(' was never closed",
+                        "SyntaxError: '(' was never closed"),
+                Arguments.of(
+                        "python3: can't open file 'a.py': [Errno 2]", "python3: can't open file 'a.py': [Errno 2]"),
                 Arguments.of(
                         "Error: Failed to load class a.B.\n24/03/01 06:00:01 INFO done", "Failed to load class a.B."));
     }
