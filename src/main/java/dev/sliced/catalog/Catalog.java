@@ -205,7 +205,11 @@ public final class Catalog {
 
     private Stored<?> decrypt(DefinitionRow row) {
         ObjectNode properties = definitionCipher.decrypt(row);
-        return row.toStored(properties, Documents.readStored(row.kind, properties, row.readerVersion));
+        return row.toStored(
+                properties,
+                row.checkedVersion == row.version
+                        ? Documents.readStored(row.kind, properties)
+                        : Documents.readStoredByEarlierRelease(row.kind, properties));
     }
 
     static Factory.Header header(FactoryRow row) {

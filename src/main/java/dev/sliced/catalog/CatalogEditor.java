@@ -229,7 +229,7 @@ public final class CatalogEditor {
 
     private Stored<?> write(DefinitionRow row, ObjectNode properties, Definition definition) {
         row.version++;
-        row.readerVersion = Documents.READER_VERSION;
+        row.checkedVersion = row.version;
         row.changedAt = clock.instant();
         definitionCipher.encrypt(row, properties);
         return definitions.save(row).toStored(properties, definition);

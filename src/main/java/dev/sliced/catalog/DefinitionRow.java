@@ -2,7 +2,6 @@ package dev.sliced.catalog;
 
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Kind;
-import dev.sliced.definition.json.Documents;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EnumType;
 import jakarta.persistence.Enumerated;
@@ -33,8 +32,8 @@ class DefinitionRow extends EncryptedRow {
     long revision;
     boolean paused;
 
-    /** The {@link Documents#READER_VERSION} that checked the properties. */
-    int readerVersion;
+    /** Equal to {@code version}, unless an earlier release wrote the properties. */
+    int checkedVersion;
 
     Instant createdAt;
     Instant changedAt;

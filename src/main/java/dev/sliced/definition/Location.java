@@ -10,7 +10,10 @@ import java.util.List;
 import org.apache.commons.lang3.Strings;
 import org.jspecify.annotations.Nullable;
 
-/** Where a dataset's slices are stored. {@code key} is set for an AmazonS3 dataset, whose {@code folderPath} is its bucket. */
+/**
+ * Where a dataset's slices are stored. {@code key} is set for an AmazonS3 dataset, whose {@code folderPath} is its
+ * bucket.
+ */
 public record Location(
         Expression folderPath,
         @Nullable Expression fileName,

@@ -13,6 +13,7 @@ import java.util.Base64;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -53,6 +54,9 @@ public final class KerberosLogin implements Credentials {
         return thread;
     });
 
+    // Shared by all linked services and connection tests, since they use the same account.
+    private static final Map<String, RefusedKey> REFUSED_BY_PRINCIPAL_AND_FILE = new ConcurrentHashMap<>();
+
     private record Session(Subject subject, Instant renewAt, Instant usableUntil) {}
 
     /** The KDC has refused the key in this version of the keytab. */
@@ -65,7 +69,7 @@ public final class KerberosLogin implements Credentials {
     private @Nullable Session session;
     private @Nullable CompletableFuture<Session> login;
     private Instant lastLogin = Instant.EPOCH;
-    private volatile @Nullable RefusedKey refused;
+
     private volatile String lastFailure = "";
 
     /** {@code keytab} is asked at each login, so a replaced file takes effect. It may throw, with a message for the user. */
@@ -116,7 +120,8 @@ public final class KerberosLogin implements Credentials {
     private Session logIn() {
         Path file = keytab.get();
         String version = file + " " + file.toFile().lastModified();
-        RefusedKey known = refused;
+        String account = principal + " " + file.getFileName();
+        RefusedKey known = REFUSED_BY_PRINCIPAL_AND_FILE.get(account);
         if (known != null
                 && known.keytabVersion().equals(version)
                 && THIS_MACHINE.instant().isBefore(known.until())) {
@@ -145,7 +150,8 @@ public final class KerberosLogin implements Credentials {
         } catch (LoginException | IllegalArgumentException e) {
             String message = KerberosAdvice.onLogin(e, principal, file);
             if (KerberosAdvice.refusesKey(e)) {
-                refused = new RefusedKey(version, THIS_MACHINE.instant().plus(AFTER_A_REFUSAL), message);
+                REFUSED_BY_PRINCIPAL_AND_FILE.put(
+                        account, new RefusedKey(version, THIS_MACHINE.instant().plus(AFTER_A_REFUSAL), message));
             }
             // While the old ticket lasts, this is the only sign that an outage is coming.
             if (!message.equals(lastFailure)) {

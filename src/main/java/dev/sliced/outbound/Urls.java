@@ -2,7 +2,9 @@ package dev.sliced.outbound;
 
 import java.util.Locale;
 
-/** Takes parts out of URLs. It works on text, since an address may hold a placeholder or come from a server unchecked. */
+/**
+ * Takes parts out of URLs. It works on text, since an address may hold a placeholder or come from a server unchecked.
+ */
 public final class Urls {
     private Urls() {}
 

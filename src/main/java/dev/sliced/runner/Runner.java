@@ -65,12 +65,13 @@ public interface Runner {
 
     /**
      * Removes what the host still holds of the attempt. It is called once the outcome is committed, and repeated until
-     * it is done.
+     * it is done, and once more after a late log.
      */
     CleanUpResult cleanUp(Attempt attempt);
 
     /**
-     * Asks again for the part of a log that the host did not have when the job ended. It is called after {@link #cleanUp},
+     * Asks again for the part of a log that the host did not have when the job ended. It is called after the first
+     * {@link #cleanUp},
      * for as long as the state {@link RunnerState#awaitsLog awaits it}. It cannot change the outcome.
      */
     default LateLog readLateLog(Attempt attempt) {

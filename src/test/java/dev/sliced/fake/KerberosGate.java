@@ -14,7 +14,10 @@ import org.ietf.jgss.GSSContext;
 import org.ietf.jgss.GSSCredential;
 import org.ietf.jgss.GSSManager;
 
-/** Demands SPNEGO in front of a fake server, with Hadoop's answers. Java's acceptor checks each token, and refuses a replay. */
+/**
+ * Demands SPNEGO in front of a fake server, with Hadoop's answers. Java's acceptor checks each token, and refuses a
+ * replay.
+ */
 public final class KerberosGate extends TestServer {
     private final TestServer target;
     private final Subject server = new Subject();

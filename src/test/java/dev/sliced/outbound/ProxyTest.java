@@ -4,16 +4,24 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsServer;
 import dev.sliced.fake.FakeProxy;
 import dev.sliced.fake.FakeWebhook;
 import dev.sliced.fake.TestServer;
 import dev.sliced.home.BadSetting;
+import dev.sliced.support.ChildProcess;
 import dev.sliced.support.Scratch;
+import java.io.File;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import javax.net.ssl.SSLContext;
 import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.ssl.SSLContexts;
 import org.junit.jupiter.api.AfterEach;
@@ -55,6 +63,49 @@ class ProxyTest {
                 .singleElement()
                 .extracting(TestServer.Request::body)
                 .isEqualTo("body");
+    }
+
+    @Test
+    void httpsGoesThroughATunnelAndTheServerSeesNoProxyPassword() throws Exception {
+        File keys = Scratch.folder("tls").resolve("keys.p12").toFile();
+        ChildProcess.run(
+                Map.of(),
+                Path.of(System.getProperty("java.home"), "bin", "keytool").toString(),
+                "-genkeypair",
+                "-keyalg",
+                "EC",
+                "-dname",
+                "CN=test",
+                "-ext",
+                "san=ip:127.0.0.1",
+                "-storepass",
+                "changeit",
+                "-keystore",
+                keys.toString());
+        char[] password = "changeit".toCharArray();
+        SSLContext tls = SSLContexts.custom()
+                .loadKeyMaterial(keys, password, password)
+                .loadTrustMaterial(keys, password)
+                .build();
+        HttpsServer secure = HttpsServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        secure.setHttpsConfigurator(new HttpsConfigurator(tls));
+        secure.createContext("/", exchange -> {
+            exchange.sendResponseHeaders(
+                    exchange.getRequestHeaders().containsKey("Proxy-Authorization") ? 400 : 204, -1);
+            exchange.close();
+        });
+        secure.start();
+        try (Http http =
+                new Http(new Destinations(List.of("127.0.0.1")), tls, Optional.of(new Proxy(proxy.url(), "")))) {
+            String target = "127.0.0.1:" + secure.getAddress().getPort();
+
+            assertThat(http.send("GET", "https://" + target, Map.of(), /* body= */ null, Duration.ofSeconds(30))
+                            .status())
+                    .isEqualTo(204);
+            assertThat(proxy.requests).containsExactly("CONNECT " + target);
+        } finally {
+            secure.stop(0);
+        }
     }
 
     @Test

@@ -23,7 +23,10 @@ import java.util.Map;
 import java.util.Optional;
 import org.springframework.web.util.UriUtils;
 
-/** One {@code scripts/stack production} for a test JVM: Kerberos, HDFS, two resource managers, log aggregation and Livy. */
+/**
+ * One {@code scripts/stack production} for a test JVM: Kerberos, HDFS, two resource managers, log aggregation and
+ * Livy.
+ */
 public final class ProductionCluster {
     public static final Duration TICKET_LIFE = Duration.ofSeconds(20);
     public static final String KERBEROS = "principal:'sliced@SLICED.TEST', keytab:{file:'sliced.keytab'}";

@@ -19,8 +19,6 @@ import tools.jackson.databind.node.ObjectNode;
  * version 2 files and Resource Manager templates.
  */
 public final class Documents {
-    /** It rises whenever a property that used to be stored unread starts to give access to something. */
-    public static final int READER_VERSION = 2;
 
     private static final int LARGEST = 2_000_000;
 
@@ -81,13 +79,10 @@ public final class Documents {
         return definition;
     }
 
-    /** Reads stored properties with the meaning that they had for the reader that checked them. */
-    public static Definition readStored(Kind kind, ObjectNode properties, int readerVersion) {
-        if (readerVersion >= READER_VERSION || kind != Kind.LINKED_SERVICE) {
-            return readStored(kind, properties);
-        }
+    /** Reads what an earlier release stored. The properties that give access to shared credentials meant nothing to it. */
+    public static Definition readStoredByEarlierRelease(Kind kind, ObjectNode properties) {
         ObjectNode known = properties.deepCopy();
-        if (known.path("typeProperties") instanceof ObjectNode settings) {
+        if (kind == Kind.LINKED_SERVICE && known.path("typeProperties") instanceof ObjectNode settings) {
             settings.properties()
                     .removeIf(entry -> entry.getKey().strip().matches("(?i)principal|keytab|fileSystem|region"));
         }

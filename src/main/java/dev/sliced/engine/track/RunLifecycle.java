@@ -44,10 +44,11 @@ import org.jspecify.annotations.Nullable;
  * COPYING_LOG            copied, or not                  COMMITTING_END
  * COMMITTING_END         committed                       CLEANING_UP
  * COMMITTING_UNSENT_END  committed                       CLOSING
- * CLEANING_UP            done, or given up after a day   CLOSING, or AWAITING_LOG if the log is incomplete
+ * CLEANING_UP            done, or given up after a day   CLOSING
+ *                        tried, and the log has a gap    AWAITING_LOG
  * AWAITING_LOG           it has come, or never will      COMMITTING_LATE_LOG, or COPYING_LATE_LOG if getDebugInfo asks
  * COPYING_LATE_LOG       copied, or not                  COMMITTING_LATE_LOG
- * COMMITTING_LATE_LOG    committed                       CLOSING
+ * COMMITTING_LATE_LOG    committed                       CLEANING_UP
  * CLOSING                committed                       DONE
  * </pre>
  *
@@ -101,7 +102,7 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
                 commits(event, Kind.ENDED) ? cleanUpAt(run, now).precededBy(new RunEffect.AnnounceEnd()) : Step.to(run);
             case AWAITING_LOG -> whileAwaitingLog(run, event, now);
             case COPYING_LATE_LOG -> whileCopyingLog(run, event, RunLifecycle::writeLateLog);
-            case COMMITTING_LATE_LOG -> commits(event, Kind.LOG_COMPLETED) ? close(run) : Step.to(run);
+            case COMMITTING_LATE_LOG -> commits(event, Kind.LOG_COMPLETED) ? cleanUpAt(run, now) : Step.to(run);
             case COMMITTING_UNSENT_END ->
                 commits(event, Kind.ENDED) ? close(run).precededBy(new RunEffect.AnnounceEnd()) : Step.to(run);
             case CLEANING_UP ->
@@ -324,12 +325,6 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
                 new RunEffect.Write(RunReport.of(run, Kind.ENDED).withLog(log.isEmpty() ? null : log)));
     }
 
-    private static Step afterCleanUp(TrackedRun run, Instant now) {
-        return run.attempt().state().awaitsLog()
-                ? Step.to(run.in(Phase.AWAITING_LOG), new RunEffect.ReadLateLog(now))
-                : close(run);
-    }
-
     private Step whileAwaitingLog(TrackedRun run, RunEvent event, Instant now) {
         if (event instanceof RunEvent.CallFailed) {
             return isTimeToGiveUp(run, now)
@@ -367,9 +362,11 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
 
     private Step cleanUpReturned(TrackedRun run, CleanUpResult result, Instant now) {
         TrackedRun next = run.withRunnerState(result.state(), now);
-        return result.done() || isTimeToGiveUp(run, now)
-                ? afterCleanUp(next, now)
-                : cleanUpAt(next, now.plus(pollInterval));
+        // The log comes after the first try, whatever its result, so that neither waits long for the other.
+        if (next.attempt().state().awaitsLog()) {
+            return Step.to(next.in(Phase.AWAITING_LOG), new RunEffect.ReadLateLog(now));
+        }
+        return result.done() || isTimeToGiveUp(run, now) ? close(next) : cleanUpAt(next, now.plus(pollInterval));
     }
 
     private static Step close(TrackedRun run) {

@@ -211,7 +211,7 @@ class ClusterDefinitionsTest extends ServiceTestBase {
         put("linkedservices/early", definition);
         service.bean(JdbcTemplate.class)
                 .execute(
-                        "UPDATE factory SET revision = revision + 1; UPDATE definition SET reader_version = 1, revision = (SELECT revision FROM factory)");
+                        "UPDATE factory SET revision = revision + 1; UPDATE definition SET version = version + 1, revision = (SELECT revision FROM factory)");
 
         assertThat(api.post("linkedservices/early/test").text()).contains(test);
         as("admin", "test").put("linkedservices/early", definition).refused(403);

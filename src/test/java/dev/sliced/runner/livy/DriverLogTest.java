@@ -123,6 +123,19 @@ class DriverLogTest extends ServiceTestBase {
     }
 
     @Test
+    void theLogDoesNotWaitForALivyThatCannotDeleteTheBatch() {
+        failJobs(Duration.ofSeconds(20));
+        cluster.always("DELETE .*", TestServer.Fault.instead(TestServer.Response.json(500, "busy")));
+        produce(1, "");
+        pass(Duration.ofMinutes(1));
+        assertThat(reason()).isEqualTo(CAUSE + " 0");
+
+        cluster.heal();
+        poll();
+        assertThat(cluster.batchesHeld()).isZero();
+    }
+
+    @Test
     void theWaitOutlivesARestart() {
         failJobs(Duration.ofMinutes(1));
         produce(1, "");

@@ -24,8 +24,8 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.FileTime;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.kerby.kerberos.kerb.keytab.Keytab;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -165,27 +165,17 @@ class KerberosTest extends ServiceTestBase {
                         entry.getKey().setKeyData(new byte[entry.getKey().getKeyData().length]));
         stale.store(keytab.toFile());
         FileTime written = Files.getLastModifiedTime(keytab);
-        AtomicInteger logins = new AtomicInteger();
-        KerberosLogin login = new KerberosLogin(
-                "sliced",
-                () -> {
-                    logins.incrementAndGet();
-                    return keytab;
-                },
-                Duration.ofMinutes(1));
-        assertThatThrownBy(() -> login.headersFor(gate.namedUrl())).hasMessageContaining("export the keytab again");
+        ThrowingCallable logIn =
+                () -> new KerberosLogin("sliced", () -> keytab, Duration.ofMinutes(1)).headersFor(gate.namedUrl());
+        assertThatThrownBy(logIn).hasMessageContaining("export the keytab again");
 
         // The KDC would accept this file, so it has not been asked if the refusal stands.
         Files.copy(KDC.resolve("sliced.keytab"), keytab, StandardCopyOption.REPLACE_EXISTING);
-        new KerberosLogin("sliced", () -> keytab, Duration.ofMinutes(1)).headersFor(gate.namedUrl());
         Files.setLastModifiedTime(keytab, written);
-        await().atMost(Duration.ofMinutes(1))
-                .until(() -> catchThrowable(() -> login.headersFor(gate.namedUrl())) != null && logins.get() > 1);
+        assertThatThrownBy(logIn).hasMessageContaining("export the keytab again");
 
         Files.setLastModifiedTime(keytab, FileTime.from(written.toInstant().plusSeconds(1)));
-        await().atMost(Duration.ofMinutes(1))
-                .ignoreExceptions()
-                .until(() -> login.headersFor(gate.namedUrl()).containsKey("Authorization"));
+        assertThat(catchThrowable(logIn)).isNull();
     }
 
     @Test

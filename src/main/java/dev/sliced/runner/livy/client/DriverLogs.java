@@ -1,23 +1,13 @@
 package dev.sliced.runner.livy.client;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.sliced.definition.ArgumentMask;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.outbound.Answer;
 import dev.sliced.outbound.Credentials;
 import dev.sliced.outbound.ForbiddenHost;
 import dev.sliced.outbound.Http;
-import dev.sliced.outbound.Oversize;
 import dev.sliced.outbound.Unreachable;
 import dev.sliced.outbound.Urls;
-import java.io.ByteArrayInputStream;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.InputStreamReader;
-import java.io.Reader;
-import java.io.SequenceInputStream;
-import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -34,29 +24,12 @@ import java.util.stream.Stream;
 record DriverLogs(LinkedService.Cluster service, Credentials credentials, ClusterClient.Wiring wiring) {
     private static final int DEEPEST = 256 << 20;
     private static final int MOST_REDIRECTS = 4;
-    private static final int HEAD = 32 << 10;
+
     private static final Pattern NODE_HEADER = Pattern.compile("(?s)\\AContainer: .{0,2000}?LogContents:\n");
-    private static final Pattern PAGE_START = Pattern.compile("(?i)\\s*<(!doctype html|html|pre)");
+
     // YARN refuses a log with an ordinary page.
     private static final Pattern NOT_AUTHORIZED =
             Pattern.compile("User \\[([\\w.@/-]{1,100})] is not authorized to view");
-    private static final Pattern SHOWS_A_PART = Pattern.compile("Showing \\d+ bytes");
-
-    /** The end of one file, and how much of it the server sent. {@code isLog} is false for a page that has none. */
-    private record Content(String text, long bytes, boolean isLog, boolean saysItIsCut) {}
-
-    /** Extracts the log while the answer streams in, and keeps its end. */
-    private static final Oversize KEEP_THE_END = new Oversize() {
-        @Override
-        public int threshold() {
-            return 1 << 20;
-        }
-
-        @Override
-        public Summary summarise(InputStream body) throws IOException {
-            return new Summary(RestServer.JSON.writeValueAsBytes(content(body)), /* complete= */ true);
-        }
-    };
 
     /**
      * The end of {@code stdout} or {@code stderr}. It is absent if the cluster answers that it has no such log, as it does
@@ -78,7 +51,9 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
                 failures.add(found);
             } catch (Unreachable e) {
                 String cause = String.valueOf(e.getMessage());
-                silentServers.add(cause.split(": ", 2)[0]);
+                if (cause.startsWith(Urls.authority(url))) {
+                    silentServers.add(Urls.authority(url));
+                }
                 // HDInsight's nodes can be reached only from within its own network, so there the gateway has the last
                 // word.
                 if (service.host() != LinkedService.Host.HD_INSIGHT || isNamed(url)) {
@@ -102,8 +77,8 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
         String url = first;
         for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
             Answer answer = get(url, limit);
-            Optional<String> next = answer.redirect()
-                    .filter(target -> first.contains("/containerlogs/") || first.contains("/jobhistory/"));
+            // The node's REST API redirects to a path that the history server does not have.
+            Optional<String> next = answer.redirect().filter(target -> !first.contains("/ws/v1/node/"));
             if (next.isEmpty()) {
                 return logIn(answer, bytes);
             }
@@ -133,24 +108,15 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
     }
 
     private Answer get(String url, Credentials sent, Duration limit) throws Unreachable {
-        return wiring.http().send(new Http.Request("GET", url, Map.of(), sent, /* body= */ null, limit, KEEP_THE_END));
+        return wiring.http()
+                .send(new Http.Request("GET", url, Map.of(), sent, /* body= */ null, limit, LogContent.KEEP_THE_END));
     }
 
     private Lookup<LogPart> logIn(Answer answer, int bytes) {
         if (!answer.ok()) {
-            String cause = Urls.authority(answer.url()) + " answered " + answer.status()
-                    + credentials
-                            .adviceOn(answer)
-                            .or(() -> Optional.of(
-                                            "it wants credentials, and Sliced sends them only to the addresses in the linked service")
-                                    .filter(advice -> answer.status() == 401 && !isNamed(answer.url())))
-                            .map(advice -> ": " + advice)
-                            .orElse("");
-            return answer.status() >= 500 || answer.status() == 429
-                    ? down(cause)
-                    : answer.status() == 401 || answer.status() == 403 ? Lookup.unanswerable(cause) : Lookup.absent();
+            return failure(answer);
         }
-        Content content = contentOf(answer);
+        LogContent content = LogContent.of(answer);
         if (!content.isLog()) {
             Matcher refusal = NOT_AUTHORIZED.matcher(answer.extent() == Answer.Extent.WHOLE ? answer.text() : "");
             return refusal.find()
@@ -169,37 +135,18 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
                 cutByServer && bytes < DEEPEST));
     }
 
-    private static Content contentOf(Answer answer) {
-        try {
-            return answer.extent() == Answer.Extent.WHOLE
-                    ? content(new ByteArrayInputStream(answer.body()))
-                    : RestServer.JSON.readValue(answer.body(), Content.class);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+    private Lookup<LogPart> failure(Answer answer) {
+        int status = answer.status();
+        String withheld = ": it wants credentials, and Sliced sends them only to the addresses in the linked service";
+        String cause = Urls.authority(answer.url()) + " answered " + status
+                + credentials
+                        .adviceOn(answer)
+                        .map(advice -> ": " + advice)
+                        .orElse(status == 401 && !isNamed(answer.url()) ? withheld : "");
+        if (status >= 500 || status == 429) {
+            return down(cause);
         }
-    }
-
-    private static Content content(InputStream body) throws IOException {
-        byte[] start = body.readNBytes(HEAD);
-        String head = new String(start, UTF_8);
-        Reader all = new InputStreamReader(new SequenceInputStream(new ByteArrayInputStream(start), body), UTF_8);
-        LogTail tail = new LogTail(LogPart.LONGEST);
-        if (!PAGE_START.matcher(head).lookingAt()) {
-            all.transferTo(tail);
-            return new Content(
-                    tail.text(),
-                    tail.written(),
-                    !head.contains("Can not find logs for container"),
-                    /* saysItIsCut= */ false);
-        }
-        LogPageText page = new LogPageText(tail);
-        all.transferTo(page);
-        String outsideTheLog = head.replaceAll("(?s)<pre.*?(</pre>|\\z)", "");
-        return new Content(
-                tail.text(),
-                tail.written(),
-                page.hasLog(),
-                SHOWS_A_PART.matcher(outsideTheLog).find());
+        return status == 401 || status == 403 ? Lookup.unanswerable(cause) : Lookup.absent();
     }
 
     private static Lookup<LogPart> down(String cause) {

@@ -84,7 +84,8 @@ final class PostPacer {
             onTrial.clear();
             // A POST that fails alone says nothing about how many Livy takes.
             if (result == Result.OVERLOADED && together > 1) {
-                slowDown(together - 1);
+                // Outside a trial, each failure counts, so that a wave of them leaves as many places as were accepted.
+                slowDown(Math.max(1, (wasOnTrial ? together : Math.min(together, limit)) - 1));
             }
         }
         notifyAll();
@@ -105,7 +106,7 @@ final class PostPacer {
         }
     }
 
-    /** The wait doubles while trials keep failing at about the same number. POSTs that fail together count once. */
+    /** The wait doubles while trials keep failing at about the same number. POSTs that fail together double it once. */
     private void slowDown(int ceiling) {
         if (successesUntilTrial == 0) {
             boolean failedHereBefore = lastCeiling > 0 && ceiling <= lastCeiling + 1;

@@ -14,7 +14,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Sends each call to the active resource manager. It starts with the one that answered last, and then tries the others. */
+/**
+ * Sends each call to the active resource manager. It starts with the one that answered last, and then tries the
+ * others.
+ */
 final class ResourceManagers {
     private static final Pattern API_OF_ACTIVE = Pattern.compile("(https?://[\\w.:\\[\\]/-]{1,300}?/v1)/cluster\\b.*");
 

@@ -21,9 +21,8 @@ public final class RootCause {
     private static final Pattern LAST_RESORT = Pattern.compile("(?:Caused by: |Error: )(.+)|(" + EXCEPTION + ")");
     private static final String TRACEBACK = "Traceback (most recent call last)";
 
-    // Python prints no traceback if it cannot even start the script.
-    private static final Pattern NOT_STARTED =
-            Pattern.compile("(?:Syntax|Indentation|Tab)Error: .*|\\S*python[\\d.]*: can't open file .*");
+    private static final Pattern NO_SCRIPT = Pattern.compile("\\S*python[\\d.]*: can't open file .*");
+    private static final Pattern BAD_SYNTAX = Pattern.compile("(?:Syntax|Indentation|Tab)Error: .*");
     private static final int LONGEST = 1000;
 
     private RootCause() {}
@@ -48,9 +47,6 @@ public final class RootCause {
             if (lines.get(i).startsWith(TRACEBACK)) {
                 return python(lines, i + 1);
             }
-            if (NOT_STARTED.matcher(lines.get(i)).matches()) {
-                return Optional.of(lines.get(i));
-            }
         }
         for (int i = lines.size() - 1; i >= 0; i--) {
             Matcher uncaught = UNCAUGHT.matcher(lines.get(i));
@@ -58,7 +54,18 @@ public final class RootCause {
                 return Optional.of(deepest(lines, i + 1, uncaught.group(1))).filter(cause -> !cause.isBlank());
             }
         }
-        return Optional.empty();
+        return IntStream.range(0, lines.size())
+                .filter(i -> saysPythonDidNotStart(lines, i))
+                .mapToObj(lines::get)
+                .reduce((earlier, later) -> later);
+    }
+
+    /** Python prints no traceback if it cannot find or parse the script itself. */
+    private static boolean saysPythonDidNotStart(List<String> lines, int at) {
+        return NO_SCRIPT.matcher(lines.get(at)).matches()
+                || (BAD_SYNTAX.matcher(lines.get(at)).matches()
+                        && lines.subList(Math.max(0, at - 4), at).stream()
+                                .anyMatch(line -> line.strip().startsWith("File \"")));
     }
 
     /** Where the last crash starts before {@code until}, or -1. It is much cheaper than {@link #crash}. */

@@ -10,6 +10,7 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PostPacerTest {
     private record Post(PostPacer.Turn turn, boolean accepted, double endsAt) {}
@@ -55,13 +56,16 @@ class PostPacerTest {
         assertThat(pacer.limit()).isEqualTo(16);
     }
 
-    @Test
-    void itSlowsDownAndSpeedsUpAgainAsLivysCapacityChanges() throws InterruptedException {
+    @ParameterizedTest
+    @ValueSource(doubles = {0, 0.1, 1, 3})
+    void itSlowsDownAndSpeedsUpAgainAsLivysCapacityChanges(double failureTakes) throws InterruptedException {
         send(200, 100, 1);
-        send(200, 5, 0);
-        assertThat(pacer.limit()).isEqualTo(5);
+        // The first wave is under way before anything is known, and so costs eleven.
+        assertThat(send(200, 5, failureTakes)).isBetween(11, 22);
+        assertThat(pacer.limit()).isBetween(3, 5);
 
-        assertThat(send(300, 100, 1)).isZero();
+        send(10, 100, 1);
+        assertThat(send(400, 100, 1)).isZero();
         assertThat(pacer.limit()).isEqualTo(16);
     }
 

@@ -58,6 +58,9 @@ class RootCauseTest {
                 Arguments.of(
                         "python3: can't open file 'a.py': [Errno 2]", "python3: can't open file 'a.py': [Errno 2]"),
                 Arguments.of(
+                        "SyntaxError: in row 7 (skipped)\nException in thread \"main\" a.RealError: x",
+                        "a.RealError: x"),
+                Arguments.of(
                         "Error: Failed to load class a.B.\n24/03/01 06:00:01 INFO done", "Failed to load class a.B."));
     }
 
