@@ -19,6 +19,8 @@ import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -28,6 +30,8 @@ import org.springframework.jdbc.core.JdbcTemplate;
 
 /** What is stable about speed: how many statements a slice costs, and how many rows the hot queries read. */
 class CostTest extends ServiceTestBase {
+    private static final List<String> COUNTED_TABLES = List.of("slice", "run", "slice_stretch");
+
     @Test
     void aBackfillTakesFewerStatementsThanSlices() {
         ch.qos.logback.classic.Logger jdbc =
@@ -116,6 +120,22 @@ class CostTest extends ServiceTestBase {
     @Tag("cluster")
     void rerunsUnderTenTimesTheRunningTotalCostNoMoreForEachStaleSlice() throws SQLException {
         checkScatteredReruns(40);
+    }
+
+    /**
+     * While autovacuum analyses a table, its snapshot keeps dead index entries visible, and each scan reads them again. That
+     * would add to the counts by chance.
+     */
+    @BeforeAll
+    static void stopAutomaticAnalyses() {
+        COUNTED_TABLES.forEach(table ->
+                DATABASE.jdbc().execute("ALTER TABLE " + table + " SET (autovacuum_analyze_threshold = 2000000000)"));
+    }
+
+    @AfterAll
+    static void resumeAutomaticAnalyses() {
+        COUNTED_TABLES.forEach(
+                table -> DATABASE.jdbc().execute("ALTER TABLE " + table + " RESET (autovacuum_analyze_threshold)"));
     }
 
     private void checkTrailingYearReaders(int years) throws SQLException {
