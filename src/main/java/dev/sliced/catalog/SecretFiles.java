@@ -61,7 +61,11 @@ public final class SecretFiles {
         files.forEach((key, file) -> filled.withObjectProperty("typeProperties").put(key, read(file)));
         String misfit = "the content of the secret file " + String.join(" or ", files.values()) + " does not fit";
         try {
-            Definition result = Documents.readStored(Kind.LINKED_SERVICE, filled);
+            // A keytab that was without effect in the stored service must not take effect here.
+            Definition result = service instanceof LinkedService.Cluster
+                            && service.kerberos().isEmpty()
+                    ? Documents.readStoredByEarlierRelease(Kind.LINKED_SERVICE, filled)
+                    : Documents.readStored(Kind.LINKED_SERVICE, filled);
             if (result instanceof LinkedService.Other) {
                 throw new Unreadable(misfit + ": a key must be one line of ASCII text");
             }

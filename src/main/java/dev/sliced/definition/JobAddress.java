@@ -20,6 +20,12 @@ public final class JobAddress {
     // A scheme has at least two letters, since one letter is a Windows drive.
     private static final Pattern HAS_SCHEME = Pattern.compile("(?s)\\s*[A-Za-z][A-Za-z0-9+.-]+:/.*");
 
+    // A password may hold a slash, which ends the authority early. So it is known by a colon that no port follows, and
+    // a
+    // bucket has no port.
+    private static final Pattern HAS_PASSWORD =
+            Pattern.compile("(?i)(s3[an]?|gs)://[^/]*:|[^/]+//[^/@\\[:]*+:(?!\\d++/)");
+
     private JobAddress() {}
 
     public static boolean isWhole(String text) {
@@ -58,8 +64,7 @@ public final class JobAddress {
         refuseIf(address.contains(","), "may have no comma, since Spark splits its lists at commas");
         URI uri = parse(address);
         refuseIf(
-                uri.getRawQuery() != null
-                        || String.valueOf(uri.getRawAuthority()).matches("[^@]*:.*@.*"),
+                uri.getRawQuery() != null || HAS_PASSWORD.matcher(address).lookingAt(),
                 "may hold no password and no query, since it shows in the cluster's logs; give credentials in sparkConfig");
         refuseIf(uri.getPath().isEmpty() || uri.getPath().endsWith("/"), "must name a file, and not a folder");
         refuseIf(

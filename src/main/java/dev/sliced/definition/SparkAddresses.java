@@ -3,6 +3,7 @@ package dev.sliced.definition;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
+import org.apache.commons.lang3.Strings;
 
 /**
  * Turns a path into the text from which Spark opens exactly that path. Each method takes the unencoded address, such as
@@ -48,10 +49,8 @@ public final class SparkAddresses {
      */
     public static String input(String address, boolean isFile) {
         checkData(address, isFile);
-        String pattern = GLOB.matcher(address)
-                .replaceAll("\\\\$0")
-                .replace(",", "[\\x2c]")
-                .replaceFirst(" $", "[ ]");
+        String escaped = GLOB.matcher(address).replaceAll("\\\\$0").replace(",", "[\\x2c]");
+        String pattern = escaped.endsWith(" ") ? Strings.CS.removeEnd(escaped, " ") + "[ ]" : escaped;
         refuseIf(
                 !pattern.equals(address) && path(address).contains(":"),
                 address,
@@ -84,7 +83,7 @@ public final class SparkAddresses {
                                     + "' in its path");
                 });
         String name = name(address);
-        boolean isScript = use == Use.ENTRY && name.matches("(?i).*\\.(py|r)");
+        boolean isScript = use == Use.ENTRY && Strings.CI.endsWithAny(name, ".py", ".r");
         if (use == Use.ENTRY && !isScript) {
             refuseIf(address.contains(","), address, "Spark cannot take a job file with ',' in its path");
             return;
@@ -132,7 +131,8 @@ public final class SparkAddresses {
     private static void checkStore(String address) {
         refuseIf(address.contains("\uFFFD"), address, "its name is not UTF-8");
         refuseIf(
-                address.matches("(?s)(s?web)?hdfs:.*") && path(address).contains(":"),
+                Strings.CS.startsWithAny(address, "hdfs:", "webhdfs:", "swebhdfs:")
+                        && path(address).contains(":"),
                 address,
                 "HDFS allows no colon in a path");
         if (address.startsWith("wasb")) {

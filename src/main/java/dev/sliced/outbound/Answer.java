@@ -10,11 +10,17 @@ import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeParseException;
 import java.util.Map;
 import java.util.Optional;
+import tools.jackson.core.JacksonException;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.MissingNode;
 
 /** An HTTP answer to a call of {@code url}, which may hold a secret. Header names are in lower case. */
 @SuppressWarnings("ArrayRecordComponent") // Passed on once and never compared.
 public record Answer(String url, int status, Map<String, String> headers, byte[] body, Extent extent) {
     private static final Duration LONGEST_WAIT = Duration.ofHours(1);
+    // YARN repeats a key within one object, which the default settings allow.
+    private static final JsonMapper JSON = new JsonMapper();
 
     /** Whether {@code body} is the whole answer, or a summary of all or only the start of it. See {@link Oversize}. */
     public enum Extent {
@@ -31,9 +37,26 @@ public record Answer(String url, int status, Map<String, String> headers, byte[]
         return new String(body, UTF_8);
     }
 
+    /** A missing node if the body is not JSON. Each call parses the body again. */
+    public JsonNode json() {
+        try {
+            return JSON.readTree(body);
+        } catch (JacksonException e) {
+            return MissingNode.getInstance();
+        }
+    }
+
     public boolean isPage() {
-        return headers.getOrDefault("content-type", "").contains("html")
-                || text().stripLeading().startsWith("<");
+        return headers.getOrDefault("content-type", "").contains("html") || startsWithMarkup();
+    }
+
+    private boolean startsWithMarkup() {
+        for (byte next : body) {
+            if (!Character.isWhitespace(next)) {
+                return next == '<';
+            }
+        }
+        return false;
     }
 
     /** Whether the answer challenges the client to sign in with this scheme. */

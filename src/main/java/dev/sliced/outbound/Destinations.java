@@ -4,7 +4,9 @@ import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
+import org.apache.commons.lang3.Strings;
 
 /**
  * Decides which hosts may be called. The HTTP client resolves names through it, and so connects to exactly the
@@ -43,14 +45,21 @@ public record Destinations(List<String> allowedHosts) {
         } catch (Refused e) {
             throw e;
         } catch (UnknownHostException e) {
-            if (Urls.isIpAddress(host) || METADATA_NAMES.contains(normalised(host))) {
-                throw new Refused(host + " may be a link-local address, which Sliced never calls");
+            Optional<String> refusal = refusalOfUnresolved(host);
+            if (refusal.isPresent()) {
+                throw new Refused(refusal.get());
             }
         }
     }
 
+    static Optional<String> refusalOfUnresolved(String host) {
+        return Urls.isIpAddress(host) || METADATA_NAMES.contains(normalised(host))
+                ? Optional.of(host + " may be a link-local address, which Sliced never calls")
+                : Optional.empty();
+    }
+
     private static String normalised(String host) {
-        return host.toLowerCase(Locale.ROOT).replaceFirst("\\.$", "");
+        return Strings.CS.removeEnd(host.toLowerCase(Locale.ROOT), ".");
     }
 
     void checkName(String host) throws Refused {

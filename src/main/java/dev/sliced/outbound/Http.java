@@ -51,6 +51,7 @@ import org.jspecify.annotations.Nullable;
 public final class Http implements AutoCloseable {
 
     private static final String SENT = "sliced.sent";
+    private static final Duration LONGEST_LOOKUP_BEHIND_PROXY = Duration.ofSeconds(2);
 
     /** One call. {@code oversize} says how to read an answer that is too large to hold. */
     @SuppressWarnings("ArrayRecordComponent") // Passed on once and never compared.
@@ -65,6 +66,7 @@ public final class Http implements AutoCloseable {
 
     private final Destinations destinations;
     private final Optional<Proxy> proxy;
+    private final ProxiedHosts proxiedHosts;
     private final CloseableHttpClient client;
     private final ScheduledThreadPoolExecutor deadlines = new ScheduledThreadPoolExecutor(1, work -> {
         Thread thread = new Thread(work, "http-deadlines");
@@ -79,6 +81,7 @@ public final class Http implements AutoCloseable {
     public Http(Destinations destinations, SSLContext trust, Optional<Proxy> proxy) {
         this.destinations = destinations;
         this.proxy = proxy;
+        this.proxiedHosts = new ProxiedHosts(destinations::checkBehindProxy, LONGEST_LOOKUP_BEHIND_PROXY);
         deadlines.setRemoveOnCancelPolicy(true);
         client = HttpClients.custom()
                 .setConnectionManager(PoolingHttpClientConnectionManagerBuilder.create()
@@ -189,7 +192,7 @@ public final class Http implements AutoCloseable {
         try {
             destinations.checkName(target.getHostName());
             if (through.isPresent()) {
-                destinations.checkBehindProxy(target.getHostName());
+                proxiedHosts.check(target.getHostName());
             }
             return through;
         } catch (Destinations.Refused e) {

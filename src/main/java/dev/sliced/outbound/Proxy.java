@@ -21,6 +21,9 @@ public final class Proxy {
     private static final Pattern EXEMPTION =
             Pattern.compile("(?:\\*?\\.)?([\\w.-]+|\\[[\\p{XDigit}:.]+])(?::(\\d{1,5}))?");
 
+    private static final Pattern IP_ADDRESS = Pattern.compile("\\d{1,3}(\\.\\d{1,3}){3}|.*:.*");
+    private static final Pattern BRACKETS_OR_LAST_DOT = Pattern.compile("^\\[|]$|\\.$");
+
     private final HttpHost address;
     private final @Nullable UsernamePasswordCredentials credentials;
     private final List<Predicate<HttpHost>> exemptions;
@@ -84,7 +87,7 @@ public final class Proxy {
         }
         try {
             IpAddressMatcher range = new IpAddressMatcher(entry);
-            return target -> bare(target.getHostName()).matches("\\d{1,3}(\\.\\d{1,3}){3}|.*:.*")
+            return target -> IP_ADDRESS.matcher(bare(target.getHostName())).matches()
                     && range.matches(bare(target.getHostName()));
         } catch (IllegalArgumentException e) {
             throw new BadSetting(
@@ -98,6 +101,6 @@ public final class Proxy {
     }
 
     private static String bare(String host) {
-        return host.toLowerCase(Locale.ROOT).replaceAll("^\\[|]$|\\.$", "");
+        return BRACKETS_OR_LAST_DOT.matcher(host.toLowerCase(Locale.ROOT)).replaceAll("");
     }
 }

@@ -1,11 +1,16 @@
 package dev.sliced.outbound;
 
 import java.util.Locale;
+import java.util.regex.Pattern;
+import org.apache.commons.lang3.Strings;
 
 /**
  * Takes parts out of URLs. It works on text, since an address may hold a placeholder or come from a server unchecked.
  */
 public final class Urls {
+    private static final Pattern IPV4 =
+            Pattern.compile("(?i)(0x\\p{XDigit}*+|\\d++)(\\.(0x\\p{XDigit}*+|\\d++)){0,3}\\.?");
+
     private Urls() {}
 
     /** The host and the port, if there is one. */
@@ -13,8 +18,12 @@ public final class Urls {
         return url.replaceFirst("(?s)^\\w+://([^/?#]*).*", "$1");
     }
 
-    static String host(String url) {
+    public static String host(String url) {
         return authority(url).replaceFirst(":\\d*$", "").toLowerCase(Locale.ROOT);
+    }
+
+    public static boolean usesTls(String url) {
+        return Strings.CI.startsWith(url, "https:");
     }
 
     /** Whether both have the same scheme, host and port. */
@@ -30,6 +39,6 @@ public final class Urls {
 
     /** Whether the host is an IP address in any spelling that some client accepts, such as {@code 0x7f.1}. */
     static boolean isIpAddress(String host) {
-        return host.contains(":") || host.matches("(?i)(0x\\p{XDigit}*+|\\d++)(\\.(0x\\p{XDigit}*+|\\d++)){0,3}\\.?");
+        return host.contains(":") || IPV4.matcher(host).matches();
     }
 }

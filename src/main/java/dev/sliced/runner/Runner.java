@@ -71,11 +71,15 @@ public interface Runner {
 
     /**
      * Asks again for the part of a log that the host did not have when the job ended. It is called after the first
-     * {@link #cleanUp},
-     * for as long as the state {@link RunnerState#awaitsLog awaits it}. It cannot change the outcome.
+     * {@link #cleanUp}, for as long as the state {@link RunnerState#awaitsLog awaits it}. It cannot change the outcome.
      */
     default LateLog readLateLog(Attempt attempt) {
         throw new IllegalStateException("The runner " + name() + " has no late logs");
+    }
+
+    /** Whether this run has ended, and its stored state {@link RunnerState#awaitsLog awaits a log}. It calls nothing. */
+    default boolean awaitsLog(RunRow row) {
+        return false;
     }
 
     /** Restores the state of a run that this replica takes over. */

@@ -8,6 +8,8 @@ import dev.sliced.definition.StorePath;
 import dev.sliced.outbound.Unreachable;
 import java.io.File;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -52,12 +54,27 @@ final class S3Store implements Store {
         }
         String bucket = bucket(file);
         return call(Optional.empty(), () -> {
-            HeadObjectResponse object =
-                    client().headObject(request -> request.bucket(bucket).key(key(file)));
-            return isFolderMarker(file.name(), object.contentLength())
-                    ? Optional.empty()
-                    : Optional.of(file(file.name(), object.contentLength(), object.lastModified(), object.eTag()));
+            try {
+                HeadObjectResponse object =
+                        client().headObject(request -> request.bucket(bucket).key(key(file)));
+                return isFolderMarker(file.name(), object.contentLength())
+                        ? Optional.empty()
+                        : Optional.of(file(file.name(), object.contentLength(), object.lastModified(), object.eTag()));
+            } catch (NoSuchKeyException e) {
+                // The answer to a HEAD has no body, so the SDK takes any 404 for a missing key, even a gateway's.
+                return hasRequestId(e) ? Optional.empty() : findByListing(file);
+            }
         });
+    }
+
+    /** A key is listed before all others that start with it. */
+    private Optional<File> findByListing(StorePath file) {
+        List<File> first = new ArrayList<>();
+        listStartingWith(file, found -> {
+            first.add(found);
+            return false;
+        });
+        return first.stream().filter(found -> found.name().equals(file.name())).findAny();
     }
 
     @Override
@@ -137,8 +154,7 @@ final class S3Store implements Store {
                             : ""));
         }
         if (!isS3) {
-            throw new StoreOutage(server()
-                    + " does not answer as S3 does; the endpoint must be the store's own address, without a bucket");
+            throw notTheStoresAddress();
         }
         return server() + " accepts the credentials";
     }
@@ -157,7 +173,7 @@ final class S3Store implements Store {
     }
 
     /**
-     * Returns {@code ifMissing} if the object or bucket does not exist, and turns any other failure into a
+     * Returns {@code ifMissing} if the bucket does not exist, and turns any other failure into a
      * {@link StoreOutage}. The SDK's messages are dropped, because they can quote a key or a token.
      */
     private <T> T call(T ifMissing, Supplier<T> call) {
@@ -165,10 +181,12 @@ final class S3Store implements Store {
             return call.get();
         } catch (StoreOutage e) {
             throw e;
+        } catch (NoSuchBucketException e) {
+            return ifMissing;
+        } catch (NoSuchKeyException e) {
+            // The server has taken the bucket's name for a key.
+            throw notTheStoresAddress();
         } catch (AwsServiceException e) {
-            if (e instanceof S3Exception && e.statusCode() == 404 && saysMissing(e)) {
-                return ifMissing;
-            }
             throw new StoreOutage(describe(e));
         } catch (RuntimeException e) {
             Unreachable unreachable = ExceptionUtils.throwableOfType(e, Unreachable.class);
@@ -181,15 +199,15 @@ final class S3Store implements Store {
         }
     }
 
-    /** Any other 404 comes from a proxy or a wrong endpoint. The answer to a HEAD has no code, so its headers must tell. */
-    private static boolean saysMissing(AwsServiceException failure) {
-        boolean fromS3 = header(failure, "x-amz-request-id")
+    private StoreOutage notTheStoresAddress() {
+        return new StoreOutage(server()
+                + " does not answer as S3 does; the endpoint must be the store's own address, without a bucket");
+    }
+
+    private static boolean hasRequestId(AwsServiceException failure) {
+        return header(failure, "x-amz-request-id")
                 .or(() -> header(failure, "x-amzn-requestid"))
                 .isPresent();
-        return failure instanceof NoSuchBucketException
-                || (failure instanceof NoSuchKeyException
-                        && (fromS3
-                                || !header(failure, "content-type").orElse("").contains("html")));
     }
 
     private String describe(AwsServiceException failure) {

@@ -20,34 +20,24 @@ import java.util.Set;
 import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 import org.springframework.web.util.UriUtils;
-import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.json.JsonMapper;
-import tools.jackson.databind.node.MissingNode;
 
 /** The calls of WebHDFS. They go to whichever name node is active. */
 final class WebHdfs {
-    private static final JsonMapper JSON = new JsonMapper();
+
     private static final Set<String> MISSING = Set.of("FileNotFoundException", "ParentNotDirectoryException");
 
     /** The server does not know an operation, as older ones do not know {@code LISTSTATUS_BATCH}. */
     static final class UnknownOperation extends RuntimeException {}
 
-    private record Reply(Answer answer) {
-        JsonNode json() {
-            try {
-                return JSON.readTree(answer.body());
-            } catch (JacksonException e) {
-                return MissingNode.getInstance();
-            }
-        }
+    private record Reply(Answer answer, JsonNode json) {
 
         String exception() {
-            return answer.ok() ? "" : json().at("/RemoteException/exception").asString("");
+            return answer.ok() ? "" : json.at("/RemoteException/exception").asString("");
         }
 
         String message() {
-            return answer.ok() ? "" : json().at("/RemoteException/message").asString("");
+            return answer.ok() ? "" : json.at("/RemoteException/message").asString("");
         }
 
         /** The standby's exception comes wrapped in another one, if it is raised while a token is checked. */
@@ -170,7 +160,8 @@ final class WebHdfs {
 
     private Reply send(String method, String url, Credentials sent, byte @Nullable [] content) throws Unreachable {
         Map<String, String> headers = Map.of("Content-Type", "application/octet-stream", "X-XSRF-HEADER", "sliced");
-        return new Reply(http.send(new Http.Request(method, url, headers, sent, content, limit, Oversize.REFUSE)));
+        Answer answer = http.send(new Http.Request(method, url, headers, sent, content, limit, Oversize.REFUSE));
+        return new Reply(answer, answer.json());
     }
 
     private StoreOutage failure(Reply reply) {

@@ -121,7 +121,7 @@ public final class FakeCluster extends TestServer {
         if (request.path().startsWith("/ws/v1/")) {
             return yarn.handle(request, yarnListsNothing);
         }
-        if (request.path().matches("/(node|jobhistory)/.*")) {
+        if (request.path().startsWith("/node/") || request.path().startsWith("/jobhistory/")) {
             return yarn.logPage(request);
         }
         livyCalls.incrementAndGet();

@@ -3,6 +3,7 @@ package dev.sliced.outbound;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import com.sun.net.httpserver.HttpsConfigurator;
 import com.sun.net.httpserver.HttpsServer;
@@ -10,6 +11,7 @@ import dev.sliced.fake.FakeProxy;
 import dev.sliced.fake.FakeWebhook;
 import dev.sliced.fake.TestServer;
 import dev.sliced.home.BadSetting;
+import dev.sliced.home.Home;
 import dev.sliced.support.ChildProcess;
 import dev.sliced.support.Scratch;
 import java.io.File;
@@ -21,6 +23,8 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Semaphore;
 import javax.net.ssl.SSLContext;
 import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.ssl.SSLContexts;
@@ -30,6 +34,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.core.env.StandardEnvironment;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 class ProxyTest {
     private final FakeWebhook server = new FakeWebhook("ok");
@@ -133,6 +139,56 @@ class ProxyTest {
     void theProxyIsNotAskedForALinkLocalAddressInAnySpelling(String host) {
         assertThatThrownBy(() -> new Destinations(List.of()).checkBehindProxy(host))
                 .hasMessageContaining("never calls");
+    }
+
+    /** No name is really looked up here. */
+    @Test
+    void aLookUpThatHangsIsMadeOnceAndHoldsNoCall() throws IOException {
+        Semaphore resolver = new Semaphore(0);
+        List<String> lookedUp = new CopyOnWriteArrayList<>();
+        ProxiedHosts hosts = new ProxiedHosts(
+                host -> {
+                    lookedUp.add(host);
+                    resolver.acquireUninterruptibly();
+                },
+                Duration.ofMillis(10));
+        try {
+            hosts.check("a.example");
+            hosts.check("a.example");
+            assertThatThrownBy(() -> hosts.check("instance-data")).hasMessageContaining("never calls");
+            await().untilAsserted(() -> assertThat(lookedUp).containsExactlyInAnyOrder("a.example", "instance-data"));
+        } finally {
+            resolver.release(3);
+        }
+    }
+
+    @Test
+    void whatALookUpFindsInTimeIsRefused() {
+        ProxiedHosts hosts = new ProxiedHosts(
+                host -> {
+                    throw new Destinations.Refused("link-local");
+                },
+                Duration.ofMinutes(1));
+
+        assertThatThrownBy(() -> hosts.check("a.example")).hasMessage("link-local");
+    }
+
+    @Test
+    void bothSettingsAreReadFromTheEnvironment() throws Exception {
+        StandardEnvironment environment = new StandardEnvironment();
+        environment
+                .getPropertySources()
+                .addFirst(new SystemEnvironmentPropertySource(
+                        "test", Map.of("SLICED_PROXY", proxy.url(), "SLICED_NO_PROXY", "localhost")));
+        try (Http http =
+                new Outbound().http(new Outbound.Settings(List.of(), /* caFile= */ null), new Home(environment))) {
+            for (String url : List.of(server.url() + "/a", server.url().replace("127.0.0.1", "localhost") + "/b")) {
+                assertThat(http.send("GET", url, Map.of(), /* body= */ null, Duration.ofSeconds(30))
+                                .status())
+                        .isEqualTo(200);
+            }
+        }
+        assertThat(proxy.requests).containsExactly("GET " + server.url() + "/a");
     }
 
     @Test

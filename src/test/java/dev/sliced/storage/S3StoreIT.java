@@ -42,4 +42,14 @@ class S3StoreIT extends StoreContract {
         assertThatThrownBy(() -> TestStores.s3(MOTO.url() + "/contract").check(StorePath.of("")))
                 .hasMessageContaining("without a bucket");
     }
+
+    @Test
+    void anEndpointWithABucketIsAnOutageAndNotMissingData() {
+        Store store = TestStores.s3(MOTO.url() + "/contract");
+
+        assertThatThrownBy(() -> TestStores.names(store, "contract/day"))
+                .isInstanceOf(StoreOutage.class)
+                .hasMessageContaining("without a bucket");
+        assertThatThrownBy(() -> store.check(StorePath.of("contract/day"))).hasMessageContaining("without a bucket");
+    }
 }

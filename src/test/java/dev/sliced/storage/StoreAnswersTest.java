@@ -85,6 +85,22 @@ class StoreAnswersTest {
 
         assertThatThrownBy(() -> store.check(StorePath.of(""))).isInstanceOf(StoreOutage.class);
         assertThatThrownBy(() -> names(store, "bucket/day")).isInstanceOf(StoreOutage.class);
+        assertThatThrownBy(() -> store.find(StorePath.of("bucket/day/_SUCCESS")))
+                .isInstanceOf(StoreOutage.class);
+    }
+
+    @Test
+    void aListingDecidesAfterA404ThatMayBeAGateways() {
+        server.always("HEAD .*", answer(404, "text/plain", ""));
+        server.always("GET .*", answer(200, "application/xml", """
+                <ListBucketResult><IsTruncated>false</IsTruncated><Contents><Key>day/part-10</Key><Size>3</Size>
+                <LastModified>2024-03-01T00:00:00.000Z</LastModified><ETag>"e"</ETag></Contents></ListBucketResult>"""));
+        Store store = TestStores.s3(server.url());
+
+        assertThat(store.find(StorePath.of("bucket/day/part-10")))
+                .map(Store.File::size)
+                .contains(3L);
+        assertThat(store.find(StorePath.of("bucket/day/part-1"))).isEmpty();
     }
 
     @Test

@@ -16,9 +16,9 @@ import dev.sliced.definition.json.Documents;
 import dev.sliced.definition.json.Findings;
 import dev.sliced.engine.ReplicaSignals;
 import dev.sliced.engine.plan.Deployments;
+import dev.sliced.runner.Runners;
 import dev.sliced.slice.rerun.Reruns;
 import dev.sliced.slice.run.Run;
-import dev.sliced.slice.run.RunRow;
 import dev.sliced.slice.run.Runs;
 import dev.sliced.slice.run.StopReason;
 import dev.sliced.window.Window;
@@ -43,6 +43,7 @@ final class Registrar {
     private final CatalogEditor editor;
     private final Deployments deployments;
     private final Runs runs;
+    private final Runners runners;
     private final Reruns reruns;
     private final InstallationChecks installationChecks;
     private final Audit audit;
@@ -54,6 +55,7 @@ final class Registrar {
             CatalogEditor editor,
             Deployments deployments,
             Runs runs,
+            Runners runners,
             Reruns reruns,
             InstallationChecks installationChecks,
             Audit audit,
@@ -64,6 +66,7 @@ final class Registrar {
         this.editor = editor;
         this.deployments = deployments;
         this.runs = runs;
+        this.runners = runners;
         this.reruns = reruns;
         this.installationChecks = installationChecks;
         this.audit = audit;
@@ -73,9 +76,10 @@ final class Registrar {
     /** Only a dry run has a {@code preview}. */
     record Outcome(Change change, @Nullable Preview preview) {}
 
-    Outcome put(String factoryName, List<Draft> drafts, boolean dryRun, Consumer<Factory> precondition) {
-
+    Outcome put(String factoryName, List<Draft> sent, boolean dryRun, Consumer<Factory> precondition) {
         Factory known = catalog.read(factoryName);
+        List<Draft> drafts =
+                sent.stream().map(draft -> draft.excusingFaultsStoredIn(known)).toList();
         List<InstallationChecks.DiskCheck> diskChecks = drafts.stream()
                 .map(draft -> installationChecks.readDisk(known, draft))
                 .toList();
@@ -103,8 +107,8 @@ final class Registrar {
                             .put("start", wanted.period().start().toString())
                             .put("end", wanted.period().end().toString()));
             Findings findings = new Findings();
-            return editor.put(
-                    factory, List.of(new Draft("", Documents.read(document, Kind.PIPELINE, name, findings), findings)));
+            Draft draft = new Draft("", Documents.read(document, Kind.PIPELINE, name, findings), findings);
+            return editor.put(factory, List.of(draft.excusingFaultsStoredIn(factory)));
         };
         Consumer<Change> recalculate = change -> {
             if (wanted.recalculate()) {
@@ -222,11 +226,14 @@ final class Registrar {
 
     /**
      * Waits briefly for the matching runs to close. Killing a job takes a moment, and a script that deletes a pipeline
-     * and then its dataset should not fail for that.
+     * and then its dataset should not fail for that. A run that only waits for its log may take minutes, and is not waited for.
      */
     private void awaitStops(Factory factory, Predicate<Run> isAffected) {
         long end = System.nanoTime() + WAIT_FOR_STOPS.toNanos();
-        while (runs.open(factory).stream().map(RunRow::run).anyMatch(isAffected) && System.nanoTime() - end < 0) {
+        while (runs.open(factory).stream()
+                        .anyMatch(row -> isAffected.test(row.run())
+                                && !runners.of(row.run()).awaitsLog(row))
+                && System.nanoTime() - end < 0) {
             LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
         }
     }

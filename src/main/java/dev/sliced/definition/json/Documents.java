@@ -79,6 +79,23 @@ public final class Documents {
         return definition;
     }
 
+    /**
+     * A definition that an earlier release accepted can be registered again, though this release would refuse it as a new one.
+     * So if {@code stored} has all the faults of {@code read}, they become warnings, and the result means what a stored one would.
+     */
+    public static Read excuseFaultsOf(ObjectNode stored, Read read, Findings findings) {
+        if (findings.faults().isEmpty()) {
+            return read;
+        }
+        Findings ofStored = new Findings();
+        read(read.kind(), Field.at("properties", stored.deepCopy(), ofStored));
+        if (!ofStored.faults().containsAll(findings.faults())) {
+            return read;
+        }
+        findings.excuseFaults("an earlier release stored this, so it is accepted and treated as it was then");
+        return new Read(read.kind(), read.name(), read.properties(), readStored(read.kind(), read.properties()));
+    }
+
     /** Reads what an earlier release stored. The properties that give access to shared credentials meant nothing to it. */
     public static Definition readStoredByEarlierRelease(Kind kind, ObjectNode properties) {
         ObjectNode known = properties.deepCopy();

@@ -64,6 +64,12 @@ public final class Findings {
         }
     }
 
+    /** Turns all faults into warnings. */
+    void excuseFaults(String why) {
+        faults.forEach(fault -> warn(fault.target(), fault.message() + "; " + why));
+        faults.clear();
+    }
+
     /** Whether something at or below this path is already known to be wrong. */
     public boolean hasFaultAt(String path) {
         return faults.stream().anyMatch(fault -> fault.target().startsWith(path));

@@ -105,9 +105,11 @@ record OutageProber(
     }
 
     /**
-     * Makes the first call of a data check, unless the dataset has left this store or has no pending check any more.
+     * Repeats a data check, unless the dataset has left this store or has no pending check any more. Its first call is not
+     * enough, since on HDFS any subfolder may be unreadable.
      */
     private void probeDataset(Factory factory, Outage outage, Instant windowStart) {
+        Instant deadline = clock.instant().plus(settings.callTimeout());
         factory.find(Dataset.class, outage.activity().datasetId())
                 .filter(dataset -> dataset.definition().location() != null
                         && factory.storeOf(dataset).id() == outage.serviceId())
@@ -116,7 +118,7 @@ record OutageProber(
                                 factory,
                                 dataset,
                                 dataset.definition().availability().windowAt(windowStart))
-                        .findProblem(/* prior= */ null, () -> false));
+                        .findProblem(/* prior= */ null, () -> clock.instant().isBefore(deadline)));
     }
 
     /**

@@ -20,6 +20,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -59,6 +60,7 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
     private static final Duration SHORTEST_POLL_PAUSE = Duration.ofMillis(10);
     private static final Duration BETWEEN_STRAY_CHECKS = Duration.ofMillis(200);
     private static final Duration GIVE_UP_AFTER_END = Duration.ofDays(1);
+    private static final String NOT_COPIED = "The log could not be copied to the job's store: ";
 
     /** The next state, and what to do, in order. */
     record Step(TrackedRun state, List<RunEffect> effects) {
@@ -307,13 +309,15 @@ record RunLifecycle(Duration pollInterval, Duration lookupTimeout) {
     }
 
     private static Step whileCopyingLog(TrackedRun run, RunEvent event, BiFunction<TrackedRun, String, Step> write) {
+        // A late log is copied a second time, and the note tells of the last try alone.
+        String other = StringUtils.stripToNull(
+                StringUtils.substringBefore(run.progress().note(), NOT_COPIED));
         if (event instanceof RunEvent.LogCopied copy) {
-            return write.apply(run.withProgress(progress -> progress.withLogUri(copy.uri())), copy.log());
+            return write.apply(
+                    run.withProgress(progress -> progress.withLogUri(copy.uri()).withNote(other)), copy.log());
         }
         if (event instanceof RunEvent.LogNotCopied copy) {
-            String earlier = run.progress().note();
-            String failure = "The log could not be copied to the job's store: " + copy.cause();
-            String note = earlier == null ? failure : earlier.endsWith(failure) ? earlier : earlier + " " + failure;
+            String note = (other == null ? "" : other + " ") + NOT_COPIED + copy.cause();
             return write.apply(run.withProgress(progress -> progress.withNote(note)), copy.log());
         }
         return Step.to(run);

@@ -25,6 +25,9 @@ import org.springframework.stereotype.Component;
 /** Reads the logs of a job that has ended, and settles its outcome and its error from them. */
 @Component
 record EndedJobs(Runs runs, Stores stores) {
+    static final String LOG_HAS_GAPS = ", and a part of its log could not be read.";
+    static final String LOG_SHOWS_NOTHING = ", and its log shows no exception.";
+
     private static final Logger log = LoggerFactory.getLogger(EndedJobs.class);
     private static final int LOG_TRIES = 3;
 
@@ -143,7 +146,9 @@ record EndedJobs(Runs runs, Stores stores) {
         JobFiles files = job.state().sent().files();
         List<String> fetchErrors = JobFiles.fetchErrorsIn(logOfTheLaunch(job));
         if (files == null || fetchErrors.isEmpty()) {
-            return job.endAs(failed, StoredState.Awaited.LOG_AND_CAUSE);
+            boolean causeIsCertain =
+                    RootCause.killByYarn(job.logs().diagnostics()).isPresent();
+            return job.endAs(failed, causeIsCertain ? StoredState.Awaited.LOG : StoredState.Awaited.LOG_AND_CAUSE);
         }
         return new Observation.NeedsSlowCall(
                 job.state(),
@@ -164,9 +169,7 @@ record EndedJobs(Runs runs, Stores stores) {
                 .map(cause -> new RunError("", cause))
                 .orElseGet(
                         () -> RunError.of("The job failed" + (batch == null ? "" : " (Livy says " + batch.state() + ")")
-                                + (job.logs().hasGaps()
-                                        ? ", and a part of its log could not be read."
-                                        : ", and its log shows no exception.")));
+                                + (job.logs().hasGaps() ? LOG_HAS_GAPS : LOG_SHOWS_NOTHING)));
     }
 
     private static String logOfTheLaunch(EndedJob job) {

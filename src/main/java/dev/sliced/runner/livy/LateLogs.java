@@ -76,6 +76,20 @@ record LateLogs(Runs runs, Clock clock) {
                         .map(output::explain)
                         .filter(found -> state.stored().driver().awaited() == StoredState.Awaited.LOG_AND_CAUSE)
                         .map(found -> new RunError("", found))
+                        .or(() -> attempt.progress()
+                                .error()
+                                .filter(error -> isWhole(log))
+                                .map(LateLogs::withoutGaps))
                         .orElse(null));
+    }
+
+    private static boolean isWhole(String log) {
+        return !LogSection.NO_LIVY_LOG.isIn(log)
+                && !LogSection.NO_DRIVER_OUTPUT.isIn(log)
+                && !log.contains(RunLogs.DIAGNOSTICS_CUT);
+    }
+
+    private static RunError withoutGaps(RunError error) {
+        return new RunError(error.own().replace(EndedJobs.LOG_HAS_GAPS, EndedJobs.LOG_SHOWS_NOTHING), error.quote());
     }
 }

@@ -108,6 +108,11 @@ record LivyRunner(
     }
 
     @Override
+    public boolean awaitsLog(RunRow row) {
+        return LivyState.of(storedIn(row)).awaitsLog();
+    }
+
+    @Override
     public CleanUpResult cleanUp(Attempt attempt) {
         return clusters.of(attempt.run())
                 .map(cluster -> BatchKiller.deleteBatch(cluster, LivyState.of(attempt)))

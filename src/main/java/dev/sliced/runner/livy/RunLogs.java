@@ -21,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 /** Collects a run's log from Livy, YARN and the driver. Each source is cut to its last part, where a failure shows. */
 final class RunLogs {
 
+    /** YARN keeps only the end of long diagnostics, under a line that starts like this. */
+    static final String DIAGNOSTICS_CUT = "Diagnostic messages truncated";
+
     private final ClusterClient cluster;
     private final @Nullable Batch batch;
     private final @Nullable Application application;
@@ -42,7 +45,8 @@ final class RunLogs {
         livy = batch == null
                 ? Lookup.found(new LogPart(savedLivyLog, /* partial= */ false))
                 : cluster.livy().log(batch.id(), LogDepth.QUICK);
-        driver = DriverOutput.read(cluster, application, container, LogDepth.AT_ONCE);
+        driver = DriverOutput.read(
+                cluster, application, container, container.hasEnded() ? LogDepth.AT_ONCE : LogDepth.QUICK);
     }
 
     /**
@@ -95,8 +99,9 @@ final class RunLogs {
 
     /** In cluster mode Livy's log only says that the application failed, so it comes last. */
     Optional<String> rootCause() {
-        return RootCause.of(Stream.concat(driver.texts().stream(), Stream.of(diagnostics(), livy()))
-                        .toList())
+        return RootCause.killByYarn(diagnostics())
+                .or(() -> RootCause.of(Stream.concat(driver.texts().stream(), Stream.of(diagnostics(), livy()))
+                        .toList()))
                 .or(() -> diagnostics()
                         .lines()
                         .filter(line -> !line.isBlank())
@@ -117,12 +122,13 @@ final class RunLogs {
                         : LogSection.NO_DRIVER_OUTPUT.with(driver.whyMissing()));
     }
 
-    /** YARN keeps only the end of long diagnostics, under a line that says so. */
     private boolean diagnosticsAreCut() {
-        return diagnostics().startsWith("Diagnostic messages truncated");
+        return diagnostics().startsWith(DIAGNOSTICS_CUT);
     }
 
     private boolean causeMayLieDeeper() {
-        return driver.causeMayLieDeeper() && RootCause.crash(diagnostics()).isEmpty();
+        return driver.causeMayLieDeeper()
+                && RootCause.crash(diagnostics()).isEmpty()
+                && RootCause.killByYarn(diagnostics()).isEmpty();
     }
 }

@@ -9,10 +9,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.CatalogEditor;
+import dev.sliced.catalog.Change;
+import dev.sliced.catalog.Draft;
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
+import dev.sliced.engine.plan.Deployments;
+import dev.sliced.support.Api;
 import dev.sliced.support.Definitions;
 import dev.sliced.support.Scratch;
 import dev.sliced.support.ServiceTestBase;
@@ -209,9 +214,7 @@ class ClusterDefinitionsTest extends ServiceTestBase {
         String definition = Definitions.service(type, settings.replace("URL", cluster.url()));
         Scratch.write(SECRETS.resolve("early.keytab"), "never opened");
         put("linkedservices/early", definition);
-        service.bean(JdbcTemplate.class)
-                .execute(
-                        "UPDATE factory SET revision = revision + 1; UPDATE definition SET version = version + 1, revision = (SELECT revision FROM factory)");
+        markAsStoredByAnEarlierRelease();
 
         assertThat(api.post("linkedservices/early/test").text()).contains(test);
         as("admin", "test").put("linkedservices/early", definition).refused(403);
@@ -225,6 +228,71 @@ class ClusterDefinitionsTest extends ServiceTestBase {
                         now -> assertThat(
                                         now.usesPodIdentity() || now.kerberos().isPresent())
                                 .isTrue());
+    }
+
+    private static void markAsStoredByAnEarlierRelease() {
+        service.bean(JdbcTemplate.class)
+                .execute(
+                        "UPDATE factory SET revision = revision + 1; UPDATE definition SET version = version + 1, revision = (SELECT revision FROM factory)");
+    }
+
+    @Test
+    void anotherSecretFileDoesNotBringAnUnreadKeytabIntoEffect() {
+        Scratch.write(SECRETS.resolve("early.keytab"), "text");
+        put(
+                "linkedservices/early",
+                Definitions.service(
+                        "Livy",
+                        "url:'%s', principal:'a@B', keytab:{file:'early.keytab'}, accessKeyId:{file:'early.keytab'}"
+                                .formatted(cluster.url())));
+        markAsStoredByAnEarlierRelease();
+
+        assertThat(api.post("linkedservices/early/test").text()).contains("it answers");
+    }
+
+    @Test
+    void aPipelineThatAnEarlierReleaseAcceptedCanBeRegisteredAgain() {
+        hourly("out");
+        String job = "rootPath:'job', entryFilePath:'main.jar', files:['conf.json']";
+        String definition = pipeline(hour(100), hour(101), activity("", "out", "", job));
+        api.put("pipelines/p", definition).refused(400);
+        storeUnchecked(Kind.PIPELINE, "p", definition);
+
+        assertThat(put("pipelines/p", definition).problems("/warnings"))
+                .singleElement()
+                .asString()
+                .contains("files[0]", "must be whole", "an earlier release");
+        assertThat(api.put("pipelines/p", definition.replace("files:", "jars:['lib.jar'], files:"))
+                        .refused(400))
+                .contains("jars[0]");
+        post("pipelines/p/update?" + Definitions.hours(0, 1));
+        poll();
+        assertThat(states("out")).containsExactly("Ready");
+        assertThat(cluster.job(0).request.has("files")).isFalse();
+    }
+
+    @Test
+    void aServiceWithAnExcusedFaultStillNeedsTheRightToItsSecretFiles() {
+        Scratch.write(SECRETS.resolve("early-token"), "text");
+        String definition = Definitions.service("Livy", "url:'http://l', yarnUrl:'http://a,http://b'");
+        storeUnchecked(Kind.LINKED_SERVICE, "early", definition);
+        Api adminOfOne = as("admin", "test");
+
+        adminOfOne.put("linkedservices/early", definition).ok();
+        adminOfOne
+                .put("linkedservices/early", definition.replace("url:", "token:{file:'early-token'}, url:"))
+                .refused(403);
+    }
+
+    private static void storeUnchecked(Kind kind, String name, String definition) {
+        ObjectNode properties = (ObjectNode) properties(definition).path("properties");
+        Draft draft = new Draft(
+                "", new Documents.Read(kind, name, properties, Documents.readStored(kind, properties)), new Findings());
+        service.bean(Catalog.class).locked("test", factory -> {
+            Change change = service.bean(CatalogEditor.class).put(factory, List.of(draft));
+            service.bean(Deployments.class).follow(change);
+            return change;
+        });
     }
 
     @Test

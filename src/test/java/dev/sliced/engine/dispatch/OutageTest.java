@@ -2,9 +2,12 @@ package dev.sliced.engine.dispatch;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sliced.fake.FakeWebhook;
 import dev.sliced.fake.TestServer;
+import dev.sliced.support.Definitions;
 import dev.sliced.support.ServiceTestBase;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -91,5 +94,46 @@ class OutageTest extends ServiceTestBase {
         assertThat(api.get("/actuator/health/liveness").status()).isEqualTo(503);
         service.timer().settle();
         api.get("/actuator/health/liveness").ok();
+    }
+
+    @Test
+    void oneUnreadableSubfolderIsOneOutage() {
+        try (FakeWebhook hdfs = new FakeWebhook(Map.of(
+                "DirectoryListing",
+                Map.of(
+                        "partialListing",
+                        Map.of(
+                                "FileStatuses",
+                                Map.of(
+                                        "FileStatus",
+                                        List.of(
+                                                Map.of("pathSuffix", "part", "type", "FILE"),
+                                                Map.of("pathSuffix", "private", "type", "DIRECTORY")))))))) {
+            hdfs.always(
+                    ".*/private",
+                    TestServer.Fault.instead(TestServer.Response.json(
+                            403,
+                            Map.of(
+                                    "RemoteException",
+                                    Map.of("exception", "AccessControlException", "message", "Permission denied")))));
+            put(
+                    "linkedservices/hdfs",
+                    Definitions.service("Hdfs", "url:'" + hdfs.url() + "', fileSystem:'hdfs://prod', userName:'ann'"));
+            put(
+                    "datasets/in",
+                    Definitions.dataset("in", Definitions.HOURLY, "external:true")
+                            .replace("'store'", "'hdfs'"));
+            hourly("out");
+            put(
+                    "pipelines/p",
+                    Definitions.pipeline(
+                            Definitions.hour(0), Definitions.hour(1), Definitions.activity("in", "out", "")));
+            poll();
+            String outage = api.get("status").json().path("stores").toString();
+            assertThat(outage).contains("Permission denied", "since");
+
+            pass(Duration.ofMinutes(2));
+            assertThat(api.get("status").json().path("stores").toString()).isEqualTo(outage);
+        }
     }
 }

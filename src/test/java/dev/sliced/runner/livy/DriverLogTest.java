@@ -5,8 +5,11 @@ import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sliced.catalog.Catalog;
+import dev.sliced.catalog.Factory;
 import dev.sliced.fake.Relay;
 import dev.sliced.fake.TestServer;
+import dev.sliced.slice.run.Runs;
 import dev.sliced.support.Api;
 import dev.sliced.support.Definitions;
 import dev.sliced.support.Scratch;
@@ -216,6 +219,105 @@ class DriverLogTest extends ServiceTestBase {
         pass(Duration.ofMinutes(1));
 
         assertThat(reason()).isEqualTo("java.lang.Error: early");
+    }
+
+    @ParameterizedTest
+    @NullSource
+    @ValueSource(strings = "PT20S")
+    void whatTheDriverLoggedIsNotTheCauseOfAKillByYarn(Duration aggregationTakes) {
+        failJobs(aggregationTakes);
+        cluster.script = cluster.script.andThen(job -> {
+            job.stdout = "java.io.IOException: caught and tried again\n";
+            job.diagnostics =
+                    "Application a failed 1 times due to AM Container for b exited with  exitCode: -104\nFailing this attempt.Diagnostics: [2024-03-02 00:30:01.000]Container c is running beyond its limit.\nDump";
+        });
+        produce(1, "");
+        pass(Duration.ofMinutes(1));
+
+        assertThat(log()).contains("caught and tried again");
+        assertThat(reason())
+                .isEqualTo("AM Container for b exited with  exitCode: -104: Container c is running beyond its limit.");
+    }
+
+    @Test
+    void theReasonAndTheNoteDoNotMissWhatHasComeSince() throws IOException {
+        failJobs(Duration.ofSeconds(20));
+        cluster.script = cluster.script.andThen(job -> {
+            job.stdout = "all well\n";
+            job.diagnostics = "";
+        });
+        Path inTheWay = Scratch.write(store.resolve("job/logs"), "not a folder");
+        hourly("out");
+        put(
+                "pipelines/p",
+                pipeline(
+                        hour(0),
+                        hour(1),
+                        activity("", "out", "", "rootPath:'job', entryFilePath:'main.jar', getDebugInfo:'Failure'")));
+        poll();
+        assertThat(reason()).endsWith("a part of its log could not be read.");
+        assertThat(api.runs("out").get(0).toString()).contains("could not be copied");
+
+        Files.delete(inTheWay);
+        pass(Duration.ofMinutes(1));
+        assertThat(reason()).endsWith("its log shows no exception.");
+        assertThat(api.runs("out").get(0).toString()).doesNotContain("could not be copied");
+    }
+
+    @Test
+    void livysLinkLeadsToTheOutputWithoutAYarnUrl() {
+        useCluster("");
+        failJobs(/* aggregationTakes= */ null);
+        cluster.script = cluster.script.andThen(job -> job.failIn(Duration.ofSeconds(20)));
+        produce(1, "");
+        pass(Duration.ofMinutes(1));
+
+        assertThat(reason()).isEqualTo(CAUSE + " 0");
+    }
+
+    @Test
+    void nodesThatStaySilentAreAskedOnceForEachRunUntilTheyAnswer() {
+        try (Relay node = new Relay(cluster)) {
+            cluster.nodeUrl = node.url();
+            node.always(".*", TestServer.Fault.instead(TestServer.Response.DROP));
+            failJobs(/* aggregationTakes= */ null);
+            produce(1, "");
+            poll();
+            assertThat(log()).contains(AWAITED);
+            pass(Duration.ofMinutes(3));
+            assertThat(log()).contains("could not be read ==").doesNotContain(AWAITED);
+
+            node.requests.clear();
+            post("rerun");
+            poll();
+            assertThat(api.log(api.runs("out").get(1)))
+                    .contains("could not be read ==")
+                    .doesNotContain(AWAITED);
+            // A GET whose connection is dropped is sent twice.
+            assertThat(node.requests).hasSize(2);
+
+            node.heal();
+            post("rerun");
+            poll();
+            assertThat(reason()).isEqualTo(CAUSE + " 2");
+        }
+    }
+
+    @Test
+    void theClusterOfARunThatOnlyAwaitsItsLogCanBeDeleted() {
+        failJobs(Duration.ofMinutes(5));
+        produce(1, "");
+        poll();
+        Factory factory = service.bean(Catalog.class).read("test");
+
+        assertThat(service.bean(Runs.class).open(factory))
+                .singleElement()
+                .matches(service.bean(LivyRunner.class)::awaitsLog);
+        api.delete("pipelines/p").ok();
+        api.delete("datasets/out").ok();
+        api.delete("linkedservices/spark").ok();
+        pass(Duration.ofMinutes(1));
+        assertThat(service.bean(Runs.class).open(factory)).isEmpty();
     }
 
     @Test

@@ -40,6 +40,8 @@ class WholeAddressTest extends ServiceTestBase {
     @ValueSource(
             strings = {
                 "hdfs:///jobs/main.py",
+                "hdfs://prod:8020/user/ann@REALM/main.py",
+                "hdfs://[::1]:8020/main.py",
                 "s3a://bucket/my%20job.jar",
                 "abfss://jobs@lake.dfs.core.windows.net/main.jar",
                 "local:/opt/jobs/main.jar"
@@ -77,6 +79,10 @@ class WholeAddressTest extends ServiceTestBase {
             entryFilePath:'hdfs:///jobs/'                                | must name a file
             entryFilePath:'local://opt/main.jar'                         | write one slash or three
             entryFilePath:'s3a://id:hush@bucket/main.jar'                | may hold no password
+            entryFilePath:'s3a://id:hush/x@bucket/main.jar'              | may hold no password
+            entryFilePath:'s3a://id:7/hush@bucket/main.jar'              | may hold no password
+            entryFilePath:'https://me:hush/x@host/main.jar'              | may hold no password
+            entryFilePath:'https://me:7@host/main.jar'                   | may hold no password
             entryFilePath:'hdfs:///a.jar', jars:['lib.jar']              | jars[0]: the address must be whole
             entryFilePath:'hdfs:///a.jar', files:['hdfs:///a,hdfs:///b'] | may have no comma
             entryFilePath:'hdfs:///a.jar', archives:[{}]                 | must be a string

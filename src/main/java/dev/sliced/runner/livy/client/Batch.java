@@ -34,7 +34,7 @@ public record Batch(
                 json.path("name").stringValue(null),
                 json.path("state").asString(),
                 Application.ID.matcher(appId).matches() ? appId : null,
-                json.at("/appInfo/driverLogUrl").stringValue(""),
+                json.path("appInfo").path("driverLogUrl").stringValue(""),
                 json.path("log").valueStream().map(line -> line.asString("")).toList(),
                 !json.has("appId") && !json.has("log")));
     }

@@ -35,7 +35,7 @@ public final class ClusterClient {
 
     public ClusterClient(LinkedService.Cluster service, Credentials credentials, Wiring wiring) {
         this.service = service;
-        this.driverLogs = new DriverLogs(service, credentials, wiring);
+        this.driverLogs = new DriverLogs(service, credentials, wiring, new NodeSilence(wiring.clock()));
         this.livy = new LivyClient(service, credentials, wiring);
         this.yarn = new YarnClient(service, credentials, wiring);
     }

@@ -6,6 +6,7 @@ import dev.sliced.outbound.Answer;
 import dev.sliced.outbound.Credentials;
 import dev.sliced.outbound.ForbiddenHost;
 import dev.sliced.outbound.Http;
+import dev.sliced.outbound.SignInFailure;
 import dev.sliced.outbound.Unreachable;
 import dev.sliced.outbound.Urls;
 import java.time.Duration;
@@ -21,7 +22,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Reads the driver's output from its node manager, from the history server, or through the cluster's gateway. */
-record DriverLogs(LinkedService.Cluster service, Credentials credentials, ClusterClient.Wiring wiring) {
+record DriverLogs(
+        LinkedService.Cluster service, Credentials credentials, ClusterClient.Wiring wiring, NodeSilence nodes) {
     private static final int DEEPEST = 256 << 20;
     private static final int MOST_REDIRECTS = 4;
 
@@ -39,12 +41,28 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
         int bytes = depth == LogDepth.DEEP ? DEEPEST : LogPart.LONGEST;
         List<Lookup<LogPart>> failures = new ArrayList<>();
         Set<String> silentServers = new HashSet<>();
+        // An outcome does not wait for nodes that were silent last time. A later read tries them again.
+        Optional<String> earlierSilence = nodes.cause().filter(cause -> depth == LogDepth.AT_ONCE);
+        boolean nodeWasSilent = false;
         for (String url : Dialect.of(service).driverLogUrls(service.livyUrl(), driver, file, bytes)) {
             if (silentServers.contains(Urls.authority(url))) {
                 continue;
             }
+            boolean onNode = !isNamed(url);
+
+            Optional<String> knownSilence = earlierSilence.filter(cause -> onNode);
+            if (knownSilence.isPresent()) {
+                knownSilence
+                        .filter(cause -> failureCounts(url))
+                        .map(DriverLogs::down)
+                        .ifPresent(failures::add);
+                continue;
+            }
             try {
                 Lookup<LogPart> found = follow(url, bytes, depth.limit(wiring));
+                if (onNode && (!nodeWasSilent || found.value() != null)) {
+                    nodes.answered();
+                }
                 if (found.value() != null) {
                     return found;
                 }
@@ -54,10 +72,15 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
                 if (cause.startsWith(Urls.authority(url))) {
                     silentServers.add(Urls.authority(url));
                 }
-                // HDInsight's nodes can be reached only from within its own network, so there the gateway has the last
-                // word.
-                if (service.host() != LinkedService.Host.HD_INSIGHT || isNamed(url)) {
-                    failures.add(e instanceof ForbiddenHost ? Lookup.unanswerable(cause) : down(cause));
+                boolean isSilence = onNode && !(e instanceof ForbiddenHost) && !(e instanceof SignInFailure);
+                if (isSilence) {
+                    nodeWasSilent = true;
+                    nodes.unanswered(cause);
+                }
+                if (failureCounts(url)) {
+                    boolean isFinal =
+                            e instanceof ForbiddenHost || (isSilence && depth != LogDepth.AT_ONCE && nodes.lasts());
+                    failures.add(isFinal ? Lookup.unanswerable(cause) : down(cause));
                 }
             }
         }
@@ -73,10 +96,20 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
                                 : Lookup.absent());
     }
 
+    /** HDInsight's nodes can be reached only from within its own network, so there the gateway has the last word. */
+    private boolean failureCounts(String url) {
+        return service.host() != LinkedService.Host.HD_INSIGHT || isNamed(url);
+    }
+
     private Lookup<LogPart> follow(String first, int bytes, Duration limit) throws Unreachable {
         String url = first;
         for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
             Answer answer = get(url, limit);
+            if (answer.asksFor("Negotiate") && service.kerberos().isPresent() && wouldExposeToken(url)) {
+                return Lookup.unanswerable(
+                        Urls.authority(url)
+                                + " asks for Kerberos without TLS. Its token would also be good for that host's https:// address in the linked service, so it gets none.");
+            }
             // The node's REST API redirects to a path that the history server does not have.
             Optional<String> next = answer.redirect().filter(target -> !first.contains("/ws/v1/node/"));
             if (next.isEmpty()) {
@@ -97,14 +130,25 @@ record DriverLogs(LinkedService.Cluster service, Credentials credentials, Cluste
     private Answer get(String url, Duration limit) throws Unreachable {
         boolean named = isNamed(url);
         Answer answer = get(url, named ? credentials : Credentials.NONE, limit);
-        return !named && service.kerberos().isPresent() && answer.asksFor("Negotiate")
+        return !named && service.kerberos().isPresent() && answer.asksFor("Negotiate") && !wouldExposeToken(url)
                 ? get(url, credentials, limit)
                 : answer;
     }
 
+    /** A token is good for every port of its host. */
+    private boolean wouldExposeToken(String url) {
+        return !isNamed(url)
+                && !Urls.usesTls(url)
+                && namedUrls()
+                        .anyMatch(own -> Urls.usesTls(own) && Urls.host(own).equals(Urls.host(url)));
+    }
+
     private boolean isNamed(String url) {
-        return Stream.concat(Stream.of(service.livyUrl()), service.yarnUrls().stream())
-                .anyMatch(own -> Urls.sameOrigin(own, url));
+        return namedUrls().anyMatch(own -> Urls.sameOrigin(own, url));
+    }
+
+    private Stream<String> namedUrls() {
+        return Stream.concat(Stream.of(service.livyUrl()), service.yarnUrls().stream());
     }
 
     private Answer get(String url, Credentials sent, Duration limit) throws Unreachable {

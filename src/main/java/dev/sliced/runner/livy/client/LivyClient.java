@@ -98,7 +98,7 @@ public final class LivyClient {
     }
 
     private PostResult resultOf(Answer answer, UnaryOperator<String> mask) {
-        Optional<Batch> batch = Batch.read(RestServer.json(answer));
+        Optional<Batch> batch = Batch.read(answer.json());
         if (answer.ok() && batch.isPresent()) {
             return new PostResult.Accepted(answered(batch.get()));
         }

@@ -3,6 +3,7 @@ package dev.sliced.runner.livy.client;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.Locale;
+import java.util.regex.Pattern;
 import org.apache.commons.lang3.StringUtils;
 import org.springframework.web.util.HtmlUtils;
 
@@ -12,6 +13,7 @@ import org.springframework.web.util.HtmlUtils;
  */
 final class LogPageText extends Writer {
     private static final int LONGEST_MARKUP = 12;
+    private static final Pattern PRE_TAG = Pattern.compile("(?s)</?pre(\\s.*)?");
 
     private final Writer out;
     private final StringBuilder pending = new StringBuilder();
@@ -60,7 +62,7 @@ final class LogPageText extends Writer {
         }
         String tag = markup.toString().toLowerCase(Locale.ROOT);
         markup.setLength(0);
-        if (tag.matches("(?s)</?pre(\\s.*)?")) {
+        if (PRE_TAG.matcher(tag).matches()) {
             inPre = !tag.startsWith("</");
             sawPre |= inPre;
         }

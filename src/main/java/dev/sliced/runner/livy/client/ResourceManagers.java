@@ -96,7 +96,7 @@ final class ResourceManagers {
     private static boolean isProper(Answer answer) {
         return answer.ok()
                 ? !answer.isPage()
-                : answer.status() == 404 && RestServer.json(answer).has("RemoteException");
+                : answer.status() == 404 && answer.json().has("RemoteException");
     }
 
     /** The redirect is not followed, since the user has not named its host. The message tells them how to. */

@@ -14,14 +14,12 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
-import tools.jackson.databind.node.MissingNode;
 
 /** What the Livy and YARN clients share: credentials, headers, the time limit, and the pause after a failure. */
 final class RestServer {
-    // YARN repeats a key within one object, which the default settings allow.
+
     static final JsonMapper JSON = new JsonMapper();
 
     private static final Map<String, String> HEADERS =
@@ -125,7 +123,7 @@ final class RestServer {
         return backoff.<T>paused().orElseGet(() -> {
             try {
                 Answer answer = exchange.send();
-                return read.of(answer, json(answer)).orElseGet(() -> onBadAnswer.apply(answer));
+                return read.of(answer, answer.json()).orElseGet(() -> onBadAnswer.apply(answer));
             } catch (Unreachable e) {
                 return onNoAnswer.apply(e);
             }
@@ -183,18 +181,10 @@ final class RestServer {
 
     /** Livy's errors come as {@code {"msg": ...}}, as a bare JSON string, or as a web page. */
     static String message(Answer answer) {
-        JsonNode json = json(answer);
+        JsonNode json = answer.json();
         String text = json.has("msg")
                 ? json.path("msg").asString("")
                 : json.isString() ? json.asString() : answer.text().replaceAll("(?is)<style.*?</style>|<[^>]*+>", " ");
         return StringUtils.abbreviate(StringUtils.normalizeSpace(text), answer.isPage() ? 200 : 1000);
-    }
-
-    static JsonNode json(Answer answer) {
-        try {
-            return JSON.readTree(answer.body());
-        } catch (JacksonException e) {
-            return MissingNode.getInstance();
-        }
     }
 }

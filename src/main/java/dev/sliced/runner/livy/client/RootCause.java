@@ -8,6 +8,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
 import org.apache.commons.lang3.Strings;
 
 /** Finds the line of a log that says why a job failed. */
@@ -23,6 +24,11 @@ public final class RootCause {
 
     private static final Pattern NO_SCRIPT = Pattern.compile("\\S*python[\\d.]*: can't open file .*");
     private static final Pattern BAD_SYNTAX = Pattern.compile("(?:Syntax|Indentation|Tab)Error: .*");
+    // The exit codes from -100 down are YARN's own, as for a lost node, a preemption or too much memory.
+    private static final Pattern ENDED_BY_YARN =
+            Pattern.compile("AM Container for \\S+ exited with +exitCode: -10\\d\\b");
+    private static final Pattern CONTAINERS_DIAGNOSTICS =
+            Pattern.compile("Diagnostics: (?:\\[[\\d :.-]+])?(.+?)(?:For more detailed output.*)?$", Pattern.MULTILINE);
     private static final int LONGEST = 1000;
 
     private RootCause() {}
@@ -38,6 +44,17 @@ public final class RootCause {
                 .or(() -> sources.stream()
                         .flatMap(source -> anyError(source).stream())
                         .findFirst());
+    }
+
+    /** Why YARN killed the driver, if the application's diagnostics say that it did. Then nothing in its output is the cause. */
+    public static Optional<String> killByYarn(String diagnostics) {
+        Matcher ending = ENDED_BY_YARN.matcher(diagnostics);
+        if (!ending.find()) {
+            return Optional.empty();
+        }
+        Matcher why = CONTAINERS_DIAGNOSTICS.matcher(diagnostics);
+        return Optional.of(StringUtils.left(
+                ending.group() + (why.find(ending.end()) ? ": " + why.group(1).strip() : ""), LONGEST));
     }
 
     /** The exception that ended the driver, if this log shows one. */

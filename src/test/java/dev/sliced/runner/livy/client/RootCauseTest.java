@@ -78,4 +78,20 @@ class RootCauseTest {
                 .contains("a.BadError: x");
         assertThat(RootCause.of(List.of("INFO all well"))).isEmpty();
     }
+
+    @Test
+    void aKillByYarnIsToldFromTheDriversOwnExit() {
+        String start = "Application a failed 1 times due to AM Container for b exited with  exitCode: ";
+
+        assertThat(
+                        RootCause.killByYarn(
+                                start
+                                        + "-102\nFailing this attempt.Diagnostics: Container preempted by schedulerFor more detailed output, see"))
+                .contains("AM Container for b exited with  exitCode: -102: Container preempted by scheduler");
+        assertThat(RootCause.killByYarn(start
+                        + "-103\nFor more detailed output, see\nDiagnostics: Container [pid=1] is too large.\nDump"))
+                .contains("AM Container for b exited with  exitCode: -103: Container [pid=1] is too large.");
+        assertThat(List.of(start + "13", start + "-1000", "Job aborted. Exit status: -104. Diagnostics: an executor"))
+                .allMatch(diagnostics -> RootCause.killByYarn(diagnostics).isEmpty());
+    }
 }
