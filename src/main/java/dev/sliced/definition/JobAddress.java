@@ -20,11 +20,10 @@ public final class JobAddress {
     // A scheme has at least two letters, since one letter is a Windows drive.
     private static final Pattern HAS_SCHEME = Pattern.compile("(?s)\\s*[A-Za-z][A-Za-z0-9+.-]+:/.*");
 
-    // A password may hold a slash, which ends the authority early. So it is known by a colon that no port follows, and
-    // a
-    // bucket has no port.
+    // A slash in a password hides it from URI. So look for an @ after a colon that starts no port; buckets have no
+    // ports. On the web, a user name alone may be a token.
     private static final Pattern HAS_PASSWORD =
-            Pattern.compile("(?i)(s3[an]?|gs)://[^/]*:|[^/]+//[^/@\\[:]*+:(?!\\d++/)");
+            Pattern.compile("(?i)((s3[an]?|gs)://[^/]*:|[^/]*//[^/\\[]*:(?!\\d++/)).*@|(https?|s?ftp)://[^/]*@");
 
     private JobAddress() {}
 
@@ -52,8 +51,9 @@ public final class JobAddress {
     }
 
     /**
-     * Returns the address without surrounding space, or throws {@link IllegalArgumentException}. As in Livy, a path that
-     * starts with a slash lies on the cluster's default file system. No error quotes the address, which may hold a secret.
+     * Returns the address without surrounding space, or throws {@link IllegalArgumentException}. As in Livy, a path
+     * that starts with a slash lies on the cluster's default file system. No error quotes the address, which may hold a
+     * secret.
      */
     public static String checked(String text) {
         String address = text.strip();

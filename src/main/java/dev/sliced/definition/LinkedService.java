@@ -80,7 +80,9 @@ public sealed interface LinkedService extends Definition {
 
     record Folder(String host) implements FileStore {}
 
-    /** {@code urls} has the WebHDFS address of each name node. {@code fileSystem} is Spark's address for the same files. */
+    /**
+     * {@code urls} has the WebHDFS address of each name node. {@code fileSystem} is Spark's address for the same files.
+     */
     record Hdfs(List<String> urls, String fileSystem, SignIn signIn) implements FileStore {}
 
     /** Without {@code keys}, the pod's identity is used. {@code scheme} is that of the address which Spark gets. */

@@ -33,8 +33,9 @@ public record Location(
     public record Partition(String name, boolean fromStart, String format) {}
 
     /**
-     * Where one slice is stored: in {@code file} if that is set, and otherwise in the folder's files that pass the filter.
-     * With {@code isPrefix}, all files count whose path starts like the folder's, such as {@code day-1.csv} for {@code day-1}.
+     * Where one slice is stored: in {@code file} if that is set, and otherwise in the folder's files that pass the
+     * filter. With {@code isPrefix}, all files count whose path starts like the folder's, such as {@code day-1.csv} for
+     * {@code day-1}.
      */
     public record Place(
             StorePath folder,

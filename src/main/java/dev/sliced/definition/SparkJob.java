@@ -15,8 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The {@code typeProperties} of an HDInsightSpark activity. {@code texts} and {@code counts} hold the string and
- * integer properties that go to Livy under the same names, such as {@code queue} and {@code numExecutors}. {@code addresses}
- * holds the lists of further files, such as {@code jars}. {@code rootPath} is null only if the entry file has a whole address.
+ * integer properties that go to Livy under the same names, such as {@code queue} and {@code numExecutors}.
+ * {@code addresses} holds the lists of further files, such as {@code jars}. {@code rootPath} is null only if the entry
+ * file has a whole address.
  */
 public record SparkJob(
         @Nullable Expression rootPath,

@@ -36,8 +36,8 @@ public record Destinations(List<String> allowedHosts) {
     }
 
     /**
-     * Checks a host that a proxy will resolve and connect to. A name that only the proxy can resolve passes, unless it is
-     * a known name of a metadata service.
+     * Checks a host that a proxy will resolve and connect to. A name that only the proxy can resolve passes, unless it
+     * is a known name of a metadata service.
      */
     void checkBehindProxy(String host) throws Refused {
         try {

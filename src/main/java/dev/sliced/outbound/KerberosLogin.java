@@ -72,7 +72,10 @@ public final class KerberosLogin implements Credentials {
 
     private volatile String lastFailure = "";
 
-    /** {@code keytab} is asked at each login, so a replaced file takes effect. It may throw, with a message for the user. */
+    /**
+     * {@code keytab} is asked at each login, so a replaced file takes effect. It may throw, with a message for the
+     * user.
+     */
     public KerberosLogin(String principal, Supplier<Path> keytab, Duration limit) {
         this.principal = principal;
         this.keytab = keytab;

@@ -10,8 +10,9 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Checks the hosts that a proxy connects to, within a time limit. Where only the proxy resolves outside names, the local
- * look-up may hang, and it cannot be interrupted. So it runs on a thread of its own, which all calls to that host share.
+ * Checks the hosts that a proxy connects to, within a time limit. Where only the proxy resolves outside names, the
+ * local look-up may hang, and it cannot be interrupted. So it runs on a thread of its own, which all calls to that host
+ * share.
  */
 final class ProxiedHosts {
     private static final Executor THREADS = Executors.newCachedThreadPool(work -> {

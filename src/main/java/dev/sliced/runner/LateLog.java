@@ -9,8 +9,8 @@ public sealed interface LateLog {
     record NotYet(Instant askAgainAt) implements LateLog {}
 
     /**
-     * The part has come, or never will. {@code log} replaces the stored log, and {@code error}, if it is set, the run's error.
-     * {@code state} must not await a log any more.
+     * The part has come, or never will. {@code log} replaces the stored log, and {@code error}, if it is set, the run's
+     * error. {@code state} must not await a log any more.
      */
     record Settled(RunnerState state, String log, @Nullable RunError error) implements LateLog {}
 }

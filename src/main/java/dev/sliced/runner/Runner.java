@@ -77,7 +77,9 @@ public interface Runner {
         throw new IllegalStateException("The runner " + name() + " has no late logs");
     }
 
-    /** Whether this run has ended, and its stored state {@link RunnerState#awaitsLog awaits a log}. It calls nothing. */
+    /**
+     * Whether this run has ended, and its stored state {@link RunnerState#awaitsLog awaits a log}. It calls nothing.
+     */
     default boolean awaitsLog(RunRow row) {
         return false;
     }

@@ -8,7 +8,9 @@ public interface RunnerState {
     /** Whether the host is known to have the job, or to have had it. */
     boolean jobWasSeen();
 
-    /** Whether an ended job's log is incomplete, so that {@link Runner#readLateLog} must be called. It must be stored. */
+    /**
+     * Whether an ended job's log is incomplete, so that {@link Runner#readLateLog} must be called. It must be stored.
+     */
     default boolean awaitsLog() {
         return false;
     }

@@ -13,7 +13,8 @@ import software.amazon.awssdk.services.sts.auth.StsWebIdentityTokenFileCredentia
 
 /**
  * The pod's AWS identity, from the variables that EKS sets for a service account's role or for EKS Pod Identity. The
- * SDK's default chain is not used, because it would fall back on the node's metadata address, and so on the node's role.
+ * SDK's default chain is not used, because it would fall back on the node's metadata address, and so on the node's
+ * role.
  */
 final class AwsIdentity {
     private final Home home;

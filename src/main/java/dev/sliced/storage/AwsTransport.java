@@ -27,8 +27,8 @@ import software.amazon.awssdk.regions.Region;
 /** Sends the AWS SDK's calls through {@link Http}, so that they obey the same limits as all other outbound calls. */
 record AwsTransport(Http http, Duration limit) implements SdkHttpClient {
     /**
-     * Sets up a client that tries each call once, since the engine retries with its own back-off. It reads no profile in
-     * {@code ~/.aws}, and its fixed defaults mode keeps it from asking the node's metadata address for the region.
+     * Sets up a client that tries each call once, since the engine retries with its own back-off. It reads no profile
+     * in {@code ~/.aws}, and its fixed defaults mode keeps it from asking the node's metadata address for the region.
      */
     <B extends AwsClientBuilder<B, ?> & AwsSyncClientBuilder<B, ?>> B configure(
             B builder, String region, @Nullable String endpoint) {

@@ -9,9 +9,9 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * Marks the folders in a listing of a Data Lake Gen2 account. Azure lists each folder as an empty blob, and documents only
- * one sign of it: {@code <ResourceType>directory</ResourceType>}. The SDK drops that element. So before the SDK reads the
- * listing, such a name gets a slash at its end, like any other folder marker.
+ * Marks the folders in a listing of a Data Lake Gen2 account. Azure lists each folder as an empty blob, and documents
+ * only one sign of it: {@code <ResourceType>directory</ResourceType>}. The SDK drops that element. So before the SDK
+ * reads the listing, such a name gets a slash at its end, like any other folder marker.
  */
 final class DataLakeListing {
     private static final String FOLDER = "<ResourceType>directory</ResourceType>";

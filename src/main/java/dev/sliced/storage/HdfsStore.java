@@ -52,7 +52,9 @@ final class HdfsStore implements Store {
         return fileSystem + "/" + path;
     }
 
-    /** Letters outside ASCII stay as they are, because Spark 3.5 on YARN does not decode the folders of a file on HDFS. */
+    /**
+     * Letters outside ASCII stay as they are, because Spark 3.5 on YARN does not decode the folders of a file on HDFS.
+     */
     @Override
     public String uri(StorePath path) {
         return ENCODED_LETTERS.matcher(Store.super.uri(path)).replaceAll(encoded -> {

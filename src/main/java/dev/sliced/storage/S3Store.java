@@ -40,6 +40,8 @@ final class S3Store implements Store {
     private final AwsTransport transport;
     private final AwsIdentity identity;
     private @Nullable S3Client client;
+    /** Whether a listing has shown that the endpoint is right. Under a wrong one, every key is missing. */
+    private volatile boolean hasListed;
 
     S3Store(LinkedService.S3 service, AwsTransport transport, AwsIdentity identity) {
         this.service = service;
@@ -62,7 +64,7 @@ final class S3Store implements Store {
                         : Optional.of(file(file.name(), object.contentLength(), object.lastModified(), object.eTag()));
             } catch (NoSuchKeyException e) {
                 // The answer to a HEAD has no body, so the SDK takes any 404 for a missing key, even a gateway's.
-                return hasRequestId(e) ? Optional.empty() : findByListing(file);
+                return hasListed && hasRequestId(e) ? Optional.empty() : findByListing(file);
             }
         });
     }
@@ -103,6 +105,7 @@ final class S3Store implements Store {
                             break;
                         }
                     }
+                    hasListed = true;
                     return true;
                 });
     }
@@ -160,8 +163,8 @@ final class S3Store implements Store {
     }
 
     /**
-     * The ETag alone is no version, since it is a hash of the content, and {@code _SUCCESS} is always empty. The time is cut
-     * to seconds, because a header has no more, while a listing may.
+     * The ETag alone is no version, since it is a hash of the content, and {@code _SUCCESS} is always empty. The time
+     * is cut to seconds, because a header has no more, while a listing may.
      */
     private static File file(String name, long size, Instant modified, @Nullable String etag) {
         return new File(name, size, modified, String.valueOf(etag).replace("\"", "") + " " + modified.getEpochSecond());
@@ -231,7 +234,9 @@ final class S3Store implements Store {
         return requireNonNullElse(service.endpoint(), "S3 in " + service.region());
     }
 
-    /** Many compatible stores know neither bucket names in the host, nor the SDK's newer checksums and chunked bodies. */
+    /**
+     * Many compatible stores know neither bucket names in the host, nor the SDK's newer checksums and chunked bodies.
+     */
     private synchronized S3Client client() {
         if (client == null) {
             LinkedService.AwsKeys keys = service.keys();

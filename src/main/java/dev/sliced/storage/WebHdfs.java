@@ -79,8 +79,8 @@ final class WebHdfs {
     }
 
     /**
-     * The name node redirects a write to a data node, and puts what that node needs into the address. So the credentials go
-     * along only if the redirect stays on the same server, as a gateway's does.
+     * The name node redirects a write to a data node, and puts what that node needs into the address. So the
+     * credentials go along only if the redirect stays on the same server, as a gateway's does.
      */
     void create(StorePath file, byte[] content) {
         Reply first = askNameNode("PUT", file, "op=CREATE&overwrite=true");
@@ -118,7 +118,8 @@ final class WebHdfs {
 
     /**
      * Where only Hadoop's web pages need Kerberos, the name node checks the token, but then takes the caller for the
-     * anonymous dr.who. Only such a cluster is told the name, since a secure one refuses a name that it maps differently.
+     * anonymous dr.who. Only such a cluster is told the name, since a secure one refuses a name that it maps
+     * differently.
      */
     private Reply askNameNode(String method, StorePath path, String query) {
         LinkedService.SignIn signIn = service.signIn();

@@ -123,8 +123,8 @@ class CostTest extends ServiceTestBase {
     }
 
     /**
-     * While autovacuum analyses a table, its snapshot keeps dead index entries visible, and each scan reads them again. That
-     * would add to the counts by chance.
+     * While autovacuum analyses a table, its snapshot keeps dead index entries visible, and each scan reads them again.
+     * That would add to the counts by chance.
      */
     @BeforeAll
     static void stopAutomaticAnalyses() {

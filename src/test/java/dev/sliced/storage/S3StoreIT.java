@@ -50,6 +50,8 @@ class S3StoreIT extends StoreContract {
         assertThatThrownBy(() -> TestStores.names(store, "contract/day"))
                 .isInstanceOf(StoreOutage.class)
                 .hasMessageContaining("without a bucket");
+        assertThatThrownBy(() -> store.find(StorePath.of("contract/day/_SUCCESS")))
+                .hasMessageContaining("without a bucket");
         assertThatThrownBy(() -> store.check(StorePath.of("contract/day"))).hasMessageContaining("without a bucket");
     }
 }

@@ -226,7 +226,8 @@ final class Registrar {
 
     /**
      * Waits briefly for the matching runs to close. Killing a job takes a moment, and a script that deletes a pipeline
-     * and then its dataset should not fail for that. A run that only waits for its log may take minutes, and is not waited for.
+     * and then its dataset should not fail for that. A run that only waits for its log may take minutes, and is not
+     * waited for.
      */
     private void awaitStops(Factory factory, Predicate<Run> isAffected) {
         long end = System.nanoTime() + WAIT_FOR_STOPS.toNanos();

@@ -91,7 +91,10 @@ final class BlobAccountReader {
         return chosen;
     }
 
-    /** An account's own address over HTTP gives {@code wasb://} without the user having chosen it. An emulator needs that. */
+    /**
+     * An account's own address over HTTP gives {@code wasb://} without the user having chosen it. An emulator needs
+     * that.
+     */
     private static LinkedService warnedOfHttp(LinkedService service, Field source, Optional<Scheme> chosen) {
         if (chosen.isEmpty()
                 && service instanceof LinkedService.BlobAccount account

@@ -91,7 +91,8 @@ final class DatasetReader {
         if (location != null && dataset.validation().successFile() != null && isPrefix(location)) {
             policy.get("validation")
                     .get("successFile")
-                    .warn("is looked for in the folder that the prefix names, as if the prefix ended in /");
+                    .warn(
+                            "is looked for in the folder that the prefix names, as if the prefix ended in /. If it lies beside the keys, end the prefix at their folder");
         }
         properties.get("published").flag();
         properties.allow("structure", "description");

@@ -6,6 +6,7 @@ import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.Names;
+import dev.sliced.definition.Problem;
 import dev.sliced.definition.Refusal;
 import dev.sliced.text.Words;
 import java.util.stream.Stream;
@@ -80,23 +81,32 @@ public final class Documents {
     }
 
     /**
-     * A definition that an earlier release accepted can be registered again, though this release would refuse it as a new one.
-     * So if {@code stored} has all the faults of {@code read}, they become warnings, and the result means what a stored one would.
+     * A definition that an earlier release accepted can be registered again, though this release would refuse it as a
+     * new one. So if each fault of {@code read} is in a value that is unchanged from {@code stored}, the faults become
+     * warnings, and the result means what a stored one would.
      */
     public static Read excuseFaultsOf(ObjectNode stored, Read read, Findings findings) {
         if (findings.faults().isEmpty()) {
             return read;
         }
         Findings ofStored = new Findings();
-        read(read.kind(), Field.at("properties", stored.deepCopy(), ofStored));
-        if (!ofStored.faults().containsAll(findings.faults())) {
+        ObjectNode respelled = stored.deepCopy();
+        read(read.kind(), Field.at("properties", respelled, ofStored));
+        boolean allWereStored = ofStored.faults().containsAll(findings.faults())
+                && findings.faults().stream()
+                        .map(Documents::propertyOf)
+                        .allMatch(property ->
+                                respelled.at(property).equals(read.properties().at(property)));
+        if (!allWereStored) {
             return read;
         }
         findings.excuseFaults("an earlier release stored this, so it is accepted and treated as it was then");
         return new Read(read.kind(), read.name(), read.properties(), readStored(read.kind(), read.properties()));
     }
 
-    /** Reads what an earlier release stored. The properties that give access to shared credentials meant nothing to it. */
+    /**
+     * Reads what an earlier release stored. The properties that give access to shared credentials meant nothing to it.
+     */
     public static Definition readStoredByEarlierRelease(Kind kind, ObjectNode properties) {
         ObjectNode known = properties.deepCopy();
         if (kind == Kind.LINKED_SERVICE && known.path("typeProperties") instanceof ObjectNode settings) {
@@ -107,8 +117,15 @@ public final class Documents {
     }
 
     /**
-     * Reads an AmazonS3 dataset again, now that its linked service is known. It has a location only if Sliced connects to
-     * that service. {@code path} is where the properties stand in the user's file.
+     * A JSON pointer to the faulty property, within {@code properties}. For an item of a list, that is the whole list.
+     */
+    private static String propertyOf(Problem fault) {
+        return fault.target().replaceAll("^properties|\\[\\d+]$|]", "").replaceAll("[.\\[]", "/");
+    }
+
+    /**
+     * Reads an AmazonS3 dataset again, now that its linked service is known. It has a location only if Sliced connects
+     * to that service. {@code path} is where the properties stand in the user's file.
      */
     public static Dataset readS3Dataset(ObjectNode properties, boolean connected, String path, Findings findings) {
         return DatasetReader.read(

@@ -67,7 +67,10 @@ final class LinkedServiceReader {
         return service;
     }
 
-    /** Version 1 has these types too, but without the property that Sliced needs. Until that is added, it does not connect. */
+    /**
+     * Version 1 has these types too, but without the property that Sliced needs. Until that is added, it does not
+     * connect.
+     */
     private static LinkedService onceComplete(String type, Field settings, Function<Field, LinkedService> reader) {
         LinkedService.Other unconnected = new LinkedService.Other(type);
         String property = unconnected.missingProperty().orElseThrow();

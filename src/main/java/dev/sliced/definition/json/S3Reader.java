@@ -27,8 +27,8 @@ final class S3Reader {
     }
 
     /**
-     * A prefix that ends in a slash is a folder. So is any prefix of data that a job writes. Of external data, any other
-     * prefix selects every key that starts with it.
+     * A prefix that ends in a slash is a folder. So is any prefix of data that a job writes. Of external data, any
+     * other prefix selects every key that starts with it.
      */
     static Location location(Field settings, boolean external, List<Location.Partition> partitions) {
         Field key = settings.get("key");

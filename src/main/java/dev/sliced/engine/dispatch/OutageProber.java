@@ -105,8 +105,8 @@ record OutageProber(
     }
 
     /**
-     * Repeats a data check, unless the dataset has left this store or has no pending check any more. Its first call is not
-     * enough, since on HDFS any subfolder may be unreadable.
+     * Repeats a data check, unless the dataset has left this store or has no pending check any more. Its first call is
+     * not enough, since on HDFS any subfolder may be unreadable.
      */
     private void probeDataset(Factory factory, Outage outage, Instant windowStart) {
         Instant deadline = clock.instant().plus(settings.callTimeout());

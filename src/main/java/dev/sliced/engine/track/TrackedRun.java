@@ -27,7 +27,10 @@ record TrackedRun(
         CLAIMED,
         /** Waits for the result of its one start. */
         STARTING,
-        /** Waits for the result of its start, but the lease has ended meanwhile. The result is still reported, since it may be a stray job. */
+        /**
+         * Waits for the result of its start, but the lease has ended meanwhile. The result is still reported, since it
+         * may be a stray job.
+         */
         STARTING_WITHOUT_LEASE,
         /** Waits for its first step on this replica, after a takeover. */
         TAKEN_OVER,

@@ -54,7 +54,9 @@ record DriverOutput(DriverContainer container, Lookup<LogPart> stdout, Lookup<Lo
         return texts().stream().flatMap(text -> RootCause.crash(text).stream()).findFirst();
     }
 
-    /** Adds the job's last words to a cause that only gives its exit code, as after Python's {@code sys.exit("why")}. */
+    /**
+     * Adds the job's last words to a cause that only gives its exit code, as after Python's {@code sys.exit("why")}.
+     */
     String explain(String cause) {
         return LogPart.textOf(stdout)
                 .lines()

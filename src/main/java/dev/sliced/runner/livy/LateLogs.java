@@ -21,8 +21,9 @@ import java.util.Optional;
 import org.springframework.stereotype.Component;
 
 /**
- * Completes an ended run's log and error with the driver's output, if that was not to be had when the job ended. With log
- * aggregation, a node drops a job's files a moment after its end, and the history server shows them some time later.
+ * Completes an ended run's log and error with the driver's output, if that was not to be had when the job ended. With
+ * log aggregation, a node drops a job's files a moment after its end, and the history server shows them some time
+ * later.
  */
 @Component
 record LateLogs(Runs runs, Clock clock) {

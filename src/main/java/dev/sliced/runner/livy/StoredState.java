@@ -41,8 +41,8 @@ record StoredState(
     record Ids(@Nullable String batchId, @Nullable String appId) {}
 
     /**
-     * {@code driverLogUrl} is Livy's link to the driver's logs, which Livy may drop when the job ends. {@code awaited} is set
-     * while an ended run still waits for the driver's output.
+     * {@code driverLogUrl} is Livy's link to the driver's logs, which Livy may drop when the job ends. {@code awaited}
+     * is set while an ended run still waits for the driver's output.
      */
     record Driver(@Nullable String driverLogUrl, @Nullable Awaited awaited) {}
 

@@ -265,6 +265,8 @@ class ClusterDefinitionsTest extends ServiceTestBase {
         assertThat(api.put("pipelines/p", definition.replace("files:", "jars:['lib.jar'], files:"))
                         .refused(400))
                 .contains("jars[0]");
+        api.put("pipelines/p", definition.replace("'conf.json'", "'conf.json', 'hdfs:///new.csv'"))
+                .refused(400);
         post("pipelines/p/update?" + Definitions.hours(0, 1));
         poll();
         assertThat(states("out")).containsExactly("Ready");

@@ -236,7 +236,7 @@ class DriverLogTest extends ServiceTestBase {
 
         assertThat(log()).contains("caught and tried again");
         assertThat(reason())
-                .isEqualTo("AM Container for b exited with  exitCode: -104: Container c is running beyond its limit.");
+                .isEqualTo("YARN ended the driver with the exit code -104: Container c is running beyond its limit.");
     }
 
     @Test
@@ -296,9 +296,13 @@ class DriverLogTest extends ServiceTestBase {
             // A GET whose connection is dropped is sent twice.
             assertThat(node.requests).hasSize(2);
 
-            node.heal();
+            // Much later, a silence may be a new and short one.
+            jumpTo(clock.instant().plus(Duration.ofHours(1)));
             post("rerun");
             poll();
+            assertThat(api.log(api.runs("out").get(2))).contains(AWAITED);
+            node.heal();
+            pass(Duration.ofSeconds(20));
             assertThat(reason()).isEqualTo(CAUSE + " 2");
         }
     }

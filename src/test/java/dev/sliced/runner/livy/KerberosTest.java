@@ -96,8 +96,8 @@ class KerberosTest extends ServiceTestBase {
     }
 
     /**
-     * Livy 0.5 without YARN is the hardest case: after any sign of a restart, a finished batch could be another job's. With
-     * YARN, the outage may even outlast Livy's memory of the batch.
+     * Livy 0.5 without YARN is the hardest case: after any sign of a restart, a finished batch could be another job's.
+     * With YARN, the outage may even outlast Livy's memory of the batch.
      */
     @ParameterizedTest
     @ValueSource(booleans = {false, true})

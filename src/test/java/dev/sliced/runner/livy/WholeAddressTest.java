@@ -42,6 +42,8 @@ class WholeAddressTest extends ServiceTestBase {
                 "hdfs:///jobs/main.py",
                 "hdfs://prod:8020/user/ann@REALM/main.py",
                 "hdfs://[::1]:8020/main.py",
+                "abfss://jobs@lake.dfs.core.windows.net:443/a@b/main.jar",
+                "alluxio://m1:19998;m2:19998/main.jar",
                 "s3a://bucket/my%20job.jar",
                 "abfss://jobs@lake.dfs.core.windows.net/main.jar",
                 "local:/opt/jobs/main.jar"
@@ -83,6 +85,9 @@ class WholeAddressTest extends ServiceTestBase {
             entryFilePath:'s3a://id:7/hush@bucket/main.jar'              | may hold no password
             entryFilePath:'https://me:hush/x@host/main.jar'              | may hold no password
             entryFilePath:'https://me:7@host/main.jar'                   | may hold no password
+            entryFilePath:'hdfs:///a.jar', jars:['//me:hush@host/a.jar'] | may hold no password
+            entryFilePath:'webhdfs://me@corp:hush@host/a.jar'            | may hold no password
+            entryFilePath:'https://hush@host/a.jar'                      | may hold no password
             entryFilePath:'hdfs:///a.jar', jars:['lib.jar']              | jars[0]: the address must be whole
             entryFilePath:'hdfs:///a.jar', files:['hdfs:///a,hdfs:///b'] | may have no comma
             entryFilePath:'hdfs:///a.jar', archives:[{}]                 | must be a string

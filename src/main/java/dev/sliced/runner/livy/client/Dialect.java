@@ -35,8 +35,8 @@ public enum Dialect {
     }
 
     /**
-     * Where the last bytes of one of the driver's files may be served, best first. The node's web page works while the job
-     * runs, and redirects to the history server after aggregation. The node's REST API serves only local files.
+     * Where the last bytes of one of the driver's files may be served, best first. The node's web page works while the
+     * job runs, and redirects to the history server after aggregation. The node's REST API serves only local files.
      */
     List<String> driverLogUrls(String livyUrl, DriverContainer driver, String file, int bytes) {
         String tail = "/" + file + "/?start=-" + bytes;

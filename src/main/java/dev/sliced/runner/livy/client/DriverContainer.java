@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
  */
 public record DriverContainer(List<Link> links, boolean hasEnded) {
     /**
-     * A link such as {@code http://node:8042/node/containerlogs/CONTAINER/USER}. {@code gatewayPath} is what a gateway has
-     * put before {@code /node}, and {@code query} is where Knox names the node.
+     * A link such as {@code http://node:8042/node/containerlogs/CONTAINER/USER}. {@code gatewayPath} is what a gateway
+     * has put before {@code /node}, and {@code query} is where Knox names the node.
      */
     record Link(String origin, String gatewayPath, String container, String user, String query) {
         private static final Pattern PATTERN = Pattern.compile(

@@ -34,8 +34,8 @@ record DriverLogs(
             Pattern.compile("User \\[([\\w.@/-]{1,100})] is not authorized to view");
 
     /**
-     * The end of {@code stdout} or {@code stderr}. It is absent if the cluster answers that it has no such log, as it does
-     * while the log is being aggregated. It is unanswerable if asking again cannot help.
+     * The end of {@code stdout} or {@code stderr}. It is absent if the cluster answers that it has no such log, as it
+     * does while the log is being aggregated. It is unanswerable if asking again cannot help.
      */
     Lookup<LogPart> read(DriverContainer driver, String file, LogDepth depth) {
         int bytes = depth == LogDepth.DEEP ? DEEPEST : LogPart.LONGEST;
@@ -49,13 +49,10 @@ record DriverLogs(
                 continue;
             }
             boolean onNode = !isNamed(url);
-
-            Optional<String> knownSilence = earlierSilence.filter(cause -> onNode);
-            if (knownSilence.isPresent()) {
-                knownSilence
-                        .filter(cause -> failureCounts(url))
-                        .map(DriverLogs::down)
-                        .ifPresent(failures::add);
+            if (onNode && earlierSilence.isPresent()) {
+                if (failureCounts(url)) {
+                    failures.add(down(earlierSilence.get()));
+                }
                 continue;
             }
             try {
@@ -84,7 +81,11 @@ record DriverLogs(
                 }
             }
         }
-        // Later addresses are fallbacks, so one that has no log does not hide why an earlier one failed.
+        return mostTelling(failures);
+    }
+
+    /** Later addresses are fallbacks, so one that has no log does not hide why an earlier one failed. */
+    private static Lookup<LogPart> mostTelling(List<Lookup<LogPart>> failures) {
         return failures.stream()
                 .filter(failure -> !failure.isAbsent())
                 .findFirst()
@@ -106,9 +107,9 @@ record DriverLogs(
         for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
             Answer answer = get(url, limit);
             if (answer.asksFor("Negotiate") && service.kerberos().isPresent() && wouldExposeToken(url)) {
-                return Lookup.unanswerable(
-                        Urls.authority(url)
-                                + " asks for Kerberos without TLS. Its token would also be good for that host's https:// address in the linked service, so it gets none.");
+                return Lookup.unanswerable(Urls.authority(url)
+                        + " asks for Kerberos without TLS, and gets no token, since that would also open"
+                        + " the host's https:// address. Serve the logs over HTTPS too.");
             }
             // The node's REST API redirects to a path that the history server does not have.
             Optional<String> next = answer.redirect().filter(target -> !first.contains("/ws/v1/node/"));
@@ -135,12 +136,13 @@ record DriverLogs(
                 : answer;
     }
 
-    /** A token is good for every port of its host. */
+    /** A token is good for every port of its host, so it needs TLS if the user named that host only with TLS. */
     private boolean wouldExposeToken(String url) {
-        return !isNamed(url)
-                && !Urls.usesTls(url)
-                && namedUrls()
-                        .anyMatch(own -> Urls.usesTls(own) && Urls.host(own).equals(Urls.host(url)));
+        List<String> onSameHost =
+                namedUrls().filter(own -> Urls.host(own).equals(Urls.host(url))).toList();
+        return !Urls.usesTls(url)
+                && !onSameHost.isEmpty()
+                && onSameHost.stream().allMatch(Urls::usesTls);
     }
 
     private boolean isNamed(String url) {

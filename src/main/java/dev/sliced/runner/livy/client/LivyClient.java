@@ -59,8 +59,8 @@ public final class LivyClient {
     }
 
     /**
-     * Sends the POST at most once, whatever happens. {@code mayStart} is asked after every wait, just before it leaves. An
-     * error may quote the request, so an outage's cause goes through {@code mask}.
+     * Sends the POST at most once, whatever happens. {@code mayStart} is asked after every wait, just before it leaves.
+     * An error may quote the request, so an outage's cause goes through {@code mask}.
      */
     public PostResult submit(Map<String, Object> request, UnaryOperator<String> mask, BooleanSupplier mayStart) {
         PostPacer.Turn turn;

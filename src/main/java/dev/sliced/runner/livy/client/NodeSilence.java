@@ -14,7 +14,10 @@ final class NodeSilence {
     // Long enough for a node manager or the history server to restart.
     private static final Duration LASTING = Duration.ofMinutes(2);
 
-    private record Silence(Instant since, String cause) {}
+    // After so long without a read, the servers may have been back meanwhile.
+    private static final Duration LONGEST_GAP = Duration.ofMinutes(10);
+
+    private record Silence(Instant since, Instant lastRead, String cause) {}
 
     private final Clock clock;
     private @Nullable Silence silence;
@@ -24,7 +27,9 @@ final class NodeSilence {
     }
 
     synchronized void unanswered(String cause) {
-        silence = new Silence(silence == null ? clock.instant() : silence.since(), cause);
+        Instant now = clock.instant();
+        Instant since = silence == null || now.isAfter(silence.lastRead().plus(LONGEST_GAP)) ? now : silence.since();
+        silence = new Silence(since, now, cause);
     }
 
     synchronized void answered() {

@@ -49,7 +49,9 @@ final class PostPacer {
         this.limit = Math.min(AT_FIRST, most);
     }
 
-    /** Waits for a place. Empty once the POST is not wanted any more. Each turn must be given back with {@link #end}. */
+    /**
+     * Waits for a place. Empty once the POST is not wanted any more. Each turn must be given back with {@link #end}.
+     */
     synchronized Optional<Turn> await(BooleanSupplier stillWanted) throws InterruptedException {
         while (underWay.size() >= limit && !mayStartTrial()) {
             if (!stillWanted.getAsBoolean()) {

@@ -26,7 +26,7 @@ public final class RootCause {
     private static final Pattern BAD_SYNTAX = Pattern.compile("(?:Syntax|Indentation|Tab)Error: .*");
     // The exit codes from -100 down are YARN's own, as for a lost node, a preemption or too much memory.
     private static final Pattern ENDED_BY_YARN =
-            Pattern.compile("AM Container for \\S+ exited with +exitCode: -10\\d\\b");
+            Pattern.compile("AM Container for \\S+ exited with +exitCode: (-10\\d)\\b");
     private static final Pattern CONTAINERS_DIAGNOSTICS =
             Pattern.compile("Diagnostics: (?:\\[[\\d :.-]+])?(.+?)(?:For more detailed output.*)?$", Pattern.MULTILINE);
     private static final int LONGEST = 1000;
@@ -46,15 +46,21 @@ public final class RootCause {
                         .findFirst());
     }
 
-    /** Why YARN killed the driver, if the application's diagnostics say that it did. Then nothing in its output is the cause. */
+    /**
+     * Why YARN killed the driver, if the application's diagnostics say that it did. Then nothing in its output is the
+     * cause.
+     */
     public static Optional<String> killByYarn(String diagnostics) {
         Matcher ending = ENDED_BY_YARN.matcher(diagnostics);
         if (!ending.find()) {
             return Optional.empty();
         }
         Matcher why = CONTAINERS_DIAGNOSTICS.matcher(diagnostics);
-        return Optional.of(StringUtils.left(
-                ending.group() + (why.find(ending.end()) ? ": " + why.group(1).strip() : ""), LONGEST));
+        String said = why.find(ending.end())
+                ? ": " + why.group(1).replaceFirst(" \\[pid=[^]]*]", "").strip()
+                : "";
+        return Optional.of(
+                StringUtils.left("YARN ended the driver with the exit code " + ending.group(1) + said, LONGEST));
     }
 
     /** The exception that ended the driver, if this log shows one. */

@@ -32,8 +32,8 @@ class DriverLogsTest {
         node.close();
     }
 
-    private Lookup<LogPart> read(String livyUrl, String... allowedHosts) throws IOException {
-        String properties = "{type:'Livy', typeProperties:{url:'" + livyUrl + "', principal:'a@B', keytab:{file:'k'}}}";
+    private Lookup<LogPart> read(String addresses, String... allowedHosts) throws IOException {
+        String properties = "{type:'Livy', typeProperties:{" + addresses + ", principal:'a@B', keytab:{file:'k'}}}";
         LinkedService.Cluster service = (LinkedService.Cluster) Documents.readStored(
                 Kind.LINKED_SERVICE, (ObjectNode) JsonText.parse(properties.getBytes(UTF_8), new Findings()));
         try (Http http = new Http(new Destinations(List.of(allowedHosts)), SSLContexts.createDefault())) {
@@ -55,7 +55,7 @@ class DriverLogsTest {
 
     @Test
     void aNodeOutsideTheAllowedHostsIsNeitherCalledNorWaitedFor() throws IOException {
-        Lookup<LogPart> log = read("http://localhost", "localhost");
+        Lookup<LogPart> log = read("url:'http://localhost'", "localhost");
 
         assertThat(log.isUnanswerable()).isTrue();
         assertThat(log.cause()).contains("SLICED_ALLOWED_HOSTS");
@@ -68,12 +68,16 @@ class DriverLogsTest {
                 ".*",
                 TestServer.Fault.instead(new TestServer.Response(401, Map.of("WWW-Authenticate", "Negotiate"), "")));
 
-        assertThat(read("https://127.0.0.1").cause()).contains("without TLS");
+        assertThat(read("url:'https://127.0.0.1'").cause()).contains("without TLS");
         assertThat(node.requests)
                 .isNotEmpty()
                 .noneMatch(request -> request.headers().containsKey("Authorization"));
 
-        assertThat(read("https://localhost").cause()).contains("401");
-        assertThat(node.requests).anyMatch(request -> request.headers().containsKey("Authorization"));
+        for (String addresses :
+                List.of("url:'https://localhost'", "url:'https://127.0.0.1', yarnUrl:'http://127.0.0.1'")) {
+            node.requests.clear();
+            assertThat(read(addresses).cause()).contains("401");
+            assertThat(node.requests).anyMatch(request -> request.headers().containsKey("Authorization"));
+        }
     }
 }

@@ -21,8 +21,9 @@ class PostPacerTest {
     private double now;
 
     /**
-     * Sends as fast as the pacer allows, to a Livy that fails any POST beyond its capacity, and returns the failures. An
-     * answer takes about one unit of time, and a failure {@code failureTakes} times as long. It holds a place meanwhile.
+     * Sends as fast as the pacer allows, to a Livy that fails any POST beyond its capacity, and returns the failures.
+     * An answer takes about one unit of time, and a failure {@code failureTakes} times as long. It holds a place
+     * meanwhile.
      */
     private int send(int accepted, int capacity, double failureTakes) throws InterruptedException {
         int failures = 0;

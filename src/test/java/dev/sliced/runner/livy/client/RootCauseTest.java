@@ -87,10 +87,10 @@ class RootCauseTest {
                         RootCause.killByYarn(
                                 start
                                         + "-102\nFailing this attempt.Diagnostics: Container preempted by schedulerFor more detailed output, see"))
-                .contains("AM Container for b exited with  exitCode: -102: Container preempted by scheduler");
+                .contains("YARN ended the driver with the exit code -102: Container preempted by scheduler");
         assertThat(RootCause.killByYarn(start
                         + "-103\nFor more detailed output, see\nDiagnostics: Container [pid=1] is too large.\nDump"))
-                .contains("AM Container for b exited with  exitCode: -103: Container [pid=1] is too large.");
+                .contains("YARN ended the driver with the exit code -103: Container is too large.");
         assertThat(List.of(start + "13", start + "-1000", "Job aborted. Exit status: -104. Diagnostics: an executor"))
                 .allMatch(diagnostics -> RootCause.killByYarn(diagnostics).isEmpty());
     }
