@@ -138,7 +138,20 @@ class CostTest extends ServiceTestBase {
                 table -> DATABASE.jdbc().execute("ALTER TABLE " + table + " RESET (autovacuum_analyze_threshold)"));
     }
 
+    /**
+     * Leaves the planner without statistics, as in a new installation. Those of an earlier test may describe a few
+     * queued slices or empty pages, and with automatic analyses off, the plans that follow from them would never be
+     * corrected.
+     */
+    private static void forgetStatistics() {
+        COUNTED_TABLES.forEach(table -> {
+            DATABASE.jdbc().execute("DELETE FROM pg_statistic WHERE starelid = '" + table + "'::regclass");
+            DATABASE.jdbc().execute("VACUUM FULL " + table);
+        });
+    }
+
     private void checkTrailingYearReaders(int years) throws SQLException {
+        forgetStatistics();
         int readers = years * LongReaders.HOURS_IN_A_YEAR;
         cluster.holdJobs();
         LongReaders.inputWithAFailedHour(api, years);
@@ -158,6 +171,7 @@ class CostTest extends ServiceTestBase {
     }
 
     private void checkScatteredReruns(int years) throws SQLException {
+        forgetStatistics();
         int readers = years * LongReaders.HOURS_IN_A_YEAR;
         LongReaders.finishedRunningTotal(api, years);
         poll();
