@@ -23,9 +23,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.apache.hc.core5.ssl.SSLContexts;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The workload identity against Azurite over TLS, with a fake token service and a private certificate authority. */
+@Tag("cluster")
 class WorkloadIdentityIT {
     private final Path folder = Scratch.folder("identity");
     private final Path keystore = folder.resolve("server.pfx");

@@ -29,6 +29,7 @@ import org.slf4j.LoggerFactory;
 import org.springframework.jdbc.core.JdbcTemplate;
 
 /** What is stable about speed: how many statements a slice costs, and how many rows the hot queries read. */
+@Tag("cluster")
 class CostTest extends ServiceTestBase {
     private static final List<String> COUNTED_TABLES = List.of("slice", "run", "slice_stretch");
 
@@ -111,13 +112,11 @@ class CostTest extends ServiceTestBase {
     }
 
     @Test
-    @Tag("cluster")
     void tenTimesTheReadersOfATrailingYearCostNoMoreEach() throws SQLException {
         checkTrailingYearReaders(10);
     }
 
     @Test
-    @Tag("cluster")
     void rerunsUnderTenTimesTheRunningTotalCostNoMoreForEachStaleSlice() throws SQLException {
         checkScatteredReruns(40);
     }

@@ -10,10 +10,12 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import org.apache.commons.lang3.StringUtils;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
 /** However odd a request is, the answer is never a 500. */
+@Tag("cluster")
 class OddRequestsTest extends ServiceTestBase {
     private static final List<String> ODD = List.of(
             "%09",
