@@ -42,9 +42,10 @@ class ArchitectureTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            window     | window
+            cron       | cron
+            window     | cron
             expression | window
-            definition | window expression text
+            definition | cron window expression text
             text       | text
             home       | home
             database   | home text
@@ -70,7 +71,7 @@ class ArchitectureTest {
     @ParameterizedTest
     @ValueSource(
             strings = {
-                "engine engine.upkeep engine.plan engine.dispatch engine.track engine.sense engine.followup engine.sweep engine.alert engine.timer",
+                "engine engine.upkeep engine.plan engine.dispatch engine.track engine.sense engine.watch engine.followup engine.sweep engine.alert engine.timer",
                 "slice.rerun slice.query slice.run slice.transition slice.dependency slice",
                 "runner.livy runner.livy.files runner.livy.client runner",
                 "definition.json definition"
@@ -180,6 +181,18 @@ class ArchitectureTest {
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("org.springframework..", "java.sql..", "java.nio.file..", "org.slf4j..")
+                .check(MAIN);
+    }
+
+    @Test
+    void cronUsesOnlyTheParserOfSpring() {
+        noClasses()
+                .that()
+                .resideInAPackage("dev.sliced.cron")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching(
+                        "(org\\.springframework|java\\.sql|java\\.nio\\.file|org\\.slf4j)\\.(?!.*\\.CronExpression$).*")
                 .check(MAIN);
     }
 

@@ -121,10 +121,25 @@ public final class CatalogEditor {
         }
         FactoryRow factory = nextRevision(before);
         DefinitionRow row = definitions.findById(pipeline.id()).orElseThrow();
-        row.paused = paused;
+        row.setPaused(paused);
         row.revision = factory.revision;
         List<Stored<?>> written = List.of(row.toStored(pipeline.properties(), pipeline.definition()));
         return new Change(before, before.with(Catalog.header(factory), written, List.of()), written, List.of());
+    }
+
+    /**
+     * Pauses a pipeline on Sliced's own account. Returns false if it is paused already, perhaps by this very
+     * transaction.
+     */
+    public boolean pauseBecause(Factory factory, Stored<Pipeline> pipeline, String reason) {
+        DefinitionRow row = definitions.findById(pipeline.id()).orElseThrow();
+        if (row.paused) {
+            return false;
+        }
+        row.paused = true;
+        row.pauseReason = reason;
+        row.revision = nextRevision(factory).revision;
+        return true;
     }
 
     public Change delete(Factory before, List<? extends Stored<?>> definitionsToDelete) {
@@ -198,7 +213,7 @@ public final class CatalogEditor {
         DefinitionRow row = old == null
                 ? newRow(factory, read.kind(), read.name(), 0)
                 : definitions.findById(old.id()).orElseThrow();
-        row.paused = paused;
+        row.setPaused(paused);
         row.revision = revision;
         Stored<?> stored =
                 same ? row.toStored(read.properties(), definition) : write(row, read.properties(), definition);

@@ -10,6 +10,9 @@ import dev.sliced.definition.Schedule;
 import dev.sliced.definition.SharedLocations;
 import dev.sliced.definition.json.Findings;
 import dev.sliced.window.Availability;
+import dev.sliced.window.CronGrid;
+import dev.sliced.window.Frequency;
+import dev.sliced.window.RegularGrid;
 import dev.sliced.window.Window;
 import java.time.Instant;
 import java.util.ArrayDeque;
@@ -51,6 +54,7 @@ final class CrossDefinitionRules {
         stored.as(Dataset.class).ifPresent(dataset -> {
             checkStore(dataset.definition(), dataset.properties(), "properties", findings);
             checkAvailability(dataset, findings);
+            warnOfDrift(dataset.definition().availability(), findings);
             if (!findings.hasFaultAt("properties")) {
                 SharedLocations.warning(after.dataset(dataset.id()), now)
                         .ifPresent(warning -> findings.warn(
@@ -88,11 +92,38 @@ final class CrossDefinitionRules {
         before.find(Dataset.class, dataset.id())
                 .map(old -> old.definition().availability())
                 .filter(old -> !old.equals(wanted) && !findings.hasFaultAt("properties.availability"))
-                .ifPresent(
-                        old -> findings.fault(
-                                "properties.availability",
-                                "cannot change from " + old + " to " + wanted
-                                        + ", because the slices lie on it; use a new dataset, or delete this one with its history"));
+                .ifPresent(old -> checkChange(old, wanted, findings));
+    }
+
+    /** The only change that is allowed is to the dates in {@code except}, where it alters no slice that is due. */
+    private void checkChange(Availability old, Availability wanted, Findings findings) {
+        Optional<Instant> firing = old instanceof CronGrid cron ? cron.firstDifference(wanted) : Optional.empty();
+        Instant dueUntil = old.dueUntil(now);
+        if (firing.isEmpty()) {
+            findings.fault(
+                    "properties.availability",
+                    "cannot change from " + old + " to " + wanted
+                            + ", because the slices lie on it; use a new dataset, or delete this one with its history");
+        } else if (!firing.get().isAfter(dueUntil)) {
+            findings.fault(
+                    "properties.availability.except",
+                    "would add or remove the firing at " + firing.get() + ", but the slices until " + dueUntil
+                            + " are due already; keep the dates until then as they are");
+        }
+    }
+
+    private void warnOfDrift(Availability availability, Findings findings) {
+        if (availability instanceof RegularGrid grid && !findings.hasFaultAt("properties.availability")) {
+            String hours =
+                    grid.frequency() == Frequency.HOUR && 24 % grid.interval() == 0 ? "*/" + grid.interval() : "*/6";
+            grid.nextDrift(now)
+                    .ifPresent(change -> findings.warn(
+                            "properties.availability",
+                            "will drift by the local clock when " + grid.zone() + " changes its clocks on "
+                                    + change.getDateTimeBefore().toLocalDate()
+                                    + ", because slices of hours or minutes keep their real length; to follow the local clock, use cron in place of frequency, such as \"cron\": \"0 "
+                                    + hours + " * * *\""));
+        }
     }
 
     private void checkPipeline(Stored<Pipeline> pipeline, Findings findings) {
@@ -202,6 +233,15 @@ final class CrossDefinitionRules {
                         target,
                         "nothing produces '" + name
                                 + "' and it is not \"external\": true, so this activity waits until something does");
+            }
+            Dataset input = feed.dataset().definition();
+            if (feed.input().optional()
+                    && input.external()
+                    && input.externalData().maximumRetry() == null) {
+                findings.warn(
+                        target + ".optional",
+                        "a missing slice of '" + name
+                                + "' still holds the window until someone sets it to Skipped, because its checks never give up; give the dataset an externalData.maximumRetry");
             }
             try {
                 for (Window window : samples) {

@@ -10,6 +10,7 @@ import jakarta.persistence.GenerationType;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Instant;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 @Entity
@@ -32,6 +33,9 @@ class DefinitionRow extends EncryptedRow {
     long revision;
     boolean paused;
 
+    @Nullable
+    String pauseReason;
+
     /** Equal to {@code version}, unless an earlier release wrote the properties. */
     int checkedVersion;
 
@@ -43,8 +47,26 @@ class DefinitionRow extends EncryptedRow {
         return kind.words() + " '" + name + "'";
     }
 
+    /** A pipeline that stays paused keeps its reason. */
+    void setPaused(boolean next) {
+        pauseReason = paused && next ? pauseReason : null;
+        paused = next;
+    }
+
     <T extends Definition> Stored<T> toStored(ObjectNode properties, T definition) {
         return new Stored<>(
-                id, uid, kind, name, scopeId, version, revision, paused, createdAt, changedAt, properties, definition);
+                id,
+                uid,
+                kind,
+                name,
+                scopeId,
+                version,
+                revision,
+                paused,
+                paused ? pauseReason : null,
+                createdAt,
+                changedAt,
+                properties,
+                definition);
     }
 }

@@ -193,6 +193,16 @@ public final class Factory {
                 .toList();
     }
 
+    /** The activities with the policy {@code rerunWhenStale}. */
+    public List<Task> rerunningWhenStale() {
+        return all(Pipeline.class).stream()
+                .filter(pipeline -> pipeline.definition().activities().stream()
+                        .anyMatch(activity -> activity.policy().rerunWhenStale()))
+                .flatMap(pipeline -> tasks(pipeline.id()).stream())
+                .filter(task -> task.policy().rerunWhenStale())
+                .toList();
+    }
+
     public Optional<Task> task(Task.Key key) {
         return tasks(key.pipelineId()).stream()
                 .filter(task -> task.key().equals(key))

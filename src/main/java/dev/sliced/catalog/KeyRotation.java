@@ -15,6 +15,7 @@ record KeyRotation(
         DefinitionCipher definitionCipher,
         DefinitionRows rows,
         PipelineVersionRows versions,
+        JobOverrides overrides,
         TransactionTemplate transaction)
         implements InitializingBean {
     @Override
@@ -25,6 +26,9 @@ record KeyRotation(
         }
         if (versions.existsByKeyIdNot(definitionCipher.currentId())) {
             reencrypt(versions::findTop500ByKeyIdNotOrderById);
+        }
+        if (overrides.anyWithAnotherKey(definitionCipher.currentId())) {
+            reencrypt(overrides::lockNextWithAnotherKey);
         }
     }
 

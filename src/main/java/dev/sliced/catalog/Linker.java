@@ -80,7 +80,7 @@ final class Linker {
                 : "an AzureBlob dataset needs AzureStorage or AzureStorageSas";
     }
 
-    private Optional<Task> task(Activity activity, String path) {
+    Optional<Task> task(Activity activity, String path) {
         Optional<Stored<LinkedService.Cluster>> cluster = service(
                 factory, LinkedService.Cluster.class, activity.clusterName(), path + ".linkedServiceName", findings);
         Optional<String> storeName = Optional.ofNullable(activity.job().storeName())

@@ -11,7 +11,8 @@ import tools.jackson.databind.node.ObjectNode;
 
 /**
  * A definition as the catalog holds it. {@code version} counts changes to its properties, while {@code revision} also
- * advances on a pause or resume. {@code properties} holds secrets in clear text, and must not be modified.
+ * advances on a pause or resume. {@code pauseReason} is set only while Sliced itself has paused a pipeline.
+ * {@code properties} holds secrets in clear text, and must not be modified.
  */
 public record Stored<T extends Definition>(
         long id,
@@ -22,6 +23,7 @@ public record Stored<T extends Definition>(
         int version,
         long revision,
         boolean paused,
+        @Nullable String pauseReason,
         Instant createdAt,
         Instant changedAt,
         ObjectNode properties,
@@ -38,7 +40,19 @@ public record Stored<T extends Definition>(
 
     <U extends Definition> Stored<U> with(U other) {
         return new Stored<>(
-                id, uid, kind, name, scopeId, version, revision, paused, createdAt, changedAt, properties, other);
+                id,
+                uid,
+                kind,
+                name,
+                scopeId,
+                version,
+                revision,
+                paused,
+                pauseReason,
+                createdAt,
+                changedAt,
+                properties,
+                other);
     }
 
     @SuppressWarnings("unchecked")

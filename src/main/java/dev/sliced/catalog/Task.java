@@ -14,6 +14,7 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -69,6 +70,32 @@ public record Task(
         return feeds.stream().anyMatch(feed -> feed.dataset().definition().external());
     }
 
+    public boolean readsOptionally(long datasetId) {
+        return feeds.stream()
+                .anyMatch(feed -> feed.input().optional() && feed.dataset().id() == datasetId);
+    }
+
+    /** This activity as if it had only its required inputs. */
+    public Task withRequiredInputs() {
+        return withFeeds(feed -> !feed.input().optional());
+    }
+
+    public Task withOptionalInputs() {
+        return withFeeds(feed -> feed.input().optional());
+    }
+
+    private Task withFeeds(Predicate<Feed> kept) {
+        return new Task(
+                pipeline,
+                activity,
+                cluster,
+                store,
+                outputs,
+                feeds.stream().filter(kept).toList(),
+                grid,
+                period);
+    }
+
     public Policy policy() {
         return activity.policy();
     }
@@ -81,6 +108,26 @@ public record Task(
     public Window duePart(Instant now) {
         Instant until = grid.dueUntil(DateTimes.clamp(now.minus(policy().delay())));
         return new Window(period.start(), DateTimes.later(period.start(), DateTimes.earlier(until, period.end())));
+    }
+
+    public Optional<Window> newestDue(Instant now) {
+        return grid.newestFirst(duePart(now)).findFirst();
+    }
+
+    /** Whether the order is LatestOnly, and a later window is due. */
+    public boolean isSuperseded(Window window, Instant now) {
+        return supersededPart(now).holds(window.start());
+    }
+
+    /** Under LatestOnly, the part of the period before the newest due window. Otherwise it has no length. */
+    public Window supersededPart(Instant now) {
+        return new Window(
+                period.start(),
+                policy().order() == Policy.Order.LATEST_ONLY
+                        ? newestDue(now)
+                                .map(newest -> DateTimes.later(period.start(), newest.start()))
+                                .orElse(period.start())
+                        : period.start());
     }
 
     /** When the next window becomes due. Empty if the whole period is due. */

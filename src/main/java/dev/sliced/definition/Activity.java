@@ -13,4 +13,8 @@ public record Activity(
         @Nullable Schedule scheduler,
         Policy policy) {
     public static final String TYPE = "HDInsightSpark";
+
+    public Activity withJob(SparkJob other) {
+        return new Activity(name, clusterName, inputs, outputs, other, scheduler, policy);
+    }
 }

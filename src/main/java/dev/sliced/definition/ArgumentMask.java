@@ -51,6 +51,10 @@ public final class ArgumentMask {
                         .forEach(end -> piecesOfKeys.add(key.substring(end - PIECE_OF_A_KEY, end))));
     }
 
+    public ArgumentMask and(ArgumentMask other) {
+        return new ArgumentMask(Stream.concat(values.stream(), other.values.stream()));
+    }
+
     public String apply(String text) {
         return apply(text, List.of());
     }

@@ -32,12 +32,20 @@ public record Dataset(
     /** What the data must satisfy besides being present. Produced data is checked only if {@code required} is true. */
     public record Validation(long minimumBytes, @Nullable String successFile, Order order, boolean required) {}
 
-    /** {@code maximumRetry} limits the number of checks. If it is null, the checks go on for ever. */
+    /**
+     * {@code maximumRetry} limits the number of checks. If it is null, the checks go on for ever. {@code watchFor} is
+     * how long a Ready slice is checked for late data.
+     */
     public record ExternalData(
             Duration dataDelay,
             Duration retryInterval,
             Duration retryTimeout,
-            @Nullable Integer maximumRetry) {}
+            @Nullable Integer maximumRetry,
+            Duration watchFor) {}
+
+    public boolean isWatched() {
+        return external && location != null && !externalData.watchFor().isZero();
+    }
 
     /** When a slice that is not Ready becomes late, if there is a latency policy. */
     public Optional<Instant> lateAfter(Window slice) {

@@ -9,12 +9,16 @@ import java.time.ZoneId;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A dataset that an activity reads, and the period of it that each window needs. */
+/**
+ * A dataset that an activity reads, and the period of it that each window needs. If it is {@code optional}, its Failed
+ * and Skipped slices do not hold a window.
+ */
 public record Input(
         String name,
         Expression startTime,
         Expression endTime,
-        @Nullable Duration length) {
+        @Nullable Duration length,
+        boolean optional) {
     /** Throws {@link IllegalArgumentException} if this window has no valid period. */
     public Window period(Window window, ZoneId zone) {
         Instant start = startTime.time(window, zone);

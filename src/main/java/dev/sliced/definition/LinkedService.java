@@ -100,7 +100,8 @@ public sealed interface LinkedService extends Definition {
     enum Event {
         FAILED,
         LATE,
-        RECOVERED
+        RECOVERED,
+        PAUSED
     }
 
     /** A type that Sliced does not connect to. Its datasets carry only a schedule. */

@@ -1,8 +1,8 @@
 package dev.sliced.engine;
 
 import dev.sliced.catalog.Factory;
-import dev.sliced.catalog.SecretFiles;
 import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.secrets.SecretFiles;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Refusal;
 import dev.sliced.definition.StorePath;

@@ -66,7 +66,11 @@ public final class ReplicaSignals {
     }
 
     private void wake(long factoryId) {
-        Stream.of(BackgroundDuty.Name.PLAN, BackgroundDuty.Name.LEASE, BackgroundDuty.Name.SENSE)
+        Stream.of(
+                        BackgroundDuty.Name.PLAN,
+                        BackgroundDuty.Name.LEASE,
+                        BackgroundDuty.Name.SENSE,
+                        BackgroundDuty.Name.WATCH)
                 .forEach(scheduler::wake);
         scheduler.dispatch(factoryId);
     }

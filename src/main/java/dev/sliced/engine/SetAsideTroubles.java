@@ -68,6 +68,7 @@ final class SetAsideTroubles {
                 && !Set.of(
                                 BackgroundDuty.Name.ALERT.name(),
                                 BackgroundDuty.Name.TIDY.name(),
+                                BackgroundDuty.Name.WATCH.name(),
                                 BackgroundDuty.Name.HEAL.name())
                         .contains(entry.job());
     }

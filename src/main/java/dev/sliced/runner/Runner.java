@@ -4,6 +4,7 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Activity;
+import dev.sliced.slice.Spans;
 import dev.sliced.slice.run.Outage;
 import dev.sliced.slice.run.Run;
 import dev.sliced.slice.run.RunRow;
@@ -33,7 +34,7 @@ public interface Runner {
      * What would be sent for this window, for a dry run. It calls no host and no store, and throws like
      * {@link #prepare}.
      */
-    Map<String, Object> preview(Factory factory, Task task, Window window);
+    Map<String, Object> preview(Factory factory, Task task, Window window, Spans leftOut);
 
     /**
      * The state that is committed with the claim. It must be enough to find the job if the answer to its start is lost.

@@ -15,29 +15,45 @@ public final class FollowUps {
     /** The id of the newest follow-up. It is stored in {@code slice.follow_up_seen} when a slice is started or set. */
     public static final String NEWEST = "(SELECT max(id) FROM follow_up)";
 
+    // A follow-up that could find nothing to do is not added.
     private static final String ADD = """
-            INSERT INTO follow_up (factory_id, kind, dataset_id, window_start, window_end, inputs, parent_id)
-            SELECT :factory, kind, dataset_id, window_start, window_end, inputs, parent_id
+            INSERT INTO follow_up (factory_id, kind, dataset_id, window_start, window_end, inputs, parent_id, stale_cause)
+            SELECT :factory, kind, dataset_id, window_start, window_end, inputs, parent_id, stale_cause
             FROM jsonb_populate_recordset(NULL::follow_up, :rows::jsonb) f
-            WHERE kind <> 'Reconsider'
-               OR (SELECT slices > 0 FROM slice_tally WHERE dataset_id = f.dataset_id AND state = 'Waiting')""";
+            WHERE CASE WHEN kind IN ('Reconsider', 'Skip')
+                       THEN (SELECT slices > 0 FROM slice_tally WHERE dataset_id = f.dataset_id AND state = 'Waiting')
+                       WHEN kind = 'RerunStale'
+                       THEN (SELECT true FROM slice_stretch
+                             WHERE dataset_id = f.dataset_id AND kind = 'Stale' AND stretch_start < f.window_end
+                               AND stretch_end > f.window_start
+                             ORDER BY stretch_start DESC LIMIT 1)
+                            AND NOT EXISTS (SELECT FROM follow_up p
+                                            WHERE p.factory_id = :factory AND p.kind = f.kind AND p.dataset_id = f.dataset_id
+                                              AND p.window_start = f.window_start AND p.window_end = f.window_end)
+                       ELSE true END""";
 
     // In a fault search, :rows are the spans to take. Otherwise they are the set-aside spans to leave out. Several
     // follow-ups may have the same span. Repairs come last, since an upgrade leaves many and they can wait.
     private static final String NEXT = """
-            SELECT id, kind, dataset_id, window_start, window_end, parent_id FROM follow_up
+            SELECT id, kind, dataset_id, window_start, window_end, parent_id, stale_cause FROM follow_up
             WHERE factory_id = :factory AND dataset_id <> ALL (:excluded::bigint[])
               AND :underTest = ((dataset_id, window_start, window_end) IN (
                   SELECT * FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)))
             ORDER BY kind = 'Repair', id LIMIT :limit""";
 
-    /**
-     * Whether a pending follow-up may still queue slices of {@code :factory}. Follow-ups of a dataset with a set-aside
-     * slice do not count.
-     */
-    public static final String MAY_QUEUE = """
-            EXISTS (SELECT FROM follow_up f WHERE factory_id = :factory AND kind IN ('EndRun', 'Wake', 'Reconsider') AND NOT EXISTS (
-                SELECT FROM set_aside s WHERE s.factory_id = f.factory_id AND s.dataset_id = f.dataset_id AND s.shown_until > :now))""";
+    // Follow-ups of a dataset with a set-aside slice do not count.
+    private static final String ANY_PENDING = """
+            EXISTS (SELECT FROM follow_up f
+                    WHERE factory_id = :factory AND kind IN (%s) AND NOT EXISTS (
+                        SELECT FROM set_aside s
+                        WHERE s.factory_id = f.factory_id AND s.dataset_id = f.dataset_id AND s.shown_until > :now))""";
+
+    /** Whether a pending follow-up may still queue slices of {@code :factory}. */
+    public static final String MAY_QUEUE =
+            ANY_PENDING.formatted("'EndRun', 'Wake', 'Reconsider', 'Skip', 'RerunStale'");
+
+    private static final String STALE_WORK_IS_PENDING =
+            "SELECT " + ANY_PENDING.formatted("'FindStale', 'MarkStale', 'RerunStale'");
 
     private static final String INPUTS = """
             SELECT input.* FROM follow_up, jsonb_to_recordset(inputs) AS input(dataset_id bigint, window_start timestamptz, window_end timestamptz)
@@ -53,8 +69,8 @@ public final class FollowUps {
                                AND window_start > least(first + (last - first) / 2, last - interval '1 microsecond')) AS middle
                 FROM ends WHERE first < last),
             second_half AS (
-                INSERT INTO follow_up (factory_id, kind, dataset_id, window_start, window_end, inputs, parent_id)
-                SELECT factory_id, kind, dataset_id, middle, window_end, inputs, coalesce(parent_id, id) FROM follow_up, cut WHERE id = :id)
+                INSERT INTO follow_up (factory_id, kind, dataset_id, window_start, window_end, inputs, parent_id, stale_cause)
+                SELECT factory_id, kind, dataset_id, middle, window_end, inputs, coalesce(parent_id, id), stale_cause FROM follow_up, cut WHERE id = :id)
             UPDATE follow_up SET window_start = first, window_end = middle FROM cut WHERE id = :id""";
 
     /**
@@ -149,6 +165,12 @@ public final class FollowUps {
     /** Whether a pending follow-up may still queue slices of this factory. */
     public boolean mayQueue(Factory factory) {
         return sql.first(Boolean.class, "SELECT " + MAY_QUEUE, "factory", factory.id(), "now", clock.instant())
+                .orElseThrow();
+    }
+
+    /** Whether slices are still to be marked as stale, or to be queued because they are. */
+    public boolean staleWorkIsPending(Factory factory) {
+        return sql.first(Boolean.class, STALE_WORK_IS_PENDING, "factory", factory.id(), "now", clock.instant())
                 .orElseThrow();
     }
 }

@@ -8,16 +8,21 @@ import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
 import dev.sliced.database.Sql;
-import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Policy;
+import dev.sliced.window.Window;
+import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.ToIntFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
@@ -39,17 +44,19 @@ public final class QueuedWindows {
              WHERE a.pipeline_id = q.pipeline_id AND a.dataset_id = q.dataset_id)""";
 
     /**
-     * The attempt, the retry pause and the live run of the window {@code w}, combined over the slices of all its
-     * outputs.
+     * The attempt, the retry pause, the live run and the rerun of the window {@code w}, combined over the slices of all
+     * its outputs.
      */
     private static final String OF_ALL_OUTPUTS = """
             SELECT max(attempt) FILTER (WHERE state = 'Waiting') AS attempt,
                    max(wake_at) FILTER (WHERE gate = 'Time' AND attempt > 0 AND awaited_at IS NULL) AS paused_until,
-                   count(run_id) > 0 AS running
+                   count(run_id) > 0 AS running,
+                   max(triggered_by) AS triggered_by, max(override_id) AS override_id
             FROM slice WHERE dataset_id = ANY (q.outputs) AND window_start = w.window_start""";
 
     private static final String OF_ONE_OUTPUT = """
-            SELECT w.window_start, w.window_end, w.awaited_dataset_id, coalesce(every.attempt, w.attempt) AS attempt, every.paused_until
+            SELECT w.window_start, w.window_end, w.awaited_dataset_id, coalesce(every.attempt, w.attempt) AS attempt, every.paused_until, w.stale_cause,
+                   coalesce(every.triggered_by, w.triggered_by) AS triggered_by, coalesce(every.override_id, w.override_id) AS override_id
             FROM slice w CROSS JOIN LATERAL (%s AND cardinality(q.outputs) > 1) every
             WHERE w.gate = 'Queue' AND w.dataset_id = q.output_id AND w.window_start >= q.window_start AND w.window_start < q.window_end
               AND NOT every.running AND NOT slice_range(w.window_start, w.window_end) && busy.time""".formatted(OF_ALL_OUTPUTS);
@@ -72,13 +79,20 @@ public final class QueuedWindows {
             CROSS JOIN LATERAL jsonb_to_recordset(q.windows) AS w(window_start timestamptz, window_end timestamptz)
             CROSS JOIN LATERAL (%s) every""".formatted(BUSY, OF_ALL_OUTPUTS);
 
+    private static final String ADD = """
+            INSERT INTO slice (dataset_id, window_start, window_end, updated_at, state, gate)
+            SELECT dataset_id, window_start, window_end, :now, 'Waiting', 'Queue'
+            FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            ON CONFLICT DO NOTHING""";
+
     /** {@code span} is the slice of the activity's first output. */
     public record Queued(
             Task.Key key,
             Span span,
             int attempt,
             @Nullable Instant pausedUntil,
-            @Nullable Long awaitedDatasetId) {}
+            @Nullable Long awaitedDatasetId,
+            RerunRequest rerun) {}
 
     /** What keeps a window from starting, besides its inputs and the limits. */
     public record HoldUp(Span span, @Nullable Instant pausedUntil, boolean beingWritten) {}
@@ -95,8 +109,27 @@ public final class QueuedWindows {
 
     private final Sql sql;
 
-    QueuedWindows(Sql sql) {
+    private final Clock clock;
+
+    QueuedWindows(Sql sql, Clock clock) {
         this.sql = sql;
+        this.clock = clock;
+    }
+
+    /** Gives each of these due slices a queued row, unless it has a row already. */
+    public void add(List<Span> slices) {
+        sql.updateRows(ADD, slices, "now", clock.instant());
+    }
+
+    /**
+     * Gives rows to the windows that go first under LiveFirst, since the planner may still be busy with the backlog.
+     */
+    public void addLiveWindows(List<Task> tasks) {
+        Instant now = clock.instant();
+        add(tasks.stream()
+                .flatMap(task -> liveWindow(task, now).stream()
+                        .flatMap(live -> task.outputIds().stream().map(id -> new Span(id, live))))
+                .toList());
     }
 
     /**
@@ -104,15 +137,17 @@ public final class QueuedWindows {
      * are left out.
      */
     public Map<Task.Key, List<Queued>> first(List<Task> tasks, ToIntFunction<Task> wanted) {
+        Instant now = clock.instant();
         List<HeadQuery> asked = tasks.stream()
-                .flatMap(task -> task.outputIds().stream()
-                        .map(output -> new HeadQuery(
-                                task.pipeline().id(),
-                                new Span(task.key().datasetId(), task.period()),
-                                output,
-                                task.outputIds(),
-                                wanted.applyAsInt(task),
-                                isNewestFirst(task))))
+                .flatMap(task -> Stream.concat(Stream.of(task.period()), liveWindow(task, now).stream())
+                        .flatMap(range -> task.outputIds().stream()
+                                .map(output -> new HeadQuery(
+                                        task.pipeline().id(),
+                                        new Span(task.key().datasetId(), range),
+                                        output,
+                                        task.outputIds(),
+                                        wanted.applyAsInt(task),
+                                        task.policy().order().startsAtTheNewest()))))
                 .toList();
         Map<Task.Key, List<Queued>> rows =
                 sql.listFor(Queued.class, FIRST, asked).stream().collect(groupingBy(Queued::key));
@@ -121,10 +156,14 @@ public final class QueuedWindows {
             NavigableMap<Instant, Queued> byStart = new TreeMap<>();
             rows.getOrDefault(task.key(), List.of())
                     .forEach(row -> byStart.putIfAbsent(row.span().windowStart(), row));
+            Optional<Queued> live = liveWindow(task, now).map(window -> byStart.remove(window.start()));
+            Collection<Queued> rest =
+                    (task.policy().order().startsAtTheNewest() ? byStart.descendingMap() : byStart).values();
             first.put(
                     task.key(),
-                    (isNewestFirst(task) ? byStart.descendingMap() : byStart)
-                            .values().stream().limit(wanted.applyAsInt(task)).toList());
+                    Stream.concat(live.stream(), rest.stream())
+                            .limit(wanted.applyAsInt(task))
+                            .toList());
         }
         return first;
     }
@@ -146,7 +185,10 @@ public final class QueuedWindows {
                 .collect(toMap(Map.Entry::getKey, entry -> requireNonNull(found.get(entry.getValue()))));
     }
 
-    private static boolean isNewestFirst(Task task) {
-        return task.policy().order() == Dataset.Order.NEWEST_FIRST;
+    private static Optional<Window> liveWindow(Task task, Instant now) {
+        return task.policy().order() == Policy.Order.LIVE_FIRST
+                        && !task.pipeline().definition().oneTime()
+                ? task.newestDue(now)
+                : Optional.empty();
     }
 }

@@ -20,7 +20,9 @@ public record Slice(
         @Nullable Instant awaitedAt,
         @Nullable UUID runId,
         @Nullable String reason,
-        @Nullable String priorOutput) {
+        @Nullable String priorOutput,
+        RerunRequest rerun,
+        long missingSlices) {
 
     /** A slice that has no row yet. */
     public static Slice unplanned(Span span, Instant since) {
@@ -39,7 +41,9 @@ public record Slice(
                 /* awaitedAt= */ null,
                 /* runId= */ null,
                 /* reason= */ null,
-                /* priorOutput= */ null);
+                /* priorOutput= */ null,
+                RerunRequest.NONE,
+                /* missingSlices= */ 0);
     }
 
     /**

@@ -6,5 +6,9 @@ public enum State {
     IN_PROGRESS,
     READY,
     FAILED,
-    SKIPPED
+    SKIPPED;
+
+    public boolean isFinal() {
+        return this != WAITING && this != IN_PROGRESS;
+    }
 }

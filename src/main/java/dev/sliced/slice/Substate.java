@@ -13,5 +13,7 @@ public enum Substate {
     VALIDATING,
     TIMED_OUT,
     CANCELED,
-    OUTCOME_UNKNOWN
+    OUTCOME_UNKNOWN,
+    INPUT_SKIPPED,
+    SUPERSEDED
 }

@@ -21,7 +21,7 @@ public final class Presence {
     // Hadoop's checksums, job history and unfinished writes.
     private static final Pattern NOT_DATA = Pattern.compile("(^|/)(\\.|_temporary/|_logs/)|\\._COPYING_$");
     private static final Pattern MARKER = Pattern.compile("(^|/)_[^/]*$");
-    /** Once there is enough data, a listing stops after this many files. */
+    /** Once there is enough data, a listing stops after this many files, unless the data is watched. */
     private static final int MOST_LISTED = 100_000;
 
     private final Store store;
@@ -37,10 +37,27 @@ public final class Presence {
     }
 
     /**
-     * Says what is wrong with the data, or returns empty if it is fine. {@code prior} is the {@link #fingerprint} taken
-     * before the job that was to write the data. The listing is abandoned once {@code inTime} returns false.
+     * What one check found. {@code files} is a fingerprint of the names, sizes and times of the files. It is taken only
+     * of watched data, and only from a complete listing.
      */
-    public Optional<String> findProblem(@Nullable String prior, BooleanSupplier inTime) {
+    public record Inspection(Optional<String> problem, Optional<String> files) {}
+
+    /**
+     * {@code prior} is the {@link #fingerprint} taken before the job that was to write the data. The listing is
+     * abandoned once {@code inTime} returns false.
+     */
+    public Inspection inspect(@Nullable String prior, BooleanSupplier inTime) {
+        Optional<String> ofSuccessFile = problemOfSuccessFile(prior);
+        if (ofSuccessFile.isPresent()) {
+            return new Inspection(ofSuccessFile, Optional.empty());
+        }
+        Contents contents = contents(inTime);
+        return new Inspection(
+                problemOf(contents, prior),
+                dataset.isWatched() && !contents.outOfTime ? contents.fingerprint() : Optional.empty());
+    }
+
+    private Optional<String> problemOfSuccessFile(@Nullable String prior) {
         Optional<StorePath> successFile = successFile();
         if (successFile.isPresent()) {
             Optional<Store.File> found = store.find(successFile.get());
@@ -51,7 +68,10 @@ public final class Presence {
                 return Optional.of("file `" + successFile.get() + "` was older than the run, which did not write it,");
             }
         }
-        Contents contents = contents(inTime);
+        return Optional.empty();
+    }
+
+    private Optional<String> problemOf(Contents contents, @Nullable String prior) {
         if (contents.outOfTime) {
             return Optional.of("folder `" + place.folder() + "` was not listed to its end");
         }
@@ -162,7 +182,7 @@ public final class Presence {
         void add(Store.File file) {
             files++;
             bytes += file.size();
-            if (!dataset.external()) {
+            if (!dataset.external() || dataset.isWatched()) {
                 (MARKER.matcher(file.name()).find() ? ofMarkers : ofData).add(file);
             }
         }
@@ -171,7 +191,8 @@ public final class Presence {
             // The whole listing is needed only to find unfinished writes or to take a fingerprint. Produced data with a
             // success file needs neither.
             boolean needsAll = dataset.external() || dataset.validation().successFile() == null;
-            return (!needsAll || listed >= MOST_LISTED)
+            return !dataset.isWatched()
+                    && (!needsAll || listed >= MOST_LISTED)
                     && files > 0
                     && bytes >= dataset.validation().minimumBytes();
         }

@@ -1,10 +1,10 @@
 package dev.sliced.storage;
 
 import dev.sliced.catalog.Catalog;
-import dev.sliced.catalog.ClientCache;
 import dev.sliced.catalog.Factory;
-import dev.sliced.catalog.SecretFiles;
 import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.secrets.ClientCache;
+import dev.sliced.catalog.secrets.SecretFiles;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.home.EngineSettings;

@@ -2,7 +2,9 @@ package dev.sliced.window;
 
 import java.time.DateTimeException;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.time.LocalDateTime;
+import java.time.LocalTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
@@ -56,6 +58,21 @@ public final class DateTimes {
         } catch (DateTimeException e) {
             throw new IllegalArgumentException("'" + text + "' is not on the calendar: " + e.getMessage(), e);
         }
+    }
+
+    /** A date. A time of midnight may follow it, as spreadsheets and serialisers write dates. */
+    public static LocalDate parseDate(String text) {
+        Matcher iso = ISO.matcher(text.strip());
+        if (!iso.matches()) {
+            throw new IllegalArgumentException("'" + text + "' " + whyNot(text.strip()) + "; write it like 2024-12-25");
+        }
+        String withoutOffset = iso.group(8) == null ? iso.group() : iso.group().substring(0, iso.start(8));
+        LocalDateTime local = parse(withoutOffset, ZoneOffset.UTC).toLocalDateTime();
+        if (!local.toLocalTime().equals(LocalTime.MIDNIGHT)) {
+            throw new IllegalArgumentException(
+                    "'" + text + "' has a time of day; write only the date, like 2024-12-25");
+        }
+        return local.toLocalDate();
     }
 
     /** Units of 100 ns since 0001-01-01T00:00:00Z. */

@@ -5,6 +5,7 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.database.Sql;
 import dev.sliced.definition.Activity;
+import dev.sliced.slice.Spans;
 import dev.sliced.slice.run.Outage;
 import dev.sliced.slice.run.Outcome;
 import dev.sliced.slice.run.Run;
@@ -66,7 +67,7 @@ public final class InMemoryRunner implements Runner, Ordered {
     }
 
     @Override
-    public Map<String, Object> preview(Factory factory, Task task, Window window) {
+    public Map<String, Object> preview(Factory factory, Task task, Window window, Spans leftOut) {
         return Map.of("window", window.toString());
     }
 

@@ -7,7 +7,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
+import dev.sliced.slice.Spans;
 import dev.sliced.slice.run.Run;
+import dev.sliced.slice.run.RunBasis;
 import dev.sliced.slice.run.RunProgress;
 import dev.sliced.support.Api;
 import dev.sliced.support.Replica;
@@ -313,11 +315,21 @@ public abstract class RunnerContract extends ServiceTestBase {
         Factory factory = service.bean(Catalog.class).read("test");
         Task task = factory.tasks().get(0);
         Runner runner = service.bean(Runners.class).of(task);
-        Run run = Run.of(factory, task, task.period(), 0, runner.name(), clock.instant(), Duration.ofHours(1));
+        Run run = Run.of(
+                factory,
+                task,
+                task.period(),
+                0,
+                RunBasis.SCHEDULED,
+                runner.name(),
+                clock.instant(),
+                Duration.ofHours(1));
         RunnerState state = runner.initialState(run, task);
         Attempt attempt = new Attempt(run, RunProgress.starting(state.toJson()), state);
         return new UntrackedAttempt(
-                runner, attempt, runner.prepare(attempt, new StartContext(factory, task, new SharedLookups())));
+                runner,
+                attempt,
+                runner.prepare(attempt, new StartContext(factory, task, new Spans(), new SharedLookups())));
     }
 
     private void register(String policy) {

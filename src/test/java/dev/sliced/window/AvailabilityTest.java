@@ -26,10 +26,10 @@ class AvailabilityTest {
             "Pacific/Apia");
 
     private static Availability grid(Frequency frequency, int interval, String offset, String zone) {
-        return new Availability(
+        return new RegularGrid(
                 frequency,
                 interval,
-                Availability.DEFAULT_ANCHOR,
+                RegularGrid.DEFAULT_ANCHOR,
                 TimeSpans.parse(offset),
                 Availability.Style.END_OF_INTERVAL,
                 ZoneId.of(zone));
@@ -77,7 +77,7 @@ class AvailabilityTest {
 
     @Test
     void aPeriodTakesEveryWindowThatItTouches() {
-        Availability hourly = Availability.every(1, Frequency.HOUR);
+        Availability hourly = RegularGrid.every(1, Frequency.HOUR);
         assertThat(hourly.count(hourly.align(window("2024-01-01T08:00", "2024-01-01T11:00"))))
                 .isEqualTo(3);
         assertThat(hourly.count(hourly.align(window("2024-01-01T08:59", "2024-01-01T11:01"))))
@@ -100,7 +100,7 @@ class AvailabilityTest {
             Duration offset = Duration.ofMinutes(30L * (random.nextInt(400) - 200));
             ZoneId zone = ZoneId.of(ZONES.get(random.nextInt(ZONES.size())));
             Availability grid =
-                    new Availability(frequency, interval, anchor, offset, Availability.Style.END_OF_INTERVAL, zone);
+                    new RegularGrid(frequency, interval, anchor, offset, Availability.Style.END_OF_INTERVAL, zone);
 
             List<Window> walked = walk(frequency, interval, anchor, offset, zone);
             Window all = walked.get(0).spanning(walked.get(walked.size() - 1));

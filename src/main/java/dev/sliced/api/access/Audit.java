@@ -2,12 +2,14 @@ package dev.sliced.api.access;
 
 import dev.sliced.catalog.Factory;
 import dev.sliced.database.Sql;
+import dev.sliced.slice.transition.FailureStreaks;
 import dev.sliced.text.Row;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
 
 /**
@@ -15,6 +17,8 @@ import org.springframework.stereotype.Component;
  */
 @Component
 public final class Audit {
+    private static final String SLICED_ITSELF = "(Sliced)";
+
     private static final String ADD = """
             INSERT INTO audit (at, actor, factory_id, factory, action, target, detail)
             SELECT :now, :actor, :id::bigint, :factory::text, action, target, detail
@@ -60,13 +64,25 @@ public final class Audit {
     }
 
     public void note(@Nullable Factory factory, List<Act> acts) {
+        note(Caller.current().name(), factory, acts);
+    }
+
+    @EventListener
+    void paused(FailureStreaks.PipelinePaused event) {
+        note(
+                SLICED_ITSELF,
+                event.factory(),
+                List.of(new Act(Action.PAUSE, "pipelines/" + event.pipeline(), event.reason())));
+    }
+
+    private void note(String actor, @Nullable Factory factory, List<Act> acts) {
         sql.updateRows(
                 ADD,
                 acts,
                 "now",
                 clock.instant(),
                 "actor",
-                Caller.current().name(),
+                actor,
                 "id",
                 factory == null ? null : factory.id(),
                 "factory",

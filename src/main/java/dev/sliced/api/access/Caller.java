@@ -48,8 +48,13 @@ public record Caller(String name, List<Grant> grants) {
     }
 
     void require(Role role, String factory) {
+        require(role, factory, "This");
+    }
+
+    /** The refusal's message starts with {@code subject}. */
+    public void require(Role role, String factory, String subject) {
         if (!is(role, factory)) {
-            throw forbidden(needsRole("This", role) + " in the factory " + factory + ".");
+            throw forbidden(needsRole(subject, role) + " in the factory " + factory + ".");
         }
     }
 

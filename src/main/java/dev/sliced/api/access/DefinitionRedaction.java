@@ -5,6 +5,7 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.Secret;
 import dev.sliced.definition.json.Documents;
+import dev.sliced.definition.json.JobPatch;
 import dev.sliced.definition.json.Secrets;
 import java.util.stream.IntStream;
 import tools.jackson.databind.JsonNode;
@@ -26,13 +27,23 @@ public record DefinitionRedaction(boolean hides) {
             return stored.masked();
         }
         ObjectNode properties = Documents.withUnknownMasked(stored.kind(), stored.properties());
-        JsonNode mask = StringNode.valueOf(Secret.MASK);
-        for (JsonNode activity : properties.path("activities")) {
-            if (activity.at("/typeProperties/arguments") instanceof ArrayNode arguments) {
-                IntStream.range(0, arguments.size()).forEach(i -> arguments.set(i, mask));
-            }
-            activity.at("/typeProperties/sparkConfig").properties().forEach(entry -> entry.setValue(mask));
-        }
+        properties.path("activities").forEach(activity -> maskJob(activity.path("typeProperties")));
         return stored.kind() == Kind.LINKED_SERVICE ? Secrets.masked(properties) : properties;
+    }
+
+    public ObjectNode properties(JobPatch patch) {
+        ObjectNode properties = patch.properties().deepCopy();
+        if (hides) {
+            maskJob(properties);
+        }
+        return properties;
+    }
+
+    private static void maskJob(JsonNode job) {
+        JsonNode mask = StringNode.valueOf(Secret.MASK);
+        if (job.path("arguments") instanceof ArrayNode arguments) {
+            IntStream.range(0, arguments.size()).forEach(i -> arguments.set(i, mask));
+        }
+        job.path("sparkConfig").properties().forEach(entry -> entry.setValue(mask));
     }
 }

@@ -86,8 +86,10 @@ record DefinitionView(
                         "STORE",
                         text("linkedServiceName"),
                         "EVERY",
-                        availability.path("interval") + " "
-                                + availability.path("frequency").asString(""),
+                        availability.has("frequency")
+                                ? availability.path("interval") + " "
+                                        + availability.path("frequency").asString("")
+                                : "cron " + availability.path("cron").asString(""),
                         "EXTERNAL",
                         properties.path("external").asBoolean(false))
                 : Row.of("NAME", name, "VERSION", text("version"), "TYPE", text("type"));

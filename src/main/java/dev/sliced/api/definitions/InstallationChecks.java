@@ -4,7 +4,7 @@ import dev.sliced.api.access.Caller;
 import dev.sliced.api.access.Role;
 import dev.sliced.catalog.Draft;
 import dev.sliced.catalog.Factory;
-import dev.sliced.catalog.SecretFiles;
+import dev.sliced.catalog.secrets.SecretFiles;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Problem;

@@ -1,17 +1,28 @@
 package dev.sliced.api.definitions;
 
+import static java.util.stream.Collectors.joining;
+
+import dev.sliced.text.Plain;
 import dev.sliced.text.Row;
 import dev.sliced.text.Table;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What a change would start. {@code windowsDue} counts the windows that would be due and Waiting right after it. */
-record Preview(long windowsDue, List<ActivityPreview> activities) {
+/**
+ * What a change would start. {@code windowsDue} counts the windows that would be due and Waiting right after it, less
+ * those that a policy would skip. {@code datasets} lists the sent datasets that have a cron or are watched.
+ */
+record Preview(
+        long windowsDue,
+        List<ActivityPreview> activities,
+        @Nullable List<DatasetPreview> datasets) {
     /**
      * {@code livyRequest} is the request for the first window. A dry run calls no store, so the request lacks the files
-     * in job folders such as {@code jars/}.
+     * in job folders such as {@code jars/}. {@code windowsSkipped} and {@code staleWindows} are set only under a policy
+     * that skips or reruns them.
      */
     record ActivityPreview(
             String pipeline,
@@ -20,7 +31,10 @@ record Preview(long windowsDue, List<ActivityPreview> activities) {
             int concurrency,
             List<WindowPreview> firstWindows,
             @Nullable Map<String, Object> livyRequest,
-            @Nullable String problem)
+            @Nullable String problem,
+            @Nullable Long windowsSkipped,
+            @Nullable Long staleWindows,
+            @Nullable List<String> rules)
             implements Row {
         @Override
         public Map<String, String> cells() {
@@ -38,12 +52,39 @@ record Preview(long windowsDue, List<ActivityPreview> activities) {
                     "PROBLEM",
                     problem);
         }
+
+        Stream<String> remarks() {
+            return Stream.concat(
+                            Stream.ofNullable(rules).flatMap(List::stream),
+                            Stream.concat(
+                                    Stream.ofNullable(windowsSkipped)
+                                            .map(count -> "due windows that would be Skipped: " + count),
+                                    Stream.ofNullable(staleWindows)
+                                            .map(count -> "stale windows that would run again: " + count)))
+                    .map(remark -> pipeline + "/" + activity + ": " + remark);
+        }
+    }
+
+    /** {@code nextSlices} start with the slice that holds the present time. */
+    record DatasetPreview(String dataset, List<String> rules, List<WindowPreview> nextSlices) {
+        Stream<String> remarks() {
+            String starts =
+                    nextSlices.stream().map(slice -> Plain.of(slice.start())).collect(joining(", "));
+            return Stream.concat(rules.stream(), Stream.of("the current and next slices start at " + starts))
+                    .map(remark -> dataset + ": " + remark);
+        }
     }
 
     record WindowPreview(Instant start, Instant end, Instant due) {}
 
     /** The closing lines of a dry run's text answer. */
     String summary() {
-        return "\nNothing was stored. " + windowsDue + " windows would be due:\n" + Table.of(activities);
+        String remarks = Stream.concat(
+                        Stream.ofNullable(datasets).flatMap(List::stream).flatMap(DatasetPreview::remarks),
+                        activities.stream().flatMap(ActivityPreview::remarks))
+                .map(remark -> Plain.line(remark) + "\n")
+                .collect(joining());
+        return "\nNothing was stored. " + windowsDue + " windows would be due:\n" + Table.of(activities)
+                + (remarks.isEmpty() ? "" : "\n" + remarks);
     }
 }

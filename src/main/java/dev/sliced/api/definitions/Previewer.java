@@ -2,19 +2,35 @@ package dev.sliced.api.definitions;
 
 import dev.sliced.catalog.Change;
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Policy;
 import dev.sliced.runner.Runners;
+import dev.sliced.slice.Spans;
 import dev.sliced.slice.State;
+import dev.sliced.slice.dependency.Dependencies;
+import dev.sliced.slice.dependency.LeftOutInputs;
 import dev.sliced.slice.query.ActivityWindows;
+import dev.sliced.slice.query.Rules;
+import dev.sliced.slice.query.SkipForecast;
 import dev.sliced.slice.query.SliceCounts;
 import dev.sliced.slice.query.SliceFilter;
+import dev.sliced.slice.rerun.StaleReruns;
 import dev.sliced.storage.StoreOutage;
+import dev.sliced.window.Availability;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Ranges;
 import dev.sliced.window.Window;
 import java.time.Clock;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
@@ -25,14 +41,28 @@ import org.springframework.stereotype.Component;
  * job requests reads secret files, so it waits until the lock is released ({@link #preview}).
  */
 @Component
-record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runners, Clock clock) {
+record Previewer(
+        SliceCounts sliceCounts,
+        ActivityWindows windows,
+        SkipForecast skipForecast,
+        StaleReruns staleReruns,
+        LeftOutInputs leftOutInputs,
+        Runners runners,
+        Clock clock) {
     private static final int WINDOWS_SHOWN = 5;
     private static final int MOST_ACTIVITIES_SHOWN = 100;
 
     /** {@code windowsDue} covers all affected activities, and {@code activities} only those that are listed. */
     record Snapshot(Change change, long windowsDue, List<ActivitySnapshot> activities) {}
 
-    record ActivitySnapshot(Task task, long windowsDue, List<Window> firstWindows) {}
+    /** {@code leftOut} are the slices of optional inputs that the first window would do without. */
+    record ActivitySnapshot(
+            Task task,
+            long windowsDue,
+            long windowsSkipped,
+            long staleWindows,
+            List<Window> firstWindows,
+            Spans leftOut) {}
 
     Snapshot snapshot(Change change) {
         Factory factory = change.after();
@@ -42,41 +72,93 @@ record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runne
                 .distinct()
                 .flatMap(id -> factory.tasks(id).stream())
                 .toList();
-        Map<Task.Key, Long> due = sliceCounts.waitingWindows(tasks);
+        Function<Task, Ranges> skipped = skipForecast.in(factory);
+        Map<Task.Key, Long> waiting = sliceCounts.waitingWindows(tasks);
+        ToLongFunction<Task> due =
+                task -> Math.max(0, waiting.getOrDefault(task.key(), 0L) - count(task, skipped.apply(task)));
         return new Snapshot(
                 change,
-                due.values().stream().mapToLong(Long::longValue).sum(),
+                tasks.stream().mapToLong(due).sum(),
                 tasks.stream()
                         .limit(MOST_ACTIVITIES_SHOWN)
-                        .map(task -> new ActivitySnapshot(
-                                task, due.getOrDefault(task.key(), 0L), firstWindows(factory, task)))
+                        .map(task -> snapshot(factory, task, due.applyAsLong(task), skipped.apply(task)))
                         .toList());
     }
 
+    private ActivitySnapshot snapshot(Factory factory, Task task, long due, Ranges skipped) {
+        List<Window> first = firstWindows(factory, task, skipped);
+        List<Dependencies.Need> needs =
+                first.isEmpty() ? List.of() : Dependencies.validNeeds(factory, task, first.get(0));
+        return new ActivitySnapshot(
+                task,
+                due,
+                count(task, skipped),
+                staleReruns.count(factory, task),
+                first,
+                LeftOutInputs.spans(leftOutInputs.of(needs)));
+    }
+
+    private static long count(Task task, Ranges ranges) {
+        return ranges.windows().stream().mapToLong(task.grid()::count).sum();
+    }
+
     Preview preview(Snapshot snapshot) {
+        List<Preview.DatasetPreview> datasets = snapshot.change().results().stream()
+                .flatMap(result -> snapshot
+                        .change()
+                        .after()
+                        .find(Dataset.class, result.stored().id())
+                        .stream())
+                .filter(dataset -> !Rules.of(dataset.definition()).isEmpty())
+                .limit(MOST_ACTIVITIES_SHOWN)
+                .map(this::preview)
+                .toList();
         return new Preview(
                 snapshot.windowsDue(),
                 snapshot.activities().stream()
                         .map(activity -> preview(snapshot.change().after(), activity))
+                        .toList(),
+                datasets.isEmpty() ? null : datasets);
+    }
+
+    private Preview.DatasetPreview preview(Stored<Dataset> dataset) {
+        Availability grid = dataset.definition().availability();
+        return new Preview.DatasetPreview(
+                dataset.name(),
+                Rules.of(dataset.definition()),
+                grid.oldestFirst(new Window(grid.windowAt(clock.instant()).start(), DateTimes.LATEST))
+                        .limit(WINDOWS_SHOWN)
+                        .map(slice -> new Preview.WindowPreview(slice.start(), slice.end(), grid.due(slice)))
                         .toList());
     }
 
-    private List<Window> firstWindows(Factory factory, Task task) {
-        SliceFilter waiting = SliceFilter.of(EnumSet.of(State.WAITING), Window.ALL_TIME);
+    /** The first windows in the order in which they would start: those that are due, and then those to come. */
+    private List<Window> firstWindows(Factory factory, Task task, Ranges skipped) {
+        Instant now = clock.instant();
+        Window due = task.duePart(now);
+        boolean newestFirst = task.policy().order().startsAtTheNewest();
+        List<Window> ranges = new ArrayList<>(skipped.gapsIn(due));
+        if (newestFirst) {
+            Collections.reverse(ranges);
+        }
+        if (task.policy().order() == Policy.Order.LIVE_FIRST) {
+            task.newestDue(now).filter(live -> !skipped.overlaps(live)).ifPresent(live -> ranges.add(0, live));
+        }
+        Stream<Window> waiting = ranges.stream()
+                .flatMap(range -> windows
+                        .of(
+                                factory,
+                                List.of(task),
+                                SliceFilter.of(EnumSet.of(State.WAITING), range),
+                                newestFirst,
+                                WINDOWS_SHOWN)
+                        .stream())
+                .map(entry -> entry.slice().window());
         return Stream.concat(
-                        windows
-                                .of(
-                                        factory,
-                                        List.of(task),
-                                        waiting,
-                                        task.policy().order() == Dataset.Order.NEWEST_FIRST,
-                                        WINDOWS_SHOWN)
-                                .stream()
-                                .map(entry -> entry.slice().window()),
+                        waiting,
                         task.grid()
-                                .oldestFirst(new Window(
-                                        task.duePart(clock.instant()).end(),
-                                        task.period().end())))
+                                .oldestFirst(new Window(due.end(), task.period().end())))
+                .distinct()
                 .limit(WINDOWS_SHOWN)
                 .toList();
     }
@@ -87,10 +169,12 @@ record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runne
         Map<String, Object> request = null;
         String problem = null;
         try {
-            request = first.isEmpty() ? null : runners.of(task).preview(factory, task, first.get(0));
+            request =
+                    first.isEmpty() ? null : runners.of(task).preview(factory, task, first.get(0), activity.leftOut());
         } catch (IllegalArgumentException | StoreOutage e) {
             problem = e.getMessage();
         }
+        List<String> rules = Rules.of(task);
         return new Preview.ActivityPreview(
                 task.pipeline().name(),
                 task.activity().name(),
@@ -100,6 +184,9 @@ record Previewer(SliceCounts sliceCounts, ActivityWindows windows, Runners runne
                         .map(window -> new Preview.WindowPreview(window.start(), window.end(), task.due(window)))
                         .toList(),
                 request,
-                problem);
+                problem,
+                task.policy().skipsWindows() ? activity.windowsSkipped() : null,
+                task.policy().rerunWhenStale() ? activity.staleWindows() : null,
+                rules.isEmpty() ? null : rules);
     }
 }

@@ -47,6 +47,7 @@ final class OperationDetails implements OpenApiCustomizer, OperationCustomizer {
             "putDefinition",
             "apply",
             "setStatus",
+            "rerun",
             "pause",
             "factoryWindows",
             "datasetWindows",

@@ -14,17 +14,23 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Refusal;
+import dev.sliced.slice.State;
+import dev.sliced.slice.query.Rules;
 import dev.sliced.slice.query.Timeline;
 import dev.sliced.window.Availability;
+import dev.sliced.window.CronGrid;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Frequency;
+import dev.sliced.window.RegularGrid;
 import dev.sliced.window.Window;
 import jakarta.servlet.http.HttpServletRequest;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -36,6 +42,8 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 @RequestMapping("/factories/{factory}")
 record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
+    private static final int SLICES_COMPARED = 20;
+
     @GetMapping("/lineage")
     LineageView getLineage(@PathVariable String factory) {
         return LineageView.of(catalog.read(factory));
@@ -60,10 +68,10 @@ record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
         Window range =
                 range(current, datasets, Parameters.openRange(start, end)).orInstant();
         Window shortest = datasets.stream()
-                .map(each -> each.definition().availability().windowAt(range.start()))
+                .map(each -> shortestSlice(each.definition().availability(), range))
                 .filter(window -> !window.hasNoLength())
                 .min(comparing(window -> Duration.between(window.start(), window.end())))
-                .orElse(Availability.every(1, Frequency.HOUR).windowAt(range.start()));
+                .orElse(RegularGrid.every(1, Frequency.HOUR).windowAt(range.start()));
         Axis axis = Axis.of(range, shortest, requireNonNullElse(width, 72));
         List<Window> cells = axis.cells();
 
@@ -73,11 +81,7 @@ record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
         List<TimelineView.TimelineRow> rows = datasets.stream()
                 .skip(skipped)
                 .limit(size)
-                .map(each -> new TimelineView.TimelineRow(
-                        each.name(),
-                        timeline.row(current, each, cells).stream()
-                                .map(state -> state.map(TimelineView::sign).orElse(" "))
-                                .collect(joining())))
+                .map(each -> row(current, each, cells))
                 .toList();
         return ResponseEntity.ok()
                 .contentType(Formats.asked(request).orElse(Formats.TEXT))
@@ -85,6 +89,39 @@ record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
                         axis,
                         rows,
                         datasets.size() - skipped > size ? Links.next(String.valueOf(skipped + size)) : null));
+    }
+
+    private TimelineView.TimelineRow row(Factory factory, Stored<Dataset> dataset, List<Window> cells) {
+        List<Optional<State>> states = timeline.row(factory, dataset, cells);
+        List<Optional<Timeline.Mark>> marks = timeline.marks(factory, dataset, cells);
+        String signs = IntStream.range(0, cells.size())
+                .mapToObj(i -> states.get(i)
+                        .flatMap(state -> marks.get(i))
+                        .map(TimelineView::sign)
+                        .orElse(" "))
+                .collect(joining());
+        List<String> rules = Rules.of(factory, dataset);
+        return new TimelineView.TimelineRow(
+                dataset.name(),
+                states.stream()
+                        .map(state -> state.map(TimelineView::sign).orElse(" "))
+                        .collect(joining()),
+                signs.isBlank() ? null : signs,
+                rules.isEmpty() ? null : rules);
+    }
+
+    /**
+     * The first slice of the range. The slices of a cron grid differ in length, so there it is cut to the shortest of
+     * the first few.
+     */
+    private static Window shortestSlice(Availability grid, Window range) {
+        Window first = grid.windowAt(range.start());
+        Duration shortest = grid.oldestFirst(grid.align(range))
+                .limit(grid instanceof CronGrid ? SLICES_COMPARED : 1)
+                .map(slice -> Duration.between(slice.start(), slice.end()))
+                .min(Comparator.naturalOrder())
+                .orElse(Duration.ZERO);
+        return new Window(first.start(), first.start().plus(shortest));
     }
 
     /** The datasets to draw. Filtering by pipeline keeps that pipeline's inputs and outputs. */

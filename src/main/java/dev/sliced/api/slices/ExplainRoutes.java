@@ -13,12 +13,14 @@ import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
 import dev.sliced.slice.query.Diagnosis;
 import dev.sliced.slice.query.RootCauses;
+import dev.sliced.slice.query.Rules;
 import dev.sliced.slice.query.SliceListing;
 import dev.sliced.slice.rerun.DownstreamSearch;
 import dev.sliced.slice.run.Outage;
 import dev.sliced.slice.run.Outages;
 import dev.sliced.slice.run.Runs;
 import dev.sliced.text.Plain;
+import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -39,18 +41,32 @@ record ExplainRoutes(
         Runs runs,
         JobTextRedaction jobText,
         DownstreamSearch downstream,
-        EngineHealth health) {
+        EngineHealth health,
+        Clock clock) {
     private static final int MOST_STEPS_SHOWN = 6;
 
-    record Explanation(SliceView slice, List<Cause> causes) implements Textual {
+    /** {@code rules} are those of the slice's dataset and activity, if it has any beyond the defaults. */
+    record Explanation(
+            SliceView slice, List<Cause> causes, @Nullable List<String> rules) implements Textual {
         @Override
         public String text() {
             return causes.stream()
-                    .map(cause -> Plain.line(cause.summary()) + "\n"
-                            + (cause.logCommand() == null ? "" : "  Its log:\n    " + cause.logCommand() + "\n")
-                            + "  " + cause.advice()
-                            + (cause.fixCommand() == null ? ".\n" : ":\n    " + cause.fixCommand() + "\n"))
-                    .collect(joining("\n"));
+                            .map(cause -> Plain.line(cause.summary()) + "\n"
+                                    + (cause.logCommand() == null ? "" : "  Its log:\n    " + cause.logCommand() + "\n")
+                                    + "  " + cause.advice()
+                                    + (cause.fixCommand() == null ? ".\n" : ":\n    " + cause.fixCommand() + "\n"))
+                            .collect(joining("\n"))
+                    + section("Notes on " + slice.dataset() + " " + Plain.of(slice.start()), slice.notes())
+                    + section("Rules of " + slice.dataset(), rules);
+        }
+
+        private static String section(String heading, @Nullable List<String> lines) {
+            return lines == null
+                    ? ""
+                    : "\n" + Plain.line(heading) + ":\n"
+                            + lines.stream()
+                                    .map(line -> "  " + Plain.line(line) + "\n")
+                                    .collect(joining());
         }
     }
 
@@ -68,11 +84,13 @@ record ExplainRoutes(
         Diagnosis slice = listing.one(current, current.dataset(name), Parameters.requiredInstant("start", start));
         List<Outage> down = outages.in(current);
         List<EngineHealth.Trouble> troubles = health.troubles(current);
+        List<String> rules = Rules.of(current, slice.dataset());
         return new Explanation(
                 SliceView.of(jobText.shown(current, List.of(slice)).get(0)),
                 causes.of(current, slice).stream()
                         .map(chain -> cause(current, chain, down, troubles))
-                        .toList());
+                        .toList(),
+                rules.isEmpty() ? null : rules);
     }
 
     private Cause cause(
@@ -104,13 +122,7 @@ record ExplainRoutes(
                 .filter(trouble ->
                         root.slice().state() != State.READY && trouble.holdsUp().test(root))
                 .findFirst();
-        Remedy remedy = root.stale()
-                        && !downstream
-                                .blockedAmong(factory, List.of(root.slice().span()))
-                                .isEmpty()
-                ? Remedy.withoutCommand(
-                        "Leave it as it is for now. It could not run again, because an input is Skipped, or nothing produces it")
-                : Remedy.of(factory, root, down);
+        Remedy remedy = remedy(factory, root, down);
         if (blockingTrouble.isPresent()) {
             summary += "; but the " + blockingTrouble.get().part() + " is in trouble: "
                     + blockingTrouble.get().cause();
@@ -119,6 +131,22 @@ record ExplainRoutes(
                     Curl.get(Links.url(factory.name(), "status") + "?format=table"));
         }
         return new Cause(summary, remedy.advice(), remedy.command(), log, views);
+    }
+
+    private Remedy remedy(Factory factory, Diagnosis root, List<Outage> down) {
+        if (root.substate() == Substate.INPUT_SKIPPED) {
+            return Remedy.ofPassedOnSkip(factory, causes.originOfSkip(factory, root));
+        }
+        if (root.stale() && root.task() != null && root.task().isSuperseded(root.window(), clock.instant())) {
+            return Remedy.withoutCommand("Leave it as it is. Under LatestOnly, a newer window has taken its place");
+        }
+        return root.stale()
+                        && !downstream
+                                .blockedAmong(factory, List.of(root.slice().span()))
+                                .isEmpty()
+                ? Remedy.withoutCommand(
+                        "Leave it as it is for now. It could not run again, because an input is Skipped, or nothing produces it")
+                : Remedy.of(factory, root, down);
     }
 
     private static String state(Diagnosis root, SliceView view) {

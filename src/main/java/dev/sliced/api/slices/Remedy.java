@@ -1,5 +1,7 @@
 package dev.sliced.api.slices;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.sliced.api.web.Curl;
 import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
@@ -11,6 +13,8 @@ import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
 import dev.sliced.slice.query.Diagnosis;
 import dev.sliced.slice.run.Outage;
+import dev.sliced.text.Plain;
+import java.net.URLEncoder;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +23,16 @@ import org.jspecify.annotations.Nullable;
 record Remedy(String advice, @Nullable String command) {
     static Remedy withoutCommand(String advice) {
         return new Remedy(advice, /* command= */ null);
+    }
+
+    /** For a slice that is Skipped because an input was. {@code origin} is where that skip began. */
+    static Remedy ofPassedOnSkip(Factory factory, Diagnosis origin) {
+        return new Remedy(
+                "To take the skip back, rerun " + origin.dataset().name() + " "
+                        + Plain.of(origin.window().start()) + " with its downstream",
+                Curl.post(Links.url(factory.name(), "rerun") + "?state=Skipped&dataset="
+                        + URLEncoder.encode(origin.dataset().name(), UTF_8) + "&start="
+                        + origin.window().start() + "&end=" + origin.window().end() + "&downstream=true"));
     }
 
     static Remedy of(Factory factory, Diagnosis root, List<Outage> outages) {
@@ -79,7 +93,9 @@ record Remedy(String advice, @Nullable String command) {
         }
         if (root.substate() == Substate.ACTIVITY_RESUME) {
             return new Remedy(
-                    "Resume the pipeline",
+                    task.pipeline().pauseReason() == null
+                            ? "Resume the pipeline"
+                            : "Mend the cause of the failures, and resume the pipeline",
                     Curl.post(Links.url(
                             factory.name(), "pipelines", task.pipeline().name(), "resume")));
         }

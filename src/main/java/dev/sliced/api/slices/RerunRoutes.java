@@ -1,7 +1,7 @@
 package dev.sliced.api.slices;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
 
 import dev.sliced.api.access.Audit;
 import dev.sliced.api.access.RequiresRole;
@@ -12,12 +12,16 @@ import dev.sliced.api.web.Textual;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
 import dev.sliced.definition.Dataset;
+import dev.sliced.definition.Problem;
 import dev.sliced.definition.Refusal;
 import dev.sliced.definition.json.Field;
+import dev.sliced.definition.json.Findings;
+import dev.sliced.definition.json.JobPatch;
 import dev.sliced.engine.ReplicaSignals;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.State;
 import dev.sliced.slice.rerun.Reruns;
+import dev.sliced.text.Plain;
 import dev.sliced.text.Row;
 import dev.sliced.text.Table;
 import dev.sliced.text.Words;
@@ -43,7 +47,7 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 @RequiresRole(Role.OPERATOR)
 @RequestMapping("/factories/{factory}")
-record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit audit) {
+record RerunRoutes(Catalog catalog, Reruns reruns, RerunOverride override, ReplicaSignals signals, Audit audit) {
     private static final int MOST_RANGES_SHOWN = 200;
     private static final Map<String, State> SETTABLE = Map.of(
             "waiting",
@@ -63,14 +67,29 @@ record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit
 
     /**
      * {@code ranges} lists the slices that are rerun. {@code skipped} lists the slices that matched but cannot be
-     * rerun.
+     * rerun. The last three fields are set only if the call had {@code typeProperties}, and {@code livyRequest} only in
+     * a dry run.
      */
-    record RerunView(long rerun, List<RangeView> skipped, List<RangeView> ranges, boolean dryRun) implements Textual {
+    record RerunView(
+            long rerun,
+            List<RangeView> skipped,
+            List<RangeView> ranges,
+            boolean dryRun,
+            @Nullable String overrides,
+            @Nullable List<Problem> warnings,
+            @Nullable Map<String, Object> livyRequest)
+            implements Textual {
         @Override
         public String text() {
-            return (dryRun ? "Would rerun " : "Rerunning ") + rerun + " slices.\n"
+            return (dryRun ? "Would rerun " : "Rerunning ") + rerun + " slices"
+                    + (overrides == null ? "" : ", with " + overrides) + ".\n"
                     + (ranges.isEmpty() ? "" : Table.of(ranges))
-                    + (skipped.isEmpty() ? "" : "\nSkipped:\n" + Table.of(skipped));
+                    + (skipped.isEmpty() ? "" : "\nSkipped:\n" + Table.of(skipped))
+                    + Stream.ofNullable(warnings)
+                            .flatMap(List::stream)
+                            .map(warning ->
+                                    "warning   " + Plain.line(warning.target() + ": " + warning.message()) + "\n")
+                            .collect(joining());
         }
     }
 
@@ -85,6 +104,8 @@ record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit
         }
     }
 
+    private record Done(Factory factory, Reruns.Result result, Optional<RerunOverride.Sample> sample) {}
+
     private record StatusRequest(State state, boolean upstream) {}
 
     @PostMapping("/rerun")
@@ -95,11 +116,8 @@ record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit
             @RequestParam @Nullable String dryRun,
             HttpServletRequest request)
             throws IOException {
-        // Refuse a body: filters sent with curl -d would be ignored, and far too many slices would be rerun.
-        if (!new String(Bodies.read(request), UTF_8).matches("\\s*(\\{\\s*})?\\s*")) {
-            throw Refusal.badParameter(
-                    "body", "this route takes no body; put the filters in the query, or add -G to curl");
-        }
+        Findings findings = new Findings();
+        Optional<JobPatch> patch = RerunOverride.read(Bodies.read(request), factory, findings);
         request.getParameterMap().forEach((name, values) -> {
             if (Set.of("state", "pipeline", "dataset", "start", "end").contains(name) && values[0].isBlank()) {
                 throw Refusal.badParameter(
@@ -107,34 +125,50 @@ record RerunRoutes(Catalog catalog, Reruns reruns, ReplicaSignals signals, Audit
             }
         });
         boolean dry = Parameters.flag("dryRun", dryRun);
-        return applyChange(factory, dry, current -> {
+        Done done = applyChange(factory, dry, current -> {
             Reruns.Result result = reruns.rerun(
                     current,
                     query.filter(current, EnumSet.of(State.FAILED)),
                     Parameters.flag("downstream", downstream),
                     dry);
+            Optional<RerunOverride.Sample> sample =
+                    patch.flatMap(given -> override.apply(current, result, given, findings));
             audit.note(
                     current,
                     Audit.Action.RERUN,
                     "slices?" + requireNonNullElse(request.getQueryString(), "state=Failed"),
-                    result.count() + " slices");
-            return new RerunView(
-                    result.count(),
-                    Stream.concat(
-                                    ranges(
-                                            current,
-                                            result.unproduced(),
-                                            "no pipeline's active period holds these slices")
-                                            .stream(),
-                                    ranges(
-                                            current,
-                                            result.blocked(),
-                                            "they could not run again: an input is Skipped, or nothing produces it")
-                                            .stream())
-                            .toList(),
-                    ranges(current, result.spans(), /* reason= */ null),
-                    dry);
+                    result.count() + " slices"
+                            + patch.filter(given -> sample.isPresent())
+                                    .map(given -> ", with the typeProperties " + given.summary())
+                                    .orElse(""));
+            return new Done(current, result, sample);
         });
+        Map<String, Object> livyRequest = done.sample()
+                .filter(sample -> dry)
+                .flatMap(sample -> override.request(sample, findings))
+                .orElse(null);
+        Reruns.Result result = done.result();
+        return new RerunView(
+                result.count(),
+                Stream.concat(
+                                ranges(
+                                        done.factory(),
+                                        result.unproduced(),
+                                        "no pipeline's active period holds these slices")
+                                        .stream(),
+                                ranges(
+                                        done.factory(),
+                                        result.blocked(),
+                                        "they could not run again: an input is Skipped, or nothing produces it")
+                                        .stream())
+                        .toList(),
+                ranges(done.factory(), result.spans(), /* reason= */ null),
+                dry,
+                patch.filter(given -> done.sample().isPresent())
+                        .map(JobPatch::summary)
+                        .orElse(null),
+                patch.isEmpty() ? null : findings.warnings(),
+                livyRequest);
     }
 
     @PutMapping("/datasets/{name}/slices/setstatus")

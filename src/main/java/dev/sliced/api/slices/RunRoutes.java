@@ -3,6 +3,7 @@ package dev.sliced.api.slices;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.api.access.Audit;
+import dev.sliced.api.access.DefinitionRedaction;
 import dev.sliced.api.access.RequiresRole;
 import dev.sliced.api.access.Role;
 import dev.sliced.api.web.LongCalls;
@@ -11,9 +12,11 @@ import dev.sliced.api.web.Paging;
 import dev.sliced.api.web.Parameters;
 import dev.sliced.catalog.Catalog;
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.JobOverrides;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Refusal;
+import dev.sliced.definition.json.JobPatch;
 import dev.sliced.engine.ReplicaSignals;
 import dev.sliced.engine.track.RunCancellation;
 import dev.sliced.runner.Runners;
@@ -52,7 +55,8 @@ record RunRoutes(
         ReplicaSignals signals,
         LongCalls longCalls,
         Audit audit,
-        JobTextRedaction jobText) {
+        JobTextRedaction jobText,
+        JobOverrides overrides) {
     private static final Pattern RUN_ID =
             Pattern.compile("(?s)(\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12})(?:_\\d+_\\d+_(.+))?");
 
@@ -181,12 +185,17 @@ record RunRoutes(
         Set<UUID> logged =
                 runs.withLogs(rows.stream().map(row -> row.run().id()).toList());
         Function<RunRow, @Nullable String> errors = jobText.errors(factory);
+        Function<Long, Optional<JobPatch>> patches = overrides.lookup();
         return rows.stream()
                 .map(row -> RunView.of(
                         factory,
                         row,
                         runners.of(row.run()).describe(factory, row),
                         errors.apply(row),
+                        Optional.ofNullable(row.run().basis().request().overrideId())
+                                .flatMap(patches)
+                                .map(DefinitionRedaction.in(factory)::properties)
+                                .orElse(null),
                         requireNonNullElse(datasetId, row.run().span().datasetId()),
                         logged.contains(row.run().id())))
                 .toList();

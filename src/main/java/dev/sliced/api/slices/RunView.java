@@ -10,7 +10,9 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.runner.JobDetails;
+import dev.sliced.slice.Trigger;
 import dev.sliced.slice.run.Run;
+import dev.sliced.slice.run.RunBasis;
 import dev.sliced.slice.run.RunProgress;
 import dev.sliced.slice.run.RunRow;
 import dev.sliced.slice.run.RunStatus;
@@ -26,6 +28,7 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 
 /** A run in an answer: Data Factory's fields first, then Sliced's own. */
 record RunView(
@@ -63,7 +66,12 @@ record RunView(
         @Nullable String applicationUrl,
         String logUrl,
         @Nullable String note,
-        @Nullable String disagreement)
+        @Nullable String disagreement,
+        @Nullable String triggeredBy,
+        @Nullable String triggerReason,
+        @Nullable Long missingSlices,
+        @Nullable List<RunBasis.MissingInput> missingInputs,
+        @Nullable JsonNode overrides)
         implements Row {
 
     @Override
@@ -86,15 +94,34 @@ record RunView(
                         ? null
                         : Duration.between(processingStartTime, processingEndTime),
                 "MESSAGE",
-                Stream.of(errorMessage, note, disagreement)
+                Stream.of(
+                                errorMessage,
+                                note,
+                                disagreement,
+                                triggerReason,
+                                missingSlices == null
+                                        ? null
+                                        : "Missing slices of optional inputs: " + missingSlices + ".",
+                                overrides == null
+                                        ? null
+                                        : "Overrides: " + String.join(", ", overrides.propertyNames()) + ".")
                         .filter(Objects::nonNull)
                         .collect(joining(" ")));
     }
 
     static RunView of(
-            Factory factory, RunRow row, JobDetails job, @Nullable String error, long datasetId, boolean hasLogs) {
+            Factory factory,
+            RunRow row,
+            JobDetails job,
+            @Nullable String error,
+            @Nullable JsonNode overrides,
+            long datasetId,
+            boolean hasLogs) {
         Run run = row.run();
         RunProgress progress = row.progress();
+        RunBasis basis = run.basis();
+        Trigger trigger = basis.request().triggeredBy();
+        String staleCause = basis.request().staleCause();
         Optional<Stored<Dataset>> dataset = factory.find(Dataset.class, datasetId);
         String table = dataset.map(Stored::name).orElse("deleted");
         String id = run.id() + "_" + DateTimes.ticks(run.span().windowStart()) + "_"
@@ -134,6 +161,11 @@ record RunView(
                 job.applicationUrl(),
                 Links.url(factory.name(), "runs", run.id().toString(), "log"),
                 progress.note(),
-                job.disagreement());
+                job.disagreement(),
+                trigger == null ? null : Words.of(trigger),
+                staleCause == null ? null : "The slice was stale, because " + staleCause + ".",
+                basis.missingSlices() == 0 ? null : basis.missingSlices(),
+                basis.missingSlices() == 0 ? null : basis.missing(),
+                overrides);
     }
 }

@@ -8,6 +8,7 @@ import dev.sliced.slice.query.Diagnosis;
 import dev.sliced.text.Row;
 import dev.sliced.text.Words;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +27,8 @@ record SliceView(
         int retryCount,
         int longRetryCount,
         Instant statusUpdateTimestamp,
-        @Nullable String latencyStatus)
+        @Nullable String latencyStatus,
+        @Nullable List<String> notes)
         implements Row {
 
     @Override
@@ -42,7 +44,7 @@ record SliceView(
                 "STATE",
                 state + (substate == null ? "" : "/" + substate) + marks,
                 "REASON",
-                reason);
+                reason == null && notes != null ? String.join("; ", notes) : reason);
     }
 
     static SliceView of(Diagnosis diagnosis) {
@@ -63,7 +65,8 @@ record SliceView(
                 slice.attempt() % perRound,
                 slice.attempt() / perRound,
                 slice.updatedAt(),
-                diagnosis.late() == null ? null : diagnosis.late() ? "Late" : "OnTime");
+                diagnosis.late() == null ? null : diagnosis.late() ? "Late" : "OnTime",
+                diagnosis.notes().isEmpty() ? null : diagnosis.notes());
     }
 
     private static String status(State state, @Nullable Substate substate, boolean newRound) {

@@ -87,6 +87,7 @@ record StatusReader(
         return new StatusView.PipelineStatus(
                 pipeline.name(),
                 pipeline.paused(),
+                pipeline.pauseReason(),
                 StatusView.counts(tally),
                 tally.total(),
                 tally.total() - tally.unfinished(),

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sliced.api.web.Curl;
 import dev.sliced.api.web.ErrorBody;
+import dev.sliced.api.web.Links;
 import dev.sliced.api.web.Textual;
 import dev.sliced.slice.State;
 import dev.sliced.slice.query.SliceCounts;
@@ -38,11 +39,13 @@ record StatusView(
 
     /**
      * {@code lagSeconds} is how long the oldest unfinished slice has been due. {@code explainUrl} explains the oldest
-     * failed slice, or else the oldest unfinished slice.
+     * failed slice, or else the oldest unfinished slice. {@code pauseReason} is set only if Sliced itself paused the
+     * pipeline.
      */
     record PipelineStatus(
             String name,
             boolean isPaused,
+            @Nullable String pauseReason,
             Map<String, Long> slices,
             long due,
             long finished,
@@ -143,10 +146,14 @@ record StatusView(
         return slices.getOrDefault(Words.of(state), 0L);
     }
 
-    /** The pipelines with unfinished slices. A paused pipeline counts only if the caller asked for it by name. */
+    /**
+     * The pipelines with unfinished slices. A paused pipeline counts only if the caller asked for it by name, and its
+     * failures did not pause it.
+     */
     List<String> waiting(boolean byName) {
         return pipelines.stream()
-                .filter(pipeline -> pipeline.finished() < pipeline.due() && (byName || !pipeline.isPaused()))
+                .filter(pipeline -> pipeline.finished() < pipeline.due()
+                        && (!pipeline.isPaused() || (byName && pipeline.pauseReason() == null)))
                 .map(PipelineStatus::name)
                 .toList();
     }
@@ -178,6 +185,13 @@ record StatusView(
                         : "")
                 + "\n"
                 + Table.of(services())
+                + shown.stream()
+                        .filter(pipeline -> pipeline.pauseReason() != null)
+                        .map(pipeline ->
+                                "\n" + Plain.line(pipeline.name() + " is paused, because " + pipeline.pauseReason())
+                                        + ". Once the cause is mended:\n  "
+                                        + Curl.post(Links.url(factory, "pipelines", pipeline.name(), "resume")) + "\n")
+                        .collect(joining())
                 + shown.stream()
                         .flatMap(pipeline -> Stream.ofNullable(pipeline.explainUrl())
                                 .map(url -> "\nWhat holds " + pipeline.name() + " up:\n  "

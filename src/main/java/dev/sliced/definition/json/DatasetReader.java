@@ -9,7 +9,6 @@ import dev.sliced.expression.DateFormat;
 import dev.sliced.expression.Expression;
 import dev.sliced.expression.FormatTraps;
 import dev.sliced.text.Words;
-import dev.sliced.window.Availability;
 import java.time.Duration;
 import java.time.ZoneOffset;
 import java.util.List;
@@ -24,6 +23,7 @@ final class DatasetReader {
             "(?i)(table|collection|bucket|file)Name|folderPath|fileFilter|prefix|keyspace|partitionedBy|format|compression");
     private static final Pattern NAMES_AN_OBJECT = Pattern.compile(NAMES_A_PLACE.pattern() + "|key|version");
     private static final Duration ONE_SECOND = Duration.ofSeconds(1);
+    private static final Duration LONGEST_WATCH = Duration.ofDays(366);
 
     /** What is known of an AmazonS3 dataset's linked service. A file that is read by itself does not show it. */
     enum S3Service {
@@ -82,11 +82,11 @@ final class DatasetReader {
         Dataset dataset = new Dataset(
                 type,
                 store,
-                schedule.withDefaults(Availability.every(1, schedule.frequency())),
+                schedule.asAvailability(),
                 external,
                 location,
                 validation(policy.get("validation"), visible, whyUnseen),
-                externalData(externalData),
+                externalData(externalData, whyUnseen),
                 latency.get("latencyLength").span(Duration.ZERO).orElse(null));
         if (location != null && dataset.validation().successFile() != null && isPrefix(location)) {
             policy.get("validation")
@@ -199,13 +199,25 @@ final class DatasetReader {
                 required && visible);
     }
 
-    private static Dataset.ExternalData externalData(Field field) {
+    private static Dataset.ExternalData externalData(Field field, Optional<String> whyUnseen) {
         Dataset.ExternalData data = new Dataset.ExternalData(
                 field.get("dataDelay").span(Duration.ZERO).orElse(Duration.ZERO),
                 field.get("retryInterval").span(ONE_SECOND).orElse(Duration.ofMinutes(1)),
                 field.get("retryTimeout").span(ONE_SECOND).orElse(Duration.ofMinutes(10)),
-                field.get("maximumRetry").integer(0, 10).orElse(null));
+                field.get("maximumRetry").integer(0, 10).orElse(null),
+                field.addedProperty("watchFor", DatasetReader::watchFor).orElse(Duration.ZERO));
+        if (!data.watchFor().isZero()) {
+            whyUnseen.ifPresent(why -> field.get("watchFor").warn("has no effect, because " + why));
+        }
         field.warnOfUnknown();
         return data;
+    }
+
+    private static Optional<Duration> watchFor(Field field) {
+        Optional<Duration> span = field.span(Duration.ZERO);
+        if (span.filter(length -> length.compareTo(LONGEST_WATCH) > 0).isPresent()) {
+            field.fault("may be at most " + LONGEST_WATCH.toDays() + " days");
+        }
+        return span;
     }
 }

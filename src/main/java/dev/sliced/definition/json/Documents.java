@@ -61,15 +61,19 @@ public final class Documents {
         }
         refuseOtherLayouts(properties);
         findings.refuseIfFaulty();
-        if (properties.node().toString().length() > LARGEST) {
-            throw new Refusal(
-                    Refusal.Reason.TOO_LARGE, "TooLarge", "One definition may have " + LARGEST + " characters.");
-        }
+        refuseIfTooLarge(properties.node());
         String name = name(root, givenName);
         root.allow("$schema", "id", "etag", "type", "apiVersion", "dependsOn", "warnings");
         root.warnOfUnknown();
         Kind actual = requireNonNullElse(expected, kind);
         return new Read(actual, name, (ObjectNode) properties.node(), read(actual, properties));
+    }
+
+    static void refuseIfTooLarge(JsonNode properties) {
+        if (properties.toString().length() > LARGEST) {
+            throw new Refusal(
+                    Refusal.Reason.TOO_LARGE, "TooLarge", "One definition may have " + LARGEST + " characters.");
+        }
     }
 
     /** Reads properties that have already passed registration. */

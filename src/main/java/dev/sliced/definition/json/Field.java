@@ -61,6 +61,16 @@ public final class Field {
         return findings.unlessStoredBefore(read, asBefore);
     }
 
+    /**
+     * Reads a property that earlier releases stored as unknown. In a stored definition, an invalid value stays unknown.
+     */
+    <T> Optional<T> addedProperty(String name, Function<Field, Optional<T>> read) {
+        return unlessStoredBefore(() -> read.apply(get(name)), () -> {
+            forget(name);
+            return Optional.empty();
+        });
+    }
+
     /** For a value that an earlier release accepted, though it could never work. */
     void faultUnlessStoredBefore(String message) {
         unlessStoredBefore(

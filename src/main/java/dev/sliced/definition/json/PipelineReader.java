@@ -129,7 +129,8 @@ final class PipelineReader {
                 field.get("name").required().word().orElse(""),
                 field.get("startTime").as(Expression::ofTime).orElse(Expression.SLICE_START),
                 end.as(Expression::ofTime).orElse(Expression.SLICE_END),
-                length.span(Duration.ZERO).orElse(null));
+                length.span(Duration.ZERO).orElse(null),
+                field.addedProperty("optional", Field::flag).orElse(false));
         field.warnOfUnknown();
         return input;
     }

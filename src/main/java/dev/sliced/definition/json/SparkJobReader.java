@@ -8,11 +8,30 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the {@code typeProperties} of an HDInsightSpark activity. */
 final class SparkJobReader {
     private static final int MOST_ADDRESSES = 1000;
+
+    private static final List<String> TEXTS =
+            List.of("className", "proxyUser", "queue", "driverMemory", "executorMemory");
+    private static final List<String> COUNTS = List.of("driverCores", "executorCores", "numExecutors");
+
+    static final List<String> PROPERTIES = Stream.of(
+                    TEXTS,
+                    COUNTS,
+                    SparkJob.KINDS_OF_FILES,
+                    List.of(
+                            "rootPath",
+                            "entryFilePath",
+                            "arguments",
+                            "sparkConfig",
+                            "getDebugInfo",
+                            "sparkJobLinkedService"))
+            .flatMap(List::stream)
+            .toList();
 
     private SparkJobReader() {}
 
@@ -22,14 +41,14 @@ final class SparkJobReader {
                 .entries()
                 .forEach((key, value) -> ExpressionReader.text(value).ifPresent(text -> config.put(key, text)));
         Map<String, Expression> texts = new LinkedHashMap<>();
-        for (String name : List.of("className", "proxyUser", "queue", "driverMemory", "executorMemory")) {
+        for (String name : TEXTS) {
             Field value = field.get(name);
             ExpressionReader.text(value)
                     .filter(text -> !value.node().asString().isBlank())
                     .ifPresent(text -> texts.put(name, text));
         }
         Map<String, Integer> counts = new LinkedHashMap<>();
-        for (String name : List.of("driverCores", "executorCores", "numExecutors")) {
+        for (String name : COUNTS) {
             field.get(name).integer(1, 100_000).ifPresent(count -> counts.put(name, count));
         }
         Map<String, List<Expression>> addresses = new LinkedHashMap<>();

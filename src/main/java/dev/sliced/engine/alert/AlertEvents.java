@@ -55,6 +55,12 @@ final class AlertEvents implements MoveListener {
                 RETURNING s.dataset_id, s.window_start, s.window_end, s.reason)
             """ + TO_OUTBOX;
 
+    private static final String PAUSE = """
+            WITH news AS (
+                SELECT * FROM jsonb_to_recordset(:rows::jsonb)
+                         AS t(dataset_id bigint, window_start timestamptz, window_end timestamptz, reason text))
+            """ + TO_OUTBOX;
+
     private record SliceEvent(
             @JsonUnwrapped Span span, @Nullable String reason) {}
 
@@ -115,6 +121,11 @@ final class AlertEvents implements MoveListener {
     @Override
     public void turnedReady(Factory factory, List<Span> spans) {
         write(factory, RECOVER, LinkedService.Event.RECOVERED, Spans.of(spans).list());
+    }
+
+    @Override
+    public void paused(Factory factory, Span last, String reason) {
+        write(factory, PAUSE, LinkedService.Event.PAUSED, List.of(new SliceEvent(last, reason)));
     }
 
     private void write(Factory factory, String statement, LinkedService.Event event, List<?> rows) {

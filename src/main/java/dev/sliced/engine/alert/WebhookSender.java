@@ -2,8 +2,8 @@ package dev.sliced.engine.alert;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sliced.catalog.SecretFiles;
 import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.secrets.SecretFiles;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.home.EngineSettings;
 import dev.sliced.outbound.Answer;

@@ -6,27 +6,29 @@ import static java.util.stream.Collectors.groupingBy;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.JobOverrides;
 import dev.sliced.catalog.Task;
 import dev.sliced.database.Sql;
 import dev.sliced.engine.track.PendingStarts;
 import dev.sliced.home.EngineSettings;
-import dev.sliced.runner.Attempt;
-import dev.sliced.runner.Runner;
-import dev.sliced.runner.RunnerState;
 import dev.sliced.runner.Runners;
 import dev.sliced.slice.ActivityRows;
 import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.Move;
 import dev.sliced.slice.QueuedWindows;
 import dev.sliced.slice.Span;
+import dev.sliced.slice.Spans;
 import dev.sliced.slice.State;
+import dev.sliced.slice.Trigger;
 import dev.sliced.slice.WorkSelection;
 import dev.sliced.slice.dependency.Dependencies;
 import dev.sliced.slice.dependency.ExternalSlices;
+import dev.sliced.slice.dependency.LeftOutInputs;
 import dev.sliced.slice.dependency.MissingInputs;
 import dev.sliced.slice.dependency.Parking;
 import dev.sliced.slice.run.Run;
 import dev.sliced.slice.run.RunProgress;
+import dev.sliced.slice.transition.Skips;
 import dev.sliced.slice.transition.SliceMover;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
@@ -56,19 +58,19 @@ final class Claims {
     private static final String START = """
             WITH started AS (
                 INSERT INTO run (id, factory_id, pipeline_id, dataset_id, cluster_id, window_start, window_end, batch_time, created_at,
-                                 attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, runner, runner_state, deadline, start_by, store_id, root_path, debug_info, lease_id, status)
+                                 attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, runner, runner_state, deadline, start_by, store_id, root_path, debug_info, lease_id, status,
+                                 triggered_by, stale_cause, override_id, missing_slices, missing_inputs)
                 SELECT id, factory_id, pipeline_id, dataset_id, cluster_id, window_start, window_end, batch_time, created_at,
-                       attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, runner, runner_state, deadline, start_by, store_id, root_path, debug_info, :lease, 'Starting'
+                       attempt, pipeline_version, output_ids, pipeline_name, activity_name, cluster_name, runner, runner_state, deadline, start_by, store_id, root_path, debug_info, :lease, 'Starting',
+                       triggered_by, stale_cause, override_id, nullif(missing_slices, 0), missing_inputs
                 FROM jsonb_populate_recordset(NULL::run, :rows::jsonb)
-                RETURNING id, output_ids, window_start, window_end, attempt, created_at)
-            INSERT INTO slice AS s (dataset_id, window_start, window_end, updated_at, attempt, state, run_id, follow_up_seen)
-            SELECT unnest(output_ids), window_start, window_end, created_at, attempt, 'InProgress', id, %s FROM started
+                RETURNING id, output_ids, window_start, window_end, attempt, created_at, missing_slices)
+            INSERT INTO slice AS s (dataset_id, window_start, window_end, updated_at, attempt, state, run_id, follow_up_seen, missing_slices)
+            SELECT unnest(output_ids), window_start, window_end, created_at, attempt, 'InProgress', id, %s, missing_slices FROM started
             ON CONFLICT (dataset_id, window_start) DO UPDATE
             SET state = 'InProgress', substate = NULL, gate = NULL, wake_at = NULL, reason = NULL, stale = false, prior_output = NULL,
                 run_id = excluded.run_id, attempt = excluded.attempt, updated_at = excluded.updated_at,
-                awaited_dataset_id = NULL, awaited_at = NULL, follow_up_seen = excluded.follow_up_seen""".formatted(FollowUps.NEWEST);
-
-    record Claim(Attempt attempt, Task task) {}
+                awaited_dataset_id = NULL, awaited_at = NULL, follow_up_seen = excluded.follow_up_seen, missing_slices = excluded.missing_slices""".formatted(FollowUps.NEWEST);
 
     /** What the caller must trigger after a round of claims. */
     enum Next {
@@ -82,7 +84,7 @@ final class Claims {
         SENSE
     }
 
-    record Round(List<Claim> claims, Set<Next> next) {}
+    record Round(List<NewRuns.Claim> claims, Set<Next> next) {}
 
     private record NewRun(
             @JsonUnwrapped Run run, @JsonUnwrapped RunProgress.Job job) {}
@@ -96,6 +98,9 @@ final class Claims {
     private final ActivityRows activities;
     private final SliceMover mover;
     private final Runners runners;
+    private final Skips skips;
+    private final LeftOutInputs leftOutInputs;
+    private final JobOverrides overrides;
     private final Duration startTimeout;
     private final Clock clock;
 
@@ -109,6 +114,9 @@ final class Claims {
             ActivityRows activities,
             SliceMover mover,
             Runners runners,
+            Skips skips,
+            LeftOutInputs leftOutInputs,
+            JobOverrides overrides,
             EngineSettings settings,
             Clock clock) {
         this.sql = sql;
@@ -120,6 +128,9 @@ final class Claims {
         this.activities = activities;
         this.mover = mover;
         this.runners = runners;
+        this.skips = skips;
+        this.leftOutInputs = leftOutInputs;
+        this.overrides = overrides;
         this.startTimeout = settings.startTimeout();
         this.clock = clock;
     }
@@ -132,6 +143,7 @@ final class Claims {
         Pass pass = new Pass(factory, clock.instant(), selection);
         Map<Task.Key, Integer> unfilled = new LinkedHashMap<>(turns.shares());
         Set<Task.Key> exhausted = new HashSet<>();
+        queuedWindows.addLiveWindows(unfilled.keySet().stream().map(pass::task).toList());
         // Usually the first queued slices can run. If they cannot, a longer look-ahead parks many in one statement.
         for (int lookAhead : new int[] {1, FIRST_LOOK_AHEAD, MOST_LOOK_AHEAD / Math.max(1, unfilled.size())}) {
             if (!unfilled.isEmpty()) {
@@ -167,6 +179,8 @@ final class Claims {
         final List<Dependencies.Need> missing = new ArrayList<>();
         final List<Dependencies.Need> awaited = new ArrayList<>();
         final List<Move> failures = new ArrayList<>();
+        final List<Span> superseded = new ArrayList<>();
+        final Spans leftOut = new Spans();
         final List<NewRun> runs = new ArrayList<>();
     }
 
@@ -174,13 +188,15 @@ final class Claims {
         private final Factory factory;
         private final Instant now;
         private final WorkSelection selection;
-        private final List<Claim> claims = new ArrayList<>();
+        private final NewRuns newRuns;
+        private final List<NewRuns.Claim> claims = new ArrayList<>();
         private final Set<Next> next = EnumSet.noneOf(Next.class);
 
         Pass(Factory factory, Instant now, WorkSelection selection) {
             this.selection = selection;
             this.factory = factory;
             this.now = now;
+            this.newRuns = new NewRuns(factory, runners, leftOutInputs, overrides, startTimeout);
         }
 
         /**
@@ -212,7 +228,7 @@ final class Claims {
             Decisions decided = new Decisions();
             for (int i = 0; i < queued.size(); i++) {
                 QueuedWindows.Queued window = queued.get(i);
-                if (parkIfBlocked(window, gaps.get(i), decided)) {
+                if (skipIfSuperseded(window, decided) || parkIfBlocked(window, gaps.get(i), decided)) {
                     continue;
                 }
                 if (unfilled.getOrDefault(window.key(), 0) == 0) {
@@ -226,10 +242,27 @@ final class Claims {
             if (externals.expect(factory, decided.missing, decided.awaited)) {
                 next.add(Next.SENSE);
             }
-            mover.move(factory, decided.failures);
+            leftOutInputs.note(decided.leftOut);
+            // A slice that this round woke could belong to an activity that the round is about to take out of the
+            // queue.
+            mover.move(factory, decided.failures, List.of(), FollowUps.When.LATER);
+            skips.apply(factory, decided.superseded, FollowUps.When.LATER);
             sql.updateRows(START, decided.runs, "lease", leaseId);
             unfilled.entrySet().removeIf(share -> share.getValue() == 0 || exhausted.contains(share.getKey()));
             return exhausted;
+        }
+
+        /** A follow-up skips such windows too, but the dispatcher may reach them first. */
+        private boolean skipIfSuperseded(QueuedWindows.Queued queued, Decisions decided) {
+            Task task = task(queued.key());
+            Window window = queued.span().window();
+            boolean skip = queued.attempt() == 0
+                    && queued.rerun().triggeredBy() != Trigger.USER
+                    && task.isSuperseded(window, now);
+            if (skip) {
+                task.outputIds().forEach(id -> decided.superseded.add(new Span(id, window)));
+            }
+            return skip;
         }
 
         private boolean parkIfBlocked(QueuedWindows.Queued queued, List<MissingInputs.Gap> gaps, Decisions decided) {
@@ -262,13 +295,11 @@ final class Claims {
             Task task = task(queued.key());
             Window window = queued.span().window();
             try {
-                Dependencies.needs(factory, task, window);
-                Runner runner = runners.of(task);
-                Run run = Run.of(factory, task, window, queued.attempt(), runner.name(), now, startTimeout);
-                RunnerState state = runner.initialState(run, task);
-                RunProgress progress = RunProgress.starting(state.toJson());
-                decided.runs.add(new NewRun(run, progress.job()));
-                claims.add(new Claim(new Attempt(run, progress, state), task));
+                NewRuns.Claim claim = newRuns.claim(task, queued, now);
+                decided.runs.add(new NewRun(
+                        claim.attempt().run(), claim.attempt().progress().job()));
+                claim.leftOut().list().forEach(decided.leftOut::add);
+                claims.add(claim);
                 return true;
             } catch (IllegalArgumentException e) {
                 task.outputIds()

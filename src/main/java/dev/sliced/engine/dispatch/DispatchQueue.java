@@ -8,6 +8,7 @@ import dev.sliced.database.Sql;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.engine.track.PendingStarts;
+import dev.sliced.slice.FollowUps;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -58,7 +59,10 @@ final class DispatchQueue {
 
     private final Sql sql;
 
-    DispatchQueue(Sql sql) {
+    private final FollowUps followUps;
+
+    DispatchQueue(Sql sql, FollowUps followUps) {
+        this.followUps = followUps;
         this.sql = sql;
     }
 
@@ -90,12 +94,18 @@ final class DispatchQueue {
                         busyStores,
                         "behindBusyOutputs",
                         activitiesWithBusyOutputs(factory, busyStores));
+        // Stale windows must all be waiting before any of them starts, or they would not run in order and once.
+        boolean holdsStaleReruns = head.stream()
+                        .flatMap(entry -> factory.task(entry.key()).stream())
+                        .anyMatch(task -> task.policy().rerunWhenStale())
+                && followUps.staleWorkIsPending(factory);
         for (List<Entry> entries :
                 head.stream().collect(groupingBy(Entry::clusterId)).values()) {
             List<FairShares.Claimant> claimants = new ArrayList<>();
             for (Entry entry : entries) {
                 int concurrency = factory.task(entry.key())
-                        .filter(task -> !task.pipeline().paused())
+                        .filter(task -> !task.pipeline().paused()
+                                && !(holdsStaleReruns && task.policy().rerunWhenStale()))
                         .map(task -> task.policy().concurrency())
                         .orElse(0);
                 if (entry.held() || entry.running() >= concurrency) {

@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
 /** Claims as many slices as this replica can start at once, and hands their runs to the {@link RunSupervisor}. */
@@ -67,7 +68,7 @@ record Dispatcher(
                         round.claims()
                                 .forEach(claim -> claimed.add(new Claimed(
                                         supervisor.claimed(claim.attempt(), leaseId),
-                                        new StartContext(factory, claim.task(), lookups))));
+                                        new StartContext(factory, claim.task(), claim.leftOut(), lookups))));
                         return round.next();
                     })
                     .orElse(Set.of());

@@ -11,6 +11,7 @@ import dev.sliced.engine.timer.CallLimiter;
 import dev.sliced.engine.timer.DutyScheduler;
 import dev.sliced.home.EngineSettings;
 import dev.sliced.runner.Runners;
+import dev.sliced.slice.Watches;
 import dev.sliced.slice.run.Outage;
 import dev.sliced.slice.run.Outages;
 import dev.sliced.storage.Store;
@@ -36,6 +37,7 @@ record OutageProber(
         Stores stores,
         Runners runners,
         DataChecks checks,
+        Watches watches,
         CallLimiter limiter,
         DutyScheduler scheduler,
         Clock clock,
@@ -105,7 +107,7 @@ record OutageProber(
     }
 
     /**
-     * Repeats a data check, unless the dataset has left this store or has no pending check any more. Its first call is
+     * Repeats a data check, unless the dataset has left this store or has nothing left to check. Its first call is
      * not enough, since on HDFS any subfolder may be unreadable.
      */
     private void probeDataset(Factory factory, Outage outage, Instant windowStart) {
@@ -113,12 +115,13 @@ record OutageProber(
         factory.find(Dataset.class, outage.activity().datasetId())
                 .filter(dataset -> dataset.definition().location() != null
                         && factory.storeOf(dataset).id() == outage.serviceId())
-                .filter(dataset -> checks.pending().stream().anyMatch(check -> check.datasetId() == dataset.id()))
+                .filter(dataset -> watches.anyIn(dataset.id())
+                        || checks.pending().stream().anyMatch(check -> check.datasetId() == dataset.id()))
                 .ifPresent(dataset -> stores.presence(
                                 factory,
                                 dataset,
                                 dataset.definition().availability().windowAt(windowStart))
-                        .findProblem(/* prior= */ null, () -> clock.instant().isBefore(deadline)));
+                        .inspect(/* prior= */ null, () -> clock.instant().isBefore(deadline)));
     }
 
     /**

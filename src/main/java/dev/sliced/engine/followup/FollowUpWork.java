@@ -1,13 +1,16 @@
 package dev.sliced.engine.followup;
 
 import dev.sliced.catalog.Factory;
+import dev.sliced.slice.ActivityRows;
 import dev.sliced.slice.FollowUp;
 import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.WorkSelection;
 import dev.sliced.slice.dependency.Dependencies;
 import dev.sliced.slice.dependency.Parking;
 import dev.sliced.slice.dependency.Staleness;
+import dev.sliced.slice.rerun.StaleReruns;
 import dev.sliced.slice.run.RunEndings;
+import dev.sliced.slice.transition.Skips;
 import java.util.List;
 import java.util.Optional;
 import org.springframework.stereotype.Component;
@@ -22,9 +25,22 @@ final class FollowUpWork {
     private final Parking parking;
     private final Staleness staleness;
     private final UpgradeRepairs repairs;
+    private final Skips skips;
+    private final StaleReruns staleReruns;
+    private final ActivityRows activities;
 
     FollowUpWork(
-            FollowUps followUps, RunEndings endings, Parking parking, Staleness staleness, UpgradeRepairs repairs) {
+            FollowUps followUps,
+            RunEndings endings,
+            Parking parking,
+            Staleness staleness,
+            UpgradeRepairs repairs,
+            Skips skips,
+            StaleReruns staleReruns,
+            ActivityRows activities) {
+        this.skips = skips;
+        this.staleReruns = staleReruns;
+        this.activities = activities;
         this.followUps = followUps;
         this.endings = endings;
         this.parking = parking;
@@ -52,14 +68,34 @@ final class FollowUpWork {
                         case FIND_STALE -> staleness.findMore(factory, work, rows);
                         case MARK_STALE -> staleness.markMore(work, rows);
                         case REPAIR -> repairs.repair(factory, work.span(), rows);
+                        case SKIP -> skips.skipMore(factory, work.span(), rows);
+                        case RERUN_STALE -> staleReruns.queueMore(factory, work.span(), rows);
                     });
         }
+        followStaleWork(factory, next);
         return !next.isEmpty();
     }
 
     /**
-     * Splits a follow-up that {@code FailureIsolator} suspects, so that the failing slice ends up with a follow-up of its own.
-     * Returns false if it cannot be split further.
+     * Activities with {@code rerunWhenStale} leave the dispatch queue while stale work is pending, so they rejoin it at
+     * its end.
+     */
+    private void followStaleWork(Factory factory, List<FollowUp> done) {
+        staleness.askForReruns(
+                factory,
+                done.stream()
+                        .filter(work ->
+                                work.kind() == FollowUp.Kind.FIND_STALE || work.kind() == FollowUp.Kind.MARK_STALE)
+                        .flatMap(work -> factory.producers(work.span().datasetId()).stream()));
+        if (done.stream().anyMatch(work -> work.kind().concernsStaleSlices())
+                && !followUps.staleWorkIsPending(factory)) {
+            activities.putInQueue(factory.rerunningWhenStale().stream());
+        }
+    }
+
+    /**
+     * Splits a follow-up that {@code FailureIsolator} suspects, so that the failing slice ends up with a follow-up of
+     * its own. Returns false if it cannot be split further.
      */
     private boolean split(Factory factory, FollowUp work) {
         if (work.kind() != FollowUp.Kind.WAKE) {

@@ -12,6 +12,7 @@ import dev.sliced.slice.Spans;
 import dev.sliced.slice.transition.AddedOutputs;
 import dev.sliced.slice.transition.Regridding;
 import dev.sliced.window.Availability;
+import dev.sliced.window.RegularGrid;
 import dev.sliced.window.Window;
 import java.time.Duration;
 import java.util.List;
@@ -129,7 +130,7 @@ final class UpgradeRepairs {
     private static boolean movedByNewZoneRules(Window slice, Availability grid) {
         Window nearest = grid.windowAt(slice.start().plus(LARGEST_CLOCK_CHANGE));
         return !grid.zone().getRules().isFixedOffset()
-                && grid.frequency().unit().isDateBased()
+                && !(grid instanceof RegularGrid regular && regular.isEven())
                 && !nearest.equals(slice)
                 && Duration.between(nearest.start(), slice.start()).abs().compareTo(LARGEST_CLOCK_CHANGE) <= 0
                 && Duration.between(nearest.end(), slice.end()).abs().compareTo(LARGEST_CLOCK_CHANGE) <= 0;

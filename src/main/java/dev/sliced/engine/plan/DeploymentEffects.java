@@ -10,8 +10,14 @@ import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.transition.Regridding;
+import dev.sliced.window.Availability;
+import dev.sliced.window.CronGrid;
+import dev.sliced.window.DateTimes;
+import dev.sliced.window.Grid;
+import dev.sliced.window.OneWindow;
 import dev.sliced.window.Ranges;
 import dev.sliced.window.Window;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -56,7 +62,7 @@ record DeploymentEffects(Change change, List<Task> affected, List<Task> deployed
         Stream<Regridding.Claim> produced = deployed.stream()
                 .flatMap(task -> task.outputIds().stream()
                         .flatMap(id -> Ranges.of(change.before().producers(id).stream()
-                                        .filter(old -> old.grid().equals(task.grid()))
+                                        .filter(old -> isSameGrid(old.grid(), task.grid()))
                                         .map(Task::period))
                                 .gapsIn(task.period())
                                 .stream()
@@ -71,17 +77,43 @@ record DeploymentEffects(Change change, List<Task> affected, List<Task> deployed
                 .map(dataset -> new Regridding.Claim(
                         new Span(dataset.id(), Window.ALL_TIME),
                         dataset.definition().availability()));
-        return Stream.concat(produced, madeExternal).toList();
+        return Stream.of(produced, madeExternal, changedDatasets().flatMap(this::withOtherDates))
+                .flatMap(claims -> claims)
+                .toList();
+    }
+
+    /** The time from the first slice that a change of {@code except} alters. A one-time run keeps its own slice. */
+    private Stream<Regridding.Claim> withOtherDates(Stored<Dataset> dataset) {
+        Availability grid = dataset.definition().availability();
+        Optional<Instant> firing = grid instanceof CronGrid cron
+                ? cron.firstDifference(change.before().dataset(dataset.id()).availability())
+                : Optional.empty();
+        Ranges oneTime = Ranges.of(change.after().producers(dataset.id()).stream()
+                .filter(task -> task.grid() instanceof OneWindow)
+                .map(Task::period));
+        return firing.stream()
+                .map(changed -> new Window(grid.windowAt(changed.minusNanos(1)).start(), DateTimes.LATEST))
+                .flatMap(range -> oneTime.gapsIn(range).stream())
+                .map(range -> new Regridding.Claim(new Span(dataset.id(), range), grid));
     }
 
     /** The activities that are deleted, or must be planned again from the start. */
     List<Task.Key> withoutPlan() {
-        return replaced.stream()
+        // A change of a dataset's except can move the start of a period, though the pipeline is unchanged.
+        Stream<Task> moved = affected.stream()
+                .flatMap(task ->
+                        change
+                                .before()
+                                .task(task.key())
+                                .filter(old -> !old.grid().equals(task.grid()))
+                                .stream());
+        return Stream.concat(replaced.stream(), moved)
                 .filter(old -> change.after()
                         .task(old.key())
                         .map(now -> mustPlanAfresh(old, now))
                         .orElse(true))
                 .map(Task::key)
+                .distinct()
                 .toList();
     }
 
@@ -92,7 +124,16 @@ record DeploymentEffects(Change change, List<Task> affected, List<Task> deployed
                 .flatMap(task -> task.outputIds().stream())
                 .flatMap(id -> after.producers(id).stream());
         Stream<Task> readers = changedDatasets().flatMap(dataset -> after.consumers(dataset.id()).stream());
-        return Stream.concat(producers, readers)
+        // An output that is added is Skipped for the windows that have run, which releases or skips some of its
+        // readers.
+        Stream<Task> readersOfSkips = deployed.stream()
+                .filter(task -> task.outputs().size() > 1)
+                .flatMap(task -> task.outputIds().stream())
+                .flatMap(id -> after.consumers(id).stream()
+                        .filter(task ->
+                                task.readsOptionally(id) || task.policy().passesSkipsOn()));
+        return Stream.of(producers, readers, readersOfSkips)
+                .flatMap(tasks -> tasks)
                 .flatMap(task -> task.outputIds().stream())
                 .collect(toCollection(TreeSet::new));
     }
@@ -103,6 +144,14 @@ record DeploymentEffects(Change change, List<Task> affected, List<Task> deployed
                 .filter(stored ->
                         change.before().find(Dataset.class, stored.id()).isPresent())
                 .flatMap(stored -> change.after().find(Dataset.class, stored.id()).stream());
+    }
+
+    /** Other dates in {@code except} do not count, since {@link #withOtherDates} claims the part that they alter. */
+    private static boolean isSameGrid(Grid old, Grid now) {
+        return old.equals(now)
+                || (old instanceof CronGrid before
+                        && now instanceof CronGrid after
+                        && before.firstDifference(after).isPresent());
     }
 
     private static Optional<Integer> version(Factory factory, long pipelineId) {

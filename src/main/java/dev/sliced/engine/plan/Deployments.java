@@ -12,9 +12,13 @@ import dev.sliced.slice.ActivityRows;
 import dev.sliced.slice.FollowUp;
 import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.Span;
+import dev.sliced.slice.Watches;
+import dev.sliced.slice.dependency.SkipRequests;
+import dev.sliced.slice.dependency.Staleness;
 import dev.sliced.slice.run.Runs;
 import dev.sliced.slice.run.StopReason;
 import dev.sliced.slice.transition.AddedOutputs;
+import dev.sliced.slice.transition.FailureStreaks;
 import dev.sliced.slice.transition.Regridding;
 import dev.sliced.window.Window;
 import java.util.Collection;
@@ -49,6 +53,10 @@ public final class Deployments {
     private final FollowUps followUps;
     private final Runs runs;
     private final LateSlices lateSlices;
+    private final SkipRequests skips;
+    private final Staleness staleness;
+    private final FailureStreaks streaks;
+    private final Watches watches;
 
     Deployments(
             Sql sql,
@@ -57,7 +65,15 @@ public final class Deployments {
             AddedOutputs addedOutputs,
             FollowUps followUps,
             Runs runs,
-            LateSlices lateSlices) {
+            LateSlices lateSlices,
+            SkipRequests skips,
+            Staleness staleness,
+            FailureStreaks streaks,
+            Watches watches) {
+        this.skips = skips;
+        this.staleness = staleness;
+        this.streaks = streaks;
+        this.watches = watches;
         this.sql = sql;
         this.activities = activities;
         this.regridding = regridding;
@@ -77,11 +93,17 @@ public final class Deployments {
         activities.remove(effects.withoutPlan());
         activities.save(after, effects.affected());
         lateSlices.watch(after, effects.affected());
+        List<Span> toReconsider = effects.toReconsider().stream()
+                .map(id -> new Span(id, Window.ALL_TIME))
+                .toList();
         followUps.add(
                 after,
-                effects.toReconsider().stream()
-                        .map(id -> FollowUp.of(FollowUp.Kind.RECONSIDER, new Span(id, Window.ALL_TIME)))
+                toReconsider.stream()
+                        .map(span -> FollowUp.of(FollowUp.Kind.RECONSIDER, span))
                         .toList());
+        skips.waiting(after, toReconsider);
+        // Any change may have removed what kept a stale slice from running again.
+        staleness.askForReruns(after, after.rerunningWhenStale().stream());
     }
 
     /** Deletes the slices and runs of a factory that is about to be deleted. The factory must have no live run. */
@@ -114,11 +136,17 @@ public final class Deployments {
             } else if (was.external()) {
                 // The rows are inserted again, under the new policy, as soon as a window waits for them.
                 sql.update(FORGET_CHECKS, "dataset", stored.id());
+                if (was.isWatched() && !change.after().dataset(stored.id()).isWatched()) {
+                    watches.endAll(stored.id());
+                }
             }
             return;
         }
         if (deleted && stored.kind() == Kind.PIPELINE) {
             runs.stopPipelines(change.before(), List.of(stored.id()), StopReason.PIPELINE_DELETED);
+        }
+        if (stored.kind() == Kind.PIPELINE) {
+            streaks.forget(stored.id());
         }
         // The change may have fixed the cause of an outage, so end the outage now instead of waiting for a probe.
         List<Long> held = sql.list(

@@ -6,13 +6,14 @@ import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
 import dev.sliced.database.Sql;
-import dev.sliced.definition.Dataset;
 import dev.sliced.slice.ActivityRows;
+import dev.sliced.slice.QueuedWindows;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.WorkSelection;
 import dev.sliced.slice.dependency.Dependencies;
 import dev.sliced.slice.dependency.ExternalSlices;
 import dev.sliced.slice.dependency.Parking;
+import dev.sliced.slice.dependency.SkipRequests;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
 import java.time.Clock;
@@ -48,12 +49,6 @@ final class DueWindows {
             FROM activity WHERE plan_at <= :now AND factory_id = :factory AND dataset_id <> ALL (:excluded::bigint[])
             ORDER BY plan_at LIMIT :limit""";
 
-    private static final String PLAN = """
-            INSERT INTO slice (dataset_id, window_start, window_end, updated_at, state, gate)
-            SELECT dataset_id, window_start, window_end, :now, 'Waiting', 'Queue'
-            FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz)
-            ON CONFLICT DO NOTHING""";
-
     private static final String ADVANCE = """
             UPDATE activity a SET planned_from = p.planned_from, planned_until = p.planned_until, plan_at = p.plan_at, has_work = true
             FROM jsonb_populate_recordset(NULL::activity, :rows::jsonb) p
@@ -85,9 +80,20 @@ final class DueWindows {
     private final ExternalSlices externals;
     private final Parking parking;
     private final ActivityRows activities;
+    private final QueuedWindows queuedWindows;
+    private final SkipRequests skips;
     private final Clock clock;
 
-    DueWindows(Sql sql, ExternalSlices externals, Parking parking, ActivityRows activities, Clock clock) {
+    DueWindows(
+            Sql sql,
+            ExternalSlices externals,
+            Parking parking,
+            ActivityRows activities,
+            QueuedWindows queuedWindows,
+            SkipRequests skips,
+            Clock clock) {
+        this.queuedWindows = queuedWindows;
+        this.skips = skips;
         this.sql = sql;
         this.externals = externals;
         this.parking = parking;
@@ -111,11 +117,10 @@ final class DueWindows {
      */
     boolean plan(Factory factory, WorkSelection selection) {
         Instant now = clock.instant();
-        parking.queue(
-                factory,
-                due(Span.class, TIME_HAS_COME, factory, selection, ROWS_AT_ONCE)
-                        .filter(selection::admits)
-                        .toList());
+        List<Span> timeHasCome = due(Span.class, TIME_HAS_COME, factory, selection, ROWS_AT_ONCE)
+                .filter(selection::admits)
+                .toList();
+        parking.queue(factory, timeHasCome);
 
         NewRows newRows = new NewRows(factory);
         // The planned range has already moved past a window that a fault search is trying, so the window is added
@@ -127,6 +132,10 @@ final class DueWindows {
         }
         List<Cursor> cursors = due(Cursor.class, DUE_ACTIVITIES, factory, selection, ACTIVITIES_AT_ONCE)
                 .filter(cursor -> selection.wouldAdmit(cursor.whole()))
+                .toList();
+        List<Span> toExamine = cursors.stream()
+                .flatMap(cursor -> factory.task(cursor.key()).stream())
+                .flatMap(task -> mayBeSkippedNow(task, now))
                 .toList();
         List<Advance> advances = new ArrayList<>();
         for (Cursor cursor : cursors) {
@@ -142,7 +151,12 @@ final class DueWindows {
                                     })),
                                     () -> activities.remove(List.of(cursor.key()))));
         }
-        sql.updateRows(PLAN, newRows.rows, "now", now);
+        queuedWindows.add(newRows.rows);
+        skips.waiting(
+                factory,
+                Stream.of(timeHasCome, newRows.rows, toExamine)
+                        .flatMap(List::stream)
+                        .toList());
         sql.updateRows(ADVANCE, advances);
         activities.putInQueue(factory, selection.datasetsUnderTest());
         return externals.expect(factory, newRows.needs, List.of());
@@ -153,7 +167,7 @@ final class DueWindows {
      */
     private static Advance advance(Task task, Cursor cursor, int rows, Instant now, Consumer<Window> toPlan) {
         Window due = task.duePart(now);
-        Instant origin = task.policy().order() == Dataset.Order.NEWEST_FIRST ? due.end() : due.start();
+        Instant origin = task.policy().order().startsAtTheNewest() ? due.end() : due.start();
         Window planned = new Window(
                 requireNonNullElse(cursor.plannedFrom(), origin), requireNonNullElse(cursor.plannedUntil(), origin));
         Stream<Window> newer =
@@ -171,6 +185,14 @@ final class DueWindows {
                 planned.start(),
                 planned.end(),
                 done ? task.nextDue(now).orElse(null) : now);
+    }
+
+    /** The windows that had rows before this step, and that a policy may skip now that another window is due. */
+    private static Stream<Span> mayBeSkippedNow(Task task, Instant now) {
+        return task.policy().skipsWindows()
+                ? Stream.concat(Stream.of(task.supersededPart(now)), task.newestDue(now).stream())
+                        .flatMap(range -> Dependencies.withSiblings(task, range))
+                : Stream.empty();
     }
 
     private static boolean isDueWindow(Task task, Window window, Instant now) {

@@ -11,7 +11,7 @@ import dev.sliced.slice.Move;
 import dev.sliced.slice.Slice;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.Spans;
-import dev.sliced.slice.State;
+import dev.sliced.slice.Watches;
 import dev.sliced.slice.WorkSelection;
 import dev.sliced.slice.dependency.Dependencies;
 import dev.sliced.slice.dependency.ReaderSearch;
@@ -28,6 +28,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.springframework.stereotype.Component;
@@ -81,9 +82,11 @@ public final class DataChecks {
     private final Sql sql;
     private final SliceMover mover;
     private final Outages outages;
+    private final Watches watches;
     private final Clock clock;
 
-    DataChecks(Sql sql, SliceMover mover, Outages outages, Clock clock) {
+    DataChecks(Sql sql, SliceMover mover, Outages outages, Watches watches, Clock clock) {
+        this.watches = watches;
         this.outages = outages;
         this.sql = sql;
         this.mover = mover;
@@ -141,7 +144,7 @@ public final class DataChecks {
         return byNeed.getOrDefault(true, List.of());
     }
 
-    /** Returns whether a slice turned Ready. */
+    /** Returns whether a slice reached a final state. */
     public boolean record(Factory factory, List<CheckResult> results, FollowUps.When when) {
         Set<Span> open = new HashSet<>(sql.list(
                 Span.class,
@@ -151,14 +154,19 @@ public final class DataChecks {
                         .map(result -> new HandedOut(
                                 result.slice().span(), result.slice().updatedAt()))
                         .toList())));
-        List<Move> moves = results.stream()
+        List<CheckResult> current = results.stream()
                 .filter(result -> open.remove(result.slice().span()))
+                .toList();
+        List<Move> moves = current.stream()
                 .flatMap(result -> factory
                         .find(Dataset.class, result.slice().span().datasetId())
                         .stream()
                         .map(dataset -> SliceAfterCheck.decide(result, dataset.definition(), clock.instant())))
                 .toList();
         mover.move(factory, moves, List.of(), when);
+        watches.setBaselines(current.stream()
+                .flatMap(result -> baseline(factory, result).stream())
+                .toList());
         outages.begin(results.stream()
                 .filter(result -> result.finding() == CheckResult.Finding.STORE_DOWN)
                 .flatMap(result -> factory
@@ -175,7 +183,18 @@ public final class DataChecks {
                                 clock.instant(),
                                 result.notBefore())))
                 .toList());
-        return moves.stream().anyMatch(move -> move.state() == State.READY);
+        return moves.stream().anyMatch(move -> move.state().isFinal());
+    }
+
+    private Optional<Watches.Baseline> baseline(Factory factory, CheckResult result) {
+        Span slice = result.slice().span();
+        return factory.find(Dataset.class, slice.datasetId())
+                .filter(dataset -> result.finding() == CheckResult.Finding.PRESENT
+                        && !result.detail().isEmpty())
+                .map(dataset -> new Watches.Baseline(
+                        slice,
+                        result.detail(),
+                        clock.instant().plus(dataset.definition().externalData().retryInterval())));
     }
 
     /** Whether any window that has begun reads the slice. Also true if a short search cannot tell. */

@@ -16,6 +16,7 @@ import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.Slice;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.WorkSelection;
+import dev.sliced.storage.Presence;
 import dev.sliced.storage.Stores;
 import java.time.Clock;
 import java.time.Duration;
@@ -176,12 +177,16 @@ final class DataSensor implements PerFactoryDuty {
         Instant deadline = clock.instant().plus(dataset.externalData().retryTimeout());
         BooleanSupplier inTime = () -> clock.instant().isBefore(deadline);
         try {
-            Optional<String> lack = dataset.location() == null
-                    ? Optional.empty()
-                    : stores.presence(factory, stored, slice.span().window())
-                            .findProblem(dataset.external() ? null : slice.priorOutput(), inTime);
-            if (lack.isEmpty()) {
+            if (dataset.location() == null) {
                 return new CheckResult(slice, CheckResult.Finding.PRESENT, "", deadline);
+            }
+            Presence.Inspection found = stores.presence(
+                            factory, stored, slice.span().window())
+                    .inspect(dataset.external() ? null : slice.priorOutput(), inTime);
+            Optional<String> lack = found.problem();
+            if (lack.isEmpty()) {
+                return new CheckResult(
+                        slice, CheckResult.Finding.PRESENT, found.files().orElse(""), deadline);
             }
             return inTime.getAsBoolean()
                     ? new CheckResult(slice, CheckResult.Finding.LACKING, lack.get(), deadline)

@@ -1,5 +1,6 @@
 package dev.sliced.engine.sweep;
 
+import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.partitioningBy;
@@ -42,7 +43,10 @@ final class SliceSweep {
     private static final int SLICES_AT_ONCE = 2000;
 
     private static final String WAITING = """
-            SELECT s.*, s.gate = 'Input' AND first_unready(s.awaited_dataset_id, s.awaited_at) = s.awaited_at AS awaited_is_missing
+            SELECT s.*, s.gate = 'Input' AND first_unready(s.awaited_dataset_id, s.awaited_at) = s.awaited_at AS awaited_is_missing,
+                   s.gate = 'Input' AND coalesce(
+                       (SELECT state IN ('Failed', 'Skipped') FROM slices_at(s.awaited_dataset_id, slice_range(s.awaited_at, s.awaited_at))
+                        LIMIT 1), false) AS awaited_is_lost
             FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz)
             CROSS JOIN LATERAL (
                 SELECT * FROM slice WHERE dataset_id = r.dataset_id AND state = 'Waiting' AND window_start >= r.window_start
@@ -55,7 +59,7 @@ final class SliceSweep {
             WHERE s.gate IS DISTINCT FROM 'Check' AND (SELECT ended_at IS NULL FROM run WHERE id = s.run_id) IS NOT TRUE
             LIMIT :limit""";
 
-    private record Waiting(Slice slice, boolean awaitedIsMissing) {}
+    private record Waiting(Slice slice, boolean awaitedIsMissing, boolean awaitedIsLost) {}
 
     private final Sql sql;
     private final Parking parking;
@@ -122,8 +126,8 @@ final class SliceSweep {
     }
 
     /**
-     * The slices that are parked on an input which will never wake them. The awaited instant is Ready already, is no
-     * longer needed, or is external and has no row to be checked.
+     * The slices that are parked on an input which will never wake them. The awaited instant is Ready already, is
+     * optional and lost, is no longer needed, or is external and has no row to be checked.
      */
     private Stream<Span> parkedOnWrongInput(Factory factory, List<Waiting> waiting) {
         List<Span> wrong = new ArrayList<>();
@@ -132,7 +136,7 @@ final class SliceSweep {
             Slice slice = row.slice();
             if (slice.gate() == Gate.INPUT) {
                 awaitedNeed(factory, slice)
-                        .filter(need -> row.awaitedIsMissing())
+                        .filter(need -> row.awaitedIsMissing() && !(need.isOptional() && row.awaitedIsLost()))
                         .ifPresentOrElse(
                                 need -> {
                                     if (need.feed().dataset().definition().external()) {
@@ -160,7 +164,7 @@ final class SliceSweep {
                         .stream()
                         .filter(need -> Objects.equals(need.feed().dataset().id(), slice.awaitedDatasetId())
                                 && need.range().holds(awaited))
-                        .findAny()
+                        .min(comparing(Dependencies.Need::isOptional))
                         .map(need -> new Dependencies.Need(need.feed(), Window.at(awaited)));
     }
 

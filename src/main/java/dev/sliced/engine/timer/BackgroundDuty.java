@@ -12,6 +12,7 @@ public interface BackgroundDuty {
         DISPATCH,
         RECORD,
         SENSE,
+        WATCH,
         PROBE,
         ALERT,
         TIDY,

@@ -37,6 +37,8 @@ public final class CallLimiter {
         /** Reads of logs that come after a run's end. No outcome waits for them. */
         LATE_LOG,
         CHECK,
+        /** Checks for late data. */
+        WATCH,
         COPY,
         ALERT,
         PROBE

@@ -8,8 +8,8 @@ import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
 /**
- * Deletes old runs with their logs, old alerts, and the job files and pipeline versions that were kept only for those
- * runs. Slices are kept, and they alone decide what runs, so pruning never causes a rerun.
+ * Deletes old runs with their logs, old alerts, and the job files, pipeline versions and overrides that were kept only
+ * for those runs. Slices are kept, and they alone decide what runs, so pruning never causes a rerun.
  */
 @Component
 final class HistoryPruner {
@@ -36,6 +36,14 @@ final class HistoryPruner {
                   AND NOT EXISTS (SELECT FROM run WHERE id < :before AND pipeline_id = v.pipeline_id AND pipeline_version = v.version)
                 LIMIT :batch FOR UPDATE SKIP LOCKED))""";
 
+    private static final String JOB_OVERRIDES = """
+            DELETE FROM job_override WHERE id = ANY (ARRAY(
+                SELECT id FROM job_override o
+                WHERE used_at < :limit
+                  AND id <> ALL (ARRAY(SELECT DISTINCT override_id FROM slice WHERE override_id IS NOT NULL))
+                  AND NOT EXISTS (SELECT FROM run WHERE id < :before AND override_id = o.id)
+                LIMIT :batch FOR UPDATE SKIP LOCKED))""";
+
     private final Sql sql;
 
     HistoryPruner(Sql sql) {
@@ -49,6 +57,7 @@ final class HistoryPruner {
                 sql.update(statement, "before", before, "limit", limit, "batch", ROWS_AT_ONCE) == ROWS_AT_ONCE;
         // Each table is pruned only once the tables before it are done, so that a pipeline version is deleted after its
         // runs.
-        return Stream.of(RUNS, ALERTS, JOB_FILES, PIPELINE_VERSIONS).anyMatch(fillsAChunk);
+        return Stream.of(RUNS, ALERTS, JOB_FILES, PIPELINE_VERSIONS, JOB_OVERRIDES)
+                .anyMatch(fillsAChunk);
     }
 }

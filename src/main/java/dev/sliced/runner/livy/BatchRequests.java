@@ -12,6 +12,7 @@ import dev.sliced.definition.SparkJob;
 import dev.sliced.definition.StorePath;
 import dev.sliced.runner.StartContext;
 import dev.sliced.runner.livy.files.JobFiles;
+import dev.sliced.slice.Spans;
 import dev.sliced.slice.run.Run;
 import dev.sliced.storage.Store;
 import dev.sliced.storage.Stores;
@@ -34,8 +35,8 @@ record BatchRequests(Stores stores, EarlierRuns earlierRuns) {
     private static final String DRY_RUN = "sliced-dry-run";
 
     /** The request lacks the files in {@code jars/} and the other job folders, since a dry run lists no folder. */
-    Map<String, Object> forDryRun(Factory factory, Task task, Window window) {
-        Map<String, String> conf = conf(new SliceProperties(factory, task, window, stores::fresh), DRY_RUN);
+    Map<String, Object> forDryRun(Factory factory, Task task, Window window, Spans leftOut) {
+        Map<String, String> conf = conf(new SliceProperties(factory, task, window, leftOut, stores::fresh), DRY_RUN);
         BooleanSupplier onYarn = () -> hasYarnUrl(task);
         Map<String, Object> request = fields(task, window, DRY_RUN, entryFile(task, window, stores::fresh, onYarn));
         return withFiles(request, conf, listedFiles(task, window), onYarn);
@@ -47,7 +48,7 @@ record BatchRequests(Stores stores, EarlierRuns earlierRuns) {
         BooleanSupplier onYarn =
                 SingletonSupplier.of(() -> hasYarnUrl(task) || earlierRuns.ranOnYarn(run, state.submission()))::obtain;
         Map<String, String> conf = conf(
-                new SliceProperties(context.factory(), task, run.window(), stores::shared),
+                new SliceProperties(context.factory(), task, run.window(), context.leftOut(), stores::shared),
                 StoredState.yarnTag(run.id()));
         Map<String, Object> request =
                 fields(task, run.window(), state.batchName(), entryFile(task, run.window(), stores::shared, onYarn));

@@ -1,9 +1,9 @@
 package dev.sliced.runner.livy;
 
 import dev.sliced.catalog.Catalog;
-import dev.sliced.catalog.ClientCache;
-import dev.sliced.catalog.SecretFiles;
 import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.secrets.ClientCache;
+import dev.sliced.catalog.secrets.SecretFiles;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.home.EngineSettings;
 import dev.sliced.outbound.Credentials;

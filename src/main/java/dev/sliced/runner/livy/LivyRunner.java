@@ -24,6 +24,7 @@ import dev.sliced.runner.livy.client.Dialect;
 import dev.sliced.runner.livy.client.DriverContainer;
 import dev.sliced.runner.livy.client.Lookup;
 import dev.sliced.runner.livy.files.JobFileFinder;
+import dev.sliced.slice.Spans;
 import dev.sliced.slice.run.Outage;
 import dev.sliced.slice.run.Outcome;
 import dev.sliced.slice.run.Run;
@@ -61,8 +62,8 @@ record LivyRunner(
     }
 
     @Override
-    public Map<String, Object> preview(Factory factory, Task task, Window window) {
-        return requests.forDryRun(factory, task, window);
+    public Map<String, Object> preview(Factory factory, Task task, Window window, Spans leftOut) {
+        return requests.forDryRun(factory, task, window, leftOut);
     }
 
     @Override

@@ -12,10 +12,12 @@ import dev.sliced.definition.Location;
 import dev.sliced.definition.Names;
 import dev.sliced.definition.SparkAddresses;
 import dev.sliced.definition.StorePath;
+import dev.sliced.slice.Spans;
 import dev.sliced.slice.dependency.Dependencies;
 import dev.sliced.storage.Store;
 import dev.sliced.storage.StoreOutage;
 import dev.sliced.window.Grid;
+import dev.sliced.window.Ranges;
 import dev.sliced.window.Window;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -32,7 +34,8 @@ import java.util.stream.Collectors;
  * Builds the {@code spark.sliced.*} properties, which tell a job its window and the addresses of its inputs and
  * outputs.
  */
-record SliceProperties(Factory factory, Task task, Window window, Function<Stored<LinkedService.Store>, Store> stores) {
+record SliceProperties(
+        Factory factory, Task task, Window window, Spans leftOut, Function<Stored<LinkedService.Store>, Store> stores) {
     // Livy passes each property as one argument of spark-submit, and Linux limits an argument to 128 kB.
     private static final int LONGEST_PROPERTY = 100_000;
     private static final int MOST_SLICES_NAMED = 50_000;
@@ -71,7 +74,22 @@ record SliceProperties(Factory factory, Task task, Window window, Function<Store
                     Window all = ranges.stream().reduce(Window::spanning).orElseThrow();
                     conf.put(key + ".start", all.start().toString());
                     conf.put(key + ".end", all.end().toString());
-                    addresses(input, needs.get(0).feed().grid(), ranges, SliceProperties::forReading)
+                    Grid grid = needs.get(0).feed().grid();
+                    Ranges missing = leftOut.in(input.id());
+                    if (task.readsOptionally(input.id())) {
+                        conf.put(
+                                key + ".missing",
+                                Long.toString(missing.windows().stream()
+                                        .mapToLong(grid::count)
+                                        .sum()));
+                    }
+                    addresses(
+                                    input,
+                                    grid,
+                                    ranges.stream()
+                                            .flatMap(range -> missing.gapsIn(range).stream())
+                                            .toList(),
+                                    SliceProperties::forReading)
                             .ifPresent(list -> conf.put(key, list));
                 });
     }

@@ -19,10 +19,14 @@ import java.util.stream.Stream;
 
 /** Works out which slices need which. Pure. */
 public final class Dependencies {
-    /** Whole slices of an input that must be Ready. */
+    /** Whole slices of an input that must be Ready or, if the input is optional, in any final state. */
     public record Need(Task.Feed feed, Window range) {
         public Span span() {
             return new Span(feed.dataset().id(), range);
+        }
+
+        public boolean isOptional() {
+            return feed.input().optional();
         }
     }
 

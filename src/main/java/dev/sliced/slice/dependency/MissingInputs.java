@@ -9,11 +9,15 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Finds the inputs that are not Ready. Looking up a need costs the same however many slices it covers. */
+/**
+ * Finds the inputs that hold a window: those that are not Ready or, if optional, not in a final state. Looking up a
+ * need costs the same however many slices it covers.
+ */
 @Component
 public final class MissingInputs {
     private static final String GAPS = """
@@ -31,6 +35,19 @@ public final class MissingInputs {
                      ORDER BY stretch_start DESC LIMIT 1),
                     need.window_end) AS missing_until
                 WHERE first_missing < need.window_end OFFSET 0) gap""";
+
+    private static final String OPTIONAL_GAPS = """
+            SELECT need.number, lower(open) AS first_missing, upper(open) AS missing_until,
+                   lower(open * multirange(tstzrange(
+                       lower(open) + make_interval(secs => floor(extract(epoch FROM upper(open) - lower(open)) / 2)), NULL))) AS halfway
+            FROM ROWS FROM (jsonb_to_recordset(:rows::jsonb) AS (dataset_id bigint, window_start timestamptz, window_end timestamptz))
+                 WITH ORDINALITY AS need(dataset_id, window_start, window_end, number)
+            CROSS JOIN LATERAL tstzrange(need.window_start, need.window_end) asked
+            CROSS JOIN LATERAL (
+                SELECT multirange(asked) - stretches(need.dataset_id, 'Ready', asked)
+                       - stretches(need.dataset_id, 'Failed', asked) - stretches(need.dataset_id, 'Skipped', asked) AS open
+                OFFSET 0) gap
+            WHERE NOT isempty(open)""";
 
     private record GapRow(int number, Instant firstMissing, Instant missingUntil, Instant halfway) {}
 
@@ -63,19 +80,26 @@ public final class MissingInputs {
 
     /** For each window, its unmet needs. Windows and needs keep their order. */
     public List<List<Gap>> gaps(List<List<Dependencies.Need>> windows) {
-        List<Span> distinct = windows.stream()
-                .flatMap(List::stream)
-                .map(Dependencies.Need::span)
-                .distinct()
-                .toList();
-        Map<Span, GapRow> unmet = sql.listFor(GapRow.class, GAPS, distinct).stream()
-                .collect(toMap(row -> distinct.get(row.number() - 1), row -> row));
+        Map<Span, GapRow> required = unmet(GAPS, windows, need -> !need.isOptional());
+        Map<Span, GapRow> optional = unmet(OPTIONAL_GAPS, windows, Dependencies.Need::isOptional);
         return windows.stream()
                 .map(needs -> needs.stream()
-                        .flatMap(need -> Stream.ofNullable(unmet.get(need.span()))
+                        .flatMap(need -> Stream.ofNullable((need.isOptional() ? optional : required).get(need.span()))
                                 .map(row -> new Gap(
                                         need, new Window(row.firstMissing(), row.missingUntil()), row.halfway())))
                         .toList())
                 .toList();
+    }
+
+    private Map<Span, GapRow> unmet(
+            String query, List<List<Dependencies.Need>> windows, Predicate<Dependencies.Need> asked) {
+        List<Span> distinct = windows.stream()
+                .flatMap(List::stream)
+                .filter(asked)
+                .map(Dependencies.Need::span)
+                .distinct()
+                .toList();
+        return sql.listFor(GapRow.class, query, distinct).stream()
+                .collect(toMap(row -> distinct.get(row.number() - 1), row -> row));
     }
 }

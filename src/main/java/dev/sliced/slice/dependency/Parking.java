@@ -100,8 +100,8 @@ public final class Parking {
      * the dispatch queue. If it reaches {@code most} slices, it leaves the rest to follow-ups and returns no dataset.
      * The follow-ups then queue the producers, so that the slices start in their execution order.
      */
-    public List<Long> wake(Factory factory, List<Span> ready, int most) {
-        List<Span> awaited = Spans.of(ready.stream()
+    public List<Long> wake(Factory factory, List<Span> finished, int most) {
+        List<Span> awaited = Spans.of(finished.stream()
                         .filter(span -> !factory.consumers(span.datasetId()).isEmpty())
                         .toList())
                 .list();

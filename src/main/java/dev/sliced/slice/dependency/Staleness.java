@@ -2,6 +2,7 @@ package dev.sliced.slice.dependency;
 
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
 import dev.sliced.database.Sql;
@@ -10,16 +11,22 @@ import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.SliceCoverage;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.Spans;
+import dev.sliced.text.Plain;
+import dev.sliced.window.Ranges;
 import dev.sliced.window.Window;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Marks slices as stale when an input that they were made from is produced again. */
+/** Marks slices as stale when an input that they were made from has new data. */
 @Component
 public final class Staleness {
+    private static final String SOME_INPUT = "an input has new data";
     private static final int SEARCH_STEPS_PER_ROW = 5;
 
     // Enough to bisect any range down to its first window, so that every search makes progress.
@@ -28,9 +35,10 @@ public final class Staleness {
     // Finds Ready slices through slice_stretch, so that slices which are stale already are not read. A running slice is
     // marked too, since it has read the old data. Its mark shows once it is Ready.
     private static final String MARK = """
-            UPDATE slice SET stale = true WHERE ctid = ANY (ARRAY(
-                SELECT s.ctid
-                FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)
+            WITH found AS (
+                SELECT s.ctid AS place, r.stale_cause
+                FROM jsonb_to_recordset(:rows::jsonb)
+                     AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz, stale_cause text)
                 CROSS JOIN LATERAL tstzrange(r.window_start, r.window_end) asked
                 CROSS JOIN LATERAL (
                     SELECT ctid, stale, follow_up_seen FROM slice
@@ -48,7 +56,12 @@ public final class Staleness {
                         WHERE dataset_id = r.dataset_id AND window_start >= lower(part) AND window_start < upper(part)
                           AND state = 'Ready' OFFSET 0) fresh) s
                 WHERE NOT s.stale AND coalesce(s.follow_up_seen, 0) < :origin
-                LIMIT :limit))""";
+                LIMIT :limit),
+            causes AS (SELECT jsonb_object_agg(place::text, stale_cause) AS by_place FROM found)
+            UPDATE slice SET stale = true, stale_cause = (SELECT by_place FROM causes) ->> ctid::text
+            WHERE ctid = ANY (ARRAY(SELECT place FROM found))""";
+
+    private record Mark(@JsonUnwrapped Span span, String staleCause) {}
 
     private final Sql sql;
     private final SliceCoverage coverage;
@@ -66,70 +79,143 @@ public final class Staleness {
         if (readers.isEmpty()) {
             return;
         }
-        Spans stored = coverage.extents(
-                readers.stream().flatMap(task -> task.outputIds().stream()).toList());
-        Spans stale = new Spans();
+        Spans stored = storedOutputs(readers);
+        List<Mark> marks = new ArrayList<>();
         List<FollowUp.Unsaved> later = new ArrayList<>();
         long steps = (long) SEARCH_STEPS_PER_ROW * most;
         for (Task task : readers) {
-            ReaderSearch search = new ReaderSearch(
-                    factory,
-                    task,
-                    inputs,
-                    steps,
-                    windows -> Dependencies.withSiblings(task, windows).forEach(stale::add));
-            task.outputIds().stream()
-                    .flatMap(id -> stored.in(id).windows().stream())
-                    .reduce(Window::spanning)
-                    .flatMap(task::windowsIn)
+            Ranges found = new Ranges();
+            ReaderSearch search = new ReaderSearch(factory, task, inputs, steps, found::add);
+            storedWindows(task, stored)
                     .flatMap(search::search)
                     .ifPresent(rest -> later.addAll(findLater(task, rest, inputs)));
             steps = search.stepsLeft();
+            marks.addAll(marks(factory, task, found, inputs));
         }
         followUps.add(factory, later);
-        mark(factory, stale, /* origin= */ null, most);
+        mark(factory, marks, /* origin= */ null, most);
+        askForReruns(factory, readers.stream());
+    }
+
+    /**
+     * These slices are about to be produced again. Their readers with {@code rerunWhenStale} are marked now, so that
+     * the whole chain waits before any of it starts. Otherwise a window that reads both ends of a chain would run
+     * twice.
+     */
+    public void aboutToBeProducedAgain(Factory factory, List<Span> slices, int most) {
+        Spans inputs = Spans.of(slices);
+        List<Task> readers = Dependencies.consumers(factory, inputs.datasetIds()).stream()
+                .filter(task -> task.policy().rerunWhenStale())
+                .toList();
+        // This runs in a follow-up, on a limited number of slices, so the search is not limited again.
+        List<Mark> marks = new ArrayList<>();
+        Spans stored = storedOutputs(readers);
+        for (Task task : readers) {
+            Ranges found = new Ranges();
+            storedWindows(task, stored)
+                    .ifPresent(new ReaderSearch(factory, task, inputs, Long.MAX_VALUE, found::add)::search);
+            marks.addAll(marks(factory, task, found, inputs));
+        }
+        mark(factory, marks, /* origin= */ null, most);
+        askForReruns(factory, readers.stream());
+    }
+
+    /** Has a follow-up queue the stale slices of those among these activities that have {@code rerunWhenStale}. */
+    public void askForReruns(Factory factory, Stream<Task> tasks) {
+        followUps.add(
+                factory,
+                tasks.filter(task -> task.policy().rerunWhenStale())
+                        .flatMap(task -> task.outputIds().stream())
+                        .distinct()
+                        .map(id -> FollowUp.of(FollowUp.Kind.RERUN_STALE, new Span(id, Window.ALL_TIME)))
+                        .toList());
+    }
+
+    private Spans storedOutputs(List<Task> tasks) {
+        return coverage.extents(
+                tasks.stream().flatMap(task -> task.outputIds().stream()).toList());
+    }
+
+    private static Optional<Window> storedWindows(Task task, Spans stored) {
+        return task.outputIds().stream()
+                .flatMap(id -> stored.in(id).windows().stream())
+                .reduce(Window::spanning)
+                .flatMap(task::windowsIn);
     }
 
     /** Continues the search of a {@code FIND_STALE} follow-up. Returns the range that is left to search. */
     public Optional<Window> findMore(Factory factory, FollowUp work, int most) {
         long datasetId = work.span().datasetId();
         Spans inputs = Spans.of(followUps.inputs(work));
-        Spans stale = new Spans();
+        List<Mark> marks = new ArrayList<>();
         Optional<Window> rest = Optional.empty();
         for (Task task : factory.producers(datasetId)) {
             if (rest.isEmpty()) {
+                Ranges found = new Ranges();
                 rest = task.windowsIn(work.span().window())
                         .flatMap(new ReaderSearch(
                                 factory,
                                 task,
                                 inputs,
                                 LEAST_SEARCH_STEPS + (long) SEARCH_STEPS_PER_ROW * most,
-                                windows -> stale.add(new Span(datasetId, windows)))::search);
+                                found::add)::search);
+                marks(factory, task, found, inputs).stream()
+                        .filter(mark -> mark.span().datasetId() == datasetId)
+                        .forEach(marks::add);
             }
         }
-        mark(factory, stale, work.origin(), most);
+        mark(factory, marks, work.origin(), most);
         return rest;
     }
 
     /** Continues a {@code MARK_STALE} follow-up. Returns the range that is left to mark. */
     public Optional<Window> markMore(FollowUp work, int most) {
         return Optional.of(work.span().window())
-                .filter(rest -> markUpToLimit(List.of(work.span()), work.origin(), most));
+                .filter(rest -> markUpToLimit(
+                        List.of(new Mark(work.span(), requireNonNullElse(work.staleCause(), SOME_INPUT))),
+                        work.origin(),
+                        most));
     }
 
-    private void mark(Factory factory, Spans stale, @Nullable Long origin, int most) {
-        if (markUpToLimit(stale.list(), requireNonNullElse(origin, Long.MAX_VALUE), most)) {
+    private static List<Mark> marks(Factory factory, Task task, Ranges readers, Spans inputs) {
+        return readers.windows().stream()
+                .flatMap(windows -> {
+                    String cause = cause(factory, task, windows, inputs);
+                    return Dependencies.withSiblings(task, windows).map(span -> new Mark(span, cause));
+                })
+                .toList();
+    }
+
+    /** Names one of the changed inputs of these adjoining windows, and the range in which they read its changes. */
+    private static String cause(Factory factory, Task task, Window windows, Spans inputs) {
+        Map<Task.Feed, Window> read = new LinkedHashMap<>();
+        Stream.of(windows.start(), windows.end().minusNanos(1))
+                .flatMap(instant ->
+                        Dependencies.validNeeds(factory, task, task.grid().windowAt(instant)).stream())
+                .forEach(need -> read.merge(need.feed(), need.range(), Window::spanning));
+        return read.entrySet().stream()
+                .flatMap(input -> inputs.in(input.getKey().dataset().id()).within(input.getValue()).stream()
+                        .reduce(Window::spanning)
+                        .map(changed -> input.getKey().dataset().name() + " has new data between "
+                                + Plain.of(changed.start()) + " and " + Plain.of(changed.end()))
+                        .stream())
+                .findFirst()
+                .orElse(SOME_INPUT);
+    }
+
+    private void mark(Factory factory, List<Mark> marks, @Nullable Long origin, int most) {
+        if (markUpToLimit(marks, requireNonNullElse(origin, Long.MAX_VALUE), most)) {
             followUps.add(
                     factory,
-                    stale.list().stream()
-                            .map(span -> FollowUp.markStale(span, origin))
+                    marks.stream()
+                            .map(mark -> FollowUp.markStale(mark.span(), origin, mark.staleCause()))
                             .toList());
         }
     }
 
     /** Returns whether it reached the limit. */
-    private boolean markUpToLimit(List<Span> spans, long origin, int most) {
-        return sql.updateRows(MARK, spans, "origin", origin, "limit", most) == most;
+    private boolean markUpToLimit(List<Mark> marks, long origin, int most) {
+        return sql.updateRows(MARK, marks, "origin", origin, "limit", most) == most;
     }
 
     private static List<FollowUp.Unsaved> findLater(Task task, Window windows, Spans inputs) {

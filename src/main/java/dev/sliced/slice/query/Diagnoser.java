@@ -62,9 +62,17 @@ public final class Diagnoser {
     private final MissingInputs inputs;
     private final QueuedWindows queuedWindows;
     private final Outages outages;
+    private final SliceNotes sliceNotes;
     private final Clock clock;
 
-    Diagnoser(Sql sql, MissingInputs inputs, QueuedWindows queuedWindows, Outages outages, Clock clock) {
+    Diagnoser(
+            Sql sql,
+            MissingInputs inputs,
+            QueuedWindows queuedWindows,
+            Outages outages,
+            SliceNotes sliceNotes,
+            Clock clock) {
+        this.sliceNotes = sliceNotes;
         this.sql = sql;
         this.inputs = inputs;
         this.queuedWindows = queuedWindows;
@@ -102,6 +110,7 @@ public final class Diagnoser {
         Map<UUID, Note> notes = notes(slices);
         Map<Span, QueuedWindows.HoldUp> holdUps = queuedWindows.holdUps(factory, due);
 
+        List<List<String>> remarks = sliceNotes.of(factory, slices);
         List<Diagnosis> result = new ArrayList<>();
         for (int i = 0; i < slices.size(); i++) {
             Slice slice = slices.get(i);
@@ -133,7 +142,8 @@ public final class Diagnoser {
                     cause.substate(),
                     cause.reason(),
                     gaps.get(i),
-                    late(slice, dataset.definition(), now)));
+                    late(slice, dataset.definition(), now),
+                    remarks.get(i)));
         }
         return result;
     }
@@ -165,7 +175,11 @@ public final class Diagnoser {
         }
         if (task.pipeline().paused()) {
             return Optional.of(new Cause(
-                    Substate.ACTIVITY_RESUME, "the pipeline " + task.pipeline().name() + " is paused"));
+                    Substate.ACTIVITY_RESUME,
+                    "the pipeline " + task.pipeline().name() + " is paused"
+                            + (task.pipeline().pauseReason() == null
+                                    ? ""
+                                    : ", because " + task.pipeline().pauseReason())));
         }
         if (holdUp.pausedUntil() != null && holdUp.pausedUntil().isAfter(now)) {
             return Optional.of(new Cause(

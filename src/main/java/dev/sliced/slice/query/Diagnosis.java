@@ -21,7 +21,8 @@ public record Diagnosis(
         @Nullable Substate substate,
         @Nullable String reason,
         List<MissingInputs.Gap> gaps,
-        @Nullable Boolean late) {
+        @Nullable Boolean late,
+        List<String> notes) {
 
     public Window window() {
         return slice.span().window();
@@ -32,7 +33,7 @@ public record Diagnosis(
     }
 
     Diagnosis withReason(String other) {
-        return new Diagnosis(dataset, slice, task, substate, other, gaps, late);
+        return new Diagnosis(dataset, slice, task, substate, other, gaps, late, notes);
     }
 
     /** Whether the outage keeps this slice from making progress. */

@@ -5,11 +5,13 @@ import static java.util.stream.Collectors.toMap;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.JobOverrides;
 import dev.sliced.catalog.PipelineVersions;
 import dev.sliced.database.Sql;
 import dev.sliced.definition.ArgumentMask;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.json.JobPatch;
 import dev.sliced.slice.Move;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.State;
@@ -22,6 +24,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.commons.lang3.Strings;
 import org.jspecify.annotations.Nullable;
@@ -70,7 +73,10 @@ public final class Redaction {
     private final Sql sql;
     private final PipelineVersions versions;
 
-    Redaction(Sql sql, PipelineVersions versions) {
+    private final JobOverrides overrides;
+
+    Redaction(Sql sql, PipelineVersions versions, JobOverrides overrides) {
+        this.overrides = overrides;
         this.sql = sql;
         this.versions = versions;
     }
@@ -87,6 +93,8 @@ public final class Redaction {
 
         private final Factory factory;
         private final Map<Version, Optional<Pipeline>> pipelines = new HashMap<>();
+
+        private final Function<Long, Optional<JobPatch>> patches = overrides.lookup();
 
         private InFactory(Factory factory) {
             this.factory = factory;
@@ -159,6 +167,7 @@ public final class Redaction {
         }
 
         private Optional<ArgumentMask> mask(Run run) {
+            Long overrideId = run.basis().request().overrideId();
             ZoneId zone = factory.find(Dataset.class, run.span().datasetId())
                     .map(dataset -> dataset.definition().availability().zone())
                     .orElse(ZoneOffset.UTC);
@@ -170,7 +179,10 @@ public final class Redaction {
                     .flatMap(pipeline -> pipeline.activities().stream())
                     .filter(activity -> activity.name().equals(run.activityName()))
                     .findAny()
-                    .map(activity -> activity.job().mask(run.span().window(), zone));
+                    .map(activity -> activity.job().mask(run.window(), zone))
+                    .flatMap(mask -> overrideId == null
+                            ? Optional.of(mask)
+                            : patches.apply(overrideId).map(patch -> mask.and(patch.mask(run.window(), zone))));
         }
     }
 }

@@ -4,8 +4,11 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.slice.Slice;
+import dev.sliced.slice.SliceCoverage;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.State;
+import dev.sliced.slice.Substate;
+import dev.sliced.slice.dependency.Dependencies;
 import dev.sliced.slice.dependency.MissingInputs;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
@@ -16,6 +19,7 @@ import java.util.Deque;
 import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
@@ -32,7 +36,10 @@ public final class RootCauses {
     private final SliceListing listing;
     private final Diagnoser diagnoser;
 
-    RootCauses(SliceListing listing, Diagnoser diagnoser) {
+    private final SliceCoverage coverage;
+
+    RootCauses(SliceListing listing, Diagnoser diagnoser, SliceCoverage coverage) {
+        this.coverage = coverage;
         this.listing = listing;
         this.diagnoser = diagnoser;
     }
@@ -57,6 +64,33 @@ public final class RootCauses {
         return chains.isEmpty() ? List.of(List.of(slice)) : chains;
     }
 
+    /**
+     * Follows a passed-on skip upstream, to the slice where it began. That is the slice itself if no input is Skipped
+     * any more.
+     */
+    public Diagnosis originOfSkip(Factory factory, Diagnosis skipped) {
+        Diagnosis origin = skipped;
+        for (int step = 0;
+                step < MOST_STEPS && origin.substate() == Substate.INPUT_SKIPPED && origin.task() != null;
+                step++) {
+            Optional<Span> input = coverage
+                    .skipped(Dependencies.validNeeds(factory, origin.task(), origin.window()).stream()
+                            .filter(need -> !need.isOptional())
+                            .map(Dependencies.Need::span)
+                            .toList())
+                    .stream()
+                    .findFirst();
+            if (input.isEmpty()) {
+                break;
+            }
+            origin = listing.one(
+                    factory,
+                    factory.find(Dataset.class, input.get().datasetId()).orElseThrow(),
+                    input.get().windowStart());
+        }
+        return origin;
+    }
+
     /** For each input that the chain's last slice lacks, the first missing slice and the first failed slice. */
     private List<Diagnosis> blockers(Factory factory, List<Diagnosis> chain) {
         List<Diagnosis> blockers = new ArrayList<>();
@@ -67,11 +101,13 @@ public final class RootCauses {
                             ? startOfChain(
                                     factory,
                                     input,
-                                    Window.at(gap.missing().start()).end())
+                                    Window.at(gap.missing().start()).end(),
+                                    gap.need().isOptional())
                             : List.of();
-            blockers.addAll(diagnoser.diagnose(
-                    factory,
-                    shortCut.isEmpty() ? oldest(factory, input, EnumSet.of(State.FAILED), gap.missing()) : shortCut));
+            List<Slice> failed = shortCut.isEmpty() && !gap.need().isOptional()
+                    ? oldest(factory, input, EnumSet.of(State.FAILED), gap.missing())
+                    : List.of();
+            blockers.addAll(diagnoser.diagnose(factory, shortCut.isEmpty() ? failed : shortCut));
             if (shortCut.isEmpty()) {
                 blockers.add(listing.one(factory, input, gap.missing().start()));
             }
@@ -86,10 +122,13 @@ public final class RootCauses {
      * Skips to the slice that holds up a chain within one dataset. If each slice waits for the one before it, the chain
      * may be a million slices long.
      */
-    private List<Slice> startOfChain(Factory factory, Stored<Dataset> dataset, Instant until) {
+    private List<Slice> startOfChain(Factory factory, Stored<Dataset> dataset, Instant until, boolean isOptional) {
         Window before = new Window(DateTimes.EARLIEST, until);
-        List<Slice> stopped =
-                newest(factory, dataset, EnumSet.of(State.FAILED, State.IN_PROGRESS, State.SKIPPED), before);
+        List<Slice> stopped = newest(
+                factory,
+                dataset,
+                isOptional ? EnumSet.of(State.IN_PROGRESS) : EnumSet.of(State.FAILED, State.IN_PROGRESS, State.SKIPPED),
+                before);
         List<Slice> waiting = oldest(factory, dataset, EnumSet.of(State.WAITING), before);
         boolean blocksTheChain = !stopped.isEmpty()
                 && (waiting.isEmpty()

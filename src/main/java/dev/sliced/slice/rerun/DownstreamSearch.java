@@ -7,24 +7,25 @@ import dev.sliced.definition.Dataset;
 import dev.sliced.slice.SliceCoverage;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.Spans;
-import dev.sliced.slice.State;
 import dev.sliced.slice.dependency.Dependencies;
 import dev.sliced.slice.dependency.ReaderSearch;
 import dev.sliced.window.Ranges;
 import dev.sliced.window.Window;
 import java.time.Clock;
 import java.time.Instant;
-import java.util.EnumSet;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /**
- * Finds the slices downstream of a rerun, in any pipeline. The search stops at a Skipped window. It also stops at a
- * window that could not run again because an input, however far upstream, is Skipped or will never be produced.
+ * Finds the slices downstream of a rerun, in any pipeline. The search stops at a Skipped window, unless that skip was
+ * passed on from an input. It also stops at a window that could not run again because an input, however far upstream,
+ * is Skipped or will never be produced.
  */
 @Component
 public final class DownstreamSearch {
@@ -45,10 +46,16 @@ public final class DownstreamSearch {
     }
 
     Reached of(Factory factory, List<Span> chosen) {
-        Walk walk = new Walk(factory, Spans.of(chosen));
-        for (Spans frontier = Spans.of(chosen); !frontier.datasetIds().isEmpty(); ) {
-            frontier = walk.readersOf(frontier);
-        }
+        // A passed-on skip that the rerun does not reach stays, and is a dead end. Which those are shows only after a
+        // walk.
+        Spans staying = new Spans();
+        Walk walk;
+        do {
+            walk = new Walk(factory, Spans.of(chosen), staying);
+            for (Spans frontier = Spans.of(chosen); !frontier.datasetIds().isEmpty(); ) {
+                frontier = walk.readersOf(frontier);
+            }
+        } while (walk.unreachedSkips().stream().filter(staying::add).count() > 0);
         return new Reached(
                 walk.reached.list(),
                 walk.blocked.list().stream().flatMap(walk.chosen::gapsIn).toList());
@@ -56,7 +63,7 @@ public final class DownstreamSearch {
 
     /** The parts of these produced slices that would wait for ever if they were rerun. */
     public List<Span> blockedAmong(Factory factory, List<Span> slices) {
-        Walk walk = new Walk(factory, new Spans());
+        Walk walk = new Walk(factory, new Spans(), /* staying= */ null);
         return slices.stream()
                 .flatMap(span -> factory.producers(span.datasetId()).stream()
                         .flatMap(task ->
@@ -76,9 +83,25 @@ public final class DownstreamSearch {
         private final Map<Long, Spans> toBeRun = new HashMap<>();
         private final Map<Task.Key, Ranges> cannotRun = new HashMap<>();
 
-        Walk(Factory factory, Spans chosen) {
+        private final @Nullable Spans staying;
+        private final List<Span> skipsTakenBack = new ArrayList<>();
+
+        /**
+         * The walk assumes that every passed-on skip outside {@code staying} is taken back. If that is null, none is.
+         */
+        Walk(Factory factory, Spans chosen, @Nullable Spans staying) {
             this.factory = factory;
             this.chosen = chosen;
+            this.staying = staying;
+        }
+
+        /** The skips that the walk assumed to be taken back, though it neither reached them nor found them blocked. */
+        List<Span> unreachedSkips() {
+            return skipsTakenBack.stream()
+                    .flatMap(reached::gapsIn)
+                    .flatMap(blocked::gapsIn)
+                    .flatMap(chosen::gapsIn)
+                    .toList();
         }
 
         /** Finds the slices that read these inputs, and returns those that were not reached before. */
@@ -131,12 +154,36 @@ public final class DownstreamSearch {
                             .forEach(neverReady::add);
                 }
             }
-            // Stuck outputs are added during the search. It goes oldest first, so a later window that reads them still
-            // sees them.
-            search(task, neverReady, windows -> {
+            Task optional = task.withOptionalInputs();
+            boolean readsItself = task.feeds().stream()
+                    .anyMatch(feed -> task.outputIds().contains(feed.dataset().id()));
+            Consumer<Window> stuck = windows -> {
                 found.add(windows);
                 stuckOutputs(task, windows).forEach(neverReady::add);
-            });
+            };
+            List<Window> before;
+            do {
+                before = found.windows();
+                // Stuck outputs are added during the search. It goes oldest first, so a later window that reads them
+                // still sees them.
+                search(task.withRequiredInputs(), neverReady, stuck);
+                if (!optional.feeds().isEmpty()) {
+                    search(optional, neverFinal(optional, neverReady), stuck);
+                }
+            } while (readsItself && !optional.feeds().isEmpty() && !before.equals(found.windows()));
+        }
+
+        /** An optional input holds a window only where it will reach no final state at all. */
+        private Spans neverFinal(Task task, Spans neverReady) {
+            List<Span> inputs = task.feeds().stream()
+                    .map(feed -> feed.dataset().id())
+                    .distinct()
+                    .flatMap(id -> neverReady.in(id).windows().stream().map(range -> new Span(id, range)))
+                    .toList();
+            Spans lost = Spans.of(coverage.failedOrSkipped(inputs).stream()
+                    .flatMap(chosen::gapsIn)
+                    .toList());
+            return Spans.of(inputs.stream().flatMap(lost::gapsIn).toList());
         }
 
         /** The output slices of these blocked windows that can become Ready only through a new run. */
@@ -152,7 +199,7 @@ public final class DownstreamSearch {
 
         private Spans toBeRun(long datasetId) {
             List<Span> whole = List.of(new Span(datasetId, Window.ALL_TIME));
-            Spans running = Spans.of(slicesByState.inStates(whole, EnumSet.of(State.IN_PROGRESS)));
+            Spans running = Spans.of(slicesByState.running(whole));
             return Spans.of(Stream.concat(
                             coverage.unready(whole).stream().flatMap(running::gapsIn),
                             chosen.in(datasetId).windows().stream().map(range -> new Span(datasetId, range)))
@@ -175,11 +222,19 @@ public final class DownstreamSearch {
                     .toList();
         }
 
+        /** The Skipped slices that a rerun of their inputs leaves Skipped. */
         private Spans skipped(long datasetId) {
-            return skipped.computeIfAbsent(
-                    datasetId,
-                    id -> Spans.of(
-                            slicesByState.inStates(List.of(new Span(id, Window.ALL_TIME)), EnumSet.of(State.SKIPPED))));
+            return skipped.computeIfAbsent(datasetId, id -> {
+                List<Span> all = coverage.skipped(List.of(new Span(id, Window.ALL_TIME)));
+                Spans takenBack = Spans.of(
+                        staying == null
+                                ? List.of()
+                                : slicesByState.skippedForAnInput(all).stream()
+                                        .flatMap(staying::gapsIn)
+                                        .toList());
+                skipsTakenBack.addAll(takenBack.list());
+                return Spans.of(all.stream().flatMap(takenBack::gapsIn).toList());
+            });
         }
 
         private void search(Task task, Spans inputs, Consumer<Window> found) {

@@ -27,9 +27,10 @@ import org.springframework.stereotype.Component;
 public final class Reruns {
     /**
      * {@code unproduced} are slices that matched, but that no activity produces any more. {@code blocked} are stale or
-     * downstream slices that were left alone because they could not run again.
+     * downstream slices that were left alone because they could not run again. {@code named} are the produced slices
+     * among {@code spans} that the filter itself chose.
      */
-    public record Result(long count, List<Span> spans, List<Span> unproduced, List<Span> blocked) {}
+    public record Result(long count, List<Span> spans, List<Span> named, List<Span> unproduced, List<Span> blocked) {}
 
     private final SlicesByState slicesByState;
     private final DownstreamSearch downstreamSearch;
@@ -65,20 +66,30 @@ public final class Reruns {
         Spans blocked =
                 Spans.of(filter.staleOnly() ? downstreamSearch.blockedAmong(factory, matched.list()) : List.of());
         Spans chosen = Spans.of(matched.list().stream().flatMap(blocked::gapsIn).toList());
+        List<Span> named = chosen.list().stream()
+                .filter(span -> !factory.dataset(span.datasetId()).external())
+                .toList();
         if (downstream) {
             DownstreamSearch.Reached reached = downstreamSearch.of(factory, chosen.list());
-            // Only slices that have started are rerun. Slices that still wait will read the new data anyway.
-            slicesByState
-                    .started(reached.windows())
+            // Slices that still wait are not rerun, since they will read the new data anyway.
+            Stream.concat(
+                            slicesByState.started(reached.windows()).stream(),
+                            slicesByState.skippedForAnInput(reached.windows()).stream())
                     .forEach(span -> settable(factory, span).forEach(chosen::add));
             slicesByState.started(reached.blocked()).forEach(blocked::add);
+            slicesByState.skippedForAnInput(reached.blocked()).forEach(blocked::add);
         }
         List<Span> spans = chosen.list();
         long count = overrides.count(spans);
         if (!dryRun) {
             overrides.setWaiting(factory, spans);
         }
-        return new Result(count, spans, unproduced, blocked.list());
+        return new Result(count, spans, named, unproduced, blocked.list());
+    }
+
+    /** Has the slices that a rerun named use this override, until they reach a final state. */
+    public void overrideJob(Result rerun, long overrideId) {
+        overrides.overrideJob(rerun.named(), overrideId);
     }
 
     public void setStatus(Factory factory, Stored<Dataset> dataset, Window range, State state, boolean upstream) {

@@ -35,6 +35,15 @@ final class SlicesByState {
         return matching(ranges, states, "s.stale AND s.state = 'Ready'");
     }
 
+    List<Span> running(List<Span> ranges) {
+        return matching(ranges, EnumSet.of(State.IN_PROGRESS), "s.state = 'InProgress'");
+    }
+
+    /** The slices that are Skipped only because an input was. */
+    List<Span> skippedForAnInput(List<Span> ranges) {
+        return matching(ranges, EnumSet.of(State.SKIPPED), "s.state = 'Skipped' AND s.substate = 'InputSkipped'");
+    }
+
     /** The slices that have run or are running, whatever the outcome. */
     List<Span> started(List<Span> ranges) {
         return matching(

@@ -14,7 +14,10 @@ import dev.sliced.slice.SliceCoverage;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.Spans;
 import dev.sliced.slice.State;
+import dev.sliced.slice.Trigger;
+import dev.sliced.slice.Watches;
 import dev.sliced.slice.dependency.ExternalSlices;
+import dev.sliced.slice.dependency.Staleness;
 import dev.sliced.slice.run.StopReason;
 import dev.sliced.slice.transition.Regridding;
 import dev.sliced.slice.transition.SliceMover;
@@ -55,9 +58,18 @@ final class StatusOverrides {
             UPDATE run SET stop = :stop WHERE id = ANY (ARRAY(SELECT run_id FROM told))""".formatted(IN_SPANS);
 
     private static final String REQUEUE = """
-            UPDATE slice s SET state = 'Waiting', substate = NULL, gate = 'Queue', wake_at = NULL, attempt = 0, checks = 0, reason = NULL,
-                               stale = false, awaited_dataset_id = NULL, awaited_at = NULL, updated_at = :now
+            UPDATE slice s
+            SET state = 'Waiting', substate = NULL, gate = 'Queue', wake_at = NULL, attempt = 0, checks = 0, reason = NULL,
+                stale = false, awaited_dataset_id = NULL, awaited_at = NULL, updated_at = :now, triggered_by = :trigger,
+                override_id = NULL, stale_cause = CASE WHEN s.stale OR s.triggered_by = 'StaleInput' THEN s.stale_cause END
             FROM\s""" + IN_SPANS + "AND s.run_id IS NULL";
+
+    // A running slice is queued once its run has stopped, and keeps these columns through that move.
+    private static final String ASK_AFTER_STOP = """
+            UPDATE slice s SET triggered_by = 'User', override_id = NULL, stale_cause = CASE WHEN s.stale THEN s.stale_cause END
+            FROM\s""" + IN_SPANS + "AND s.state = 'InProgress' AND s.run_id IS NOT NULL";
+
+    private static final String OVERRIDE = "UPDATE slice s SET override_id = :override FROM " + IN_SPANS;
 
     // The first check is due dataDelay after the slice's start or end. A rerun does not bring it forward.
     private static final String RECHECK = """
@@ -84,14 +96,17 @@ final class StatusOverrides {
             FROM jsonb_to_recordset(:rows::jsonb) AS w(dataset_id bigint, window_start timestamptz, window_end timestamptz)
             ON CONFLICT (dataset_id, window_start) DO UPDATE
             SET state = excluded.state, substate = NULL, gate = NULL, wake_at = NULL, awaited_dataset_id = NULL, awaited_at = NULL,
-                reason = excluded.reason, stale = false, updated_at = excluded.updated_at, was_ready = s.was_ready OR excluded.was_ready
-            WHERE s.run_id IS NULL AND (s.state <> excluded.state OR s.stale)""";
+                reason = excluded.reason, stale = false, updated_at = excluded.updated_at, was_ready = s.was_ready OR excluded.was_ready,
+                triggered_by = NULL, override_id = NULL, missing_slices = NULL
+            WHERE s.run_id IS NULL AND (s.state <> excluded.state OR s.stale OR s.substate IN ('InputSkipped', 'Superseded'))""";
 
     private final Sql sql;
     private final Regridding regridding;
     private final ExternalSlices externals;
     private final SliceMover mover;
     private final SliceCoverage coverage;
+    private final Watches watches;
+    private final Staleness staleness;
     private final Clock clock;
 
     StatusOverrides(
@@ -100,7 +115,11 @@ final class StatusOverrides {
             ExternalSlices externals,
             SliceMover mover,
             SliceCoverage coverage,
+            Watches watches,
+            Staleness staleness,
             Clock clock) {
+        this.watches = watches;
+        this.staleness = staleness;
         this.coverage = coverage;
         this.sql = sql;
         this.regridding = regridding;
@@ -158,9 +177,26 @@ final class StatusOverrides {
             }
         }
         stopRuns(spans, StopReason.RERUN);
-        sql.updateRows(REQUEUE, produced, "now", clock.instant());
-        mover.moved(
-                factory, produced.stream().map(Span::datasetId).toList(), List.of(), List.of(), FollowUps.When.AT_ONCE);
+        sql.updateRows(ASK_AFTER_STOP, produced);
+        requeue(factory, produced, Trigger.USER);
+        askForStaleReruns(factory);
+    }
+
+    /** Puts produced slices back in the queue, except those that are running. Returns their number. */
+    int requeue(Factory factory, List<Span> spans, Trigger trigger) {
+        int queued = sql.updateRows(REQUEUE, spans, "now", clock.instant(), "trigger", trigger);
+        mover.requeued(factory, spans);
+        return queued;
+    }
+
+    /** Call it after {@link #setWaiting}, on produced slices. */
+    void overrideJob(List<Span> spans, long overrideId) {
+        sql.updateRows(OVERRIDE, spans, "override", overrideId);
+    }
+
+    /** A user's change may have removed what kept a stale slice, however far downstream, from running again. */
+    private void askForStaleReruns(Factory factory) {
+        staleness.askForReruns(factory, factory.rerunningWhenStale().stream());
     }
 
     void mark(Factory factory, List<Span> spans, State state) {
@@ -191,7 +227,9 @@ final class StatusOverrides {
                         : state == State.SKIPPED ? StopReason.MARK_SKIPPED : StopReason.MARK_FAILED);
         sql.updateRows(MARK, slices, "state", state, "reason", Move.SET_BY_USER, "now", clock.instant());
         sql.updateRows(SPARE_FROM_STALE_MARKS, spans, "factory", factory.id());
-        mover.moved(factory, List.of(), ready ? spans : List.of(), again, FollowUps.When.AT_ONCE);
+        watches.begin(factory, turningReady);
+        mover.marked(factory, spans, state, again);
+        askForStaleReruns(factory);
     }
 
     private List<Span> notYetReady(List<Span> spans, List<Span> slices) {

@@ -6,6 +6,7 @@ import dev.sliced.slice.Move;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
+import dev.sliced.window.DateTimes;
 import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +22,8 @@ final class RetryDecision {
                 .filter(policy ->
                         end.status() != RunStatus.OUTCOME_UNKNOWN || retriesUnknownOutcome(policy, end.stop()))
                 .flatMap(policy -> policy.pauseAfter(attempt + 1))
-                .map(pause -> pause.isZero() ? Move.queue(slice) : Move.queueAt(slice, now.plus(pause)))
+                .map(pause ->
+                        pause.isZero() ? Move.queue(slice) : Move.queueAt(slice, DateTimes.clamp(now.plus(pause))))
                 .map(retry -> retry.withAttempt(attempt + 1))
                 .orElseGet(() -> Move.to(slice, State.FAILED)
                         .withSubstate(substateOf(end.status()))

@@ -38,11 +38,19 @@ public record Run(
         Instant startBy,
         long storeId,
         String rootPath,
-        SparkJob.DebugInfo debugInfo) {
+        SparkJob.DebugInfo debugInfo,
+        @JsonUnwrapped RunBasis basis) {
 
     /** Throws {@link IllegalArgumentException} if the job has no root path for this window. */
     public static Run of(
-            Factory factory, Task task, Window window, int attempt, String runner, Instant now, Duration startTimeout) {
+            Factory factory,
+            Task task,
+            Window window,
+            int attempt,
+            RunBasis basis,
+            String runner,
+            Instant now,
+            Duration startTimeout) {
         Duration timeout = task.policy().timeout();
         return new Run(
                 TimeOrderedIds.next(now),
@@ -67,7 +75,8 @@ public record Run(
                         : task.activity().job().root(window, task.grid().zone()).toString(),
                 task.store() == null
                         ? SparkJob.DebugInfo.NONE
-                        : task.activity().job().debugInfo());
+                        : task.activity().job().debugInfo(),
+                basis);
     }
 
     public Window window() {

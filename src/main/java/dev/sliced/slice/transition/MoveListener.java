@@ -11,4 +11,7 @@ public interface MoveListener {
 
     /** Some slices in these ranges may have turned Ready. */
     void turnedReady(Factory factory, List<Span> ranges);
+
+    /** The failure of {@code last} has made Sliced pause a pipeline. */
+    void paused(Factory factory, Span last, String reason);
 }

@@ -6,8 +6,8 @@ import dev.sliced.slice.Span;
 import dev.sliced.slice.Spans;
 import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
-import dev.sliced.window.Availability;
 import dev.sliced.window.Grid;
+import dev.sliced.window.RegularGrid;
 import dev.sliced.window.Window;
 import java.time.Duration;
 import java.time.Instant;
@@ -107,8 +107,7 @@ public final class Regridding {
 
     private static QueryInput asked(int number, Claim claim) {
         Window one = claim.grid().windowAt(Instant.EPOCH);
-        boolean even = claim.grid() instanceof Availability grid
-                && !grid.frequency().unit().isDateBased();
+        boolean even = claim.grid() instanceof RegularGrid grid && grid.isEven();
         return new QueryInput(
                 number,
                 claim.range(),

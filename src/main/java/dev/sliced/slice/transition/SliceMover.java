@@ -1,5 +1,9 @@
 package dev.sliced.slice.transition;
 
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.mapping;
+import static java.util.stream.Collectors.toList;
+
 import dev.sliced.catalog.Factory;
 import dev.sliced.database.Sql;
 import dev.sliced.slice.ActivityRows;
@@ -7,19 +11,21 @@ import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.Move;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.State;
+import dev.sliced.slice.Watches;
 import dev.sliced.slice.dependency.Parking;
+import dev.sliced.slice.dependency.SkipRequests;
 import dev.sliced.slice.dependency.Staleness;
 import java.time.Clock;
-import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
 /**
- * Writes each {@link Move}, and triggers its consequences: wake-ups, stale marks, alerts and dispatch. No other class
- * writes a move.
+ * Writes each {@link Move}, and triggers its consequences: wake-ups, stale marks, skips, alerts and dispatch. No other
+ * class writes a move.
  */
 @Component
 public final class SliceMover {
@@ -43,7 +49,10 @@ public final class SliceMover {
                 SET state = m.state, substate = m.substate, gate = m.gate, wake_at = m.wake_at, attempt = m.attempt,
                     checks = m.checks, reason = m.reason, run_id = NULL, awaited_dataset_id = NULL, awaited_at = NULL,
                     updated_at = :now, was_ready = s.was_ready OR m.state = 'Ready',
-                    stale = s.stale AND m.reason IS DISTINCT FROM :setByUser
+                    stale = s.stale AND m.reason IS DISTINCT FROM :setByUser,
+                    triggered_by = CASE WHEN m.state = 'Waiting' THEN s.triggered_by END,
+                    override_id = CASE WHEN m.state = 'Waiting' THEN s.override_id END,
+                    missing_slices = CASE WHEN m.reason IS DISTINCT FROM :setByUser THEN s.missing_slices END
                 FROM moves m WHERE s.dataset_id = m.dataset_id AND s.window_start = m.window_start
                 RETURNING s.dataset_id, s.window_start, s.window_end, m.again)
             SELECT dataset_id, window_start, window_end FROM moved WHERE again""".formatted(WAS_READY);
@@ -60,6 +69,9 @@ public final class SliceMover {
     private final Clock clock;
 
     private final MoveListener listener;
+    private final SkipRequests skips;
+    private final FailureStreaks streaks;
+    private final Watches watches;
 
     SliceMover(
             Sql sql,
@@ -68,7 +80,13 @@ public final class SliceMover {
             FollowUps followUps,
             ActivityRows activities,
             Clock clock,
-            MoveListener listener) {
+            MoveListener listener,
+            SkipRequests skips,
+            FailureStreaks streaks,
+            Watches watches) {
+        this.skips = skips;
+        this.streaks = streaks;
+        this.watches = watches;
         this.listener = listener;
         this.sql = sql;
         this.parking = parking;
@@ -86,15 +104,15 @@ public final class SliceMover {
     public void move(Factory factory, List<Move> moves, List<Long> freed, FollowUps.When when) {
         List<Span> again = sql.listFor(Span.class, MOVE, moves, "now", clock.instant(), "setByUser", Move.SET_BY_USER);
         listener.moved(factory, moves);
-        moved(
+        streaks.count(factory, moves);
+        Map<State, List<Span>> byState = moves.stream().collect(groupingBy(Move::state, mapping(Move::span, toList())));
+        watches.begin(factory, byState.getOrDefault(State.READY, List.of()));
+        follow(
                 factory,
+                byState,
+                again,
                 Stream.concat(moves.stream().map(move -> move.span().datasetId()), freed.stream())
                         .toList(),
-                moves.stream()
-                        .filter(move -> move.state() == State.READY)
-                        .map(Move::span)
-                        .toList(),
-                again,
                 when);
     }
 
@@ -102,15 +120,46 @@ public final class SliceMover {
         sql.updateRows(DROP, slices);
     }
 
+    /** Triggers the consequences after the caller has put produced slices back in the queue. */
+    public void requeued(Factory factory, List<Span> spans) {
+        follow(
+                factory,
+                Map.of(State.WAITING, spans),
+                List.of(),
+                spans.stream().map(Span::datasetId).toList(),
+                FollowUps.When.AT_ONCE);
+    }
+
     /**
-     * Triggers the consequences after slices of these datasets have changed state. {@code ready} have turned Ready, and
-     * {@code again} are the ones among them that had been Ready before.
+     * Triggers the consequences after the caller has set a final state. {@code again} turned Ready, and had been Ready
+     * before.
      */
-    public void moved(
-            Factory factory, Collection<Long> datasetIds, List<Span> ready, List<Span> again, FollowUps.When when) {
-        Set<Long> withWork = new HashSet<>(datasetIds);
-        withWork.addAll(parking.wake(factory, ready, followUps.rows(when)));
+    public void marked(Factory factory, List<Span> spans, State state, List<Span> again) {
+        follow(factory, Map.of(state, spans), again, List.of(), FollowUps.When.AT_ONCE);
+    }
+
+    private void follow(
+            Factory factory,
+            Map<State, List<Span>> moved,
+            List<Span> again,
+            List<Long> datasetsWithWork,
+            FollowUps.When when) {
+        List<Span> ready = moved.getOrDefault(State.READY, List.of());
+        List<Span> skipped = moved.getOrDefault(State.SKIPPED, List.of());
+        Stream<Span> lostOptionalInputs = Stream.concat(
+                        skipped.stream(), moved.getOrDefault(State.FAILED, List.of()).stream())
+                .filter(span -> factory.consumers(span.datasetId()).stream()
+                        .anyMatch(task -> task.readsOptionally(span.datasetId())));
+
+        Set<Long> withWork = new HashSet<>(datasetsWithWork);
+        withWork.addAll(parking.wake(
+                factory, Stream.concat(ready.stream(), lostOptionalInputs).toList(), followUps.rows(when)));
         staleness.producedAgain(factory, again, followUps.rows(when));
+        // A slice that turned stale while it ran shows that only now.
+        staleness.askForReruns(
+                factory, ready.stream().map(Span::datasetId).distinct().flatMap(id -> factory.producers(id).stream()));
+        skips.skipped(factory, skipped);
+        skips.waiting(factory, moved.getOrDefault(State.WAITING, List.of()));
         listener.turnedReady(factory, ready);
         activities.putInQueue(factory, withWork);
     }

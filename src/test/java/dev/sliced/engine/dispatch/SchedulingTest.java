@@ -119,4 +119,27 @@ class SchedulingTest extends ServiceTestBase {
         assertThat(states("out")).containsExactly("Ready");
         assertThat(cluster.jobs()).hasSize(1);
     }
+
+    @Test
+    void underLiveFirstTheNewestDueWindowTakesTheNextSlotAndTheRestGoOldestFirst() {
+        cluster.holdJobs();
+        hourly("out");
+        String live = pipeline(hour(-5000), "9999-09-09", activity("", "out", "executionPriorityOrder:'LiveFirst'"));
+        assertThat(api.put("pipelines/p?dryRun=true", live)
+                        .json()
+                        .at("/dryRun/activities/0/firstWindows")
+                        .findValuesAsString("start"))
+                .startsWith(
+                        hour(23).toString(), hour(-5000).toString(), hour(-4999).toString());
+        put("pipelines/p", live);
+        cluster.job(0).succeed();
+        poll();
+        jumpTo(hour(25));
+        assertThat(explanation("out", 24)).contains("goes before the backlog");
+        for (int job = 1; job <= 2; job++) {
+            cluster.job(job).succeed();
+            poll();
+        }
+        assertThat(cluster.started()).containsExactly("out@23", "out@-5000", "out@24", "out@-4999");
+    }
 }

@@ -15,6 +15,7 @@ import dev.sliced.runner.StrayResult;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.run.Outcome;
 import dev.sliced.slice.run.Run;
+import dev.sliced.slice.run.RunBasis;
 import dev.sliced.slice.run.RunProgress;
 import dev.sliced.slice.run.RunStatus;
 import dev.sliced.slice.run.StopReason;
@@ -206,7 +207,8 @@ class RunLifecycleTest {
                 hour(2),
                 5,
                 "job",
-                SparkJob.DebugInfo.NONE);
+                SparkJob.DebugInfo.NONE,
+                RunBasis.SCHEDULED);
         RunnerState unseen = new Seen(/* jobWasSeen= */ false);
         return TrackedRun.claimed(new Attempt(run, RunProgress.starting(unseen.toJson()), unseen), /* leaseId= */ 1);
     }

@@ -3,9 +3,11 @@ package dev.sliced.slice.run;
 import static dev.sliced.support.Definitions.hour;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sliced.fake.FakeJob;
 import dev.sliced.support.Api;
 import dev.sliced.support.ServiceTestBase;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -62,5 +64,22 @@ class RetryTest extends ServiceTestBase {
         assertThat(cluster.running()).isEmpty();
         assertThat(states("out")).containsExactly("Failed/TimedOut");
         assertThat(runStatuses("out")).containsExactly("TimedOut", "TimedOut");
+    }
+
+    @Test
+    void thePausesBetweenRoundsGrowUpToTheirLimit() {
+        cluster.script = FakeJob::fail;
+        produce(1, "longRetry:5, longRetryInterval:'00:10:00', longRetryBackoff:2.5, longRetryMaxInterval:'01:10:00'");
+        for (long seconds : new long[] {600, 1500, 3750, 4200}) {
+            int jobs = cluster.jobCount();
+            Instant next = cluster.job(jobs - 1).started.plusSeconds(seconds);
+            assertThat(explanation("out", 0))
+                    .contains("the next attempt is at " + next, "00:10:00, 00:25:00, 01:02:30, 01:10:00");
+            jumpTo(next.minusSeconds(1));
+            assertThat(cluster.jobs()).hasSize(jobs);
+            jumpTo(next);
+        }
+        assertThat(states("out")).containsExactly("Failed");
+        assertThat(cluster.jobs()).hasSize(5);
     }
 }

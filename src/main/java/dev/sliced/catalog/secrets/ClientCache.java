@@ -1,5 +1,6 @@
-package dev.sliced.catalog;
+package dev.sliced.catalog.secrets;
 
+import dev.sliced.catalog.Stored;
 import dev.sliced.definition.LinkedService;
 import java.time.Clock;
 import java.time.Duration;

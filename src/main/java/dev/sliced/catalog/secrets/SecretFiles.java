@@ -1,5 +1,6 @@
-package dev.sliced.catalog;
+package dev.sliced.catalog.secrets;
 
+import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;

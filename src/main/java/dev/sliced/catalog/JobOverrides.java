@@ -1,0 +1,89 @@
+package dev.sliced.catalog;
+
+import dev.sliced.definition.SparkJob;
+import dev.sliced.definition.json.Findings;
+import dev.sliced.definition.json.JobPatch;
+import jakarta.persistence.EntityManager;
+import jakarta.persistence.LockModeType;
+import jakarta.persistence.TypedQuery;
+import java.time.Clock;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.Function;
+import org.springframework.stereotype.Component;
+
+/**
+ * Keeps the {@code typeProperties} that reruns lay over their activities', encrypted, for as long as a slice or a run
+ * needs them.
+ */
+@Component
+public final class JobOverrides {
+    private static final String WITH_ANOTHER_KEY = "SELECT o FROM JobOverrideRow o WHERE o.keyId <> :key ORDER BY o.id";
+
+    private final EntityManager entities;
+    private final DefinitionCipher definitionCipher;
+    private final Clock clock;
+
+    JobOverrides(EntityManager entities, DefinitionCipher definitionCipher, Clock clock) {
+        this.entities = entities;
+        this.definitionCipher = definitionCipher;
+        this.clock = clock;
+    }
+
+    /** Returns the override's id. */
+    public long save(Factory factory, JobPatch patch) {
+        JobOverrideRow row = new JobOverrideRow();
+        row.uid = UUID.randomUUID();
+        row.factoryId = factory.id();
+        row.usedAt = clock.instant();
+        definitionCipher.encrypt(row, patch.properties());
+        entities.persist(row);
+        return row.id;
+    }
+
+    /** Keeps the override from being pruned before the run that is starting with it. */
+    public void noteUse(long id) {
+        Optional.ofNullable(entities.find(JobOverrideRow.class, id)).ifPresent(row -> row.usedAt = clock.instant());
+    }
+
+    public Optional<JobPatch> find(long id) {
+        return Optional.ofNullable(entities.find(JobOverrideRow.class, id))
+                .map(row -> new JobPatch(definitionCipher.decrypt(row)));
+    }
+
+    /** Returns a lookup for one response or one transaction, which decrypts each override only once. */
+    public Function<Long, Optional<JobPatch>> lookup() {
+        Map<Long, Optional<JobPatch>> known = new HashMap<>();
+        return wanted -> known.computeIfAbsent(wanted, this::find);
+    }
+
+    /** The activity with the patch laid over its job. Empty if that has faults, which {@code findings} then lists. */
+    public static Optional<Task> layOver(Factory factory, Task task, JobPatch patch, Findings findings) {
+        int index = task.pipeline().definition().activities().indexOf(task.activity());
+        SparkJob job = patch.over(
+                task.pipeline().properties().path("activities").path(index).path("typeProperties"), findings);
+        Findings ofLinks = new Findings();
+        Optional<Task> linked = new Linker(factory, task.pipeline(), ofLinks)
+                .task(task.activity().withJob(job), "");
+        ofLinks.faults().forEach(fault -> findings.fault(fault.target().substring(1), fault.message()));
+        return linked.filter(found -> findings.faults().isEmpty());
+    }
+
+    boolean anyWithAnotherKey(String keyId) {
+        return !withAnotherKey(keyId).setMaxResults(1).getResultList().isEmpty();
+    }
+
+    List<JobOverrideRow> lockNextWithAnotherKey(String keyId) {
+        return withAnotherKey(keyId)
+                .setLockMode(LockModeType.PESSIMISTIC_WRITE)
+                .setMaxResults(500)
+                .getResultList();
+    }
+
+    private TypedQuery<JobOverrideRow> withAnotherKey(String keyId) {
+        return entities.createQuery(WITH_ANOTHER_KEY, JobOverrideRow.class).setParameter("key", keyId);
+    }
+}

@@ -1,0 +1,9 @@
+/**
+ * Fills a linked service's secrets in from mounted files, and keeps the clients that were built with them.
+ *
+ * <p>It reads those files, and writes nothing.
+ */
+@NullMarked
+package dev.sliced.catalog.secrets;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,206 @@
+package dev.sliced.cron;
+
+import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
+
+import java.time.DateTimeException;
+import java.time.DayOfWeek;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.LocalTime;
+import java.time.YearMonth;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.scheduling.support.CronExpression;
+
+/**
+ * A five-field cron expression. Spring's {@link CronExpression} parses and evaluates each field, but can only search
+ * forwards, one firing at a time. So its answers are kept in tables, which can also be counted and read backwards.
+ *
+ * <p>Two expressions are equal if they fire at the same times, however they are spelt.
+ */
+public final class Cron {
+    private static final int LONGEST = 1000;
+    private static final List<String> FIELDS =
+            List.of("minute", "hour", "day of the month", "month", "day of the week");
+    private static final int MINUTE = 0;
+    private static final int HOUR = 1;
+    private static final int DAY_OF_MONTH = 2;
+    private static final int MONTH = 3;
+    private static final int DAY_OF_WEEK = 4;
+
+    /** Only the days that every month has. For a day such as L-29, Spring answers with a date of the month before. */
+    private static final Pattern SPECIAL_DAY = Pattern.compile("L|LW|L-(1?[1-9]|10|2[0-7])|(1?[1-9]|10|2[0-7])W");
+
+    /** Months of the same shape fire on the same days. */
+    private record Shape(int length, DayOfWeek firstDay) {
+        static Shape of(YearMonth month) {
+            return new Shape(month.lengthOfMonth(), month.atDay(1).getDayOfWeek());
+        }
+    }
+
+    /** One month of each shape. */
+    private static final Map<Shape, YearMonth> SAMPLE_MONTHS =
+            monthsOfEveryKind().collect(toMap(Shape::of, month -> month, (first, later) -> first));
+
+    private final List<String> fields;
+    private final List<LocalTime> times;
+    private final Set<Integer> months;
+    private final Map<Shape, Integer> daysByShape = new HashMap<>();
+
+    private Cron(List<String> fields) {
+        this.fields = fields;
+        LocalDateTime newYear = LocalDate.of(2001, 1, 1).atStartOfDay();
+        List<Integer> minutes = matches(MINUTE, newYear, newYear.plusHours(1))
+                .map(LocalDateTime::getMinute)
+                .toList();
+        times = matches(HOUR, newYear, newYear.plusDays(1))
+                .flatMap(hour -> minutes.stream().map(hour.toLocalTime()::withMinute))
+                .toList();
+        months = matches(MONTH, newYear, newYear.plusYears(1))
+                .map(LocalDateTime::getMonthValue)
+                .collect(toSet());
+        SAMPLE_MONTHS.forEach((shape, month) -> {
+            int byDate = matchingDays(DAY_OF_MONTH, month);
+            int byWeekday = matchingDays(DAY_OF_WEEK, month);
+            daysByShape.put(shape, firesOnEitherDay() ? byDate | byWeekday : byDate & byWeekday);
+        });
+    }
+
+    /** Throws {@link IllegalArgumentException} if the expression is invalid, or never fires. */
+    public static Cron parse(String text) {
+        if (text.length() > LONGEST) {
+            throw new IllegalArgumentException("may have at most " + LONGEST + " characters");
+        }
+        // Text that was pasted from a web page may have no-break spaces.
+        List<String> fields = Pattern.compile("[\\s\\p{Z}]+")
+                .splitAsStream(text.toUpperCase(Locale.ROOT))
+                .filter(field -> !field.isEmpty())
+                .toList();
+        if (fields.size() != FIELDS.size()) {
+            throw new IllegalArgumentException("needs five fields (" + String.join(", ", FIELDS)
+                    + "), as in '0 6 * * MON-FRI', but has " + fields.size()
+                    + (fields.size() > FIELDS.size() ? "; leave out the seconds and the year" : ""));
+        }
+        Cron cron = new Cron(fields);
+        if (monthsOfEveryKind().allMatch(month -> cron.days(month) == 0)) {
+            throw new IllegalArgumentException("'" + cron + "' never fires, because none of its months has such a day");
+        }
+        return cron;
+    }
+
+    /** The times at which it fires on each of its days, in order. */
+    public List<LocalTime> times() {
+        return times;
+    }
+
+    /** The days of this month on which it fires, as a bit set: bit 1 stands for the first day. */
+    public int days(YearMonth month) {
+        return months.contains(month.getMonthValue()) ? daysByShape.getOrDefault(Shape.of(month), 0) : 0;
+    }
+
+    public boolean firesOn(LocalDate date) {
+        return (days(YearMonth.from(date)) & (1 << date.getDayOfMonth())) != 0;
+    }
+
+    /** As in Unix cron: if both fields for the day are restricted, a day needs to match only one of them. */
+    public boolean firesOnEitherDay() {
+        return Stream.of(DAY_OF_MONTH, DAY_OF_WEEK)
+                .noneMatch(index -> fields.get(index).matches("[*?].*"));
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Cron that
+                && (fields.equals(that.fields)
+                        || (times.equals(that.times)
+                                && monthsOfEveryKind().allMatch(month -> days(month) == that.days(month))));
+    }
+
+    @Override
+    public int hashCode() {
+        return times.hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return String.join(" ", fields);
+    }
+
+    /** Within 28 years, each month has started on every day of the week, even a leap February. */
+    private static Stream<YearMonth> monthsOfEveryKind() {
+        return Stream.iterate(YearMonth.of(2001, 1), month -> month.plusMonths(1))
+                .limit(28 * 12);
+    }
+
+    private int matchingDays(int field, YearMonth month) {
+        return matches(
+                        field,
+                        month.atDay(1).atStartOfDay(),
+                        month.plusMonths(1).atDay(1).atStartOfDay())
+                .mapToInt(day -> 1 << day.getDayOfMonth())
+                .reduce(0, (days, day) -> days | day);
+    }
+
+    /** The minutes, hours, days or months in this range that one field matches, each at its start. */
+    private Stream<LocalDateTime> matches(int field, LocalDateTime from, LocalDateTime until) {
+        return Stream.of(fields.get(field).split(",", -1))
+                .distinct()
+                .map(item -> expression(field, item))
+                .flatMap(expression -> matches(expression, from, until))
+                .distinct()
+                .sorted();
+    }
+
+    private static Stream<LocalDateTime> matches(CronExpression expression, LocalDateTime from, LocalDateTime until) {
+        Stream.Builder<LocalDateTime> found = Stream.builder();
+        LocalDateTime last = from.minusSeconds(1);
+        for (LocalDateTime next;
+                (next = expression.next(last)) != null && next.isAfter(last) && next.isBefore(until);
+                last = next) {
+            found.add(next);
+        }
+        return found.build();
+    }
+
+    private static CronExpression expression(int field, String item) {
+        if (field == DAY_OF_MONTH
+                && item.matches(".*[LW].*")
+                && !SPECIAL_DAY.matcher(item).matches()) {
+            throw new IllegalArgumentException("'" + item
+                    + "' is not a valid day of the month; with letters, write L, L-1 to L-27, LW, or 1W to 27W");
+        }
+        try {
+            return CronExpression.parse(
+                    switch (field) {
+                        case MINUTE -> "0 " + item + " * * * *";
+                        case HOUR -> "0 0 " + item + " * * *";
+                        case DAY_OF_MONTH -> "0 0 0 " + item + " * *";
+                        case MONTH -> "0 0 0 1 " + item + " *";
+                        default -> "0 0 0 * * " + withSundayFirst(item);
+                    });
+        } catch (IllegalArgumentException | DateTimeException e) {
+            throw new IllegalArgumentException(
+                    "'" + item + "' is not a valid " + FIELDS.get(field) + "; write "
+                            + switch (field) {
+                                case MINUTE -> "0 to 59, or forms like */15 and 0,30";
+                                case HOUR -> "0 to 23, or forms like */6 and 8-17";
+                                case DAY_OF_MONTH -> "1 to 31, L for the last day, or forms like 1,15";
+                                case MONTH -> "1 to 12, JAN to DEC, or forms like JAN,JUL";
+                                default -> "0 to 7, SUN to SAT, or forms like MON-FRI, MON#2 and FRIL";
+                            },
+                    e);
+        }
+    }
+
+    /** Spring's week runs from Monday to Sunday, while in Unix cron a step counts from Sunday. */
+    private static String withSundayFirst(String item) {
+        return item.replaceFirst("^\\*/", "0-6/").replaceFirst("^(7|SUN)-(7|SUN)$", "SUN");
+    }
+}
