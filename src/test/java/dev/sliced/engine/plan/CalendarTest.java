@@ -39,12 +39,7 @@ class CalendarTest extends ServiceTestBase {
         jumpTo(hour(95));
         poll();
         assertThat(api.runs("out")).hasSize(1);
-        assertThat(api.get("timeline?dataset=out&end=2024-03-07").text())
-                .contains(
-                        "out  #",
-                        "^^   ^^",
-                        "a cell is 1d",
-                        "out: a slice runs from one firing to the next of cron '0 0 * * MON-FRI' (except 2024-03-04, EndOfInterval, zone UTC)");
+
         assertThat(explanation("out", 30)).contains("it is due at 2024-03-05T00:00:00Z", "cron '0 0 * * MON-FRI'");
 
         jumpTo(hour(96));
@@ -53,6 +48,14 @@ class CalendarTest extends ServiceTestBase {
         assertThat(windows()).last().isEqualTo("2024-03-01T00:00:00Z 2024-03-05T00:00:00Z");
         assertThat(friday.conf("spark.sliced.input.in").split(",", -1)).hasSize(96);
         assertThat(api.get("status").at("/pipelines/0/slices/Ready")).isEqualTo(String.valueOf(120 + 2));
+
+        jumpTo(hour(120));
+        poll();
+        assertThat(api.get("timeline?dataset=out").text())
+                .contains(
+                        "out  ######\n     ^^   ^\n",
+                        "a cell is 1d",
+                        "out: a slice runs from one firing to the next of cron '0 0 * * MON-FRI' (except 2024-03-04, EndOfInterval, zone UTC)");
     }
 
     @Test

@@ -3,6 +3,7 @@ package dev.sliced.slice.simulation;
 import static java.util.stream.Collectors.joining;
 
 import dev.sliced.support.Definitions;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -22,14 +23,38 @@ final class FactoryDefinitions {
 
     static final MinuteRange BEFORE_ORIGIN = MinuteRange.ofHours(12, 18);
     static final int RETRY_PAUSE_MINUTES = 20;
+    static final int LONGEST_RETRY_PAUSE_MINUTES = 30;
+    static final Duration WATCH_FOR = Duration.ofHours(12);
 
     /**
      * An input that reaches {@code lookBack} hours back from the window, or to an hour before the origin for a running
      * total.
      */
-    record Input(int dataset, int lookBack, boolean runningTotal) {}
+    record Input(int dataset, int lookBack, boolean runningTotal, boolean optional) {}
 
-    record Policy(String cluster, int concurrency, int attempts, boolean pauses, int delayHours, boolean newestFirst) {}
+    record Policy(
+            String cluster,
+            int concurrency,
+            int attempts,
+            boolean pauses,
+            int delayHours,
+            String order,
+            OptIns optIns) {}
+
+    /** The policies that are off by default. */
+    record OptIns(boolean passesSkipsOn, boolean rerunsWhenStale, boolean backsOff, int pauseAfterFailures) {
+        static final OptIns NONE =
+                new OptIns(/* passesSkipsOn= */ false, /* rerunsWhenStale= */ false, /* backsOff= */ false, 0);
+
+        String json() {
+            return (passesSkipsOn ? "onSkippedInput:'Skip', " : "")
+                    + (rerunsWhenStale ? "rerunWhenStale:true, " : "")
+                    + (backsOff
+                            ? "longRetryBackoff:2, longRetryMaxInterval:'00:" + LONGEST_RETRY_PAUSE_MINUTES + ":00', "
+                            : "")
+                    + (pauseAfterFailures > 0 ? "pauseAfterFailures:" + pauseAfterFailures + ", " : "");
+        }
+    }
 
     record Activity(String name, List<Integer> outputs, List<Input> inputs, Policy policy) {
         Activity writing(List<Integer> others) {
@@ -43,14 +68,14 @@ final class FactoryDefinitions {
         }
     }
 
-    /** An activity with its pipeline. {@code length} is the length of its output slices, in minutes. */
-    record Producer(Pipeline pipeline, Activity activity, int length) {
+    /** An activity with its pipeline. {@code grid} is that of its outputs. */
+    record Producer(Pipeline pipeline, Activity activity, ModelGrid grid) {
         MinuteRange period() {
-            return pipeline.oneTime() ? pipeline.period() : pipeline.period().widenedTo(length);
+            return pipeline.oneTime() ? pipeline.period() : pipeline.period().widenedTo(grid);
         }
 
         List<MinuteRange> windows() {
-            return pipeline.oneTime() ? List.of(period()) : period().cut(length);
+            return pipeline.oneTime() ? List.of(period()) : period().cut(grid);
         }
 
         List<Integer> outputs() {
@@ -66,17 +91,21 @@ final class FactoryDefinitions {
         }
     }
 
-    record Need(int dataset, MinuteRange range) {}
+    /** {@code grid} is null if the input has the one window of a one-time pipeline. */
+    record Need(int dataset, MinuteRange range, ModelGrid grid, boolean optional) {}
 
-    /** The length of each dataset's slices, in minutes. */
-    final Map<Integer, Integer> lengths = new TreeMap<>();
+    /** Whether the external datasets are watched for late data. */
+    boolean watchesExternalData;
+
+    final Map<Integer, ModelGrid> grids = new TreeMap<>();
 
     final Set<Integer> external = new TreeSet<>();
     final Map<String, Pipeline> pipelines = new TreeMap<>();
 
     FactoryDefinitions copy() {
         FactoryDefinitions copy = new FactoryDefinitions();
-        copy.lengths.putAll(lengths);
+        copy.grids.putAll(grids);
+        copy.watchesExternalData = watchesExternalData;
         copy.external.addAll(external);
         copy.pipelines.putAll(pipelines);
         return copy;
@@ -86,9 +115,7 @@ final class FactoryDefinitions {
         return pipelines.values().stream()
                 .flatMap(pipeline -> pipeline.activities().stream()
                         .map(activity -> new Producer(
-                                pipeline,
-                                activity,
-                                lengths.get(activity.outputs().get(0)))))
+                                pipeline, activity, grids.get(activity.outputs().get(0)))))
                 .toList();
     }
 
@@ -111,16 +138,21 @@ final class FactoryDefinitions {
             int from = input.runningTotal() ? ORIGIN - 60 : window.start() - 60 * input.lookBack();
             if (producer.outputs().contains(dataset)) {
                 new MinuteRange(from, window.start())
-                        .widenedTo(producer.length())
+                        .widenedTo(producer.grid())
                         .halfHours()
                         .filter(minute -> producerOf(dataset, minute).isPresent())
-                        .forEach(minute -> needs.add(new Need(dataset, new MinuteRange(minute, minute + 30))));
+                        .forEach(minute -> needs.add(new Need(
+                                dataset, new MinuteRange(minute, minute + 30), producer.grid(), input.optional())));
             } else if (producer.pipeline().oneTime()
                     && producersOf(dataset).stream()
                             .anyMatch(other -> other.pipeline().equals(producer.pipeline()))) {
-                needs.add(new Need(dataset, window));
+                needs.add(new Need(dataset, window, /* grid= */ null, input.optional()));
             } else {
-                needs.add(new Need(dataset, new MinuteRange(from, window.end()).widenedTo(lengths.get(dataset))));
+                needs.add(new Need(
+                        dataset,
+                        new MinuteRange(from, window.end()).widenedTo(grids.get(dataset)),
+                        grids.get(dataset),
+                        input.optional()));
             }
         }
         return needs;
@@ -145,7 +177,7 @@ final class FactoryDefinitions {
         return Set.copyOf(producer.outputs()).size() == producer.outputs().size()
                 && producer.outputs().stream()
                         .allMatch(output -> !external.contains(output)
-                                && lengths.get(output) == producer.length()
+                                && grids.get(output).equals(producer.grid())
                                 && producersOf(output).stream()
                                         .allMatch(other -> other.equals(producer)
                                                 || !(other.pipeline().equals(producer.pipeline())
@@ -164,8 +196,11 @@ final class FactoryDefinitions {
                 "d" + number,
                 Definitions.dataset(
                         "d" + number,
-                        "frequency:'Hour', interval:" + lengths.get(number) / 60,
-                        "external:" + external.contains(number)));
+                        grids.get(number).availability(),
+                        "external:" + external.contains(number)
+                                + (watchesExternalData
+                                        ? ", policy:{externalData:{watchFor:'" + WATCH_FOR.toHours() + ":00:00'}}"
+                                        : "")));
     }
 
     static String json(Pipeline pipeline) {
@@ -187,7 +222,7 @@ final class FactoryDefinitions {
         Policy policy = activity.policy();
         return """
                 {name:'%s', type:'HDInsightSpark', linkedServiceName:'%s', outputs:[%s], inputs:[%s],
-                 policy:{concurrency:%d, %s:%d, longRetryInterval:'00:%d:00', delay:'0%d:00:00', executionPriorityOrder:'%s'},
+                 policy:{%sconcurrency:%d, %s:%d, longRetryInterval:'00:%d:00', delay:'0%d:00:00', executionPriorityOrder:'%s'},
                  typeProperties:{rootPath:'job', entryFilePath:'main.jar', arguments:['%s/%1$s']}}""".formatted(
                 activity.name(),
                 policy.cluster(),
@@ -195,23 +230,25 @@ final class FactoryDefinitions {
                         .map(output -> "{name:'d" + output + "'}")
                         .collect(joining(",")),
                 activity.inputs().stream().map(input -> json(activity, input)).collect(joining(",")),
+                policy.optIns().json(),
                 policy.concurrency(),
                 policy.pauses() ? "longRetry" : "retry",
                 policy.attempts(),
                 RETRY_PAUSE_MINUTES,
                 pipeline.oneTime() ? 0 : policy.delayHours(),
-                policy.newestFirst() ? "NewestFirst" : "OldestFirst",
+                policy.order(),
                 pipeline.name());
     }
 
     private static String json(Activity activity, Input input) {
-        return "{name:'d%d', startTime:\"%s\", endTime:'%s'}"
+        return "{name:'d%d', startTime:\"%s\", endTime:'%s', optional:%s}"
                 .formatted(
                         input.dataset(),
                         input.runningTotal()
                                 ? "DateTime.From('" + MinuteRange.instant(ORIGIN - 60) + "')"
                                 : "Time.AddHours(SliceStart, -" + input.lookBack() + ")",
-                        activity.outputs().contains(input.dataset()) ? "SliceStart" : "SliceEnd");
+                        activity.outputs().contains(input.dataset()) ? "SliceStart" : "SliceEnd",
+                        input.optional());
     }
 
     private static String named(String name, String json) {

@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** A range of minutes, counted from the start of 1 March. The end is exclusive. */
 record MinuteRange(int start, int end) {
@@ -29,14 +30,13 @@ record MinuteRange(int start, int end) {
         return start <= minute && minute < end;
     }
 
-    MinuteRange widenedTo(int length) {
-        return new MinuteRange(Math.floorDiv(start, length) * length, -Math.floorDiv(-end, length) * length);
+    MinuteRange widenedTo(ModelGrid grid) {
+        return new MinuteRange(grid.sliceAt(start).start, grid.isBoundary(end) ? end : grid.sliceAt(end).end);
     }
 
-    /** The windows of this length that overlap the range. */
-    List<MinuteRange> cut(int length) {
-        return IntStream.iterate(widenedTo(length).start, from -> from < end, from -> from + length)
-                .mapToObj(from -> new MinuteRange(from, from + length))
+    /** The windows of this grid that overlap the range. */
+    List<MinuteRange> cut(ModelGrid grid) {
+        return Stream.iterate(grid.sliceAt(start), window -> window.start < end, window -> grid.sliceAt(window.end))
                 .toList();
     }
 

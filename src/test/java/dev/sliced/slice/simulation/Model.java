@@ -8,12 +8,8 @@ import dev.sliced.slice.simulation.FactoryDefinitions.Producer;
 import dev.sliced.slice.simulation.ModelSlices.Slice;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.Deque;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -53,6 +49,11 @@ final class Model {
     final Set<String> paused = new TreeSet<>();
     final Map<String, Integer> slots = new TreeMap<>();
     FactoryDefinitions factory = new FactoryDefinitions();
+    final ModelPolicies policies = new ModelPolicies(this);
+
+    /** The time of the event that is being followed. */
+    Instant time = Instant.MIN;
+
     private final List<PastRun> history = new ArrayList<>();
 
     /** A run in the history. When a dataset is deleted, it is removed from {@code outputs}. */
@@ -62,6 +63,12 @@ final class Model {
         FactoryDefinitions before = factory;
         factory = after;
         paused.retainAll(after.pipelines.keySet());
+        before.pipelines.values().stream()
+                .filter(old -> !old.equals(after.pipelines.get(old.name())))
+                .forEach(old -> policies.forgetFailures(old.name()));
+        slices.all().stream()
+                .filter(slice -> !after.external.contains(slice.dataset))
+                .forEach(slice -> slice.watchedUntil = Instant.MIN);
         for (Job job : jobs) {
             if (!job.orphan
                     && !after.pipelines.containsKey(job.producer.pipeline().name())) {
@@ -69,8 +76,8 @@ final class Model {
                 job.orphan = true;
             }
         }
-        before.lengths.keySet().stream()
-                .filter(dataset -> !after.lengths.containsKey(dataset))
+        before.grids.keySet().stream()
+                .filter(dataset -> !after.grids.containsKey(dataset))
                 .forEach(dataset -> {
                     slices.forget(dataset);
                     history.forEach(past -> past.outputs().remove(dataset));
@@ -80,7 +87,7 @@ final class Model {
                         ? !after.external.contains(slice.dataset)
                         : after.producerOf(slice.dataset, slice.window.start()).isEmpty()));
         after.external.forEach(
-                dataset -> slices.makeRoom(dataset, MinuteRange.ofHours(0, 48).cut(after.lengths.get(dataset))));
+                dataset -> slices.makeRoom(dataset, MinuteRange.ofHours(0, 48).cut(after.grids.get(dataset))));
         for (Producer producer : after.producers()) {
             producer.outputs().forEach(output -> slices.makeRoom(output, producer.windows()));
             for (MinuteRange window : producer.windows()) {
@@ -189,8 +196,14 @@ final class Model {
         return need.range()
                 .halfHours()
                 .allMatch(minute -> slices.at(need.dataset(), minute)
-                        .filter(slice -> slice.is("Ready") || slice.wasReadyAt.equals(now))
+                        .filter(slice -> slice.is("Ready")
+                                || slice.wasReadyAt.equals(now)
+                                || (need.optional() && isLost(slice, now)))
                         .isPresent());
+    }
+
+    static boolean isLost(Slice slice, Instant now) {
+        return slice.is("Failed", "Skipped") || slice.wasLostAt.equals(now);
     }
 
     void started(FakeJob fake, Producer producer, MinuteRange window) {
@@ -207,7 +220,8 @@ final class Model {
         jobs.add(job);
         history.add(new PastRun(producer.label(), new ArrayList<>(producer.outputs()), window.start()));
         for (Slice slice : outputs) {
-            slice.wasReadyAt = slice.is("Ready") ? fake.started : Instant.MIN;
+            slice.wasReadyAt = slice.is("Ready") ? fake.started : slice.wasReadyAt;
+            slice.wasLostAt = slice.is("Failed", "Skipped") ? fake.started : slice.wasLostAt;
             slice.reset("InProgress");
             slice.stale = false;
             slice.job = job;
@@ -226,16 +240,19 @@ final class Model {
                 moveTo(slice, requestedState);
             } else if (job.fake.finalStatus().equals("SUCCEEDED")) {
                 moveTo(slice, "Ready");
+                policies.count(slice);
             } else if (requestedState.equals(REQUEUE)) {
                 slice.failures = job.attempt;
             } else if (!requestedState.equals(CANCEL)
                     && producer.isPresent()
                     && job.attempt + 1 < producer.get().policy().attempts()) {
                 slice.failures = job.attempt + 1;
-                slice.pausedUntil = seenAt.plus(Duration.ofMinutes(
-                        producer.get().policy().pauses() ? FactoryDefinitions.RETRY_PAUSE_MINUTES : 0));
+                slice.pausedUntil = seenAt.plus(retryPause(producer.get().policy(), slice.failures));
             } else {
                 moveTo(slice, "Failed");
+                if (!requestedState.equals(CANCEL)) {
+                    policies.count(slice);
+                }
             }
             if (slice.is("Waiting") && producer.isPresent()) {
                 outputs(producer.get(), slice.window).stream()
@@ -245,6 +262,12 @@ final class Model {
                 slices.dropIf(slice::equals);
             }
         }
+    }
+
+    private static Duration retryPause(FactoryDefinitions.Policy policy, int failures) {
+        int minutes = FactoryDefinitions.RETRY_PAUSE_MINUTES * (policy.optIns().backsOff() ? 1 << (failures - 1) : 1);
+        return Duration.ofMinutes(
+                policy.pauses() ? Math.min(minutes, FactoryDefinitions.LONGEST_RETRY_PAUSE_MINUTES) : 0);
     }
 
     private List<Slice> slicesOf(Job job) {
@@ -267,6 +290,12 @@ final class Model {
     void setAll(Set<Slice> chosen, String state) {
         List<Slice> again = new ArrayList<>();
         for (Slice slice : chosen) {
+            if (slice.is("Waiting") && !slice.isStored && state.equals("Waiting")) {
+                continue;
+            }
+            if (state.equals("Waiting") && !factory.external.contains(slice.dataset)) {
+                slice.askToRun("User");
+            }
             if (slice.job != null) {
                 stopUnlessStopping(slice.job, REQUEUE);
                 slice.requestedState = state;
@@ -292,14 +321,20 @@ final class Model {
     private boolean change(Slice slice, String state) {
         boolean turnsReady = state.equals("Ready") && !slice.is("Ready");
         slice.reset(state);
+        if (turnsReady && factory.watchesExternalData && factory.external.contains(slice.dataset)) {
+            slice.watchedUntil = time.plus(FactoryDefinitions.WATCH_FOR);
+        }
         return turnsReady && slices.noteReady(slice);
     }
 
-    private void markReadersStale(Slice slice) {
-        readers(slice)
-                .forEach(reader -> outputs(reader.producer(), reader.window()).stream()
-                        .filter(output -> output.is("Ready", "InProgress"))
-                        .forEach(output -> output.stale = true));
+    void markReadersStale(Slice slice) {
+        markStale(readers(slice));
+    }
+
+    void markStale(List<Reader> readers) {
+        readers.forEach(reader -> outputs(reader.producer(), reader.window()).stream()
+                .filter(output -> output.is("Ready", "InProgress"))
+                .forEach(output -> output.stale = true));
     }
 
     record Reader(Producer producer, MinuteRange window) {}
@@ -326,72 +361,5 @@ final class Model {
                     .ifPresent(producer -> all.addAll(outputs(producer, slice.window)));
         }
         return all;
-    }
-
-    /**
-     * The chosen slices, plus the downstream slices that a rerun includes. It leaves out slices that are Skipped or
-     * could not run again.
-     */
-    Set<Slice> withDownstream(Set<Slice> chosen, Instant now) {
-        Set<Slice> all = new LinkedHashSet<>(chosen);
-        Set<Slice> seen = new HashSet<>(chosen);
-        RerunForecast forecast = new RerunForecast(chosen, now);
-        for (Deque<Slice> open = new ArrayDeque<>(chosen); !open.isEmpty(); ) {
-            for (Reader reader : readers(open.pop())) {
-                List<Slice> outputs = outputs(reader.producer(), reader.window());
-                if (hasBegun(reader, now)
-                        && !outputs.stream().allMatch(slice -> slice.is("Skipped"))
-                        && forecast.couldRun(reader)) {
-                    outputs.stream().filter(seen::add).forEach(open::add);
-                    if (outputs.stream().anyMatch(slice -> slice.is("Ready", "Failed", "InProgress"))) {
-                        all.addAll(outputs);
-                    }
-                }
-            }
-        }
-        return all;
-    }
-
-    private static boolean hasBegun(Reader reader, Instant now) {
-        return reader.producer().pipeline().oneTime()
-                || !MinuteRange.instant(reader.window().start()).isAfter(now);
-    }
-
-    /** Predicts which windows could run after a rerun, assuming that every failure gets fixed. */
-    private final class RerunForecast {
-        private final Set<Slice> rerun;
-        private final Instant now;
-        private final Map<Reader, Boolean> known = new HashMap<>();
-
-        RerunForecast(Set<Slice> rerun, Instant now) {
-            this.rerun = rerun;
-            this.now = now;
-        }
-
-        boolean couldRun(Reader reader) {
-            if (!known.containsKey(reader)) {
-                known.put(
-                        reader,
-                        factory.needs(reader.producer(), reader.window()).stream()
-                                .allMatch(need -> need.range()
-                                        .halfHours()
-                                        .allMatch(minute -> couldBeReady(need.dataset(), minute))));
-            }
-            return known.get(reader);
-        }
-
-        private boolean couldBeReady(int dataset, int minute) {
-            Optional<Slice> slice = slices.at(dataset, minute);
-            String state = slice.filter(found -> !rerun.contains(found))
-                    .map(found -> found.state)
-                    .orElse("Waiting");
-            if (state.equals("Ready") || state.equals("Skipped")) {
-                return state.equals("Ready");
-            }
-            return factory.producerOf(dataset, minute)
-                    .map(producer -> new Reader(producer, slice.orElseThrow().window))
-                    .map(window -> state.equals("InProgress") || !hasBegun(window, now) || couldRun(window))
-                    .orElse(factory.external.contains(dataset));
-        }
     }
 }

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** Compares the fake cluster's jobs and the service's answers with the model. */
@@ -35,6 +36,9 @@ final class ModelChecker {
     private final List<String> steps;
     private int jobsSeen;
 
+    /** By activity, the newest due window of LiveFirst, if it lacked only a slot at the last check. */
+    private final Map<Producer, MinuteRange> liveWindows = new HashMap<>();
+
     ModelChecker(Model model, Api api, FakeCluster cluster, SeededRandom random, List<String> steps) {
         this.model = model;
         this.api = api;
@@ -46,9 +50,13 @@ final class ModelChecker {
     /** {@code firstPoll} is when the service first polled its jobs after the last event. */
     void check(Instant firstPoll, Instant now) {
         List<JsonNode> listed = api.all("slices?" + MinuteRange.ofHours(0, 60).query());
+        model.time = now;
         followExternalChecks(listed);
+        model.policies.apply(firstPoll.minusSeconds(5));
         followJobs(firstPoll);
-        model.slices.all().forEach(slice -> slice.wasReadyAt = Instant.MIN);
+        model.policies.apply(now);
+        model.slices.all().forEach(slice -> slice.wasReadyAt = slice.wasLostAt = Instant.MIN);
+        noteLiveWindows(now);
         model.jobs.forEach(job -> assertThat(job.stopping && !job.fake.ignoresLivyKill)
                 .as("%s outlives its stop", job.fake)
                 .isFalse());
@@ -85,6 +93,7 @@ final class ModelChecker {
     private void followJobs(Instant firstPoll) {
         for (FakeJob fake : cluster.jobs().subList(jobsSeen, cluster.jobCount())) {
             followEnds(fake.started, firstPoll);
+            model.policies.apply(fake.started);
             Producer producer = model.factory.producers().stream()
                     .filter(candidate -> candidate.label().equals(fake.label()))
                     .findAny()
@@ -101,10 +110,87 @@ final class ModelChecker {
             assertThat(producer.outputs())
                     .allMatch(output ->
                             !fake.conf("spark.sliced.output.d" + output).isEmpty());
+            checkOrder(producer, window, fake.started);
+            checkMissingInputs(fake, producer, window);
+            checkRerun(fake, producer, window);
             model.started(fake, producer, window);
             jobsSeen++;
         }
         followEnds(Instant.MAX, firstPoll);
+    }
+
+    private void noteLiveWindows(Instant now) {
+        liveWindows.clear();
+        model.factory.producers().stream()
+                .filter(producer -> producer.policy().order().equals("LiveFirst"))
+                .forEach(producer -> ModelPolicies.newestDue(producer, now)
+                        .filter(live -> model.outputs(producer, live).stream().anyMatch(slice -> slice.is("Waiting")))
+                        .filter(live -> model.obstacle(producer, live, now)
+                                .filter(Set.of("ConcurrencyLimit", "ComputeResources", "ActivityResume")::contains)
+                                .isPresent())
+                        .ifPresent(live -> liveWindows.put(producer, live)));
+    }
+
+    private void checkOrder(Producer producer, MinuteRange window, Instant now) {
+        MinuteRange live = liveWindows.get(producer);
+        // Jobs that were claimed together may reach the cluster in any order.
+        boolean startsNow = live != null
+                && cluster.jobs().stream()
+                        .anyMatch(job -> job.started.equals(now)
+                                && job.label().equals(producer.label())
+                                && MinuteRange.minute(job.windowStart()) == live.start());
+        if (live != null
+                && !startsNow
+                && ModelPolicies.newestDue(producer, now).orElseThrow().equals(live)
+                && model.outputs(producer, live).stream().anyMatch(slice -> slice.is("Waiting"))) {
+            assertThat(model.obstacle(producer, live, now))
+                    .as("%s went before the live window", window)
+                    .isPresent();
+        }
+    }
+
+    /** A slice that a job did without makes that job's output stale when it turns Ready. */
+    private void checkMissingInputs(FakeJob fake, Producer producer, MinuteRange window) {
+        Map<Integer, Set<MinuteRange>> missing = new TreeMap<>();
+        for (FactoryDefinitions.Need need : model.factory.needs(producer, window)) {
+            if (need.optional()) {
+                Set<MinuteRange> ofInput = missing.computeIfAbsent(need.dataset(), dataset -> new HashSet<>());
+                need.range()
+                        .halfHours()
+                        .forEach(minute -> model.slices
+                                .at(need.dataset(), minute)
+                                .filter(slice -> Model.isLost(slice, fake.started))
+                                .ifPresent(slice -> {
+                                    ofInput.add(
+                                            need.grid() == null
+                                                    ? window
+                                                    : need.grid().sliceAt(minute));
+                                    model.slices.noteReady(slice);
+                                }));
+            }
+        }
+        missing.forEach((dataset, slices) -> assertThat(fake.conf("spark.sliced.input.d" + dataset + ".missing"))
+                .as("the missing slices of d%d", dataset)
+                .isEqualTo(String.valueOf(slices.size())));
+    }
+
+    private void checkRerun(FakeJob fake, Producer producer, MinuteRange window) {
+        List<Slice> outputs = model.outputs(producer, window);
+        int override = outputs.stream().mapToInt(slice -> slice.override).max().orElseThrow();
+        assertThat(fake.conf("override"))
+                .as("the rerun's override")
+                .isEqualTo(override == 0 ? "" : String.valueOf(override));
+
+        Api.Reply run = api.get("runs/" + fake.conf("spark.yarn.tags").substring("sliced-".length()));
+        // A run goes with its dataset, which may have been deleted since.
+        if (run.status() != 404) {
+            assertThat(run.at("/triggeredBy"))
+                    .as("why the job ran")
+                    .isEqualTo(Stream.of("User", "StaleInput")
+                            .filter(trigger -> outputs.stream().anyMatch(slice -> trigger.equals(slice.triggeredBy)))
+                            .findFirst()
+                            .orElse("Schedule"));
+        }
     }
 
     private void followEnds(Instant until, Instant firstPoll) {
@@ -128,6 +214,7 @@ final class ModelChecker {
                 .filter(slice -> !(model.factory.external.contains(slice.dataset) && slice.is("Waiting")))
                 .map(slice -> "d" + slice.dataset + " " + slice.window + " " + slice.state
                         + (slice.is("Waiting") ? "/" + obstacle(slice, now) : "")
+                        + (slice.skippedAs == null ? "" : "/" + slice.skippedAs)
                         + (slice.stale && slice.is("Ready") ? " stale" : ""))
                 .toList();
         List<String> actual = listed.stream()
@@ -161,14 +248,13 @@ final class ModelChecker {
     private void checkExternalDataIsFound(Instant now) {
         Set<List<Integer>> overlooked = delivered.stream()
                 .filter(file -> model.factory.external.contains(file.get(0))
-                        && file.get(1) % model.factory.lengths.get(file.get(0)) == 0)
+                        && model.factory.grids.get(file.get(0)).isBoundary(file.get(1)))
                 .filter(file -> model.slices
                         .at(file.get(0), file.get(1))
                         .map(slice -> slice.is("Waiting"))
                         .orElse(true))
                 .filter(file -> {
-                    MinuteRange window =
-                            new MinuteRange(file.get(1), file.get(1) + model.factory.lengths.get(file.get(0)));
+                    MinuteRange window = model.factory.grids.get(file.get(0)).sliceAt(file.get(1));
                     return !MinuteRange.instant(window.end()).isAfter(now)
                             && model.readers(new Slice(file.get(0), window)).stream()
                                     .anyMatch(reader -> waitsOnlyForInput(reader, now));
@@ -208,6 +294,12 @@ final class ModelChecker {
         }
         actual.values().removeIf(count -> count == 0);
         assertThat(actual).as("the counts in status").isEqualTo(expected);
+        assertThat(status.path("pipelines")
+                        .valueStream()
+                        .filter(pipeline -> pipeline.path("isPaused").asBoolean())
+                        .map(pipeline -> pipeline.path("name").asString()))
+                .as("the paused pipelines")
+                .containsExactlyElementsOf(model.paused);
         assertThat(status.path("system")).as("the service's own troubles").isEmpty();
     }
 

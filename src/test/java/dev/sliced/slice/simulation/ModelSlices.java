@@ -31,6 +31,22 @@ final class ModelSlices {
          */
         Instant wasReadyAt = Instant.MIN;
 
+        /** Like {@link #wasReadyAt}, for a slice that was Failed or Skipped. */
+        Instant wasLostAt = Instant.MIN;
+
+        /** Whether the service must have stored it. Only then can a rerun leave a mark on it. */
+        boolean isStored;
+
+        /** The substate, if a policy skipped it. */
+        String skippedAs;
+
+        /** Who asked for it to run again, and the number that the rerun's override gives the job. */
+        String triggeredBy;
+
+        int override;
+
+        Instant watchedUntil = Instant.MIN;
+
         Slice(int dataset, MinuteRange window) {
             this.dataset = dataset;
             this.window = window;
@@ -40,13 +56,27 @@ final class ModelSlices {
             return List.of(states).contains(state);
         }
 
+        boolean isSkippedForAnInput() {
+            return "InputSkipped".equals(skippedAs);
+        }
+
         void reset(String next) {
             state = next;
+            isStored = true;
+            skippedAs = null;
+            if (!is("Waiting", "InProgress")) {
+                askToRun(/* trigger= */ null);
+            }
             failures = 0;
             pausedUntil = Instant.MIN;
             addedLate = false;
             job = null;
             requestedState = null;
+        }
+
+        void askToRun(String trigger) {
+            triggeredBy = trigger;
+            override = 0;
         }
     }
 
@@ -121,6 +151,7 @@ final class ModelSlices {
                     Slice part = obtain(dataset, rest);
                     part.state = other.state;
                     part.stale = other.stale;
+                    part.skippedAs = other.skippedAs;
                 }
             }
         }

@@ -2,6 +2,7 @@ package dev.sliced.slice.simulation;
 
 import dev.sliced.slice.simulation.FactoryDefinitions.Activity;
 import dev.sliced.slice.simulation.FactoryDefinitions.Input;
+import dev.sliced.slice.simulation.FactoryDefinitions.OptIns;
 import dev.sliced.slice.simulation.FactoryDefinitions.Pipeline;
 import dev.sliced.slice.simulation.FactoryDefinitions.Policy;
 import java.util.ArrayList;
@@ -18,7 +19,10 @@ final class RandomEdits {
     private final SeededRandom random;
     private int names;
 
-    RandomEdits(SeededRandom random) {
+    private final boolean withOptIns;
+
+    RandomEdits(SeededRandom random, boolean withOptIns) {
+        this.withOptIns = withOptIns;
         this.random = random;
     }
 
@@ -86,7 +90,7 @@ final class RandomEdits {
     }
 
     private List<Input> inputs(FactoryDefinitions factory, List<Integer> outputs) {
-        return factory.lengths.keySet().stream()
+        return factory.grids.keySet().stream()
                 .filter(dataset -> outputs.contains(dataset)
                         ? random.oneIn(6)
                         : dataset < Collections.min(outputs)
@@ -96,7 +100,11 @@ final class RandomEdits {
                                                                 .isEmpty()
                                                 ? 2
                                                 : 10))
-                .map(dataset -> new Input(dataset, random.oneIn(2) ? 0 : 1 + random.below(2), random.oneIn(6)))
+                .map(dataset -> new Input(
+                        dataset,
+                        random.oneIn(2) ? 0 : 1 + random.below(2),
+                        random.oneIn(6),
+                        withOptIns && random.oneIn(3)))
                 .toList();
     }
 
@@ -107,11 +115,25 @@ final class RandomEdits {
                 1 + random.below(3),
                 random.oneIn(4),
                 random.oneIn(5) ? 1 : 0,
-                random.oneIn(3));
+                order(),
+                withOptIns
+                        ? new OptIns(
+                                random.oneIn(2),
+                                !random.oneIn(3),
+                                random.oneIn(2),
+                                random.oneIn(3) ? 1 + random.below(2) : 0)
+                        : OptIns.NONE);
+    }
+
+    private String order() {
+        return withOptIns
+                ? random.pick(
+                        List.of("OldestFirst", "OldestFirst", "NewestFirst", "LiveFirst", "LiveFirst", "LatestOnly"))
+                : random.oneIn(3) ? "NewestFirst" : "OldestFirst";
     }
 
     private int dataset(FactoryDefinitions factory) {
-        return random.pick(factory.lengths.keySet());
+        return random.pick(factory.grids.keySet());
     }
 
     private void movePeriod(FactoryDefinitions factory) {

@@ -39,6 +39,8 @@ class SimulationTest extends ServiceTestBase {
     private SeededRandom random;
     private RandomEdits edits;
     private ModelChecker checker;
+    private boolean withOptIns;
+    private int overrides;
 
     static LongStream seeds() {
         long first = Long.getLong("simulation.firstSeed", 1);
@@ -48,8 +50,20 @@ class SimulationTest extends ServiceTestBase {
     @ParameterizedTest(name = "seed {0}")
     @MethodSource("seeds")
     void theServiceAgreesWithTheModel(long seed) {
+        run(seed);
+    }
+
+    /** Adds cron grids, optional inputs, late data, overrides, and the policies that skip, rerun, back off and pause. */
+    @ParameterizedTest(name = "seed {0}")
+    @MethodSource("seeds")
+    void theServiceAgreesWithTheModelUnderEveryOptIn(long seed) {
+        withOptIns = true;
+        run(seed);
+    }
+
+    private void run(long seed) {
         random = new SeededRandom(seed);
-        edits = new RandomEdits(random);
+        edits = new RandomEdits(random, withOptIns);
         checker = new ModelChecker(model, api, cluster, random, steps);
         cluster.script = job -> job.ignoresLivyKill = job.ignoresYarnKill = random.oneIn(2);
         try {
@@ -76,7 +90,7 @@ class SimulationTest extends ServiceTestBase {
                         Collections.<Runnable>nCopies(3, this::setSlices),
                         Collections.<Runnable>nCopies(3, this::rerun),
                         Collections.<Runnable>nCopies(3, this::letTimePass),
-                        Collections.<Runnable>nCopies(2, this::deliver),
+                        Collections.<Runnable>nCopies(withOptIns ? 6 : 2, this::deliver),
                         Collections.<Runnable>nCopies(2, this::acceptKills),
                         Collections.<Runnable>nCopies(2, this::deleteAPipeline),
                         Collections.<Runnable>nCopies(2, this::bringAPipelineBack),
@@ -123,6 +137,7 @@ class SimulationTest extends ServiceTestBase {
     }
 
     private void fillTheFactory() {
+        model.factory.watchesExternalData = withOptIns;
         RandomEdits.CLUSTERS.forEach(this::putCluster);
         IntStream.range(0, DATASETS).forEach(this::createDataset);
         for (int i = 0; i < 4; i++) {
@@ -179,8 +194,12 @@ class SimulationTest extends ServiceTestBase {
 
     private void createDataset(int number) {
         FactoryDefinitions after = model.factory.copy();
-        after.lengths.put(number, 60 * random.pick(List.of(1, 1, 1, 1, 2, 3)));
-        if (number == 0 && random.oneIn(2)) {
+        after.grids.put(
+                number,
+                withOptIns && random.oneIn(4)
+                        ? ModelGrid.UNEVEN
+                        : ModelGrid.every(random.pick(List.of(1, 1, 1, 1, 2, 3))));
+        if (number == 0 && (withOptIns || random.oneIn(2))) {
             after.external.add(number);
         }
         deploy(after);
@@ -191,10 +210,10 @@ class SimulationTest extends ServiceTestBase {
     private void deploy(FactoryDefinitions after) {
         FactoryDefinitions before = model.factory;
         List<String> documents = new ArrayList<>();
-        after.lengths.forEach((number, length) -> {
-            if (!before.lengths.containsKey(number)
+        after.grids.forEach((number, grid) -> {
+            if (!before.grids.containsKey(number)
                     || before.external.contains(number) != after.external.contains(number)) {
-                logStep("put d" + number + ", of " + length / 60 + " h"
+                logStep("put d" + number + ", " + grid.availability()
                         + (after.external.contains(number) ? ", external" : ""));
                 documents.add(after.datasetJson(number));
             }
@@ -259,7 +278,7 @@ class SimulationTest extends ServiceTestBase {
         }
         deleteWhileJobsEnd("datasets/d" + number, job -> job.producer.outputs().contains(number));
         FactoryDefinitions after = model.factory.copy();
-        after.lengths.remove(number);
+        after.grids.remove(number);
         after.external.remove(number);
         model.deploy(after);
         check();
@@ -336,18 +355,41 @@ class SimulationTest extends ServiceTestBase {
     }
 
     private void deliver() {
+        List<Slice> changed = new ArrayList<>();
         for (int dataset : model.factory.external) {
             MinuteRange range = random.oneIn(2) ? MinuteRange.ofHours(18, 30) : range();
             logStep("deliver d" + dataset + " " + range);
-            for (MinuteRange window : range.cut(60)) {
+            for (MinuteRange window : range.cut(ModelGrid.HOURLY)) {
                 Scratch.write(
                         store.resolve("d%d/2024-03-0%d/%02d/part"
                                 .formatted(dataset, 1 + window.start() / 1440, window.start() / 60 % 24)),
                         "x");
                 checker.delivered.add(List.of(dataset, window.start()));
+                model.slices
+                        .at(dataset, window.start())
+                        .filter(slice -> slice.window.start() == window.start()
+                                && slice.is("Ready")
+                                && slice.watchedUntil.isAfter(clock.instant()))
+                        .ifPresent(changed::add);
             }
         }
-        letTimePass();
+        if (changed.isEmpty()) {
+            letTimePass();
+        } else {
+            letLateDataSettle(changed);
+        }
+    }
+
+    /** The change is seen within the longest pause of a watch, which is half an hour here, and settles a minute later. */
+    private void letLateDataSettle(List<Slice> changed) {
+        Instant seen = clock.instant().plus(Duration.ofMinutes(31));
+        jumpTo(seen);
+        check();
+        jumpTo(seen.plusSeconds(50));
+        check();
+        jumpTo(seen.plusSeconds(60));
+        logStep("late data has settled");
+        changed.forEach(model::markReadersStale);
     }
 
     private MinuteRange range() {
@@ -374,6 +416,7 @@ class SimulationTest extends ServiceTestBase {
         String call = name + (model.paused.contains(name) ? "/resume" : "/pause?terminateExecutions=" + terminate);
         logStep(call);
         post("pipelines/" + call);
+        model.policies.forgetFailures(name);
         if (!model.paused.remove(name) && model.paused.add(name) && terminate) {
             model.jobs.stream()
                     .filter(job -> !job.orphan && job.producer.pipeline().name().equals(name))
@@ -394,7 +437,7 @@ class SimulationTest extends ServiceTestBase {
                 api.put("datasets/d" + dataset + "/slices/setstatus?" + range.query(), "{SliceState:'" + state + "'}");
         Set<Slice> chosen = model.withSiblings(model.slices.in(dataset, range));
         if (model.factory.producersOf(dataset).isEmpty() && !state.equals("Waiting")) {
-            List<MinuteRange> windows = range.cut(model.factory.lengths.get(dataset));
+            List<MinuteRange> windows = range.cut(model.factory.grids.get(dataset));
             List<MinuteRange> readyBefore = windows.stream()
                     .filter(window -> model.slices.isReady(dataset, window))
                     .toList();
@@ -426,13 +469,17 @@ class SimulationTest extends ServiceTestBase {
     }
 
     private void rerun(int dataset, MinuteRange asked, List<String> states, boolean downstream) {
-        MinuteRange range = asked.widenedTo(model.factory.lengths.get(dataset));
+        MinuteRange range = asked.widenedTo(model.factory.grids.get(dataset));
         logStep("rerun d" + dataset + " " + range + " " + states + (downstream ? " with downstream" : ""));
         Set<Slice> chosen = model.withSiblings(model.slices.in(dataset, range).stream()
                 .filter(slice -> states.contains(slice.state))
                 .toList());
-        post("rerun?dataset=d" + dataset + "&" + range.query() + "&state=" + String.join(",", states) + "&downstream="
-                + downstream);
-        model.setAll(downstream ? model.withDownstream(chosen, clock.instant()) : chosen, "Waiting");
+        int override = withOptIns && random.oneIn(2) ? ++overrides : 0;
+        settled(api.post(
+                "rerun?dataset=d" + dataset + "&" + range.query() + "&state=" + String.join(",", states)
+                        + "&downstream=" + downstream,
+                override == 0 ? "" : "{typeProperties:{sparkConfig:{override:" + override + "}}}"));
+        model.setAll(downstream ? ModelReruns.withDownstream(model, chosen, clock.instant()) : chosen, "Waiting");
+        chosen.stream().filter(slice -> slice.triggeredBy != null).forEach(slice -> slice.override = override);
     }
 }
