@@ -33,6 +33,7 @@ ALTER TABLE slice
     ADD COLUMN missing_slices bigint;
 
 CREATE INDEX slice_overridden ON slice (dataset_id, window_start) WHERE override_id IS NOT NULL;
+CREATE INDEX slice_never_missed ON slice (dataset_id, window_start) WHERE state IN ('Failed', 'Skipped') AND NOT was_ready;
 CREATE INDEX slice_incomplete ON slice (dataset_id, window_start) WHERE missing_slices > 0;
 
 ALTER TABLE follow_up
@@ -80,7 +81,9 @@ CREATE TABLE slice_watch (
     PRIMARY KEY (dataset_id, window_start)
 ) WITH (autovacuum_vacuum_scale_factor = 0.01, autovacuum_vacuum_threshold = 2000);
 
-CREATE INDEX slice_watch_due ON slice_watch (dataset_id, check_at);
+-- The condition holds for every row. It keeps the planner from using this index to look up one slice, which would read
+-- all the watches of its dataset.
+CREATE INDEX slice_watch_due ON slice_watch (dataset_id, check_at) WHERE check_at > '-infinity';
 CREATE INDEX slice_watch_changing ON slice_watch (dataset_id, seen_at) WHERE seen_at IS NOT NULL;
 CREATE INDEX slice_watch_settled ON slice_watch (dataset_id, settled_at) WHERE settled_at IS NOT NULL;
 
@@ -92,6 +95,9 @@ ALTER TABLE alert_event
 ALTER TABLE definition ADD COLUMN pause_reason text;
 
 -- This table comes last, since running replicas need it to keep track of their jobs. The record RunBasis describes the columns.
+-- Readers lock the view before the table, so this does too.
+LOCK TABLE run_with_state;
+
 ALTER TABLE run
     ADD COLUMN triggered_by text,
     ADD COLUMN stale_cause text,

@@ -6,12 +6,12 @@ import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Names;
 import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.Policy;
 import dev.sliced.definition.Schedule;
 import dev.sliced.definition.SharedLocations;
 import dev.sliced.definition.json.Findings;
 import dev.sliced.window.Availability;
 import dev.sliced.window.CronGrid;
-import dev.sliced.window.Frequency;
 import dev.sliced.window.RegularGrid;
 import dev.sliced.window.Window;
 import java.time.Instant;
@@ -54,7 +54,7 @@ final class CrossDefinitionRules {
         stored.as(Dataset.class).ifPresent(dataset -> {
             checkStore(dataset.definition(), dataset.properties(), "properties", findings);
             checkAvailability(dataset, findings);
-            warnOfDrift(dataset.definition().availability(), findings);
+            warnOfDrift(dataset, findings);
             if (!findings.hasFaultAt("properties")) {
                 SharedLocations.warning(after.dataset(dataset.id()), now)
                         .ifPresent(warning -> findings.warn(
@@ -112,17 +112,18 @@ final class CrossDefinitionRules {
         }
     }
 
-    private void warnOfDrift(Availability availability, Findings findings) {
-        if (availability instanceof RegularGrid grid && !findings.hasFaultAt("properties.availability")) {
-            String hours =
-                    grid.frequency() == Frequency.HOUR && 24 % grid.interval() == 0 ? "*/" + grid.interval() : "*/6";
+    private void warnOfDrift(Stored<Dataset> dataset, Findings findings) {
+        if (dataset.definition().availability() instanceof RegularGrid grid
+                && !findings.hasFaultAt("properties.availability")) {
+            boolean isNew = before.find(Dataset.class, dataset.id()).isEmpty();
             grid.nextDrift(now)
                     .ifPresent(change -> findings.warn(
                             "properties.availability",
                             "will drift by the local clock when " + grid.zone() + " changes its clocks on "
                                     + change.getDateTimeBefore().toLocalDate()
-                                    + ", because slices of hours or minutes keep their real length; to follow the local clock, use cron in place of frequency, such as \"cron\": \"0 "
-                                    + hours + " * * *\""));
+                                    + ", because slices of hours or minutes keep their real length; to follow the local clock, use cron in place of frequency"
+                                    + (isNew ? "" : " in a new dataset")
+                                    + ". For example, \"cron\": \"0 */6 * * *\" cuts at 0:00, 6:00, 12:00 and 18:00"));
         }
     }
 
@@ -173,7 +174,11 @@ final class CrossDefinitionRules {
             findings.fault(
                     path + ".scheduler",
                     "is " + scheduler.withDefaults(availability) + ", but must equal the availability of '"
-                            + first.name() + "': " + availability);
+                            + first.name() + "': " + availability
+                            + otherDates(
+                                    availability,
+                                    scheduler.withDefaults(availability),
+                                    "leave except out of the scheduler, or send both with apply"));
         }
         for (int i = 0; i < task.outputs().size(); i++) {
             Stored<Dataset> output = task.outputs().get(i);
@@ -182,7 +187,11 @@ final class CrossDefinitionRules {
                 findings.fault(
                         target,
                         "all outputs need one availability, but '" + output.name() + "' differs from '" + first.name()
-                                + "'");
+                                + "'"
+                                + otherDates(
+                                        availability,
+                                        output.definition().availability(),
+                                        "change them together with apply"));
             }
             if (output.definition().external()) {
                 findings.fault(
@@ -202,6 +211,15 @@ final class CrossDefinitionRules {
                 }
             }
         }
+    }
+
+    /** A suffix for a message, if two grids differ only in {@code except}. */
+    private static String otherDates(Availability grid, Availability other, String advice) {
+        return grid instanceof CronGrid cron
+                ? cron.firstDifference(other)
+                        .map(firing -> "; only one of them fires at " + firing + ", so " + advice)
+                        .orElse("")
+                : "";
     }
 
     private static void warnOfAlikeNames(Stream<Stored<Dataset>> datasets, String path, Findings findings) {
@@ -233,6 +251,14 @@ final class CrossDefinitionRules {
                         target,
                         "nothing produces '" + name
                                 + "' and it is not \"external\": true, so this activity waits until something does");
+            }
+            if (task.policy().order() == Policy.Order.LATEST_ONLY
+                    && !feed.input().optional()
+                    && task.outputIds().contains(feed.dataset().id())) {
+                findings.fault(
+                        target,
+                        "must be optional, because LatestOnly skips windows of '" + name
+                                + "', and every later window would wait for them");
             }
             Dataset input = feed.dataset().definition();
             if (feed.input().optional()

@@ -28,6 +28,7 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** One revision of a factory's definitions. It is immutable, so threads can share it. */
 public final class Factory {
@@ -42,6 +43,8 @@ public final class Factory {
     private final Map<Long, List<Task>> producers = new ConcurrentHashMap<>();
     private final Map<Long, List<Task>> consumers = new ConcurrentHashMap<>();
     private final Map<Class<?>, List<?>> sorted = new ConcurrentHashMap<>();
+
+    private volatile @Nullable List<Task> rerunningWhenStale;
 
     Factory(Header header) {
         this(header, Map.of(), Map.of(), Map.of());
@@ -195,12 +198,17 @@ public final class Factory {
 
     /** The activities with the policy {@code rerunWhenStale}. */
     public List<Task> rerunningWhenStale() {
-        return all(Pipeline.class).stream()
-                .filter(pipeline -> pipeline.definition().activities().stream()
-                        .anyMatch(activity -> activity.policy().rerunWhenStale()))
-                .flatMap(pipeline -> tasks(pipeline.id()).stream())
-                .filter(task -> task.policy().rerunWhenStale())
-                .toList();
+        List<Task> known = rerunningWhenStale;
+        if (known == null) {
+            known = all(Pipeline.class).stream()
+                    .filter(pipeline -> pipeline.definition().activities().stream()
+                            .anyMatch(activity -> activity.policy().rerunWhenStale()))
+                    .flatMap(pipeline -> tasks(pipeline.id()).stream())
+                    .filter(task -> task.policy().rerunWhenStale())
+                    .toList();
+            rerunningWhenStale = known;
+        }
+        return known;
     }
 
     public Optional<Task> task(Task.Key key) {

@@ -69,6 +69,7 @@ public final class JobOverrides {
         Optional<Task> linked = new Linker(factory, task.pipeline(), ofLinks)
                 .task(task.activity().withJob(job), "");
         ofLinks.faults().forEach(fault -> findings.fault(fault.target().substring(1), fault.message()));
+        ofLinks.warnings().forEach(warning -> findings.warn(warning.target().substring(1), warning.message()));
         return linked.filter(found -> findings.faults().isEmpty());
     }
 

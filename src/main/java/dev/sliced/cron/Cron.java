@@ -1,15 +1,22 @@
 package dev.sliced.cron;
 
+import static dev.sliced.cron.CronField.DAY_OF_MONTH;
+import static dev.sliced.cron.CronField.DAY_OF_WEEK;
+import static dev.sliced.cron.CronField.HOUR;
+import static dev.sliced.cron.CronField.MINUTE;
+import static dev.sliced.cron.CronField.MONTH;
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 import static java.util.stream.Collectors.toSet;
 
-import java.time.DateTimeException;
 import java.time.DayOfWeek;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.YearMonth;
+import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -27,16 +34,7 @@ import org.springframework.scheduling.support.CronExpression;
  */
 public final class Cron {
     private static final int LONGEST = 1000;
-    private static final List<String> FIELDS =
-            List.of("minute", "hour", "day of the month", "month", "day of the week");
-    private static final int MINUTE = 0;
-    private static final int HOUR = 1;
-    private static final int DAY_OF_MONTH = 2;
-    private static final int MONTH = 3;
-    private static final int DAY_OF_WEEK = 4;
-
-    /** Only the days that every month has. For a day such as L-29, Spring answers with a date of the month before. */
-    private static final Pattern SPECIAL_DAY = Pattern.compile("L|LW|L-(1?[1-9]|10|2[0-7])|(1?[1-9]|10|2[0-7])W");
+    private static final int FIELDS = CronField.values().length;
 
     /** Months of the same shape fire on the same days. */
     private record Shape(int length, DayOfWeek firstDay) {
@@ -49,13 +47,14 @@ public final class Cron {
     private static final Map<Shape, YearMonth> SAMPLE_MONTHS =
             monthsOfEveryKind().collect(toMap(Shape::of, month -> month, (first, later) -> first));
 
-    private final List<String> fields;
+    private final Map<CronField, String> fields = new EnumMap<>(CronField.class);
     private final List<LocalTime> times;
     private final Set<Integer> months;
     private final Map<Shape, Integer> daysByShape = new HashMap<>();
 
-    private Cron(List<String> fields) {
-        this.fields = fields;
+    private Cron(List<String> texts) {
+        Iterator<String> inOrder = texts.iterator();
+        Stream.of(CronField.values()).forEach(field -> fields.put(field, inOrder.next()));
         LocalDateTime newYear = LocalDate.of(2001, 1, 1).atStartOfDay();
         List<Integer> minutes = matches(MINUTE, newYear, newYear.plusHours(1))
                 .map(LocalDateTime::getMinute)
@@ -83,10 +82,10 @@ public final class Cron {
                 .splitAsStream(text.toUpperCase(Locale.ROOT))
                 .filter(field -> !field.isEmpty())
                 .toList();
-        if (fields.size() != FIELDS.size()) {
-            throw new IllegalArgumentException("needs five fields (" + String.join(", ", FIELDS)
-                    + "), as in '0 6 * * MON-FRI', but has " + fields.size()
-                    + (fields.size() > FIELDS.size() ? "; leave out the seconds and the year" : ""));
+        if (fields.size() != FIELDS) {
+            throw new IllegalArgumentException(
+                    "needs five fields (minute, hour, day of the month, month, day of the week), as in '0 6 * * MON-FRI', but has "
+                            + fields.size() + (fields.size() > FIELDS ? "; leave out the seconds and the year" : ""));
         }
         Cron cron = new Cron(fields);
         if (monthsOfEveryKind().allMatch(month -> cron.days(month) == 0)) {
@@ -112,7 +111,7 @@ public final class Cron {
     /** As in Unix cron: if both fields for the day are restricted, a day needs to match only one of them. */
     public boolean firesOnEitherDay() {
         return Stream.of(DAY_OF_MONTH, DAY_OF_WEEK)
-                .noneMatch(index -> fields.get(index).matches("[*?].*"));
+                .noneMatch(field -> text(field).matches("[*?].*"));
     }
 
     @Override
@@ -130,7 +129,7 @@ public final class Cron {
 
     @Override
     public String toString() {
-        return String.join(" ", fields);
+        return String.join(" ", fields.values());
     }
 
     /** Within 28 years, each month has started on every day of the week, even a leap February. */
@@ -139,7 +138,11 @@ public final class Cron {
                 .limit(28 * 12);
     }
 
-    private int matchingDays(int field, YearMonth month) {
+    private String text(CronField field) {
+        return requireNonNull(fields.get(field));
+    }
+
+    private int matchingDays(CronField field, YearMonth month) {
         return matches(
                         field,
                         month.atDay(1).atStartOfDay(),
@@ -149,10 +152,10 @@ public final class Cron {
     }
 
     /** The minutes, hours, days or months in this range that one field matches, each at its start. */
-    private Stream<LocalDateTime> matches(int field, LocalDateTime from, LocalDateTime until) {
-        return Stream.of(fields.get(field).split(",", -1))
+    private Stream<LocalDateTime> matches(CronField field, LocalDateTime from, LocalDateTime until) {
+        return Stream.of(text(field).split(",", -1))
                 .distinct()
-                .map(item -> expression(field, item))
+                .map(field::parse)
                 .flatMap(expression -> matches(expression, from, until))
                 .distinct()
                 .sorted();
@@ -167,40 +170,5 @@ public final class Cron {
             found.add(next);
         }
         return found.build();
-    }
-
-    private static CronExpression expression(int field, String item) {
-        if (field == DAY_OF_MONTH
-                && item.matches(".*[LW].*")
-                && !SPECIAL_DAY.matcher(item).matches()) {
-            throw new IllegalArgumentException("'" + item
-                    + "' is not a valid day of the month; with letters, write L, L-1 to L-27, LW, or 1W to 27W");
-        }
-        try {
-            return CronExpression.parse(
-                    switch (field) {
-                        case MINUTE -> "0 " + item + " * * * *";
-                        case HOUR -> "0 0 " + item + " * * *";
-                        case DAY_OF_MONTH -> "0 0 0 " + item + " * *";
-                        case MONTH -> "0 0 0 1 " + item + " *";
-                        default -> "0 0 0 * * " + withSundayFirst(item);
-                    });
-        } catch (IllegalArgumentException | DateTimeException e) {
-            throw new IllegalArgumentException(
-                    "'" + item + "' is not a valid " + FIELDS.get(field) + "; write "
-                            + switch (field) {
-                                case MINUTE -> "0 to 59, or forms like */15 and 0,30";
-                                case HOUR -> "0 to 23, or forms like */6 and 8-17";
-                                case DAY_OF_MONTH -> "1 to 31, L for the last day, or forms like 1,15";
-                                case MONTH -> "1 to 12, JAN to DEC, or forms like JAN,JUL";
-                                default -> "0 to 7, SUN to SAT, or forms like MON-FRI, MON#2 and FRIL";
-                            },
-                    e);
-        }
-    }
-
-    /** Spring's week runs from Monday to Sunday, while in Unix cron a step counts from Sunday. */
-    private static String withSundayFirst(String item) {
-        return item.replaceFirst("^\\*/", "0-6/").replaceFirst("^(7|SUN)-(7|SUN)$", "SUN");
     }
 }

@@ -7,9 +7,8 @@ import java.time.LocalDateTime;
 import java.time.YearMonth;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.Comparator;
+import java.util.List;
 import java.util.NavigableSet;
-import java.util.Optional;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 
@@ -69,11 +68,12 @@ public record Firings(Cron cron, NavigableSet<LocalDate> except) {
         return days * cron.times().size() + earlierInItsMonth(until) - earlierInItsMonth(from);
     }
 
-    /** The first date that only one of the two leaves out. */
-    public Optional<LocalDate> firstDifferentDate(Firings other) {
+    /** The dates that only one of the two leaves out, in order. */
+    public List<LocalDate> differentDates(Firings other) {
         return Stream.concat(except.stream(), other.except.stream())
                 .filter(date -> except.contains(date) != other.except.contains(date))
-                .min(Comparator.naturalOrder());
+                .sorted()
+                .toList();
     }
 
     private long earlierInItsMonth(LocalDateTime time) {

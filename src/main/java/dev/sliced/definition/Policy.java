@@ -22,14 +22,13 @@ public record Policy(
     public enum Order {
         OLDEST_FIRST,
         NEWEST_FIRST,
-        /** Only the newest due window runs. Older windows that have not started are Skipped. */
+        /**
+         * Only the newest due window runs. Older windows that have not started are Skipped. Reruns and retries go
+         * oldest first, so that the newest snapshot is written last.
+         */
         LATEST_ONLY,
         /** The newest due window goes first, and the rest go oldest first. */
-        LIVE_FIRST;
-
-        public boolean startsAtTheNewest() {
-            return this == NEWEST_FIRST || this == LATEST_ONLY;
-        }
+        LIVE_FIRST
     }
 
     public enum OnUnknownOutcome {

@@ -28,11 +28,7 @@ public record FollowUp(
         /** Skip the waiting slices of the span that their activity's policy gives up. */
         SKIP,
         /** Queue the stale slices of the span whose activity has {@code rerunWhenStale}. */
-        RERUN_STALE;
-
-        public boolean concernsStaleSlices() {
-            return this == FIND_STALE || this == MARK_STALE || this == RERUN_STALE;
-        }
+        RERUN_STALE
     }
 
     /** A follow-up that has no row yet. */

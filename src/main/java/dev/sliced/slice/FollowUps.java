@@ -23,9 +23,8 @@ public final class FollowUps {
             WHERE CASE WHEN kind IN ('Reconsider', 'Skip')
                        THEN (SELECT slices > 0 FROM slice_tally WHERE dataset_id = f.dataset_id AND state = 'Waiting')
                        WHEN kind = 'RerunStale'
-                       THEN (SELECT true FROM slice_stretch
+                       THEN (SELECT stretch_end > f.window_start FROM slice_stretch
                              WHERE dataset_id = f.dataset_id AND kind = 'Stale' AND stretch_start < f.window_end
-                               AND stretch_end > f.window_start
                              ORDER BY stretch_start DESC LIMIT 1)
                             AND NOT EXISTS (SELECT FROM follow_up p
                                             WHERE p.factory_id = :factory AND p.kind = f.kind AND p.dataset_id = f.dataset_id
@@ -42,18 +41,18 @@ public final class FollowUps {
             ORDER BY kind = 'Repair', id LIMIT :limit""";
 
     // Follow-ups of a dataset with a set-aside slice do not count.
-    private static final String ANY_PENDING = """
-            EXISTS (SELECT FROM follow_up f
-                    WHERE factory_id = :factory AND kind IN (%s) AND NOT EXISTS (
-                        SELECT FROM set_aside s
-                        WHERE s.factory_id = f.factory_id AND s.dataset_id = f.dataset_id AND s.shown_until > :now))""";
+    private static final String PENDING = """
+            FROM follow_up f
+            WHERE factory_id = :factory AND kind IN (%s) AND NOT EXISTS (
+                SELECT FROM set_aside s
+                WHERE s.factory_id = f.factory_id AND s.dataset_id = f.dataset_id AND s.shown_until > :now)""";
 
     /** Whether a pending follow-up may still queue slices of {@code :factory}. */
     public static final String MAY_QUEUE =
-            ANY_PENDING.formatted("'EndRun', 'Wake', 'Reconsider', 'Skip', 'RerunStale'");
+            "EXISTS (SELECT " + PENDING.formatted("'EndRun', 'Wake', 'Reconsider', 'Skip', 'RerunStale'") + ")";
 
-    private static final String STALE_WORK_IS_PENDING =
-            "SELECT " + ANY_PENDING.formatted("'FindStale', 'MarkStale', 'RerunStale'");
+    private static final String WITH_STALE_WORK =
+            "SELECT DISTINCT dataset_id " + PENDING.formatted("'FindStale', 'MarkStale', 'RerunStale'");
 
     private static final String INPUTS = """
             SELECT input.* FROM follow_up, jsonb_to_recordset(inputs) AS input(dataset_id bigint, window_start timestamptz, window_end timestamptz)
@@ -168,9 +167,8 @@ public final class FollowUps {
                 .orElseThrow();
     }
 
-    /** Whether slices are still to be marked as stale, or to be queued because they are. */
-    public boolean staleWorkIsPending(Factory factory) {
-        return sql.first(Boolean.class, STALE_WORK_IS_PENDING, "factory", factory.id(), "now", clock.instant())
-                .orElseThrow();
+    /** The datasets whose slices are still to be marked as stale, or to be queued because they are. */
+    public List<Long> datasetsWithStaleWork(Factory factory) {
+        return sql.list(Long.class, WITH_STALE_WORK, "factory", factory.id(), "now", clock.instant());
     }
 }

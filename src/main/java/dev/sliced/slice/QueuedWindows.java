@@ -124,11 +124,15 @@ public final class QueuedWindows {
     /**
      * Gives rows to the windows that go first under LiveFirst, since the planner may still be busy with the backlog.
      */
-    public void addLiveWindows(List<Task> tasks) {
+    public void addLiveWindows(List<Task> tasks, WorkSelection selection) {
         Instant now = clock.instant();
         add(tasks.stream()
-                .flatMap(task -> liveWindow(task, now).stream()
-                        .flatMap(live -> task.outputIds().stream().map(id -> new Span(id, live))))
+                .flatMap(task ->
+                        liveWindow(task, now)
+                                .filter(live ->
+                                        selection.admits(new Span(task.key().datasetId(), live)))
+                                .stream()
+                                .flatMap(live -> task.outputIds().stream().map(id -> new Span(id, live))))
                 .toList());
     }
 
@@ -147,7 +151,7 @@ public final class QueuedWindows {
                                         output,
                                         task.outputIds(),
                                         wanted.applyAsInt(task),
-                                        task.policy().order().startsAtTheNewest()))))
+                                        isNewestFirst(task)))))
                 .toList();
         Map<Task.Key, List<Queued>> rows =
                 sql.listFor(Queued.class, FIRST, asked).stream().collect(groupingBy(Queued::key));
@@ -157,8 +161,7 @@ public final class QueuedWindows {
             rows.getOrDefault(task.key(), List.of())
                     .forEach(row -> byStart.putIfAbsent(row.span().windowStart(), row));
             Optional<Queued> live = liveWindow(task, now).map(window -> byStart.remove(window.start()));
-            Collection<Queued> rest =
-                    (task.policy().order().startsAtTheNewest() ? byStart.descendingMap() : byStart).values();
+            Collection<Queued> rest = (isNewestFirst(task) ? byStart.descendingMap() : byStart).values();
             first.put(
                     task.key(),
                     Stream.concat(live.stream(), rest.stream())
@@ -190,5 +193,9 @@ public final class QueuedWindows {
                         && !task.pipeline().definition().oneTime()
                 ? task.newestDue(now)
                 : Optional.empty();
+    }
+
+    private static boolean isNewestFirst(Task task) {
+        return task.policy().order() == Policy.Order.NEWEST_FIRST;
     }
 }

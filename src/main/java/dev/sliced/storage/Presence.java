@@ -21,7 +21,7 @@ public final class Presence {
     // Hadoop's checksums, job history and unfinished writes.
     private static final Pattern NOT_DATA = Pattern.compile("(^|/)(\\.|_temporary/|_logs/)|\\._COPYING_$");
     private static final Pattern MARKER = Pattern.compile("(^|/)_[^/]*$");
-    /** Once there is enough data, a listing stops after this many files, unless the data is watched. */
+    /** Once there is enough data, a listing stops after this many files. */
     private static final int MOST_LISTED = 100_000;
 
     private final Store store;
@@ -47,11 +47,20 @@ public final class Presence {
      * abandoned once {@code inTime} returns false.
      */
     public Inspection inspect(@Nullable String prior, BooleanSupplier inTime) {
+        return inspect(prior, inTime, MOST_LISTED);
+    }
+
+    /** For a watch, which must see a change to any file, however many there are. */
+    public Inspection inspectAllFiles(BooleanSupplier inTime) {
+        return inspect(/* prior= */ null, inTime, Long.MAX_VALUE);
+    }
+
+    private Inspection inspect(@Nullable String prior, BooleanSupplier inTime, long mostListed) {
         Optional<String> ofSuccessFile = problemOfSuccessFile(prior);
         if (ofSuccessFile.isPresent()) {
             return new Inspection(ofSuccessFile, Optional.empty());
         }
-        Contents contents = contents(inTime);
+        Contents contents = contents(inTime, mostListed);
         return new Inspection(
                 problemOf(contents, prior),
                 dataset.isWatched() && !contents.outOfTime ? contents.fingerprint() : Optional.empty());
@@ -101,7 +110,7 @@ public final class Presence {
     public Optional<String> fingerprint() {
         return successFile()
                 .map(file -> store.find(file).map(Store.File::version))
-                .orElseGet(() -> contents(() -> true).fingerprint());
+                .orElseGet(() -> contents(() -> true, MOST_LISTED).fingerprint());
     }
 
     private Optional<StorePath> successFile() {
@@ -118,8 +127,8 @@ public final class Presence {
                         + (place.fileFilter() == null ? "" : " like `" + place.fileFilter() + "`");
     }
 
-    private Contents contents(BooleanSupplier inTime) {
-        Contents contents = new Contents();
+    private Contents contents(BooleanSupplier inTime, long mostListed) {
+        Contents contents = new Contents(mostListed);
         StorePath file = place.file();
         if (file != null) {
             store.find(file).ifPresent(contents::add);
@@ -165,6 +174,12 @@ public final class Presence {
         private final Fingerprint ofData = new Fingerprint();
         private final Fingerprint ofMarkers = new Fingerprint();
 
+        private final long mostListed;
+
+        Contents(long mostListed) {
+            this.mostListed = mostListed;
+        }
+
         void inspect(Store.File file) {
             listed++;
             // Only external data can be unfinished: Sliced checks a job's output after the job has ended.
@@ -191,8 +206,7 @@ public final class Presence {
             // The whole listing is needed only to find unfinished writes or to take a fingerprint. Produced data with a
             // success file needs neither.
             boolean needsAll = dataset.external() || dataset.validation().successFile() == null;
-            return !dataset.isWatched()
-                    && (!needsAll || listed >= MOST_LISTED)
+            return (!needsAll || listed >= mostListed)
                     && files > 0
                     && bytes >= dataset.validation().minimumBytes();
         }

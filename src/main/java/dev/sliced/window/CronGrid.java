@@ -4,10 +4,12 @@ import dev.sliced.cron.Firings;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDateTime;
+import java.time.LocalTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.zone.ZoneOffsetTransition;
 import java.time.zone.ZoneRules;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -54,15 +56,33 @@ public record CronGrid(Firings firings, Style style, ZoneId zone) implements Ava
 
     /** The first firing that only one of the grids has, if they differ in nothing but the dates that they leave out. */
     public Optional<Instant> firstDifference(Availability other) {
+        return differentFirings(other).findFirst().map(Window::start);
+    }
+
+    /** The ranges in which the slices differ, if the grids differ in nothing but the dates that they leave out. */
+    public List<Window> alteredFrom(Availability other) {
+        Ranges altered = new Ranges();
+        differentFirings(other)
+                .filter(day -> !altered.covers(day))
+                .map(day -> new Window(day.start().minusNanos(1), day.end()))
+                .forEach(day -> altered.add(align(day).spanning(other.align(day))));
+        return altered.windows();
+    }
+
+    /** For each date that only one of the grids leaves out, the range that holds its firings. */
+    private Stream<Window> differentFirings(Availability other) {
+        List<LocalTime> times = firings.cron().times();
         return other instanceof CronGrid that
                         && firings.cron().equals(that.firings.cron())
                         && style == that.style
                         && zone.equals(that.zone)
-                ? firings.firstDifferentDate(that.firings)
-                        .map(date -> date.atTime(firings.cron().times().get(0))
-                                .atZone(zone)
-                                .toInstant())
-                : Optional.empty();
+                ? firings.differentDates(that.firings).stream()
+                        .map(date -> Window.at(
+                                        date.atTime(times.get(0)).atZone(zone).toInstant())
+                                .spanning(Window.at(date.atTime(times.get(times.size() - 1))
+                                        .atZone(zone)
+                                        .toInstant())))
+                : Stream.empty();
     }
 
     @Override
@@ -82,7 +102,8 @@ public record CronGrid(Firings firings, Style style, ZoneId zone) implements Ava
 
     private Instant firstFrom(Instant instant) {
         Instant first = Instant.MAX;
-        for (Era era = eraAt(instant.minus(BEYOND_ANY_CLOCK_CHANGE)); ; era = eraAt(era.nextChange())) {
+        Era era = eraAt(instant.minus(BEYOND_ANY_CLOCK_CHANGE));
+        while (true) {
             Instant found = firings.firstFrom(
                             era.local(DateTimes.later(instant, era.instants().start())))
                     .toInstant(era.offset());
@@ -90,12 +111,20 @@ public record CronGrid(Firings firings, Style style, ZoneId zone) implements Ava
             if (!era.nextChange().isBefore(first)) {
                 return first;
             }
+            // The eras well before the firing that was found have none, unless the search began within the clock
+            // change.
+            boolean maySkip = instant.isBefore(era.nextChange());
+            era = eraAt(
+                    maySkip
+                            ? DateTimes.later(era.nextChange(), found.minus(BEYOND_ANY_CLOCK_CHANGE.multipliedBy(2)))
+                            : era.nextChange());
         }
     }
 
     private Instant lastBefore(Instant instant) {
         Instant last = Instant.MIN;
-        for (Era era = eraAt(instant); ; era = eraAt(era.lastChange().minusNanos(1))) {
+        Era era = eraAt(instant);
+        while (true) {
             Instant found = firings.lastBefore(
                             era.local(DateTimes.earlier(instant, era.instants().end())))
                     .toInstant(era.offset());
@@ -103,6 +132,12 @@ public record CronGrid(Firings firings, Style style, ZoneId zone) implements Ava
             if (last.isAfter(era.lastChange().plus(BEYOND_ANY_CLOCK_CHANGE))) {
                 return last;
             }
+            Instant justBefore = era.lastChange().minusNanos(1);
+            boolean maySkip = instant.isAfter(era.lastChange().plus(BEYOND_ANY_CLOCK_CHANGE));
+            era = eraAt(
+                    maySkip
+                            ? DateTimes.earlier(justBefore, found.plus(BEYOND_ANY_CLOCK_CHANGE.multipliedBy(2)))
+                            : justBefore);
         }
     }
 

@@ -7,6 +7,7 @@ import static dev.sliced.support.Definitions.service;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.sliced.definition.json.JobPatch;
 import dev.sliced.support.Api;
 import dev.sliced.support.Replica;
 import dev.sliced.support.Scratch;
@@ -112,6 +113,7 @@ class SecretsTest extends ServiceTestBase {
         String oldKey = database.environment().get("SLICED_SECRET_KEY");
         Map<String, String> newKey =
                 Map.of("SLICED_SECRET_KEY", Base64.getEncoder().encodeToString(new byte[32]));
+        long override;
         try (Replica first = Replica.start(database, clock, FILES, Map.of())) {
             first.api("kept").put("", "").ok();
             first.api("kept")
@@ -125,6 +127,9 @@ class SecretsTest extends ServiceTestBase {
                             "rootPath:'job', entryFilePath:'old.jar'");
             api.put("pipelines/p", pipeline(hour(0), hour(1), activity("", "out", "")))
                     .ok();
+            JobPatch patch = new JobPatch(Api.JSON.createObjectNode().put("queue", "large"));
+            override = first.bean(Catalog.class)
+                    .locked("changed", factory -> first.bean(JobOverrides.class).save(factory, patch));
         }
         assertThatThrownBy(() -> Replica.start(database, clock, FILES, newKey))
                 .rootCause()
@@ -146,6 +151,11 @@ class SecretsTest extends ServiceTestBase {
             assertThat(rotated.bean(PipelineVersions.class)
                             .find(factory, factory.pipeline("p").id(), 1))
                     .isPresent();
+            assertThat(rotated.bean(JobOverrides.class)
+                            .find(override)
+                            .orElseThrow()
+                            .summary())
+                    .isEqualTo("queue");
         }
     }
 }

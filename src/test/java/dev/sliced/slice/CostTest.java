@@ -1,6 +1,8 @@
 package dev.sliced.slice;
 
+import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.hours;
 import static dev.sliced.support.Definitions.pipeline;
@@ -12,9 +14,11 @@ import ch.qos.logback.core.read.ListAppender;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.sliced.support.Api;
 import dev.sliced.support.LongReaders;
+import dev.sliced.support.Scratch;
 import dev.sliced.support.ServiceTestBase;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.time.OffsetDateTime;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
@@ -31,7 +35,8 @@ import org.springframework.jdbc.core.JdbcTemplate;
 /** What is stable about speed: how many statements a slice costs, and how many rows the hot queries read. */
 @Tag("cluster")
 class CostTest extends ServiceTestBase {
-    private static final List<String> COUNTED_TABLES = List.of("slice", "run", "slice_stretch");
+    private static final List<String> COUNTED_TABLES = List.of("slice", "run", "slice_stretch", "slice_watch");
+    private static final int WATCHED_HOURS = 2000;
 
     @Test
     void aBackfillTakesFewerStatementsThanSlices() {
@@ -202,6 +207,117 @@ class CostTest extends ServiceTestBase {
         assertThat(slicesUpdated() - before).isLessThan(500 * 25);
     }
 
+    /**
+     * Windows that wait for a far firing or an optional input, beside thousands of watched slices whose checks are not
+     * due.
+     */
+    @Test
+    void slicesThatWaitOrAreWatchedCostNothingWhileTimePasses() throws SQLException {
+        forgetStatistics();
+        watch(WATCHED_HOURS);
+        put("datasets/yearly", dataset("yearly", "cron:'0 0 L DEC *', timeZone:'Europe/Berlin'", ""));
+        hourly("never", "waits");
+        put(
+                "pipelines/waits",
+                pipeline(
+                        hour(-WATCHED_HOURS),
+                        "9999-09-09",
+                        activity(
+                                "{name:'never', optional:true}, {name:'raw'}",
+                                "waits",
+                                "executionPriorityOrder:'LiveFirst', onSkippedInput:'Skip', rerunWhenStale:true"),
+                        activity("", "yearly", "executionPriorityOrder:'LatestOnly'")));
+        poll();
+        long before = rowsRead();
+        long updatedBefore = slicesUpdated();
+
+        // The sweep is due only after five minutes. Each of the 24 passes of a duty may read a few rows, but not one
+        // for each slice.
+        pass(Duration.ofMinutes(2));
+
+        assertThat(rowsRead() - before).isLessThan(200);
+        assertThat(slicesUpdated()).isEqualTo(updatedBefore);
+        assertThat(explanation("raw", -1)).contains("watched for late data");
+        assertThat(explanation("waits", -1)).contains("waits for never");
+    }
+
+    @Test
+    void aWholeWatchTakesABoundedNumberOfChecksAndWritesNoSlice() throws SQLException {
+        forgetStatistics();
+        int hours = 200;
+        watch(hours);
+        long updatedBefore = slicesUpdated();
+        long before = rowsRead();
+        int rounds = 0;
+        for (OffsetDateTime next;
+                (next = DATABASE.jdbc().queryForObject("SELECT min(check_at) FROM slice_watch", OffsetDateTime.class))
+                        != null;
+                rounds++) {
+            jumpTo(next.toInstant());
+        }
+
+        assertThat(rounds).isBetween(24, 30);
+
+        assertThat(rowsRead() - before).isBetween((long) hours * rounds, 30L * hours * rounds);
+        assertThat(slicesUpdated()).isEqualTo(updatedBefore);
+    }
+
+    @Test
+    void aSkipPassesOnWithoutReadingTheBacklog() throws SQLException {
+        forgetStatistics();
+        hourly("in", "out");
+        put("pipelines/p", pipeline(hour(-10_000), hour(0), activity("in", "out", "onSkippedInput:'Skip'")));
+        poll();
+        DATABASE.jdbc().execute("VACUUM slice");
+        long before = rowsRead();
+
+        setStatus("in", -5000, -4999, "Skipped");
+
+        assertThat(rowsRead() - before).isBetween(1L, 200L);
+        assertThat(Api.state(slice("out", -5000))).isEqualTo("Skipped/InputSkipped");
+    }
+
+    @Test
+    void anOptionalInputCostsNoMoreForTheSlicesThatItHasLost() throws SQLException {
+        forgetStatistics();
+        hourly("in", "total");
+        setStatus("in", -10_000, 0, "Skipped");
+        setStatus("in", 0, 24, "Ready");
+        put(
+                "pipelines/p",
+                pipeline(
+                        hour(0),
+                        hour(1),
+                        activity(
+                                "{name:'in', optional:true, startTime:\"DateTime.From('" + hour(-10_000) + "')\"}",
+                                "total",
+                                "")));
+        poll();
+        DATABASE.jdbc().execute("VACUUM slice");
+        long before = rowsRead();
+
+        post("pipelines/p/update?" + hours(0, 21));
+        poll();
+
+        assertThat(cluster.jobs())
+                .hasSize(21)
+                .allMatch(job -> job.conf("spark.sliced.input.in.missing").equals("10000"));
+        assertThat(rowsRead() - before).isBetween(20L, 3000L);
+    }
+
+    /** Makes this many hours of the external dataset "raw" Ready, each watched for three days. */
+    private void watch(int hours) {
+        put(
+                "datasets/raw",
+                dataset("raw", HOURLY, "external:true, policy:{externalData:{watchFor:'3', retryInterval:'00:10:00'}}")
+                        .replace("raw/{D}/{H}", "raw"));
+        Scratch.write(store.resolve("raw/part"), "x");
+        setStatus("raw", -hours, 0, "Waiting");
+        poll();
+        assertThat(DATABASE.jdbc().queryForObject("SELECT count(*) FROM slice_watch", Long.class))
+                .isEqualTo(hours);
+    }
+
     private static long slicesUpdated() throws SQLException {
         reportCounts();
         return DATABASE.jdbc()
@@ -238,7 +354,7 @@ class CostTest extends ServiceTestBase {
     private static long rowsRead() throws SQLException {
         reportCounts();
         return DATABASE.jdbc().queryForObject("""
-                SELECT (SELECT sum(seq_tup_read) FROM pg_stat_user_tables WHERE relname IN ('slice', 'run', 'slice_stretch'))
-                     + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes WHERE relname IN ('slice', 'run', 'slice_stretch'))""", Long.class);
+                SELECT (SELECT sum(seq_tup_read) FROM pg_stat_user_tables WHERE relname IN ('slice', 'run', 'slice_stretch', 'slice_watch'))
+                     + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes WHERE relname IN ('slice', 'run', 'slice_stretch', 'slice_watch'))""", Long.class);
     }
 }

@@ -100,6 +100,7 @@ class CronGridTest {
             new Part<>("6-7", date -> !isWeekday(date)),
             new Part<>("SUN-THU", date -> weekday(date) <= 4),
             new Part<>("*/2", date -> weekday(date) % 2 == 0),
+            new Part<>("sun/3", date -> weekday(date) % 3 == 0),
             new Part<>("SUNL", date -> weekday(date) == 0 && daysLeft(date) < 7),
             new Part<>("MON#5", date -> weekday(date) == 1 && date.getDayOfMonth() > 28),
             new Part<>(
@@ -133,7 +134,7 @@ class CronGridTest {
     void gridsAgreeWithANaiveWalkOfTheCalendar() {
         SplittableRandom random = new SplittableRandom(20241225);
         int compared = 0;
-        for (int round = 0; round < 600; round++) {
+        for (int round = 0; round < 800; round++) {
             ZoneId zone = ZoneId.of(pick(random, ZONES));
             Instant change = aClockChange(random, zone);
             LocalDate middle = LocalDate.ofInstant(change, zone);
@@ -167,7 +168,7 @@ class CronGridTest {
                 compared++;
             }
         }
-        assertThat(compared).isGreaterThan(500);
+        assertThat(compared).isGreaterThan(700);
     }
 
     /** Half of the time, this is the zone's largest change. */
@@ -238,12 +239,17 @@ class CronGridTest {
     @CsvSource(delimiter = '|', textBlock = """
             0 0 30 2 *       | never fires
             0 0 31 APR,JUN * | never fires
-            0 0 * * MON#6    | never fires
+            0 0 * * MON#6    | MON#1 to MON#5
             0 0 0 * * ?      | leave out the seconds
             @daily           | needs five fields
             60 0 * * *       | not a valid minute
             */0 0 * * *      | not a valid minute
             0, 0 * * *       | not a valid minute
+            */90 * * * *     | use frequency and interval
+            0 */36 * * *     | use frequency and interval
+            0 22-2 * * *     | 22-23,0-2
+            0 0 1 JANFEB *   | not a valid month
+            0 0 * * MON/TUE  | not a valid day of the week
             0 24 * * *       | not a valid hour
             0 0 32 * *       | not a valid day of the month
             0 0 L-29 * *     | L-1 to L-27

@@ -136,7 +136,7 @@ record Previewer(
     private List<Window> firstWindows(Factory factory, Task task, Ranges skipped) {
         Instant now = clock.instant();
         Window due = task.duePart(now);
-        boolean newestFirst = task.policy().order().startsAtTheNewest();
+        boolean newestFirst = task.policy().order() == Policy.Order.NEWEST_FIRST;
         List<Window> ranges = new ArrayList<>(skipped.gapsIn(due));
         if (newestFirst) {
             Collections.reverse(ranges);

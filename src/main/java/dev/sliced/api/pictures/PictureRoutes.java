@@ -27,6 +27,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.LocalDateTime;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -116,9 +117,16 @@ record PictureRoutes(Catalog catalog, Timeline timeline, Clock clock) {
      */
     private static Window shortestSlice(Availability grid, Window range) {
         Window first = grid.windowAt(range.start());
+        if (!(grid instanceof CronGrid)) {
+            return first;
+        }
+        // Lengths by the local clock, so that a day of 23 hours does not shift every cell.
         Duration shortest = grid.oldestFirst(grid.align(range))
-                .limit(grid instanceof CronGrid ? SLICES_COMPARED : 1)
-                .map(slice -> Duration.between(slice.start(), slice.end()))
+                .limit(SLICES_COMPARED)
+                .map(slice -> Duration.between(
+                        LocalDateTime.ofInstant(slice.start(), grid.zone()),
+                        LocalDateTime.ofInstant(slice.end(), grid.zone())))
+                .filter(length -> length.toMinutes() > 0)
                 .min(Comparator.naturalOrder())
                 .orElse(Duration.ZERO);
         return new Window(first.start(), first.start().plus(shortest));

@@ -24,6 +24,7 @@ import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -84,7 +85,10 @@ record ExplainRoutes(
         Diagnosis slice = listing.one(current, current.dataset(name), Parameters.requiredInstant("start", start));
         List<Outage> down = outages.in(current);
         List<EngineHealth.Trouble> troubles = health.troubles(current);
-        List<String> rules = Rules.of(current, slice.dataset());
+        List<String> rules = Stream.concat(
+                        Rules.of(slice.dataset().definition()).stream(),
+                        Stream.ofNullable(slice.task()).flatMap(task -> Rules.of(task).stream()))
+                .toList();
         return new Explanation(
                 SliceView.of(jobText.shown(current, List.of(slice)).get(0)),
                 causes.of(current, slice).stream()
@@ -135,7 +139,7 @@ record ExplainRoutes(
 
     private Remedy remedy(Factory factory, Diagnosis root, List<Outage> down) {
         if (root.substate() == Substate.INPUT_SKIPPED) {
-            return Remedy.ofPassedOnSkip(factory, causes.originOfSkip(factory, root));
+            return Remedy.ofPassedOnSkip(factory, causes.originsOfSkip(factory, root));
         }
         if (root.stale() && root.task() != null && root.task().isSuperseded(root.window(), clock.instant())) {
             return Remedy.withoutCommand("Leave it as it is. Under LatestOnly, a newer window has taken its place");
@@ -154,7 +158,14 @@ record ExplainRoutes(
             return "whose " + view.reason();
         }
         String words = switch (root.slice().state()) {
-            case READY -> root.stale() ? "is Ready, but an input was produced again since" : "is Ready";
+            case READY ->
+                root.stale()
+                        ? "is Ready, but "
+                                + (root.slice().rerun().staleCause() == null
+                                        ? "an input was produced again since"
+                                        : "stale, because "
+                                                + root.slice().rerun().staleCause())
+                        : "is Ready";
             case FAILED -> "failed";
             case SKIPPED -> "is Skipped";
             case IN_PROGRESS -> "is in progress";

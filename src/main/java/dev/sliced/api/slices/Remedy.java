@@ -9,11 +9,11 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
+import dev.sliced.slice.Span;
 import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
 import dev.sliced.slice.query.Diagnosis;
 import dev.sliced.slice.run.Outage;
-import dev.sliced.text.Plain;
 import java.net.URLEncoder;
 import java.util.List;
 import java.util.Optional;
@@ -25,14 +25,24 @@ record Remedy(String advice, @Nullable String command) {
         return new Remedy(advice, /* command= */ null);
     }
 
-    /** For a slice that is Skipped because an input was. {@code origin} is where that skip began. */
-    static Remedy ofPassedOnSkip(Factory factory, Diagnosis origin) {
+    /** For a slice that is Skipped because an input was. {@code origins} are where that skip began. */
+    static Remedy ofPassedOnSkip(Factory factory, List<Span> origins) {
+        List<String> datasets = origins.stream()
+                .map(span -> factory.find(Dataset.class, span.datasetId())
+                        .orElseThrow()
+                        .name())
+                .distinct()
+                .toList();
+        String others = datasets.size() == 1
+                ? ""
+                : ", and then those of " + String.join(" and ", datasets.subList(1, datasets.size()));
+        Span first = origins.get(0);
         return new Remedy(
-                "To take the skip back, rerun " + origin.dataset().name() + " "
-                        + Plain.of(origin.window().start()) + " with its downstream",
+                "To take the skip back, rerun the Skipped slices of " + datasets.get(0) + " with their downstream"
+                        + others,
                 Curl.post(Links.url(factory.name(), "rerun") + "?state=Skipped&dataset="
-                        + URLEncoder.encode(origin.dataset().name(), UTF_8) + "&start="
-                        + origin.window().start() + "&end=" + origin.window().end() + "&downstream=true"));
+                        + URLEncoder.encode(datasets.get(0), UTF_8) + "&start=" + first.windowStart() + "&end="
+                        + first.windowEnd() + "&downstream=true"));
     }
 
     static Remedy of(Factory factory, Diagnosis root, List<Outage> outages) {
@@ -44,6 +54,9 @@ record Remedy(String advice, @Nullable String command) {
         String markWaiting = Curl.put(setStatus, "{\"SliceState\": \"Waiting\"}");
         Dataset dataset = root.dataset().definition();
         Task task = root.task();
+        if (root.stale() && task != null && task.policy().rerunWhenStale()) {
+            return withoutCommand("Wait: it runs again by itself");
+        }
         if (root.slice().state() == State.READY) {
             return root.stale()
                     ? new Remedy("Run it again on the new input", markWaiting)

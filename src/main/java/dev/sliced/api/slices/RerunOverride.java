@@ -65,10 +65,20 @@ record RerunOverride(JobOverrides overrides, Reruns reruns, LeftOutInputs leftOu
                                         task.grid().windowAt(windows.start()))));
             }
         }
+        if (samples.isEmpty() && rerun.count() > 0) {
+            throw Refusal.badParameter(
+                    "typeProperties",
+                    "are laid only over the slices that the filters choose, and those are external, so they have no job; choose the dataset that the job writes");
+        }
+        if (!rerun.named().containsAll(rerun.spans())) {
+            findings.warn(
+                    "typeProperties",
+                    "are laid only over the produced slices that the filters choose; the other slices of this rerun run as they are defined");
+        }
         if (samples.size() > 1) {
             findings.warn(
                     "typeProperties",
-                    "is laid over " + samples.size() + " activities, such as "
+                    "are laid over " + samples.size() + " activities, such as "
                             + samples.values().stream()
                                     .limit(2)
                                     .map(sample -> sample.task().toString())

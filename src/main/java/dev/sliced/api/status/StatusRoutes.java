@@ -72,6 +72,13 @@ record StatusRoutes(StatusReader statusReader, LongCalls longCalls) {
         if (failed > 0) {
             return ResponseEntity.status(409).body(status.with("SlicesFailed", failed + " slices have failed."));
         }
+        if (!status.pausedByFailures().isEmpty()) {
+            StatusView.PipelineStatus paused = status.pausedByFailures().get(0);
+            return ResponseEntity.status(409)
+                    .body(status.with(
+                            "PipelinePaused",
+                            "The pipeline " + paused.name() + " is paused, because " + paused.pauseReason() + "."));
+        }
         if (settled && !status.waiting(byName).isEmpty()) {
             return ResponseEntity.status(409)
                     .body(status.with("SlicesBlocked", "Slices wait for an input that has failed or is skipped."));

@@ -170,6 +170,13 @@ record StatusView(
                 new ErrorBody.Detail(code, message, List.of()));
     }
 
+    /** The pipelines that have work left, but that their failures have paused. */
+    List<PipelineStatus> pausedByFailures() {
+        return pipelines.stream()
+                .filter(pipeline -> pipeline.pauseReason() != null && pipeline.finished() < pipeline.due())
+                .toList();
+    }
+
     /** One screen, with the pipelines in trouble first. */
     @Override
     public String text() {

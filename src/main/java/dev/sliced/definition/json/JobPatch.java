@@ -65,8 +65,8 @@ public record JobPatch(ObjectNode properties) {
     /**
      * Reads the job that results from laying this over an activity's {@code typeProperties}, as a definition is read.
      */
-    public SparkJob over(JsonNode activitys, Findings findings) {
-        ObjectNode merged = (ObjectNode) activitys.deepCopy();
+    public SparkJob over(JsonNode ofActivity, Findings findings) {
+        ObjectNode merged = (ObjectNode) ofActivity.deepCopy();
         properties.deepCopy().forEachEntry((name, value) -> {
             if (name.equals(SPARK_CONFIG)
                     && value instanceof ObjectNode added

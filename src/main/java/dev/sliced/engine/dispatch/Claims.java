@@ -19,7 +19,6 @@ import dev.sliced.slice.QueuedWindows;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.Spans;
 import dev.sliced.slice.State;
-import dev.sliced.slice.Trigger;
 import dev.sliced.slice.WorkSelection;
 import dev.sliced.slice.dependency.Dependencies;
 import dev.sliced.slice.dependency.ExternalSlices;
@@ -143,7 +142,7 @@ final class Claims {
         Pass pass = new Pass(factory, clock.instant(), selection);
         Map<Task.Key, Integer> unfilled = new LinkedHashMap<>(turns.shares());
         Set<Task.Key> exhausted = new HashSet<>();
-        queuedWindows.addLiveWindows(unfilled.keySet().stream().map(pass::task).toList());
+        queuedWindows.addLiveWindows(unfilled.keySet().stream().map(pass::task).toList(), selection);
         // Usually the first queued slices can run. If they cannot, a longer look-ahead parks many in one statement.
         for (int lookAhead : new int[] {1, FIRST_LOOK_AHEAD, MOST_LOOK_AHEAD / Math.max(1, unfilled.size())}) {
             if (!unfilled.isEmpty()) {
@@ -256,9 +255,8 @@ final class Claims {
         private boolean skipIfSuperseded(QueuedWindows.Queued queued, Decisions decided) {
             Task task = task(queued.key());
             Window window = queued.span().window();
-            boolean skip = queued.attempt() == 0
-                    && queued.rerun().triggeredBy() != Trigger.USER
-                    && task.isSuperseded(window, now);
+            boolean skip =
+                    queued.attempt() == 0 && queued.rerun().triggeredBy() == null && task.isSuperseded(window, now);
             if (skip) {
                 task.outputIds().forEach(id -> decided.superseded.add(new Span(id, window)));
             }

@@ -1,6 +1,8 @@
 package dev.sliced.engine.dispatch;
 
 import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toCollection;
+import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
@@ -9,12 +11,17 @@ import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.engine.track.PendingStarts;
 import dev.sliced.slice.FollowUps;
+import dev.sliced.slice.dependency.Dependencies;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
 /** Decides which activities get each cluster's free slots next. */
@@ -39,7 +46,7 @@ final class DispatchQueue {
             CROSS JOIN LATERAL (
                 SELECT * FROM activity
                 WHERE factory_id = :factory AND cluster_id = c.id AND has_work AND store_id <> ALL (:busyStores::bigint[])
-                  AND dataset_id <> ALL (:behindBusyOutputs::bigint[])
+                  AND dataset_id <> ALL (:held::bigint[])
                 ORDER BY running, served LIMIT free.slots) a
             WHERE NOT EXISTS (SELECT FROM outage WHERE service_id = c.id AND dataset_id = 0)""";
 
@@ -92,20 +99,18 @@ final class DispatchQueue {
                         factory.id(),
                         "busyStores",
                         busyStores,
-                        "behindBusyOutputs",
-                        activitiesWithBusyOutputs(factory, busyStores));
-        // Stale windows must all be waiting before any of them starts, or they would not run in order and once.
-        boolean holdsStaleReruns = head.stream()
-                        .flatMap(entry -> factory.task(entry.key()).stream())
-                        .anyMatch(task -> task.policy().rerunWhenStale())
-                && followUps.staleWorkIsPending(factory);
+                        "held",
+                        Stream.concat(
+                                        activitiesWithBusyOutputs(factory, busyStores).stream(),
+                                        activitiesBehindStaleWork(factory).stream())
+                                .toList());
+
         for (List<Entry> entries :
                 head.stream().collect(groupingBy(Entry::clusterId)).values()) {
             List<FairShares.Claimant> claimants = new ArrayList<>();
             for (Entry entry : entries) {
                 int concurrency = factory.task(entry.key())
-                        .filter(task -> !task.pipeline().paused()
-                                && !(holdsStaleReruns && task.policy().rerunWhenStale()))
+                        .filter(task -> !task.pipeline().paused())
                         .map(task -> task.policy().concurrency())
                         .orElse(0);
                 if (entry.held() || entry.running() >= concurrency) {
@@ -122,6 +127,26 @@ final class DispatchQueue {
             truncated |= entries.size() == slots;
         }
         return new Turns(shares, free, idle, truncated);
+    }
+
+    /**
+     * The first outputs of the activities with {@code rerunWhenStale} that pending follow-ups may still reach. The
+     * stale windows of a chain must all be waiting before any starts, or they would not run in order and once.
+     */
+    private Set<Long> activitiesBehindStaleWork(Factory factory) {
+        Set<Task.Key> held = new HashSet<>();
+        if (!factory.rerunningWhenStale().isEmpty()) {
+            Deque<Task> open = followUps.datasetsWithStaleWork(factory).stream()
+                    .flatMap(id -> factory.producers(id).stream())
+                    .collect(toCollection(ArrayDeque::new));
+            while (!open.isEmpty()) {
+                Task task = open.pop();
+                if (task.policy().rerunWhenStale() && held.add(task.key())) {
+                    open.addAll(Dependencies.consumers(factory, task.outputIds()));
+                }
+            }
+        }
+        return held.stream().map(Task.Key::datasetId).collect(toSet());
     }
 
     /**

@@ -1,7 +1,6 @@
 package dev.sliced.engine.followup;
 
 import dev.sliced.catalog.Factory;
-import dev.sliced.slice.ActivityRows;
 import dev.sliced.slice.FollowUp;
 import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.WorkSelection;
@@ -27,7 +26,6 @@ final class FollowUpWork {
     private final UpgradeRepairs repairs;
     private final Skips skips;
     private final StaleReruns staleReruns;
-    private final ActivityRows activities;
 
     FollowUpWork(
             FollowUps followUps,
@@ -36,11 +34,10 @@ final class FollowUpWork {
             Staleness staleness,
             UpgradeRepairs repairs,
             Skips skips,
-            StaleReruns staleReruns,
-            ActivityRows activities) {
+            StaleReruns staleReruns) {
         this.skips = skips;
         this.staleReruns = staleReruns;
-        this.activities = activities;
+
         this.followUps = followUps;
         this.endings = endings;
         this.parking = parking;
@@ -68,29 +65,18 @@ final class FollowUpWork {
                         case FIND_STALE -> staleness.findMore(factory, work, rows);
                         case MARK_STALE -> staleness.markMore(work, rows);
                         case REPAIR -> repairs.repair(factory, work.span(), rows);
-                        case SKIP -> skips.skipMore(factory, work.span(), rows);
-                        case RERUN_STALE -> staleReruns.queueMore(factory, work.span(), rows);
+                        case SKIP -> skips.skipMore(factory, work.span(), rows, selection.followUps());
+                        case RERUN_STALE -> staleReruns.queueMore(factory, work.span(), rows, selection.followUps());
                     });
         }
-        followStaleWork(factory, next);
-        return !next.isEmpty();
-    }
-
-    /**
-     * Activities with {@code rerunWhenStale} leave the dispatch queue while stale work is pending, so they rejoin it at
-     * its end.
-     */
-    private void followStaleWork(Factory factory, List<FollowUp> done) {
         staleness.askForReruns(
                 factory,
-                done.stream()
+                next.stream()
                         .filter(work ->
                                 work.kind() == FollowUp.Kind.FIND_STALE || work.kind() == FollowUp.Kind.MARK_STALE)
-                        .flatMap(work -> factory.producers(work.span().datasetId()).stream()));
-        if (done.stream().anyMatch(work -> work.kind().concernsStaleSlices())
-                && !followUps.staleWorkIsPending(factory)) {
-            activities.putInQueue(factory.rerunningWhenStale().stream());
-        }
+                        .map(FollowUp::span)
+                        .toList());
+        return !next.isEmpty();
     }
 
     /**

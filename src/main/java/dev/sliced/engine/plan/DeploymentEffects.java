@@ -12,12 +12,10 @@ import dev.sliced.slice.Span;
 import dev.sliced.slice.transition.Regridding;
 import dev.sliced.window.Availability;
 import dev.sliced.window.CronGrid;
-import dev.sliced.window.DateTimes;
 import dev.sliced.window.Grid;
 import dev.sliced.window.OneWindow;
 import dev.sliced.window.Ranges;
 import dev.sliced.window.Window;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -77,22 +75,25 @@ record DeploymentEffects(Change change, List<Task> affected, List<Task> deployed
                 .map(dataset -> new Regridding.Claim(
                         new Span(dataset.id(), Window.ALL_TIME),
                         dataset.definition().availability()));
-        return Stream.of(produced, madeExternal, changedDatasets().flatMap(this::withOtherDates))
+        return Stream.of(produced, madeExternal, withOtherDates().stream())
                 .flatMap(claims -> claims)
                 .toList();
     }
 
-    /** The time from the first slice that a change of {@code except} alters. A one-time run keeps its own slice. */
+    /** The ranges whose slices a change of {@code except} alters. A one-time run keeps its own slice. */
+    List<Regridding.Claim> withOtherDates() {
+        return changedDatasets().flatMap(this::withOtherDates).toList();
+    }
+
     private Stream<Regridding.Claim> withOtherDates(Stored<Dataset> dataset) {
         Availability grid = dataset.definition().availability();
-        Optional<Instant> firing = grid instanceof CronGrid cron
-                ? cron.firstDifference(change.before().dataset(dataset.id()).availability())
-                : Optional.empty();
         Ranges oneTime = Ranges.of(change.after().producers(dataset.id()).stream()
                 .filter(task -> task.grid() instanceof OneWindow)
                 .map(Task::period));
-        return firing.stream()
-                .map(changed -> new Window(grid.windowAt(changed.minusNanos(1)).start(), DateTimes.LATEST))
+        List<Window> altered = grid instanceof CronGrid cron
+                ? cron.alteredFrom(change.before().dataset(dataset.id()).availability())
+                : List.of();
+        return altered.stream()
                 .flatMap(range -> oneTime.gapsIn(range).stream())
                 .map(range -> new Regridding.Claim(new Span(dataset.id(), range), grid));
     }

@@ -7,11 +7,15 @@ import dev.sliced.database.Sql;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Kind;
+import dev.sliced.definition.Problem;
+import dev.sliced.definition.Refusal;
 import dev.sliced.engine.alert.LateSlices;
 import dev.sliced.slice.ActivityRows;
 import dev.sliced.slice.FollowUp;
 import dev.sliced.slice.FollowUps;
+import dev.sliced.slice.SliceCoverage;
 import dev.sliced.slice.Span;
+import dev.sliced.slice.Spans;
 import dev.sliced.slice.Watches;
 import dev.sliced.slice.dependency.SkipRequests;
 import dev.sliced.slice.dependency.Staleness;
@@ -57,6 +61,7 @@ public final class Deployments {
     private final Staleness staleness;
     private final FailureStreaks streaks;
     private final Watches watches;
+    private final SliceCoverage coverage;
 
     Deployments(
             Sql sql,
@@ -69,7 +74,9 @@ public final class Deployments {
             SkipRequests skips,
             Staleness staleness,
             FailureStreaks streaks,
-            Watches watches) {
+            Watches watches,
+            SliceCoverage coverage) {
+        this.coverage = coverage;
         this.skips = skips;
         this.staleness = staleness;
         this.streaks = streaks;
@@ -87,6 +94,7 @@ public final class Deployments {
         Factory after = change.after();
         DeploymentEffects effects = DeploymentEffects.of(change);
         change.touched().forEach(stored -> follow(change, stored));
+        refuseIfFinishedSlicesMove(after, effects.withOtherDates());
         sql.updateRows(DROP_UNSTARTED, effects.unproduced());
         regridding.makeRoom(effects.newlyClaimed());
         addedOutputs.skipWhatHasRun(change.before(), effects.deployed());
@@ -102,8 +110,29 @@ public final class Deployments {
                         .map(span -> FollowUp.of(FollowUp.Kind.RECONSIDER, span))
                         .toList());
         skips.waiting(after, toReconsider);
-        // Any change may have removed what kept a stale slice from running again.
-        staleness.askForReruns(after, after.rerunningWhenStale().stream());
+        staleness.askForAllReruns(after);
+    }
+
+    /**
+     * A user may have set slices in advance. Dropping them for a new {@code except} would run what was to be skipped.
+     */
+    private void refuseIfFinishedSlicesMove(Factory factory, List<Regridding.Claim> claims) {
+        List<Span> moved = regridding.misfits(claims);
+        Spans unready = Spans.of(coverage.unready(moved));
+        Stream.concat(coverage.failedOrSkipped(moved).stream(), moved.stream().flatMap(unready::gapsIn))
+                .findFirst()
+                .ifPresent(slice -> {
+                    throw Refusal.invalid(
+                            List.of(
+                                    new Problem(
+                                            "properties.availability.except",
+                                            "would alter the slice of '"
+                                                    + factory.find(Dataset.class, slice.datasetId())
+                                                            .orElseThrow()
+                                                            .name()
+                                                    + "' from " + slice.window()
+                                                    + ", which is set already; set it to Waiting, change the dates, and then set it again")));
+                });
     }
 
     /** Deletes the slices and runs of a factory that is about to be deleted. The factory must have no live run. */

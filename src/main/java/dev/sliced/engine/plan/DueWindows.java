@@ -6,7 +6,9 @@ import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
 import dev.sliced.database.Sql;
+import dev.sliced.definition.Policy;
 import dev.sliced.slice.ActivityRows;
+import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.QueuedWindows;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.WorkSelection;
@@ -14,6 +16,7 @@ import dev.sliced.slice.dependency.Dependencies;
 import dev.sliced.slice.dependency.ExternalSlices;
 import dev.sliced.slice.dependency.Parking;
 import dev.sliced.slice.dependency.SkipRequests;
+import dev.sliced.slice.transition.Skips;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.Window;
 import java.time.Clock;
@@ -81,7 +84,8 @@ final class DueWindows {
     private final Parking parking;
     private final ActivityRows activities;
     private final QueuedWindows queuedWindows;
-    private final SkipRequests skips;
+    private final Skips skips;
+    private final SkipRequests skipRequests;
     private final Clock clock;
 
     DueWindows(
@@ -90,10 +94,12 @@ final class DueWindows {
             Parking parking,
             ActivityRows activities,
             QueuedWindows queuedWindows,
-            SkipRequests skips,
+            Skips skips,
+            SkipRequests skipRequests,
             Clock clock) {
         this.queuedWindows = queuedWindows;
         this.skips = skips;
+        this.skipRequests = skipRequests;
         this.sql = sql;
         this.externals = externals;
         this.parking = parking;
@@ -122,7 +128,7 @@ final class DueWindows {
                 .toList();
         parking.queue(factory, timeHasCome);
 
-        NewRows newRows = new NewRows(factory);
+        NewRows newRows = new NewRows(factory, now);
         // The planned range has already moved past a window that a fault search is trying, so the window is added
         // separately.
         for (Span slice : selection.underTest()) {
@@ -152,7 +158,9 @@ final class DueWindows {
                                     () -> activities.remove(List.of(cursor.key()))));
         }
         queuedWindows.add(newRows.rows);
-        skips.waiting(
+        // Superseded windows are skipped at once, or a long backlog of them would stand before the newest in the queue.
+        skips.apply(factory, newRows.superseded, FollowUps.When.LATER);
+        skipRequests.waiting(
                 factory,
                 Stream.of(timeHasCome, newRows.rows, toExamine)
                         .flatMap(List::stream)
@@ -167,7 +175,9 @@ final class DueWindows {
      */
     private static Advance advance(Task task, Cursor cursor, int rows, Instant now, Consumer<Window> toPlan) {
         Window due = task.duePart(now);
-        Instant origin = task.policy().order().startsAtTheNewest() ? due.end() : due.start();
+        Policy.Order order = task.policy().order();
+        Instant origin =
+                order == Policy.Order.NEWEST_FIRST || order == Policy.Order.LATEST_ONLY ? due.end() : due.start();
         Window planned = new Window(
                 requireNonNullElse(cursor.plannedFrom(), origin), requireNonNullElse(cursor.plannedUntil(), origin));
         Stream<Window> newer =
@@ -206,13 +216,19 @@ final class DueWindows {
         final List<Span> rows = new ArrayList<>();
         final List<Dependencies.Need> needs = new ArrayList<>();
 
-        NewRows(Factory factory) {
+        final List<Span> superseded = new ArrayList<>();
+        private final Instant now;
+
+        NewRows(Factory factory, Instant now) {
+            this.now = now;
             this.factory = factory;
         }
 
         void add(Task task, Window window) {
             task.outputIds().forEach(id -> rows.add(new Span(id, window)));
-            if (task.readsExternalData()) {
+            if (task.isSuperseded(window, now)) {
+                task.outputIds().forEach(id -> superseded.add(new Span(id, window)));
+            } else if (task.readsExternalData()) {
                 needs.addAll(Dependencies.validNeeds(factory, task, window));
             }
         }

@@ -3,12 +3,15 @@ package dev.sliced.engine.sense;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
 import dev.sliced.database.Sql;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Kind;
+import dev.sliced.definition.Policy;
 import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.Move;
 import dev.sliced.slice.Slice;
+import dev.sliced.slice.SliceCoverage;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.Spans;
 import dev.sliced.slice.Watches;
@@ -83,9 +86,11 @@ public final class DataChecks {
     private final SliceMover mover;
     private final Outages outages;
     private final Watches watches;
+    private final SliceCoverage coverage;
     private final Clock clock;
 
-    DataChecks(Sql sql, SliceMover mover, Outages outages, Watches watches, Clock clock) {
+    DataChecks(Sql sql, SliceMover mover, Outages outages, Watches watches, SliceCoverage coverage, Clock clock) {
+        this.coverage = coverage;
         this.watches = watches;
         this.outages = outages;
         this.sql = sql;
@@ -198,15 +203,25 @@ public final class DataChecks {
     }
 
     /** Whether any window that has begun reads the slice. Also true if a short search cannot tell. */
-    private static boolean mayBeNeeded(Factory factory, Span slice, Instant now) {
+    private boolean mayBeNeeded(Factory factory, Span slice, Instant now) {
         Spans inputs = Spans.of(List.of(slice));
-        List<Window> readers = new ArrayList<>();
-        return factory.consumers(slice.datasetId()).stream()
-                .anyMatch(task ->
-                        Dependencies.begun(task, DateTimes.later(now, slice.windowEnd()))
-                                        .flatMap(new ReaderSearch(
-                                                factory, task, inputs, MOST_SEARCH_STEPS, readers::add)::search)
-                                        .isPresent()
-                                || !readers.isEmpty());
+        return factory.consumers(slice.datasetId()).stream().anyMatch(task -> {
+            List<Window> readers = new ArrayList<>();
+            return Dependencies.begun(task, DateTimes.later(now, slice.windowEnd()))
+                            .flatMap(new ReaderSearch(factory, task, inputs, MOST_SEARCH_STEPS, readers::add)::search)
+                            .isPresent()
+                    || (!readers.isEmpty() && !areAllSuperseded(task, readers));
+        });
+    }
+
+    private boolean areAllSuperseded(Task task, List<Window> windows) {
+        if (task.policy().order() != Policy.Order.LATEST_ONLY) {
+            return false;
+        }
+        List<Span> slices = windows.stream()
+                .flatMap(range -> Dependencies.withSiblings(task, range))
+                .toList();
+        Spans skipped = Spans.of(coverage.skipped(slices));
+        return slices.stream().flatMap(skipped::gapsIn).findAny().isEmpty();
     }
 }

@@ -6,7 +6,6 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
 import dev.sliced.database.Sql;
 import dev.sliced.slice.ActivityRows;
-import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.QueuedWindows;
 import dev.sliced.slice.SliceCoverage;
 import dev.sliced.slice.Span;
@@ -52,7 +51,6 @@ final class ActivitySweep {
     private final ActivityRows activities;
     private final QueuedWindows queuedWindows;
     private final SliceCoverage coverage;
-    private final FollowUps followUps;
 
     private final ApplicationEventPublisher events;
     private final Clock clock;
@@ -62,14 +60,12 @@ final class ActivitySweep {
             ActivityRows activities,
             QueuedWindows queuedWindows,
             SliceCoverage coverage,
-            FollowUps followUps,
             ApplicationEventPublisher events,
             Clock clock) {
         this.sql = sql;
         this.activities = activities;
         this.queuedWindows = queuedWindows;
         this.coverage = coverage;
-        this.followUps = followUps;
 
         this.events = events;
         this.clock = clock;
@@ -90,7 +86,6 @@ final class ActivitySweep {
 
     private void requeueForgotten(Factory factory, List<Task> tasks, Map<Task.Key, Row> rows) {
 
-        boolean staleWorkIsPending = followUps.staleWorkIsPending(factory);
         List<Task> idle = new ArrayList<>();
         List<Task> toQueue = new ArrayList<>();
         for (Task task : tasks) {
@@ -102,8 +97,7 @@ final class ActivitySweep {
                             || (!row.hasWork()
                                     && !row.held()
                                     && row.running() < task.policy().concurrency()))
-                    && !task.pipeline().paused()
-                    && !(task.policy().rerunWhenStale() && staleWorkIsPending)) {
+                    && !task.pipeline().paused()) {
                 idle.add(task);
             }
         }

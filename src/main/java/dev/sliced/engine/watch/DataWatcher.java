@@ -99,8 +99,11 @@ final class DataWatcher implements PerFactoryDuty {
 
     @Override
     public void step(long factoryId) {
-        List<Long> due = requireNonNullElse(toStart.remove(factoryId), List.of());
+        List<Long> found = requireNonNullElse(toStart.remove(factoryId), List.of());
         isolator.run(Name.WATCH, factoryId, selection -> {
+            List<Long> due = Stream.concat(found.stream(), selection.datasetsUnderTest().stream())
+                    .distinct()
+                    .toList();
             List<Done> results = done.stream()
                     .filter(one -> one.factoryId() == factoryId
                             && selection.admits(one.result().watch().span()))
@@ -157,7 +160,7 @@ final class DataWatcher implements PerFactoryDuty {
         try {
             Presence.Inspection found = stores.presence(
                             factory, dataset, watch.span().window())
-                    .inspect(/* prior= */ null, () -> clock.instant().isBefore(deadline));
+                    .inspectAllFiles(() -> clock.instant().isBefore(deadline));
             return found.problem()
                     .map(problem -> new WatchResult(watch, WatchResult.Finding.INVALID, problem))
                     .orElseGet(() -> new WatchResult(

@@ -19,8 +19,8 @@ final class WatchAfterCheck {
     private static final int LONGEST_PAUSES_IN_A_WATCH = 24;
 
     /**
-     * A change that is under way when the watch ends is followed for at most this long, or for {@code watchFor} if that
-     * is longer.
+     * A change or an outage that is under way when the watch ends is followed for at most this long, or for
+     * {@code watchFor} if that is longer.
      */
     private static final Duration LEAST_GRACE = Duration.ofHours(1);
 
@@ -29,14 +29,16 @@ final class WatchAfterCheck {
 
     private WatchAfterCheck() {}
 
-    /** Empty if the watch is over. */
-    static Optional<Watch> decide(WatchResult result, Dataset dataset, Instant now) {
+    /**
+     * {@code next} is empty if the watch is over. {@code endsWithAChange} says that its readers are to be marked as
+     * stale now.
+     */
+    record Decision(Optional<Watch> next, boolean endsWithAChange) {}
+
+    static Decision decide(WatchResult result, Dataset dataset, Instant now) {
         Watch watch = result.watch();
-        Instant until = watch.until(dataset);
-        boolean graceIsOver = now.isAfter(until.plus(
-                Collections.max(List.of(LEAST_GRACE, dataset.externalData().watchFor()))));
         Watch next = switch (result.finding()) {
-            case VALID -> afterValidData(watch, result.detail(), dataset, now, graceIsOver);
+            case VALID -> afterValidData(watch, result.detail(), dataset, now);
             case INVALID ->
                 afterProblem(watch, requireNonNullElse(watch.known(), NO_VALID_DATA), result.detail(), dataset, now);
             case STORE_DOWN ->
@@ -47,16 +49,20 @@ final class WatchAfterCheck {
                         dataset,
                         now);
         };
-        // An outage does not count as a check, so the watch cannot end with one.
-        boolean goesOn = now.isBefore(until)
-                || next.settledAt() != null
-                || next.sighting().seen() != null
-                || result.finding() == WatchResult.Finding.STORE_DOWN
-                || (next.problem() != null && !graceIsOver && !NO_VALID_DATA.equals(next.known()));
-        return Optional.of(next).filter(same -> goesOn);
+        Instant until = watch.until(dataset);
+        boolean hasChanged = next.settledAt() != null || next.sighting().seen() != null;
+        if (now.isAfter(until.plus(
+                Collections.max(List.of(LEAST_GRACE, dataset.externalData().watchFor()))))) {
+            return new Decision(Optional.empty(), hasChanged);
+        }
+        boolean mayHaveChanged = result.finding() == WatchResult.Finding.STORE_DOWN
+                || (next.problem() != null && !NO_VALID_DATA.equals(next.known()));
+        return new Decision(
+                Optional.of(next).filter(same -> now.isBefore(until) || hasChanged || mayHaveChanged),
+                /* endsWithAChange= */ false);
     }
 
-    private static Watch afterValidData(Watch watch, String files, Dataset dataset, Instant now, boolean graceIsOver) {
+    private static Watch afterValidData(Watch watch, String files, Dataset dataset, Instant now) {
         if (watch.known() == null || files.equals(watch.known())) {
             int quiet = watch.quietChecks() + 1;
             Instant checkAt = nextCheck(watch, watch.settledAt() == null ? quiet : 0, dataset, now);
@@ -75,7 +81,7 @@ final class WatchAfterCheck {
                 : now;
         Duration interval = dataset.externalData().retryInterval();
         Instant settlesAt = seenAt.plus(interval);
-        return now.isBefore(settlesAt) && !graceIsOver
+        return now.isBefore(settlesAt)
                 ? new Watch(
                         watch.span(),
                         watch.readyAt(),

@@ -33,20 +33,21 @@ final class WatchChecks {
     private static final Duration FIRST_PROBE = Duration.ofSeconds(5);
     private static final int NEIGHBOURS_ON_EACH_SIDE = 100;
 
-    // Skips from dataset to dataset in the index, so the cost does not grow with the number of watched slices.
+    // Skips from dataset to dataset in the index, so the cost does not grow with the number of watched slices. Only a
+    // query that has the test for -infinity can use that index.
     private static final String PENDING = """
             WITH RECURSIVE pending AS (
-                (SELECT dataset_id, check_at FROM slice_watch ORDER BY dataset_id, check_at LIMIT 1)
+                (SELECT dataset_id, check_at FROM slice_watch WHERE check_at > '-infinity' ORDER BY dataset_id, check_at LIMIT 1)
                 UNION ALL
                 SELECT next.* FROM pending p CROSS JOIN LATERAL (
-                    SELECT dataset_id, check_at FROM slice_watch WHERE dataset_id > p.dataset_id
+                    SELECT dataset_id, check_at FROM slice_watch WHERE check_at > '-infinity' AND dataset_id > p.dataset_id
                     ORDER BY dataset_id, check_at LIMIT 1) next)
             SELECT (SELECT factory_id FROM definition WHERE id = p.dataset_id) AS factory_id, p.dataset_id, p.check_at
             FROM pending p ORDER BY p.check_at""";
 
     private static final String DUE = """
             SELECT dataset_id, window_start, window_end FROM slice_watch
-            WHERE dataset_id = :dataset AND check_at <= :now ORDER BY check_at LIMIT :limit""";
+            WHERE dataset_id = :dataset AND check_at > '-infinity' AND check_at <= :now ORDER BY check_at LIMIT :limit""";
 
     private static final String SAME_SLICE_IS_READY = """
             (SELECT s.state = 'Ready' AND s.window_end = w.window_end FROM slice s
@@ -152,13 +153,18 @@ final class WatchChecks {
         List<Watch> goingOn = new ArrayList<>();
         List<Span> over = new ArrayList<>();
         List<Span> newlyChanged = new ArrayList<>();
+        List<Span> settled = new ArrayList<>();
         for (Watch stored : sql.listFor(
                 Watch.class,
                 STILL_HANDED_OUT,
                 bySlice.values().stream().map(WatchResult::watch).toList())) {
             WatchResult result = requireNonNull(bySlice.get(stored.span()));
-            Optional<Watch> next = WatchAfterCheck.decide(
+            WatchAfterCheck.Decision decision = WatchAfterCheck.decide(
                     new WatchResult(stored, result.finding(), result.detail()), dataset.definition(), now);
+            Optional<Watch> next = decision.next();
+            if (decision.endsWithAChange()) {
+                settled.add(stored.span());
+            }
             next.ifPresentOrElse(goingOn::add, () -> over.add(stored.span()));
             if (stored.sighting().seen() == null
                     && next.filter(watch -> watch.sighting().seen() != null).isPresent()) {
@@ -178,8 +184,8 @@ final class WatchChecks {
                 now.minus(halfAnInterval),
                 "each",
                 NEIGHBOURS_ON_EACH_SIDE);
-        staleness.producedAgain(
-                factory, sql.list(Span.class, TAKE_SETTLED, "dataset", dataset.id()), followUps.rows(when));
+        settled.addAll(sql.list(Span.class, TAKE_SETTLED, "dataset", dataset.id()));
+        staleness.producedAgain(factory, settled, followUps.rows(when));
         outages.begin(results.stream()
                 .filter(result -> result.finding() == WatchResult.Finding.STORE_DOWN)
                 .map(result -> Outage.ofDataset(

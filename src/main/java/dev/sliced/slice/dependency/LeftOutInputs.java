@@ -22,9 +22,15 @@ public final class LeftOutInputs {
             WHERE ctid = ANY (ARRAY(
                 SELECT s.ctid
                 FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)
-                CROSS JOIN LATERAL slices_at(r.dataset_id, tstzrange(r.window_start, r.window_end)) found
-                JOIN slice s ON s.dataset_id = found.dataset_id AND s.window_start = found.window_start
-                WHERE NOT found.was_ready))""";
+                CROSS JOIN LATERAL (
+                    -- The slice of a one-time run may start before the range.
+                    SELECT least(r.window_start, min(window_start)) AS start
+                    FROM slices_at(r.dataset_id, slice_range(r.window_start, r.window_start))) first
+                CROSS JOIN LATERAL (
+                    SELECT ctid FROM slice
+                    WHERE dataset_id = r.dataset_id AND window_start >= first.start AND window_start < r.window_end
+                      AND state IN ('Failed', 'Skipped') AND NOT was_ready
+                    OFFSET 0) s))""";
 
     /** Adjoining slices of one input. */
     public record Range(@JsonUnwrapped Span span, long slices) {}

@@ -94,7 +94,7 @@ public final class Staleness {
         }
         followUps.add(factory, later);
         mark(factory, marks, /* origin= */ null, most);
-        askForReruns(factory, readers.stream());
+        askForReruns(factory, marks.stream().map(Mark::span).toList());
     }
 
     /**
@@ -117,17 +117,31 @@ public final class Staleness {
             marks.addAll(marks(factory, task, found, inputs));
         }
         mark(factory, marks, /* origin= */ null, most);
-        askForReruns(factory, readers.stream());
+        askForReruns(factory, marks.stream().map(Mark::span).toList());
     }
 
-    /** Has a follow-up queue the stale slices of those among these activities that have {@code rerunWhenStale}. */
-    public void askForReruns(Factory factory, Stream<Task> tasks) {
+    /** Has a follow-up queue the stale slices in these spans, where their activity has {@code rerunWhenStale}. */
+    public void askForReruns(Factory factory, List<Span> spans) {
+        Spans withThePolicy = Spans.of(spans.stream()
+                .filter(span -> factory.producers(span.datasetId()).stream()
+                        .anyMatch(task -> task.policy().rerunWhenStale()))
+                .toList());
         followUps.add(
                 factory,
-                tasks.filter(task -> task.policy().rerunWhenStale())
-                        .flatMap(task -> task.outputIds().stream())
-                        .distinct()
-                        .map(id -> FollowUp.of(FollowUp.Kind.RERUN_STALE, new Span(id, Window.ALL_TIME)))
+                withThePolicy.list().stream()
+                        .map(span -> FollowUp.of(FollowUp.Kind.RERUN_STALE, span))
+                        .toList());
+    }
+
+    /**
+     * For a change by a user, which may have removed what kept a stale slice, however far downstream, from running
+     * again.
+     */
+    public void askForAllReruns(Factory factory) {
+        askForReruns(
+                factory,
+                factory.rerunningWhenStale().stream()
+                        .flatMap(task -> Dependencies.withSiblings(task, task.period()))
                         .toList());
     }
 

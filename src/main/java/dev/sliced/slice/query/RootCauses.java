@@ -1,7 +1,10 @@
 package dev.sliced.slice.query;
 
+import static java.util.stream.Collectors.toMap;
+
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
+import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
 import dev.sliced.slice.Slice;
 import dev.sliced.slice.SliceCoverage;
@@ -18,8 +21,8 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.EnumSet;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
@@ -65,30 +68,49 @@ public final class RootCauses {
     }
 
     /**
-     * Follows a passed-on skip upstream, to the slice where it began. That is the slice itself if no input is Skipped
-     * any more.
+     * Follows a passed-on skip upstream to where it began. The first span holds those slices, and is the slice itself
+     * if no input is Skipped any more. Any further spans are Skipped inputs that were not followed.
      */
-    public Diagnosis originOfSkip(Factory factory, Diagnosis skipped) {
-        Diagnosis origin = skipped;
+    public List<Span> originsOfSkip(Factory factory, Diagnosis skipped) {
+        Deque<Span> origins = new ArrayDeque<>(List.of(skipped.slice().span()));
+        Diagnosis first = skipped;
         for (int step = 0;
-                step < MOST_STEPS && origin.substate() == Substate.INPUT_SKIPPED && origin.task() != null;
+                step < MOST_STEPS && first.substate() == Substate.INPUT_SKIPPED && first.task() != null;
                 step++) {
-            Optional<Span> input = coverage
-                    .skipped(Dependencies.validNeeds(factory, origin.task(), origin.window()).stream()
-                            .filter(need -> !need.isOptional())
-                            .map(Dependencies.Need::span)
-                            .toList())
-                    .stream()
-                    .findFirst();
-            if (input.isEmpty()) {
+            List<Span> inputs =
+                    skippedInputs(factory, first.task(), origins.getFirst().window());
+            if (inputs.isEmpty()) {
                 break;
             }
-            origin = listing.one(
+            origins.removeFirst();
+            origins.addFirst(inputs.get(0));
+            origins.addAll(inputs.subList(1, inputs.size()));
+            first = listing.one(
                     factory,
-                    factory.find(Dataset.class, input.get().datasetId()).orElseThrow(),
-                    input.get().windowStart());
+                    factory.find(Dataset.class, inputs.get(0).datasetId()).orElseThrow(),
+                    inputs.get(0).windowStart());
         }
-        return origin;
+        return List.copyOf(origins);
+    }
+
+    /** For each required input of these windows, the span from its first Skipped slice to its last. */
+    private List<Span> skippedInputs(Factory factory, Task task, Window windows) {
+        Stream<Span> read = Stream.of(windows.start(), windows.orInstant().end().minusNanos(1))
+                .flatMap(instant ->
+                        Dependencies.validNeeds(
+                                factory, task.withRequiredInputs(), task.grid().windowAt(instant))
+                                .stream())
+                .map(Dependencies.Need::span);
+        return hulls(coverage.skipped(hulls(read)).stream());
+    }
+
+    private static List<Span> hulls(Stream<Span> spans) {
+        return List.copyOf(spans.collect(toMap(
+                        Span::datasetId,
+                        span -> span,
+                        (a, b) -> new Span(a.datasetId(), a.window().spanning(b.window())),
+                        LinkedHashMap::new))
+                .values());
     }
 
     /** For each input that the chain's last slice lacks, the first missing slice and the first failed slice. */

@@ -75,7 +75,7 @@ final class SliceNotes {
 
     private static Optional<String> missingInputs(Slice slice) {
         long missing = slice.missingSlices();
-        return missing == 0 || slice.state() == State.WAITING || slice.state() == State.SKIPPED
+        return missing == 0
                 ? Optional.empty()
                 : Optional.of("its run left out " + missing + (missing == 1 ? " slice" : " slices")
                         + " of optional inputs; see missingInputs on the run");

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
+import dev.sliced.database.Sql;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Refusal;
 import dev.sliced.slice.Span;
@@ -25,6 +26,9 @@ import org.springframework.stereotype.Component;
 /** Chooses the slices that a rerun or {@code setstatus} applies to. */
 @Component
 public final class Reruns {
+    private static final String OVERRIDE_JOB =
+            "UPDATE slice s SET override_id = :override FROM " + StatusOverrides.IN_SPANS;
+
     /**
      * {@code unproduced} are slices that matched, but that no activity produces any more. {@code blocked} are stale or
      * downstream slices that were left alone because they could not run again. {@code named} are the produced slices
@@ -32,12 +36,19 @@ public final class Reruns {
      */
     public record Result(long count, List<Span> spans, List<Span> named, List<Span> unproduced, List<Span> blocked) {}
 
+    private final Sql sql;
     private final SlicesByState slicesByState;
     private final DownstreamSearch downstreamSearch;
     private final StatusOverrides overrides;
     private final Clock clock;
 
-    Reruns(SlicesByState slicesByState, DownstreamSearch downstreamSearch, StatusOverrides overrides, Clock clock) {
+    Reruns(
+            Sql sql,
+            SlicesByState slicesByState,
+            DownstreamSearch downstreamSearch,
+            StatusOverrides overrides,
+            Clock clock) {
+        this.sql = sql;
         this.slicesByState = slicesByState;
         this.downstreamSearch = downstreamSearch;
         this.overrides = overrides;
@@ -89,7 +100,7 @@ public final class Reruns {
 
     /** Has the slices that a rerun named use this override, until they reach a final state. */
     public void overrideJob(Result rerun, long overrideId) {
-        overrides.overrideJob(rerun.named(), overrideId);
+        sql.updateRows(OVERRIDE_JOB, rerun.named(), "override", overrideId);
     }
 
     public void setStatus(Factory factory, Stored<Dataset> dataset, Window range, State state, boolean upstream) {

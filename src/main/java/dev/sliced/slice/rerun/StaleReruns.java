@@ -2,6 +2,7 @@ package dev.sliced.slice.rerun;
 
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
+import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.SliceCoverage;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.Spans;
@@ -38,7 +39,7 @@ public final class StaleReruns {
     }
 
     /** Continues a {@code RERUN_STALE} follow-up. Returns the range to look at again. */
-    public Optional<Window> queueMore(Factory factory, Span span, int most) {
+    public Optional<Window> queueMore(Factory factory, Span span, int most, FollowUps.When when) {
         List<Span> chosen = Spans.of(factory.producers(span.datasetId()).stream()
                         .flatMap(task -> toRerun(factory, task, span).stream()
                                 .flatMap(range -> task.windowsIn(range).stream())
@@ -50,7 +51,7 @@ public final class StaleReruns {
         if (overrides.requeue(factory, chosen, Trigger.STALE_INPUT) == 0) {
             return Optional.empty();
         }
-        staleness.aboutToBeProducedAgain(factory, chosen, most);
+        staleness.aboutToBeProducedAgain(factory, chosen, when == FollowUps.When.AT_ONCE ? most : 0);
         return Optional.of(span.window());
     }
 

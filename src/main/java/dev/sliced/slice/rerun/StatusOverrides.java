@@ -36,7 +36,7 @@ import org.springframework.stereotype.Component;
 final class StatusOverrides {
     private static final int MOST_MARKED_AT_ONCE = 100_000;
 
-    private static final String IN_SPANS = """
+    static final String IN_SPANS = """
             jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, window_end timestamptz)
             WHERE s.dataset_id = r.dataset_id AND s.window_start >= r.window_start AND s.window_start < r.window_end
             """;
@@ -61,15 +61,14 @@ final class StatusOverrides {
             UPDATE slice s
             SET state = 'Waiting', substate = NULL, gate = 'Queue', wake_at = NULL, attempt = 0, checks = 0, reason = NULL,
                 stale = false, awaited_dataset_id = NULL, awaited_at = NULL, updated_at = :now, triggered_by = :trigger,
-                override_id = NULL, stale_cause = CASE WHEN s.stale OR s.triggered_by = 'StaleInput' THEN s.stale_cause END
+                override_id = NULL, missing_slices = NULL,
+                stale_cause = CASE WHEN s.stale OR s.triggered_by = 'StaleInput' THEN s.stale_cause END
             FROM\s""" + IN_SPANS + "AND s.run_id IS NULL";
 
     // A running slice is queued once its run has stopped, and keeps these columns through that move.
     private static final String ASK_AFTER_STOP = """
             UPDATE slice s SET triggered_by = 'User', override_id = NULL, stale_cause = CASE WHEN s.stale THEN s.stale_cause END
             FROM\s""" + IN_SPANS + "AND s.state = 'InProgress' AND s.run_id IS NOT NULL";
-
-    private static final String OVERRIDE = "UPDATE slice s SET override_id = :override FROM " + IN_SPANS;
 
     // The first check is due dataDelay after the slice's start or end. A rerun does not bring it forward.
     private static final String RECHECK = """
@@ -179,7 +178,7 @@ final class StatusOverrides {
         stopRuns(spans, StopReason.RERUN);
         sql.updateRows(ASK_AFTER_STOP, produced);
         requeue(factory, produced, Trigger.USER);
-        askForStaleReruns(factory);
+        staleness.askForAllReruns(factory);
     }
 
     /** Puts produced slices back in the queue, except those that are running. Returns their number. */
@@ -187,16 +186,6 @@ final class StatusOverrides {
         int queued = sql.updateRows(REQUEUE, spans, "now", clock.instant(), "trigger", trigger);
         mover.requeued(factory, spans);
         return queued;
-    }
-
-    /** Call it after {@link #setWaiting}, on produced slices. */
-    void overrideJob(List<Span> spans, long overrideId) {
-        sql.updateRows(OVERRIDE, spans, "override", overrideId);
-    }
-
-    /** A user's change may have removed what kept a stale slice, however far downstream, from running again. */
-    private void askForStaleReruns(Factory factory) {
-        staleness.askForReruns(factory, factory.rerunningWhenStale().stream());
     }
 
     void mark(Factory factory, List<Span> spans, State state) {
@@ -229,7 +218,7 @@ final class StatusOverrides {
         sql.updateRows(SPARE_FROM_STALE_MARKS, spans, "factory", factory.id());
         watches.begin(factory, turningReady);
         mover.marked(factory, spans, state, again);
-        askForStaleReruns(factory);
+        staleness.askForAllReruns(factory);
     }
 
     private List<Span> notYetReady(List<Span> spans, List<Span> slices) {

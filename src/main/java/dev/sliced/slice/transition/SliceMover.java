@@ -52,7 +52,8 @@ public final class SliceMover {
                     stale = s.stale AND m.reason IS DISTINCT FROM :setByUser,
                     triggered_by = CASE WHEN m.state = 'Waiting' THEN s.triggered_by END,
                     override_id = CASE WHEN m.state = 'Waiting' THEN s.override_id END,
-                    missing_slices = CASE WHEN m.reason IS DISTINCT FROM :setByUser THEN s.missing_slices END
+                    missing_slices = CASE WHEN m.reason IS DISTINCT FROM :setByUser AND m.state <> 'Skipped'
+                                               AND coalesce(m.gate, 'Check') = 'Check' THEN s.missing_slices END
                 FROM moves m WHERE s.dataset_id = m.dataset_id AND s.window_start = m.window_start
                 RETURNING s.dataset_id, s.window_start, s.window_end, m.again)
             SELECT dataset_id, window_start, window_end FROM moved WHERE again""".formatted(WAS_READY);
@@ -156,8 +157,7 @@ public final class SliceMover {
                 factory, Stream.concat(ready.stream(), lostOptionalInputs).toList(), followUps.rows(when)));
         staleness.producedAgain(factory, again, followUps.rows(when));
         // A slice that turned stale while it ran shows that only now.
-        staleness.askForReruns(
-                factory, ready.stream().map(Span::datasetId).distinct().flatMap(id -> factory.producers(id).stream()));
+        staleness.askForReruns(factory, ready);
         skips.skipped(factory, skipped);
         skips.waiting(factory, moved.getOrDefault(State.WAITING, List.of()));
         listener.turnedReady(factory, ready);

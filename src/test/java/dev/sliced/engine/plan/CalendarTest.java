@@ -104,6 +104,9 @@ class CalendarTest extends ServiceTestBase {
         assertThat(putOut(WORKING_DAYS + ", except:['2024-03-01']").refused(400))
                 .contains("firing at 2024-03-01T00:00:00Z", "due already");
         assertThat(putOut("cron:'0 0 * * *'").refused(400)).contains("cannot change");
+        assertThat(putOut(WORKING_DAYS).refused(400))
+                .contains("from 2024-03-04T00:00:00Z to 2024-03-06T00:00:00Z, which is set already");
+        setStatus("out", 72, 73, "Waiting");
         settled(putOut(WORKING_DAYS + ", except:['2024-03-04', '2024-02-25']"));
         jumpTo(hour(200));
         poll();

@@ -240,4 +240,18 @@ class LateDataTest extends ServiceTestBase {
         put("pipelines/p", withPolicy);
         assertThat(cluster.jobs()).hasSize(2);
     }
+
+    @Test
+    void dataThatNeverStopsChangingMakesItsReadersStaleOnceAndIsThenLeftAlone() {
+        watch(1, "00:10:00");
+        hourly("out");
+        put("pipelines/p", pipeline(hour(0), hour(1), activity("raw", "out", RERUNS)));
+        for (int file = 0; file < 10; file++) {
+            write(0, "log" + file);
+            jumpTo(clock.instant().plus(Duration.ofMinutes(10)));
+        }
+        assertThat(cluster.jobs()).hasSize(2);
+        assertThat(DATABASE.jdbc().queryForObject("SELECT count(*) FROM slice_watch", Long.class))
+                .isZero();
+    }
 }

@@ -1,6 +1,8 @@
 package dev.sliced.slice.rerun;
 
+import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
+import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
 import static dev.sliced.support.Definitions.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -153,5 +155,14 @@ class RerunOverrideTest extends ServiceTestBase {
     void aBadBodyRerunsNothing(String body, String cause) {
         assertThat(api.post("rerun", body).refused(400)).contains(cause);
         assertThat(states("a")).startsWith("Failed");
+    }
+
+    @Test
+    void itIsRefusedIfTheFiltersChooseOnlyExternalSlices() {
+        put("datasets/raw", dataset("raw", HOURLY, "external:true"));
+        setStatus("raw", 0, 1, "Failed");
+        assertThat(api.post("rerun?dataset=raw&downstream=true", "{typeProperties:{executorMemory:'8g'}}")
+                        .refused(400))
+                .contains("they have no job");
     }
 }

@@ -187,7 +187,10 @@ final class FactoryDefinitions {
     private static boolean mayRead(Producer producer) {
         return producer.activity().inputs().stream()
                 .allMatch(input -> producer.outputs().contains(input.dataset())
-                        ? !producer.pipeline().oneTime() && input.lookBack() > 0
+                        ? !producer.pipeline().oneTime()
+                                && input.lookBack() > 0
+                                && (input.optional()
+                                        || !producer.policy().order().equals("LatestOnly"))
                         : input.dataset() < Collections.min(producer.outputs()));
     }
 

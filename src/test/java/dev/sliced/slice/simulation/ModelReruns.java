@@ -31,7 +31,10 @@ final class ModelReruns {
         this.now = now;
     }
 
-    /** The chosen slices, plus the downstream slices that a rerun includes. It leaves out slices that stay Skipped or could not run again. */
+    /**
+     * The chosen slices, plus the downstream slices that a rerun includes. It leaves out slices that stay Skipped or
+     * could not run again.
+     */
     static Set<Slice> withDownstream(Model model, Set<Slice> chosen, Instant now) {
         Set<Slice> takenBack =
                 model.slices.all().stream().filter(Slice::isSkippedForAnInput).collect(toSet());

@@ -53,7 +53,9 @@ class SimulationTest extends ServiceTestBase {
         run(seed);
     }
 
-    /** Adds cron grids, optional inputs, late data, overrides, and the policies that skip, rerun, back off and pause. */
+    /**
+     * Adds cron grids, optional inputs, late data, overrides, and the policies that skip, rerun, back off and pause.
+     */
     @ParameterizedTest(name = "seed {0}")
     @MethodSource("seeds")
     void theServiceAgreesWithTheModelUnderEveryOptIn(long seed) {
@@ -380,7 +382,9 @@ class SimulationTest extends ServiceTestBase {
         }
     }
 
-    /** The change is seen within the longest pause of a watch, which is half an hour here, and settles a minute later. */
+    /**
+     * The change is seen within the longest pause of a watch, which is half an hour here, and settles a minute later.
+     */
     private void letLateDataSettle(List<Slice> changed) {
         Instant seen = clock.instant().plus(Duration.ofMinutes(31));
         jumpTo(seen);

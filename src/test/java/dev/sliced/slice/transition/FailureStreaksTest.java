@@ -43,7 +43,8 @@ class FailureStreaksTest extends ServiceTestBase {
                             api.get("timeline").text(),
                             api.get("audit").text()))
                     .allMatch(text -> text.contains(reason));
-            api.get("status?pipeline=p&wait=1m").refused(409);
+            post("rerun");
+            assertThat(api.get("status?pipeline=p&wait=1m").refused(409)).contains("PipelinePaused", reason);
 
             post("pipelines/p/resume");
             poll();

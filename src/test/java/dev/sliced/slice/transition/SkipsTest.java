@@ -1,6 +1,7 @@
 package dev.sliced.slice.transition;
 
 import static dev.sliced.support.Definitions.DAILY;
+import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.activity;
 import static dev.sliced.support.Definitions.dataset;
 import static dev.sliced.support.Definitions.hour;
@@ -105,7 +106,7 @@ class SkipsTest extends ServiceTestBase {
 
         post("rerun?state=Skipped&" + hours(3, 5));
         poll();
-        assertThat(cluster.started()).endsWith("out@4", "out@3");
+        assertThat(cluster.started()).endsWith("out@3", "out@4");
     }
 
     @Test
@@ -138,5 +139,60 @@ class SkipsTest extends ServiceTestBase {
         jumpTo(hour(26));
         poll();
         assertThat(cluster.started()).containsExactly("out@23", "out@24", "out@23");
+    }
+
+    @Test
+    void aSnapshotThatIsToRunAgainIsNotSupersededAndGoesBeforeTheNewerOne() {
+        hourly("in", "out");
+        setStatus("in", 23, 25, "Ready");
+        put("pipelines/p", pipeline(hour(23), hour(25), activity("in", "out", LATEST_ONLY + ", rerunWhenStale:true")));
+        poll();
+        post("pipelines/p/pause");
+        setStatus("in", 23, 24, "Failed");
+        setStatus("in", 23, 24, "Ready");
+        jumpTo(hour(25));
+        post("pipelines/p/resume");
+        poll();
+        assertThat(cluster.started()).containsExactly("out@23", "out@23", "out@24");
+    }
+
+    @Test
+    void theMissingInputOfASupersededWindowIsNotCheckedForEver() {
+        put("datasets/in", dataset("in", HOURLY, "external:true"));
+        hourly("out");
+        put("pipelines/p", pipeline(hour(0), hour(25), activity("in", "out", LATEST_ONLY)));
+        jumpTo(hour(25));
+        jumpTo(hour(26));
+        assertThat(Api.column(api.all("slices?dataset=in"), "start")).containsExactly(hour(24).toString());
+    }
+
+    @Test
+    void aSnapshotThatNeedsTheOneBeforeItIsRefused() {
+        hourly("out");
+        String previous = "{name:'out', startTime:'Time.AddHours(SliceStart, -1)', endTime:'SliceStart'}";
+        assertThat(api.put("pipelines/p", pipeline(hour(0), hour(2), activity(previous, "out", LATEST_ONLY)))
+                        .refused(400))
+                .contains("must be optional");
+    }
+
+    @Test
+    void theAdviceCoversEverySkippedHourOfTheDay() {
+        hourly("a", "b");
+        put("datasets/day", dataset("day", DAILY, ""));
+        setStatus("a", 3, 4, "Skipped");
+        setStatus("a", 7, 8, "Skipped");
+        put(
+                "pipelines/p",
+                pipeline(
+                        hour(0),
+                        hour(24),
+                        activity("", "a", "concurrency:30"),
+                        activity("a", "b", SKIP + ", concurrency:30"),
+                        activity("b", "day", SKIP)));
+        String rerun = "rerun?state=Skipped&dataset=a&" + hours(3, 8) + "&downstream=true";
+        assertThat(explanation("day", 0)).contains(rerun);
+        post(rerun);
+        poll();
+        assertThat(states("day")).containsExactly("Ready");
     }
 }
