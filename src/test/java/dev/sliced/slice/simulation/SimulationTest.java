@@ -478,7 +478,7 @@ class SimulationTest extends ServiceTestBase {
         Set<Slice> chosen = model.withSiblings(model.slices.in(dataset, range).stream()
                 .filter(slice -> states.contains(slice.state))
                 .toList());
-        int override = withOptIns && random.oneIn(2) ? ++overrides : 0;
+        int override = withOptIns && random.oneIn(2) && !model.factory.external.contains(dataset) ? ++overrides : 0;
         settled(api.post(
                 "rerun?dataset=d" + dataset + "&" + range.query() + "&state=" + String.join(",", states)
                         + "&downstream=" + downstream,
