@@ -117,13 +117,14 @@ final class CrossDefinitionRules {
                 && !findings.hasFaultAt("properties.availability")) {
             boolean isNew = before.find(Dataset.class, dataset.id()).isEmpty();
             grid.nextDrift(now)
-                    .ifPresent(change -> findings.warn(
-                            "properties.availability",
-                            "will drift by the local clock when " + grid.zone() + " changes its clocks on "
-                                    + change.getDateTimeBefore().toLocalDate()
-                                    + ", because slices of hours or minutes keep their real length; to follow the local clock, use cron in place of frequency"
-                                    + (isNew ? "" : " in a new dataset")
-                                    + ". For example, \"cron\": \"0 */6 * * *\" cuts at 0:00, 6:00, 12:00 and 18:00"));
+                    .ifPresent(
+                            change -> findings.warn(
+                                    "properties.availability",
+                                    "will drift by the local clock when " + grid.zone() + " changes its clocks on "
+                                            + change.getDateTimeBefore().toLocalDate()
+                                            + ", because slices of hours or minutes keep their real length; to follow the local clock, use cron in place of frequency"
+                                            + (isNew ? "" : " in a new dataset")
+                                            + ". For example, \"cron\": \"0 */6 * * *\" cuts at 0:00, 6:00, 12:00 and 18:00. For whole days, use the frequency Day"));
         }
     }
 
@@ -198,6 +199,13 @@ final class CrossDefinitionRules {
                         target,
                         "'" + output.name() + "' is external, which says that nothing in this factory produces it");
             }
+            after.consumers(output.id()).stream()
+                    .filter(reader -> reader.pipeline().id() != task.pipeline().id())
+                    .filter(reader -> reader.feeds().stream()
+                            .anyMatch(feed -> feed.dataset().id() == output.id()
+                                    && wouldWaitForSupersededSlices(reader, task, feed)))
+                    .findAny()
+                    .ifPresent(reader -> findings.warn(target, supersededWarning(reader, task)));
             for (Task other : after.producers(output.id())) {
                 boolean samePipeline = other.pipeline().id() == task.pipeline().id();
                 if (samePipeline
@@ -211,6 +219,17 @@ final class CrossDefinitionRules {
                 }
             }
         }
+    }
+
+    private static boolean wouldWaitForSupersededSlices(Task reader, Task producer, Task.Feed feed) {
+        return producer.policy().order() == Policy.Order.LATEST_ONLY
+                && !feed.input().optional()
+                && !reader.policy().skipsWindows();
+    }
+
+    private static String supersededWarning(Task reader, Task producer) {
+        return reader + " will wait for ever for each slice that " + producer
+                + " skips under LatestOnly; make that input optional, or set onSkippedInput to Skip";
     }
 
     /** A suffix for a message, if two grids differ only in {@code except}. */
@@ -260,6 +279,10 @@ final class CrossDefinitionRules {
                         "must be optional, because LatestOnly skips windows of '" + name
                                 + "', and every later window would wait for them");
             }
+            after.producers(feed.dataset().id()).stream()
+                    .filter(producer -> wouldWaitForSupersededSlices(task, producer, feed))
+                    .findAny()
+                    .ifPresent(producer -> findings.warn(target, supersededWarning(task, producer)));
             Dataset input = feed.dataset().definition();
             if (feed.input().optional()
                     && input.external()

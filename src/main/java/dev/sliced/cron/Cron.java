@@ -85,7 +85,7 @@ public final class Cron {
         if (fields.size() != FIELDS) {
             throw new IllegalArgumentException(
                     "needs five fields (minute, hour, day of the month, month, day of the week), as in '0 6 * * MON-FRI', but has "
-                            + fields.size() + (fields.size() > FIELDS ? "; leave out the seconds and the year" : ""));
+                            + fields.size() + hintForFieldCount(fields));
         }
         Cron cron = new Cron(fields);
         if (monthsOfEveryKind().allMatch(month -> cron.days(month) == 0)) {
@@ -108,10 +108,18 @@ public final class Cron {
         return (days(YearMonth.from(date)) & (1 << date.getDayOfMonth())) != 0;
     }
 
-    /** As in Unix cron: if both fields for the day are restricted, a day needs to match only one of them. */
+    /**
+     * As in Unix cron: a day needs to match only one of the two fields for the day, unless either starts with a star.
+     */
     public boolean firesOnEitherDay() {
         return Stream.of(DAY_OF_MONTH, DAY_OF_WEEK)
                 .noneMatch(field -> text(field).matches("[*?].*"));
+    }
+
+    /** Whether both fields for the day leave some days out, which readers of an expression often misjudge. */
+    public boolean restrictsBothDayFields() {
+        return Stream.of(DAY_OF_MONTH, DAY_OF_WEEK)
+                .noneMatch(field -> text(field).matches("[*?]"));
     }
 
     @Override
@@ -136,6 +144,20 @@ public final class Cron {
     private static Stream<YearMonth> monthsOfEveryKind() {
         return Stream.iterate(YearMonth.of(2001, 1), month -> month.plusMonths(1))
                 .limit(28 * 12);
+    }
+
+    private static String hintForFieldCount(List<String> fields) {
+        String text = String.join(" ", fields);
+        if (text.startsWith("@")) {
+            return "; in place of @daily, for example, write '0 0 * * *'";
+        }
+        if (text.contains("TZ=")) {
+            return "; give the zone as timeZone";
+        }
+        if (text.contains(", ") || text.contains(" ,")) {
+            return "; a list may have no spaces";
+        }
+        return fields.size() > FIELDS ? "; leave out the seconds and the year" : "";
     }
 
     private String text(CronField field) {

@@ -50,4 +50,9 @@ public final class Words {
                 .map(nearest -> "; did you mean '" + nearest + "'?")
                 .orElse("");
     }
+
+    /** Such as "1 slice" or "2 slices". */
+    public static String count(long number, String noun) {
+        return number + " " + noun + (number == 1 ? "" : "s");
+    }
 }

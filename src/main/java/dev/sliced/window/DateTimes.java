@@ -64,7 +64,8 @@ public final class DateTimes {
     public static LocalDate parseDate(String text) {
         Matcher iso = ISO.matcher(text.strip());
         if (!iso.matches()) {
-            throw new IllegalArgumentException("'" + text + "' " + whyNot(text.strip()) + "; write it like 2024-12-25");
+            throw new IllegalArgumentException("'" + text + "' "
+                    + whyNot(text.strip()).replace("date-time", "date") + "; write it like 2024-12-25");
         }
         String withoutOffset = iso.group(8) == null ? iso.group() : iso.group().substring(0, iso.start(8));
         LocalDateTime local = parse(withoutOffset, ZoneOffset.UTC).toLocalDateTime();

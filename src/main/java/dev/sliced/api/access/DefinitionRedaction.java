@@ -44,6 +44,9 @@ public record DefinitionRedaction(boolean hides) {
         if (job.path("arguments") instanceof ArrayNode arguments) {
             IntStream.range(0, arguments.size()).forEach(i -> arguments.set(i, mask));
         }
-        job.path("sparkConfig").properties().forEach(entry -> entry.setValue(mask));
+        job.path("sparkConfig")
+                .propertyStream()
+                .filter(entry -> !entry.getValue().isNull())
+                .forEach(entry -> entry.setValue(mask));
     }
 }

@@ -5,7 +5,9 @@ import static java.util.stream.Collectors.joining;
 import dev.sliced.text.Plain;
 import dev.sliced.text.Row;
 import dev.sliced.text.Table;
+import dev.sliced.text.Words;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -66,10 +68,14 @@ record Preview(
     }
 
     /** {@code nextSlices} start with the slice that holds the present time. */
-    record DatasetPreview(String dataset, List<String> rules, List<WindowPreview> nextSlices) {
+    record DatasetPreview(String dataset, String timeZone, List<String> rules, List<WindowPreview> nextSlices) {
         Stream<String> remarks() {
-            String starts =
-                    nextSlices.stream().map(slice -> Plain.of(slice.start())).collect(joining(", "));
+            String starts = nextSlices.stream()
+                    .map(slice -> slice.start()
+                            .atZone(ZoneId.of(timeZone))
+                            .toOffsetDateTime()
+                            .toString())
+                    .collect(joining(", "));
             return Stream.concat(rules.stream(), Stream.of("the current and next slices start at " + starts))
                     .map(remark -> dataset + ": " + remark);
         }
@@ -84,7 +90,7 @@ record Preview(
                         activities.stream().flatMap(ActivityPreview::remarks))
                 .map(remark -> Plain.line(remark) + "\n")
                 .collect(joining());
-        return "\nNothing was stored. " + windowsDue + " windows would be due:\n" + Table.of(activities)
+        return "\nNothing was stored. " + Words.count(windowsDue, "window") + " would be due:\n" + Table.of(activities)
                 + (remarks.isEmpty() ? "" : "\n" + remarks);
     }
 }

@@ -24,6 +24,7 @@ import dev.sliced.window.Ranges;
 import dev.sliced.window.Window;
 import java.time.Clock;
 import java.time.Instant;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumSet;
@@ -125,6 +126,7 @@ record Previewer(
         Availability grid = dataset.definition().availability();
         return new Preview.DatasetPreview(
                 dataset.name(),
+                grid.zone().equals(ZoneOffset.UTC) ? "UTC" : grid.zone().getId(),
                 Rules.of(dataset.definition()),
                 grid.oldestFirst(new Window(grid.windowAt(clock.instant()).start(), DateTimes.LATEST))
                         .limit(WINDOWS_SHOWN)

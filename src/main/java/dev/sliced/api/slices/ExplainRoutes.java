@@ -11,6 +11,7 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.engine.EngineHealth;
 import dev.sliced.slice.State;
 import dev.sliced.slice.Substate;
+import dev.sliced.slice.Watches;
 import dev.sliced.slice.query.Diagnosis;
 import dev.sliced.slice.query.RootCauses;
 import dev.sliced.slice.query.Rules;
@@ -18,6 +19,7 @@ import dev.sliced.slice.query.SliceListing;
 import dev.sliced.slice.rerun.DownstreamSearch;
 import dev.sliced.slice.run.Outage;
 import dev.sliced.slice.run.Outages;
+import dev.sliced.slice.run.RunRow;
 import dev.sliced.slice.run.Runs;
 import dev.sliced.text.Plain;
 import java.time.Clock;
@@ -43,6 +45,7 @@ record ExplainRoutes(
         JobTextRedaction jobText,
         DownstreamSearch downstream,
         EngineHealth health,
+        Watches watches,
         Clock clock) {
     private static final int MOST_STEPS_SHOWN = 6;
 
@@ -114,9 +117,11 @@ record ExplainRoutes(
                 ? names.get(0) + (state.startsWith("whose") ? ", " : " ") + state
                 : names.get(0) + " waits for " + String.join(", which waits for ", names.subList(1, names.size()))
                         + (state.startsWith("whose") ? ", " : ", which ") + state;
-        String log = runs.ofSlice(factory, root.dataset().id(), root.window().start()).stream()
-                .reduce((earlier, later) -> later)
-                .map(row -> {
+        Optional<RunRow> lastRun = runs
+                .ofSlice(factory, root.dataset().id(), root.window().start())
+                .stream()
+                .reduce((earlier, later) -> later);
+        String log = lastRun.map(row -> {
                     String url =
                             Links.url(factory.name(), "runs", row.run().id().toString(), "log");
                     return row.progress().status().ended() ? Curl.get(url) : Curl.stream(url + "?follow=true");
@@ -127,6 +132,15 @@ record ExplainRoutes(
                         root.slice().state() != State.READY && trouble.holdsUp().test(root))
                 .findFirst();
         Remedy remedy = remedy(factory, root, down);
+        boolean wasOverridden = root.slice().rerun().overrideId() != null
+                || lastRun.filter(row -> row.run().basis().request().overrideId() != null)
+                        .isPresent();
+        if (wasOverridden && remedy.startsAfresh()) {
+            remedy = new Remedy(
+                    remedy.advice()
+                            + ". This drops the overrides of the last rerun; to keep them, send them to rerun again",
+                    remedy.command());
+        }
         if (blockingTrouble.isPresent()) {
             summary += "; but the " + blockingTrouble.get().part() + " is in trouble: "
                     + blockingTrouble.get().cause();
@@ -140,6 +154,12 @@ record ExplainRoutes(
     private Remedy remedy(Factory factory, Diagnosis root, List<Outage> down) {
         if (root.substate() == Substate.INPUT_SKIPPED) {
             return Remedy.ofPassedOnSkip(factory, causes.originsOfSkip(factory, root));
+        }
+        if (root.slice().state() == State.READY
+                && watches.of(factory, List.of(root.slice().span())).values().stream()
+                        .anyMatch(watch -> watch.problem() != null)) {
+            return Remedy.withoutCommand(
+                    "Look at its data, which the last check for late data could not accept. Its readers stay as they are meanwhile");
         }
         if (root.stale() && root.task() != null && root.task().isSuperseded(root.window(), clock.instant())) {
             return Remedy.withoutCommand("Leave it as it is. Under LatestOnly, a newer window has taken its place");

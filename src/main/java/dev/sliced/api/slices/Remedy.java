@@ -21,6 +21,12 @@ import org.jspecify.annotations.Nullable;
 
 /** What an operator can do about a root cause. */
 record Remedy(String advice, @Nullable String command) {
+    private static final String WAITING = "{\"SliceState\": \"Waiting\"}";
+
+    boolean startsAfresh() {
+        return command != null && command.contains(WAITING);
+    }
+
     static Remedy withoutCommand(String advice) {
         return new Remedy(advice, /* command= */ null);
     }
@@ -51,7 +57,7 @@ record Remedy(String advice, @Nullable String command) {
         String setStatus =
                 Links.url(factory.name(), "datasets", root.dataset().name(), "slices", "setstatus") + "?" + range;
         String markReady = Curl.put(setStatus, "{\"SliceState\": \"Ready\"}");
-        String markWaiting = Curl.put(setStatus, "{\"SliceState\": \"Waiting\"}");
+        String markWaiting = Curl.put(setStatus, WAITING);
         Dataset dataset = root.dataset().definition();
         Task task = root.task();
         if (root.stale() && task != null && task.policy().rerunWhenStale()) {

@@ -70,6 +70,10 @@ record RerunOverride(JobOverrides overrides, Reruns reruns, LeftOutInputs leftOu
                     "typeProperties",
                     "are laid only over the slices that the filters choose, and those are external, so they have no job; choose the dataset that the job writes");
         }
+        if (rerun.count() == 0) {
+            findings.warn(
+                    "typeProperties", "are not used, because no slice matches; without state=, only Failed slices do");
+        }
         if (!rerun.named().containsAll(rerun.spans())) {
             findings.warn(
                     "typeProperties",

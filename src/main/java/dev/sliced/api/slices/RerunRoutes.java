@@ -81,7 +81,7 @@ record RerunRoutes(Catalog catalog, Reruns reruns, RerunOverride override, Repli
             implements Textual {
         @Override
         public String text() {
-            return (dryRun ? "Would rerun " : "Rerunning ") + rerun + " slices"
+            return (dryRun ? "Would rerun " : "Rerunning ") + Words.count(rerun, "slice")
                     + (overrides == null ? "" : ", with " + overrides) + ".\n"
                     + (ranges.isEmpty() ? "" : Table.of(ranges))
                     + (skipped.isEmpty() ? "" : "\nSkipped:\n" + Table.of(skipped))

@@ -161,6 +161,13 @@ public final class Field {
         asked.remove(name);
     }
 
+    /** Says where a property belongs that is unknown here. */
+    void warnOfMisplaced(String name, String where) {
+        if (node.has(name)) {
+            findings.warn(path + "." + name, "belongs " + where);
+        }
+    }
+
     /** Warns of the properties that were never asked for, so call it after reading all others. */
     public void warnOfUnknown() {
         for (String key : node.propertyNames()) {

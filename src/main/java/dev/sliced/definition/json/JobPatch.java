@@ -10,8 +10,8 @@ import dev.sliced.text.Words;
 import dev.sliced.window.Window;
 import java.time.ZoneId;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.JsonNodeFactory;
@@ -24,8 +24,19 @@ import tools.jackson.databind.node.ObjectNode;
 public record JobPatch(ObjectNode properties) {
     private static final String PATH = "typeProperties";
     private static final String SPARK_CONFIG = "sparkConfig";
-    private static final Set<String> SIZES =
-            Set.of("driverMemory", "driverCores", "executorMemory", "executorCores", "numExecutors");
+
+    /** The properties that size a job, each with the Spark property that it sets. */
+    private static final Map<String, String> SIZES = Map.of(
+            "driverMemory",
+            "spark.driver.memory",
+            "driverCores",
+            "spark.driver.cores",
+            "executorMemory",
+            "spark.executor.memory",
+            "executorCores",
+            "spark.executor.cores",
+            "numExecutors",
+            "spark.executor.instances");
 
     /** Reads a rerun's body, and checks what can be checked without an activity. Empty if it changes nothing. */
     public static Optional<JobPatch> read(JsonNode body, Findings findings) {
@@ -35,8 +46,10 @@ public record JobPatch(ObjectNode properties) {
                 .filter(name -> !name.equals(PATH))
                 .forEach(name -> findings.fault(
                         name,
-                        "is not part of a rerun's body, which has only typeProperties; put the filters in the query"
-                                + Words.didYouMean(name, List.of(PATH))));
+                        SparkJobReader.PROPERTIES.contains(name)
+                                ? "belongs under typeProperties"
+                                : "is not part of a rerun's body, which has only typeProperties; put the filters in the query"
+                                        + Words.didYouMean(name, List.of(PATH))));
         if (field.present() && !field.node().isObject()) {
             field.fault("must be an object");
         }
@@ -84,6 +97,7 @@ public record JobPatch(ObjectNode properties) {
         SparkJobReader.read(Field.at(PATH, merged, strict));
         Stream.concat(ofStored.faults().stream(), strict.faults().stream().filter(this::concerns))
                 .forEach(fault -> findings.fault(fault.target(), fault.message()));
+        warnOfOverruledConfig(job, findings);
         strict.warnings().stream()
                 .filter(this::concerns)
                 .forEach(warning -> findings.warn(warning.target(), warning.message()));
@@ -103,11 +117,22 @@ public record JobPatch(ObjectNode properties) {
                 .map(entry -> entry.getKey()
                         + (entry.getValue().isNull()
                                 ? " removed"
-                                : SIZES.contains(entry.getKey())
+                                : SIZES.containsKey(entry.getKey())
                                                 && entry.getValue().asString("").matches("\\d{1,15}[a-zA-Z]{0,2}")
                                         ? "=" + entry.getValue().asString()
                                         : ""))
                 .collect(joining(", "));
+    }
+
+    private void warnOfOverruledConfig(SparkJob job, Findings findings) {
+        SIZES.forEach((size, sparkProperty) -> {
+            if (properties.path(SPARK_CONFIG).hasNonNull(sparkProperty)
+                    && (job.texts().containsKey(size) || job.counts().containsKey(size))) {
+                findings.warn(
+                        PATH + "." + SPARK_CONFIG,
+                        "has " + sparkProperty + ", but the job's " + size + " takes precedence; set that instead");
+            }
+        });
     }
 
     private Stream<JsonNode> secretValues() {

@@ -37,6 +37,8 @@ final class PolicyReader {
                         .orElse(0),
                 field.addedProperty("rerunWhenStale", Field::flag).orElse(false));
         field.allow("style");
+        field.warnOfMisplaced("optional", "on an input");
+        field.warnOfMisplaced("watchFor", "in the policy.externalData of an external dataset");
         field.warnOfUnknown();
         return policy;
     }

@@ -37,10 +37,12 @@ final class ScheduleReader {
         Field expression = field.get("cron");
         Optional<Cron> cron =
                 expression.as(Cron::parse, parsed -> JsonNodeFactory.instance.stringNode(parsed.toString()));
-        if (cron.filter(Cron::firesOnEitherDay).isPresent()) {
-            expression.warn(
-                    "restricts both the day of the month and the day of the week, so it fires on every day that matches either; for a month's first Monday, write * and MON#1");
-        }
+        cron.filter(Cron::restrictsBothDayFields)
+                .ifPresent(both ->
+                        expression.warn("restricts both the day of the month and the day of the week, so it fires "
+                                + (both.firesOnEitherDay()
+                                        ? "on every day that matches either; for a month's first Monday, write * and MON#1"
+                                        : "only on days that match both, since one of them starts with *")));
         Stream.of("interval", "anchorDateTime", "offset")
                 .map(field::get)
                 .filter(Field::present)

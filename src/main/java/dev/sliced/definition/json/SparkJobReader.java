@@ -47,6 +47,7 @@ final class SparkJobReader {
                     .filter(text -> !value.node().asString().isBlank())
                     .ifPresent(text -> texts.put(name, text));
         }
+        Stream.of("driverMemory", "executorMemory").map(field::get).forEach(SparkJobReader::warnOfOddMemory);
         Map<String, Integer> counts = new LinkedHashMap<>();
         for (String name : COUNTS) {
             field.get(name).integer(1, 100_000).ifPresent(count -> counts.put(name, count));
@@ -73,6 +74,13 @@ final class SparkJobReader {
                 field.get("sparkJobLinkedService").word().orElse(null));
         field.warnOfUnknown();
         return job;
+    }
+
+    private static void warnOfOddMemory(Field field) {
+        String text = field.node().stringValue("");
+        if (!text.isBlank() && !text.startsWith("$$") && !text.matches("(?i)\\s*\\d+[kmgtp]b?\\s*")) {
+            field.warn("should be a whole number with a unit, such as 512m or 8g");
+        }
     }
 
     private static SparkJob.Entry entry(Field field) {

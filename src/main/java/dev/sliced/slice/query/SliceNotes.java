@@ -12,6 +12,7 @@ import dev.sliced.slice.Trigger;
 import dev.sliced.slice.Watch;
 import dev.sliced.slice.Watches;
 import dev.sliced.text.Plain;
+import dev.sliced.text.Words;
 import dev.sliced.window.Window;
 import java.time.Clock;
 import java.util.List;
@@ -77,7 +78,7 @@ final class SliceNotes {
         long missing = slice.missingSlices();
         return missing == 0
                 ? Optional.empty()
-                : Optional.of("its run left out " + missing + (missing == 1 ? " slice" : " slices")
+                : Optional.of("its run left out " + Words.count(missing, "slice")
                         + " of optional inputs; see missingInputs on the run");
     }
 

@@ -84,11 +84,13 @@ public final class Timeline {
 
     /** The worst state in each cell, or empty for a cell that touches no slice. */
     public List<Optional<State>> row(Factory factory, Stored<Dataset> dataset, List<Window> cells) {
-        List<Worst> stored = sql.list(
-                Worst.class, WORST, "dataset", dataset.id(), "rows", Sql.rows(fromSliceStarts(dataset, cells)));
+        // Read first, so that a slice which is planned between the two queries is in at least one of them.
         Set<Window> unplanned = listing.implied(
                         factory, dataset, SliceFilter.of(EnumSet.of(State.WAITING), Window.ALL_TIME))
                 .keySet();
+        List<Worst> stored = sql.list(
+                Worst.class, WORST, "dataset", dataset.id(), "rows", Sql.rows(fromSliceStarts(dataset, cells)));
+
         return IntStream.range(0, cells.size())
                 .mapToObj(i -> {
                     State state = stored.get(i).state();

@@ -148,6 +148,7 @@ class CalendarTest extends ServiceTestBase {
             frequency:'Hour', interval:6, timeZone:'Europe/Berlin'         | will drift by the local clock when Europe/Berlin changes its clocks on 2024-03-31
             frequency:'Minute', interval:90, timeZone:'America/New_York'   | use cron
             frequency:'Hour', interval:1, timeZone:'Australia/Lord_Howe'   | use cron
+            cron:'0 0 */2 * MON'                                           | match both
             cron:'0 0 1-7 * MON'                                           | matches either
             frequency:'Hour', interval:1, timeZone:'Europe/Berlin'         |
             frequency:'Hour', interval:6, timeZone:'Asia/Tokyo'            |

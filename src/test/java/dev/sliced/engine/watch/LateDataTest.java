@@ -112,7 +112,7 @@ class LateDataTest extends ServiceTestBase {
         FileSystemUtils.deleteRecursively(upload.getParent());
         minutes(20);
         assertThat(isStale()).isFalse();
-        assertThat(explanation("raw", 0)).contains("held no file");
+        assertThat(explanation("raw", 0)).contains("held no file", "Look at its data");
     }
 
     @Test

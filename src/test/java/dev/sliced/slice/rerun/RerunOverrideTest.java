@@ -63,6 +63,7 @@ class RerunOverrideTest extends ServiceTestBase {
         assertThat(api.get("runs").at("/value/0/triggeredBy")).isEqualTo("User");
         assertThat(api.get("audit").at("/value/0/detail"))
                 .isEqualTo("1 slices, with the typeProperties executorMemory=8g, queue removed, sparkConfig");
+        assertThat(explanation("a", 0)).contains("This drops the overrides");
         assertThat(memories(rerun("", ""))).containsExactly("a@0 default", "a@0 default");
     }
 
@@ -164,5 +165,21 @@ class RerunOverrideTest extends ServiceTestBase {
         assertThat(api.post("rerun?dataset=raw&downstream=true", "{typeProperties:{executorMemory:'8g'}}")
                         .refused(400))
                 .contains("they have no job");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
+            dataset=a | driverMemory:'2 gigs'                                        | with a unit
+            dataset=a | driverMemory:2                                               | with a unit
+            dataset=a | driverMemory:'2g', sparkConfig:{'spark.driver.memory':'8g'}  | takes precedence
+            dataset=b | driverMemory:'2g'                                            | no slice matches
+            """)
+    void aBodyThatWillNotDoWhatItSeemsToGetsAWarning(String query, String properties, String warning) {
+        assertThat(api.post("rerun?dryRun=true&" + query, "{typeProperties:{" + properties + "}}")
+                        .ok()
+                        .problems("/warnings"))
+                .singleElement()
+                .asString()
+                .contains(warning);
     }
 }

@@ -113,15 +113,15 @@ final class RandomEdits {
                 random.pick(CLUSTERS),
                 random.pick(List.of(1, 1, 2, 3)),
                 1 + random.below(3),
-                random.oneIn(4),
+                random.oneIn(withOptIns ? 2 : 4),
                 random.oneIn(5) ? 1 : 0,
                 order(),
                 withOptIns
                         ? new OptIns(
                                 random.oneIn(2),
                                 !random.oneIn(3),
-                                random.oneIn(2),
-                                random.oneIn(3) ? 1 + random.below(2) : 0)
+                                !random.oneIn(4),
+                                random.oneIn(2) ? 1 + random.below(2) : 0)
                         : OptIns.NONE);
     }
 

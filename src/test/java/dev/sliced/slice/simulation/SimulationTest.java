@@ -1,5 +1,6 @@
 package dev.sliced.slice.simulation;
 
+import static java.util.Comparator.comparing;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -16,6 +17,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
@@ -93,6 +95,8 @@ class SimulationTest extends ServiceTestBase {
                         Collections.<Runnable>nCopies(3, this::rerun),
                         Collections.<Runnable>nCopies(3, this::letTimePass),
                         Collections.<Runnable>nCopies(withOptIns ? 6 : 2, this::deliver),
+                        Collections.<Runnable>nCopies(withOptIns ? 5 : 0, this::breakAJob),
+                        Collections.<Runnable>nCopies(withOptIns ? 4 : 0, this::skipAndTakeBack),
                         Collections.<Runnable>nCopies(2, this::acceptKills),
                         Collections.<Runnable>nCopies(2, this::deleteAPipeline),
                         Collections.<Runnable>nCopies(2, this::bringAPipelineBack),
@@ -333,6 +337,44 @@ class SimulationTest extends ServiceTestBase {
                     .run();
         } else {
             random.pick(model.jobs).fake.endIn(Duration.ZERO, !random.oneIn(5));
+        }
+    }
+
+    /**
+     * Random events seldom fail one job often enough to reach a longer pause or to pause its pipeline, so this does.
+     */
+    private void breakAJob() {
+        if (model.jobs.isEmpty()) {
+            endAJob();
+            return;
+        }
+        String label = random.pick(model.jobs).producer.label();
+        for (int failures = 0; failures < 4; failures++) {
+            Optional<Model.Job> job = model.jobs.stream()
+                    .filter(each -> each.producer.label().equals(label))
+                    .min(comparing(each -> -each.attempt));
+            if (job.isEmpty()) {
+                return;
+            }
+            job.get().fake.failIn(Duration.ZERO);
+            check();
+            jumpTo(clock.instant().plus(Duration.ofMinutes(FactoryDefinitions.RETRY_PAUSE_MINUTES + 1)));
+            logStep("the first pause between attempts is over");
+            check();
+        }
+    }
+
+    /** Skips a slice that a waiting window reads, and then reruns it with its downstream. */
+    private void skipAndTakeBack() {
+        List<Slice> inputs = model.slices.all().stream()
+                .filter(input -> input.window.start() >= FactoryDefinitions.ORIGIN && input.window.end() <= 24 * 60)
+                .filter(input -> madeFrom(input).anyMatch(output -> output.is("Waiting")))
+                .toList();
+        if (!inputs.isEmpty()) {
+            Slice input = random.pick(inputs);
+            set(input.dataset, input.window, "Skipped");
+            check();
+            rerun(input.dataset, input.window, List.of("Skipped"), /* downstream= */ true);
         }
     }
 

@@ -195,4 +195,20 @@ class SkipsTest extends ServiceTestBase {
         poll();
         assertThat(states("day")).containsExactly("Ready");
     }
+
+    @Test
+    void aReaderThatWouldWaitForSupersededSlicesGetsAWarningWhicheverComesFirst() {
+        hourly("a", "b");
+        String snapshots = pipeline(hour(0), hour(2), activity("", "a", LATEST_ONLY));
+        put("pipelines/a", snapshots);
+        assertThat(put("pipelines/b", pipeline(hour(0), hour(2), activity("a", "b", "")))
+                        .problems("/warnings"))
+                .singleElement()
+                .asString()
+                .contains("will wait for ever");
+        assertThat(put("pipelines/a", snapshots).problems("/warnings"))
+                .singleElement()
+                .asString()
+                .contains("will wait for ever");
+    }
 }
