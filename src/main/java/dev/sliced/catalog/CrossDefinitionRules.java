@@ -9,10 +9,9 @@ import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Policy;
 import dev.sliced.definition.Schedule;
 import dev.sliced.definition.SharedLocations;
+import dev.sliced.definition.json.AvailabilityChecks;
 import dev.sliced.definition.json.Findings;
 import dev.sliced.window.Availability;
-import dev.sliced.window.CronGrid;
-import dev.sliced.window.RegularGrid;
 import dev.sliced.window.Window;
 import java.time.Instant;
 import java.util.ArrayDeque;
@@ -54,7 +53,11 @@ final class CrossDefinitionRules {
         stored.as(Dataset.class).ifPresent(dataset -> {
             checkStore(dataset.definition(), dataset.properties(), "properties", findings);
             checkAvailability(dataset, findings);
-            warnOfDrift(dataset, findings);
+            AvailabilityChecks.warnOfDrift(
+                    dataset.definition().availability(),
+                    /* isNew= */ before.find(Dataset.class, dataset.id()).isEmpty(),
+                    now,
+                    findings);
             if (!findings.hasFaultAt("properties")) {
                 SharedLocations.warning(after.dataset(dataset.id()), now)
                         .ifPresent(warning -> findings.warn(
@@ -92,40 +95,7 @@ final class CrossDefinitionRules {
         before.find(Dataset.class, dataset.id())
                 .map(old -> old.definition().availability())
                 .filter(old -> !old.equals(wanted) && !findings.hasFaultAt("properties.availability"))
-                .ifPresent(old -> checkChange(old, wanted, findings));
-    }
-
-    /** The only change that is allowed is to the dates in {@code except}, where it alters no slice that is due. */
-    private void checkChange(Availability old, Availability wanted, Findings findings) {
-        Optional<Instant> firing = old instanceof CronGrid cron ? cron.firstDifference(wanted) : Optional.empty();
-        Instant dueUntil = old.dueUntil(now);
-        if (firing.isEmpty()) {
-            findings.fault(
-                    "properties.availability",
-                    "cannot change from " + old + " to " + wanted
-                            + ", because the slices lie on it; use a new dataset, or delete this one with its history");
-        } else if (!firing.get().isAfter(dueUntil)) {
-            findings.fault(
-                    "properties.availability.except",
-                    "would add or remove the firing at " + firing.get() + ", but the slices until " + dueUntil
-                            + " are due already; keep the dates until then as they are");
-        }
-    }
-
-    private void warnOfDrift(Stored<Dataset> dataset, Findings findings) {
-        if (dataset.definition().availability() instanceof RegularGrid grid
-                && !findings.hasFaultAt("properties.availability")) {
-            boolean isNew = before.find(Dataset.class, dataset.id()).isEmpty();
-            grid.nextDrift(now)
-                    .ifPresent(
-                            change -> findings.warn(
-                                    "properties.availability",
-                                    "will drift by the local clock when " + grid.zone() + " changes its clocks on "
-                                            + change.getDateTimeBefore().toLocalDate()
-                                            + ", because slices of hours or minutes keep their real length; to follow the local clock, use cron in place of frequency"
-                                            + (isNew ? "" : " in a new dataset")
-                                            + ". For example, \"cron\": \"0 */6 * * *\" cuts at 0:00, 6:00, 12:00 and 18:00. For whole days, use the frequency Day"));
-        }
+                .ifPresent(old -> AvailabilityChecks.checkChange(old, wanted, now, findings));
     }
 
     private void checkPipeline(Stored<Pipeline> pipeline, Findings findings) {
@@ -176,7 +146,7 @@ final class CrossDefinitionRules {
                     path + ".scheduler",
                     "is " + scheduler.withDefaults(availability) + ", but must equal the availability of '"
                             + first.name() + "': " + availability
-                            + otherDates(
+                            + AvailabilityChecks.otherDates(
                                     availability,
                                     scheduler.withDefaults(availability),
                                     "leave except out of the scheduler, or send both with apply"));
@@ -189,7 +159,7 @@ final class CrossDefinitionRules {
                         target,
                         "all outputs need one availability, but '" + output.name() + "' differs from '" + first.name()
                                 + "'"
-                                + otherDates(
+                                + AvailabilityChecks.otherDates(
                                         availability,
                                         output.definition().availability(),
                                         "change them together with apply"));
@@ -230,15 +200,6 @@ final class CrossDefinitionRules {
     private static String supersededWarning(Task reader, Task producer) {
         return reader + " will wait for ever for each slice that " + producer
                 + " skips under LatestOnly; make that input optional, or set onSkippedInput to Skip";
-    }
-
-    /** A suffix for a message, if two grids differ only in {@code except}. */
-    private static String otherDates(Availability grid, Availability other, String advice) {
-        return grid instanceof CronGrid cron
-                ? cron.firstDifference(other)
-                        .map(firing -> "; only one of them fires at " + firing + ", so " + advice)
-                        .orElse("")
-                : "";
     }
 
     private static void warnOfAlikeNames(Stream<Stored<Dataset>> datasets, String path, Findings findings) {
