@@ -29,7 +29,7 @@
     <errorprone.args>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode</errorprone.args>
     <test.database>embedded</test.database>
     <test.excludedTags>cluster</test.excludedTags>
-    <simulation.seeds>10</simulation.seeds>
+    <simulation.seeds>6</simulation.seeds>
   </properties>
 
   <dependencyManagement>

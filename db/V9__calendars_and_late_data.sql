@@ -94,10 +94,11 @@ ALTER TABLE alert_event
 -- Why Sliced itself paused a pipeline.
 ALTER TABLE definition ADD COLUMN pause_reason text;
 
--- This table comes last, since running replicas need it to keep track of their jobs. The record RunBasis describes the columns.
+-- This table comes last, since running replicas need it to keep track of their jobs.
 -- Readers lock the view before the table, so this does too.
 LOCK TABLE run_with_state;
 
+-- The record RunBasis describes these columns.
 ALTER TABLE run
     ADD COLUMN triggered_by text,
     ADD COLUMN stale_cause text,

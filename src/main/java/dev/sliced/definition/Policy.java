@@ -23,8 +23,8 @@ public record Policy(
         OLDEST_FIRST,
         NEWEST_FIRST,
         /**
-         * Only the newest due window runs. Older windows that have not started are Skipped. Reruns and retries go
-         * oldest first, so that the newest snapshot is written last.
+         * Only the newest due window runs. Older windows that have not started are Skipped. A user's reruns and retries
+         * do run, oldest first.
          */
         LATEST_ONLY,
         /** The newest due window goes first, and the rest go oldest first. */

@@ -23,7 +23,10 @@ public record Watch(
         @JsonUnwrapped Sighting sighting,
         @Nullable Instant settledAt,
         @Nullable String problem) {
-    /** A fingerprint that differs from the known one, and has yet to be seen a second time. */
+    /**
+     * A fingerprint that differs from the known one, and has yet to be seen a second time. {@code seenAt} is null if a
+     * problem has come in between.
+     */
     public record Sighting(@Nullable String seen, @Nullable Instant seenAt) {
         public static final Sighting NONE = new Sighting(/* seen= */ null, /* seenAt= */ null);
     }

@@ -16,10 +16,12 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.jdbc.core.JdbcTemplate;
 
 /** Starts the service with {@code java -jar} in an empty folder. */
+@Tag("cluster")
 class PackagedServiceIT {
     private final Path folder = Scratch.folder("anywhere");
     private final Path home = folder.resolve(".sliced");

@@ -161,10 +161,12 @@ public final class Field {
         asked.remove(name);
     }
 
-    /** Says where a property belongs that is unknown here. */
+    /** Warns of a property that is unknown here, and says where it belongs. Call it before {@link #warnOfUnknown}. */
     void warnOfMisplaced(String name, String where) {
-        if (node.has(name)) {
-            findings.warn(path + "." + name, "belongs " + where);
+        Field misplaced = get(name);
+        if (misplaced.present()) {
+            findings.unknown((ObjectNode) node, name);
+            misplaced.warn("has no effect here; it belongs " + where);
         }
     }
 

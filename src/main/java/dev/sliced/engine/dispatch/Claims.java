@@ -19,6 +19,7 @@ import dev.sliced.slice.QueuedWindows;
 import dev.sliced.slice.Span;
 import dev.sliced.slice.Spans;
 import dev.sliced.slice.State;
+import dev.sliced.slice.Trigger;
 import dev.sliced.slice.WorkSelection;
 import dev.sliced.slice.dependency.Dependencies;
 import dev.sliced.slice.dependency.ExternalSlices;
@@ -255,8 +256,9 @@ final class Claims {
         private boolean skipIfSuperseded(QueuedWindows.Queued queued, Decisions decided) {
             Task task = task(queued.key());
             Window window = queued.span().window();
-            boolean skip =
-                    queued.attempt() == 0 && queued.rerun().triggeredBy() == null && task.isSuperseded(window, now);
+            boolean skip = queued.attempt() == 0
+                    && queued.rerun().triggeredBy() != Trigger.USER
+                    && task.isSuperseded(window, now);
             if (skip) {
                 task.outputIds().forEach(id -> decided.superseded.add(new Span(id, window)));
             }

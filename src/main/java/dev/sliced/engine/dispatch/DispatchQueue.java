@@ -46,7 +46,7 @@ final class DispatchQueue {
             CROSS JOIN LATERAL (
                 SELECT * FROM activity
                 WHERE factory_id = :factory AND cluster_id = c.id AND has_work AND store_id <> ALL (:busyStores::bigint[])
-                  AND dataset_id <> ALL (:held::bigint[])
+                  AND dataset_id <> ALL (:heldBack::bigint[])
                 ORDER BY running, served LIMIT free.slots) a
             WHERE NOT EXISTS (SELECT FROM outage WHERE service_id = c.id AND dataset_id = 0)""";
 
@@ -99,7 +99,7 @@ final class DispatchQueue {
                         factory.id(),
                         "busyStores",
                         busyStores,
-                        "held",
+                        "heldBack",
                         Stream.concat(
                                         activitiesWithBusyOutputs(factory, busyStores).stream(),
                                         activitiesBehindStaleWork(factory).stream())

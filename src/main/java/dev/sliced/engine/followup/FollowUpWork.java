@@ -37,7 +37,6 @@ final class FollowUpWork {
             StaleReruns staleReruns) {
         this.skips = skips;
         this.staleReruns = staleReruns;
-
         this.followUps = followUps;
         this.endings = endings;
         this.parking = parking;

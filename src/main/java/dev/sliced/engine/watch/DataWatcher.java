@@ -161,6 +161,9 @@ final class DataWatcher implements PerFactoryDuty {
             Presence.Inspection found = stores.presence(
                             factory, dataset, watch.span().window())
                     .inspectAllFiles(() -> clock.instant().isBefore(deadline));
+            if (found.problem().isPresent() && !clock.instant().isBefore(deadline)) {
+                return new WatchResult(watch, WatchResult.Finding.TIMED_OUT, "check outlasted retryTimeout");
+            }
             return found.problem()
                     .map(problem -> new WatchResult(watch, WatchResult.Finding.INVALID, problem))
                     .orElseGet(() -> new WatchResult(

@@ -1,6 +1,5 @@
 package dev.sliced.engine.watch;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.definition.Dataset;
@@ -41,6 +40,7 @@ final class WatchAfterCheck {
             case VALID -> afterValidData(watch, result.detail(), dataset, now);
             case INVALID ->
                 afterProblem(watch, requireNonNullElse(watch.known(), NO_VALID_DATA), result.detail(), dataset, now);
+            case TIMED_OUT -> afterProblem(watch, watch.known(), result.detail(), dataset, now);
             case STORE_DOWN ->
                 afterProblem(
                         watch,
@@ -51,8 +51,11 @@ final class WatchAfterCheck {
         };
         Instant until = watch.until(dataset);
         boolean hasChanged = next.settledAt() != null || next.sighting().seen() != null;
-        if (now.isAfter(until.plus(
-                Collections.max(List.of(LEAST_GRACE, dataset.externalData().watchFor()))))) {
+        boolean graceIsOver = now.isAfter(until.plus(
+                Collections.max(List.of(LEAST_GRACE, dataset.externalData().watchFor()))));
+        // After a long downtime, the first check may come after the grace. What it finds gets one more check to settle.
+        boolean wasUnderWay = watch.sighting().seen() != null || watch.settledAt() != null || watch.problem() != null;
+        if (graceIsOver && wasUnderWay) {
             return new Decision(Optional.empty(), hasChanged);
         }
         boolean mayHaveChanged = result.finding() == WatchResult.Finding.STORE_DOWN
@@ -77,7 +80,7 @@ final class WatchAfterCheck {
                     /* problem= */ null);
         }
         Instant seenAt = files.equals(watch.sighting().seen())
-                ? requireNonNull(watch.sighting().seenAt())
+                ? requireNonNullElse(watch.sighting().seenAt(), now)
                 : now;
         Duration interval = dataset.externalData().retryInterval();
         Instant settlesAt = seenAt.plus(interval);
@@ -112,7 +115,7 @@ final class WatchAfterCheck {
                 nextCheck(watch, quiet, dataset, now),
                 quiet,
                 known,
-                Watch.Sighting.NONE,
+                new Watch.Sighting(watch.sighting().seen(), /* seenAt= */ null),
                 watch.settledAt(),
                 problem);
     }

@@ -8,8 +8,9 @@ import dev.sliced.slice.Watch;
 record WatchResult(Watch watch, Finding finding, String detail) {
     enum Finding {
         VALID,
-        /** The data is gone, is being written, fails its validation, or could not be listed in time. */
+        /** The data is gone, is being written, or fails its validation. */
         INVALID,
+        TIMED_OUT,
         STORE_DOWN
     }
 }

@@ -31,7 +31,7 @@ public final class SkipForecast {
                 SELECT range_agg(slice_range(s.window_start, s.window_end)) FROM slice s
                 WHERE s.dataset_id = r.dataset_id AND s.state = 'Waiting' AND s.gate <> 'Check'
                   AND s.window_start >= r.window_start AND s.window_start < r.window_end
-                  AND (:evenIfItMustRun OR (s.attempt = 0 AND s.triggered_by IS NULL)))) part""";
+                  AND (:evenIfItMustRun OR (s.attempt = 0 AND s.triggered_by IS DISTINCT FROM 'User')))) part""";
 
     private final Sql sql;
     private final SliceCoverage coverage;

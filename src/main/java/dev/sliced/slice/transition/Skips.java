@@ -36,13 +36,13 @@ public final class Skips {
             FROM jsonb_to_recordset(:rows::jsonb) AS r(dataset_id bigint, window_start timestamptz, outputs bigint[])
             JOIN slice s USING (dataset_id, window_start)
             CROSS JOIN LATERAL (
-                SELECT coalesce(bool_or((state = 'Waiting' AND attempt > 0) OR triggered_by IS NOT NULL), false) AS must_run
+                SELECT coalesce(bool_or((state = 'Waiting' AND attempt > 0) OR triggered_by = 'User'), false) AS must_run
                 FROM slice WHERE dataset_id = ANY (r.outputs) AND window_start = r.window_start) every
             WHERE s.state = 'Waiting' AND s.gate <> 'Check'""";
 
     private record QueryInput(@JsonUnwrapped Span span, List<Long> outputs) {}
 
-    /** {@code mustRun} says that the window is between attempts, or is to run again. */
+    /** {@code mustRun} says that the window is between attempts, or that a user asked for it. */
     private record Candidate(Span span, boolean mustRun) {}
 
     private final Sql sql;

@@ -242,6 +242,28 @@ class LateDataTest extends ServiceTestBase {
     }
 
     @Test
+    void aChangeIsNotLostIfAnUploadIsLeftUnfinishedAfterIt() {
+        readOneHour("00:10:00");
+        write(0, "late");
+        minutes(1);
+        write(0, "later._COPYING_");
+        minutes(2);
+        assertThat(isStale()).isFalse();
+        jumpTo(hour(27));
+        assertThat(isStale()).isTrue();
+    }
+
+    @Test
+    void aChangeDuringADowntimeThatOutlastsTheWatchStillSettlesFirst() {
+        readOneHour("00:10:00");
+        write(0, "late");
+        jumpTo(hour(30));
+        assertThat(isStale()).isFalse();
+        minutes(1);
+        assertThat(isStale()).isTrue();
+    }
+
+    @Test
     void dataThatNeverStopsChangingMakesItsReadersStaleOnceAndIsThenLeftAlone() {
         watch(1, "00:10:00");
         hourly("out");

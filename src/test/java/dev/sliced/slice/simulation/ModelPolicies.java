@@ -66,7 +66,7 @@ final class ModelPolicies {
         List<Slice> outputs = model.outputs(window.producer(), window.window());
         outputs.forEach(slice -> slice.isStored = true);
         boolean mustRun = outputs.stream()
-                .anyMatch(slice -> slice.triggeredBy != null || (slice.is("Waiting") && slice.failures > 0));
+                .anyMatch(slice -> "User".equals(slice.triggeredBy) || (slice.is("Waiting") && slice.failures > 0));
         String substate =
                 isSuperseded(window, now) && !mustRun ? "Superseded" : inheritsASkip(window) ? "InputSkipped" : null;
         List<Slice> skipped = outputs.stream()

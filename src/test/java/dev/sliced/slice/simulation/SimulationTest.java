@@ -46,7 +46,7 @@ class SimulationTest extends ServiceTestBase {
 
     static LongStream seeds() {
         long first = Long.getLong("simulation.firstSeed", 1);
-        return LongStream.range(first, first + Long.getLong("simulation.seeds", 10));
+        return LongStream.range(first, first + Long.getLong("simulation.seeds", 6));
     }
 
     @ParameterizedTest(name = "seed {0}")

@@ -142,7 +142,7 @@ class SkipsTest extends ServiceTestBase {
     }
 
     @Test
-    void aSnapshotThatIsToRunAgainIsNotSupersededAndGoesBeforeTheNewerOne() {
+    void aStaleSnapshotIsSupersededTooSoThatItCannotOverwriteANewerOne() {
         hourly("in", "out");
         setStatus("in", 23, 25, "Ready");
         put("pipelines/p", pipeline(hour(23), hour(25), activity("in", "out", LATEST_ONLY + ", rerunWhenStale:true")));
@@ -153,7 +153,8 @@ class SkipsTest extends ServiceTestBase {
         jumpTo(hour(25));
         post("pipelines/p/resume");
         poll();
-        assertThat(cluster.started()).containsExactly("out@23", "out@23", "out@24");
+        assertThat(cluster.started()).containsExactly("out@23", "out@24");
+        assertThat(states("out")).containsExactly("Skipped/Superseded", "Ready");
     }
 
     @Test
