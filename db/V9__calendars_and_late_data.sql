@@ -17,6 +17,30 @@ RETURN CASE WHEN state = 'Failed' THEN '{Stored,Failed}'::text[]
             WHEN stale THEN '{Stored,Ready,Stale}'
             ELSE '{Stored,Ready}' END;
 
+-- As in V6, but with OFFSET 0. Without it, statistics from a small table make the planner read a whole dataset whenever
+-- a slice leaves a stretch.
+CREATE OR REPLACE FUNCTION change_stretches(dataset bigint, changed text, gained tstzmultirange, lost tstzmultirange) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    before tstzmultirange;
+    after  tstzmultirange;
+BEGIN
+    IF NOT isempty(lost) THEN
+        -- The first release let slices overlap, so another may still cover what one has lost.
+        SELECT gained + coalesce(range_agg(slice_range(s.window_start, s.window_end)), '{}') * lost INTO gained
+        FROM unnest(lost) part CROSS JOIN LATERAL (SELECT * FROM slices_at(dataset, part) OFFSET 0) s
+        WHERE changed = ANY (stretch_kinds(s.state, s.stale));
+    END IF;
+    SELECT coalesce(range_agg(stretch), '{}') INTO before
+    FROM unnest(gained + lost) part CROSS JOIN LATERAL stretches_at(dataset, changed, part) stretch;
+    after := before - lost + gained;
+    DELETE FROM slice_stretch
+    WHERE dataset_id = dataset AND kind = changed AND stretch_start = ANY (ARRAY(
+        SELECT lower(part) FROM unnest(before) part EXCEPT SELECT lower(part) FROM unnest(after) part));
+    INSERT INTO slice_stretch SELECT dataset, changed, lower(part), upper(part) FROM unnest(after) part
+    ON CONFLICT (dataset_id, kind, stretch_start) DO UPDATE SET stretch_end = excluded.stretch_end;
+END $$;
+
 INSERT INTO slice_stretch
 SELECT dataset_id, state, lower(part), upper(part)
 FROM (SELECT dataset_id, state, range_agg(slice_range(window_start, window_end)) AS parts
