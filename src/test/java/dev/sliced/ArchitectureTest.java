@@ -52,9 +52,11 @@ class ArchitectureTest {
             outbound   | home
             catalog    | window definition home database outbound text
             storage    | window definition home outbound catalog
+            rows       | window expression definition text
+            jdbc       | window expression definition home outbound catalog text rows
             slice      | window definition catalog database text
-            runner     | BASE storage slice
-            engine     | BASE storage slice runner
+            runner     | BASE storage slice rows jdbc
+            engine     | BASE storage slice runner jdbc
             """)
     void arrowsPointOneWay(String name, String mayUse) {
         String allowed = name + "|" + mayUse.replace("BASE", BASE).replace(' ', '|');
@@ -74,7 +76,8 @@ class ArchitectureTest {
                 "engine engine.upkeep engine.plan engine.dispatch engine.track engine.sense engine.watch engine.followup engine.sweep engine.alert engine.timer",
                 "slice.rerun slice.query slice.run slice.transition slice.dependency slice",
                 "runner.livy runner.livy.files runner.livy.client runner",
-                "definition.json definition"
+                "runner.copy runner.procedure runner.local runner",
+                "definition.template definition.copy definition.json definition definition.sql"
             })
     void stagesUseOnlyTheStagesBelowThem(String line) {
         String[] stages =

@@ -98,7 +98,7 @@ public final class CatalogEditor {
         }
         refuseIfFaulty(drafts);
         entities.flush();
-        written.addAll(S3Datasets.switchedBy(before, after, written));
+        written.addAll(DependentDatasets.switchedBy(before, after, written));
         return new Change(
                 before,
                 after,
@@ -158,7 +158,9 @@ public final class CatalogEditor {
         factory.deletedRevision = factory.revision;
         definitions.deleteAllById(ids);
         entities.flush();
-        return new Change(before, before.with(Catalog.header(factory), List.of(), ids), deleted, List.of());
+        Factory after = before.with(Catalog.header(factory), List.of(), ids);
+        deleted.addAll(DependentDatasets.switchedBy(before, after, deleted));
+        return new Change(before, after, deleted, List.of());
     }
 
     public static void refuseIfUsed(Factory factory, Stored<?> stored) {
@@ -261,7 +263,9 @@ public final class CatalogEditor {
                         .forEach(fault -> findings.fault(
                                 "properties",
                                 "this would break the " + user + " at " + fault.target() + ": " + fault.message()));
-                if (user.kind() == Kind.LINKED_SERVICE) {
+                // A Copy or a procedure depends on its datasets' linked services, which it does not name itself.
+                if (user.kind() == Kind.LINKED_SERVICE
+                        || (user.kind() == Kind.DATASET && DependentDatasets.isUsedBySliced(after, user))) {
                     checkUsers(rules, after, user, checked, findings);
                 }
             }

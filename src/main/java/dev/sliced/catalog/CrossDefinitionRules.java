@@ -53,6 +53,7 @@ final class CrossDefinitionRules {
         stored.as(Dataset.class).ifPresent(dataset -> {
             checkStore(dataset.definition(), dataset.properties(), "properties", findings);
             checkAvailability(dataset, findings);
+            DependentDatasets.warnIfUnchecked(after, after.dataset(dataset.id()), findings);
             AvailabilityChecks.warnOfDrift(
                     dataset.definition().availability(),
                     /* isNew= */ before.find(Dataset.class, dataset.id()).isEmpty(),
@@ -86,7 +87,7 @@ final class CrossDefinitionRules {
                                     path + ".linkedServiceName",
                                     "is of the type " + found
                                             + ", so this AmazonS3 dataset carries only a schedule; for HDFS or a folder, use FileShare"));
-            S3Datasets.read(after, dataset, properties, path, findings);
+            DependentDatasets.readS3(after, dataset, properties, path, findings);
         }
     }
 
@@ -142,14 +143,19 @@ final class CrossDefinitionRules {
                 && scheduler != null
                 && !findings.hasFaultAt(path + ".scheduler")
                 && !scheduler.withDefaults(availability).equals(availability)) {
-            findings.fault(
-                    path + ".scheduler",
-                    "is " + scheduler.withDefaults(availability) + ", but must equal the availability of '"
-                            + first.name() + "': " + availability
-                            + AvailabilityChecks.otherDates(
-                                    availability,
-                                    scheduler.withDefaults(availability),
-                                    "leave except out of the scheduler, or send both with apply"));
+            String message = "is " + scheduler.withDefaults(availability) + ", but must equal the availability of '"
+                    + first.name() + "': " + availability
+                    + AvailabilityChecks.otherDates(
+                            availability,
+                            scheduler.withDefaults(availability),
+                            "leave except out of the scheduler, or send both with apply");
+            // Published pipelines have copies whose scheduler differs.
+            if (task.activity().runsInSliced()) {
+                findings.warn(
+                        path + ".scheduler", message + ". It has no effect, and the windows are those of the dataset");
+            } else {
+                findings.fault(path + ".scheduler", message);
+            }
         }
         for (int i = 0; i < task.outputs().size(); i++) {
             Stored<Dataset> output = task.outputs().get(i);

@@ -46,8 +46,7 @@ record DefinitionKey(Kind kind, long scopeId, String key) {
         }
         stored.as(Pipeline.class)
                 .ifPresent(pipeline -> pipeline.definition().activities().forEach(activity -> {
-                    services.add(activity.clusterName());
-                    services.add(activity.job().storeName());
+                    services.addAll(activity.serviceNames());
                     activity.outputs().forEach(output -> names.add(dataset(pipeline, output)));
                     activity.inputs().forEach(input -> names.add(dataset(pipeline, input.name())));
                 }));

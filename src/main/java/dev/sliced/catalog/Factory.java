@@ -5,12 +5,14 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.toSet;
 
+import dev.sliced.definition.CopyJob;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.Refusal;
+import dev.sliced.definition.copy.DataEnd;
 import dev.sliced.definition.json.Field;
 import dev.sliced.definition.json.Findings;
 import dev.sliced.text.Words;
@@ -45,6 +47,7 @@ public final class Factory {
     private final Map<Class<?>, List<?>> sorted = new ConcurrentHashMap<>();
 
     private volatile @Nullable List<Task> rerunningWhenStale;
+    private volatile @Nullable List<Task.Host> hosts;
 
     Factory(Header header) {
         this(header, Map.of(), Map.of(), Map.of());
@@ -70,9 +73,11 @@ public final class Factory {
         Function<DefinitionKey, List<Long>> kept = name -> users.getOrDefault(name, List.of()).stream()
                 .filter(id -> !replaced.contains(id))
                 .collect(toCollection(ArrayList::new));
+        List<Stored<?>> versions = new ArrayList<>(changed);
         for (long id : replaced) {
             Stored<?> old = result.byId.remove(id);
             if (old != null) {
+                versions.add(old);
                 result.byName.remove(DefinitionKey.of(old));
                 DefinitionKey.usedBy(old).forEach(name -> edited.computeIfAbsent(name, kept));
             }
@@ -84,8 +89,8 @@ public final class Factory {
                     .forEach(name -> edited.computeIfAbsent(name, kept).add(stored.id()));
         }
         result.users.putAll(edited);
-        for (Stored<Dataset> dataset : S3Datasets.affectedBy(result, changed)) {
-            Stored<Dataset> resolved = S3Datasets.resolve(result, dataset);
+        for (Stored<Dataset> dataset : DependentDatasets.affectedBy(result, versions)) {
+            Stored<Dataset> resolved = DependentDatasets.resolve(result, dataset);
             result.byId.put(resolved.id(), resolved);
             result.byName.put(DefinitionKey.of(resolved), resolved);
         }
@@ -150,6 +155,45 @@ public final class Factory {
         return get(Kind.LINKED_SERVICE, dataset.definition().storeName())
                 .as(LinkedService.Store.class)
                 .orElseThrow();
+    }
+
+    /** A dataset's linked service, of whatever type. */
+    public Stored<LinkedService> serviceOf(Stored<Dataset> dataset) {
+        return get(Kind.LINKED_SERVICE, dataset.definition().storeName())
+                .as(LinkedService.class)
+                .orElseThrow();
+    }
+
+    public List<Stored<? extends LinkedService>> storesAndDatabases() {
+        return Stream.<Stored<? extends LinkedService>>concat(
+                        all(LinkedService.Store.class).stream(), all(LinkedService.Database.class).stream())
+                .toList();
+    }
+
+    public DataEnd dataEnd(Stored<Dataset> dataset) {
+        return new DataEnd(
+                dataset.name(),
+                dataset.definition(),
+                dataset.properties(),
+                serviceOf(dataset).definition());
+    }
+
+    /** All that has slots for runs: the clusters, the databases, and Sliced itself for copies if there are any. */
+    public List<Task.Host> hosts() {
+        List<Task.Host> known = hosts;
+        if (known == null) {
+            boolean hasCopies = all(Pipeline.class).stream()
+                    .flatMap(pipeline -> pipeline.definition().activities().stream())
+                    .anyMatch(activity -> activity.job() instanceof CopyJob);
+            known = Stream.of(
+                            all(LinkedService.Cluster.class).stream().map(Task.Host::ofCluster),
+                            all(LinkedService.Database.class).stream().map(Task.Host::ofDatabase),
+                            Stream.of(Task.Host.ofCopies(this)).filter(host -> hasCopies))
+                    .flatMap(each -> each)
+                    .toList();
+            hosts = known;
+        }
+        return known;
     }
 
     String missing(Kind kind, String name) {

@@ -62,6 +62,10 @@ public final class JobOverrides {
 
     /** The activity with the patch laid over its job. Empty if that has faults, which {@code findings} then lists. */
     public static Optional<Task> layOver(Factory factory, Task task, JobPatch patch, Findings findings) {
+        if (task.activity().runsInSliced()) {
+            findings.fault("typeProperties", "can be laid only over a Spark job; change the pipeline, and then rerun");
+            return Optional.empty();
+        }
         int index = task.pipeline().definition().activities().indexOf(task.activity());
         SparkJob job = patch.over(
                 task.pipeline().properties().path("activities").path(index).path("typeProperties"), findings);

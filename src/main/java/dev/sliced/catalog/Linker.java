@@ -1,14 +1,18 @@
 package dev.sliced.catalog;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sliced.definition.Activity;
+import dev.sliced.definition.CopyJob;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Input;
+import dev.sliced.definition.Job;
 import dev.sliced.definition.Kind;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.Pipeline;
 import dev.sliced.definition.SparkJob;
+import dev.sliced.definition.copy.CopyRules;
 import dev.sliced.definition.json.Findings;
 import dev.sliced.window.Availability;
 import dev.sliced.window.DateTimes;
@@ -19,6 +23,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Resolves a pipeline's references into tasks. An activity with a broken reference gets faults and no task. */
 final class Linker {
@@ -80,27 +85,29 @@ final class Linker {
                 : "an AzureBlob dataset needs AzureStorage or AzureStorageSas";
     }
 
+    /** Where an activity runs. The parts are those of {@link Task}. */
+    private record Placement(
+            Task.Host host,
+            Stored<? extends LinkedService> service,
+            @Nullable Stored<LinkedService.Store> store) {}
+
     Optional<Task> task(Activity activity, String path) {
-        Optional<Stored<LinkedService.Cluster>> cluster = service(
-                factory, LinkedService.Cluster.class, activity.clusterName(), path + ".linkedServiceName", findings);
-        Optional<String> storeName = Optional.ofNullable(activity.job().storeName())
-                .or(() -> cluster.map(found -> found.definition().storageName()));
-        boolean needsStore =
-                !activity.job().entry().isAddress() || (activity.job().rootPath() != null && storeName.isPresent());
-        Optional<Stored<LinkedService.Store>> store = needsStore
-                ? store(storeName, cluster, path + ".typeProperties.sparkJobLinkedService")
+        Optional<Placement> onCluster = activity.job() instanceof SparkJob spark
+                ? onCluster(requireNonNull(activity.clusterName()), spark, path)
                 : Optional.empty();
-        if (!needsStore) {
-            warnOfNoStore(activity.job(), path + ".typeProperties.");
-        }
         List<Stored<Dataset>> outputs = datasets(activity.outputs(), path + ".outputs");
         List<Stored<Dataset>> inputs =
                 datasets(activity.inputs().stream().map(Input::name).toList(), path + ".inputs");
-        if (cluster.isEmpty()
-                || (needsStore && store.isEmpty())
-                || outputs.isEmpty()
+        if (outputs.isEmpty()
                 || outputs.size() < activity.outputs().size()
                 || inputs.size() < activity.inputs().size()) {
+            return Optional.empty();
+        }
+        Placement placement = (activity.runsInSliced()
+                        ? inSliced(activity.job(), inputs, outputs.get(0), path)
+                        : onCluster)
+                .orElse(null);
+        if (placement == null) {
             return Optional.empty();
         }
         Window period = pipeline.definition().period();
@@ -117,12 +124,62 @@ final class Linker {
         return Optional.of(new Task(
                 pipeline,
                 activity,
-                cluster.get(),
-                store.orElse(null),
+                placement.host(),
+                placement.service(),
+                placement.store(),
                 outputs,
                 feeds,
                 grid,
                 period == null ? new Window(DateTimes.EARLIEST, DateTimes.EARLIEST) : grid.align(period)));
+    }
+
+    private Optional<Placement> onCluster(String clusterName, SparkJob job, String path) {
+        Optional<Stored<LinkedService.Cluster>> cluster =
+                service(factory, LinkedService.Cluster.class, clusterName, path + ".linkedServiceName", findings);
+        Optional<String> storeName = Optional.ofNullable(job.storeName())
+                .or(() -> cluster.map(found -> found.definition().storageName()));
+        boolean needsStore = !job.entry().isAddress() || (job.rootPath() != null && storeName.isPresent());
+        Optional<Stored<LinkedService.Store>> store = needsStore
+                ? store(storeName, cluster, path + ".typeProperties.sparkJobLinkedService")
+                : Optional.empty();
+        if (!needsStore) {
+            warnOfNoStore(job, path + ".typeProperties.");
+        }
+        return cluster.filter(found -> !needsStore || store.isPresent())
+                .map(found -> new Placement(Task.Host.ofCluster(found), found, store.orElse(null)));
+    }
+
+    /** A dataset whose linked service is missing has that fault already. */
+    private Optional<Placement> inSliced(Job job, List<Stored<Dataset>> inputs, Stored<Dataset> output, String path) {
+        if (!hasService(output)) {
+            return Optional.empty();
+        }
+        if (job instanceof CopyJob copy) {
+            copy.rowLog()
+                    .ifPresent(log -> service(
+                            factory,
+                            LinkedService.Store.class,
+                            log.storeName(),
+                            path + ".typeProperties.redirectIncompatibleRowSettings.linkedServiceName",
+                            findings));
+            if (!inputs.isEmpty() && hasService(inputs.get(0)) && !findings.hasFaultAt(path + ".typeProperties")) {
+                new CopyRules(copy, factory.dataEnd(inputs.get(0)), factory.dataEnd(output), path, findings).check();
+            }
+            return Optional.of(
+                    new Placement(Task.Host.ofCopies(factory), factory.serviceOf(output), /* store= */ null));
+        }
+        factory.dataEnd(output)
+                .whyNoTable()
+                .ifPresent(why -> findings.fault(
+                        path + ".outputs[0].name", "a procedure runs on the database of its first output, but " + why));
+        return factory.serviceOf(output)
+                .as(LinkedService.Database.class)
+                .map(database -> new Placement(Task.Host.ofDatabase(database), database, /* store= */ null));
+    }
+
+    private boolean hasService(Stored<Dataset> dataset) {
+        return factory.find(Kind.LINKED_SERVICE, dataset.definition().storeName())
+                .isPresent();
     }
 
     /**

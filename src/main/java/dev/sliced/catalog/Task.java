@@ -19,13 +19,14 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * An activity with its references resolved: all that the engine needs to run it. {@code period} is the pipeline's
- * active period widened to whole windows, and is empty if the pipeline has none. {@code store} holds the
- * job's folder, and is null for a job that has only whole addresses.
+ * active period widened to whole windows, and is empty if the pipeline has none. {@code service} is the cluster of a Spark job, and otherwise
+ * that of the first output. {@code store} holds a Spark job's folder, and is null for a job that has none.
  */
 public record Task(
         Stored<Pipeline> pipeline,
         Activity activity,
-        Stored<LinkedService.Cluster> cluster,
+        Host host,
+        Stored<? extends LinkedService> service,
         @Nullable Stored<LinkedService.Store> store,
         List<Stored<Dataset>> outputs,
         List<Feed> feeds,
@@ -42,13 +43,43 @@ public record Task(
     /** An input, and the grid on which its slices lie. */
     public record Feed(Input input, Stored<Dataset> dataset, Grid grid) {}
 
+    /** What gives the activity its slots. {@code limit} names the setting that {@code slots} comes from. */
+    public record Host(long id, String name, int slots, String limit) {
+        static Host ofCluster(Stored<LinkedService.Cluster> cluster) {
+            return new Host(
+                    cluster.id(), cluster.name(), cluster.definition().maxConcurrentBatches(), "maxConcurrentBatches");
+        }
+
+        static Host ofDatabase(Stored<LinkedService.Database> database) {
+            return new Host(
+                    database.id(),
+                    database.name(),
+                    database.definition().maxConcurrentProcedures(),
+                    "maxConcurrentProcedures");
+        }
+
+        /** Each replica limits its own copies. The id is negative, so that no linked service has it. */
+        static Host ofCopies(Factory factory) {
+            return new Host(-factory.id(), "Sliced", Integer.MAX_VALUE, "SLICED_MAX_COPIES");
+        }
+
+        public static boolean isOfCopies(long id) {
+            return id < 0;
+        }
+    }
+
+    /** Call it only for a Spark job. */
+    public Stored<LinkedService.Cluster> cluster() {
+        return service.as(LinkedService.Cluster.class).orElseThrow();
+    }
+
     public Key key() {
         return new Key(pipeline.id(), outputs.get(0).id());
     }
 
-    /** The linked service under whose limits the job's files are looked up: its store, or else its cluster. */
+    /** The linked service under whose limits a run is prepared: the job's store, if it has one. */
     public long jobFilesServiceId() {
-        return store == null ? cluster.id() : store.id();
+        return store == null ? service.id() : store.id();
     }
 
     public List<Long> outputIds() {
@@ -88,7 +119,8 @@ public record Task(
         return new Task(
                 pipeline,
                 activity,
-                cluster,
+                host,
+                service,
                 store,
                 outputs,
                 feeds.stream().filter(kept).toList(),

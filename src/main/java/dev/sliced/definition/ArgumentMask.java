@@ -2,6 +2,9 @@ package dev.sliced.definition;
 
 import static java.util.stream.Collectors.toSet;
 
+import dev.sliced.expression.Expression;
+import dev.sliced.window.Window;
+import java.time.ZoneId;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.HashSet;
@@ -12,7 +15,7 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Masks one run's arguments and Spark properties in text that came from its job or its cluster. */
+/** Masks one run's arguments, Spark properties or procedure parameters in text that came from its job or its host. */
 public final class ArgumentMask {
     /**
      * Code that shortens a job's text must put one of these markers at the cut, so that a value cut in two is still
@@ -49,6 +52,18 @@ public final class ArgumentMask {
                 .filter(token -> LOOKS_RANDOM.matcher(token).find())
                 .forEach(key -> IntStream.rangeClosed(PIECE_OF_A_KEY, key.length())
                         .forEach(end -> piecesOfKeys.add(key.substring(end - PIECE_OF_A_KEY, end))));
+    }
+
+    static ArgumentMask of(Stream<Expression> values, Window window, ZoneId zone) {
+        return new ArgumentMask(values.flatMap(value -> evaluated(value, window, zone)));
+    }
+
+    private static Stream<String> evaluated(Expression value, Window window, ZoneId zone) {
+        try {
+            return Stream.of(value.text(window, zone));
+        } catch (IllegalArgumentException e) {
+            return Stream.empty();
+        }
     }
 
     public ArgumentMask and(ArgumentMask other) {

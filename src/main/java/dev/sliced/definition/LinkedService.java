@@ -1,13 +1,13 @@
 package dev.sliced.definition;
 
+import dev.sliced.definition.sql.DatabaseAddress;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A connection to a cluster, a store or a receiver of alerts. Addresses stay text, since they may still hold a
+/** A connection to a cluster, a store, a database or a receiver of alerts. Addresses stay text, since they may still hold a
  * placeholder.
  */
 public sealed interface LinkedService extends Definition {
@@ -94,6 +94,15 @@ public sealed interface LinkedService extends Definition {
 
     record AwsKeys(Secret id, Secret secret) {}
 
+    /** With {@code isWindowsAccount}, the user is one of a Windows domain, and is signed in with NTLM. */
+    record Database(
+            DatabaseAddress address,
+            String userName,
+            Secret password,
+            boolean isWindowsAccount,
+            int maxConcurrentProcedures)
+            implements LinkedService {}
+
     /** Where a factory's alerts go. A chat tool's URL is itself a secret. */
     record Webhook(Secret url, Secret signingKey, Set<Event> events) implements LinkedService {}
 
@@ -104,8 +113,12 @@ public sealed interface LinkedService extends Definition {
         PAUSED
     }
 
-    /** A type that Sliced does not connect to. Its datasets carry only a schedule. */
-    record Other(String type) implements LinkedService {
+    /** A service that Sliced does not connect to. Its datasets carry only a schedule. {@code fault} is set for a database whose settings cannot be used. */
+    record Other(String type, @Nullable String fault) implements LinkedService {
+        public Other(String type) {
+            this(type, /* fault= */ null);
+        }
+
         /** The property without which Sliced does not connect to this type, if there is one. */
         public Optional<String> missingProperty() {
             return Optional.ofNullable(

@@ -28,7 +28,9 @@ public record SparkJob(
         Map<String, Expression> texts,
         Map<String, Integer> counts,
         DebugInfo debugInfo,
-        @Nullable String storeName) {
+        @Nullable String storeName)
+        implements Job {
+    public static final String TYPE = "HDInsightSpark";
 
     private static final Pattern DECIDES_ACCESS = Pattern.compile("queue|acls");
 
@@ -44,9 +46,14 @@ public record SparkJob(
         FAILURE
     }
 
+    @Override
+    public String type() {
+        return TYPE;
+    }
+
+    @Override
     public ArgumentMask mask(Window window, ZoneId zone) {
-        return new ArgumentMask(Stream.concat(arguments.stream(), sparkConfig.values().stream())
-                .flatMap(value -> evaluated(value, window, zone)));
+        return ArgumentMask.of(Stream.concat(arguments.stream(), sparkConfig.values().stream()), window, zone);
     }
 
     /** The properties that decide who owns the job's application in YARN, and who may see it. */
@@ -57,14 +64,6 @@ public record SparkJob(
                         || DECIDES_ACCESS.matcher(entry.getKey()).find())
                 .forEach(entry -> found.put(entry.getKey(), entry.getValue().text(window, zone)));
         return found;
-    }
-
-    private static Stream<String> evaluated(Expression value, Window window, ZoneId zone) {
-        try {
-            return Stream.of(value.text(window, zone));
-        } catch (IllegalArgumentException e) {
-            return Stream.empty();
-        }
     }
 
     /** Empty if the entry file has a whole address. */

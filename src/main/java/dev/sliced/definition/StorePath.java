@@ -26,6 +26,17 @@ public record StorePath(List<String> segments) {
                 Stream.concat(segments.stream(), of(relative).segments.stream()).toList());
     }
 
+    /** For a name that a store has listed. Unlike {@link #resolve}, this keeps every character but the slashes as it is. */
+    public StorePath child(String name) {
+        return new StorePath(
+                Stream.concat(segments.stream(), Stream.of(name.split("/", -1))).toList());
+    }
+
+    public boolean startsWith(StorePath folder) {
+        return segments.size() >= folder.segments.size()
+                && segments.subList(0, folder.segments.size()).equals(folder.segments);
+    }
+
     public StorePath parent() {
         return new StorePath(segments.subList(0, Math.max(0, segments.size() - 1)));
     }

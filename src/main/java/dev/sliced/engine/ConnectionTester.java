@@ -8,6 +8,9 @@ import dev.sliced.definition.Refusal;
 import dev.sliced.definition.StorePath;
 import dev.sliced.engine.alert.AlertMessage;
 import dev.sliced.engine.alert.WebhookSender;
+import dev.sliced.jdbc.Databases;
+import dev.sliced.jdbc.Session;
+import dev.sliced.jdbc.SqlFailure;
 import dev.sliced.runner.ConnectionCheck;
 import dev.sliced.runner.Runners;
 import dev.sliced.storage.StoreOutage;
@@ -20,7 +23,8 @@ import org.springframework.stereotype.Component;
 
 /** Tries a linked service's address and credentials. */
 @Component
-public record ConnectionTester(Runners runners, Stores stores, WebhookSender webhooks, Clock clock) {
+public record ConnectionTester(
+        Runners runners, Stores stores, Databases databases, WebhookSender webhooks, Clock clock) {
     /** {@code path} is a folder to try on a store, besides those that the factory uses. */
     public List<ConnectionCheck> test(Factory factory, Stored<?> service, Optional<StorePath> path) {
         try {
@@ -28,8 +32,12 @@ public record ConnectionTester(Runners runners, Stores stores, WebhookSender web
                     .or(() -> service.as(LinkedService.Store.class)
                             .map(store ->
                                     new StoreTester(factory, store, stores.fresh(store), clock.instant()).run(path)))
+                    .or(() -> service.as(LinkedService.Database.class).map(this::testDatabase))
                     .or(() -> service.as(LinkedService.Webhook.class)
                             .map(webhook -> List.of(testWebhook(factory, webhook))))
+                    .or(() -> service.as(LinkedService.Other.class)
+                            .map(other -> other.definition().fault())
+                            .map(fault -> List.of(ConnectionCheck.failed("database", fault))))
                     .orElseThrow(() -> Refusal.badParameter(
                             "name",
                             "Sliced does not connect to the type "
@@ -38,7 +46,7 @@ public record ConnectionTester(Runners runners, Stores stores, WebhookSender web
                                             .flatMap(other -> other.definition().missingProperty())
                                             .map(property -> " until it is registered with a " + property)
                                             .orElse("")));
-        } catch (StoreOutage | SecretFiles.Unreadable | IllegalArgumentException e) {
+        } catch (StoreOutage | SqlFailure | SecretFiles.Unreadable | IllegalArgumentException e) {
             return List.of(ConnectionCheck.failed(service.name(), String.valueOf(e.getMessage())));
         }
     }
@@ -48,6 +56,12 @@ public record ConnectionTester(Runners runners, Stores stores, WebhookSender web
                         .flatMap(runner -> runner.test(service).stream())
                         .toList())
                 .filter(checks -> !checks.isEmpty());
+    }
+
+    private List<ConnectionCheck> testDatabase(Stored<LinkedService.Database> database) {
+        try (Session session = databases.open(database)) {
+            return List.of(ConnectionCheck.passed("database", session.describe()));
+        }
     }
 
     private ConnectionCheck testWebhook(Factory factory, Stored<LinkedService.Webhook> webhook) {

@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.toCollection;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
+import dev.sliced.definition.CopyJob;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.definition.SparkJob;
@@ -29,7 +30,7 @@ record StoreTester(Factory factory, Stored<LinkedService.Store> service, Store s
 
     List<ConnectionCheck> run(Optional<StorePath> asked) {
         List<Task> jobs = factory.tasks().stream()
-                .filter(task -> task.jobFilesServiceId() == service.id())
+                .filter(task -> task.store() != null && task.jobFilesServiceId() == service.id())
                 .toList();
         Set<StorePath> needed = Stream.concat(asked.stream(), jobs.stream().flatMap(this::root))
                 .collect(toCollection(LinkedHashSet::new));
@@ -52,7 +53,7 @@ record StoreTester(Factory factory, Stored<LinkedService.Store> service, Store s
             }
         }
         jobs.stream()
-                .filter(task -> task.activity().job().debugInfo() != SparkJob.DebugInfo.NONE)
+                .filter(task -> task.activity().spark().debugInfo() != SparkJob.DebugInfo.NONE)
                 .flatMap(this::root)
                 .distinct()
                 .limit(MOST_FOLDERS)
@@ -73,24 +74,32 @@ record StoreTester(Factory factory, Stored<LinkedService.Store> service, Store s
 
     private Stream<StorePath> root(Task task) {
         return unlessInvalid(() -> task.activity()
-                .job()
+                .spark()
                 .root(task.grid().windowAt(now), task.grid().zone()));
     }
 
     /**
-     * The folders of the data that Sliced itself reads: external data, and produced data that has a validation policy.
+     * The folders of the data that Sliced itself reads: external data, produced data that has a validation policy, and
+     * both ends of a Copy.
      */
     private Stream<StorePath> checkedData() {
         return factory.all(Dataset.class).stream()
                 .filter(dataset -> dataset.definition().location() != null
                         && factory.storeOf(dataset).id() == service.id())
+                .filter(dataset -> dataset.definition().external()
+                        || dataset.definition().validation().required()
+                        || isCopied(dataset))
                 .map(Stored::definition)
-                .filter(dataset -> dataset.external() || dataset.validation().required())
                 .flatMap(dataset -> unlessInvalid(() -> requireNonNull(dataset.location())
                         .resolve(
                                 dataset.availability().windowAt(now),
                                 dataset.availability().zone())
                         .folder()));
+    }
+
+    private boolean isCopied(Stored<Dataset> dataset) {
+        return Stream.concat(factory.producers(dataset.id()).stream(), factory.consumers(dataset.id()).stream())
+                .anyMatch(task -> task.activity().job() instanceof CopyJob);
     }
 
     private static Stream<StorePath> unlessInvalid(Supplier<StorePath> path) {

@@ -2,6 +2,10 @@ package dev.sliced.expression;
 
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeFormatterBuilder;
+import java.time.format.ResolverStyle;
+import java.time.temporal.ChronoField;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -9,6 +13,7 @@ import java.util.Locale;
 /** .NET date formats in the invariant culture. Their letters differ from those of {@code DateTimeFormatter}. */
 public final class DateFormat {
     private static final String LETTERS = "yMdHhmsfFtgz";
+    private static final int FIRST_TWO_DIGIT_YEAR = 1950;
 
     /** A run of one format letter, or literal text. */
     private record Token(boolean literal, String text) {}
@@ -28,6 +33,45 @@ public final class DateFormat {
             out.append(text);
         }
         return out.toString();
+    }
+
+    /** A formatter that reads and writes this format, with the culture's names of months and days. */
+    public static DateTimeFormatter formatter(String format, Locale culture) {
+        DateTimeFormatterBuilder builder = new DateTimeFormatterBuilder().parseCaseInsensitive();
+        for (Token token : tokens(format)) {
+            if (token.literal()) {
+                builder.appendLiteral(token.text());
+            } else {
+                append(token.text(), builder);
+            }
+        }
+        return builder.toFormatter(culture).withResolverStyle(ResolverStyle.STRICT);
+    }
+
+    private static void append(String run, DateTimeFormatterBuilder builder) {
+        int length = run.length();
+        switch (run.charAt(0)) {
+            case 'y' -> {
+                if (length <= 2) {
+                    builder.appendValueReduced(ChronoField.YEAR, 2, 2, FIRST_TWO_DIGIT_YEAR);
+                } else {
+                    builder.appendValue(ChronoField.YEAR, 4);
+                }
+            }
+            case 'M' -> builder.appendPattern("M".repeat(Math.min(length, 4)));
+            case 'd' -> builder.appendPattern(length <= 2 ? run : "E".repeat(Math.min(length, 4)));
+            case 'H', 'h', 'm', 's' -> builder.appendPattern(run.substring(0, Math.min(length, 2)));
+            case 'f', 'F' ->
+                builder.appendFraction(
+                        ChronoField.NANO_OF_SECOND,
+                        run.charAt(0) == 'f' ? length : 0,
+                        length,
+                        /* decimalPoint= */ false);
+            case 't' -> builder.appendPattern("a");
+            case 'g' -> builder.appendPattern("G");
+            case 'z' -> builder.appendOffset(length > 2 ? "+HH:MM" : "+HHmm", length > 2 ? "+00:00" : "+00");
+            default -> builder.optionalStart().appendOffsetId().optionalEnd();
+        }
     }
 
     private static String standard(String letter) {

@@ -17,7 +17,8 @@ public record EngineSettings(
         @DefaultValue("60s") Duration submitTimeout,
         @DefaultValue("15s") Duration lease,
         @DefaultValue("90d") @DurationUnit(ChronoUnit.DAYS) Duration runRetention,
-        @DefaultValue("16") int maxPostsInFlight) {
+        @DefaultValue("16") int maxPostsInFlight,
+        @DefaultValue("4") int maxCopies) {
 
     public EngineSettings {
         Map.of(
@@ -41,6 +42,9 @@ public record EngineSettings(
                 });
         if (runRetention.isNegative()) {
             throw new BadSetting("SLICED_RUN_RETENTION must be a time like 90d, or 0 to keep every run.");
+        }
+        if (maxCopies < 0) {
+            throw new BadSetting("SLICED_MAX_COPIES must be at least 1, or 0 for a replica that runs no copies.");
         }
         if (maxPostsInFlight < 1) {
             throw new BadSetting("SLICED_MAX_POSTS_IN_FLIGHT must be at least 1.");

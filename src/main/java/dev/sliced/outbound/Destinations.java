@@ -1,6 +1,7 @@
 package dev.sliced.outbound;
 
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.List;
 import java.util.Locale;
@@ -26,7 +27,16 @@ public record Destinations(List<String> allowedHosts) {
         }
     }
 
-    InetAddress[] resolve(String host) throws UnknownHostException {
+    /** For a connection that a driver opens by itself. Its name was checked before it was looked up, unless a server redirected to it. */
+    public void check(InetSocketAddress target) throws UnknownHostException {
+        checkName(target.getHostString());
+        if (target.isUnresolved()) {
+            throw new UnknownHostException(target.getHostString());
+        }
+        checkAddress(target.getAddress());
+    }
+
+    public InetAddress[] resolve(String host) throws UnknownHostException {
         checkName(host);
         InetAddress[] addresses = InetAddress.getAllByName(host);
         for (InetAddress address : addresses) {

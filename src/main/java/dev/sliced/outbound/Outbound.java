@@ -5,6 +5,7 @@ import dev.sliced.home.Home;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
@@ -38,13 +39,20 @@ class Outbound {
             @Nullable String caFile) {}
 
     @Bean
-    Http http(Settings settings, Home home) throws GeneralSecurityException {
-        home.setting("KRB5_CONFIG").ifPresent(Outbound::configureKerberos);
+    Destinations destinations(Settings settings) {
+        return new Destinations(settings.allowedHosts());
+    }
+
+    @Bean
+    Trust trust(Settings settings) throws GeneralSecurityException {
         String caFile = settings.caFile();
-        return new Http(
-                new Destinations(settings.allowedHosts()),
-                caFile == null || caFile.isBlank() ? SSLContext.getDefault() : trusting(Path.of(caFile)),
-                proxy(home));
+        return caFile == null || caFile.isBlank() ? trustIn(/* store= */ null) : trusting(Path.of(caFile));
+    }
+
+    @Bean
+    Http http(Destinations destinations, Trust trust, Home home) throws GeneralSecurityException {
+        home.setting("KRB5_CONFIG").ifPresent(Outbound::configureKerberos);
+        return new Http(destinations, trust.file().isEmpty() ? SSLContext.getDefault() : trust.context(), proxy(home));
     }
 
     private static Optional<Proxy> proxy(Home home) {
@@ -73,12 +81,10 @@ class Outbound {
     }
 
     /** Trusts the JVM's certificate authorities, plus the certificates in a PEM file. */
-    static SSLContext trusting(Path pem) throws GeneralSecurityException {
-        TrustManagerFactory factory = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
-        factory.init((KeyStore) null);
+    static Trust trusting(Path pem) throws GeneralSecurityException {
         List<Certificate> authorities =
-                new ArrayList<>(List.of(((X509TrustManager) factory.getTrustManagers()[0]).getAcceptedIssuers()));
-        KeyStore store = KeyStore.getInstance(KeyStore.getDefaultType());
+                new ArrayList<>(List.of(trustIn(/* store= */ null).manager().getAcceptedIssuers()));
+        KeyStore store = KeyStore.getInstance("PKCS12");
         try (InputStream in = Files.newInputStream(pem)) {
             authorities.addAll(CertificateFactory.getInstance("X.509").generateCertificates(in));
             store.load(/* stream= */ null, /* password= */ null);
@@ -88,9 +94,26 @@ class Outbound {
         for (int i = 0; i < authorities.size(); i++) {
             store.setCertificateEntry("authority-" + i, authorities.get(i));
         }
+        return new Trust(trustIn(store).manager(), Optional.of(saved(store)));
+    }
+
+    private static Path saved(KeyStore store) throws GeneralSecurityException {
+        try {
+            Path file = Files.createTempFile("sliced-trust", ".p12");
+            file.toFile().deleteOnExit();
+            try (OutputStream out = Files.newOutputStream(file)) {
+                store.store(out, Trust.FILE_PASSWORD.toCharArray());
+            }
+            return file;
+        } catch (IOException e) {
+            throw new BadSetting("SLICED_CA_FILE needs a temporary folder that Sliced may write to: " + e);
+        }
+    }
+
+    /** Null stands for the JVM's own authorities. */
+    private static Trust trustIn(@Nullable KeyStore store) throws GeneralSecurityException {
+        TrustManagerFactory factory = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
         factory.init(store);
-        SSLContext context = SSLContext.getInstance("TLS");
-        context.init(/* km= */ null, factory.getTrustManagers(), /* random= */ null);
-        return context;
+        return new Trust((X509TrustManager) factory.getTrustManagers()[0], Optional.empty());
     }
 }

@@ -7,19 +7,26 @@ import org.jspecify.annotations.Nullable;
  * {@code disagreement} says where two of the host's services told different things about the job.
  */
 public record JobDetails(
+        String type,
         String name,
         String tag,
         @Nullable String id,
         @Nullable String applicationId,
         @Nullable String applicationUrl,
-        @Nullable String disagreement) {
-    public static JobDetails named(String name) {
+        @Nullable String disagreement,
+        @Nullable CopyProgress copy) {
+    /** Version 1's {@code type} for a run on a cluster. */
+    public static final String SCRIPT = "Script";
+
+    public static JobDetails named(String type, String name, @Nullable CopyProgress copy) {
         return new JobDetails(
+                type,
                 name,
                 name,
                 /* id= */ null,
                 /* applicationId= */ null,
                 /* applicationUrl= */ null,
-                /* disagreement= */ null);
+                /* disagreement= */ null,
+                copy);
     }
 }

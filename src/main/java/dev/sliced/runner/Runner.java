@@ -40,7 +40,7 @@ public interface Runner {
      * The state that is committed with the claim. It must be enough to find the job if the answer to its start is lost.
      * This runs under the factory's lock, so it must not call anything.
      */
-    RunnerState initialState(Run run, Task task);
+    RunnerState initialState(Factory factory, Run run, Task task);
 
     /**
      * Reads from the job's store whatever the start needs. It must start nothing. Throws {@link StoreOutage} if the job
@@ -57,6 +57,12 @@ public interface Runner {
      * takeover. A job that the stop has ended is reported with {@code Outcome.stoppedFor(attempt.progress().stop())}.
      */
     Observation observe(Attempt attempt, @Nullable StopReason stop);
+
+    /**
+     * For a runner that learns of a job's end without asking: it runs {@code pollNow} once there is an end that {@link #observe} has
+     * not seen. Each call replaces the one before, and must not block.
+     */
+    default void onNews(Attempt attempt, Runnable pollNow) {}
 
     /**
      * Tells the host to stop a job that was just observed as stoppable. It is repeated until an observation shows the
@@ -120,9 +126,6 @@ public interface Runner {
      */
     Optional<Outage> probe(Factory factory, Outage outage);
 
-    /**
-     * Repeats the store calls of {@link #prepare}, to learn whether an outage of the job's store is over. It throws
-     * like {@link #prepare}.
-     */
-    default void probeJobFiles(Task task, Window window) {}
+    /** Repeats a start's calls to this store or database, to learn whether its outage is over. It throws like {@link #prepare}. */
+    default void probeService(Factory factory, Task task, Window window, long serviceId) {}
 }

@@ -88,7 +88,7 @@ public final class ActivityRows {
             Stored<Pipeline> pipeline = task.pipeline();
             return new Saved(
                     task.key(),
-                    task.cluster().id(),
+                    task.host().id(),
                     task.jobFilesServiceId(),
                     task.period().start(),
                     task.period().end(),

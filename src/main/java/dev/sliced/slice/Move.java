@@ -56,7 +56,7 @@ public record Move(
      * Starts an external slice's wait. If Sliced cannot look into the dataset, the slice waits for {@code setstatus}.
      */
     public static Move awaitExternal(Span span, Dataset dataset, Grid grid) {
-        return dataset.location() == null
+        return !dataset.canBeChecked()
                 ? of(span, untimed(Gate.USER)).withSubstate(Substate.VALIDATION)
                 : firstCheckAt(span, firstCheck(span.window(), dataset, grid));
     }

@@ -35,7 +35,8 @@ record AzureTransport(Http http, Duration limit) implements HttpClient {
         try {
             Answer answer =
                     http.send(request.getHttpMethod().name(), request.getUrl().toString(), headers, body, limit);
-            return new Response(request, DataLakeListing.withFoldersMarked(answer));
+            boolean isListing = String.valueOf(request.getUrl().getQuery()).contains("comp=list");
+            return new Response(request, isListing ? DataLakeListing.withFoldersMarked(answer) : answer);
         } catch (Unreachable e) {
             throw new StoreOutage(e.getMessage());
         }

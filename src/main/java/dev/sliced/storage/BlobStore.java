@@ -14,6 +14,7 @@ import com.azure.storage.blob.models.BlobListDetails;
 import com.azure.storage.blob.models.BlobProperties;
 import com.azure.storage.blob.models.BlobStorageException;
 import com.azure.storage.blob.models.ListBlobsOptions;
+import com.azure.storage.blob.specialized.BlockBlobClient;
 import com.azure.storage.common.StorageSharedKeyCredential;
 import com.azure.storage.common.policy.RequestRetryOptions;
 import com.azure.storage.common.policy.RetryPolicyType;
@@ -98,15 +99,21 @@ final class BlobStore implements Store {
     public void write(StorePath file, byte[] content) {
         boolean written = call(
                 /* ifMissing= */ false, () -> {
-                    container(file)
-                            .getBlobClient(blobName(file))
-                            .getBlockBlobClient()
-                            .upload(BinaryData.fromBytes(content), /* overwrite= */ true);
+                    blob(file).upload(BinaryData.fromBytes(content), /* overwrite= */ true);
                     return true;
                 });
         if (!written) {
             throw new StoreOutage("the container of " + uri(file) + " does not exist");
         }
+    }
+
+    @Override
+    public Transfers transfers() {
+        return new BlobTransfers(this);
+    }
+
+    BlockBlobClient blob(StorePath file) {
+        return container(file).getBlobClient(blobName(file)).getBlockBlobClient();
     }
 
     @Override
@@ -151,7 +158,7 @@ final class BlobStore implements Store {
      * Returns {@code ifMissing} if the blob or container does not exist, and turns any other failure into a
      * {@link StoreOutage}. The SDK's messages are dropped, because they can quote a signed URL.
      */
-    private <T> T call(T ifMissing, Supplier<T> call) {
+    <T> T call(T ifMissing, Supplier<T> call) {
         try {
             return call.get();
         } catch (BlobStorageException e) {

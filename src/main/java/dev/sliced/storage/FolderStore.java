@@ -50,6 +50,11 @@ final class FolderStore implements Store {
     }
 
     @Override
+    public Transfers transfers() {
+        return new FolderTransfers(this);
+    }
+
+    @Override
     public String address(StorePath path) {
         return "file://" + FileNames.text(uncheckedPath(path));
     }
@@ -109,7 +114,7 @@ final class FolderStore implements Store {
         return found;
     }
 
-    private Path resolve(StorePath path) {
+    Path resolve(StorePath path) {
         return roots.requireInside(FileNames.resolve(mounted(), path.toString()));
     }
 

@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.springframework.web.util.UriUtils;
 import tools.jackson.databind.JsonNode;
 
@@ -45,6 +44,11 @@ final class HdfsStore implements Store {
     @Override
     public void write(StorePath file, byte[] content) {
         server.create(allowed(file), content);
+    }
+
+    @Override
+    public Transfers transfers() {
+        return new HdfsTransfers(this, server);
     }
 
     @Override
@@ -92,7 +96,7 @@ final class HdfsStore implements Store {
                         ? more.test(file(prefix + last, entry))
                         : !entry.path("type").asString("").equals("DIRECTORY")
                                 || skips.test(last)
-                                || walk(child(folder, last), prefix + last + "/", skips, more);
+                                || walk(folder.child(last), prefix + last + "/", skips, more);
                 if (!goOn) {
                     return false;
                 }
@@ -125,13 +129,7 @@ final class HdfsStore implements Store {
         return statuses.path("FileStatus").valueStream().toList();
     }
 
-    /** Unlike {@link StorePath#resolve}, this keeps a backslash in the name. */
-    private static StorePath child(StorePath folder, String name) {
-        return new StorePath(
-                Stream.concat(folder.segments().stream(), Stream.of(name)).toList());
-    }
-
-    private static StorePath allowed(StorePath path) {
+    static StorePath allowed(StorePath path) {
         if (path.toString().contains(":")) {
             throw new IllegalArgumentException("HDFS allows no colon in a path, as in '" + path + "'");
         }

@@ -36,6 +36,13 @@ public final class Presence {
                 .resolve(slice, dataset.availability().zone());
     }
 
+    /** Whether a listed file holds rows, and is neither hidden, a marker such as {@code _SUCCESS}, nor part of an unfinished write. */
+    public static boolean holdsRows(String name) {
+        return !NOT_DATA.matcher(name).find()
+                && !MARKER.matcher(name).find()
+                && !UnfinishedWrites.isInMetadataFolder(name);
+    }
+
     /**
      * What one check found. {@code files} is a fingerprint of the names, sizes and times of the files. It is taken only
      * of watched data, and only from a complete listing.

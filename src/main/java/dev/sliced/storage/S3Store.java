@@ -125,6 +125,11 @@ final class S3Store implements Store {
     }
 
     @Override
+    public Transfers transfers() {
+        return new S3Transfers(this);
+    }
+
+    @Override
     public String address(StorePath path) {
         return service.scheme() + "://" + bucket(path) + "/" + key(path);
     }
@@ -179,7 +184,7 @@ final class S3Store implements Store {
      * Returns {@code ifMissing} if the bucket does not exist, and turns any other failure into a
      * {@link StoreOutage}. The SDK's messages are dropped, because they can quote a key or a token.
      */
-    private <T> T call(T ifMissing, Supplier<T> call) {
+    <T> T call(T ifMissing, Supplier<T> call) {
         try {
             return call.get();
         } catch (StoreOutage e) {
@@ -237,7 +242,7 @@ final class S3Store implements Store {
     /**
      * Many compatible stores know neither bucket names in the host, nor the SDK's newer checksums and chunked bodies.
      */
-    private synchronized S3Client client() {
+    synchronized S3Client client() {
         if (client == null) {
             LinkedService.AwsKeys keys = service.keys();
             client = transport
@@ -256,7 +261,7 @@ final class S3Store implements Store {
         return client;
     }
 
-    private static String bucket(StorePath path) {
+    static String bucket(StorePath path) {
         String bucket = path.segments().isEmpty() ? "" : path.segments().get(0);
         if (!BUCKET.matcher(bucket).matches()) {
             throw new IllegalArgumentException(
@@ -265,7 +270,7 @@ final class S3Store implements Store {
         return bucket;
     }
 
-    private static String key(StorePath path) {
+    static String key(StorePath path) {
         return path.segments().stream().skip(1).collect(joining("/"));
     }
 }

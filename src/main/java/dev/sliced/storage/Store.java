@@ -42,6 +42,8 @@ public interface Store {
     /** Creates the file and its folders, or replaces the file. */
     void write(StorePath file, byte[] content);
 
+    Transfers transfers();
+
     /** Throws if the store could not even be opened. It calls nothing. */
     default void checkUsable() {}
 

@@ -3,6 +3,7 @@ package dev.sliced.storage;
 import dev.sliced.definition.StorePath;
 import java.io.File;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -16,6 +17,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Puts a time limit on a store's calls. A call to a mount whose server is gone blocks for ever and cannot be
@@ -68,12 +70,43 @@ final class TimeLimitedStore implements Store {
 
     @Override
     public void write(StorePath file, byte[] content) {
-        call(
-                () -> {
-                    store.write(file, content);
-                    return true;
-                },
-                () -> false);
+        run(() -> store.write(file, content));
+    }
+
+    @Override
+    public Transfers transfers() {
+        Transfers inner = store.transfers();
+        return new Transfers() {
+            @Override
+            public byte[] read(StorePath file, long offset, int length) {
+                return call(() -> inner.read(file, offset, length), () -> false);
+            }
+
+            @Override
+            public Parts parts() {
+                return inner.parts();
+            }
+
+            @Override
+            public Upload begin(StorePath file) {
+                return call(() -> inner.begin(file), () -> false);
+            }
+
+            @Override
+            public String write(Upload upload, int number, byte[] part) {
+                return call(() -> inner.write(upload, number, part), () -> false);
+            }
+
+            @Override
+            public void publish(Upload upload, List<String> receipts, long size) {
+                run(() -> inner.publish(upload, receipts, size));
+            }
+
+            @Override
+            public void revoke(Upload upload, @Nullable Integer wholeParts) {
+                run(() -> inner.revoke(upload, wholeParts));
+            }
+        };
     }
 
     /** The calls share one thread and one time limit. */
@@ -90,6 +123,15 @@ final class TimeLimitedStore implements Store {
     @Override
     public String check(StorePath folder) {
         return call(() -> store.check(folder), () -> false);
+    }
+
+    private void run(Runnable work) {
+        call(
+                () -> {
+                    work.run();
+                    return true;
+                },
+                () -> false);
     }
 
     private <T> T call(Supplier<T> work, BooleanSupplier hasAdvanced) {

@@ -120,6 +120,14 @@ public final class UnfinishedWrites {
         return STAGING.matcher(name + "/").matches();
     }
 
+    static boolean isInMetadataFolder(String path) {
+        return IN_METADATA.matcher(path).find();
+    }
+
+    public static boolean isInStagingFolder(String path) {
+        return STAGING.matcher(path).find();
+    }
+
     /** Whether a file of this name will probably be renamed soon. */
     public static boolean isTemporaryName(String name) {
         return finalName(name).isPresent();

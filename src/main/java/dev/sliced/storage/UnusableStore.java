@@ -26,6 +26,11 @@ record UnusableStore(String cause) implements Store {
     }
 
     @Override
+    public Transfers transfers() {
+        throw new StoreOutage(cause);
+    }
+
+    @Override
     public String address(StorePath path) {
         throw new StoreOutage(cause);
     }

@@ -21,6 +21,7 @@ import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 import org.springframework.web.util.UriUtils;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
 
 /** The calls of WebHDFS. They go to whichever name node is active. */
 final class WebHdfs {
@@ -31,6 +32,15 @@ final class WebHdfs {
     static final class UnknownOperation extends RuntimeException {}
 
     private record Reply(Answer answer, JsonNode json) {
+        static Reply of(Answer answer) {
+            return new Reply(answer, isFileContent(answer) ? MissingNode.getInstance() : answer.json());
+        }
+
+        static boolean isFileContent(Answer answer) {
+            return answer.ok()
+                    && answer.url().contains("op=OPEN")
+                    && answer.headers().getOrDefault("content-type", "").contains("octet-stream");
+        }
 
         String exception() {
             return answer.ok() ? "" : json.at("/RemoteException/exception").asString("");
@@ -78,20 +88,54 @@ final class WebHdfs {
         throw failure(reply);
     }
 
-    /**
-     * The name node redirects a write to a data node, and puts what that node needs into the address. So the
-     * credentials go along only if the redirect stays on the same server, as a gateway's does.
-     */
     void create(StorePath file, byte[] content) {
-        Reply first = askNameNode("PUT", file, "op=CREATE&overwrite=true");
-        String target = first.answer().redirect().orElseThrow(() -> failure(first));
+        require(201, askDataNode("PUT", askNameNode("PUT", file, "op=CREATE&overwrite=true"), content));
+    }
+
+    void append(StorePath file, byte[] content) {
+        require(200, askDataNode("POST", askNameNode("POST", file, "op=APPEND"), content));
+    }
+
+    /** No bytes if the file is gone. A gateway such as HttpFS answers by itself, without a redirect. */
+    byte[] open(StorePath file, long offset, int length) {
+        Reply first = askNameNode("GET", file, "op=OPEN&offset=" + offset + "&length=" + length);
+        Reply reply = first.answer().redirect().isPresent() ? askDataNode("GET", first, /* content= */ null) : first;
+        return MISSING.contains(reply.exception())
+                ? new byte[0]
+                : require(200, reply).body();
+    }
+
+    /** Replaces {@code target} in one step. */
+    void rename(StorePath file, StorePath target) {
+        Reply reply = askNameNode("PUT", file, "op=RENAME&renameoptions=OVERWRITE&destination=" + encode("/" + target));
+        require(200, reply);
+        if (!reply.json().path("boolean").asBoolean(true)) {
+            throw new StoreOutage(
+                    "the server would not replace /" + target + "; HttpFS cannot, so use the name nodes' WebHDFS");
+        }
+    }
+
+    void delete(StorePath file) {
+        require(200, askNameNode("DELETE", file, "op=DELETE"));
+    }
+
+    private Answer require(int status, Reply reply) {
+        if (reply.answer().status() != status) {
+            throw failure(reply);
+        }
+        return reply.answer();
+    }
+
+    /**
+     * The name node redirects a read or a write to a data node, and puts what that node needs into the address. So the credentials go
+     * along only if the redirect stays on the same server, as a gateway's does.
+     */
+    private Reply askDataNode(String method, Reply ofNameNode, byte @Nullable [] content) {
+        String target = ofNameNode.answer().redirect().orElseThrow(() -> failure(ofNameNode));
         try {
-            Reply second = Urls.sameOrigin(target, first.answer().url())
-                    ? send("PUT", target, credentials, content)
-                    : send("PUT", withUser(target), Credentials.NONE, content);
-            if (second.answer().status() != 201) {
-                throw failure(second);
-            }
+            return Urls.sameOrigin(target, ofNameNode.answer().url())
+                    ? send(method, target, credentials, content)
+                    : send(method, withUser(target), Credentials.NONE, content);
         } catch (Unreachable e) {
             throw new StoreOutage("the data node at " + e.getMessage());
         }
@@ -145,7 +189,9 @@ final class WebHdfs {
             try {
                 Reply reply = send(method, url + rest, credentials, /* content= */ null);
                 boolean isNameNode = reply.answer().status() < 400
-                        ? !reply.answer().isPage() || reply.answer().status() == 307
+                        ? Reply.isFileContent(reply.answer())
+                                || !reply.answer().isPage()
+                                || reply.answer().status() == 307
                         : !reply.exception().isEmpty();
                 if (isNameNode && !reply.isFromStandby() && !reply.exception().equals("RetriableException")) {
                     lastActive = node;
@@ -162,7 +208,7 @@ final class WebHdfs {
     private Reply send(String method, String url, Credentials sent, byte @Nullable [] content) throws Unreachable {
         Map<String, String> headers = Map.of("Content-Type", "application/octet-stream", "X-XSRF-HEADER", "sliced");
         Answer answer = http.send(new Http.Request(method, url, headers, sent, content, limit, Oversize.REFUSE));
-        return new Reply(answer, answer.json());
+        return Reply.of(answer);
     }
 
     private StoreOutage failure(Reply reply) {

@@ -180,8 +180,8 @@ class ProxyTest {
                 .getPropertySources()
                 .addFirst(new SystemEnvironmentPropertySource(
                         "test", Map.of("SLICED_PROXY", proxy.url(), "SLICED_NO_PROXY", "localhost")));
-        try (Http http =
-                new Outbound().http(new Outbound.Settings(List.of(), /* caFile= */ null), new Home(environment))) {
+        Trust trust = new Outbound().trust(new Outbound.Settings(List.of(), /* caFile= */ null));
+        try (Http http = new Outbound().http(new Destinations(List.of()), trust, new Home(environment))) {
             for (String url : List.of(server.url() + "/a", server.url().replace("127.0.0.1", "localhost") + "/b")) {
                 assertThat(http.send("GET", url, Map.of(), /* body= */ null, Duration.ofSeconds(30))
                                 .status())

@@ -72,7 +72,7 @@ public final class InMemoryRunner implements Runner, Ordered {
     }
 
     @Override
-    public RunnerState initialState(Run run, Task task) {
+    public RunnerState initialState(Factory factory, Run run, Task task) {
         return new State("job-" + run.id(), /* jobWasSeen= */ false);
     }
 
@@ -159,7 +159,7 @@ public final class InMemoryRunner implements Runner, Ordered {
 
     @Override
     public JobDetails describe(Factory factory, RunRow row) {
-        return JobDetails.named(jobName(row));
+        return JobDetails.named(JobDetails.SCRIPT, jobName(row), /* copy= */ null);
     }
 
     @Override

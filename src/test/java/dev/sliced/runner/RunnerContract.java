@@ -77,12 +77,26 @@ public abstract class RunnerContract extends ServiceTestBase {
         void goDown();
 
         void comeBack();
+
+        /** Whether the job is a thread of its replica. Its log then reaches other replicas only when that replica polls it. */
+        default boolean runsInSliced() {
+            return false;
+        }
     }
 
     /** Starts a run and then crashes, so that {@code service} has nothing but the stored state to go on. */
-    private static Replica otherReplica;
+    protected static Replica otherReplica;
 
     protected abstract Host host();
+
+    /** Registers the dataset "out", and whatever else the activity needs. */
+    protected void defineDatasets() {
+        hourly("out");
+    }
+
+    private double hostIsUp() {
+        return gauge(host().runsInSliced() ? "sliced_store_up" : "sliced_cluster_up");
+    }
 
     @BeforeAll
     static void startOtherReplica() {
@@ -211,6 +225,9 @@ public abstract class RunnerContract extends ServiceTestBase {
             register("");
         }
         host().print("halfway there");
+        if (takenOver && host().runsInSliced()) {
+            pass(Duration.ofSeconds(1), otherReplica);
+        }
         api.post("runs/" + firstRun().path("id").asString() + "/cancel").ok();
         if (takenOver) {
             crashOtherReplica();
@@ -248,11 +265,11 @@ public abstract class RunnerContract extends ServiceTestBase {
         register("");
         pass(LONGER_THAN_ANY_SEARCH);
         assertThat(states("out")).containsExactly("Waiting/ComputeResources");
-        assertThat(gauge("sliced_cluster_up")).isZero();
+        assertThat(hostIsUp()).isZero();
         host().comeBack();
         pass(Duration.ofMinutes(1));
         assertThat(runStatuses("out")).containsExactly("Running");
-        assertThat(gauge("sliced_cluster_up")).isOne();
+        assertThat(hostIsUp()).isOne();
     }
 
     @Test
@@ -262,7 +279,7 @@ public abstract class RunnerContract extends ServiceTestBase {
         host().succeedRunningJobs();
         pass(LONGER_THAN_ANY_SEARCH);
         assertThat(states("out")).containsExactly("InProgress");
-        assertThat(gauge("sliced_cluster_up")).isZero();
+        assertThat(hostIsUp()).isZero();
         host().comeBack();
         pass(Duration.ofMinutes(1));
         assertThat(runStatuses("out")).containsExactly("Succeeded");
@@ -281,9 +298,10 @@ public abstract class RunnerContract extends ServiceTestBase {
 
     @Test
     void aDryRunCallsNothing() {
-        hourly("out");
+        defineDatasets();
         Api.Reply preview = put("pipelines/p?dryRun=true", pipeline(hour(0), hour(1), host().activity("")));
-        assertThat(preview.json().at("/dryRun/activities/0/livyRequest")).isNotEmpty();
+        assertThat(preview.json().at("/dryRun/activities/0/" + (host().runsInSliced() ? "plan" : "livyRequest")))
+                .isNotEmpty();
         assertThat(host().calls()).isZero();
     }
 
@@ -310,7 +328,7 @@ public abstract class RunnerContract extends ServiceTestBase {
 
     /** An attempt at a window that is not due, so that the engine leaves it to the test. */
     private UntrackedAttempt untrackedAttempt() {
-        hourly("out");
+        defineDatasets();
         put("pipelines/p", pipeline(hour(100), hour(101), host().activity("")));
         Factory factory = service.bean(Catalog.class).read("test");
         Task task = factory.tasks().get(0);
@@ -324,7 +342,7 @@ public abstract class RunnerContract extends ServiceTestBase {
                 runner.name(),
                 clock.instant(),
                 Duration.ofHours(1));
-        RunnerState state = runner.initialState(run, task);
+        RunnerState state = runner.initialState(factory, run, task);
         Attempt attempt = new Attempt(run, RunProgress.starting(state.toJson()), state);
         return new UntrackedAttempt(
                 runner,
@@ -333,13 +351,13 @@ public abstract class RunnerContract extends ServiceTestBase {
     }
 
     private void register(String policy) {
-        hourly("out");
+        defineDatasets();
         put("pipelines/p", pipeline(hour(0), hour(1), host().activity(policy)));
     }
 
     /** The other replica works until just before the step of this name. */
     private void startOnOtherReplica(String step) {
-        hourly("out");
+        defineDatasets();
         otherReplica.startEngine();
         otherReplica
                 .api("test")

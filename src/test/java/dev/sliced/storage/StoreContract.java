@@ -2,6 +2,7 @@ package dev.sliced.storage;
 
 import static dev.sliced.storage.TestStores.names;
 import static dev.sliced.storage.TestStores.write;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -11,8 +12,10 @@ import dev.sliced.support.Scratch;
 import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.Random;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
@@ -166,5 +169,63 @@ abstract class StoreContract {
 
     static String closedPort() {
         return "http://127.0.0.1:" + Scratch.ports(1);
+    }
+
+    private Transfers.Upload staged(String path, byte[] content, List<String> receipts) {
+        Transfers transfers = store().transfers();
+        Transfers.Upload upload = transfers.begin(StorePath.of(root + "/" + path));
+        int size = transfers.parts().size();
+        for (int from = 0; from == 0 || from < content.length; from += size) {
+            receipts.add(transfers.write(
+                    upload, receipts.size(), Arrays.copyOfRange(content, from, Math.min(content.length, from + size))));
+        }
+        return upload;
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 9_000_000})
+    void anUploadAppearsOnlyWholeAndReplacesTheOldFile(int length) {
+        byte[] content = new byte[length];
+        new Random(1).nextBytes(content);
+        write(store(), root + "/é a+b", "old");
+        List<String> receipts = new ArrayList<>();
+
+        Transfers.Upload upload = staged("é a+b", content, receipts);
+        assertThat(find("é a+b").orElseThrow().size()).isEqualTo(3);
+        store().transfers().publish(upload, receipts, length);
+
+        assertThat(names(store(), root)).containsExactly("é a+b");
+        assertThat(find("é a+b").orElseThrow().size()).isEqualTo(length);
+        for (int from = 0; from < length; from += Transfers.LARGEST_READ) {
+            int until = Math.min(length, from + Transfers.LARGEST_READ);
+            assertThat(store().transfers().read(upload.file(), from, until - from))
+                    .isEqualTo(Arrays.copyOfRange(content, from, until));
+        }
+    }
+
+    @Test
+    void aRevokedUploadCannotReplaceALaterFile() {
+        List<String> receipts = new ArrayList<>();
+        Transfers.Upload frozen = staged("file", "stale".getBytes(UTF_8), receipts);
+
+        store().transfers().revoke(frozen, receipts.size());
+        store().transfers().revoke(frozen, receipts.size());
+        write(store(), root + "/file", "newer");
+
+        assertThatThrownBy(() -> store().transfers().publish(frozen, receipts, 5))
+                .isInstanceOf(StoreOutage.class);
+        assertThat(store().transfers().read(frozen.file(), 0, 5)).asString().isEqualTo("newer");
+        assertThat(names(store(), root)).containsExactly("file");
+    }
+
+    @Test
+    void aFileIsReadAsItIsAndAMissingOneGivesNoBytes() {
+        String likeAListing = "<Blob><Name>a</Name><ResourceType>directory</ResourceType>";
+        write(store(), root + "/file", likeAListing);
+
+        assertThat(store().transfers().read(StorePath.of(root + "/file"), 0, likeAListing.length()))
+                .asString()
+                .isEqualTo(likeAListing);
+        assertThat(store().transfers().read(StorePath.of(root + "/gone"), 0, 5)).isEmpty();
     }
 }

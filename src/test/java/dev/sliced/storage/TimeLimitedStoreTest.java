@@ -37,6 +37,11 @@ class TimeLimitedStoreTest {
         }
 
         @Override
+        public Transfers transfers() {
+            throw new UnsupportedOperationException();
+        }
+
+        @Override
         public String address(StorePath path) {
             return "file:///" + path;
         }

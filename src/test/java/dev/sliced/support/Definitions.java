@@ -55,6 +55,25 @@ public final class Definitions {
                 .formatted(outputs.split(",", -1)[0], names(inputs), names(outputs), policy, spark);
     }
 
+    /** An hourly table in this linked service. */
+    public static String table(String service, String name, String more) {
+        return "{properties:{type:'RelationalTable', linkedServiceName:'%s', availability:{%s}, typeProperties:{tableName:'%s'}, %s}}"
+                .formatted(service, HOURLY, name, more);
+    }
+
+    public static String copy(String inputs, String output, String policy, String settings) {
+        return ownActivity("Copy", inputs, output, policy, settings);
+    }
+
+    public static String procedure(String inputs, String output, String policy, String settings) {
+        return ownActivity("SqlServerStoredProcedure", inputs, output, policy, settings);
+    }
+
+    private static String ownActivity(String type, String inputs, String output, String policy, String settings) {
+        return "{name:'make %s', type:'%s', inputs:[%s], outputs:[{name:'%1$s'}], policy:{%s}, typeProperties:{%s}}"
+                .formatted(output, type, names(inputs), policy, settings);
+    }
+
     private static String names(String list) {
         return list.contains("{") ? list : list.replaceAll("([\\w-]+)", "{name:'$1'}");
     }

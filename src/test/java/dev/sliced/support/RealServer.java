@@ -76,10 +76,30 @@ public record RealServer(ChildProcess process, Path folder, int port, Map<String
         Map<String, String> options = Map.of("TICKET_SECONDS", String.valueOf(ticketLife.toSeconds()));
         ChildProcess process =
                 ChildProcess.start(folder, options, List.of(SCRIPT, "kdc", folder.toString(), String.valueOf(port)));
+        return listening(new RealServer(process, folder, port, options));
+    }
+
+    static RealServer mariadb() {
+        needs("apt-get");
+        fetch("mariadb");
+        Path folder = Scratch.folder("mariadb");
+        int port = Scratch.ports(1);
+        return listening(new RealServer(
+                ChildProcess.start(
+                        folder, Map.of(), List.of(SCRIPT, "mariadb", folder.toString(), String.valueOf(port))),
+                folder,
+                port,
+                Map.of()));
+    }
+
+    private static RealServer listening(RealServer server) {
         await().atMost(Duration.ofMinutes(2))
+                .failFast(() -> assertThat(server.process.alive())
+                        .as(server.process::output)
+                        .isTrue())
                 .ignoreExceptionsInstanceOf(IOException.class)
-                .untilAsserted(() -> new Socket(InetAddress.getLoopbackAddress(), port).close());
-        return new RealServer(process, folder, port, options);
+                .untilAsserted(() -> new Socket(InetAddress.getLoopbackAddress(), server.port).close());
+        return server;
     }
 
     static RealServer production(Duration ticketLife) {

@@ -6,6 +6,7 @@ import dev.sliced.Sliced;
 import dev.sliced.engine.Engine;
 import dev.sliced.engine.timer.WorkTimer;
 import dev.sliced.runner.InMemoryRunner;
+import dev.sliced.runner.local.Executions;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
@@ -52,7 +53,19 @@ public record Replica(ConfigurableApplicationContext context, SteppedTimer timer
             context.registerBean(InMemoryRunner.class, () -> new InMemoryRunner(clock));
             context.registerBean("steppedTimer", WorkTimer.class, () -> timer, bean -> bean.setPrimary(true));
         });
-        return new Replica(application.run("--logging.level.dev.sliced=warn"), timer);
+        Replica replica = new Replica(application.run("--logging.level.dev.sliced=warn"), timer);
+        replica.waitForAllWork();
+        return replica;
+    }
+
+    public int busyThreads() {
+        return bean(Executions.class).busyThreads();
+    }
+
+    /** From now on, the timer settles only once every copy and procedure has ended. */
+    public void waitForAllWork() {
+        Executions executions = bean(Executions.class);
+        timer.waitsFor(() -> executions.busyThreads() == 0);
     }
 
     public Api api(String factory) {

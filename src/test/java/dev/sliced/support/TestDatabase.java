@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.sliced.database.EmbeddedPostgres;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.URI;
 import java.util.Base64;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -16,12 +17,22 @@ import org.testcontainers.postgresql.PostgreSQLContainer;
 public record TestDatabase(String url, String user, String password) {
     private static final AtomicInteger COUNTER = new AtomicInteger();
     private static TestDatabase server;
+    private static TestDatabase mariadb;
 
     public static synchronized TestDatabase create() {
         if (server == null) {
             server = "testcontainers".equals(System.getProperty("test.database")) ? inContainer() : embedded();
         }
         return server.sibling();
+    }
+
+    /** A new, empty database on the one MariaDB that a test JVM starts. */
+    public static synchronized TestDatabase mariadb() {
+        if (mariadb == null) {
+            mariadb = new TestDatabase(
+                    "jdbc:mariadb://127.0.0.1:" + RealServer.mariadb().port() + "/mysql", "test", "test");
+        }
+        return mariadb.sibling();
     }
 
     public static TestDatabase of(EmbeddedPostgres postgres, String password) {
@@ -37,6 +48,22 @@ public record TestDatabase(String url, String user, String password) {
 
     public JdbcTemplate jdbc() {
         return new JdbcTemplate(new DriverManagerDataSource(url, user, password));
+    }
+
+    public int port() {
+        return URI.create(url.substring("jdbc:".length())).getPort();
+    }
+
+    /** The same database behind another port, such as a proxy's. */
+    public TestDatabase atPort(int other) {
+        return new TestDatabase(url.replace(":" + port() + "/", ":" + other + "/"), user, password);
+    }
+
+    /** A linked service for this database. */
+    public String linkedService() {
+        return Definitions.service(
+                "Jdbc",
+                "url:'%s', userName:'%s', password:'%s'".formatted(url.replaceFirst("\\?.*", ""), user, password));
     }
 
     /** The settings of a service that uses this database. */

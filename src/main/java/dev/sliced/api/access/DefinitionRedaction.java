@@ -8,13 +8,15 @@ import dev.sliced.definition.json.Documents;
 import dev.sliced.definition.json.JobPatch;
 import dev.sliced.definition.json.Secrets;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.node.StringNode;
 
 /**
- * Masks values that may be secret from callers who are only readers: a job's {@code arguments} and {@code sparkConfig},
+ * Masks values that may be secret from callers who are only readers: a job's {@code arguments} and {@code sparkConfig}, a
+ * procedure's parameters,
  * and every property that Sliced does not know, such as a misspelt password.
  */
 public record DefinitionRedaction(boolean hides) {
@@ -44,8 +46,8 @@ public record DefinitionRedaction(boolean hides) {
         if (job.path("arguments") instanceof ArrayNode arguments) {
             IntStream.range(0, arguments.size()).forEach(i -> arguments.set(i, mask));
         }
-        job.path("sparkConfig")
-                .propertyStream()
+        Stream.concat(Stream.of(job.path("sparkConfig")), job.findValues("storedProcedureParameters").stream())
+                .flatMap(JsonNode::propertyStream)
                 .filter(entry -> !entry.getValue().isNull())
                 .forEach(entry -> entry.setValue(mask));
     }

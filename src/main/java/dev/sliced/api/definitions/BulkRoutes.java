@@ -1,6 +1,7 @@
 package dev.sliced.api.definitions;
 
 import static java.util.Comparator.comparing;
+import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.sliced.api.access.DefinitionRedaction;
@@ -17,6 +18,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -29,19 +31,21 @@ import tools.jackson.databind.JsonNode;
 @RestController
 @RequestMapping("/factories/{factory}")
 record BulkRoutes(Catalog catalog, Registrar registrar) {
-    /** Each definition is named as {@code datasets/Sales}. */
+    /** Each definition is named as {@code datasets/Sales}. Only a template has resources that are {@code leftOut}. */
     record Applied(
             List<String> created,
             List<String> changed,
             List<String> unchanged,
             List<Problem> warnings,
-            @Nullable Preview dryRun)
+            @Nullable Preview dryRun,
+            @Nullable List<String> leftOut)
             implements Textual {
         @Override
         public String text() {
             return lines("created   ", created)
                     + lines("changed   ", changed)
                     + lines("unchanged ", unchanged)
+                    + lines("left out  ", requireNonNullElse(leftOut, List.of()))
                     + lines(
                             "warning   ",
                             warnings.stream()
@@ -63,8 +67,9 @@ record BulkRoutes(Catalog catalog, Registrar registrar) {
     Applied apply(@PathVariable String factory, @RequestParam @Nullable String dryRun, HttpServletRequest request)
             throws IOException {
         catalog.read(factory);
+        Uploads.Sent sent = Uploads.read(request);
         Registrar.Outcome outcome =
-                registrar.put(factory, Uploads.read(request), Parameters.flag("dryRun", dryRun), current -> {});
+                registrar.put(factory, sent.drafts(), Parameters.flag("dryRun", dryRun), current -> {});
         List<Change.Result> results = outcome.change().results().stream()
                 .sorted(comparing(result -> result.stored().kind()))
                 .toList();
@@ -76,10 +81,14 @@ record BulkRoutes(Catalog catalog, Registrar registrar) {
                 with.apply(Change.Effect.CREATED),
                 with.apply(Change.Effect.CHANGED),
                 with.apply(Change.Effect.UNCHANGED),
-                results.stream()
-                        .flatMap(result -> result.warnings().stream().map(warning -> warning.in(name(result))))
+                Stream.concat(
+                                sent.warnings().stream(),
+                                results.stream()
+                                        .flatMap(result ->
+                                                result.warnings().stream().map(warning -> warning.in(name(result)))))
                         .toList(),
-                outcome.preview());
+                outcome.preview(),
+                sent.leftOut());
     }
 
     @GetMapping("/export")

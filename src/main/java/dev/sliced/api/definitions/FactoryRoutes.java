@@ -110,7 +110,7 @@ record FactoryRoutes(Catalog catalog, CatalogEditor editor, Registrar registrar,
                         .ifPresent(text -> details.withObjectProperty("tags").put(key, text)));
         if (body.get("resources").present()) {
             body.fault(
-                    "this is a Resource Manager template; create the factory with no body, then register each definition");
+                    "this is a Resource Manager template; create the factory with no body, then POST the template to .../apply");
         }
         Documents.warnOfOtherName(body.get("name"), factory);
         findings.refuseIfFaulty();

@@ -79,8 +79,10 @@ record InstallationChecks(FileRoots roots, SecretFiles secretFiles) {
     private static void checkMasks(Factory factory, Documents.Read read, Findings findings) {
         for (int i = 0; i < read.properties().path("activities").size(); i++) {
             JsonNode job = read.properties().path("activities").path(i).path("typeProperties");
-            if (Stream.of("arguments", "sparkConfig")
-                    .flatMap(name -> job.path(name).valueStream())
+            if (Stream.concat(
+                            Stream.of(job.path("arguments"), job.path("sparkConfig")),
+                            job.findValues("storedProcedureParameters").stream())
+                    .flatMap(JsonNode::valueStream)
                     .anyMatch(value -> value.asString("").equals(Secret.MASK))) {
                 findings.fault(
                         "properties.activities[" + i + "].typeProperties",

@@ -23,7 +23,7 @@ record Preview(
         @Nullable List<DatasetPreview> datasets) {
     /**
      * {@code livyRequest} is the request for the first window. A dry run calls no store, so the request lacks the files
-     * in job folders such as {@code jars/}. {@code windowsSkipped} and {@code staleWindows} are set only under a policy
+     * in job folders such as {@code jars/}. A Copy or a procedure has a {@code plan} in its place. {@code windowsSkipped} and {@code staleWindows} are set only under a policy
      * that skips or reruns them.
      */
     record ActivityPreview(
@@ -36,7 +36,8 @@ record Preview(
             @Nullable String problem,
             @Nullable Long windowsSkipped,
             @Nullable Long staleWindows,
-            @Nullable List<String> rules)
+            @Nullable List<String> rules,
+            @Nullable Map<String, Object> plan)
             implements Row {
         @Override
         public Map<String, String> cells() {

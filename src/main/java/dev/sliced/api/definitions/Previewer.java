@@ -185,10 +185,11 @@ record Previewer(
                 first.stream()
                         .map(window -> new Preview.WindowPreview(window.start(), window.end(), task.due(window)))
                         .toList(),
-                request,
+                task.activity().runsInSliced() ? null : request,
                 problem,
                 task.policy().skipsWindows() ? activity.windowsSkipped() : null,
                 task.policy().rerunWhenStale() ? activity.staleWindows() : null,
-                rules.isEmpty() ? null : rules);
+                rules.isEmpty() ? null : rules,
+                task.activity().runsInSliced() ? request : null);
     }
 }

@@ -201,6 +201,7 @@ final class Registrar {
             audit.note(
                     factory,
                     made.touched().stream()
+                            .filter(stored -> !isSameAsBefore(made, stored))
                             .map(stored -> auditEntry(made, stored, auditDetail.apply(made)))
                             .toList());
             afterwards.accept(made);
@@ -208,6 +209,12 @@ final class Registrar {
         });
         signals.changed(change.after().id());
         return change;
+    }
+
+    private static boolean isSameAsBefore(Change change, Stored<?> stored) {
+        return change.before()
+                .find(Definition.class, stored.id())
+                .equals(change.after().find(Definition.class, stored.id()));
     }
 
     private static Audit.Act auditEntry(Change change, Stored<?> stored, String detail) {

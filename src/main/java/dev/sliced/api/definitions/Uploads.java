@@ -9,6 +9,8 @@ import dev.sliced.definition.Refusal;
 import dev.sliced.definition.json.Documents;
 import dev.sliced.definition.json.Findings;
 import dev.sliced.definition.json.JsonText;
+import dev.sliced.definition.template.ParameterValues;
+import dev.sliced.definition.template.Template;
 import dev.sliced.text.Words;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.ByteArrayInputStream;
@@ -16,23 +18,36 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.commons.lang3.StringUtils;
 import org.apache.tomcat.util.http.fileupload.FileItemIterator;
 import org.apache.tomcat.util.http.fileupload.FileItemStream;
 import org.apache.tomcat.util.http.fileupload.FileUpload;
 import org.apache.tomcat.util.http.fileupload.InvalidFileNameException;
 import org.apache.tomcat.util.http.fileupload.servlet.ServletRequestContext;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
-/** Reads the definitions of an {@code apply}: one JSON text, or a multipart body of many. */
+/** Reads the definitions of an {@code apply}: one JSON text, or a multipart body of many. Any may be a template, or its parameters. */
 final class Uploads {
     private static final int MOST_FAULTS = 1000;
 
     private final List<Draft> drafts = new ArrayList<>();
     private final List<Problem> faults = new ArrayList<>();
 
+    private final List<SentTemplate> templates = new ArrayList<>();
+    private final ParameterValues parameters = new ParameterValues();
+    private final List<String> leftOut = new ArrayList<>();
+    private final List<Problem> warnings = new ArrayList<>();
+    private @Nullable String parametersFile;
+
+    private record SentTemplate(String source, JsonNode document) {}
+
+    /** {@code leftOut} is null unless a template was sent. {@code warnings} are those that belong to no single definition. */
+    record Sent(List<Draft> drafts, @Nullable List<String> leftOut, List<Problem> warnings) {}
+
     private Uploads() {}
 
-    static List<Draft> read(HttpServletRequest request) throws IOException {
+    static Sent read(HttpServletRequest request) throws IOException {
         Uploads uploads = new Uploads();
         byte[] body = Bodies.read(request);
         if (Words.key(requireNonNullElse(request.getContentType(), "")).startsWith("multipart/")) {
@@ -40,12 +55,13 @@ final class Uploads {
         } else {
             uploads.addFile("", body);
         }
+        uploads.addTemplates();
         if (!uploads.faults.isEmpty()) {
             uploads.drafts.forEach(
                     draft -> uploads.addFaults(draft.source(), draft.findings().faults()));
             throw Refusal.invalid(uploads.faults);
         }
-        return uploads.drafts;
+        return new Sent(uploads.drafts, uploads.templates.isEmpty() ? null : uploads.leftOut, uploads.warnings);
     }
 
     /** Parses in memory, because the servlet container may spool parts to disk and these files hold secrets. */
@@ -76,10 +92,49 @@ final class Uploads {
                 JsonNode document = json.isArray() ? json.path(i) : json;
                 String source = json.isArray() ? name + "[" + i + "]" : name;
                 Findings findings = i == 0 ? ofText : new Findings();
-                collectFaults(
-                        source, () -> drafts.add(new Draft(source, Documents.read(document, findings), findings)));
+                collectFaults(source, () -> addDocument(source, document, findings));
             }
         });
+    }
+
+    private void addDocument(String source, JsonNode document, Findings findings) {
+        if (Template.isTemplate(document)) {
+            templates.add(new SentTemplate(source, document));
+        } else if (ParameterValues.isParametersFile(document)) {
+            parametersFile = source;
+            parameters.add(source, document, findings);
+            findings.refuseIfFaulty();
+        } else {
+            drafts.add(new Draft(source, Documents.read(document, findings), findings));
+            return;
+        }
+        findings.warnings().forEach(warning -> warnings.add(warning.in(source)));
+    }
+
+    /** They come last, since a parameters file may follow its template. */
+    private void addTemplates() {
+        if (templates.isEmpty() && parametersFile != null) {
+            addFaults(
+                    parametersFile,
+                    List.of(new Problem("$", "this is a Resource Manager parameters file; send its template with it")));
+        }
+        for (SentTemplate template : templates) {
+            collectFaults(template.source(), () -> {
+                Template.Contents contents = Template.read(template.document(), parameters);
+                leftOut.addAll(contents.leftOut());
+                for (Template.Resource resource : contents.resources()) {
+                    String source = (template.source() + " " + resource.path()).strip() + " ("
+                            + StringUtils.abbreviate(
+                                    resource.document().path("name").asString(""), 100) + ")";
+                    Findings findings = new Findings();
+                    collectFaults(
+                            source,
+                            () -> drafts.add(
+                                    new Draft(source, Documents.read(resource.document(), findings), findings)));
+                }
+            });
+        }
+        warnings.addAll(parameters.unused());
     }
 
     /** Records a refusal as faults and carries on, so that one unreadable file does not hide the faults of the next. */

@@ -81,7 +81,7 @@ record Remedy(String advice, @Nullable String command) {
         if (root.substate() == Substate.SCHEDULED_TIME || root.slice().state() == State.IN_PROGRESS) {
             return withoutCommand("Wait");
         }
-        if (dataset.external() && dataset.location() != null) {
+        if (dataset.external() && dataset.canBeChecked()) {
             return new Remedy("Deliver the data, and have it checked at once", markWaiting);
         }
         if (task == null && !factory.producers(root.dataset().id()).isEmpty()) {

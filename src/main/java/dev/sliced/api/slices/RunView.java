@@ -9,6 +9,7 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Pipeline;
+import dev.sliced.runner.CopyProgress;
 import dev.sliced.runner.JobDetails;
 import dev.sliced.slice.Trigger;
 import dev.sliced.slice.run.Run;
@@ -71,7 +72,8 @@ record RunView(
         @Nullable String triggerReason,
         @Nullable Long missingSlices,
         @Nullable List<RunBasis.MissingInput> missingInputs,
-        @Nullable JsonNode overrides)
+        @Nullable JsonNode overrides,
+        @Nullable CopyProgress copy)
         implements Row {
 
     @Override
@@ -96,6 +98,7 @@ record RunView(
                 "MESSAGE",
                 Stream.of(
                                 errorMessage,
+                                copy == null ? null : copy.summary() + ".",
                                 note,
                                 disagreement,
                                 triggerReason,
@@ -134,14 +137,16 @@ record RunView(
                 run.pipelineName(),
                 run.activityName(),
                 run.clusterName(),
-                "Script",
+                job.type(),
                 run.span().windowStart(),
                 run.span().windowEnd(),
                 run.batchTime(),
                 run.createdAt(),
                 requireNonNullElse(progress.job().submittedAt(), run.createdAt()),
                 requireNonNullElse(progress.ending().endedAt(), DateTimes.LATEST),
-                progress.status() == RunStatus.SUCCEEDED ? 100 : 0,
+                progress.status() == RunStatus.SUCCEEDED
+                        ? 100
+                        : job.copy() == null ? 0 : job.copy().percent(),
                 run.attempt(),
                 hasLogs,
                 progress.ending().logUri(),
@@ -166,6 +171,7 @@ record RunView(
                 staleCause == null ? null : "The slice was stale, because " + staleCause + ".",
                 basis.missingSlices() == 0 ? null : basis.missingSlices(),
                 basis.missingSlices() == 0 ? null : basis.missing(),
-                overrides);
+                overrides,
+                job.copy());
     }
 }

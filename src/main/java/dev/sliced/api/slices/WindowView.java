@@ -4,7 +4,6 @@ import dev.sliced.api.web.Links;
 import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
-import dev.sliced.definition.Activity;
 import dev.sliced.definition.Dataset;
 import dev.sliced.slice.State;
 import dev.sliced.slice.query.ActivityWindows;
@@ -74,8 +73,8 @@ record WindowView(
                 factory.name(),
                 task.pipeline().name(),
                 task.activity().name(),
-                Activity.TYPE,
-                task.cluster().name(),
+                task.activity().job().type(),
+                task.service().name(),
                 slice.window().start(),
                 slice.window().end(),
                 Words.of(slice.slice().state()),

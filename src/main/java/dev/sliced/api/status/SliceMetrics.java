@@ -84,7 +84,7 @@ record SliceMetrics(
                 "sliced_lag_seconds", "How long the oldest unfinished slice of an unpaused pipeline has been due");
         final GaugeSnapshot.Builder clusterUp = gauge("sliced_cluster_up", "0 during an outage of Livy or YARN");
         final GaugeSnapshot.Builder storeUp =
-                gauge("sliced_store_up", "0 while a store holds an activity or a check back");
+                gauge("sliced_store_up", "0 while a store or a database holds an activity or a check back");
         final GaugeSnapshot.Builder heldRuns = gauge("sliced_runs_held", "Live runs that cannot go on");
         final GaugeSnapshot.Builder setAside =
                 gauge("sliced_slices_set_aside", "Slices on which a job of the engine keeps failing");
@@ -120,7 +120,7 @@ record SliceMetrics(
             gauges.clusterUp.dataPoint(point(down.contains(cluster.id()) ? 0 : 1, labels));
             gauges.heldRuns.dataPoint(point(load == null ? 0 : load.held(), labels));
         }
-        factory.all(LinkedService.Store.class)
+        factory.storesAndDatabases()
                 .forEach(store -> gauges.storeUp.dataPoint(
                         point(down.contains(store.id()) ? 0 : 1, "factory", factory.name(), "store", store.name())));
     }

@@ -69,7 +69,7 @@ record StatusReader(
                                 loads.getOrDefault(cluster.id(), new Runs.Load(cluster.id(), 0, 0, /* heldBy= */ null)),
                                 down.get(cluster.id())))
                         .toList(),
-                factory.all(LinkedService.Store.class).stream()
+                factory.storesAndDatabases().stream()
                         .flatMap(store -> Stream.ofNullable(down.get(store.id()))
                                 .map(outage -> StatusView.ServiceStatus.unhealthy(
                                         store.name(), outage.cause(), outage.since())))

@@ -1,5 +1,7 @@
 package dev.sliced.catalog.secrets;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Definition;
 import dev.sliced.definition.Kind;
@@ -67,8 +69,9 @@ public final class SecretFiles {
                             && service.kerberos().isEmpty()
                     ? Documents.readStoredByEarlierRelease(Kind.LINKED_SERVICE, filled)
                     : Documents.readStored(Kind.LINKED_SERVICE, filled);
-            if (result instanceof LinkedService.Other) {
-                throw new Unreadable(misfit + ": a key must be one line of ASCII text");
+            if (result instanceof LinkedService.Other other) {
+                throw new Unreadable(
+                        misfit + ": " + requireNonNullElse(other.fault(), "a key must be one line of ASCII text"));
             }
             return (T) result;
         } catch (Refusal e) {

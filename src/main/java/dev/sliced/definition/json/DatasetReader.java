@@ -18,6 +18,7 @@ import java.util.stream.Stream;
 
 final class DatasetReader {
     private static final List<String> TYPES = List.of("AzureBlob", "FileShare", Dataset.S3_TYPE);
+    private static final Pattern TABLE_TYPES = Pattern.compile("(?i)(AzureSql|AzureSqlDW|SqlServer|Relational)Table");
     private static final Pattern PLACEHOLDER = Pattern.compile("\\{[^{}]*}");
     private static final Pattern NAMES_A_PLACE = Pattern.compile(
             "(?i)(table|collection|bucket|file)Name|folderPath|fileFilter|prefix|keyspace|partitionedBy|format|compression");
@@ -69,7 +70,9 @@ final class DatasetReader {
         Optional<String> whyUnseen = Optional.of("Sliced cannot look into " + type + " data"
                         + (onS3 ? " until its linked service has a region" : ""))
                 .filter(why -> !visible && !(onS3 && s3 == S3Service.UNKNOWN));
-        if (external) {
+        // Whether a table is checked depends on its factory, which gives the warnings for it.
+        boolean isTable = TABLE_TYPES.matcher(type).matches();
+        if (external && !isTable) {
             whyUnseen.ifPresent(
                     why -> externalField.warn(why + ", so these slices wait until setstatus marks them Ready"));
         }
@@ -79,13 +82,16 @@ final class DatasetReader {
             externalData.warn("has no effect without \"external\": true");
         }
         Field latency = policy.get("latency");
+        Field validation = policy.get("validation");
+        Dataset.Table table = isTable ? table(settings, validation) : null;
         Dataset dataset = new Dataset(
                 type,
                 store,
                 schedule.asAvailability(),
                 external,
                 location,
-                validation(policy.get("validation"), visible, whyUnseen),
+                table,
+                validation(validation, visible, isTable, whyUnseen),
                 externalData(externalData, whyUnseen),
                 latency.get("latencyLength").span(Duration.ZERO).orElse(null));
         if (location != null && dataset.validation().successFile() != null && isPrefix(location)) {
@@ -176,15 +182,32 @@ final class DatasetReader {
         return format;
     }
 
-    private static Dataset.Validation validation(Field field, boolean visible, Optional<String> whyUnseen) {
+    private static Dataset.Table table(Field settings, Field validation) {
+        return new Dataset.Table(
+                settings.detached(new Findings())
+                        .get("tableName")
+                        .text()
+                        .orElse("")
+                        .strip(),
+                validation
+                        .addedProperty(
+                                "query",
+                                query -> query.isSet() ? ExpressionReader.text(query) : Optional.<Expression>empty())
+                        .orElse(null),
+                validation.get("minimumRows").integer(0, Integer.MAX_VALUE).orElse(0),
+                /* isChecked= */ false);
+    }
+
+    private static Dataset.Validation validation(
+            Field field, boolean visible, boolean isTable, Optional<String> whyUnseen) {
         Optional<Double> megabytes = field.get("minimumSizeMB").amount();
         Optional<String> successFile = field.get("successFile")
                 .as(name -> StorePath.of(name.strip()).toString())
                 .filter(name -> !name.isEmpty());
         Field rows = field.get("minimumRows");
         boolean required = megabytes.isPresent() || successFile.isPresent();
-        if (rows.integer(0, Integer.MAX_VALUE).isPresent()) {
-            rows.warn("is not checked, because Sliced counts no rows");
+        if (rows.integer(0, Integer.MAX_VALUE).isPresent() && !isTable) {
+            rows.warn("is not checked, because Sliced counts no rows outside SQL tables");
         }
         if (required) {
             whyUnseen.ifPresent(why -> field.warn("is not checked, because " + why));

@@ -198,8 +198,7 @@ public final class Documents {
             root.fault(
                     Words.key(resources.node().toString()).contains("microsoft.datafactory/factories")
                             ? "this is a Resource Manager template for Data Factory version 2; Sliced reads version 1 definitions"
-                            : "this is a Resource Manager template or its parameter file; fill in its expressions and send each"
-                                    + " linked service, dataset and pipeline as {\"name\", \"properties\"}");
+                            : "this is a Resource Manager template or its parameter file; POST it to .../apply");
             findings.refuseIfFaulty();
         }
     }

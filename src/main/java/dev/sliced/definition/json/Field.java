@@ -1,5 +1,6 @@
 package dev.sliced.definition.json;
 
+import dev.sliced.definition.Problem;
 import dev.sliced.text.Words;
 import dev.sliced.window.DateTimes;
 import dev.sliced.window.TimeSpans;
@@ -49,7 +50,7 @@ public final class Field {
         return new Field("", node, findings, ignored -> {});
     }
 
-    static Field at(String path, JsonNode node, Findings findings) {
+    public static Field at(String path, JsonNode node, Findings findings) {
         return new Field(path, node, findings, ignored -> {});
     }
 
@@ -97,8 +98,27 @@ public final class Field {
         return !node.isMissingNode() && !node.isNull();
     }
 
+    /** Whether it is present and not blank. Version 1's tools write an empty string for a property that is not set. */
+    public boolean isSet() {
+        return node.isContainer() || !node.asString("").isBlank();
+    }
+
     public void fault(String message) {
         findings.fault(path(), message);
+    }
+
+    /** This field in a copy of the tree, with findings of its own. Reading it leaves the stored spelling as it is. */
+    Field detached(Findings own) {
+        return at(path, node.deepCopy(), own);
+    }
+
+    /** Reports what was found in a {@link #detached} field. */
+    void warnOf(List<Problem> problems) {
+        problems.forEach(problem -> findings.warn(problem.target(), problem.message()));
+    }
+
+    void faultFor(List<Problem> problems) {
+        problems.forEach(problem -> findings.fault(problem.target(), problem.message()));
     }
 
     boolean hasFault() {
@@ -216,11 +236,17 @@ public final class Field {
         return items().stream().map(Field::required).toList();
     }
 
-    /** The entries of a map whose keys are the user's own, and keep their case. */
+    /** The entries of a map whose keys are the user's own, and keep their case. Those that are null are dropped. */
     public Map<String, Field> entries() {
-        Map<String, Field> entries = new LinkedHashMap<>();
         if (node instanceof ObjectNode object) {
             object.properties().removeIf(entry -> entry.getValue().isNull());
+        }
+        return entriesWithNulls();
+    }
+
+    Map<String, Field> entriesWithNulls() {
+        Map<String, Field> entries = new LinkedHashMap<>();
+        if (node instanceof ObjectNode object) {
             object.properties()
                     .forEach(entry -> entries.put(
                             entry.getKey(),
@@ -319,7 +345,7 @@ public final class Field {
     }
 
     /** A type name. A known name is matched in any letter case, and returned in its canonical spelling. */
-    Optional<String> typeName(Collection<String> known) {
+    public Optional<String> typeName(Collection<String> known) {
         return word().flatMap(word -> as(
                 ignored -> known.stream()
                         .filter(word::equalsIgnoreCase)

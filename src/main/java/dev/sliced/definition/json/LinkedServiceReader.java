@@ -9,6 +9,7 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -28,12 +29,16 @@ final class LinkedServiceReader {
 
     // Properties that even a reader may see. Any secret within them is masked for every role anyway.
     private static final Pattern NAMES_A_SERVER = Pattern.compile(
-            "(?i)connectionString|.*(ur[il]|endpoint|host|server)|port|database|(user|account|gateway|linkedService)Name");
+            "(?i)connectionString|.*(ur[il]|endpoint|host|server)|port|database|schema|maxConcurrentProcedures|(user|account|gateway|linkedService)Name");
 
     private LinkedServiceReader() {}
 
     static boolean isKnown(Field properties) {
-        return TYPES.stream().anyMatch(properties.get("type").node().asString("")::equalsIgnoreCase);
+        return allTypes().anyMatch(properties.get("type").node().asString("")::equalsIgnoreCase);
+    }
+
+    private static Stream<String> allTypes() {
+        return Stream.concat(TYPES.stream(), DatabaseReader.TYPES.stream());
     }
 
     static LinkedService read(Field properties) {
@@ -41,6 +46,12 @@ final class LinkedServiceReader {
         String type = typeField.typeName(TYPES).orElse("");
         Field settings = properties.get("typeProperties");
         properties.warnOfUnknown();
+        Optional<String> database = DatabaseReader.typeNamed(type);
+        if (database.isPresent()) {
+            LinkedService service = DatabaseReader.read(database.get(), settings);
+            settings.keepUnread(NAMES_A_SERVER);
+            return service;
+        }
         LinkedService service = switch (type) {
             case "HDInsight" -> hdInsight(settings.required());
             case "Livy" -> livy(settings.required());
@@ -59,10 +70,12 @@ final class LinkedServiceReader {
             settings.warnOfUnknown();
         } else if (type.equals("HDInsightOnDemand")) {
             typeField.warn("Sliced creates no clusters, so no activity can run on an HDInsightOnDemand service");
-        } else if (!type.equals("OnPremisesSqlServer")
-                && !TYPES.contains(type)
-                && !Words.didYouMean(type, TYPES).isEmpty()) {
-            typeField.warn("Sliced does not connect to the type '" + type + "'" + Words.didYouMean(type, TYPES));
+        } else if (!TYPES.contains(type)) {
+            Retired.advice(type).ifPresent(typeField::warn);
+            String suggestion = Words.didYouMean(type, allTypes().toList());
+            if (!suggestion.isEmpty()) {
+                typeField.warn("Sliced does not connect to the type '" + type + "'" + suggestion);
+            }
         }
         return service;
     }

@@ -1,10 +1,14 @@
 package dev.sliced.definition.json;
 
 import dev.sliced.definition.Activity;
+import dev.sliced.definition.CopyJob;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Input;
+import dev.sliced.definition.Job;
 import dev.sliced.definition.Names;
 import dev.sliced.definition.Pipeline;
+import dev.sliced.definition.ProcedureJob;
+import dev.sliced.definition.SparkJob;
 import dev.sliced.expression.Expression;
 import dev.sliced.text.Words;
 import dev.sliced.window.Window;
@@ -19,6 +23,8 @@ import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
 final class PipelineReader {
+    private static final List<String> TYPES = List.of(SparkJob.TYPE, CopyJob.TYPE, ProcedureJob.TYPE);
+
     private PipelineReader() {}
 
     static Pipeline read(Field properties) {
@@ -77,10 +83,15 @@ final class PipelineReader {
     private static Activity activity(Field field, Set<String> names) {
         String name = unique(field.get("name").required(), names);
         Field typeField = field.get("type").required();
-        String type = typeField.typeName(List.of(Activity.TYPE)).orElse(Activity.TYPE);
-        if (!type.equals(Activity.TYPE)) {
-            typeField.fault("Sliced runs only HDInsightSpark activities, and '" + name + "' is of the type '" + type
-                    + "'" + Words.didYouMean(type, List.of(Activity.TYPE)));
+        String type = typeField
+                .typeName(TYPES)
+                .map(given -> given.equalsIgnoreCase("CopyActivity") ? CopyJob.TYPE : given)
+                .orElse(SparkJob.TYPE);
+        if (!TYPES.contains(type)) {
+            typeField.fault(Retired.advice(type)
+                    .map(advice -> "'" + name + "' is of the type " + type + ", but " + advice)
+                    .orElse("Sliced runs only HDInsightSpark, Copy and SqlServerStoredProcedure activities, and '"
+                            + name + "' is of the type '" + type + "'" + Words.didYouMean(type, TYPES)));
             // Read no further: other faults of an unsupported activity would only distract.
             Field nothing = Field.root(MissingNode.getInstance(), new Findings());
             return new Activity(
@@ -100,17 +111,41 @@ final class PipelineReader {
         Field scheduler = field.get("scheduler");
         Activity activity = new Activity(
                 name,
-                field.get("linkedServiceName").required().word().orElse(""),
+                cluster(field.get("linkedServiceName"), type),
                 field.get("inputs").items().stream().map(PipelineReader::input).toList(),
                 outputs.items().stream()
                         .map(output -> output(output, outputNames))
                         .toList(),
-                SparkJobReader.read(field.get("typeProperties").required()),
+                job(field.get("typeProperties").required(), type),
                 scheduler.present() ? ScheduleReader.read(scheduler) : null,
                 PolicyReader.read(field.get("policy")));
+        if (type.equals(CopyJob.TYPE) && activity.inputs().isEmpty()) {
+            field.get("inputs").fault("a Copy needs an input, which is what it reads");
+        }
+        if (type.equals(CopyJob.TYPE) && activity.outputs().size() > 1) {
+            outputs.fault("a Copy has one output; add another Copy for each further one");
+        }
         field.allow("description");
         field.warnOfUnknown();
         return activity;
+    }
+
+    private static @Nullable String cluster(Field field, String type) {
+        if (type.equals(SparkJob.TYPE)) {
+            return field.required().word().orElse("");
+        }
+        if (field.isSet()) {
+            field.warn("has no effect: this activity uses the linked services of its datasets");
+        }
+        return null;
+    }
+
+    private static Job job(Field settings, String type) {
+        return switch (type) {
+            case CopyJob.TYPE -> CopyReader.read(settings);
+            case ProcedureJob.TYPE -> ProcedureReader.read(settings);
+            default -> SparkJobReader.read(settings);
+        };
     }
 
     private static String output(Field field, Set<String> names) {

@@ -33,12 +33,12 @@ final class S3Reader {
     static Location location(Field settings, boolean external, List<Location.Partition> partitions) {
         Field key = settings.get("key");
         Field prefix = settings.get("prefix");
-        boolean hasKey = isSet(key);
-        if (hasKey && isSet(prefix)) {
+        boolean hasKey = key.isSet();
+        if (hasKey && prefix.isSet()) {
             prefix.warn("has no effect beside key");
         }
         Field version = settings.get("version");
-        if (isSet(version)) {
+        if (version.isSet()) {
             version.warn("has no effect: Sliced and Spark read an object's latest version");
         }
         Field bucket = settings.get("bucketName").required();
@@ -61,10 +61,6 @@ final class S3Reader {
                 /* fileFilter= */ null,
                 partitions,
                 selection);
-    }
-
-    private static boolean isSet(Field field) {
-        return field.node().isContainer() || !field.node().asString("").isBlank();
     }
 
     private static Secret key(Field settings, String name) {

@@ -28,7 +28,8 @@ public final class Secrets {
     private static final Pattern SECRET_PART = Pattern.compile("(?i)(?<=^|;)([^;=]{0,40}(?:" + SECRET_WORD
             + ")[^;=]{0,40}=)\\s*+(?:\"(?:[^\"]++|\"\")*+\"|'(?:[^']++|'')*+'|\\{(?:[^}]++|}})*+})?+[^;]*+"
             + "|(://[^?;\\s]{0,2000}+\\?)\\S++|(://)[^/@\\s]++(?=@)");
-    private static final Pattern ADDRESS_NAME = Pattern.compile("(?i)ur[il]$|endpoint|host|server");
+    private static final Pattern ADDRESS_NAME =
+            Pattern.compile("(?i)ur[il]$|endpoint|host|server|connectionString|^options$");
 
     private Secrets() {}
 

@@ -8,7 +8,6 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Task;
 import dev.sliced.database.Sql;
 import dev.sliced.definition.Dataset;
-import dev.sliced.definition.LinkedService;
 import dev.sliced.engine.track.PendingStarts;
 import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.dependency.Dependencies;
@@ -24,7 +23,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
-/** Decides which activities get each cluster's free slots next. */
+/** Decides which activities get each host's free slots next. */
 @Component
 final class DispatchQueue {
     // Skips from factory to factory in the index, so the cost does not grow with the number of queued activities.
@@ -78,9 +77,8 @@ final class DispatchQueue {
     }
 
     Turns next(Factory factory, PendingStarts.Room room) {
-        List<Capacity> clusters = factory.all(LinkedService.Cluster.class).stream()
-                .map(cluster -> new Capacity(
-                        cluster.id(), cluster.definition().maxConcurrentBatches(), room.onCluster(cluster.id())))
+        List<Capacity> clusters = factory.hosts().stream()
+                .map(host -> new Capacity(host.id(), host.slots(), room.on(host, factory.id())))
                 .filter(capacity -> capacity.room() > 0)
                 .toList();
         Map<Task.Key, Integer> shares = new LinkedHashMap<>();

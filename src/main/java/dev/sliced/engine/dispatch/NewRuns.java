@@ -65,7 +65,7 @@ final class NewRuns {
 
         Runner runner = runners.of(task);
         Run run = Run.of(factory, task, window, queued.attempt(), basis, runner.name(), now, startTimeout);
-        RunnerState state = runner.initialState(run, task);
+        RunnerState state = runner.initialState(factory, run, task);
         return new Claim(
                 new Attempt(run, RunProgress.starting(state.toJson()), state), task, LeftOutInputs.spans(missing));
     }

@@ -5,11 +5,14 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Dataset;
+import dev.sliced.definition.LinkedService;
 import dev.sliced.engine.sense.DataChecks;
 import dev.sliced.engine.timer.BackgroundDuty;
 import dev.sliced.engine.timer.CallLimiter;
 import dev.sliced.engine.timer.DutyScheduler;
 import dev.sliced.home.EngineSettings;
+import dev.sliced.jdbc.Databases;
+import dev.sliced.jdbc.SqlFailure;
 import dev.sliced.runner.Runners;
 import dev.sliced.slice.Watches;
 import dev.sliced.slice.run.Outage;
@@ -29,12 +32,13 @@ import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
-/** Probes clusters and stores with harmless calls, to find out when an outage is over. */
+/** Probes clusters, stores and databases with harmless calls, to find out when an outage is over. */
 @Component
 record OutageProber(
         Catalog catalog,
         Outages outages,
         Stores stores,
+        Databases databases,
         Runners runners,
         DataChecks checks,
         Watches watches,
@@ -94,9 +98,7 @@ record OutageProber(
     /** Makes the calls to this store that a run would make before its start. */
     private void probeActivity(Factory factory, Task task, long storeId, Instant windowStart) {
         Window window = task.grid().windowAt(windowStart);
-        if (task.jobFilesServiceId() == storeId) {
-            runners.of(task).probeJobFiles(task, window);
-        }
+        runners.of(task).probeService(factory, task, window, storeId);
         // A job is told its datasets' addresses, which a store cannot give while its secret file is unreadable.
         stores.shared(factory.id(), storeId).ifPresent(Store::checkUsable);
         for (Stored<Dataset> output : task.validatedOutputs()) {
@@ -113,15 +115,23 @@ record OutageProber(
     private void probeDataset(Factory factory, Outage outage, Instant windowStart) {
         Instant deadline = clock.instant().plus(settings.callTimeout());
         factory.find(Dataset.class, outage.activity().datasetId())
-                .filter(dataset -> dataset.definition().location() != null
-                        && factory.storeOf(dataset).id() == outage.serviceId())
+                .filter(dataset -> dataset.definition().canBeChecked()
+                        && factory.serviceOf(dataset).id() == outage.serviceId())
                 .filter(dataset -> watches.anyIn(dataset.id())
                         || checks.pending().stream().anyMatch(check -> check.datasetId() == dataset.id()))
-                .ifPresent(dataset -> stores.presence(
-                                factory,
-                                dataset,
-                                dataset.definition().availability().windowAt(windowStart))
-                        .inspect(/* prior= */ null, () -> clock.instant().isBefore(deadline)));
+                .ifPresent(dataset -> factory.serviceOf(dataset)
+                        .as(LinkedService.Database.class)
+                        .ifPresentOrElse(
+                                database -> databases.open(database).close(),
+                                () -> stores.presence(
+                                                factory,
+                                                dataset,
+                                                dataset.definition()
+                                                        .availability()
+                                                        .windowAt(windowStart))
+                                        .inspect(
+                                                /* prior= */ null,
+                                                () -> clock.instant().isBefore(deadline))));
     }
 
     /**
@@ -132,7 +142,7 @@ record OutageProber(
         try {
             Optional.ofNullable(outage.windowStart()).ifPresent(calls);
             return Optional.empty();
-        } catch (StoreOutage e) {
+        } catch (StoreOutage | SqlFailure e) {
             return Optional.of(outage.prolonged(
                     String.valueOf(e.getMessage()), clock.instant().plus(STORE_PAUSE)));
         } catch (IllegalArgumentException e) {

@@ -1,5 +1,6 @@
 package dev.sliced.engine.sense;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 
@@ -8,10 +9,13 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.Kind;
+import dev.sliced.definition.LinkedService;
 import dev.sliced.engine.timer.CallLimiter;
 import dev.sliced.engine.timer.DutyScheduler;
 import dev.sliced.engine.timer.FailureIsolator;
 import dev.sliced.engine.timer.PerFactoryDuty;
+import dev.sliced.jdbc.Databases;
+import dev.sliced.jdbc.TableCheck;
 import dev.sliced.slice.FollowUps;
 import dev.sliced.slice.Slice;
 import dev.sliced.slice.Span;
@@ -58,6 +62,7 @@ final class DataSensor implements PerFactoryDuty {
     private final Catalog catalog;
     private final DataChecks checks;
     private final Stores stores;
+    private final Databases databases;
     private final CallLimiter limiter;
     private final FailureIsolator isolator;
     private final DutyScheduler scheduler;
@@ -67,6 +72,7 @@ final class DataSensor implements PerFactoryDuty {
             Catalog catalog,
             DataChecks checks,
             Stores stores,
+            Databases databases,
             CallLimiter limiter,
             FailureIsolator isolator,
             DutyScheduler scheduler,
@@ -75,6 +81,7 @@ final class DataSensor implements PerFactoryDuty {
         this.catalog = catalog;
         this.checks = checks;
         this.stores = stores;
+        this.databases = databases;
         this.limiter = limiter;
         this.scheduler = scheduler;
         this.clock = clock;
@@ -177,12 +184,13 @@ final class DataSensor implements PerFactoryDuty {
         Instant deadline = clock.instant().plus(dataset.externalData().retryTimeout());
         BooleanSupplier inTime = () -> clock.instant().isBefore(deadline);
         try {
-            if (dataset.location() == null) {
+            if (!dataset.canBeChecked()) {
                 return new CheckResult(slice, CheckResult.Finding.PRESENT, "", deadline);
             }
-            Presence.Inspection found = stores.presence(
-                            factory, stored, slice.span().window())
-                    .inspect(dataset.external() ? null : slice.priorOutput(), inTime);
+            Presence.Inspection found = dataset.table() != null
+                    ? inspectTable(factory, stored, slice)
+                    : stores.presence(factory, stored, slice.span().window())
+                            .inspect(dataset.external() ? null : slice.priorOutput(), inTime);
             Optional<String> lack = found.problem();
             if (lack.isEmpty()) {
                 return new CheckResult(
@@ -199,5 +207,19 @@ final class DataSensor implements PerFactoryDuty {
             datasetsPaused.put(stored.id(), again);
             return new CheckResult(slice, CheckResult.Finding.STORE_DOWN, String.valueOf(e.getMessage()), again);
         }
+    }
+
+    private Presence.Inspection inspectTable(Factory factory, Stored<Dataset> stored, Slice slice) {
+        Dataset dataset = stored.definition();
+        TableCheck check = new TableCheck(
+                databases,
+                factory.serviceOf(stored).as(LinkedService.Database.class).orElseThrow(),
+                requireNonNull(dataset.table()));
+        return new Presence.Inspection(
+                check.problem(
+                        slice.span().window(),
+                        dataset.availability().zone(),
+                        dataset.externalData().retryTimeout()),
+                /* files= */ Optional.empty());
     }
 }

@@ -2,6 +2,7 @@ package dev.sliced.engine.track;
 
 import static java.util.stream.Collectors.toSet;
 
+import dev.sliced.catalog.Task;
 import dev.sliced.engine.timer.CallLimiter;
 import dev.sliced.engine.timer.DutyScheduler;
 import dev.sliced.home.EngineSettings;
@@ -34,8 +35,10 @@ public final class PendingStarts {
     private final Set<Long> wantRoom = ConcurrentHashMap.newKeySet();
     private final DutyScheduler scheduler;
     private final EngineSettings settings;
+    private final CopySlots copySlots;
 
-    PendingStarts(DutyScheduler scheduler, EngineSettings settings, Clock clock) {
+    PendingStarts(DutyScheduler scheduler, EngineSettings settings, CopySlots copySlots, Clock clock) {
+        this.copySlots = copySlots;
         this.clock = clock;
         this.scheduler = scheduler;
         this.settings = settings;
@@ -44,11 +47,12 @@ public final class PendingStarts {
     public final class Room {
         private boolean wasShort;
 
-        public int onCluster(long clusterId) {
+        public int on(Task.Host host, long factoryId) {
+            int forCopies = Task.Host.isOfCopies(host.id()) ? copySlots.free(factoryId) : Integer.MAX_VALUE;
             synchronized (PendingStarts.this) {
-                int room = roomOn(clusterId);
+                int room = roomOn(host.id());
                 wasShort |= room <= 0;
-                return room;
+                return Math.min(room, forCopies);
             }
         }
 

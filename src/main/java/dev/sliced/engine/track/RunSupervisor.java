@@ -49,6 +49,7 @@ public final class RunSupervisor {
     private final LogCopier logCopier;
     private final OutageThrottle outageThrottle = new OutageThrottle();
     private final Runs runs;
+    private final CopySlots copySlots;
     private final CallLimiter limiter;
     private final MeterRegistry meters;
     private final Clock clock;
@@ -59,6 +60,7 @@ public final class RunSupervisor {
             RunRecorder recorder,
             LogCopier logCopier,
             Runs runs,
+            CopySlots copySlots,
             CallLimiter limiter,
             MeterRegistry meters,
             Clock clock,
@@ -69,6 +71,7 @@ public final class RunSupervisor {
         this.recorder = recorder;
         this.logCopier = logCopier;
         this.runs = runs;
+        this.copySlots = copySlots;
         this.limiter = limiter;
         this.meters = meters;
         this.clock = clock;
@@ -76,6 +79,7 @@ public final class RunSupervisor {
 
     /** Call it before the claim is committed, so that the lease keeper cannot mistake the run for one to take over. */
     public Handle claimed(Attempt attempt, long leaseId) {
+        copySlots.take(attempt.run());
         return track(TrackedRun.claimed(attempt, leaseId));
     }
 
@@ -154,11 +158,9 @@ public final class RunSupervisor {
             if (effect instanceof RunEffect.Start start) {
                 starter.start(runner, current, start.context(), () -> state.stopRequest() == null, this::handle);
             } else if (effect instanceof RunEffect.SchedulePoll poll) {
-                limiter.runAt(
-                        poll.time(),
-                        CallLimiter.Kind.POLL,
-                        run.clusterId(),
-                        () -> handle(new RunEvent.PollDue(poll.number())));
+                Runnable pollDue = () -> handle(new RunEvent.PollDue(poll.number()));
+                limiter.runAt(poll.time(), CallLimiter.Kind.POLL, run.clusterId(), pollDue);
+                runner.onNews(attempt, () -> limiter.run(CallLimiter.Kind.POLL, run.clusterId(), pollDue));
             } else if (effect instanceof RunEffect.QueueStopPoll poll) {
                 limiter.run(CallLimiter.Kind.STOP, run.clusterId(), () -> handle(new RunEvent.PollDue(poll.number())));
             } else if (effect instanceof RunEffect.Observe observe) {
@@ -171,8 +173,13 @@ public final class RunSupervisor {
                 logCopier.copy(run, copy.log(), this::handle);
             } else if (effect instanceof RunEffect.Write write) {
                 recorder.record(write.report(), this::handle);
+                // A copy that is held up by an outage must not keep the other copies waiting.
+                if (write.report().outage() != null) {
+                    copySlots.release(run);
+                }
             } else if (effect instanceof RunEffect.AnnounceEnd) {
                 announceEnd(attempt.progress().status());
+                copySlots.release(run);
             } else if (effect instanceof RunEffect.ReadLateLog read) {
                 limiter.runAt(read.time(), CallLimiter.Kind.LATE_LOG, run.clusterId(), () -> readLateLog(attempt));
             } else if (effect instanceof RunEffect.CleanUp cleanUp) {
@@ -272,6 +279,7 @@ public final class RunSupervisor {
 
         private void forget(Attempt attempt) {
             tracked.remove(run.id(), this);
+            copySlots.release(run);
             try {
                 runner.release(attempt);
             } catch (RuntimeException e) {

@@ -77,7 +77,7 @@ record BatchRequests(Stores stores, EarlierRuns earlierRuns) {
 
     private static String entryFile(
             Task task, Window window, Function<Stored<LinkedService.Store>, Store> open, BooleanSupplier onYarn) {
-        SparkJob job = task.activity().job();
+        SparkJob job = task.activity().spark();
         Optional<StorePath> inStore = job.entryInStore(window, task.grid().zone());
         if (inStore.isEmpty()) {
             return JobAddress.checked(
@@ -92,7 +92,7 @@ record BatchRequests(Stores stores, EarlierRuns earlierRuns) {
     private static Map<String, List<String>> listedFiles(Task task, Window window) {
         Map<String, List<String>> lists = new LinkedHashMap<>();
         task.activity()
-                .job()
+                .spark()
                 .addresses()
                 .forEach((kind, addresses) -> addresses.forEach(address -> lists.computeIfAbsent(
                                 kind, unused -> new ArrayList<>())
@@ -101,7 +101,7 @@ record BatchRequests(Stores stores, EarlierRuns earlierRuns) {
     }
 
     private static Map<String, Object> fields(Task task, Window window, String batchName, String entryFile) {
-        SparkJob job = task.activity().job();
+        SparkJob job = task.activity().spark();
         ZoneId zone = task.grid().zone();
         Map<String, Object> request = new LinkedHashMap<>();
         request.put("file", entryFile);
@@ -122,7 +122,7 @@ record BatchRequests(Stores stores, EarlierRuns earlierRuns) {
         Task task = slice.task();
         Map<String, String> conf = new LinkedHashMap<>();
         task.activity()
-                .job()
+                .spark()
                 .sparkConfig()
                 .forEach((key, value) ->
                         conf.put(key, value.text(slice.window(), task.grid().zone())));

@@ -51,7 +51,7 @@ record BatchSubmitter(
         PostResult result = livy.submit(
                 request,
                 said -> task.activity()
-                        .job()
+                        .spark()
                         .mask(run.window(), task.grid().zone())
                         .apply(said),
                 mayStart);

@@ -5,6 +5,7 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.catalog.Task;
 import dev.sliced.definition.Activity;
 import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.SparkJob;
 import dev.sliced.runner.Attempt;
 import dev.sliced.runner.CleanUpResult;
 import dev.sliced.runner.ConnectionCheck;
@@ -55,10 +56,9 @@ record LivyRunner(
         return "Livy";
     }
 
-    /** HDInsightSpark is the only type of activity that registration accepts. */
     @Override
     public boolean runs(Activity activity) {
-        return true;
+        return activity.job() instanceof SparkJob;
     }
 
     @Override
@@ -67,7 +67,7 @@ record LivyRunner(
     }
 
     @Override
-    public RunnerState initialState(Run run, Task task) {
+    public RunnerState initialState(Factory factory, Run run, Task task) {
         return LivyState.of(StoredState.beforePost(run, task));
     }
 
@@ -181,12 +181,14 @@ record LivyRunner(
                         .map(url -> Dialect.of(cluster).page(url, stored.appId())))
                 .orElse(null);
         return new JobDetails(
+                JobDetails.SCRIPT,
                 stored.batchName(),
                 StoredState.yarnTag(row.run().id()),
                 stored.batchId(),
                 stored.appId(),
                 page,
-                stored.disagreement());
+                stored.disagreement(),
+                /* copy= */ null);
     }
 
     @Override
@@ -209,8 +211,10 @@ record LivyRunner(
     }
 
     @Override
-    public void probeJobFiles(Task task, Window window) {
-        jobFiles.find(task, window, new SharedLookups());
+    public void probeService(Factory factory, Task task, Window window, long serviceId) {
+        if (task.jobFilesServiceId() == serviceId) {
+            jobFiles.find(task, window, new SharedLookups());
+        }
     }
 
     private static StoredState storedIn(RunRow row) {

@@ -60,7 +60,7 @@ record StoredState(
         String submitter = Integer.toHexString(Objects.hash(
                 cluster.signIn().user(),
                 task.activity()
-                        .job()
+                        .spark()
                         .ownership(run.window(), task.grid().zone())
                         .toString()));
         return new StoredState(

@@ -98,7 +98,7 @@ public final class Diagnoser {
                             Dependencies.validNeeds(factory, task, slice.span().window()))
                     .orElse(List.of()));
             waiting.ifPresent(task -> {
-                asked.add(new QueryInput(task.key(), task.cluster().id()));
+                asked.add(new QueryInput(task.key(), task.host().id()));
                 due.add(slice.span());
             });
         }
@@ -215,15 +215,20 @@ public final class Diagnoser {
                                 + outage.cause());
             }
         }
-        int most = task.cluster().definition().maxConcurrentBatches();
+        int most = task.host().slots();
         if (load.onCluster() >= most) {
             return new Cause(
                     Substate.COMPUTE_RESOURCES,
-                    "maxConcurrentBatches of " + task.cluster().name() + " allows " + most + " at once");
+                    task.host().limit() + " of " + task.host().name() + " allows " + most + " at once");
         }
         return slice.attempt() > 0
                 ? new Cause(Substate.RETRY, lastFailure(slice))
-                : new Cause(Substate.COMPUTE_RESOURCES, "it is in line to be submitted");
+                : new Cause(
+                        Substate.COMPUTE_RESOURCES,
+                        Task.Host.isOfCopies(task.host().id())
+                                ? "it is in line for a replica that runs fewer copies than "
+                                        + task.host().limit()
+                                : "it is in line to be submitted");
     }
 
     private static Cause whyNotChecked(Slice slice, Dataset dataset, Instant now) {
@@ -232,10 +237,14 @@ public final class Diagnoser {
         }
         Instant first = requireNonNullElse(
                 slice.wakeAt(), Move.firstCheck(slice.span().window(), dataset, dataset.availability()));
-        if (dataset.location() == null) {
+        if (!dataset.canBeChecked()) {
             return new Cause(
                     first.isAfter(now) ? Substate.SCHEDULED_TIME : Substate.VALIDATION,
-                    "Sliced cannot look into " + dataset.type() + " data, so it waits until setstatus marks it Ready");
+                    "Sliced cannot look into " + dataset.type() + " data"
+                            + (dataset.table() == null
+                                    ? ""
+                                    : " without a policy.validation.query on a database that it connects to")
+                            + ", so it waits until setstatus marks it Ready");
         }
         return first.isAfter(now)
                 ? new Cause(Substate.SCHEDULED_TIME, "its first check is at " + first)

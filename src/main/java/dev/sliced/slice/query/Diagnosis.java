@@ -45,7 +45,7 @@ public record Diagnosis(
             return false;
         }
         return slice.state() == State.IN_PROGRESS
-                ? outage.serviceId() == task.cluster().id()
+                ? outage.serviceId() == task.host().id() || (task.activity().runsInSliced() && outage.holds(task))
                 : substate == Substate.COMPUTE_RESOURCES && outage.holds(task);
     }
 }

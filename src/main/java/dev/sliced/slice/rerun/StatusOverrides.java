@@ -164,7 +164,7 @@ final class StatusOverrides {
                         RECHECK,
                         group.getValue(),
                         "gate",
-                        dataset.location() == null ? Gate.USER : Gate.CHECK,
+                        dataset.canBeChecked() ? Gate.CHECK : Gate.USER,
                         "now",
                         clock.instant(),
                         "fromStart",

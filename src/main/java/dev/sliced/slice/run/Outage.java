@@ -78,6 +78,6 @@ public record Outage(
 
     /** Whether this outage keeps the activity from starting. */
     public boolean holds(Task task) {
-        return kind() == Kind.CLUSTER ? serviceId == task.cluster().id() : activity.equals(task.key());
+        return kind() == Kind.CLUSTER ? serviceId == task.host().id() : activity.equals(task.key());
     }
 }

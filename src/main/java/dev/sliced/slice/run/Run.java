@@ -56,7 +56,7 @@ public record Run(
                 TimeOrderedIds.next(now),
                 factory.id(),
                 task.pipeline().id(),
-                task.cluster().id(),
+                task.host().id(),
                 new Span(task.key().datasetId(), window),
                 task.grid().due(window),
                 now,
@@ -65,17 +65,20 @@ public record Run(
                 task.outputIds(),
                 task.pipeline().name(),
                 task.activity().name(),
-                task.cluster().name(),
+                task.host().name(),
                 runner,
                 timeout.isZero() ? null : now.plus(timeout),
                 now.plus(startTimeout),
                 task.jobFilesServiceId(),
                 task.store() == null
                         ? ""
-                        : task.activity().job().root(window, task.grid().zone()).toString(),
+                        : task.activity()
+                                .spark()
+                                .root(window, task.grid().zone())
+                                .toString(),
                 task.store() == null
                         ? SparkJob.DebugInfo.NONE
-                        : task.activity().job().debugInfo(),
+                        : task.activity().spark().debugInfo(),
                 basis);
     }
 

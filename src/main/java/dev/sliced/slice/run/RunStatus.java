@@ -10,7 +10,7 @@ public enum RunStatus {
     FAILED_RESOURCE_ALLOCATION,
     TIMED_OUT,
     CANCELED,
-    /** The job is known never to have started. The attempt spends no retry. */
+    /** The job is known never to have started, or to have left nothing half done. The attempt spends no retry. */
     ABANDONED,
     OUTCOME_UNKNOWN;
 

@@ -50,7 +50,7 @@ final class SliceAfterRun {
         }
         if (status == RunStatus.SUCCEEDED) {
             // A job that succeeded just before a cancel reached it has still succeeded.
-            return (dataset.validation().required() ? Move.firstCheckAt(slice, now) : Move.to(slice, State.READY))
+            return (dataset.isCheckedAfterRuns() ? Move.firstCheckAt(slice, now) : Move.to(slice, State.READY))
                     .withAttempt(attempt);
         }
         if (status != RunStatus.OUTCOME_UNKNOWN) {

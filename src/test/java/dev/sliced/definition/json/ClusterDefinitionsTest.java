@@ -333,8 +333,9 @@ class ClusterDefinitionsTest extends ServiceTestBase {
 
         assertThat(opened).isNotInstanceOf(LinkedService.Store.class);
         if (opened instanceof Pipeline pipeline) {
-            assertThat(pipeline.activities().get(0).job().entry().isAddress()).isFalse();
-            assertThat(pipeline.activities().get(0).job().addresses().values()).allMatch(List::isEmpty);
+            assertThat(pipeline.activities().get(0).spark().entry().isAddress()).isFalse();
+            assertThat(pipeline.activities().get(0).spark().addresses().values())
+                    .allMatch(List::isEmpty);
         }
     }
 }

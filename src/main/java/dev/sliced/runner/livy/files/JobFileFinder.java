@@ -53,7 +53,7 @@ public final class JobFileFinder {
      * {@link IllegalArgumentException} if it is at fault.
      */
     public Optional<JobFiles> find(Task task, Window window, SharedLookups lookups) {
-        SparkJob spark = task.activity().job();
+        SparkJob spark = task.activity().spark();
         ZoneId zone = task.grid().zone();
         return Optional.ofNullable(task.store()).map(service -> {
             JobFileHistory.Job job = new JobFileHistory.Job(

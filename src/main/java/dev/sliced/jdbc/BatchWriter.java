@@ -1,0 +1,198 @@
+package dev.sliced.jdbc;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sliced.definition.CopyJob;
+import dev.sliced.rows.BadData;
+import dev.sliced.rows.BadRow;
+import dev.sliced.rows.Position;
+import dev.sliced.rows.RowSink;
+import java.sql.SQLException;
+import java.sql.Savepoint;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.apache.commons.lang3.StringUtils;
+import org.jspecify.annotations.Nullable;
+
+/** Writes rows in batches. If the server refuses a batch, it finds the row by halving the batch between savepoints. */
+final class BatchWriter implements RowSink {
+    private static final int MOST_BYTES_HELD = 6 << 20;
+    private static final int BYTES_OF_AN_EMPTY_VALUE = 48;
+    private static final int MOST_VALUES_SHOWN = 20;
+
+    /** A column that is sent. Its value is at {@code index} in a row, or is {@code constant} if the index is -1. */
+    record Slot(TableColumn column, int index, @Nullable String constant) {}
+
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    private record Held(@Nullable String[] values, Position position) {}
+
+    private final Session session;
+    private final Loader loader;
+    private final Slot[] slots;
+    private final CopyJob.SqlSink settings;
+    private final @Nullable Consumer<BadRow> skipped;
+
+    /** Thousands of savepoints slow a whole PostgreSQL down, so they are set only where they are needed. */
+    private final boolean usesSavepoints;
+
+    private final List<Held> batch = new ArrayList<>();
+    private long bytesHeld;
+
+    BatchWriter(
+            Session session,
+            Loader loader,
+            List<Slot> slots,
+            CopyJob.SqlSink settings,
+            @Nullable Consumer<BadRow> skipped) {
+        this.session = session;
+        this.loader = loader;
+        this.slots = slots.toArray(Slot[]::new);
+        this.settings = settings;
+        this.skipped = skipped;
+        this.usesSavepoints = session.dialect.hasSavepoints() && (skipped != null || !loader.namesCulprits());
+        session.limitCallsTo(settings.batchTimeout());
+    }
+
+    @Override
+    public void write(@Nullable String[] row, Position position) {
+        @Nullable String[] values = fit(row, position);
+        batch.add(new Held(values, position));
+        if (!usesSavepoints) {
+            try {
+                loader.add(values);
+            } catch (SQLException e) {
+                throw failure(e);
+            }
+        }
+        if (batch.size() >= settings.batchSize() || bytesHeld > MOST_BYTES_HELD) {
+            endBatch();
+        }
+    }
+
+    private @Nullable String[] fit(@Nullable String[] row, Position position) {
+        @Nullable String[] values = new String[slots.length];
+        for (int i = 0; i < slots.length; i++) {
+            String value = slots[i].index() < 0 ? slots[i].constant() : row[slots[i].index()];
+            try {
+                values[i] = value == null ? null : slots[i].column().fit(value);
+            } catch (IllegalArgumentException e) {
+                throw new BadRow(position, slots[i].column().name(), value, String.valueOf(e.getMessage()), row);
+            }
+            bytesHeld += BYTES_OF_AN_EMPTY_VALUE + StringUtils.length(value);
+        }
+        return values;
+    }
+
+    @Override
+    public void finish() {
+        if (!batch.isEmpty()) {
+            endBatch();
+        }
+        session.limitCallsTo(Duration.ZERO);
+    }
+
+    private void endBatch() {
+        try {
+            if (usesSavepoints) {
+                send(batch);
+            } else {
+                loader.endBatch();
+            }
+        } catch (SQLException e) {
+            throw failure(e);
+        }
+        batch.clear();
+        bytesHeld = 0;
+    }
+
+    private void send(List<Held> rows) throws SQLException {
+        Savepoint before = session.connection.setSavepoint();
+        try {
+            for (Held row : rows) {
+                loader.add(row.values());
+            }
+            loader.endBatch();
+            session.dialect.release(session, before);
+        } catch (SQLException e) {
+            if (!session.dialect.isRowFault(e) || !rolledBackTo(before)) {
+                throw e;
+            }
+            if (rows.size() > 1) {
+                send(rows.subList(0, rows.size() / 2));
+                send(rows.subList(rows.size() / 2, rows.size()));
+            } else if (skipped != null) {
+                skipped.accept(badRow(rows.get(0), e));
+            } else {
+                throw new BadData(withValues(rows.get(0), e));
+            }
+        }
+    }
+
+    /** False if the error has ended the whole transaction, as some do on SQL Server. */
+    private boolean rolledBackTo(Savepoint savepoint) throws SQLException {
+        try {
+            session.connection.rollback(savepoint);
+            session.dialect.release(session, savepoint);
+            return true;
+        } catch (SQLException e) {
+            if (session.dialect.isLost(e)) {
+                throw e;
+            }
+            return false;
+        }
+    }
+
+    private RuntimeException failure(SQLException failure) {
+        String rows = batch.get(0).position()
+                + (batch.size() == 1 ? "" : " to " + batch.get(batch.size() - 1).position());
+        if (Session.hasTimedOut(failure) && !settings.batchTimeout().isZero()) {
+            return new BadData("The batch of " + rows + " outlasted writeBatchTimeout");
+        }
+        if (!session.dialect.isRowFault(failure)) {
+            return session.failure(failure);
+        }
+        return new BadData(loader.culprit(failure)
+                .filter(culprit -> !usesSavepoints && culprit.row() < batch.size())
+                .map(culprit -> withValues(batch.get(culprit.row()), failure))
+                .orElseGet(() -> rows + ": " + session.dialect.describe(failure)));
+    }
+
+    private BadRow badRow(Held row, SQLException failure) {
+        String message = session.dialect.describe(failure);
+        int column = loader.culprit(failure)
+                .map(Loader.Culprit::column)
+                .filter(index -> index >= 0)
+                .orElseGet(() -> columnNamedIn(message));
+        return new BadRow(
+                row.position(),
+                column < 0 ? "" : slots[column].column().name(),
+                column < 0 ? null : row.values()[column],
+                message,
+                row.values());
+    }
+
+    private int columnNamedIn(String message) {
+        return IntStream.range(0, slots.length)
+                .filter(i -> Pattern.compile("(?i)(?:column (?:`[^`]*`\\.)*['\"`]|Key \\(\"?)"
+                                + Pattern.quote(slots[i].column().name()) + "['\"`)]")
+                        .matcher(message)
+                        .find())
+                .findFirst()
+                .orElse(-1);
+    }
+
+    /** A constraint's error may name no column, so the whole row is shown. */
+    private String withValues(Held row, SQLException failure) {
+        return badRow(row, failure).getMessage()
+                + IntStream.range(0, Math.min(slots.length, MOST_VALUES_SHOWN))
+                        .mapToObj(i -> slots[i].column().name() + " = "
+                                + (row.values()[i] == null
+                                        ? "null"
+                                        : BadRow.shown(StringUtils.abbreviate(row.values()[i], 40))))
+                        .collect(joining(", ", " (the row has ", ")"));
+    }
+}

@@ -1,0 +1,218 @@
+package dev.sliced.runner.copy;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sliced.catalog.Stored;
+import dev.sliced.definition.CopyJob;
+import dev.sliced.definition.Dataset;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.copy.Column;
+import dev.sliced.definition.copy.CopyPlan;
+import dev.sliced.definition.copy.Format;
+import dev.sliced.definition.copy.Layout;
+import dev.sliced.jdbc.Argument;
+import dev.sliced.jdbc.Session;
+import dev.sliced.jdbc.SqlFailure;
+import dev.sliced.jdbc.SqlSink;
+import dev.sliced.jdbc.SqlSources;
+import dev.sliced.rows.BadData;
+import dev.sliced.rows.JsonWriter;
+import dev.sliced.rows.RowPump;
+import dev.sliced.rows.RowSink;
+import dev.sliced.rows.SinkColumns;
+import dev.sliced.rows.TextWriter;
+import dev.sliced.runner.local.Execution;
+import dev.sliced.runner.local.Work;
+import dev.sliced.text.Words;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Does one window's Copy. */
+final class CopyWork implements Work {
+    private final SliceCopy copy;
+    private final CopyPlan plan;
+    private final Execution execution;
+    private final Function<Stored<LinkedService.Store>, StoreCalls> stores;
+    private final SkippedRows skipped;
+    private @Nullable Session reader;
+    private @Nullable Session writer;
+
+    CopyWork(SliceCopy copy, Execution execution, Function<Stored<LinkedService.Store>, StoreCalls> stores) {
+        this.copy = copy;
+        this.plan = copy.plan();
+        this.execution = execution;
+        this.stores = stores;
+        this.skipped = new SkippedRows(
+                execution,
+                copy.job().skipping() != null,
+                copy.job()
+                        .rowLog()
+                        .map(log -> new SkippedRows.Target(
+                                stores.apply(copy.rowLogStore(log)),
+                                copy.rowLogFolder(log).child(execution.runId() + "/skipped.csv")))
+                        .orElse(null));
+        execution.counters.startCopy(/* withRows= */ !plan.asBytes());
+    }
+
+    @Override
+    public void connect() {
+        copy.storePlaces().forEach(place -> {
+            StoreCalls calls = stores.apply(place.service());
+            calls.once(() -> calls.store().find(place.anyFile()));
+        });
+        reader = copy.factory()
+                .serviceOf(copy.input())
+                .as(LinkedService.Database.class)
+                .map(execution::connectReader)
+                .orElse(null);
+        writer = copy.task()
+                .service()
+                .as(LinkedService.Database.class)
+                .map(execution::connectWriter)
+                .orElse(null);
+    }
+
+    @Override
+    public void run() {
+        execution.log("Copying " + copy.input().name() + " to " + copy.output().name()
+                + (plan.asBytes() ? ", as bytes." : "."));
+        if (copy.job().sink() instanceof CopyJob.SqlSink sink) {
+            intoDatabase(sink, requireNonNull(writer));
+        } else if (plan.asBytes()) {
+            copyBytes();
+        } else {
+            intoFiles();
+        }
+        if (reader != null && copy.job().source() instanceof CopyJob.SqlSource source && source.procedure() != null) {
+            commitReader(reader);
+        }
+    }
+
+    private void intoDatabase(CopyJob.SqlSink settings, Session session) {
+        execution.beginWriting(session, /* inTransaction= */ true);
+        SourceRows source = source();
+        SqlSink sink =
+                new SqlSink(session, copy.factory().dataEnd(copy.output()).tableName(), settings);
+        if (settings.cleanUp() != null && !session.runScript(copy.text(settings.cleanUp()))) {
+            throw new BadData(
+                    "sqlWriterCleanupScript has committed by itself, so it is not one transaction with the rows. No row was written");
+        }
+        long deleted = sink.deleteSlice(copy.sliceId());
+        if (deleted > 0) {
+            execution.log("Deleting " + Words.count(deleted, "row") + " of an earlier run of this slice.");
+        }
+        List<Argument> arguments = settings.writer() == null
+                ? List.of()
+                : copy.arguments(settings.writer().procedure());
+        RowPump pump = pump(
+                sink.columns(plan.sink().structure()),
+                columns -> sink.open(
+                        columns, copy.sliceId(), arguments, copy.job().skipping() == null ? null : skipped::reject));
+        source.forEach((name, what, rows) -> pump.pump(rows, what));
+        pump.finish();
+        skipped.publish();
+        execution.commit(session);
+    }
+
+    private void intoFiles() {
+        SourceRows source = source();
+        SinkFiles files = new SinkFiles(calls(copy.output()));
+        if (plan.behavior() == CopyJob.Behavior.MERGE_FILES) {
+            SinkFiles.Open file = files.open(copy.mergedFile(), plan.sink().compression());
+            RowPump pump = pumpInto(file);
+            source.forEach((name, what, rows) -> pump.pump(rows, what));
+            pump.finish();
+            skipped.publish();
+            file.publish();
+            return;
+        }
+        source.forEach((name, what, rows) -> {
+            SinkFiles.Open file = files.open(
+                    copy.fileFor(name + copy.packedExtension()), plan.sink().compression());
+            RowPump pump = pumpInto(file);
+            pump.pump(rows, what);
+            pump.finish();
+            file.publish();
+        });
+        skipped.publish();
+    }
+
+    private RowPump pumpInto(SinkFiles.Open file) {
+        return pump(
+                SinkColumns.ofStructure(plan.sink().structure()),
+                columns -> plan.sink().format() instanceof Format.Json json
+                        ? new JsonWriter(file.content, json, columns)
+                        : new TextWriter(
+                                file.content,
+                                (Format.Text) requireNonNull(plan.sink().format()),
+                                columns,
+                                execution::warn));
+    }
+
+    private RowPump pump(SinkColumns columns, Function<List<Column>, RowSink> open) {
+        boolean isQuery = copy.job().source() instanceof CopyJob.SqlSource sql
+                && (sql.query() != null || sql.procedure() != null);
+        return new RowPump(
+                new RowPump.Rules(plan.source().structure(), isQuery, copy.job().mappings(), columns), open, skipped);
+    }
+
+    private SourceRows source() {
+        if (reader == null) {
+            return SourceRows.ofFiles(plan, new SourceFiles(copy, calls(copy.input()), /* onlyData= */ true));
+        }
+        execution.beginReading(reader);
+        reader.countBytesRead(execution.counters.bytesRead::addAndGet);
+        return SourceRows.ofDatabase(copy, new SqlSources(reader));
+    }
+
+    /** Files that are packed alike stay packed, unless several become one. */
+    private void copyBytes() {
+        boolean merges = plan.behavior() == CopyJob.Behavior.MERGE_FILES;
+        SourceFiles source = new SourceFiles(
+                copy,
+                calls(copy.input()),
+                /* onlyData= */ plan.behavior() != CopyJob.Behavior.PRESERVE_HIERARCHY
+                        || plan.source().codec().isPresent()
+                        || plan.sink().codec().isPresent());
+        plan.opaqueFormat().filter(format -> merges && source.count() > 1).ifPresent(format -> {
+            throw new BadData("The source has " + source.count() + " files, and files in " + format.type()
+                    + " cannot be joined as bytes; use a Spark job, or a sink without fileName");
+        });
+        boolean repacks = !plan.source().codec().equals(plan.sink().codec()) || (merges && source.count() != 1);
+        Layout.Codec unpacking = repacks ? plan.source().codec().orElse(null) : null;
+        Layout.Compression packing = repacks ? plan.sink().compression() : null;
+        SinkFiles files = new SinkFiles(calls(copy.output()));
+        if (merges) {
+            SinkFiles.Open file = files.open(copy.mergedFile(), packing);
+            source.forEach(unpacking, /* counted= */ true, (name, what, in) -> in.transferTo(file.content));
+            file.publish();
+            return;
+        }
+        source.forEach(
+                unpacking,
+                /* counted= */ true,
+                (name, what, in) -> {
+                    SinkFiles.Open file =
+                            files.open(copy.fileFor(name + (repacks ? copy.packedExtension() : "")), packing);
+                    in.transferTo(file.content);
+                    file.publish();
+                });
+    }
+
+    /** A reader procedure may note what it has handed out. That must count only once the rows have arrived. */
+    private void commitReader(Session session) {
+        try {
+            session.limitCallsTo(Duration.ofMinutes(1));
+            session.commit();
+        } catch (SqlFailure e) {
+            execution.warn("The rows are copied, but what the reader procedure itself changed may be rolled back.");
+            execution.log(String.valueOf(e.getMessage()));
+        }
+    }
+
+    private StoreCalls calls(Stored<Dataset> dataset) {
+        return stores.apply(copy.factory().storeOf(dataset));
+    }
+}

@@ -1,0 +1,198 @@
+package dev.sliced.runner.copy;
+
+import static java.util.Comparator.comparing;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sliced.definition.CopyJob;
+import dev.sliced.definition.Location;
+import dev.sliced.definition.StorePath;
+import dev.sliced.definition.copy.Layout;
+import dev.sliced.rows.BadData;
+import dev.sliced.rows.Codecs;
+import dev.sliced.runner.local.Counters;
+import dev.sliced.runner.local.Execution;
+import dev.sliced.storage.Presence;
+import dev.sliced.storage.Store;
+import dev.sliced.storage.UnfinishedWrites;
+import dev.sliced.text.Words;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Predicate;
+import org.apache.commons.io.FilenameUtils;
+import org.apache.commons.io.input.CloseShieldInputStream;
+import org.apache.commons.lang3.Strings;
+import org.apache.commons.lang3.exception.ExceptionUtils;
+import org.jspecify.annotations.Nullable;
+
+/** The files that a window reads, in the order of their slices and names. */
+final class SourceFiles {
+    private static final int MOST_FILES = 100_000;
+
+    /** {@code name} is the file's path below the folder that all the window's input slices share. */
+    private record Found(StorePath path, String name, Store.File file) {}
+
+    /** Gets one file's content. {@code what} is its name in errors. */
+    interface Reader {
+        void read(String name, String what, InputStream in) throws IOException;
+    }
+
+    private final SliceCopy copy;
+    private final StoreCalls calls;
+    private final List<Found> files = new ArrayList<>();
+    private long inSubfolders;
+    private long withoutRows;
+
+    /** Lists the files. With {@code onlyData}, hidden files and markers such as {@code _SUCCESS} are left out. */
+    SourceFiles(SliceCopy copy, StoreCalls calls, boolean onlyData) {
+        this.copy = copy;
+        this.calls = calls;
+        int sharedDepth = sharedDepth(copy.sourcePlaces(/* withLeftOut= */ true));
+        Set<StorePath> seen = new HashSet<>();
+        for (Location.Place place : copy.sourcePlaces(/* withLeftOut= */ false)) {
+            list(place, onlyData).forEach((path, file) -> {
+                if (seen.add(path)) {
+                    files.add(new Found(
+                            path,
+                            String.join(
+                                    "/",
+                                    path.segments()
+                                            .subList(
+                                                    sharedDepth, path.segments().size())),
+                            file));
+                }
+            });
+        }
+        // A marker tells readers that the rest is there, so it must come last.
+        files.sort(comparing(found -> found.path().name().startsWith("_")));
+        Execution execution = calls.execution();
+        execution.counters.expectBytes(
+                files.stream().mapToLong(found -> found.file().size()).sum());
+        if (inSubfolders > 0) {
+            execution.warn(Words.count(inSubfolders, "file")
+                    + " in subfolders were left out, because the source is not recursive.");
+        }
+        if (withoutRows > 0) {
+            execution.log("Hidden files and markers left out: " + withoutRows);
+        }
+    }
+
+    private static StorePath folderOf(Location.Place place) {
+        return place.isPrefix() ? place.folder().parent() : place.folder();
+    }
+
+    private static int sharedDepth(List<Location.Place> places) {
+        StorePath shared = places.isEmpty() ? StorePath.of("") : folderOf(places.get(0));
+        for (Location.Place place : places) {
+            while (!folderOf(place).startsWith(shared)) {
+                shared = shared.parent();
+            }
+        }
+        return shared.segments().size();
+    }
+
+    private Map<StorePath, Store.File> list(Location.Place place, boolean onlyData) {
+        Map<StorePath, Store.File> found = new TreeMap<>(comparing(StorePath::toString));
+        StorePath single = place.file();
+        if (single != null) {
+            found.put(
+                    single,
+                    calls.once(() -> calls.store().find(single))
+                            .orElseThrow(() -> new BadData("The source file " + single + " does not exist in "
+                                    + calls.service().name())));
+            return found;
+        }
+        AtomicBoolean hasAny = new AtomicBoolean();
+        Predicate<StorePath> isOwnOutput = ownOutput(place);
+        Predicate<Store.File> more = file -> {
+            hasAny.set(true);
+            StorePath path = folderOf(place).child(file.name());
+            if (!isOwnOutput.test(path) && counts(place, file.name(), onlyData)) {
+                found.put(path, file);
+            }
+            return files.size() + found.size() <= MOST_FILES;
+        };
+        calls.once(() -> {
+            if (place.isPrefix()) {
+                calls.store().listStartingWith(place.folder(), more);
+            } else {
+                calls.store().list(place.folder(), more);
+            }
+            return true;
+        });
+        if (!hasAny.get()) {
+            throw new BadData("The source folder " + place.folder() + " in "
+                    + calls.service().name() + " does not exist, or holds no file");
+        }
+        if (files.size() + found.size() > MOST_FILES) {
+            throw new BadData("A Copy reads at most " + MOST_FILES + " files; use shorter slices, or a Spark job");
+        }
+        return found;
+    }
+
+    private boolean counts(Location.Place place, String listedName, boolean onlyData) {
+        String name = place.isPrefix()
+                ? Strings.CS.removeStart(listedName, place.folder().name() + "/")
+                : listedName;
+        String filter = place.fileFilter();
+        if (filter != null && !FilenameUtils.wildcardMatch(name.substring(name.lastIndexOf('/') + 1), filter)) {
+            return false;
+        }
+        if (UnfinishedWrites.isInStagingFolder(name)
+                || name.matches("(.*/)?\\.sliced-[^/]*\\.tmp")
+                || (onlyData && !Presence.holdsRows(name))) {
+            withoutRows++;
+            return false;
+        }
+        boolean isTooDeep =
+                name.contains("/") && !((CopyJob.FileSource) copy.job().source()).recursive();
+        inSubfolders += isTooDeep ? 1 : 0;
+        return !isTooDeep;
+    }
+
+    /** If the sink lies within the source, a rerun must not read what the first run wrote. */
+    private Predicate<StorePath> ownOutput(Location.Place source) {
+        if (copy.task().service().id() != calls.service().id()) {
+            return path -> false;
+        }
+        StorePath sink = copy.sinkPlace().path();
+        StorePath own = source.folder().startsWith(sink) ? copy.mergedFile() : sink;
+        return path -> path.startsWith(own);
+    }
+
+    int count() {
+        return files.size();
+    }
+
+    /** Reads every file. {@code codec} is what to unpack it with. A pass that only looks ahead is not {@code counted}. */
+    void forEach(Layout.@Nullable Codec codec, boolean counted, Reader reader) {
+        Counters counters = calls.execution().counters;
+        for (Found found : files) {
+            String plainName = codec == null ? found.name() : Strings.CI.removeEnd(found.name(), codec.extension());
+            try (InputFile in = new InputFile(
+                    calls, found.path(), found.file(), counted ? counters.bytesRead::addAndGet : bytes -> {})) {
+                Codecs.unpack(
+                        CloseShieldInputStream.wrap(in),
+                        codec,
+                        (entry, content) -> reader.read(
+                                entry == null ? plainName : plainName + "/" + entry,
+                                found.path() + (entry == null ? "" : "!" + entry),
+                                content));
+                // A zip file is not read to its end, but only the last piece shows whether the file has changed.
+                in.transferTo(OutputStream.nullOutputStream());
+            } catch (IOException | UncheckedIOException e) {
+                throw new BadData("The file " + found.path() + " cannot be unpacked as its compression says: "
+                        + requireNonNullElse(ExceptionUtils.getRootCause(e).getMessage(), "it ends too early"));
+            }
+            counters.filesRead.addAndGet(counted ? 1 : 0);
+        }
+    }
+}

@@ -1,0 +1,268 @@
+package dev.sliced.runner.local;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sliced.catalog.Factory;
+import dev.sliced.catalog.Stored;
+import dev.sliced.database.Sql;
+import dev.sliced.definition.LinkedService;
+import dev.sliced.jdbc.Databases;
+import dev.sliced.jdbc.Session;
+import dev.sliced.jdbc.SqlFailure;
+import dev.sliced.slice.run.CommitGates;
+import dev.sliced.slice.run.Run;
+import dev.sliced.storage.Transfers;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.dao.DataAccessException;
+
+/** One attempt's work on this replica. The work gets its connections here, and makes nothing visible but through this class. */
+public final class Execution {
+    private static final Logger logger = LoggerFactory.getLogger(Execution.class);
+    private static final Duration PAUSE = Duration.ofMillis(200);
+
+    /** Unwinds the work. */
+    private static final class Abort extends RuntimeException {}
+
+    public final Counters counters = new Counters();
+
+    final Run run;
+    final RunLog log = new RunLog();
+
+    private final Factory factory;
+    private final Databases databases;
+    private final CommitGates gates;
+    private final Map<Session, Stored<LinkedService.Database>> sessions = new ConcurrentHashMap<>();
+    private final Map<String, CommitNote.Upload> uploads = new LinkedHashMap<>();
+    private final Set<String> warnings = new LinkedHashSet<>();
+    private final CountDownLatch aborted = new CountDownLatch(1);
+    private volatile @Nullable String waitsFor;
+    private volatile @Nullable Long commitSentAt;
+
+    Execution(Run run, Factory factory, Databases databases, CommitGates gates) {
+        this.run = run;
+        this.factory = factory;
+        this.databases = databases;
+        this.gates = gates;
+    }
+
+    public UUID runId() {
+        return run.id();
+    }
+
+    public void log(String text) {
+        log.add(text);
+    }
+
+    /** The warning also becomes the run's note. */
+    public void warn(String sentence) {
+        if (warnings.size() < 5 && warnings.add(sentence)) {
+            log.add(sentence);
+        }
+    }
+
+    /** Call it between any two steps of long work. */
+    public void checkNotAborted() {
+        if (isAborted()) {
+            throw new Abort();
+        }
+    }
+
+    /** Waits, unless the work is aborted meanwhile. */
+    public void pause(Duration time) {
+        try {
+            if (aborted.await(time.toMillis(), TimeUnit.MILLISECONDS)) {
+                throw new Abort();
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new Abort();
+        }
+    }
+
+    public Session connectReader(Stored<LinkedService.Database> service) {
+        return connect(service, Locks.ofReader(run));
+    }
+
+    public Session connectWriter(Stored<LinkedService.Database> service) {
+        return connect(service, Locks.ofWriter(run));
+    }
+
+    private Session connect(Stored<LinkedService.Database> service, String name) {
+        Session session = databases.open(service, name, log::add);
+        sessions.put(session, service);
+        return session;
+    }
+
+    public void beginReading(Session session) {
+        session.begin(/* inTransaction= */ true);
+        session.tryLock(Locks.ofReader(run));
+        session.limitCallsTo(Duration.ZERO);
+    }
+
+    /**
+     * This takes the lock and then looks at the gate, while whoever gives the run up closes the gate and then looks for the lock.
+     * So either this session does nothing, or it is found and ended.
+     */
+    public void beginWriting(Session session, boolean inTransaction) {
+        session.begin(inTransaction);
+        if (!session.tryLock(Locks.ofWriter(run)) || askSliced(() -> gates.isClosed(run))) {
+            throw new Abort();
+        }
+        while (!session.tryLock(Locks.ofWindow(factory, run))) {
+            waitFor("It waits until the database has ended the session of an earlier attempt at this window.");
+        }
+        waitsFor = null;
+        session.limitCallsTo(Duration.ZERO);
+        if (!inTransaction) {
+            pass(new CommitNote(
+                    CommitNote.Stage.COMMITS_ITSELF,
+                    List.of(),
+                    session.address().toString(),
+                    /* transactionId= */ null,
+                    /* result= */ null));
+        }
+    }
+
+    public void commit(Session session) {
+        Optional<String> id = session.transactionId(() -> databases.open(requireNonNull(sessions.get(session))));
+        pass(new CommitNote(
+                CommitNote.Stage.COMMITTING, List.of(), session.address().toString(), id.orElse(null), result()));
+        synchronized (this) {
+            checkNotAborted();
+            commitSentAt = System.nanoTime();
+        }
+        session.commit();
+    }
+
+    /** Call it when an upload has begun, and again with its number of parts just before it is published. */
+    public void noteUpload(long serviceId, Transfers.Upload upload, @Nullable Integer wholeParts) {
+        uploads.put(upload.id(), new CommitNote.Upload(serviceId, upload.file().segments(), upload.id(), wholeParts));
+        pass(CommitNote.working(uploads()));
+    }
+
+    public void notePublished(Transfers.Upload upload) {
+        uploads.remove(upload.id());
+    }
+
+    /** The files that are not published. Another thread may read them once the work has ended. */
+    List<CommitNote.Upload> uploads() {
+        return List.copyOf(uploads.values());
+    }
+
+    private void pass(CommitNote note) {
+        checkNotAborted();
+        if (!askSliced(() -> gates.pass(run, Sql.toJson(note)))) {
+            throw new Abort();
+        }
+    }
+
+    private boolean askSliced(BooleanSupplier call) {
+        while (true) {
+            try {
+                boolean answer = call.getAsBoolean();
+                waitsFor = null;
+                return answer;
+            } catch (DataAccessException e) {
+                waitFor("It waits for Sliced's own database.");
+            }
+        }
+    }
+
+    private void waitFor(String reason) {
+        waitsFor = reason;
+        pause(PAUSE);
+    }
+
+    /** Does the work on this thread, once {@code slots} has room. It never throws. */
+    Ending perform(Work work, Semaphore slots) {
+        try {
+            while (!slots.tryAcquire()) {
+                waitFor("It waits until one of this replica's other copies has ended.");
+            }
+            waitsFor = null;
+            try {
+                checkNotAborted();
+                work.run();
+            } finally {
+                slots.release();
+            }
+            return succeeded();
+        } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
+            if (e instanceof Abort || (isAborted() && !(e instanceof SqlFailure sql && !sql.isLost()))) {
+                return new Ending.Aborted();
+            }
+            if (!Ending.isOfTheWork(e)) {
+                logger.error("The run {} failed", run.id(), e);
+            }
+            return Ending.of(e);
+        } finally {
+            disconnect();
+        }
+    }
+
+    /** With this note, another replica knows of the success even if this one dies before it has recorded the run's end. */
+    private Ending succeeded() {
+        CommitNote.Result result = result();
+        try {
+            gates.note(run, Sql.toJson(CommitNote.done(result)));
+        } catch (DataAccessException e) {
+            logger.debug("Could not note that the run {} has committed", run.id(), e);
+        }
+        return new Ending.Succeeded(result);
+    }
+
+    private CommitNote.Result result() {
+        return new CommitNote.Result(
+                counters.snapshot(/* isCommitted= */ true),
+                warnings.isEmpty() ? null : String.join(" ", warnings),
+                log.end());
+    }
+
+    void disconnect() {
+        sessions.keySet().forEach(Session::close);
+    }
+
+    /** Makes the work end soon. A COMMIT that was sent less than {@code grace} ago is left alone, since its answer is worth having. */
+    void abort(Duration grace) {
+        synchronized (this) {
+            Long sentAt = commitSentAt;
+            if (sentAt != null && System.nanoTime() - sentAt < grace.toNanos()) {
+                return;
+            }
+            aborted.countDown();
+        }
+        sessions.keySet().forEach(Session::abort);
+    }
+
+    private boolean isAborted() {
+        return aborted.getCount() == 0;
+    }
+
+    boolean hasSentCommit() {
+        return commitSentAt != null;
+    }
+
+    @Nullable
+    String waitsFor() {
+        return waitsFor;
+    }
+
+    List<Stored<LinkedService.Database>> databasesInUse() {
+        return sessions.values().stream().distinct().toList();
+    }
+}
