@@ -29,6 +29,7 @@ public final class Bench {
             parts.put("rerun", Throughput::rerun);
             parts.put("history", History::compare);
             parts.put("readers", Readers::measure);
+            parts.put("copies", Copies::measure);
             assertThat(parts.keySet()).containsAll(List.of(arguments));
 
             TestDatabase server = postgres();

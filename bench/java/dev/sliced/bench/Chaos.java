@@ -25,7 +25,7 @@ import tools.jackson.databind.JsonNode;
 
 /**
  * Runs a backfill on three replicas while killing them, freezing them and giving them wrong answers.
- * {@link ChaosVerifier} checks the result.
+ * {@link ChaosVerifier} and {@link ChaosLoads} check the result.
  */
 public final class Chaos {
     private static final Duration LEASE = Duration.ofSeconds(4);
@@ -40,6 +40,7 @@ public final class Chaos {
     private final Path files = Scratch.folder("chaos");
     private final FakeCluster cluster = new FakeCluster(Clock.systemUTC());
     private final EmbeddedPostgres postgres;
+    private final ChaosLoads loads;
     private final Map<String, String> settings = new HashMap<>();
     private final List<ServiceProcess> replicas = new ArrayList<>();
     private final Map<String, Integer> faults = new ConcurrentSkipListMap<>();
@@ -53,6 +54,7 @@ public final class Chaos {
         this.work = new ChaosWorkload(seed, slices);
         this.postgres = EmbeddedPostgres.start(Scratch.folder("postgres"), "chaos");
         Scratch.atExit(postgres);
+        this.loads = new ChaosLoads(TestDatabase.of(postgres, "chaos").sibling(), files, slices / 8);
         settings.putAll(TestDatabase.of(postgres, "chaos").environment());
         settings.putAll(Map.of(
                 "SLICED_FILE_ROOTS", files.toString(),
@@ -77,6 +79,7 @@ public final class Chaos {
         replicas.forEach(ServiceProcess::ready);
         injectClusterFaults();
         work.register(replicas.get(0).api("chaos"), files, cluster);
+        loads.register(replicas.get(0).api("loads"));
 
         for (int round = 0; round < kills; round++) {
             if (pauseAll) {
@@ -104,6 +107,7 @@ public final class Chaos {
         }
 
         Api api = replicas.get(0).api("chaos");
+        loads.hurry();
         awaitCompletion(api);
         System.out.printf(
                 "%d slices, %d jobs, %d s; faults: %s%n",
@@ -111,8 +115,8 @@ public final class Chaos {
                 cluster.jobCount(),
                 Duration.ofNanos(System.nanoTime() - start).toSeconds(),
                 faults);
-        return new ChaosVerifier(work, cluster.jobs(), api.all("slices?top=5000")).passes()
-                && faults.getOrDefault("kills", 0) == kills;
+        boolean jobsPass = new ChaosVerifier(work, cluster.jobs(), api.all("slices?top=5000")).passes();
+        return loads.passes(replicas.get(0).api("loads")) && jobsPass && faults.getOrDefault("kills", 0) == kills;
     }
 
     private void injectClusterFaults() {

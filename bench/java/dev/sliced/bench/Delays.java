@@ -40,7 +40,7 @@ final class Delays {
         dueToPost(setup);
     }
 
-    private static double chain(BenchSetup setup, String factory, int slices) {
+    static double chain(BenchSetup setup, String factory, int slices) {
         Api api = setup.factory(factory, 100);
         BenchSetup.apply(api, "d", slices, i -> dataset("d" + i, HOURLY, ""));
         double gap = BenchSetup.medianGap(setup.jobsOf(

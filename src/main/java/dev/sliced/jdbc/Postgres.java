@@ -162,6 +162,8 @@ final class Postgres implements Dialect {
             second.first("SELECT set_config('synchronous_commit', 'on', true), lo_unlink(lo_create(0))");
             return id;
         } catch (SQLException | SqlFailure e) {
+            // If the server is gone, this fails now, while it is still certain that nothing is committed.
+            session.first("SELECT 1");
             return Optional.empty();
         }
     }

@@ -102,7 +102,9 @@ public final class TextRows implements RowSource {
             String first = scanner.fields.get(0);
             boolean isEmpty = scanner.fields.size() == 1
                     && scanner.literal.isEmpty()
-                    && (anyWhiteSpaceIsEmpty ? first.isBlank() : StringUtils.containsOnly(first, '\r', '\n'));
+                    && ((anyWhiteSpaceIsEmpty && first.isBlank())
+                            || first.isEmpty()
+                            || (scanner.endedWithText && StringUtils.containsOnly(first, '\r', '\n')));
             if (!isEmpty) {
                 hasUnreadRecord = true;
                 return true;

@@ -22,6 +22,9 @@ final class TextScanner {
     /** The first field that has text after its closing quote, or -1. */
     int misquoted;
 
+    /** Whether the end of the text ended the last record, which no row delimiter did. */
+    boolean endedWithText;
+
     private final Reader in;
     private final String file;
     private final char delimiter;
@@ -73,7 +76,8 @@ final class TextScanner {
             String value = peek() == quote ? quotedField() : plainField();
             fields.add(value);
             checkLength(recordLength += value.length());
-            if (peek() == END || endsRow(buffer[at++])) {
+            endedWithText = peek() == END;
+            if (endedWithText || endsRow(buffer[at++])) {
                 return true;
             }
         }

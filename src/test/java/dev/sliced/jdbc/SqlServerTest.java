@@ -79,7 +79,7 @@ class SqlServerTest {
                         entry("loginTimeout", "7"),
                         entry("domain", "CORP"),
                         entry("user", "u"),
-                        entry("authenticationScheme", "NTLM"));
+                        entry("authenticationScheme", "ntlm"));
         assertThat(given).containsEntry("password", "p};x=1");
     }
 

@@ -234,7 +234,7 @@ final class Evaluator {
         Optional<JsonNode> value = given.find(name);
         if (value.isEmpty()) {
             return fallback.isMissingNode()
-                    ? unknown(name, "this parameter has no defaultValue")
+                    ? unknown(declaredSpelling(name), "this parameter has no defaultValue")
                     : evaluate(fallback, "parameters." + name + ".defaultValue", List.of());
         }
         JsonNode allowed = Functions.property(declared, "allowedValues");
@@ -251,6 +251,13 @@ final class Evaluator {
                     default -> value.get();
                 },
                 Set.of());
+    }
+
+    private String declaredSpelling(String parameter) {
+        return Functions.property(template, "parameters").propertyNames().stream()
+                .filter(parameter::equalsIgnoreCase)
+                .findFirst()
+                .orElse(parameter);
     }
 
     private Result variable(String name) {

@@ -76,7 +76,7 @@ class DatabaseDefinitionsTest {
     }
 
     @ParameterizedTest
-    @CsvSource(delimiter = '|', textBlock = """
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
         jdbc:postgresql://h/d?socketFactory=a.B            | 'socketFactory' is not allowed
         jdbc:postgresql://h/d?sslrootcert=/etc/passwd      | 'sslrootcert' is not allowed
         jdbc:postgresql://h/d?PGHOST=other                 | 'PGHOST' is not allowed
