@@ -30,7 +30,7 @@ public record Dataset(
 
     /**
      * {@code name} is as written, since a table that only carries a schedule needs no valid one. {@code isChecked} depends on the
-     * factory: see {@code docs/copy.md}.
+     * factory: see {@code docs/databases.md}.
      */
     public record Table(String name, @Nullable Expression query, long minimumRows, boolean isChecked) {}
 

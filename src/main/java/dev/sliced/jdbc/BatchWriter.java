@@ -1,10 +1,12 @@
 package dev.sliced.jdbc;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.sliced.definition.CopyJob;
 import dev.sliced.rows.BadData;
 import dev.sliced.rows.BadRow;
+import dev.sliced.rows.Futures;
 import dev.sliced.rows.Position;
 import dev.sliced.rows.RowSink;
 import java.sql.SQLException;
@@ -12,15 +14,17 @@ import java.sql.Savepoint;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
-/** Writes rows in batches. If the server refuses a batch, it finds the row by halving the batch between savepoints. */
+/** Writes rows in batches, each while the next is being filled. If the server refuses a batch, it finds the row by halving the batch between savepoints. */
 final class BatchWriter implements RowSink {
-    private static final int MOST_BYTES_HELD = 6 << 20;
+    private static final int MOST_BYTES_HELD = 4 << 20;
     private static final int BYTES_OF_AN_EMPTY_VALUE = 48;
     private static final int MOST_VALUES_SHOWN = 20;
 
@@ -39,7 +43,12 @@ final class BatchWriter implements RowSink {
     /** Thousands of savepoints slow a whole PostgreSQL down, so they are set only where they are needed. */
     private final boolean usesSavepoints;
 
-    private final List<Held> batch = new ArrayList<>();
+    private final Executor helpers;
+    private List<Held> batch = new ArrayList<>();
+
+    /** The batch that is with the server. Its result is the rows that were skipped. */
+    private CompletableFuture<List<BadRow>> sending = CompletableFuture.completedFuture(List.of());
+
     private long bytesHeld;
 
     BatchWriter(
@@ -47,7 +56,9 @@ final class BatchWriter implements RowSink {
             Loader loader,
             List<Slot> slots,
             CopyJob.SqlSink settings,
-            @Nullable Consumer<BadRow> skipped) {
+            @Nullable Consumer<BadRow> skipped,
+            Executor helpers) {
+        this.helpers = helpers;
         this.session = session;
         this.loader = loader;
         this.slots = slots.toArray(Slot[]::new);
@@ -61,13 +72,7 @@ final class BatchWriter implements RowSink {
     public void write(@Nullable String[] row, Position position) {
         @Nullable String[] values = fit(row, position);
         batch.add(new Held(values, position));
-        if (!usesSavepoints) {
-            try {
-                loader.add(values);
-            } catch (SQLException e) {
-                throw failure(e);
-            }
-        }
+
         if (batch.size() >= settings.batchSize() || bytesHeld > MOST_BYTES_HELD) {
             endBatch();
         }
@@ -92,47 +97,69 @@ final class BatchWriter implements RowSink {
         if (!batch.isEmpty()) {
             endBatch();
         }
+        awaitSending();
         session.limitCallsTo(Duration.ZERO);
     }
 
     private void endBatch() {
-        try {
-            if (usesSavepoints) {
-                send(batch);
-            } else {
-                loader.endBatch();
-            }
-        } catch (SQLException e) {
-            throw failure(e);
-        }
-        batch.clear();
+        awaitSending();
+        List<Held> full = batch;
+        sending = CompletableFuture.supplyAsync(() -> send(full), helpers);
+        batch = new ArrayList<>();
         bytesHeld = 0;
     }
 
-    private void send(List<Held> rows) throws SQLException {
+    private void awaitSending() {
+        Futures.await(sending).forEach(row -> requireNonNull(skipped).accept(row));
+        sending = CompletableFuture.completedFuture(List.of());
+    }
+
+    private List<BadRow> send(List<Held> rows) {
+        List<BadRow> refused = new ArrayList<>();
+        try {
+            if (!usesSavepoints) {
+                load(rows);
+            } else if (!session.dialect.keepsTransaction(session, () -> sendOrHalve(rows, refused))) {
+                // On SQL Server some errors end the whole transaction, and the driver then begins another without a
+                // word.
+                throw new BadData(
+                        "An error, a trigger or the writer procedure has ended the transaction, in the batch of "
+                                + range(rows)
+                                + (refused.isEmpty()
+                                        ? ""
+                                        : ". The first error: " + refused.get(0).getMessage()));
+            }
+            return refused;
+        } catch (SQLException e) {
+            throw failure(rows, e);
+        }
+    }
+
+    private void load(List<Held> rows) throws SQLException {
+        loader.load(rows.stream().map(Held::values).toList());
+    }
+
+    private void sendOrHalve(List<Held> rows, List<BadRow> refused) throws SQLException {
         Savepoint before = session.connection.setSavepoint();
         try {
-            for (Held row : rows) {
-                loader.add(row.values());
-            }
-            loader.endBatch();
+            load(rows);
             session.dialect.release(session, before);
         } catch (SQLException e) {
             if (!session.dialect.isRowFault(e) || !rolledBackTo(before)) {
                 throw e;
             }
             if (rows.size() > 1) {
-                send(rows.subList(0, rows.size() / 2));
-                send(rows.subList(rows.size() / 2, rows.size()));
+                sendOrHalve(rows.subList(0, rows.size() / 2), refused);
+                sendOrHalve(rows.subList(rows.size() / 2, rows.size()), refused);
             } else if (skipped != null) {
-                skipped.accept(badRow(rows.get(0), e));
+                refused.add(badRow(rows.get(0), e));
             } else {
                 throw new BadData(withValues(rows.get(0), e));
             }
         }
     }
 
-    /** False if the error has ended the whole transaction, as some do on SQL Server. */
+    /** False if the savepoint is gone. */
     private boolean rolledBackTo(Savepoint savepoint) throws SQLException {
         try {
             session.connection.rollback(savepoint);
@@ -146,9 +173,8 @@ final class BatchWriter implements RowSink {
         }
     }
 
-    private RuntimeException failure(SQLException failure) {
-        String rows = batch.get(0).position()
-                + (batch.size() == 1 ? "" : " to " + batch.get(batch.size() - 1).position());
+    private RuntimeException failure(List<Held> batch, SQLException failure) {
+        String rows = range(batch);
         if (Session.hasTimedOut(failure) && !settings.batchTimeout().isZero()) {
             return new BadData("The batch of " + rows + " outlasted writeBatchTimeout");
         }
@@ -159,6 +185,11 @@ final class BatchWriter implements RowSink {
                 .filter(culprit -> !usesSavepoints && culprit.row() < batch.size())
                 .map(culprit -> withValues(batch.get(culprit.row()), failure))
                 .orElseGet(() -> rows + ": " + session.dialect.describe(failure)));
+    }
+
+    private static String range(List<Held> batch) {
+        return batch.get(0).position()
+                + (batch.size() == 1 ? "" : " to " + batch.get(batch.size() - 1).position());
     }
 
     private BadRow badRow(Held row, SQLException failure) {

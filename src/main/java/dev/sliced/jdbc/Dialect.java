@@ -52,8 +52,9 @@ interface Dialect {
     }
 
     /** Runs a user's SQL, and returns false if that has ended the transaction. */
-    default boolean keepsTransaction(Session session, Session.Call<Boolean> work) throws SQLException {
-        return work.make();
+    default boolean keepsTransaction(Session session, Session.Action work) throws SQLException {
+        work.run();
+        return true;
     }
 
     BoundSql procedureCall(Session session, SqlName name, List<Argument> arguments) throws SQLException;

@@ -1,7 +1,6 @@
 package dev.sliced.jdbc;
 
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -11,11 +10,7 @@ interface Loader {
     /** The row that a server's error names, by its index in the batch. {@code column} is -1 if it names none. */
     record Culprit(int row, int column) {}
 
-    /** It may send the row at once. */
-    void add(@Nullable String[] row) throws SQLException;
-
-    /** Ends the batch. After a failure of either method, the next row starts a new batch. */
-    void endBatch() throws SQLException;
+    void load(List<@Nullable String[]> batch) throws SQLException;
 
     /** Whether errors name their row, so that no savepoint is needed to find it. */
     default boolean namesCulprits() {
@@ -24,29 +19,5 @@ interface Loader {
 
     default Optional<Culprit> culprit(SQLException failure) {
         return Optional.empty();
-    }
-
-    interface BatchCall {
-        void send(List<@Nullable String[]> rows) throws SQLException;
-    }
-
-    /** For a bulk path that takes a whole batch at once. */
-    static Loader ofWholeBatches(BatchCall call) {
-        List<@Nullable String[]> rows = new ArrayList<>();
-        return new Loader() {
-            @Override
-            public void add(@Nullable String[] row) {
-                rows.add(row);
-            }
-
-            @Override
-            public void endBatch() throws SQLException {
-                try {
-                    call.send(rows);
-                } finally {
-                    rows.clear();
-                }
-            }
-        };
     }
 }

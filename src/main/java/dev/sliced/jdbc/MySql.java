@@ -149,12 +149,13 @@ final class MySql implements Dialect {
 
     /** Any commit, even an implicit one, drops the savepoints. */
     @Override
-    public boolean keepsTransaction(Session session, Session.Call<Boolean> work) throws SQLException {
+    public boolean keepsTransaction(Session session, Session.Action work) throws SQLException {
         if (session.connection.getAutoCommit()) {
-            return work.make();
+            work.run();
+            return true;
         }
         Savepoint before = session.connection.setSavepoint();
-        work.make();
+        work.run();
         try {
             session.connection.releaseSavepoint(before);
             return true;
@@ -284,7 +285,7 @@ final class MySql implements Dialect {
         String insert = "INSERT INTO " + quoted(session, table)
                 + columns.stream().map(column -> quote(column.name())).collect(joining(", ", " (", ")")) + " VALUES ("
                 + String.join(", ", Collections.nCopies(columns.size(), "?")) + ")";
-        return Loader.ofWholeBatches(rows -> {
+        return rows -> {
             try (PreparedStatement statement = session.prepare(new BoundSql(insert, List.of()))) {
                 for (@Nullable String[] row : rows) {
                     for (int i = 0; i < row.length; i++) {
@@ -294,7 +295,7 @@ final class MySql implements Dialect {
                 }
                 statement.executeBatch();
             }
-        });
+        };
     }
 
     private static void bindColumn(PreparedStatement statement, int index, TableColumn column, @Nullable String value)
@@ -318,11 +319,8 @@ final class MySql implements Dialect {
         String table = quoted(session, writer.tableType());
         session.update("CREATE TEMPORARY TABLE " + table + " ENGINE = InnoDB AS SELECT * FROM " + table + " LIMIT 0");
         Loader batch = tableLoader(session, writer.tableType(), columns);
-        return Loader.ofWholeBatches(rows -> {
-            for (@Nullable String[] row : rows) {
-                batch.add(row);
-            }
-            batch.endBatch();
+        return rows -> {
+            batch.load(rows);
             if (!keepsTransaction(
                     session,
                     () -> session.execute(
@@ -331,7 +329,7 @@ final class MySql implements Dialect {
                         "The writer procedure has committed by itself, so a part of the rows is in the table. Take its COMMIT out");
             }
             session.update("DELETE FROM " + table);
-        });
+        };
     }
 
     @Override

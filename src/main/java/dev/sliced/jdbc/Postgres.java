@@ -192,9 +192,9 @@ final class Postgres implements Dialect {
 
     /** A procedure cannot commit here, but a script can. A setting that lasts for the transaction shows it. */
     @Override
-    public boolean keepsTransaction(Session session, Session.Call<Boolean> work) throws SQLException {
+    public boolean keepsTransaction(Session session, Session.Action work) throws SQLException {
         session.first("SELECT set_config('sliced.in_transaction', 'yes', true)");
-        work.make();
+        work.run();
         return session.first("SELECT current_setting('sliced.in_transaction', true)")
                 .equals(Optional.of("yes"));
     }
@@ -288,15 +288,15 @@ final class Postgres implements Dialect {
                 writer.procedure().name(),
                 Stream.concat(Stream.of(batchName), arguments.stream().map(Argument::name))
                         .toList());
-        return Loader.ofWholeBatches(rows -> session.execute(routine.call(
+        return rows -> session.execute(routine.call(
                 this,
                 Stream.concat(Stream.of(new Argument(batchName, PostgresText.array(rows, columns))), arguments.stream())
-                        .toList())));
+                        .toList()));
     }
 
     @Override
     public boolean isLost(SQLException failure) {
-        return String.valueOf(failure.getSQLState()).matches("08(?!P01).*|57P0.|25P03");
+        return String.valueOf(failure.getSQLState()).matches("08...|57P0.|25P03");
     }
 
     @Override

@@ -14,9 +14,9 @@ import org.postgresql.copy.CopyIn;
 import org.postgresql.util.PSQLException;
 import org.postgresql.util.ServerErrorMessage;
 
-/** Loads each batch with one {@code COPY FROM STDIN}. Rows are sent as they come, so the server works meanwhile. */
+/** Loads each batch with one {@code COPY FROM STDIN}.  */
 final class PostgresCopyIn implements Loader {
-    private static final int PIECE = 32 << 10;
+    private static final int PIECE = 128 << 10;
 
     // The error's context, as in: COPY orders, line 7, column amount: "x". Its words depend on the server's language.
     private static final Pattern CONTEXT = Pattern.compile("(?m)^COPY [^,]*, \\S+ (\\d{1,9})(?:, \\S+ (.*?): )?");
@@ -25,7 +25,6 @@ final class PostgresCopyIn implements Loader {
     private final String statement;
     private final List<TableColumn> columns;
     private final StringBuilder text = new StringBuilder();
-    private @Nullable CopyIn copy;
 
     /** {@code target} is the table with its list of columns. */
     PostgresCopyIn(Session session, String target, List<TableColumn> columns) {
@@ -35,7 +34,19 @@ final class PostgresCopyIn implements Loader {
     }
 
     @Override
-    public void add(@Nullable String[] row) throws SQLException {
+    public void load(List<@Nullable String[]> batch) throws SQLException {
+        CopyIn copy = session.connection.unwrap(PGConnection.class).getCopyAPI().copyIn(statement);
+        for (@Nullable String[] row : batch) {
+            append(row);
+            if (text.length() >= PIECE) {
+                send(copy);
+            }
+        }
+        send(copy);
+        copy.endCopy();
+    }
+
+    private void append(@Nullable String[] row) {
         for (int i = 0; i < row.length; i++) {
             if (row[i] == null) {
                 text.append("\\N");
@@ -43,9 +54,6 @@ final class PostgresCopyIn implements Loader {
                 appendEscaped(PostgresText.forServer(row[i], columns.get(i).type()));
             }
             text.append(i + 1 < row.length ? '\t' : '\n');
-        }
-        if (text.length() >= PIECE) {
-            send();
         }
     }
 
@@ -63,20 +71,10 @@ final class PostgresCopyIn implements Loader {
         text.append(value.substring(copied));
     }
 
-    private CopyIn send() throws SQLException {
+    private void send(CopyIn copy) throws SQLException {
         byte[] bytes = text.toString().getBytes(UTF_8);
         text.setLength(0);
-        CopyIn active = copy != null && copy.isActive()
-                ? copy
-                : session.connection.unwrap(PGConnection.class).getCopyAPI().copyIn(statement);
-        copy = active;
-        active.writeToCopy(bytes, 0, bytes.length);
-        return active;
-    }
-
-    @Override
-    public void endBatch() throws SQLException {
-        send().endCopy();
+        copy.writeToCopy(bytes, 0, bytes.length);
     }
 
     @Override

@@ -133,7 +133,7 @@ public final class Session implements AutoCloseable {
     public boolean runScript(String script) {
         return call(() -> dialect.keepsTransaction(this, () -> {
             try (Statement statement = newStatement()) {
-                return logResults(statement, () -> statement.execute(script));
+                logResults(statement, () -> statement.execute(script));
             }
         }));
     }
@@ -146,14 +146,14 @@ public final class Session implements AutoCloseable {
         });
     }
 
-    boolean execute(Dialect.BoundSql bound) throws SQLException {
+    void execute(Dialect.BoundSql bound) throws SQLException {
         try (PreparedStatement statement = prepare(bound)) {
-            return logResults(statement, statement::execute);
+            logResults(statement, statement::execute);
         }
     }
 
     /** Reads every result, because SQL Server reports an error only when its turn comes. */
-    private boolean logResults(Statement statement, Call<Boolean> start) throws SQLException {
+    private void logResults(Statement statement, Call<Boolean> start) throws SQLException {
         Runnable logMessages = () -> logMessages(statement);
         if (dialect.showsMessagesMeanwhile()) {
             wire.beforeEachRead(logMessages);
@@ -169,7 +169,6 @@ public final class Session implements AutoCloseable {
                 }
             }
             wire.expectAnything();
-            return true;
         } finally {
             wire.beforeEachRead(() -> {});
             logMessages.run();

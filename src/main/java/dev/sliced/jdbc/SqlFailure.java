@@ -1,5 +1,6 @@
 package dev.sliced.jdbc;
 
+import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 
 /** A call to a user's database has failed. If {@code isLost}, so has the connection, and the statement is not to blame. */
@@ -21,6 +22,12 @@ public final class SqlFailure extends RuntimeException {
 
     public String serviceName() {
         return serviceName;
+    }
+
+    /** For a failed COMMIT: whether the error itself says that the transaction is rolled back, as a constraint's does. */
+    public boolean provesRollback() {
+        return getCause() instanceof SQLException cause
+                && String.valueOf(cause.getSQLState()).matches("23...|40(?!003)...");
     }
 
     public boolean isLost() {

@@ -39,6 +39,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
+import java.util.UUID;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.StringUtils;
 import org.apache.commons.lang3.Strings;
@@ -49,10 +50,13 @@ sealed class SqlServer implements Dialect permits Synapse {
     private static final String LOCK = """
         SET NOCOUNT ON;
         DECLARE @result int;
-        EXEC @result = sp_getapplock @Resource = ?, @LockMode = 'Exclusive', @LockOwner = 'Session', @LockTimeout = 0;
+        EXEC @result = sp_getapplock @Resource = ?, @LockMode = 'Exclusive', @LockOwner = ?, @LockTimeout = 0;
         SELECT @result""";
 
     private static final String IS_FREE = "SELECT APPLOCK_TEST('public', ?, 'Exclusive', 'Session')";
+
+    private static final String HOLDS_MARK =
+            "IF @@TRANCOUNT = 0 SELECT 'NoLock' ELSE SELECT APPLOCK_MODE('public', ?, 'Transaction')";
 
     // The view shows the first 32 characters of a lock's name.
     private static final String HOLDER = """
@@ -137,7 +141,7 @@ sealed class SqlServer implements Dialect permits Synapse {
 
     @Override
     public boolean tryLock(Session session, String name) throws SQLException {
-        return Integer.parseInt(session.first(LOCK, name).orElse("-1")) >= 0;
+        return Integer.parseInt(session.first(LOCK, name, "Session").orElse("-1")) >= 0;
     }
 
     /** Without the right to see and kill sessions, it can only wait until the server has noticed that the client is gone. */
@@ -158,16 +162,18 @@ sealed class SqlServer implements Dialect permits Synapse {
         return false;
     }
 
-    /** A transaction begins only with the first statement that reads a table, and until then there is none to keep. */
+    /** A lock that the transaction owns shows whether it is still the same one. Reading a table begins it, if nothing has yet. */
     @Override
-    public boolean keepsTransaction(Session session, Session.Call<Boolean> work) throws SQLException {
+    public boolean keepsTransaction(Session session, Session.Action work) throws SQLException {
         if (session.connection.getAutoCommit()) {
-            return work.make();
+            work.run();
+            return true;
         }
         session.first("SELECT TOP 1 1 FROM sys.objects");
-        Optional<String> before = session.first("SELECT CURRENT_TRANSACTION_ID()");
-        work.make();
-        return session.first("SELECT CURRENT_TRANSACTION_ID()").equals(before);
+        String mark = UUID.randomUUID().toString();
+        session.first(LOCK, mark, "Transaction");
+        work.run();
+        return session.first(HOLDS_MARK, mark).equals(Optional.of("Exclusive"));
     }
 
     /** A parameter's name cannot be quoted, and was checked at registration. */
@@ -279,7 +285,7 @@ sealed class SqlServer implements Dialect permits Synapse {
     @Override
     public Loader tableLoader(Session session, SqlName table, List<TableColumn> columns) throws SQLException {
         String name = quoted(session, table);
-        return Loader.ofWholeBatches(rows -> new SqlServerBatch(columns, rows).bulkCopy(session.connection, name));
+        return rows -> new SqlServerBatch(columns, rows).bulkCopy(session.connection, name);
     }
 
     @Override
@@ -295,13 +301,13 @@ sealed class SqlServer implements Dialect permits Synapse {
                     + "' cannot name a parameter");
         }
         String type = quoted(session, writer.tableType());
-        return Loader.ofWholeBatches(rows -> session.execute(procedureCall(
+        return rows -> session.execute(procedureCall(
                 session,
                 writer.procedure().name(),
                 Stream.concat(
                                 Stream.of(new Argument(batchName, new SqlServerBatch(columns, rows).asTable(type))),
                                 arguments.stream())
-                        .toList())));
+                        .toList()));
     }
 
     @Override

@@ -15,6 +15,7 @@ import java.util.Base64;
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -70,7 +71,11 @@ public final class SqlSink {
 
     /** {@code skipped} gets the rows that the server refuses, and is null if such a row fails the run. */
     public RowSink open(
-            List<Column> incoming, byte[] sliceId, List<Argument> arguments, @Nullable Consumer<BadRow> skipped) {
+            List<Column> incoming,
+            byte[] sliceId,
+            List<Argument> arguments,
+            @Nullable Consumer<BadRow> skipped,
+            Executor helpers) {
         CopyJob.Writer writer = settings.writer();
         List<TableColumn> filled =
                 incoming.stream().map(column -> named(column.name())).toList();
@@ -85,7 +90,7 @@ public final class SqlSink {
         Loader loader = session.call(() -> writer == null
                 ? session.dialect.tableLoader(session, table, sent)
                 : session.dialect.procedureLoader(session, writer, table.last().text(), arguments, sent));
-        return new BatchWriter(session, loader, slots, settings, skipped);
+        return new BatchWriter(session, loader, slots, settings, skipped, helpers);
     }
 
     private @Nullable TableColumn sliceColumn() {

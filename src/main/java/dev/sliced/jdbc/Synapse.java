@@ -40,8 +40,9 @@ final class Synapse extends SqlServer {
     }
 
     @Override
-    public boolean keepsTransaction(Session session, Session.Call<Boolean> work) throws SQLException {
-        return work.make();
+    public boolean keepsTransaction(Session session, Session.Action work) throws SQLException {
+        work.run();
+        return true;
     }
 
     @Override

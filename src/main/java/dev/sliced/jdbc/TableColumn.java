@@ -128,18 +128,20 @@ record TableColumn(
             }
             return value.substring(0, 10);
         }
-        if (scale < 9 && time.get(ChronoField.NANO_OF_SECOND) % (int) Math.pow(10, 9 - scale) != 0) {
+        int nanos = time.get(ChronoField.NANO_OF_SECOND);
+        if (nanos != 0 && scale < 9 && nanos % (int) Math.pow(10, 9 - scale) != 0) {
             throw tooManyDigitsOfASecond();
         }
         if (type == ValueType.DATETIME && moment.offset() != null) {
             return moment.inUtc().toString();
         }
         boolean isWhole = value.length() >= 19
+                && value.length() - 20 <= scale + (moment.offset() == null ? 0 : 1)
                 && value.charAt(16) == ':'
-                && value.charAt(10) == 'T'
+                && value.lastIndexOf(' ') <= 10
                 && (moment.offset() == null || value.endsWith("Z"));
-        // SQL Server reads a date alone, or a time without seconds, by the login's language.
-        return isWhole ? value : new Moment(moment.date(), time, moment.offset()).toString();
+        // SQL Server reads a date alone, or a time without seconds, by the login's language, and refuses surplus zeros.
+        return isWhole ? value.replace(' ', 'T') : new Moment(moment.date(), time, moment.offset()).toString();
     }
 
     private IllegalArgumentException tooManyDigitsOfASecond() {

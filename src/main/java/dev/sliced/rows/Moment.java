@@ -8,7 +8,7 @@ import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /** A date, perhaps with a time and an offset, as it was written. */
@@ -94,8 +94,13 @@ public record Moment(
 
     @Override
     public String toString() {
-        return time == null
-                ? date.toString()
-                : date + "T" + DateTimeFormatter.ISO_LOCAL_TIME.format(time) + (offset == null ? "" : offset.getId());
+        if (time == null) {
+            return date.toString();
+        }
+        // LocalTime leaves out seconds that are zero, and pads a fraction to three, six or nine digits.
+        String clock = time.toString();
+        return date + "T"
+                + (clock.length() == 5 ? clock + ":00" : clock.length() > 8 ? StringUtils.stripEnd(clock, "0") : clock)
+                + (offset == null ? "" : offset.getId());
     }
 }

@@ -163,6 +163,7 @@ class SqlServerTest {
         assertThat(Stream.of("2024-03-01", "2024-03-01 10:00", "2024-03-01T10:00:00.997+01:00")
                         .map(datetime::fit))
                 .containsExactly("2024-03-01T00:00:00", "2024-03-01T10:00:00", "2024-03-01T09:00:00.997");
+        assertThat(datetime.fit("2024-03-01 13:30:00.0000000")).isEqualTo("2024-03-01T13:30:00");
         assertThatThrownBy(() -> datetime.fit("2024-03-01T10:00:00.999")).hasMessageContaining("would be rounded");
         assertThat(varchar.fit("Zoë")).isEqualTo("Zoë");
         assertThatThrownBy(() -> varchar.fit("日本")).hasMessageContaining("code page 1252");

@@ -5,6 +5,7 @@ import static java.util.Comparator.comparing;
 import dev.sliced.catalog.Task;
 import dev.sliced.engine.timer.DutyScheduler;
 import dev.sliced.home.EngineSettings;
+import dev.sliced.runner.CopyBudget;
 import dev.sliced.slice.run.Run;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -19,9 +20,11 @@ final class CopySlots {
     private final Set<UUID> taken = new HashSet<>();
     private final Set<Long> waitingFactories = new LinkedHashSet<>();
     private final DutyScheduler scheduler;
+    private final CopyBudget budget;
     private final int most;
 
-    CopySlots(DutyScheduler scheduler, EngineSettings settings) {
+    CopySlots(DutyScheduler scheduler, CopyBudget budget, EngineSettings settings) {
+        this.budget = budget;
         this.scheduler = scheduler;
         this.most = settings.maxCopies();
     }
@@ -32,9 +35,12 @@ final class CopySlots {
         return most - taken.size();
     }
 
+    /** Any other run than a copy takes no slot, and makes the copies give way. */
     synchronized void take(Run run) {
         if (Task.Host.isOfCopies(run.clusterId())) {
             taken.add(run.id());
+        } else {
+            budget.giveWay();
         }
     }
 

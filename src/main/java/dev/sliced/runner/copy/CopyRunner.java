@@ -7,7 +7,6 @@ import dev.sliced.definition.CopyJob;
 import dev.sliced.definition.ProcedureJob;
 import dev.sliced.runner.StartContext;
 import dev.sliced.runner.local.Execution;
-import dev.sliced.runner.local.Executions;
 import dev.sliced.runner.local.LocalRunner;
 import dev.sliced.runner.local.Work;
 import dev.sliced.slice.Spans;
@@ -25,12 +24,10 @@ final class CopyRunner extends LocalRunner {
     private static final int MOST_PLACES_SHOWN = 10;
 
     private final Stores stores;
-    private final Executions executions;
 
-    CopyRunner(Parts parts, Stores stores, Executions executions) {
+    CopyRunner(Parts parts, Stores stores) {
         super(parts);
         this.stores = stores;
-        this.executions = executions;
     }
 
     @Override
@@ -48,7 +45,7 @@ final class CopyRunner extends LocalRunner {
         return new CopyWork(
                 SliceCopy.of(context.factory(), context.task(), window, context.leftOut()),
                 execution,
-                service -> new StoreCalls(service, stores.shared(service), execution, executions));
+                service -> new StoreCalls(service, stores.shared(service), execution));
     }
 
     @Override

@@ -12,7 +12,6 @@ import dev.sliced.definition.copy.Format;
 import dev.sliced.definition.copy.Layout;
 import dev.sliced.jdbc.Argument;
 import dev.sliced.jdbc.Session;
-import dev.sliced.jdbc.SqlFailure;
 import dev.sliced.jdbc.SqlSink;
 import dev.sliced.jdbc.SqlSources;
 import dev.sliced.rows.BadData;
@@ -24,7 +23,6 @@ import dev.sliced.rows.TextWriter;
 import dev.sliced.runner.local.Execution;
 import dev.sliced.runner.local.Work;
 import dev.sliced.text.Words;
-import java.time.Duration;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -78,6 +76,10 @@ final class CopyWork implements Work {
     public void run() {
         execution.log("Copying " + copy.input().name() + " to " + copy.output().name()
                 + (plan.asBytes() ? ", as bytes." : "."));
+        boolean readsProcedure = copy.job().source() instanceof CopyJob.SqlSource source && source.procedure() != null;
+        if (readsProcedure) {
+            execution.expectCommitOfReader();
+        }
         if (copy.job().sink() instanceof CopyJob.SqlSink sink) {
             intoDatabase(sink, requireNonNull(writer));
         } else if (plan.asBytes()) {
@@ -85,8 +87,8 @@ final class CopyWork implements Work {
         } else {
             intoFiles();
         }
-        if (reader != null && copy.job().source() instanceof CopyJob.SqlSource source && source.procedure() != null) {
-            commitReader(reader);
+        if (readsProcedure) {
+            execution.commitReader(requireNonNull(reader));
         }
     }
 
@@ -109,7 +111,11 @@ final class CopyWork implements Work {
         RowPump pump = pump(
                 sink.columns(plan.sink().structure()),
                 columns -> sink.open(
-                        columns, copy.sliceId(), arguments, copy.job().skipping() == null ? null : skipped::reject));
+                        columns,
+                        copy.sliceId(),
+                        arguments,
+                        copy.job().skipping() == null ? null : skipped::reject,
+                        execution.helpers()));
         source.forEach((name, what, rows) -> pump.pump(rows, what));
         pump.finish();
         skipped.publish();
@@ -199,17 +205,6 @@ final class CopyWork implements Work {
                     in.transferTo(file.content);
                     file.publish();
                 });
-    }
-
-    /** A reader procedure may note what it has handed out. That must count only once the rows have arrived. */
-    private void commitReader(Session session) {
-        try {
-            session.limitCallsTo(Duration.ofMinutes(1));
-            session.commit();
-        } catch (SqlFailure e) {
-            execution.warn("The rows are copied, but what the reader procedure itself changed may be rolled back.");
-            execution.log(String.valueOf(e.getMessage()));
-        }
     }
 
     private StoreCalls calls(Stored<Dataset> dataset) {

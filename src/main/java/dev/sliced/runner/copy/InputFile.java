@@ -2,6 +2,7 @@ package dev.sliced.runner.copy;
 
 import dev.sliced.definition.StorePath;
 import dev.sliced.rows.BadData;
+import dev.sliced.rows.Futures;
 import dev.sliced.storage.Store;
 import dev.sliced.storage.Transfers;
 import java.io.InputStream;
@@ -52,7 +53,7 @@ final class InputFile extends InputStream {
 
     private boolean hasMore() {
         if (at == piece.length && next != null) {
-            piece = StoreCalls.await(next);
+            piece = Futures.await(next);
             at = 0;
             onRead.accept(piece.length);
             requestNext();
@@ -67,6 +68,7 @@ final class InputFile extends InputStream {
 
     @Override
     public int read(byte[] target, int offset, int length) {
+        calls.execution().pace();
         if (!hasMore()) {
             return length == 0 ? 0 : -1;
         }

@@ -2,6 +2,7 @@ package dev.sliced.runner.copy;
 
 import dev.sliced.definition.StorePath;
 import dev.sliced.rows.BadData;
+import dev.sliced.rows.Futures;
 import dev.sliced.storage.Transfers;
 import java.io.OutputStream;
 import java.util.ArrayList;
@@ -67,7 +68,7 @@ final class OutputFile extends OutputStream {
 
     private void awaitSending() {
         if (sending != null) {
-            receipts.add(StoreCalls.await(sending));
+            receipts.add(Futures.await(sending));
             sending = null;
         }
     }

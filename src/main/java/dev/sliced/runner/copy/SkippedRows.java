@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** Counts the rows of a Copy, and decides what becomes of a bad one: it fails the run, or it is skipped and logged. */
 final class SkippedRows implements RowPump.Listener {
     private static final int MOST_IN_RUN_LOG = 100;
+    private static final int ROWS_BETWEEN_PAUSES = 512;
     private static final Format.Text CSV = new Format.Text(
             ',',
             "\r\n",
@@ -53,7 +54,9 @@ final class SkippedRows implements RowPump.Listener {
     @Override
     public void rowRead() {
         execution.checkNotAborted();
-        execution.counters.rowsRead.incrementAndGet();
+        if (execution.counters.rowsRead.incrementAndGet() % ROWS_BETWEEN_PAUSES == 0) {
+            execution.pace();
+        }
     }
 
     @Override

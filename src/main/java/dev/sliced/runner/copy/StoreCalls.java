@@ -1,22 +1,17 @@
 package dev.sliced.runner.copy;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.sliced.catalog.Stored;
 import dev.sliced.definition.LinkedService;
 import dev.sliced.runner.local.Execution;
-import dev.sliced.runner.local.Executions;
 import dev.sliced.storage.Store;
 import dev.sliced.storage.StoreOutage;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
-import org.apache.commons.lang3.exception.ExceptionUtils;
 
 /** One execution's calls to one store. An outage says which store it is of. */
-record StoreCalls(Stored<LinkedService.Store> service, Store store, Execution execution, Executions executions) {
+record StoreCalls(Stored<LinkedService.Store> service, Store store, Execution execution) {
     private static final List<Duration> PAUSES = List.of(Duration.ofMillis(200), Duration.ofSeconds(1));
 
     <T> T once(Supplier<T> call) {
@@ -30,23 +25,17 @@ record StoreCalls(Stored<LinkedService.Store> service, Store store, Execution ex
 
     /** Starts a call that may be repeated. It is tried three times, so that one lost answer does not undo a long copy. */
     <T> CompletableFuture<T> ahead(Supplier<T> call) {
-        return executions.ahead(() -> {
-            for (Duration pause : PAUSES) {
-                try {
+        return CompletableFuture.supplyAsync(
+                () -> {
+                    for (Duration pause : PAUSES) {
+                        try {
+                            return once(call);
+                        } catch (StoreOutage e) {
+                            execution.pause(pause);
+                        }
+                    }
                     return once(call);
-                } catch (StoreOutage e) {
-                    execution.pause(pause);
-                }
-            }
-            return once(call);
-        });
-    }
-
-    static <T> T await(CompletableFuture<T> call) {
-        try {
-            return call.join();
-        } catch (CompletionException e) {
-            throw ExceptionUtils.<RuntimeException>asRuntimeException(requireNonNullElse(e.getCause(), e));
-        }
+                },
+                execution.helpers());
     }
 }

@@ -25,7 +25,7 @@ record CommitNote(
         /** No database has been asked to commit. */
         WORKING,
         COMMITTING,
-        /** A procedure was called outside a transaction, so any part of its work may be committed. */
+        /** A procedure's work may be committed in any part, and no database can say. */
         COMMITS_ITSELF,
         DONE
     }

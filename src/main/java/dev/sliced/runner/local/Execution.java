@@ -9,9 +9,12 @@ import dev.sliced.definition.LinkedService;
 import dev.sliced.jdbc.Databases;
 import dev.sliced.jdbc.Session;
 import dev.sliced.jdbc.SqlFailure;
+import dev.sliced.runner.CopyBudget;
 import dev.sliced.slice.run.CommitGates;
 import dev.sliced.slice.run.Run;
 import dev.sliced.storage.Transfers;
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -22,9 +25,11 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -34,6 +39,8 @@ import org.springframework.dao.DataAccessException;
 public final class Execution {
     private static final Logger logger = LoggerFactory.getLogger(Execution.class);
     private static final Duration PAUSE = Duration.ofMillis(200);
+    private static final long BOOK_EVERY_NANOS = Duration.ofMillis(1).toNanos();
+    private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
 
     /** Unwinds the work. */
     private static final class Abort extends RuntimeException {}
@@ -46,14 +53,20 @@ public final class Execution {
     private final Factory factory;
     private final Databases databases;
     private final CommitGates gates;
+    private final CopyBudget budget;
+    private final Executor threads;
     private final Map<Session, Stored<LinkedService.Database>> sessions = new ConcurrentHashMap<>();
     private final Map<String, CommitNote.Upload> uploads = new LinkedHashMap<>();
     private final Set<String> warnings = new LinkedHashSet<>();
     private final CountDownLatch aborted = new CountDownLatch(1);
     private volatile @Nullable String waitsFor;
     private volatile @Nullable Long commitSentAt;
+    private long cpuTimeBooked;
+    private boolean readerIsInDoubt;
 
-    Execution(Run run, Factory factory, Databases databases, CommitGates gates) {
+    Execution(Run run, Factory factory, Databases databases, CommitGates gates, CopyBudget budget, Executor threads) {
+        this.threads = threads;
+        this.budget = budget;
         this.run = run;
         this.factory = factory;
         this.databases = databases;
@@ -82,10 +95,29 @@ public final class Execution {
         }
     }
 
+    /** Keeps the work within its {@link CopyBudget}. Call it on the work's own thread, every few hundred rows or kilobytes. */
+    public void pace() {
+        checkNotAborted();
+        long used = THREADS.getCurrentThreadCpuTime() - cpuTimeBooked;
+        if (used >= BOOK_EVERY_NANOS) {
+            cpuTimeBooked += used;
+            pause(budget.spend(used));
+        }
+    }
+
+    /** For what the work does ahead, such as sending one batch while it fills the next. That counts towards its budget too. */
+    public Executor helpers() {
+        return task -> threads.execute(() -> {
+            long before = THREADS.getCurrentThreadCpuTime();
+            task.run();
+            budget.spend(THREADS.getCurrentThreadCpuTime() - before);
+        });
+    }
+
     /** Waits, unless the work is aborted meanwhile. */
     public void pause(Duration time) {
         try {
-            if (aborted.await(time.toMillis(), TimeUnit.MILLISECONDS)) {
+            if (aborted.await(time.toNanos(), TimeUnit.NANOSECONDS)) {
                 throw new Abort();
             }
         } catch (InterruptedException e) {
@@ -120,11 +152,17 @@ public final class Execution {
      */
     public void beginWriting(Session session, boolean inTransaction) {
         session.begin(inTransaction);
-        if (!session.tryLock(Locks.ofWriter(run)) || askSliced(() -> gates.isClosed(run))) {
+        if (!session.tryLock(Locks.ofWriter(run))) {
             throw new Abort();
         }
+        requireOpenGate();
         while (!session.tryLock(Locks.ofWindow(factory, run))) {
+            // No other run of the window is live, so the holder's run was ended by force.
+            try (Session other = databases.open(requireNonNull(sessions.get(session)))) {
+                other.evict(Locks.ofWindow(factory, run));
+            }
             waitFor("It waits until the database has ended the session of an earlier attempt at this window.");
+            requireOpenGate();
         }
         waitsFor = null;
         session.limitCallsTo(Duration.ZERO);
@@ -138,6 +176,12 @@ public final class Execution {
         }
     }
 
+    private void requireOpenGate() {
+        if (askSliced(() -> gates.isClosed(run))) {
+            throw new Abort();
+        }
+    }
+
     public void commit(Session session) {
         Optional<String> id = session.transactionId(() -> databases.open(requireNonNull(sessions.get(session))));
         pass(new CommitNote(
@@ -146,7 +190,44 @@ public final class Execution {
             checkNotAborted();
             commitSentAt = System.nanoTime();
         }
-        session.commit();
+        try {
+            session.commit();
+        } catch (SqlFailure e) {
+            if (e.provesRollback()) {
+                commitSentAt = null;
+            }
+            throw e;
+        }
+    }
+
+    /**
+     * Call it before the rows are made visible, if {@link #commitReader} will follow. A run that ends between the two steps then says
+     * so.
+     */
+    public void expectCommitOfReader() {
+        readerIsInDoubt = true;
+    }
+
+    /**
+     * Commits what a reader procedure has changed, such as a mark on the rows that it has handed out. After that, a second attempt
+     * might find no rows and replace a good file. So a Copy into files passes its gate first.
+     */
+    public void commitReader(Session session) {
+        if (commitSentAt == null) {
+            pass(new CommitNote(
+                    CommitNote.Stage.COMMITS_ITSELF,
+                    List.of(),
+                    session.address().toString(),
+                    /* transactionId= */ null,
+                    /* result= */ null));
+        }
+        try {
+            session.limitCallsTo(Duration.ofMinutes(1));
+            session.commit();
+            readerIsInDoubt = false;
+        } catch (SqlFailure e) {
+            log(String.valueOf(e.getMessage()));
+        }
     }
 
     /** Call it when an upload has begun, and again with its number of parts just before it is published. */
@@ -196,6 +277,7 @@ public final class Execution {
             }
             waitsFor = null;
             try {
+                cpuTimeBooked = THREADS.getCurrentThreadCpuTime();
                 checkNotAborted();
                 work.run();
             } finally {
@@ -203,6 +285,8 @@ public final class Execution {
             }
             return succeeded();
         } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
+            // A helper may still be in a call, which a plain close would wait for.
+            sessions.keySet().forEach(Session::abort);
             if (e instanceof Abort || (isAborted() && !(e instanceof SqlFailure sql && !sql.isLost()))) {
                 return new Ending.Aborted();
             }
@@ -227,10 +311,12 @@ public final class Execution {
     }
 
     private CommitNote.Result result() {
+        String note = String.join(" ", warnings)
+                + (readerIsInDoubt
+                        ? " The rows are copied, but what the reader procedure itself changed may be rolled back."
+                        : "");
         return new CommitNote.Result(
-                counters.snapshot(/* isCommitted= */ true),
-                warnings.isEmpty() ? null : String.join(" ", warnings),
-                log.end());
+                counters.snapshot(/* isCommitted= */ true), StringUtils.stripToNull(note), log.end());
     }
 
     void disconnect() {

@@ -12,12 +12,12 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Supplier;
 import org.apache.commons.lang3.concurrent.BasicThreadFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
@@ -104,9 +104,8 @@ public final class Executions {
         });
     }
 
-    /** For a call that an execution makes ahead, such as reading the next piece of a file. */
-    public <T> CompletableFuture<T> ahead(Supplier<T> call) {
-        return CompletableFuture.supplyAsync(call, threads);
+    Executor threads() {
+        return threads;
     }
 
     Optional<Running> find(Run run) {

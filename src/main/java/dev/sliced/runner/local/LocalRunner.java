@@ -11,6 +11,7 @@ import dev.sliced.jdbc.SqlFailure;
 import dev.sliced.runner.Attempt;
 import dev.sliced.runner.CleanUpResult;
 import dev.sliced.runner.ConnectionCheck;
+import dev.sliced.runner.CopyBudget;
 import dev.sliced.runner.CopyProgress;
 import dev.sliced.runner.JobDetails;
 import dev.sliced.runner.Observation;
@@ -47,11 +48,13 @@ public abstract class LocalRunner implements Runner {
     public static final class Parts {
         private final Executions executions;
         private final Settlement settlement;
+        private final CopyBudget budget;
         private final Duration commitGrace;
 
-        Parts(Executions executions, Settlement settlement, EngineSettings settings) {
+        Parts(Executions executions, Settlement settlement, CopyBudget budget, EngineSettings settings) {
             this.executions = executions;
             this.settlement = settlement;
+            this.budget = budget;
             this.commitGrace = settings.callTimeout();
         }
     }
@@ -59,6 +62,7 @@ public abstract class LocalRunner implements Runner {
     private final Executions executions;
     private final Settlement settlement;
     private final Duration commitGrace;
+    private final CopyBudget budget;
     private final Databases databases;
     private final Clock clock;
 
@@ -66,6 +70,7 @@ public abstract class LocalRunner implements Runner {
         this.executions = parts.executions;
         this.settlement = parts.settlement;
         this.commitGrace = parts.commitGrace;
+        this.budget = parts.budget;
         this.databases = settlement.databases();
         this.clock = settlement.clock();
     }
@@ -83,7 +88,8 @@ public abstract class LocalRunner implements Runner {
 
     @Override
     public PreparedJob prepare(Attempt attempt, StartContext context) {
-        Execution execution = new Execution(attempt.run(), context.factory(), databases, settlement.gates());
+        Execution execution = new Execution(
+                attempt.run(), context.factory(), databases, settlement.gates(), budget, executions.threads());
         Work work = work(context, attempt.run().window(), execution);
         return mayStart -> {
             StartResult result = connect(attempt, work)

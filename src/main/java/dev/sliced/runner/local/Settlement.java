@@ -74,7 +74,7 @@ record Settlement(Catalog catalog, CommitGates gates, Databases databases, Store
         }
         boolean sourceIsUp = endReader(run, state);
         Ending ending = local == null ? null : local.ending.join();
-        if (committed.orElse(false) && !(ending instanceof Ending.Failed)) {
+        if (committed.orElse(false)) {
             CommitNote.Result result = requireNonNull(note.result());
             return new Observation.Ended(
                     state.showing(result.copy(), "").ended(/* byBreakingOff= */ false),
@@ -130,10 +130,18 @@ record Settlement(Catalog catalog, CommitGates gates, Databases databases, Store
                 .flatMap(id -> catalog.findCached(run.factoryId(), LinkedService.Database.class, id));
     }
 
+    /** If the server refuses to end the session, the closed gate must do, and the next attempt waits for the window's lock. */
     private boolean endWriter(Run run) {
-        return database(run, run.storeId())
-                .map(service -> evict(service, Locks.ofWriter(run)))
-                .orElse(true);
+        try {
+            return database(run, run.storeId())
+                    .map(service -> evict(service, Locks.ofWriter(run)))
+                    .orElse(true);
+        } catch (SqlFailure e) {
+            if (e.isLost()) {
+                throw e;
+            }
+            return true;
+        }
     }
 
     /** A reader commits nothing, so no run waits for it. Returns false if its database is unreachable. */

@@ -27,13 +27,15 @@ final class Verdict {
 
     static Outcome of(Evidence evidence) {
         Ending ending = evidence.ending();
-        if (ending instanceof Ending.Failed failed) {
+        boolean commitsItself = evidence.stage() == CommitNote.Stage.COMMITS_ITSELF;
+        if (ending instanceof Ending.Failed failed && (commitsItself || !evidence.mayHaveCommitted())) {
             return Outcome.failed(failed.error());
         }
         String cause = ending instanceof Ending.BrokeOff broke
                 ? "The connection was lost (" + broke.cause() + ")"
-                : "The replica that did the work died, froze or shut down";
-        boolean commitsItself = evidence.stage() == CommitNote.Stage.COMMITS_ITSELF;
+                : ending instanceof Ending.Failed
+                        ? "An error came"
+                        : "The replica that did the work died, froze or shut down";
         if (evidence.stop() != null && (commitsItself || !evidence.mayHaveCommitted())) {
             return Outcome.stoppedFor(evidence.stop());
         }
@@ -42,8 +44,8 @@ final class Verdict {
                     RunStatus.OUTCOME_UNKNOWN,
                     (evidence.stop() == null ? cause : "The run was stopped")
                             + (commitsItself
-                                    ? " while a procedure ran that commits by itself."
-                                    : " before the answer to COMMIT came, and the database cannot tell what became of it.")
+                                    ? " while a procedure may have been committing its work."
+                                    : " while the answer to COMMIT was awaited, and the database cannot tell what became of it.")
                             + " Check the window's output. Then set the slice to Ready, or rerun it.");
         }
         return evidence.breaks() > FREE_BREAKS

@@ -169,4 +169,28 @@ class PostgresTest extends SqlContract {
                         .map(path -> reader.get(path).ok().text()))
                 .allSatisfy(text -> assertThat(text).contains(Secret.MASK).doesNotContain("hunter2"));
     }
+
+    @Test
+    void aConstraintThatFailsAtCommitFailsTheRun() {
+        jdbc.execute("CREATE TABLE late (id int UNIQUE DEFERRABLE INITIALLY DEFERRED)");
+        write("in/a.csv", "1\n1\n");
+
+        assertThat(errorOf(run(files("in", "", EXTERNAL), table("db", "late", ""), FROM_FILES + TO_TABLE)))
+                .contains("Key (id)=(1) already exists");
+    }
+
+    @Test
+    void whatAReaderProcedureMarksIsCommittedOnlyWithAWholeFile() {
+        jdbc.execute(
+                "INSERT INTO orders VALUES (1, 'a,b', 1); CREATE FUNCTION take() RETURNS SETOF orders LANGUAGE sql AS 'DELETE FROM orders RETURNING *'");
+        String settings = "source:{type:'SqlSource', sqlReaderStoredProcedureName:'take'}, " + TO_FILES;
+
+        assertThat(errorOf(run(table("db", "orders", EXTERNAL), files("out", "", ""), settings)))
+                .contains("has a delimiter");
+        assertThat(orders()).hasSize(1);
+        assertThat(succeeded(run(table("db", "orders", EXTERNAL), files("out", CSV, ""), settings))
+                        .has("note"))
+                .isFalse();
+        assertThat(orders()).isEmpty();
+    }
 }

@@ -2,8 +2,11 @@ package dev.sliced.runner.local;
 
 import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.copy;
+import static dev.sliced.support.Definitions.hour;
+import static dev.sliced.support.Definitions.pipeline;
 import static dev.sliced.support.Definitions.procedure;
 import static dev.sliced.support.Definitions.table;
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.sliced.fake.DatabaseProxy;
@@ -16,6 +19,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.jdbc.core.JdbcTemplate;
@@ -226,5 +230,22 @@ class LocalRunnerTest extends RunnerContract {
             command(kind, words);
             await().pollInterval(Duration.ofMillis(10)).until(() -> runningOnServer() == 0);
         }
+    }
+
+    @Test
+    void aRerunEndsTheSessionOfAFrozenReplicaWhoseRunWasEndedByForce() {
+        defineDatasets();
+        otherReplica.startEngine();
+        otherReplica
+                .api("test")
+                .put("pipelines/p", pipeline(hour(0), hour(1), host().activity("")))
+                .ok();
+        otherReplica.timer().settle();
+        post("runs/" + api.runs("out").get(0).path("id").asString() + "/cancel?force=true");
+
+        post("rerun");
+
+        assertThat(host().jobsStarted()).isEqualTo(2);
+        assertThat(host().jobsRunning()).isEqualTo(1);
     }
 }
