@@ -27,8 +27,9 @@ import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /**
- * Copies and procedures for the chaos run. Each window copies its rows into a table, a procedure counts them, and a second Copy
- * writes them to a file. Nothing cleans up or retries, so a window that is lost or committed twice shows in the rows.
+ * Copies and procedures for the chaos run. Each window copies its rows into a table, a procedure counts them, and a
+ * second Copy writes them to a file. Nothing cleans up or retries, so a window that is lost or committed twice shows in
+ * the rows.
  */
 final class ChaosLoads {
     private static final int ROWS = 500;

@@ -16,9 +16,9 @@ import java.util.stream.Stream;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Works out the datasets whose meaning depends on other definitions. An AmazonS3 dataset has a location only while Sliced
- * connects to its linked service. A table is checked only on a database that Sliced connects to, and only if it has a
- * validation query, or a Copy or a procedure reads it. Otherwise either carries only a schedule.
+ * Works out the datasets whose meaning depends on other definitions. An AmazonS3 dataset has a location only while
+ * Sliced connects to its linked service. A table is checked only on a database that Sliced connects to, and only if it
+ * has a validation query, or a Copy or a procedure reads it. Otherwise either carries only a schedule.
  */
 final class DependentDatasets {
     private DependentDatasets() {}

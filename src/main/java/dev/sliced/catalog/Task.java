@@ -19,8 +19,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * An activity with its references resolved: all that the engine needs to run it. {@code period} is the pipeline's
- * active period widened to whole windows, and is empty if the pipeline has none. {@code service} is the cluster of a Spark job, and otherwise
- * that of the first output. {@code store} holds a Spark job's folder, and is null for a job that has none.
+ * active period widened to whole windows, and is empty if the pipeline has none. {@code service} is the cluster of a
+ * Spark job, and otherwise that of the first output. {@code store} holds a Spark job's folder, and is null for a job
+ * that has none.
  */
 public record Task(
         Stored<Pipeline> pipeline,

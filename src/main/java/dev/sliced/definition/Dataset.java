@@ -29,8 +29,8 @@ public record Dataset(
     public static final String S3_TYPE = "AmazonS3";
 
     /**
-     * {@code name} is as written, since a table that only carries a schedule needs no valid one. {@code isChecked} depends on the
-     * factory: see {@code docs/databases.md}.
+     * {@code name} is as written, since a table that only carries a schedule needs no valid one. {@code isChecked}
+     * depends on the factory: see {@code docs/databases.md}.
      */
     public record Table(String name, @Nullable Expression query, long minimumRows, boolean isChecked) {}
 

@@ -7,8 +7,9 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A connection to a cluster, a store, a database or a receiver of alerts. Addresses stay text, since they may still hold a
- * placeholder.
+/**
+ * A connection to a cluster, a store, a database or a receiver of alerts. Addresses stay text, since they may still
+ * hold a placeholder.
  */
 public sealed interface LinkedService extends Definition {
     /** {@code yarnUrls} has one address for each resource manager, and is empty if YARN cannot be asked. */
@@ -113,7 +114,10 @@ public sealed interface LinkedService extends Definition {
         PAUSED
     }
 
-    /** A service that Sliced does not connect to. Its datasets carry only a schedule. {@code fault} is set for a database whose settings cannot be used. */
+    /**
+     * A service that Sliced does not connect to. Its datasets carry only a schedule. {@code fault} is set for a
+     * database whose settings cannot be used.
+     */
     record Other(String type, @Nullable String fault) implements LinkedService {
         public Other(String type) {
             this(type, /* fault= */ null);

@@ -26,7 +26,9 @@ public record StorePath(List<String> segments) {
                 Stream.concat(segments.stream(), of(relative).segments.stream()).toList());
     }
 
-    /** For a name that a store has listed. Unlike {@link #resolve}, this keeps every character but the slashes as it is. */
+    /**
+     * For a name that a store has listed. Unlike {@link #resolve}, this keeps every character but the slashes as it is.
+     */
     public StorePath child(String name) {
         return new StorePath(
                 Stream.concat(segments.stream(), Stream.of(name.split("/", -1))).toList());

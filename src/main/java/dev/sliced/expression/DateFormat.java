@@ -38,14 +38,28 @@ public final class DateFormat {
     /** A formatter that reads and writes this format, with the culture's names of months and days. */
     public static DateTimeFormatter formatter(String format, Locale culture) {
         DateTimeFormatterBuilder builder = new DateTimeFormatterBuilder().parseCaseInsensitive();
-        for (Token token : tokens(format)) {
-            if (token.literal()) {
+        List<Token> tokens = tokens(format);
+        for (int i = 0; i < tokens.size(); i++) {
+            Token token = tokens.get(i);
+            Token next = i + 1 < tokens.size() ? tokens.get(i + 1) : token;
+            if (token.equals(new Token(/* literal= */ true, "."))
+                    && !next.literal()
+                    && next.text().startsWith("F")) {
+                // A fraction of zero takes its point with it.
+                builder.appendFraction(
+                        ChronoField.NANO_OF_SECOND, 0, tokens.get(++i).text().length(), /* decimalPoint= */ true);
+            } else if (token.literal()) {
                 builder.appendLiteral(token.text());
             } else {
                 append(token.text(), builder);
             }
         }
         return builder.toFormatter(culture).withResolverStyle(ResolverStyle.STRICT);
+    }
+
+    public static boolean showsOffset(String format) {
+        return tokens(format).stream()
+                .anyMatch(token -> !token.literal() && token.text().matches("z+|K"));
     }
 
     private static void append(String run, DateTimeFormatterBuilder builder) {

@@ -22,7 +22,10 @@ import java.util.stream.IntStream;
 import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
-/** Writes rows in batches, each while the next is being filled. If the server refuses a batch, it finds the row by halving the batch between savepoints. */
+/**
+ * Writes rows in batches, each while the next is being filled. If the server refuses a batch, it finds the row by
+ * halving the batch between savepoints.
+ */
 final class BatchWriter implements RowSink {
     private static final int MOST_BYTES_HELD = 4 << 20;
     private static final int BYTES_OF_AN_EMPTY_VALUE = 48;

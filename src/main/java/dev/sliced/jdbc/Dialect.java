@@ -99,7 +99,10 @@ interface Dialect {
 
     Loader tableLoader(Session session, SqlName table, List<TableColumn> columns) throws SQLException;
 
-    /** Hands each batch to a procedure, as its parameter {@code batchName}. {@code columns} are all those of the table type. */
+    /**
+     * Hands each batch to a procedure, as its parameter {@code batchName}. {@code columns} are all those of the table
+     * type.
+     */
     Loader procedureLoader(
             Session session,
             CopyJob.Writer writer,

@@ -307,7 +307,10 @@ final class MySql implements Dialect {
         }
     }
 
-    /** MySQL has no table types. The type is an ordinary table, which a temporary table with the batch hides during the call. */
+    /**
+     * MySQL has no table types. The type is an ordinary table, which a temporary table with the batch hides during the
+     * call.
+     */
     @Override
     public Loader procedureLoader(
             Session session,

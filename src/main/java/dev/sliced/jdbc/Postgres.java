@@ -36,7 +36,9 @@ import org.postgresql.ssl.NonValidatingFactory;
 import org.postgresql.util.PSQLException;
 import org.postgresql.util.ServerErrorMessage;
 
-/** PostgreSQL. Its locks and settings last for the transaction only, so that a connection pooler cannot pass them on. */
+/**
+ * PostgreSQL. Its locks and settings last for the transaction only, so that a connection pooler cannot pass them on.
+ */
 final class Postgres implements Dialect {
     private static final String EVICT = """
         SELECT pg_terminate_backend(pid) FROM pg_locks
@@ -150,9 +152,9 @@ final class Postgres implements Dialect {
     }
 
     /**
-     * After a crash, PostgreSQL gives an id out again if nothing of its transaction had reached the disk, and its status would
-     * then be another transaction's. So a second session commits a later id first. It makes and drops an empty large object,
-     * because only a transaction that writes is flushed.
+     * After a crash, PostgreSQL gives an id out again if nothing of its transaction had reached the disk, and its
+     * status would then be another transaction's. So a second session commits a later id first. It makes and drops an
+     * empty large object, because only a transaction that writes is flushed.
      */
     @Override
     public Optional<String> transactionId(Session session, Supplier<Session> secondSession) throws SQLException {

@@ -2,7 +2,9 @@ package dev.sliced.jdbc;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.sliced.definition.sql.ValueType;
 import java.sql.SQLException;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -24,21 +26,25 @@ final class PostgresCopyIn implements Loader {
     private final Session session;
     private final String statement;
     private final List<TableColumn> columns;
-    private final StringBuilder text = new StringBuilder();
+    private final ValueType[] types;
+    private byte[] piece = new byte[2 * PIECE];
+    private int filled;
 
     /** {@code target} is the table with its list of columns. */
     PostgresCopyIn(Session session, String target, List<TableColumn> columns) {
         this.session = session;
         this.statement = "COPY " + target + " FROM STDIN";
         this.columns = columns;
+        this.types = columns.stream().map(TableColumn::type).toArray(ValueType[]::new);
     }
 
     @Override
     public void load(List<@Nullable String[]> batch) throws SQLException {
+        filled = 0;
         CopyIn copy = session.connection.unwrap(PGConnection.class).getCopyAPI().copyIn(statement);
         for (@Nullable String[] row : batch) {
             append(row);
-            if (text.length() >= PIECE) {
+            if (filled >= PIECE) {
                 send(copy);
             }
         }
@@ -49,32 +55,42 @@ final class PostgresCopyIn implements Loader {
     private void append(@Nullable String[] row) {
         for (int i = 0; i < row.length; i++) {
             if (row[i] == null) {
-                text.append("\\N");
+                makeRoom(0);
+                piece[filled++] = '\\';
+                piece[filled++] = 'N';
             } else {
-                appendEscaped(PostgresText.forServer(row[i], columns.get(i).type()));
+                appendEscaped(PostgresText.forServer(row[i], types[i]).getBytes(UTF_8));
             }
-            text.append(i + 1 < row.length ? '\t' : '\n');
+            piece[filled++] = (byte) (i + 1 < row.length ? '\t' : '\n');
         }
     }
 
-    private void appendEscaped(String value) {
-        int copied = 0;
-        for (int i = 0; i < value.length(); i++) {
-            char c = value.charAt(i);
-            if (c == '\\' || c == '\t' || c == '\n' || c == '\r') {
-                text.append(value, copied, i)
-                        .append('\\')
-                        .append(c == '\t' ? 't' : c == '\n' ? 'n' : c == '\r' ? 'r' : c);
-                copied = i + 1;
+    private void appendEscaped(byte[] value) {
+        makeRoom(value.length);
+        byte[] target = piece;
+        int at = filled;
+        for (byte next : value) {
+            if (next == '\\' || next == '\t' || next == '\n' || next == '\r') {
+                target[at++] = '\\';
+                target[at++] = (byte) (next == '\t' ? 't' : next == '\n' ? 'n' : next == '\r' ? 'r' : '\\');
+            } else {
+                target[at++] = next;
             }
         }
-        text.append(value.substring(copied));
+        filled = at;
+    }
+
+    /** Room for a value whose every byte is escaped, or for a null, and for the separator. */
+    private void makeRoom(int length) {
+        int needed = filled + 2 * length + 3;
+        if (needed > piece.length) {
+            piece = Arrays.copyOf(piece, needed + PIECE);
+        }
     }
 
     private void send(CopyIn copy) throws SQLException {
-        byte[] bytes = text.toString().getBytes(UTF_8);
-        text.setLength(0);
-        copy.writeToCopy(bytes, 0, bytes.length);
+        copy.writeToCopy(piece, 0, filled);
+        filled = 0;
     }
 
     @Override

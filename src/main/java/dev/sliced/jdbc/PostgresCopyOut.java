@@ -59,8 +59,8 @@ final class PostgresCopyOut implements RowSource {
     }
 
     /**
-     * The driver allocates a row's whole length before it reads the row, so the server must refuse a row that is too long. A cast
-     * that fails is the only way for a query to raise an error.
+     * The driver allocates a row's whole length before it reads the row, so the server must refuse a row that is too
+     * long. A cast that fails is the only way for a query to raise an error.
      */
     private static String guard(List<TableColumn> columns) {
         String length = IntStream.range(0, columns.size())

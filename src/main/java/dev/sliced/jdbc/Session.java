@@ -28,7 +28,10 @@ import org.apache.commons.lang3.StringUtils;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.jspecify.annotations.Nullable;
 
-/** One connection to a user's database. Its methods throw {@link SqlFailure}, and only {@link #abort} is for other threads. */
+/**
+ * One connection to a user's database. Its methods throw {@link SqlFailure}, and only {@link #abort} is for other
+ * threads.
+ */
 public final class Session implements AutoCloseable {
     private static final int MOST_ROWS_LOGGED = 20;
 
@@ -109,7 +112,10 @@ public final class Session implements AutoCloseable {
         });
     }
 
-    /** Takes a lock that the server frees when this session's work can no longer commit. False if another session has it. */
+    /**
+     * Takes a lock that the server frees when this session's work can no longer commit. False if another session has
+     * it.
+     */
     public boolean tryLock(String name) {
         return call(() -> dialect.tryLock(this, name));
     }
@@ -286,7 +292,10 @@ public final class Session implements AutoCloseable {
         return ExceptionUtils.indexOfType(failure, SocketTimeoutException.class) >= 0;
     }
 
-    /** Ends every wait on this connection. The server may go on with the statement until its session is {@link #evict evicted}. */
+    /**
+     * Ends every wait on this connection. The server may go on with the statement until its session is {@link #evict
+     * evicted}.
+     */
     public void abort() {
         Statement statement = running;
         if (statement != null && dialect.cancelsOverOwnConnection()) {

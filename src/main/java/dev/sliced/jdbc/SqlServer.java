@@ -144,7 +144,10 @@ sealed class SqlServer implements Dialect permits Synapse {
         return Integer.parseInt(session.first(LOCK, name, "Session").orElse("-1")) >= 0;
     }
 
-    /** Without the right to see and kill sessions, it can only wait until the server has noticed that the client is gone. */
+    /**
+     * Without the right to see and kill sessions, it can only wait until the server has noticed that the client is
+     * gone.
+     */
     @Override
     public boolean evict(Session session, String lock) throws SQLException {
         if (session.first(IS_FREE, lock).equals(Optional.of("1"))) {
@@ -162,7 +165,10 @@ sealed class SqlServer implements Dialect permits Synapse {
         return false;
     }
 
-    /** A lock that the transaction owns shows whether it is still the same one. Reading a table begins it, if nothing has yet. */
+    /**
+     * A lock that the transaction owns shows whether it is still the same one. Reading a table begins it, if nothing
+     * has yet.
+     */
     @Override
     public boolean keepsTransaction(Session session, Session.Action work) throws SQLException {
         if (session.connection.getAutoCommit()) {

@@ -16,7 +16,10 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A batch of rows in the two forms that SQL Server's driver takes in bulk. The server converts the text to each column's type. */
+/**
+ * A batch of rows in the two forms that SQL Server's driver takes in bulk. The server converts the text to each
+ * column's type.
+ */
 @SuppressWarnings("serial") // The driver's interface is Serializable, but never serialises it.
 final class SqlServerBatch implements ISQLServerBulkData {
     private static final int LONGEST_TYPED_VALUE = 100;

@@ -20,7 +20,9 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Where a Copy's rows go in a database: a table, or a writer procedure. All of it happens in the session's transaction. */
+/**
+ * Where a Copy's rows go in a database: a table, or a writer procedure. All of it happens in the session's transaction.
+ */
 public final class SqlSink {
     private final Session session;
     private final SqlName table;
@@ -54,7 +56,10 @@ public final class SqlSink {
         return all.reserving(settings.sliceColumn());
     }
 
-    /** Deletes the rows that an earlier run of the slice wrote, if the sink has a column for the slice. Returns their number. */
+    /**
+     * Deletes the rows that an earlier run of the slice wrote, if the sink has a column for the slice. Returns their
+     * number.
+     */
     public long deleteSlice(byte[] sliceId) {
         TableColumn column = sliceColumn();
         return column == null

@@ -9,8 +9,8 @@ import java.util.List;
 import java.util.Properties;
 
 /**
- * A dedicated SQL pool. It has neither application locks nor savepoints. So a run's session is found by its application name,
- * which is the name of the run's lock.
+ * A dedicated SQL pool. It has neither application locks nor savepoints. So a run's session is found by its application
+ * name, which is the name of the run's lock.
  */
 final class Synapse extends SqlServer {
     private static final String SESSIONS =

@@ -15,11 +15,13 @@ import java.util.UUID;
 import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
-/** Decides whether a slice of a table is there: by its validation query, by its number of rows, or by the table alone. */
+/**
+ * Decides whether a slice of a table is there: by its validation query, by its number of rows, or by the table alone.
+ */
 public record TableCheck(Databases databases, Stored<LinkedService.Database> service, Dataset.Table table) {
     /**
-     * What the slice lacks, as a phrase. Empty if it passes. Throws {@link SqlFailure} if the database is out. The check's
-     * transaction is rolled back.
+     * What the slice lacks, as a phrase. Empty if it passes. Throws {@link SqlFailure} if the database is out. The
+     * check's transaction is rolled back.
      */
     public Optional<String> problem(Window slice, ZoneId zone, Duration limit) {
         String lock = UUID.randomUUID() + " Sliced check";

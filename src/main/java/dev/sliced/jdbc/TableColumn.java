@@ -59,8 +59,9 @@ record TableColumn(
     }
 
     /**
-     * The value as every database reads it for this column. Servers round, cut and drop offsets without a word, so this throws
-     * {@link IllegalArgumentException} for a value that they would alter. What they refuse by themselves is left to them.
+     * The value as every database reads it for this column. Servers round, cut and drop offsets without a word, so this
+     * throws {@link IllegalArgumentException} for a value that they would alter. What they refuse by themselves is left
+     * to them.
      */
     String fit(String value) {
         String fitted = switch (type) {
@@ -138,7 +139,7 @@ record TableColumn(
         boolean isWhole = value.length() >= 19
                 && value.length() - 20 <= scale + (moment.offset() == null ? 0 : 1)
                 && value.charAt(16) == ':'
-                && value.lastIndexOf(' ') <= 10
+                && value.indexOf(' ', 11) < 0
                 && (moment.offset() == null || value.endsWith("Z"));
         // SQL Server reads a date alone, or a time without seconds, by the login's language, and refuses surplus zeros.
         return isWhole ? value.replace(' ', 'T') : new Moment(moment.date(), time, moment.offset()).toString();

@@ -21,7 +21,9 @@ import jdk.net.ExtendedSocketOptions;
 import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.input.ProxyInputStream;
 
-/** The sockets of one connection. They obey the host guards, count what they carry, and can be closed from any thread. */
+/**
+ * The sockets of one connection. They obey the host guards, count what they carry, and can be closed from any thread.
+ */
 final class Wire {
     /** A driver holds a whole row in memory before Sliced sees it. */
     private static final long MOST_BYTES_OF_A_ROW = 4L * RowSource.LONGEST_ROW;
@@ -42,7 +44,10 @@ final class Wire {
         this.trust = trust;
     }
 
-    /** Drivers take their factories by class name. Within {@code connect}, those classes find this wire through {@link #current}. */
+    /**
+     * Drivers take their factories by class name. Within {@code connect}, those classes find this wire through
+     * {@link #current}.
+     */
     Connection during(Callable<Connection> connect) throws Exception {
         CURRENT.set(this);
         try {

@@ -1,5 +1,6 @@
 /**
- * Users' databases: guarded connections, and reading and writing their rows. Start at {@link dev.sliced.jdbc.Databases}.
+ * Users' databases: guarded connections, and reading and writing their rows. Start at
+ * {@link dev.sliced.jdbc.Databases}.
  *
  * <p>Sliced's own database is in {@code database}. What differs between products is behind {@code Dialect}.
  */

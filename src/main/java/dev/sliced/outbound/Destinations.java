@@ -27,7 +27,10 @@ public record Destinations(List<String> allowedHosts) {
         }
     }
 
-    /** For a connection that a driver opens by itself. Its name was checked before it was looked up, unless a server redirected to it. */
+    /**
+     * For a connection that a driver opens by itself. Its name was checked before it was looked up, unless a server
+     * redirected to it.
+     */
     public void check(InetSocketAddress target) throws UnknownHostException {
         checkName(target.getHostString());
         if (target.isUnresolved()) {

@@ -16,7 +16,10 @@ public final class BadRow extends RuntimeException {
     private final String why;
     private final @Nullable String[] row;
 
-    /** {@code value} is null if no single value is at fault, and {@code column} is then empty unless a column is missing. */
+    /**
+     * {@code value} is null if no single value is at fault, and {@code column} is then empty unless a column is
+     * missing.
+     */
     public BadRow(Position position, String column, @Nullable String value, String why, @Nullable String[] row) {
         super(
                 position + (column.isEmpty() ? "" : ", column " + column)

@@ -20,8 +20,8 @@ public final class ColumnMatch {
     private ColumnMatch() {}
 
     /**
-     * From the columns of one file or query to those of the {@code structure}. A header with other names is matched by position,
-     * but not if one of its names stands elsewhere in the structure, since two columns would then be swapped.
+     * From the columns of one file or query to those of the {@code structure}. A header with other names is matched by
+     * position, but not if one of its names stands elsewhere in the structure, since two columns would then be swapped.
      */
     static Projection toStructure(RowSource source, List<Column> structure, String what) {
         List<Column> found = source.columns();

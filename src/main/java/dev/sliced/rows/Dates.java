@@ -22,7 +22,10 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the dates of a column: in its {@code format} if it has one, and otherwise in ISO 8601 or as its culture writes them. */
+/**
+ * Reads the dates of a column: in its {@code format} if it has one, and otherwise in ISO 8601 or as its culture writes
+ * them.
+ */
 final class Dates {
     private static final List<String> TIMES = List.of(
             "", " H:mm", " H:mm:ss", " H:mm:ss.FFFFFFF", " h:mm tt", " h:mm:ss tt", " H:mm:ss zzz", " h:mm:ss tt zzz");

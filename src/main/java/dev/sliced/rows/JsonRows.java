@@ -15,7 +15,10 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
 
-/** The rows of a JSON file. In a column that {@code keepsJson} accepts, each value stays JSON text, so that a JSON sink can tell 1 from "1". */
+/**
+ * The rows of a JSON file. In a column that {@code keepsJson} accepts, each value stays JSON text, so that a JSON sink
+ * can tell 1 from "1".
+ */
 public final class JsonRows implements RowSource {
     private final JsonObjects objects;
     private final JsonColumns layout;

@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
 public record Moment(
         LocalDate date, @Nullable LocalTime time, @Nullable ZoneOffset offset) {
     /**
-     * Reads ISO 8601, with a T or a space before the time. Null for anything else. It is written by hand because it runs for
-     * every row, and {@code DateTimeFormatter} would take most of a copy's time.
+     * Reads ISO 8601, with a T or a space before the time. Null for anything else. It is written by hand because it
+     * runs for every row, and {@code DateTimeFormatter} would take most of a copy's time.
      */
     public static @Nullable Moment parse(String text) {
         if (text.length() < 10 || text.charAt(4) != '-' || text.charAt(7) != '-') {

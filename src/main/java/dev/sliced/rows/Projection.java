@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.sliced.definition.copy.Column;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -27,6 +28,18 @@ final class Projection {
 
     List<Column> columns() {
         return Stream.of(picks).map(Pick::column).toList();
+    }
+
+    /** The first few columns that get another name. */
+    Optional<String> renamed(List<Column> source) {
+        return Stream.of(picks)
+                .filter(pick -> !source.get(pick.index())
+                        .name()
+                        .equalsIgnoreCase(pick.column().name()))
+                .limit(10)
+                .map(pick -> BadRow.shown(source.get(pick.index()).name()) + " as "
+                        + pick.column().name())
+                .reduce((before, next) -> before + ", " + next);
     }
 
     /** The columns of the source that are not picked. */

@@ -20,6 +20,8 @@ public final class RowPump {
         void reject(BadRow row);
 
         void log(String line);
+
+        void warn(String sentence);
     }
 
     /** With {@code isQuery}, the source has columns of its own, and {@code structure} gives only types. */
@@ -46,6 +48,13 @@ public final class RowPump {
         }
         Projection toDataset = toDataset(source, what);
         reportLeftOut(toDataset.leftOut(source.columns()));
+        if (source.hasNames()) {
+            toDataset
+                    .renamed(source.columns())
+                    .ifPresent(pairs -> listener.warn(
+                            "The source's names differ from its structure's, so these are matched by position: " + pairs
+                                    + "."));
+        }
         Opened target = opened != null
                 ? opened
                 : open(

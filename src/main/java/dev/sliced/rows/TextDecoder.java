@@ -16,8 +16,8 @@ import java.util.List;
 import java.util.Locale;
 
 /**
- * Decodes a file, and follows its byte-order mark if it has one. A byte that does not fit the encoding becomes a lone low
- * surrogate, which no valid text has. So the reader can finish the row, and say where the byte is.
+ * Decodes a file, and follows its byte-order mark if it has one. A byte that does not fit the encoding becomes a lone
+ * low surrogate, which no valid text has. So the reader can finish the row, and say where the byte is.
  */
 final class TextDecoder extends Reader {
     private static final int BUFFER = 64 << 10;

@@ -24,12 +24,19 @@ public final class TextRows implements RowSource {
     private boolean hasUnreadRecord;
     private long line;
 
+    /** Whether only the first row says how many columns there are. */
+    private final boolean widthIsGuessed;
+
+    /** The rows of the right width, less those of another. */
+    private long agreement;
+
     /** In a file of one column, an empty line is a row, unless only empty lines follow. These are not yet returned. */
     private long emptyLines;
 
     public TextRows(InputStream in, Format.Text format, List<Column> structure, String file) throws IOException {
         this.format = format;
         this.file = file;
+        this.widthIsGuessed = !format.hasHeader() && structure.isEmpty();
         this.decoder = new TextDecoder(in, format.encoding());
         this.scanner = new TextScanner(decoder, format, file);
         this.nullValues = format.nullValues().toArray(String[]::new);
@@ -73,6 +80,10 @@ public final class TextRows implements RowSource {
     public @Nullable String @Nullable [] next() {
         try {
             if (!hasUnreadRecord && !findRecord(columns.size() > 1)) {
+                if (widthIsGuessed && agreement < 0) {
+                    throw new BadData(file + ": most rows have another number of columns than the first, which has "
+                            + columns.size() + "; name the columns in structure");
+                }
                 return null;
             }
         } catch (IOException e) {
@@ -85,7 +96,8 @@ public final class TextRows implements RowSource {
         hasUnreadRecord = false;
         emptyLines = 0;
         line = scanner.firstLine();
-        @Nullable String[] row = scanner.fields.toArray(new String[0]);
+        @Nullable String[] row = scanner.fields.toArray(new String[scanner.fields.size()]);
+        agreement += row.length == columns.size() ? 1 : -1;
         if (row.length != columns.size() || scanner.misquoted >= 0 || decoder.sawBadBytes()) {
             refuseIfBad(row);
         }

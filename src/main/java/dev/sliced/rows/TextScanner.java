@@ -6,8 +6,11 @@ import java.io.Reader;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.stream.IntStream;
 
-/** Splits text into records and fields by the rules of a TextFormat. Those are not RFC 4180's, so no CSV library fits. */
+/**
+ * Splits text into records and fields by the rules of a TextFormat. Those are not RFC 4180's, so no CSV library fits.
+ */
 final class TextScanner {
     private static final int END = -1;
     private static final int NONE = -2;
@@ -32,6 +35,10 @@ final class TextScanner {
     private final int escape;
     private final char rowEnd;
     private final char otherRowEnd;
+
+    /** Usually below all letters and digits, so that one comparison passes most characters. */
+    private final int highestSpecial;
+
     private final char[] buffer = new char[32 << 10];
     private final StringBuilder field = new StringBuilder();
     private int at;
@@ -48,6 +55,8 @@ final class TextScanner {
         this.escape = format.escape() == null ? NONE : format.escape();
         this.rowEnd = format.rowsAreLines() ? '\n' : format.rowDelimiter().charAt(0);
         this.otherRowEnd = format.rowsAreLines() ? '\r' : rowEnd;
+        this.highestSpecial =
+                IntStream.of(delimiter, escape, rowEnd, otherRowEnd).max().orElseThrow();
     }
 
     /** The line on which the last record starts. With a row delimiter that is no line end, it counts records. */
@@ -156,7 +165,7 @@ final class TextScanner {
 
     private void skipOrdinary() {
         int i = at;
-        while (i < limit && !endsField(buffer[i]) && buffer[i] != escape) {
+        while (i < limit && (buffer[i] > highestSpecial || (!endsField(buffer[i]) && buffer[i] != escape))) {
             i++;
         }
         at = i;

@@ -19,8 +19,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Converts between a value as a {@code structure} spells it, and its one spelling in {@link ValueType}. Each conversion throws
- * {@link IllegalArgumentException} for a value that is not of the type, and never rounds.
+ * Converts between a value as a {@code structure} spells it, and its one spelling in {@link ValueType}. Each conversion
+ * throws {@link IllegalArgumentException} for a value that is not of the type, and never rounds.
  */
 public final class Values {
     private static final int LONGEST_NUMBER = 1000;
@@ -55,7 +55,9 @@ public final class Values {
         };
     }
 
-    /** For a sink's column, whose {@code format} and {@code culture} say how to write. Null if nothing is to be done. */
+    /**
+     * For a sink's column, whose {@code format} and {@code culture} say how to write. Null if nothing is to be done.
+     */
     static @Nullable UnaryOperator<String> writer(Column column) {
         UnaryOperator<String> check = reader(Column.of(column.name(), column.type()));
         if (check == null) {
@@ -64,8 +66,11 @@ public final class Values {
         if (column.type().isDate() && column.format() != null) {
             DateTimeFormatter format =
                     DateFormat.formatter(column.format(), requireNonNullElse(column.culture(), Locale.US));
-            return text -> format.format(
-                    requireNonNull(Moment.parse(check.apply(text))).withOffset());
+            boolean showsOffset = DateFormat.showsOffset(column.format());
+            return text -> {
+                Moment moment = requireNonNull(Moment.parse(check.apply(text)));
+                return format.format((showsOffset ? moment : moment.inUtc()).withOffset());
+            };
         }
         char point = DecimalFormatSymbols.getInstance(requireNonNullElse(column.culture(), Locale.US))
                 .getDecimalSeparator();
@@ -152,6 +157,11 @@ public final class Values {
 
     /** Reads Base64, or hexadecimal digits after {@code \x} as PostgreSQL writes them. */
     public static byte[] bytes(String text) {
+        // The decoder would also read SQL Server's 0x1F2A, as other bytes.
+        if (!text.startsWith("\\x")
+                && (text.strip().length() % 4 != 0 || (text.startsWith("0x") && text.matches("0x\\p{XDigit}{22,}")))) {
+            throw new IllegalArgumentException("is not Base64");
+        }
         try {
             return text.startsWith("\\x")
                     ? HexFormat.of().parseHex(text, 2, text.length())

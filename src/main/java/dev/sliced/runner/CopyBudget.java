@@ -4,8 +4,8 @@ import java.time.Duration;
 import org.springframework.stereotype.Component;
 
 /**
- * Shares the processors between copies and the engine. All copies together get half of them, and an eighth while the engine is
- * starting other runs. Thread priorities would be simpler, but the JVM ignores them on Linux.
+ * Shares the processors between copies and the engine. All copies together get half of them, and an eighth while the
+ * engine is starting other runs. Thread priorities would be simpler, but the JVM ignores them on Linux.
  */
 @Component
 public final class CopyBudget {

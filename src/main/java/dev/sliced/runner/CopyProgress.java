@@ -5,8 +5,8 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a Copy has moved so far. {@code bytesToRead} is known only for files. {@code rowsWritten} is set once the rows are
- * committed, and the counts of rows are null if files are copied as bytes.
+ * What a Copy has moved so far. {@code bytesToRead} is known only for files. {@code rowsWritten} is set once the rows
+ * are committed, and the counts of rows are null if files are copied as bytes.
  */
 public record CopyProgress(
         @Nullable Long rowsRead,

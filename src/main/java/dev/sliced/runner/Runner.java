@@ -59,8 +59,8 @@ public interface Runner {
     Observation observe(Attempt attempt, @Nullable StopReason stop);
 
     /**
-     * For a runner that learns of a job's end without asking: it runs {@code pollNow} once there is an end that {@link #observe} has
-     * not seen. Each call replaces the one before, and must not block.
+     * For a runner that learns of a job's end without asking: it runs {@code pollNow} once there is an end that
+     * {@link #observe} has not seen. Each call replaces the one before, and must not block.
      */
     default void onNews(Attempt attempt, Runnable pollNow) {}
 
@@ -126,6 +126,9 @@ public interface Runner {
      */
     Optional<Outage> probe(Factory factory, Outage outage);
 
-    /** Repeats a start's calls to this store or database, to learn whether its outage is over. It throws like {@link #prepare}. */
+    /**
+     * Repeats a start's calls to this store or database, to learn whether its outage is over. It throws like
+     * {@link #prepare}.
+     */
     default void probeService(Factory factory, Task task, Window window, long serviceId) {}
 }

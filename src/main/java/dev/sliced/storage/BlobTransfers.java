@@ -20,8 +20,9 @@ import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes blocks, and then commits their list. An upload's id is a random prefix for its blocks, a space, and the ETag that the
- * blob had at the start. The commit demands that ETag, so only one commit can succeed, and none can replace a newer blob.
+ * Writes blocks, and then commits their list. An upload's id is a random prefix for its blocks, a space, and the ETag
+ * that the blob had at the start. The commit demands that ETag, so only one commit can succeed, and none can replace a
+ * newer blob.
  */
 record BlobTransfers(BlobStore store) implements Transfers {
     private static final Parts PARTS = new Parts(4 << 20, 50_000);
@@ -106,6 +107,11 @@ record BlobTransfers(BlobStore store) implements Transfers {
                     }
                     return true;
                 });
+    }
+
+    @Override
+    public void delete(StorePath file) {
+        store.call(/* ifMissing= */ false, () -> store.blob(file).deleteIfExists());
     }
 
     private void commit(Upload upload, List<String> blocks) {

@@ -75,7 +75,12 @@ record FolderTransfers(FolderStore store) implements Transfers {
 
     @Override
     public void revoke(Upload upload, @Nullable Integer wholeParts) {
-        call("delete", Transfers.hiddenFile(upload), Files::deleteIfExists);
+        delete(Transfers.hiddenFile(upload));
+    }
+
+    @Override
+    public void delete(StorePath file) {
+        call("delete", file, Files::deleteIfExists);
     }
 
     private <T> T call(String action, StorePath file, DiskCall<T> call) {

@@ -46,7 +46,12 @@ record HdfsTransfers(HdfsStore store, WebHdfs server) implements Transfers {
 
     @Override
     public void revoke(Upload upload, @Nullable Integer wholeParts) {
-        server.delete(Transfers.hiddenFile(upload));
+        delete(Transfers.hiddenFile(upload));
+    }
+
+    @Override
+    public void delete(StorePath file) {
+        server.delete(file);
     }
 
     private long size(Upload upload) {

@@ -36,7 +36,10 @@ public final class Presence {
                 .resolve(slice, dataset.availability().zone());
     }
 
-    /** Whether a listed file holds rows, and is neither hidden, a marker such as {@code _SUCCESS}, nor part of an unfinished write. */
+    /**
+     * Whether a listed file holds rows, and is neither hidden, a marker such as {@code _SUCCESS}, nor part of an
+     * unfinished write.
+     */
     public static boolean holdsRows(String name) {
         return !NOT_DATA.matcher(name).find()
                 && !MARKER.matcher(name).find()

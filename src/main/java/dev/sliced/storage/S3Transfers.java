@@ -106,6 +106,15 @@ record S3Transfers(S3Store store) implements Transfers {
                 });
     }
 
+    @Override
+    public void delete(StorePath file) {
+        inBucket(
+                file,
+                () -> store.client()
+                        .deleteObject(
+                                request -> request.bucket(S3Store.bucket(file)).key(S3Store.key(file))));
+    }
+
     private <T> T inBucket(StorePath file, Supplier<T> call) {
         return store.call(Optional.<T>empty(), () -> Optional.of(call.get()))
                 .orElseThrow(

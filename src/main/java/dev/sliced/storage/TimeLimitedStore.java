@@ -106,6 +106,11 @@ final class TimeLimitedStore implements Store {
             public void revoke(Upload upload, @Nullable Integer wholeParts) {
                 run(() -> inner.revoke(upload, wholeParts));
             }
+
+            @Override
+            public void delete(StorePath file) {
+                run(() -> inner.delete(file));
+            }
         };
     }
 

@@ -35,10 +35,13 @@ public interface Transfers {
     void publish(Upload upload, List<String> receipts, long size);
 
     /**
-     * Once this returns, no {@link #publish} of the upload changes anything, even if it is under way. {@code wholeParts} is the
-     * number of parts if the writer was allowed to publish, and null otherwise.
+     * Once this returns, no {@link #publish} of the upload changes anything, even if it is under way.
+     * {@code wholeParts} is the number of parts if the writer was allowed to publish, and null otherwise.
      */
     void revoke(Upload upload, @Nullable Integer wholeParts);
+
+    /** A file that does not exist is no error. */
+    void delete(StorePath file);
 
     /** For a store that can rename: an upload into a hidden file beside the real one. */
     static Upload besideTheFile(StorePath file) {

@@ -127,8 +127,8 @@ final class WebHdfs {
     }
 
     /**
-     * The name node redirects a read or a write to a data node, and puts what that node needs into the address. So the credentials go
-     * along only if the redirect stays on the same server, as a gateway's does.
+     * The name node redirects a read or a write to a data node, and puts what that node needs into the address. So the
+     * credentials go along only if the redirect stays on the same server, as a gateway's does.
      */
     private Reply askDataNode(String method, Reply ofNameNode, byte @Nullable [] content) {
         String target = ofNameNode.answer().redirect().orElseThrow(() -> failure(ofNameNode));

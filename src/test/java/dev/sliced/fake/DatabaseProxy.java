@@ -14,7 +14,10 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 import org.apache.commons.io.IOUtils;
 
-/** Stands between Sliced and a real database, and loses or holds back what passes. It knows statements only by their text. */
+/**
+ * Stands between Sliced and a real database, and loses or holds back what passes. It knows statements only by their
+ * text.
+ */
 public final class DatabaseProxy implements AutoCloseable {
     public enum Fault {
         /** The statement never reaches the server, and the connection breaks. */

@@ -35,7 +35,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** What can be tested of SQL Server without one: all that is handed to its driver, and what that driver does with it. */
+/**
+ * What can be tested of SQL Server without one: all that is handed to its driver, and what that driver does with it.
+ */
 class SqlServerTest {
     private static final Duration LIMIT = Duration.ofSeconds(20);
     private static final Trust TRUST = new Trust(/* manager= */ null, Optional.empty());

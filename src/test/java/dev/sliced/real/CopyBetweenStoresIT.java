@@ -13,7 +13,9 @@ import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Rows travel through PostgreSQL, Azurite, moto and a folder. {@code StoreContract} covers the same calls on real HDFS. */
+/**
+ * Rows travel through PostgreSQL, Azurite, moto and a folder. {@code StoreContract} covers the same calls on real HDFS.
+ */
 @Tag("cluster")
 class CopyBetweenStoresIT extends CopyTestBase {
     @Test

@@ -47,11 +47,20 @@ class ValuesTest {
         Datetime |       | 2023-02-29   | not a date
         Datetime |       | 13/1/2024    | not a date
         Datetime |       | now          | not a date
+        Byte[]   |       | 0x1F2A       | not Base64
         Guid     |       | 1234         | not a GUID
         """)
     void nothingIsGuessedOrRounded(String type, String culture, String text, String why) {
         assertThatThrownBy(() -> read(type, culture, /* format= */ null, text))
                 .isInstanceOf(IllegalArgumentException.class)
                 .hasMessageContaining(why);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"u, 2024-03-01 11:30:00Z", "HH:mm:ss.FFF, 11:30:00", "HH:mmzzz, 13:30+02:00"})
+    void aFormatWithoutAnOffsetWritesUtc(String format, String expected) {
+        assertThat(Values.writer(new Column("c", ValueType.DATETIME, format, /* culture= */ null))
+                        .apply("2024-03-01T13:30:00+02:00"))
+                .isEqualTo(expected);
     }
 }

@@ -78,7 +78,10 @@ public abstract class RunnerContract extends ServiceTestBase {
 
         void comeBack();
 
-        /** Whether the job is a thread of its replica. Its log then reaches other replicas only when that replica polls it. */
+        /**
+         * Whether the job is a thread of its replica. Its log then reaches other replicas only when that replica polls
+         * it.
+         */
         default boolean runsInSliced() {
             return false;
         }

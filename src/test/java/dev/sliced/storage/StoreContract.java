@@ -226,6 +226,8 @@ abstract class StoreContract {
         assertThat(store().transfers().read(StorePath.of(root + "/file"), 0, likeAListing.length()))
                 .asString()
                 .isEqualTo(likeAListing);
-        assertThat(store().transfers().read(StorePath.of(root + "/gone"), 0, 5)).isEmpty();
+        store().transfers().delete(StorePath.of(root + "/file"));
+        store().transfers().delete(StorePath.of(root + "/file"));
+        assertThat(store().transfers().read(StorePath.of(root + "/file"), 0, 5)).isEmpty();
     }
 }

@@ -58,7 +58,10 @@ public final class SteppedTimer implements WorkTimer {
         throw new AssertionError("the engine never comes to rest");
     }
 
-    /** Copies and procedures run on real threads. The engine is at rest only once this says that those have ended, or are held. */
+    /**
+     * Copies and procedures run on real threads. The engine is at rest only once this says that those have ended, or
+     * are held.
+     */
     public void waitsFor(BooleanSupplier quiet) {
         backgroundIsQuiet = quiet;
     }

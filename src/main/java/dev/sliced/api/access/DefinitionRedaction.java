@@ -15,9 +15,8 @@ import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.node.StringNode;
 
 /**
- * Masks values that may be secret from callers who are only readers: a job's {@code arguments} and {@code sparkConfig}, a
- * procedure's parameters,
- * and every property that Sliced does not know, such as a misspelt password.
+ * Masks values that may be secret from callers who are only readers: a job's {@code arguments} and {@code sparkConfig},
+ * a procedure's parameters, and every property that Sliced does not know, such as a misspelt password.
  */
 public record DefinitionRedaction(boolean hides) {
     public static DefinitionRedaction in(Factory factory) {

@@ -52,7 +52,14 @@ record InstallationChecks(FileRoots roots, SecretFiles secretFiles) {
                 secretFiles.fill(service, read.properties());
             }
         } catch (SecretFiles.Unreadable e) {
-            faults.add(new Problem("properties.typeProperties", String.valueOf(e.getMessage())));
+            Problem problem = new Problem("properties.typeProperties", String.valueOf(e.getMessage()));
+            // Earlier releases accepted version 1's databases without opening their files.
+            if (service instanceof LinkedService.Database
+                    && !read.properties().path("type").asString("").equalsIgnoreCase("Jdbc")) {
+                draft.findings().warn(problem.target(), problem.message());
+            } else {
+                faults.add(problem);
+            }
         }
         return new DiskCheck(draft, faults);
     }

@@ -23,8 +23,8 @@ record Preview(
         @Nullable List<DatasetPreview> datasets) {
     /**
      * {@code livyRequest} is the request for the first window. A dry run calls no store, so the request lacks the files
-     * in job folders such as {@code jars/}. A Copy or a procedure has a {@code plan} in its place. {@code windowsSkipped} and {@code staleWindows} are set only under a policy
-     * that skips or reruns them.
+     * in job folders such as {@code jars/}. A Copy or a procedure has a {@code plan} in its place.
+     * {@code windowsSkipped} and {@code staleWindows} are set only under a policy that skips or reruns them.
      */
     record ActivityPreview(
             String pipeline,

@@ -9,6 +9,7 @@ import dev.sliced.definition.Refusal;
 import dev.sliced.definition.json.Documents;
 import dev.sliced.definition.json.Findings;
 import dev.sliced.definition.json.JsonText;
+import dev.sliced.definition.template.Budget;
 import dev.sliced.definition.template.ParameterValues;
 import dev.sliced.definition.template.Template;
 import dev.sliced.text.Words;
@@ -27,7 +28,10 @@ import org.apache.tomcat.util.http.fileupload.servlet.ServletRequestContext;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
-/** Reads the definitions of an {@code apply}: one JSON text, or a multipart body of many. Any may be a template, or its parameters. */
+/**
+ * Reads the definitions of an {@code apply}: one JSON text, or a multipart body of many. Any may be a template, or its
+ * parameters.
+ */
 final class Uploads {
     private static final int MOST_FAULTS = 1000;
 
@@ -42,7 +46,10 @@ final class Uploads {
 
     private record SentTemplate(String source, JsonNode document) {}
 
-    /** {@code leftOut} is null unless a template was sent. {@code warnings} are those that belong to no single definition. */
+    /**
+     * {@code leftOut} is null unless a template was sent. {@code warnings} are those that belong to no single
+     * definition.
+     */
     record Sent(List<Draft> drafts, @Nullable List<String> leftOut, List<Problem> warnings) {}
 
     private Uploads() {}
@@ -118,9 +125,10 @@ final class Uploads {
                     parametersFile,
                     List.of(new Problem("$", "this is a Resource Manager parameters file; send its template with it")));
         }
+        Budget budget = new Budget();
         for (SentTemplate template : templates) {
             collectFaults(template.source(), () -> {
-                Template.Contents contents = Template.read(template.document(), parameters);
+                Template.Contents contents = Template.read(template.document(), parameters, budget);
                 leftOut.addAll(contents.leftOut());
                 for (Template.Resource resource : contents.resources()) {
                     String source = (template.source() + " " + resource.path()).strip() + " ("

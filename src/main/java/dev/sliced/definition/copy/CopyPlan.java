@@ -8,21 +8,25 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * What a Copy does, given its two datasets. With {@code asBytes}, files are not looked into. Otherwise both layouts of files
- * have a format. {@code behavior} matters only for a sink of files.
+ * What a Copy does, given its two datasets. With {@code asBytes}, files are not looked into. Otherwise both layouts of
+ * files have a format. {@code behavior} matters only for a sink of files.
  */
 public record CopyPlan(CopyJob job, Layout source, Layout sink, boolean asBytes, CopyJob.Behavior behavior) {
-    /** For an activity that has passed {@link CopyRules}. */
-    public static CopyPlan of(CopyJob job, DataEnd from, DataEnd to) {
+    /**
+     * For an activity that has passed {@link CopyRules}. {@code readsOnePlace} is false if the window's input slices
+     * lie apart.
+     */
+    public static CopyPlan of(CopyJob job, DataEnd from, DataEnd to, boolean readsOnePlace) {
         return of(
                 job,
                 from,
                 LayoutReader.read(from.properties(), new Findings()),
                 to,
-                LayoutReader.read(to.properties(), new Findings()));
+                LayoutReader.read(to.properties(), new Findings()),
+                readsOnePlace);
     }
 
-    static CopyPlan of(CopyJob job, DataEnd from, Layout ofSource, DataEnd to, Layout ofSink) {
+    static CopyPlan of(CopyJob job, DataEnd from, Layout ofSource, DataEnd to, Layout ofSink, boolean readsOnePlace) {
         Layout source =
                 job.source() instanceof CopyJob.FileSource files ? withOlderProperties(ofSource, files) : ofSource;
         CopyJob.FileSink files = job.sink() instanceof CopyJob.FileSink fileSink ? fileSink : null;
@@ -31,7 +35,9 @@ public record CopyPlan(CopyJob job, Layout source, Layout sink, boolean asBytes,
                 : ofSink;
         CopyJob.Behavior asked =
                 to.namesOneFile() ? CopyJob.Behavior.MERGE_FILES : files == null ? null : files.behavior();
-        boolean merges = asked == CopyJob.Behavior.MERGE_FILES && !from.namesOneFile();
+        boolean unzips = source.codec().equals(Optional.of(Layout.Codec.ZIP_DEFLATE))
+                && !sink.codec().equals(source.codec());
+        boolean merges = asked == CopyJob.Behavior.MERGE_FILES && !(from.namesOneFile() && readsOnePlace && !unzips);
         boolean asBytes = from.isFiles() && to.isFiles() && needsNoRows(job, source, sink, merges);
         CopyJob.Behavior behavior = !from.isFiles()
                 ? CopyJob.Behavior.MERGE_FILES
@@ -47,7 +53,10 @@ public record CopyPlan(CopyJob job, Layout source, Layout sink, boolean asBytes,
                         behavior);
     }
 
-    /** As in version 1, files with the same format or none are copied as they are, unless something is asked of their rows. */
+    /**
+     * As in version 1, files with the same format or none are copied as they are, unless something is asked of their
+     * rows.
+     */
     private static boolean needsNoRows(CopyJob job, Layout source, Layout sink, boolean merges) {
         if (!job.mappings().isEmpty()) {
             return false;

@@ -33,7 +33,7 @@ public record CopyRules(CopyJob job, DataEnd from, DataEnd to, String path, Find
         Layout source = layout(from, path + ".inputs[0].name");
         Layout sink = layout(to, path + ".outputs[0].name");
         try {
-            checkFiles(CopyPlan.of(job, from, source, to, sink));
+            checkFiles(CopyPlan.of(job, from, source, to, sink, /* readsOnePlace= */ true));
         } catch (IllegalArgumentException e) {
             findings.fault(at("source.blobColumnSeparators"), String.valueOf(e.getMessage()));
         }
@@ -78,11 +78,13 @@ public record CopyRules(CopyJob job, DataEnd from, DataEnd to, String path, Find
             findings.warn(at("enableSkipIncompatibleRow"), "has no effect, because these files are copied as bytes");
         }
         Location location = to.dataset().location();
-        if (location != null && to.namesOneFile() && !location.isPartitioned()) {
+        if (location != null
+                && !location.isPartitioned()
+                && (to.namesOneFile() || plan.behavior() == CopyJob.Behavior.PRESERVE_HIERARCHY)) {
             findings.warn(
                     path + ".outputs[0].name",
                     "every slice of '" + to.name()
-                            + "' is the same file, so each window replaces what the one before wrote");
+                            + "' lies in the same place, so a window replaces the files of the same name that another wrote");
         }
     }
 

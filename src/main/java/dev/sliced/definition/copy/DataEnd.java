@@ -11,7 +11,10 @@ import dev.sliced.definition.sql.SqlName;
 import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
 
-/** One end of a Copy, or the output of a procedure: a dataset and its linked service. {@code properties} are the dataset's. */
+/**
+ * One end of a Copy, or the output of a procedure: a dataset and its linked service. {@code properties} are the
+ * dataset's.
+ */
 public record DataEnd(String name, Dataset dataset, ObjectNode properties, LinkedService service) {
     boolean isFiles() {
         return dataset.location() != null;

@@ -14,8 +14,8 @@ public sealed interface Format {
     String extension();
 
     /**
-     * A TextFormat. If {@code rowDelimiter} is a line end, any line end is read. The first of {@code nullValues} is the one
-     * that is written.
+     * A TextFormat. If {@code rowDelimiter} is a line end, any line end is read. The first of {@code nullValues} is the
+     * one that is written.
      */
     record Text(
             char columnDelimiter,
@@ -63,7 +63,10 @@ public sealed interface Format {
         }
     }
 
-    /** A JsonFormat. Each element of the array at {@code rowsAt} gives a row. {@code paths} say where each column's value is. */
+    /**
+     * A JsonFormat. Each element of the array at {@code rowsAt} gives a row. {@code paths} say where each column's
+     * value is.
+     */
     record Json(
             boolean writesArray,
             @Nullable JsonPointer rowsAt,

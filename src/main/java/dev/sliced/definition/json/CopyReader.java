@@ -51,6 +51,7 @@ final class CopyReader {
                                 .orElse(null),
                         field.get("nullValues")
                                 .text()
+                                .filter(text -> !text.isEmpty())
                                 .map(text -> List.of(text.split(",", -1)))
                                 .orElse(null));
         field.allow("sourceRetryCount", "sourceRetryWait");

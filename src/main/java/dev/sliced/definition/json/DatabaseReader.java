@@ -15,8 +15,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Reads the linked services of databases. Earlier releases accepted version 1's types with any settings. So faulty settings are
- * still accepted, with a warning, and are refused only once an activity needs them.
+ * Reads the linked services of databases. Earlier releases accepted version 1's types with any settings. So faulty
+ * settings are still accepted, with a warning, and are refused only once an activity needs them.
  */
 final class DatabaseReader {
     private static final String JDBC = "Jdbc";

@@ -64,7 +64,10 @@ final class ProcedureReader {
         return new ProcedureJob.Call(name(name), List.copyOf(parameters));
     }
 
-    /** Version 1 has plain values in a procedure activity, and {@code {value, type}} in a Copy. Either is accepted in both. */
+    /**
+     * Version 1 has plain values in a procedure activity, and {@code {value, type}} in a Copy. Either is accepted in
+     * both.
+     */
     private static ProcedureJob.Parameter parameter(String name, Field field) {
         if (!field.node().isObject()) {
             return new ProcedureJob.Parameter(name, ExpressionReader.text(field).orElse(null), ValueType.UNTYPED);

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.Strings;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.JsonNodeFactory;
@@ -95,7 +96,8 @@ public final class Secrets {
     public static void restore(ObjectNode properties, @Nullable ObjectNode stored, Findings findings) {
         JsonNode old = stored == null ? MissingNode.getInstance() : stored;
         boolean sameAddress = properties.path("type").equals(old.path("type"))
-                && addresses(properties).equals(addresses(old));
+                && addresses(properties).equals(addresses(old))
+                && hasSameDriverOptions(properties, old);
         restore("properties", properties, old, sameAddress, findings);
     }
 
@@ -120,6 +122,17 @@ public final class Secrets {
                         "a masked secret keeps the stored one only while the address is unchanged; send the secret itself");
             }
         }
+    }
+
+    /** The mask hides a JDBC URL's query, whose options decide whether the password is sent over TLS. */
+    private static boolean hasSameDriverOptions(JsonNode sent, JsonNode old) {
+        return sent.path("typeProperties")
+                .propertyStream()
+                .filter(entry ->
+                        Strings.CI.startsWith(entry.getValue().stringValue("").strip(), "jdbc:")
+                                && !entry.getValue().asString().endsWith("?" + MASK))
+                .allMatch(entry ->
+                        entry.getValue().equals(old.path("typeProperties").path(entry.getKey())));
     }
 
     private static Map<String, JsonNode> addresses(JsonNode properties) {

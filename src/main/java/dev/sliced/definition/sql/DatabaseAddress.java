@@ -14,7 +14,10 @@ public record DatabaseAddress(
     private static final Pattern PLACEHOLDER = Pattern.compile("<[^<>]*>");
     private static final int LONGEST_NAME = 128;
 
-    /** Reads {@code host}, {@code host:port} or {@code host,port}. An error does not quote the text, which may hold a secret. */
+    /**
+     * Reads {@code host}, {@code host:port} or {@code host,port}. An error does not quote the text, which may hold a
+     * secret.
+     */
     public static DatabaseAddress of(Product product, String server, String database, Map<String, String> options) {
         Matcher parts = SERVER.matcher(server.strip());
         if (!parts.matches()

@@ -4,8 +4,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The options that a definition may give a driver. Any other is refused, because the drivers have options that read local
- * files, load classes, or send the password to another host.
+ * The options that a definition may give a driver. Any other is refused, because the drivers have options that read
+ * local files, load classes, or send the password to another host.
  */
 public final class DriverOptions {
     private static final int LONGEST_VALUE = 1024;

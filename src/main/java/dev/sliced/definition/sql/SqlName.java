@@ -8,7 +8,10 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The name of a table, a type or a procedure, with its schema if it has one. Sliced quotes each part when it sends the name. */
+/**
+ * The name of a table, a type or a procedure, with its schema if it has one. Sliced quotes each part when it sends the
+ * name.
+ */
 public record SqlName(List<Part> parts) {
     private static final int LONGEST_PART = 128;
     private static final Pattern PART = Pattern.compile(

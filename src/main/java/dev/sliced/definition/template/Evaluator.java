@@ -24,15 +24,15 @@ import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.node.StringNode;
 
 /**
- * Evaluates the parts of one template that are asked for, and no others. A value that is missing does not stop it: it goes on
- * with {@link #UNKNOWN} in that place, so that one answer can name all that is missing.
+ * Evaluates the parts of one template that are asked for, and no others. A value that is missing does not stop it: it
+ * goes on with {@link #UNKNOWN} in that place, so that one answer can name all that is missing.
  */
 final class Evaluator {
     static final String UNKNOWN = "\uFFFF";
 
     private static final int MOST_COPIES = 800;
-    private static final int DEEPEST = 400;
-    private static final long MOST_CHARACTERS = 30_000_000;
+    private static final int DEEPEST = 128;
+
     private static final Pattern ONLY_AZURE_KNOWS = Pattern.compile(
             "(?i)list.+|references?|resourceGroup|subscription|tenant|managementGroup|deployment|deployer|environment|providers|pickZones|\\w*resourceId|uniqueString|guid|newGuid|utcNow");
 
@@ -44,14 +44,15 @@ final class Evaluator {
 
     private final JsonNode template;
     private final ParameterValues given;
+    private final Budget budget;
     private final Map<String, Result> known = new HashMap<>();
     private final Set<String> underWay = new HashSet<>();
     private Set<Problem> missing = new LinkedHashSet<>();
     private List<Turn> turns = List.of();
     private int depth;
-    private long characters;
 
-    Evaluator(JsonNode template, ParameterValues given) {
+    Evaluator(JsonNode template, ParameterValues given, Budget budget) {
+        this.budget = budget;
         this.template = template;
         this.given = given;
         Functions.property(template, "parameters").propertyNames().forEach(given::noteDeclared);
@@ -87,7 +88,22 @@ final class Evaluator {
     }
 
     private JsonNode tree(JsonNode node, String path) {
-        spend(node.isString() ? node.asString().length() : 0, path);
+        budget.spend(node.isContainer() ? JsonNodeFactory.instance.objectNode() : node, path);
+        return oneDeeper(path, () -> withChildren(node, path));
+    }
+
+    private JsonNode oneDeeper(String path, Supplier<JsonNode> evaluation) {
+        try {
+            if (++depth > DEEPEST) {
+                throw fault(path, "its values, variables and functions may nest " + DEEPEST + " deep");
+            }
+            return evaluation.get();
+        } finally {
+            depth--;
+        }
+    }
+
+    private JsonNode withChildren(JsonNode node, String path) {
         if (node.isArray()) {
             return JsonNodeFactory.instance
                     .arrayNode()
@@ -137,10 +153,7 @@ final class Evaluator {
     }
 
     private JsonNode value(Syntax syntax, String path) {
-        if (++depth > DEEPEST) {
-            throw fault(path, "its variables and functions may nest " + DEEPEST + " deep");
-        }
-        try {
+        return oneDeeper(path, () -> {
             JsonNode value = isOnlyKnownToAzure(syntax)
                     ? fromAzure(syntax)
                     : syntax instanceof Syntax.Call call
@@ -148,15 +161,9 @@ final class Evaluator {
                             : syntax instanceof Syntax.Member member
                                     ? member(value(member.owner(), path), value(member.key(), path))
                                     : ((Syntax.Literal) syntax).value();
-            spend(
-                    value.isContainer()
-                            ? value.toString().length()
-                            : value.asString("").length(),
-                    path);
+            budget.spend(value, path);
             return value;
-        } finally {
-            depth--;
-        }
+        });
     }
 
     private static boolean isOnlyKnownToAzure(Syntax syntax) {
@@ -310,18 +317,6 @@ final class Evaluator {
                     "a value has no member '" + StringUtils.abbreviate(Functions.text(key), 100) + "'");
         }
         return value.isMissingNode() ? StringNode.valueOf(UNKNOWN) : value;
-    }
-
-    /** Every value costs its length and a little more, which bounds both memory and time. */
-    private void spend(long length, String path) {
-        characters += length + 20;
-        if (length > Functions.LONGEST_TEXT || characters > MOST_CHARACTERS) {
-            throw new Refusal(
-                    Refusal.Reason.TOO_LARGE,
-                    "TooLarge",
-                    path + ": a template's values may have " + Functions.LONGEST_TEXT + " characters each, and "
-                            + MOST_CHARACTERS + " in all.");
-        }
     }
 
     private static Refusal fault(String path, String message) {

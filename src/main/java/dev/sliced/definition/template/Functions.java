@@ -29,7 +29,10 @@ import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The template functions whose result follows from their arguments. Each throws {@link IllegalArgumentException} for a wrong one. */
+/**
+ * The template functions whose result follows from their arguments. Each throws {@link IllegalArgumentException} for a
+ * wrong one.
+ */
 final class Functions {
     static final int LONGEST_TEXT = 2_000_000;
 

@@ -17,7 +17,10 @@ public final class Template {
     private static final String FACTORY = "microsoft.datafactory/datafactories";
     private static final int MOST_RESOURCES = 5000;
 
-    /** A linked service, dataset or pipeline, as {@code apply} takes it from a file. {@code path} is its place in the template. */
+    /**
+     * A linked service, dataset or pipeline, as {@code apply} takes it from a file. {@code path} is its place in the
+     * template.
+     */
     public record Resource(String path, ObjectNode document) {}
 
     /** {@code leftOut} names the other resources, each with the reason. */
@@ -39,8 +42,8 @@ public final class Template {
     }
 
     /** Throws {@link Refusal} with every fault, and every value that is missing. */
-    public static Contents read(JsonNode document, ParameterValues values) {
-        Template template = new Template(new Evaluator(document, values));
+    public static Contents read(JsonNode document, ParameterValues values, Budget budget) {
+        Template template = new Template(new Evaluator(document, values, budget));
         template.addAll(document, "", "", List.of());
         if (template.factories > 1) {
             template.faults.add(new Problem(
@@ -151,7 +154,10 @@ public final class Template {
         resources.add(new Resource(path, document));
     }
 
-    /** A resource that is left out must not need any value. So its name is shown as it is written if it cannot be evaluated. */
+    /**
+     * A resource that is left out must not need any value. So its name is shown as it is written if it cannot be
+     * evaluated.
+     */
     private String nameForList(JsonNode resource, String path, List<Evaluator.Turn> turns) {
         JsonNode written = Functions.property(resource, "name");
         try {

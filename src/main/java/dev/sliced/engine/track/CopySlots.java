@@ -14,7 +14,9 @@ import java.util.Set;
 import java.util.UUID;
 import org.springframework.stereotype.Component;
 
-/** Counts the copies that this replica has claimed and not ended, so that it leaves further ones to the other replicas. */
+/**
+ * Counts the copies that this replica has claimed and not ended, so that it leaves further ones to the other replicas.
+ */
 @Component
 final class CopySlots {
     private final Set<UUID> taken = new HashSet<>();

@@ -24,10 +24,12 @@ final class CopyRunner extends LocalRunner {
     private static final int MOST_PLACES_SHOWN = 10;
 
     private final Stores stores;
+    private final CopiedFiles copiedFiles;
 
-    CopyRunner(Parts parts, Stores stores) {
+    CopyRunner(Parts parts, Stores stores, CopiedFiles copiedFiles) {
         super(parts);
         this.stores = stores;
+        this.copiedFiles = copiedFiles;
     }
 
     @Override
@@ -45,7 +47,8 @@ final class CopyRunner extends LocalRunner {
         return new CopyWork(
                 SliceCopy.of(context.factory(), context.task(), window, context.leftOut()),
                 execution,
-                service -> new StoreCalls(service, stores.shared(service), execution));
+                service -> new StoreCalls(service, stores.shared(service), execution),
+                copiedFiles);
     }
 
     @Override

@@ -23,7 +23,9 @@ import dev.sliced.rows.TextWriter;
 import dev.sliced.runner.local.Execution;
 import dev.sliced.runner.local.Work;
 import dev.sliced.text.Words;
+import java.io.OutputStream;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -34,10 +36,16 @@ final class CopyWork implements Work {
     private final Execution execution;
     private final Function<Stored<LinkedService.Store>, StoreCalls> stores;
     private final SkippedRows skipped;
+    private final CopiedFiles copiedFiles;
     private @Nullable Session reader;
     private @Nullable Session writer;
 
-    CopyWork(SliceCopy copy, Execution execution, Function<Stored<LinkedService.Store>, StoreCalls> stores) {
+    CopyWork(
+            SliceCopy copy,
+            Execution execution,
+            Function<Stored<LinkedService.Store>, StoreCalls> stores,
+            CopiedFiles copiedFiles) {
+        this.copiedFiles = copiedFiles;
         this.copy = copy;
         this.plan = copy.plan();
         this.execution = execution;
@@ -49,7 +57,7 @@ final class CopyWork implements Work {
                         .rowLog()
                         .map(log -> new SkippedRows.Target(
                                 stores.apply(copy.rowLogStore(log)),
-                                copy.rowLogFolder(log).child(execution.runId() + "/skipped.csv")))
+                                copy.rowLogFolder(log).child(execution.run.id() + "/skipped.csv")))
                         .orElse(null));
         execution.counters.startCopy(/* withRows= */ !plan.asBytes());
     }
@@ -124,7 +132,7 @@ final class CopyWork implements Work {
 
     private void intoFiles() {
         SourceRows source = source();
-        SinkFiles files = new SinkFiles(calls(copy.output()));
+        SinkFiles files = new SinkFiles(calls(copy.output()), copiedFiles);
         if (plan.behavior() == CopyJob.Behavior.MERGE_FILES) {
             SinkFiles.Open file = files.open(copy.mergedFile(), plan.sink().compression());
             RowPump pump = pumpInto(file);
@@ -135,7 +143,7 @@ final class CopyWork implements Work {
             return;
         }
         source.forEach((name, what, rows) -> {
-            SinkFiles.Open file = files.open(
+            SinkFiles.Open file = files.openRecorded(
                     copy.fileFor(name + copy.packedExtension()), plan.sink().compression());
             RowPump pump = pumpInto(file);
             pump.pump(rows, what);
@@ -143,6 +151,7 @@ final class CopyWork implements Work {
             file.publish();
         });
         skipped.publish();
+        files.deleteLeftovers(copy.sinkPlace().folder());
     }
 
     private RowPump pumpInto(SinkFiles.Open file) {
@@ -189,10 +198,10 @@ final class CopyWork implements Work {
         boolean repacks = !plan.source().codec().equals(plan.sink().codec()) || (merges && source.count() != 1);
         Layout.Codec unpacking = repacks ? plan.source().codec().orElse(null) : null;
         Layout.Compression packing = repacks ? plan.sink().compression() : null;
-        SinkFiles files = new SinkFiles(calls(copy.output()));
+        SinkFiles files = new SinkFiles(calls(copy.output()), copiedFiles);
         if (merges) {
             SinkFiles.Open file = files.open(copy.mergedFile(), packing);
-            source.forEach(unpacking, /* counted= */ true, (name, what, in) -> in.transferTo(file.content));
+            join(source, unpacking, file.content);
             file.publish();
             return;
         }
@@ -201,9 +210,28 @@ final class CopyWork implements Work {
                 /* counted= */ true,
                 (name, what, in) -> {
                     SinkFiles.Open file =
-                            files.open(copy.fileFor(name + (repacks ? copy.packedExtension() : "")), packing);
+                            files.openRecorded(copy.fileFor(name + (repacks ? copy.packedExtension() : "")), packing);
                     in.transferTo(file.content);
                     file.publish();
+                });
+        files.deleteLeftovers(copy.sinkPlace().folder());
+    }
+
+    private void join(SourceFiles source, Layout.@Nullable Codec codec, OutputStream out) {
+        byte[] piece = new byte[64 << 10];
+        AtomicBoolean lineIsOpen = new AtomicBoolean();
+        source.forEach(
+                codec,
+                /* counted= */ true,
+                (name, what, in) -> {
+                    if (lineIsOpen.get()) {
+                        execution.warn(
+                                "The files are joined as bytes, though one does not end with a line end. If they are text, give the datasets a format.");
+                    }
+                    for (int count; (count = in.readNBytes(piece, 0, piece.length)) > 0; ) {
+                        out.write(piece, 0, count);
+                        lineIsOpen.set(piece[count - 1] != '\n' && piece[count - 1] != '\r');
+                    }
                 });
     }
 

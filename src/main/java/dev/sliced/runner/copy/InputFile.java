@@ -11,7 +11,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a file in pieces, one piece ahead. It fails if the file changes meanwhile, since the pieces would not fit together. */
+/**
+ * Reads a file in pieces, one piece ahead. It fails if the file changes meanwhile, since the pieces would not fit
+ * together.
+ */
 final class InputFile extends InputStream {
     private final StoreCalls calls;
     private final StorePath path;

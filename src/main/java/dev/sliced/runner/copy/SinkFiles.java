@@ -4,6 +4,7 @@ import dev.sliced.definition.StorePath;
 import dev.sliced.definition.copy.Layout;
 import dev.sliced.rows.BadData;
 import dev.sliced.rows.Codecs;
+import dev.sliced.runner.local.Execution;
 import dev.sliced.text.Words;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -43,10 +44,36 @@ final class SinkFiles {
     }
 
     private final StoreCalls calls;
+    private final CopiedFiles record;
     private final Set<StorePath> written = new HashSet<>();
 
-    SinkFiles(StoreCalls calls) {
+    SinkFiles(StoreCalls calls, CopiedFiles record) {
+        this.record = record;
         this.calls = calls;
+    }
+
+    /** For a file whose name comes from the source, and which the next run may therefore not write again. */
+    Open openRecorded(StorePath path, Layout.@Nullable Compression compression) {
+        Open file = open(path, compression);
+        Execution execution = calls.execution();
+        execution.askSliced(() -> record.add(execution.run, path));
+        return file;
+    }
+
+    /** Deletes the recorded files in this folder that earlier runs of the slice wrote, and this run did not. */
+    void deleteLeftovers(StorePath folder) {
+        Execution execution = calls.execution();
+        for (StorePath file : execution.askSliced(() -> record.ofEarlierRuns(execution.run))) {
+            if (file.startsWith(folder) && !written.contains(file)) {
+                execution.requireOpenGate();
+                calls.once(() -> {
+                    calls.store().transfers().delete(file);
+                    return true;
+                });
+                execution.log("Deleted " + file + ", which an earlier run of this slice wrote.");
+            }
+            execution.askSliced(() -> record.forget(execution.run, file));
+        }
     }
 
     Open open(StorePath path, Layout.@Nullable Compression compression) {

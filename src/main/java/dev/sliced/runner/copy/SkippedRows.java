@@ -81,6 +81,11 @@ final class SkippedRows implements RowPump.Listener {
         execution.log(line);
     }
 
+    @Override
+    public void warn(String sentence) {
+        execution.warn(sentence);
+    }
+
     /** Call it before the good rows become visible, so that no row is left out without a record. */
     void publish() {
         if (open != null) {

@@ -15,6 +15,7 @@ import dev.sliced.definition.Location;
 import dev.sliced.definition.ProcedureJob;
 import dev.sliced.definition.StorePath;
 import dev.sliced.definition.copy.CopyPlan;
+import dev.sliced.definition.copy.DataEnd;
 import dev.sliced.definition.copy.Format;
 import dev.sliced.definition.copy.Layout;
 import dev.sliced.expression.Expression;
@@ -24,6 +25,7 @@ import dev.sliced.slice.Spans;
 import dev.sliced.slice.dependency.Dependencies;
 import dev.sliced.text.Words;
 import dev.sliced.window.Window;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
@@ -31,16 +33,23 @@ import java.util.stream.Stream;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.commons.lang3.ArrayUtils;
 
-/** One window's Copy, with its datasets resolved. Pure. {@code leftOut} are the slices of an optional input that it does without. */
+/**
+ * One window's Copy, with its datasets resolved. Pure. {@code leftOut} are the slices of an optional input that it does
+ * without.
+ */
 record SliceCopy(Factory factory, Task task, Window window, Spans leftOut, CopyPlan plan) {
     private static final int MOST_SLICES = 100_000;
 
     static SliceCopy of(Factory factory, Task task, Window window, Spans leftOut) {
-        CopyPlan plan = CopyPlan.of(
-                (CopyJob) task.activity().job(),
-                factory.dataEnd(task.feeds().get(0).dataset()),
-                factory.dataEnd(task.outputs().get(0)));
-        return new SliceCopy(factory, task, window, leftOut, plan);
+        CopyJob job = (CopyJob) task.activity().job();
+        DataEnd from = factory.dataEnd(task.feeds().get(0).dataset());
+        DataEnd to = factory.dataEnd(task.outputs().get(0));
+        SliceCopy ofOnePlace =
+                new SliceCopy(factory, task, window, leftOut, CopyPlan.of(job, from, to, /* readsOnePlace= */ true));
+        return job.source() instanceof CopyJob.FileSource
+                        && ofOnePlace.sourcePlaces(/* withLeftOut= */ true).size() > 1
+                ? new SliceCopy(factory, task, window, leftOut, CopyPlan.of(job, from, to, /* readsOnePlace= */ false))
+                : ofOnePlace;
     }
 
     CopyJob job() {
@@ -88,6 +97,20 @@ record SliceCopy(Factory factory, Task task, Window window, Spans leftOut, CopyP
                 .resolve(window, task.grid().zone());
     }
 
+    /** The folder, or the file, that all the output's slices share. Two dates that differ in every field show it. */
+    StorePath sharedBySinkSlices() {
+        StorePath shared = sinkPlace().path();
+        for (String time : List.of("1999-11-28T22:58:00Z", "2222-02-02T03:03:00Z")) {
+            StorePath other = requireNonNull(output().definition().location())
+                    .resolve(Window.at(Instant.parse(time)), task.grid().zone())
+                    .path();
+            while (!other.startsWith(shared)) {
+                shared = shared.parent();
+            }
+        }
+        return shared;
+    }
+
     Stored<LinkedService.Store> rowLogStore(CopyJob.RowLog log) {
         return factory.get(Kind.LINKED_SERVICE, log.storeName())
                 .as(LinkedService.Store.class)
@@ -119,7 +142,9 @@ record SliceCopy(Factory factory, Task task, Window window, Spans leftOut, CopyP
         return places;
     }
 
-    /** It depends on names alone, so it is the same for every run of the slice, even in a factory that was set up again. */
+    /**
+     * It depends on names alone, so it is the same for every run of the slice, even in a factory that was set up again.
+     */
     byte[] sliceId() {
         return DigestUtils.sha256(Words.key(factory.name()) + "\n" + Words.key(output().name()) + "\n" + window.start()
                 + "\n" + window.end());

@@ -50,15 +50,18 @@ final class SourceFiles {
     private final List<Found> files = new ArrayList<>();
     private long inSubfolders;
     private long withoutRows;
+    private long filteredOut;
+    private final boolean onlyData;
 
     /** Lists the files. With {@code onlyData}, hidden files and markers such as {@code _SUCCESS} are left out. */
     SourceFiles(SliceCopy copy, StoreCalls calls, boolean onlyData) {
         this.copy = copy;
         this.calls = calls;
+        this.onlyData = onlyData;
         int sharedDepth = sharedDepth(copy.sourcePlaces(/* withLeftOut= */ true));
         Set<StorePath> seen = new HashSet<>();
         for (Location.Place place : copy.sourcePlaces(/* withLeftOut= */ false)) {
-            list(place, onlyData).forEach((path, file) -> {
+            list(place).forEach((path, file) -> {
                 if (seen.add(path)) {
                     files.add(new Found(
                             path,
@@ -71,14 +74,18 @@ final class SourceFiles {
                 }
             });
         }
+        if (files.isEmpty() && filteredOut > 0) {
+            throw new BadData("The source has " + Words.count(filteredOut, "file")
+                    + ", but fileFilter matches none; it tells capitals from small letters");
+        }
         // A marker tells readers that the rest is there, so it must come last.
         files.sort(comparing(found -> found.path().name().startsWith("_")));
         Execution execution = calls.execution();
         execution.counters.expectBytes(
                 files.stream().mapToLong(found -> found.file().size()).sum());
         if (inSubfolders > 0) {
-            execution.warn(Words.count(inSubfolders, "file")
-                    + " in subfolders were left out, because the source is not recursive.");
+            execution.warn("The source is not recursive, so it leaves out " + Words.count(inSubfolders, "file")
+                    + " in subfolders.");
         }
         if (withoutRows > 0) {
             execution.log("Hidden files and markers left out: " + withoutRows);
@@ -99,7 +106,7 @@ final class SourceFiles {
         return shared.segments().size();
     }
 
-    private Map<StorePath, Store.File> list(Location.Place place, boolean onlyData) {
+    private Map<StorePath, Store.File> list(Location.Place place) {
         Map<StorePath, Store.File> found = new TreeMap<>(comparing(StorePath::toString));
         StorePath single = place.file();
         if (single != null) {
@@ -115,7 +122,7 @@ final class SourceFiles {
         Predicate<Store.File> more = file -> {
             hasAny.set(true);
             StorePath path = folderOf(place).child(file.name());
-            if (!isOwnOutput.test(path) && counts(place, file.name(), onlyData)) {
+            if (!isOwnOutput.test(path) && counts(place, file.name())) {
                 found.put(path, file);
             }
             return files.size() + found.size() <= MOST_FILES;
@@ -138,12 +145,13 @@ final class SourceFiles {
         return found;
     }
 
-    private boolean counts(Location.Place place, String listedName, boolean onlyData) {
+    private boolean counts(Location.Place place, String listedName) {
         String name = place.isPrefix()
                 ? Strings.CS.removeStart(listedName, place.folder().name() + "/")
                 : listedName;
         String filter = place.fileFilter();
         if (filter != null && !FilenameUtils.wildcardMatch(name.substring(name.lastIndexOf('/') + 1), filter)) {
+            filteredOut += Presence.holdsRows(name) ? 1 : 0;
             return false;
         }
         if (UnfinishedWrites.isInStagingFolder(name)
@@ -158,34 +166,41 @@ final class SourceFiles {
         return !isTooDeep;
     }
 
-    /** If the sink lies within the source, a rerun must not read what the first run wrote. */
+    /** If the sink lies within the source, a run must not read what an earlier run wrote. */
     private Predicate<StorePath> ownOutput(Location.Place source) {
-        if (copy.task().service().id() != calls.service().id()) {
-            return path -> false;
+        List<StorePath> own = new ArrayList<>();
+        if (copy.task().service().id() == calls.service().id()) {
+            own.addAll(List.of(copy.sharedBySinkSlices(), copy.sinkPlace().path(), copy.mergedFile()));
         }
-        StorePath sink = copy.sinkPlace().path();
-        StorePath own = source.folder().startsWith(sink) ? copy.mergedFile() : sink;
-        return path -> path.startsWith(own);
+        copy.job()
+                .rowLog()
+                .filter(log -> copy.rowLogStore(log).id() == calls.service().id())
+                .map(copy::rowLogFolder)
+                .ifPresent(own::add);
+        own.removeIf(source.folder()::startsWith);
+        return path -> own.stream().anyMatch(path::startsWith);
     }
 
     int count() {
         return files.size();
     }
 
-    /** Reads every file. {@code codec} is what to unpack it with. A pass that only looks ahead is not {@code counted}. */
+    /**
+     * Reads every file. {@code codec} is what to unpack it with. A pass that only looks ahead is not {@code counted}.
+     */
     void forEach(Layout.@Nullable Codec codec, boolean counted, Reader reader) {
         Counters counters = calls.execution().counters;
         for (Found found : files) {
             String plainName = codec == null ? found.name() : Strings.CI.removeEnd(found.name(), codec.extension());
             try (InputFile in = new InputFile(
                     calls, found.path(), found.file(), counted ? counters.bytesRead::addAndGet : bytes -> {})) {
-                Codecs.unpack(
-                        CloseShieldInputStream.wrap(in),
-                        codec,
-                        (entry, content) -> reader.read(
-                                entry == null ? plainName : plainName + "/" + entry,
-                                found.path() + (entry == null ? "" : "!" + entry),
-                                content));
+                Codecs.unpack(CloseShieldInputStream.wrap(in), codec, (entry, content) -> {
+                    if (entry == null) {
+                        reader.read(plainName, found.path().toString(), content);
+                    } else if (!onlyData || Presence.holdsRows(entry)) {
+                        reader.read(plainName + "/" + entry, found.path() + "!" + entry, content);
+                    }
+                });
                 // A zip file is not read to its end, but only the last piece shows whether the file has changed.
                 in.transferTo(OutputStream.nullOutputStream());
             } catch (IOException | UncheckedIOException e) {

@@ -23,7 +23,9 @@ record StoreCalls(Stored<LinkedService.Store> service, Store store, Execution ex
         }
     }
 
-    /** Starts a call that may be repeated. It is tried three times, so that one lost answer does not undo a long copy. */
+    /**
+     * Starts a call that may be repeated. It is tried three times, so that one lost answer does not undo a long copy.
+     */
     <T> CompletableFuture<T> ahead(Supplier<T> call) {
         return CompletableFuture.supplyAsync(
                 () -> {

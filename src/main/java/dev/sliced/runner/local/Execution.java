@@ -22,20 +22,22 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.dao.DataAccessException;
 
-/** One attempt's work on this replica. The work gets its connections here, and makes nothing visible but through this class. */
+/**
+ * One attempt's work on this replica. The work gets its connections here, and makes nothing visible but through this
+ * class.
+ */
 public final class Execution {
     private static final Logger logger = LoggerFactory.getLogger(Execution.class);
     private static final Duration PAUSE = Duration.ofMillis(200);
@@ -47,7 +49,8 @@ public final class Execution {
 
     public final Counters counters = new Counters();
 
-    final Run run;
+    public final Run run;
+
     final RunLog log = new RunLog();
 
     private final Factory factory;
@@ -73,10 +76,6 @@ public final class Execution {
         this.gates = gates;
     }
 
-    public UUID runId() {
-        return run.id();
-    }
-
     public void log(String text) {
         log.add(text);
     }
@@ -95,7 +94,10 @@ public final class Execution {
         }
     }
 
-    /** Keeps the work within its {@link CopyBudget}. Call it on the work's own thread, every few hundred rows or kilobytes. */
+    /**
+     * Keeps the work within its {@link CopyBudget}. Call it on the work's own thread, every few hundred rows or
+     * kilobytes.
+     */
     public void pace() {
         checkNotAborted();
         long used = THREADS.getCurrentThreadCpuTime() - cpuTimeBooked;
@@ -105,7 +107,10 @@ public final class Execution {
         }
     }
 
-    /** For what the work does ahead, such as sending one batch while it fills the next. That counts towards its budget too. */
+    /**
+     * For what the work does ahead, such as sending one batch while it fills the next. That counts towards its budget
+     * too.
+     */
     public Executor helpers() {
         return task -> threads.execute(() -> {
             long before = THREADS.getCurrentThreadCpuTime();
@@ -147,8 +152,8 @@ public final class Execution {
     }
 
     /**
-     * This takes the lock and then looks at the gate, while whoever gives the run up closes the gate and then looks for the lock.
-     * So either this session does nothing, or it is found and ended.
+     * This takes the lock and then looks at the gate, while whoever gives the run up closes the gate and then looks for
+     * the lock. So either this session does nothing, or it is found and ended.
      */
     public void beginWriting(Session session, boolean inTransaction) {
         session.begin(inTransaction);
@@ -176,7 +181,8 @@ public final class Execution {
         }
     }
 
-    private void requireOpenGate() {
+    /** Call it before a step that no gate can fence. */
+    public void requireOpenGate() {
         if (askSliced(() -> gates.isClosed(run))) {
             throw new Abort();
         }
@@ -201,16 +207,16 @@ public final class Execution {
     }
 
     /**
-     * Call it before the rows are made visible, if {@link #commitReader} will follow. A run that ends between the two steps then says
-     * so.
+     * Call it before the rows are made visible, if {@link #commitReader} will follow. A run that ends between the two
+     * steps then says so.
      */
     public void expectCommitOfReader() {
         readerIsInDoubt = true;
     }
 
     /**
-     * Commits what a reader procedure has changed, such as a mark on the rows that it has handed out. After that, a second attempt
-     * might find no rows and replace a good file. So a Copy into files passes its gate first.
+     * Commits what a reader procedure has changed, such as a mark on the rows that it has handed out. After that, a
+     * second attempt might find no rows and replace a good file. So a Copy into files passes its gate first.
      */
     public void commitReader(Session session) {
         if (commitSentAt == null) {
@@ -252,10 +258,11 @@ public final class Execution {
         }
     }
 
-    private boolean askSliced(BooleanSupplier call) {
+    /** Repeats a call to Sliced's own database until that answers. */
+    public <T> T askSliced(Supplier<T> call) {
         while (true) {
             try {
-                boolean answer = call.getAsBoolean();
+                T answer = call.get();
                 waitsFor = null;
                 return answer;
             } catch (DataAccessException e) {
@@ -299,7 +306,9 @@ public final class Execution {
         }
     }
 
-    /** With this note, another replica knows of the success even if this one dies before it has recorded the run's end. */
+    /**
+     * With this note, another replica knows of the success even if this one dies before it has recorded the run's end.
+     */
     private Ending succeeded() {
         CommitNote.Result result = result();
         try {
@@ -323,7 +332,10 @@ public final class Execution {
         sessions.keySet().forEach(Session::close);
     }
 
-    /** Makes the work end soon. A COMMIT that was sent less than {@code grace} ago is left alone, since its answer is worth having. */
+    /**
+     * Makes the work end soon. A COMMIT that was sent less than {@code grace} ago is left alone, since its answer is
+     * worth having.
+     */
     void abort(Duration grace) {
         synchronized (this) {
             Long sentAt = commitSentAt;

@@ -4,11 +4,16 @@ import dev.sliced.catalog.Factory;
 import dev.sliced.slice.run.Run;
 import org.apache.commons.codec.digest.DigestUtils;
 
-/** The names of the locks that a run's sessions hold in a user's database. SQL Server shows only 32 characters of a name. */
+/**
+ * The names of the locks that a run's sessions hold in a user's database. SQL Server shows only 32 characters of a
+ * name.
+ */
 final class Locks {
     private Locks() {}
 
-    /** By this lock, any replica finds the session that writes for the run. It is also that session's application name. */
+    /**
+     * By this lock, any replica finds the session that writes for the run. It is also that session's application name.
+     */
     static String ofWriter(Run run) {
         return name("writer " + run.id());
     }

@@ -35,7 +35,10 @@ import org.slf4j.LoggerFactory;
 import org.springframework.dao.DataAccessException;
 import org.springframework.stereotype.Component;
 
-/** Winds up work that failed, was stopped, or was another replica's. It first makes sure that the work can no longer commit. */
+/**
+ * Winds up work that failed, was stopped, or was another replica's. It first makes sure that the work can no longer
+ * commit.
+ */
 @Component
 record Settlement(Catalog catalog, CommitGates gates, Databases databases, Stores stores, Runs runs, Clock clock) {
     private static final Logger log = LoggerFactory.getLogger(Settlement.class);
@@ -130,7 +133,10 @@ record Settlement(Catalog catalog, CommitGates gates, Databases databases, Store
                 .flatMap(id -> catalog.findCached(run.factoryId(), LinkedService.Database.class, id));
     }
 
-    /** If the server refuses to end the session, the closed gate must do, and the next attempt waits for the window's lock. */
+    /**
+     * If the server refuses to end the session, the closed gate must do, and the next attempt waits for the window's
+     * lock.
+     */
     private boolean endWriter(Run run) {
         try {
             return database(run, run.storeId())

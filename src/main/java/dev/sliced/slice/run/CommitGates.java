@@ -5,8 +5,8 @@ import java.util.Optional;
 import org.springframework.stereotype.Component;
 
 /**
- * Decides between a replica that wants to commit a run's work, and another that wants to give the run up. Both write the run's
- * row, so one of them is first, and the other learns of it.
+ * Decides between a replica that wants to commit a run's work, and another that wants to give the run up. Both write
+ * the run's row, so one of them is first, and the other learns of it.
  */
 @Component
 public record CommitGates(Sql sql) {
@@ -16,7 +16,9 @@ public record CommitGates(Sql sql) {
     private static final String CLOSE = "UPDATE run SET commit_forbidden = true WHERE id = :id RETURNING commit_note";
     private static final String IS_CLOSED = "SELECT commit_forbidden OR ended_at IS NOT NULL FROM run WHERE id = :id";
 
-    /** Notes the step that is about to be taken. Returns false if the gate is closed, and the step must not be taken. */
+    /**
+     * Notes the step that is about to be taken. Returns false if the gate is closed, and the step must not be taken.
+     */
     public boolean pass(Run run, String note) {
         return sql.update(PASS, "id", run.id(), "note", note) == 1;
     }

@@ -7,6 +7,7 @@ import static dev.sliced.support.Definitions.procedure;
 import static dev.sliced.support.Definitions.table;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sliced.definition.Secret;
 import dev.sliced.runner.copy.CopyTestBase;
 import dev.sliced.support.Api;
 import dev.sliced.support.Definitions;
@@ -152,5 +153,19 @@ class CopyRegistrationTest extends CopyTestBase {
 
         assertThat(api.post("apply", api.get("export").text()).ok().json().path("changed"))
                 .isEmpty();
+        assertThat(api.put(
+                                "linkedservices/db",
+                                api.get("linkedservices/db").text().replace("?" + Secret.MASK, "?sslmode=disable"))
+                        .refused(400))
+                .contains("only while the address is unchanged");
+    }
+
+    @Test
+    void aSecretFileThatIsMissingOnlyWarnsForVersion1sTypes() {
+        assertThat(put("linkedservices/db", Definitions.service("AzureSqlDW", "connectionString:{file:'not-there'}"))
+                        .problems("/warnings"))
+                .singleElement()
+                .asString()
+                .contains("not-there is missing");
     }
 }

@@ -102,4 +102,13 @@ class TemplateTest extends ServiceTestBase {
                 .containsAnyOf("resources[0].properties.description", "variables.")
                 .doesNotContain("hunter2");
     }
+
+    @Test
+    void theTemplatesOfOneRequestShareOneLimit() {
+        String template =
+                "{resources:[{type:'Microsoft.DataFactory/dataFactories/linkedServices', name:'f/s', copy:{name:'c', count:700}, properties:{type:'Other', description:\"[padLeft('', 30000, 'x')]\"}}]}";
+
+        assertThat(api.post("apply", "[" + template + "," + template + "]").refused(400))
+                .contains("in one request");
+    }
 }

@@ -77,10 +77,11 @@ class FileCopyTest extends CopyTestBase {
     @Test
     void aSinkInsideTheSourceIsNotCopiedAgain() throws IOException {
         write("in/a.bin", "x");
-        succeeded(run(IN, files("in/copy", "", ""), FROM_FILES + TO_FILES));
+        write("in/copy/2024-02-29/23/a.bin", "of another slice");
+        succeeded(run(IN, dataset("in/copy", HOURLY, ""), FROM_FILES + TO_FILES));
         succeeded(rerun());
 
-        assertThat(namesIn("in")).containsExactly("a.bin", "copy/a.bin");
+        assertThat(namesIn("in")).containsExactly("a.bin", "copy/2024-02-29/23/a.bin", "copy/2024-03-01/00/a.bin");
     }
 
     @Test
@@ -252,5 +253,53 @@ class FileCopyTest extends CopyTestBase {
         assertThat(api.post("rerun?dataset=out&state=Ready", "{typeProperties:{queue:'q'}}")
                         .refused(400))
                 .contains("only over a Spark job");
+    }
+
+    @Test
+    void aRerunDeletesItsOwnOldFilesAndNoOthers() throws IOException {
+        write("in/part-old", "1");
+        write("out/foreign", "2");
+        succeeded(run(IN, OUT, FROM_FILES + TO_FILES));
+
+        Files.move(store.resolve("in/part-old"), store.resolve("in/part-new"));
+        succeeded(rerun());
+
+        assertThat(namesIn("out")).containsExactly("foreign", "part-new");
+    }
+
+    @Test
+    void theNamedFilesOfSeveralSlicesAreMergedAsRows() {
+        IntStream.range(0, 24).forEach(hour -> write("in/2024-03-01/%02d/a.csv".formatted(hour), "h\n" + hour));
+
+        succeeded(run(
+                dataset("in", HOURLY, EXTERNAL)
+                        .replace("partitionedBy", "fileName:'a.csv', " + CSV + ", partitionedBy"),
+                files("out", "fileName:'day.csv', " + CSV, "").replace(HOURLY, DAILY),
+                FROM_FILES + TO_FILES));
+
+        assertThat(read("out/day.csv").lines()).hasSize(25).startsWith("h", "0", "1");
+    }
+
+    @Test
+    void whatMayBeAMistakeIsSaid() {
+        write("in/a.csv", "id,last_name\n1,x");
+        write("in/b.csv", "id,last_name\n2,y");
+        String one = files("out", "fileName:'all'", "");
+
+        assertThat(succeeded(run(IN, one, FROM_FILES + TO_FILES)).path("note").asString())
+                .contains("joined as bytes");
+        assertThat(succeeded(run(
+                                files("in", CSV, EXTERNAL + "structure:[{name:'id'}, {name:'first'}]"),
+                                one,
+                                FROM_FILES + TO_FILES))
+                        .path("note")
+                        .asString())
+                .contains("'last_name' as first");
+        write("in/a.csv", "1\n2,b\n3,c\n");
+        assertThat(errorOf(run(
+                        files("in", "fileName:'a.csv', format:{type:'TextFormat'}", EXTERNAL),
+                        one,
+                        FROM_FILES + "enableSkipIncompatibleRow:true, " + TO_FILES)))
+                .contains("most rows have another number of columns");
     }
 }

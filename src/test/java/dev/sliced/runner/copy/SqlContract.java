@@ -44,7 +44,10 @@ abstract class SqlContract extends CopyTestBase {
     /** Creates {@code first_orders(most)}, which returns the orders up to that id. */
     abstract void createReader();
 
-    /** Creates {@code add_orders}, which adds the batch's rows to {@code orders} under the name {@code label}, and the type {@code order_rows}. */
+    /**
+     * Creates {@code add_orders}, which adds the batch's rows to {@code orders} under the name {@code label}, and the
+     * type {@code order_rows}.
+     */
     abstract void createWriter();
 
     abstract String binaryType();

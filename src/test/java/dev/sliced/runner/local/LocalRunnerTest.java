@@ -26,8 +26,8 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.SingleConnectionDataSource;
 
 /**
- * The runner contract for procedures and for copies, on real PostgreSQL behind a proxy. The job is a procedure that runs until
- * it is told to end. A Copy calls it as its clean-up script.
+ * The runner contract for procedures and for copies, on real PostgreSQL behind a proxy. The job is a procedure that
+ * runs until it is told to end. A Copy calls it as its clean-up script.
  */
 @Tag("cluster")
 @ParameterizedClass
