@@ -86,7 +86,7 @@ final class BatchWriter implements RowSink {
         for (int i = 0; i < slots.length; i++) {
             String value = slots[i].index() < 0 ? slots[i].constant() : row[slots[i].index()];
             try {
-                values[i] = value == null ? null : slots[i].column().fit(value);
+                values[i] = slots[i].column().fit(value);
             } catch (IllegalArgumentException e) {
                 throw new BadRow(position, slots[i].column().name(), value, String.valueOf(e.getMessage()), row);
             }

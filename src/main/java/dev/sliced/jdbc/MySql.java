@@ -51,6 +51,8 @@ final class MySql implements Dialect {
     // The session was killed, the server is shutting down, and MySQL's end of an idle session.
     private static final Set<Integer> LOST = Set.of(1927, 1053, 4031);
 
+    // MariaDB's and MySQL's refusal of a value for a generated column.
+    private static final Set<Integer> GENERATED_COLUMN = Set.of(1906, 3105);
     private static final String PARAMETERS = """
         SELECT p.parameter_name, p.parameter_mode
         FROM information_schema.routines r
@@ -244,7 +246,7 @@ final class MySql implements Dialect {
                     throw new BadData("The table " + table + " uses " + engine
                             + ", which has no transactions, so a failed run could not be taken back; use InnoDB");
                 });
-        return Dialect.super.sinkColumns(session, table);
+        return MySqlColumns.withChecks(session, table, Dialect.super.sinkColumns(session, table));
     }
 
     /** A TIMESTAMP is an instant, which the session shows in UTC. A DATETIME has no zone. */
@@ -262,7 +264,11 @@ final class MySql implements Dialect {
                         ? row.getString(index)
                         : DateTimeFormatter.ISO_LOCAL_DATE_TIME.format(row.getObject(index, LocalDateTime.class))
                                 + (column.typeName().equals("timestamp") ? "Z" : "");
-            default -> row.getString(index);
+            // The server reads the year 0 as 2000, and only 0000 as itself.
+            default ->
+                column.typeName().equals("year")
+                        ? StringUtils.leftPad(row.getString(index), 4, '0')
+                        : row.getString(index);
         };
     }
 
@@ -353,6 +359,7 @@ final class MySql implements Dialect {
                 .orElse(failure)
                 .getMessage());
         return message.replaceFirst("^\\(conn=\\d+\\) ", "").replaceFirst(" at row \\d+$", "")
-                + (failure.getErrorCode() > 0 ? " [" + failure.getErrorCode() + "]" : "");
+                + (failure.getErrorCode() > 0 ? " [" + failure.getErrorCode() + "]" : "")
+                + (GENERATED_COLUMN.contains(failure.getErrorCode()) ? ". " + TableColumn.LEAVE_GENERATED_OUT : "");
     }
 }

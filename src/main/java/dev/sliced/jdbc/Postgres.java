@@ -245,7 +245,16 @@ final class Postgres implements Dialect {
                 type,
                 typeName.matches("varchar|bpchar") && precision > 0 ? precision : TableColumn.UNLIMITED,
                 type == ValueType.DECIMAL && precision == 0 ? TableColumn.UNLIMITED : columns.getScale(index));
-        return typeName.equals("money") ? column.withRule(PostgresText::requireCents) : column;
+        return switch (typeName) {
+            case "money" -> column.withRule(PostgresText::requireCents);
+            case "_numeric" ->
+                precision == 0
+                        ? column
+                        : column.withRule(array -> PostgresText.numbersIn(array).forEach(column::requireScale));
+            case "interval", "_interval", "_time", "_timetz", "_timestamp", "_timestamptz" ->
+                column.withRule(column::requireSecondsFit);
+            default -> column;
+        };
     }
 
     @Override
@@ -318,8 +327,14 @@ final class Postgres implements Dialect {
                 .filter(line -> !line.startsWith("COPY "))
                 .limit(3)
                 .collect(joining("; "));
-        String advice =
-                "2D000".equals(error.getSQLState()) ? "A procedure that commits needs \"commitsItself\": true" : null;
+        String advice = switch (String.valueOf(error.getSQLState())) {
+            case "2D000" -> "A procedure that commits needs \"commitsItself\": true";
+            case "42P10" ->
+                String.valueOf(error.getRoutine()).equals("CopyGetAttnums") ? TableColumn.LEAVE_GENERATED_OUT : null;
+            case "42601" ->
+                error.getPosition() > 0 ? "See character " + error.getPosition() + " of the statement" : null;
+            default -> null;
+        };
         return Stream.of(
                         error.getMessage() + " [" + error.getSQLState() + "]",
                         error.getDetail(),

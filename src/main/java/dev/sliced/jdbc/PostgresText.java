@@ -7,11 +7,17 @@ import dev.sliced.rows.Values;
 import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** How PostgreSQL spells values as text. */
 final class PostgresText {
+    private static final Pattern FRACTION =
+            Pattern.compile("(?<!\\d)\\d*+\\.\\d++(?:[eE][+-]?\\d++)?|(?<![\\d.])\\d++[eE]-\\d++");
+
     private PostgresText() {}
 
     /** The session's time zone is UTC. */
@@ -36,6 +42,11 @@ final class PostgresText {
                 && Values.number(value).stripTrailingZeros().scale() > 2) {
             throw new IllegalArgumentException("would be rounded, since the column keeps 2 digits after the point");
         }
+    }
+
+    /** Those numbers in an array's text that may have digits after the point. */
+    static Stream<String> numbersIn(String array) {
+        return FRACTION.matcher(array).results().map(MatchResult::group);
     }
 
     /** The rows as an array of a composite type. */

@@ -2,11 +2,14 @@ package dev.sliced.jdbc;
 
 import dev.sliced.definition.copy.Column;
 import dev.sliced.rows.BadData;
+import dev.sliced.rows.BadRow;
 import dev.sliced.rows.Position;
 import dev.sliced.rows.RowSource;
 import java.sql.ResultSet;
+import java.sql.SQLDataException;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.DateTimeException;
 import java.util.List;
 import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
@@ -74,7 +77,13 @@ final class ResultRows implements RowSource {
             @Nullable String[] row = new String[columns.size()];
             long length = 0;
             for (int i = 0; i < row.length; i++) {
-                row[i] = session.dialect.read(rows, i + 1, columns.get(i));
+                try {
+                    row[i] = session.dialect.read(rows, i + 1, columns.get(i));
+                } catch (SQLDataException | DateTimeException e) {
+                    // Such as MySQL's date 2024-00-00, which its driver cannot decode.
+                    throw new BadRow(
+                            position(), columns.get(i).name(), /* value= */ null, String.valueOf(e.getMessage()), row);
+                }
                 length += StringUtils.length(row[i]);
             }
             if (length > LONGEST_ROW) {

@@ -311,11 +311,10 @@ public final class Session implements AutoCloseable {
     /** The server rolls back whatever is not committed. */
     @Override
     public void close() {
-        try {
+        try (connection) {
             // A plain close would first read the rest of an unfinished result.
             connection.setNetworkTimeout(Runnable::run, 1000);
             wire.expectRow();
-            connection.close();
         } catch (SQLException e) {
             // The connection is lost already.
         } finally {

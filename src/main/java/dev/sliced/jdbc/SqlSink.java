@@ -113,4 +113,12 @@ public final class SqlSink {
         return columns.get(
                 ColumnMatch.require(columns.stream().map(TableColumn::asColumn).toList(), name, "The table " + table));
     }
+
+    /** The names of the columns that hold JSON. */
+    public List<String> jsonColumns() {
+        return columns.stream()
+                .filter(column -> column.type() == ValueType.JSON)
+                .map(TableColumn::name)
+                .toList();
+    }
 }

@@ -15,7 +15,6 @@ import java.time.LocalTime;
 import java.time.temporal.ChronoField;
 import java.util.Base64;
 import java.util.function.Consumer;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -30,8 +29,11 @@ record TableColumn(
         int length,
         int scale,
         boolean isGenerated,
-        Consumer<String> rule) {
+        Consumer<String> rule,
+        boolean replacesNull) {
     static final int UNLIMITED = Integer.MAX_VALUE;
+    static final String LEAVE_GENERATED_OUT =
+            "To leave a generated column out, list the others in the sink's structure";
 
     // Values that only some databases have. They go to the server as they are.
     private static final Pattern BEYOND_ISO =
@@ -47,11 +49,31 @@ record TableColumn(
                 length,
                 scale,
                 columns.isAutoIncrement(index),
-                value -> {});
+                value -> {},
+                /* replacesNull= */ false);
     }
 
     TableColumn withRule(Consumer<String> other) {
-        return new TableColumn(name, type, typeName, length, scale, isGenerated, other);
+        return new TableColumn(name, type, typeName, length, scale, isGenerated, other, replacesNull);
+    }
+
+    /** For a column in which the server would store a value of its own for null. */
+    TableColumn replacingNull() {
+        return new TableColumn(name, type, typeName, length, scale, isGenerated, rule, /* replacesNull= */ true);
+    }
+
+    /** For a column whose numbers the server rounds, though it is no decimal column. */
+    void requireScale(String number) {
+        decimal(number);
+    }
+
+    /** For a value with any number of times in it. */
+    void requireSecondsFit(String value) {
+        if (SECONDS.matcher(value)
+                .results()
+                .anyMatch(seconds -> seconds.group(1).length() > scale)) {
+            throw tooManyDigitsOfASecond();
+        }
     }
 
     Column asColumn() {
@@ -63,7 +85,14 @@ record TableColumn(
      * throws {@link IllegalArgumentException} for a value that they would alter. What they refuse by themselves is left
      * to them.
      */
-    String fit(String value) {
+    @Nullable
+    String fit(@Nullable String value) {
+        if (value == null) {
+            if (replacesNull) {
+                throw new IllegalArgumentException("is null, for which the server would store the current time");
+            }
+            return null;
+        }
         String fitted = switch (type) {
             case INT16, INT32, INT64 -> Values.fractionDigits(value) == 0 ? value : whole(value);
             case DECIMAL -> decimal(value);
@@ -103,10 +132,7 @@ record TableColumn(
     }
 
     private String time(String value) {
-        Matcher seconds = SECONDS.matcher(value);
-        if (seconds.find() && seconds.group(1).length() > scale) {
-            throw tooManyDigitsOfASecond();
-        }
+        requireSecondsFit(value);
         return value;
     }
 

@@ -7,8 +7,9 @@ import dev.sliced.definition.CopyJob;
 import dev.sliced.definition.copy.Column;
 import dev.sliced.definition.sql.ValueType;
 import dev.sliced.text.Words;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.commons.lang3.StringUtils;
@@ -118,16 +119,21 @@ public final class ColumnMatch {
                             sink))
                     .toList();
         }
-        Set<String> filled = new HashSet<>();
-        picks.stream()
-                .filter(pick -> sink.kind() != SinkColumns.Kind.ANY
-                        && !filled.add(pick.column().name()))
-                .findFirst()
-                .ifPresent(again -> {
-                    throw new BadData(
-                            "The source has two columns for '" + again.column().name() + "'");
-                });
+        if (sink.kind() != SinkColumns.Kind.ANY) {
+            requireOneSourceEach(picks, source);
+        }
         return new Projection(picks, source.size());
+    }
+
+    private static void requireOneSourceEach(List<Projection.Pick> picks, List<Column> source) {
+        Map<String, Column> filledFrom = new HashMap<>();
+        for (Projection.Pick pick : picks) {
+            Column earlier = filledFrom.put(pick.column().name(), source.get(pick.index()));
+            if (earlier != null) {
+                throw new BadData("The source has two columns for '"
+                        + pick.column().name() + "': " + names(List.of(earlier, source.get(pick.index()))));
+            }
+        }
     }
 
     private static List<Projection.Pick> mapped(List<Column> source, List<CopyJob.Mapping> mappings, SinkColumns sink) {
@@ -177,10 +183,22 @@ public final class ColumnMatch {
     public static int require(List<Column> columns, String name, String owner) {
         int index = indexOf(columns, name);
         if (index < 0) {
-            throw new BadData(owner + " has no column " + BadRow.shown(name) + "; it has " + names(columns)
-                    + ". To pair other names, use translator.columnMappings");
+            throw new BadData(owner + " has no column " + BadRow.shown(name) + "; it has " + names(columns) + ". "
+                    + adviceFor(name));
         }
         return index;
+    }
+
+    private static String adviceFor(String unknownName) {
+        if (unknownName.isEmpty()) {
+            return "A delimiter at the end of the header makes such a column; name the columns to copy in structure";
+        }
+        if (StringUtils.containsAny(unknownName, ';', ',', '|', '\t')) {
+            return "Check the source's columnDelimiter";
+        }
+        return unknownName.startsWith("\"")
+                ? "Check the source's quoteChar"
+                : "To pair other names, use translator.columnMappings";
     }
 
     /** The same spelling goes before another letter case. It is -1 if there is neither. */

@@ -1,13 +1,18 @@
 package dev.sliced.rows;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.sliced.definition.copy.Column;
 import dev.sliced.definition.copy.Format;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BinaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.Strings;
 import tools.jackson.core.JsonPointer;
@@ -30,7 +35,14 @@ public final class JsonColumns {
     /** The places that {@link #discover} has seen, each with whether it ever had a value. */
     private final Map<Place, Boolean> discovered = new LinkedHashMap<>();
 
-    public JsonColumns(Format.Json format, List<Column> structure) {
+    private final List<String> wholeColumns;
+    private final BitSet columnsFound = new BitSet();
+    private boolean sawObjects;
+    private boolean foundNodeReference;
+
+    /** An object in one of {@code wholeColumns} is that column's value, and is not split into further columns. */
+    public JsonColumns(Format.Json format, List<Column> structure, List<String> wholeColumns) {
+        this.wholeColumns = wholeColumns;
         this.format = format;
         this.structure = structure;
     }
@@ -63,7 +75,11 @@ public final class JsonColumns {
         if (node == leftOut || node.isMissingNode()) {
             return;
         }
-        if (node.isObject() && (!node.isEmpty() || place.names().isEmpty())) {
+        if (node.isObject()
+                && wholeColumns.stream()
+                        .anyMatch(String.join(format.nestingSeparator(), place.names())::equalsIgnoreCase)) {
+            discovered.put(place, true);
+        } else if (node.isObject() && (!node.isEmpty() || place.names().isEmpty())) {
             node.forEachEntry((name, value) -> addPlaces(
                     new Place(
                             place.fromRoot(),
@@ -79,9 +95,32 @@ public final class JsonColumns {
     /** The nodes that each give a row. An object with none gives one row, so that it is not lost. */
     List<JsonNode> elements(JsonNode object) {
         JsonNode rows = format.rowsAt() == null ? MissingNode.getInstance() : object.at(format.rowsAt());
+        sawObjects = true;
+        foundNodeReference |= !rows.isMissingNode();
         return rows.isArray() && !rows.isEmpty()
                 ? rows.valueStream().toList()
                 : List.of(rows.isArray() || rows.isNull() ? MissingNode.getInstance() : rows);
+    }
+
+    void noteFound(int column) {
+        columnsFound.set(column);
+    }
+
+    /** Says which paths have matched nothing in all the objects that were read, since those may be mistyped. */
+    public Optional<String> neverFound() {
+        if (sawObjects && format.rowsAt() != null && !foundNodeReference) {
+            return Optional.of("No object has what jsonNodeReference names, so each gave one row. Check its spelling.");
+        }
+        List<Finder> finders = finders();
+        String names = IntStream.range(0, finders.size())
+                .filter(i -> sawObjects && !columnsFound.get(i))
+                .mapToObj(i -> finders.get(i).column())
+                .limit(10)
+                .collect(joining(", "));
+        return names.isEmpty()
+                ? Optional.empty()
+                : Optional.of(
+                        "No object has a property for these columns, so they are null in every row: " + names + ".");
     }
 
     List<Finder> finders() {

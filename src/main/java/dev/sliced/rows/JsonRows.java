@@ -63,7 +63,10 @@ public final class JsonRows implements RowSource {
         boolean foundAny = false;
         for (int i = 0; i < row.length; i++) {
             JsonNode value = finders.get(i).value().apply(object, element);
-            foundAny |= !value.isMissingNode();
+            if (!value.isMissingNode()) {
+                foundAny = true;
+                layout.noteFound(i);
+            }
             row[i] = value.isMissingNode() || value.isNull()
                     ? null
                     : columns.get(i).type() == ValueType.JSON ? JsonObjects.json(value) : JsonObjects.text(value);

@@ -46,6 +46,7 @@ public final class RowPump {
         if (source.columns().isEmpty()) {
             return;
         }
+        source.doubt().ifPresent(listener::warn);
         Projection toDataset = toDataset(source, what);
         reportLeftOut(toDataset.leftOut(source.columns()));
         if (source.hasNames()) {

@@ -2,6 +2,7 @@ package dev.sliced.rows;
 
 import dev.sliced.definition.copy.Column;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The rows of one file or one query. */
@@ -21,4 +22,9 @@ public interface RowSource {
 
     /** Of the row that {@link #next} returned last. */
     Position position();
+
+    /** Says why the format may not be the one that the source was written in. */
+    default Optional<String> doubt() {
+        return Optional.empty();
+    }
 }

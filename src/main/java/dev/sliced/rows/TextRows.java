@@ -9,6 +9,7 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,7 @@ public final class TextRows implements RowSource {
     private final TextScanner scanner;
     private final String[] nullValues;
     private final List<Column> columns;
+    private final boolean looksQuoted;
     private boolean hasUnreadRecord;
     private long line;
 
@@ -43,6 +45,8 @@ public final class TextRows implements RowSource {
         scanner.skipLines(format.skipLines());
         findRecord(/* anyWhiteSpaceIsEmpty= */ format.hasHeader() || structure.size() > 1);
         List<String> first = hasUnreadRecord ? scanner.fields : List.of();
+        looksQuoted = format.quote() == null
+                && first.stream().anyMatch(value -> value.startsWith("\"") && value.endsWith("\""));
         if (format.hasHeader()) {
             first.stream().filter(TextDecoder::hasBadBytes).findFirst().ifPresent(name -> {
                 throw new BadData(new Position(file, scanner.firstLine()) + ", column " + (first.indexOf(name) + 1)
@@ -69,6 +73,14 @@ public final class TextRows implements RowSource {
     @Override
     public boolean hasNames() {
         return format.hasHeader();
+    }
+
+    @Override
+    public Optional<String> doubt() {
+        return looksQuoted
+                ? Optional.of(
+                        "The source has values in quotes. The quotes are copied as text, since its format has no quoteChar.")
+                : Optional.empty();
     }
 
     @Override

@@ -53,7 +53,8 @@ class SqlServerTest {
     }
 
     private static TableColumn column(String name, ValueType type, String typeName) {
-        return new TableColumn(name, type, typeName, 50, 3, /* isGenerated= */ false, value -> {});
+        return new TableColumn(
+                name, type, typeName, 50, 3, /* isGenerated= */ false, value -> {}, /* replacesNull= */ false);
     }
 
     @Test

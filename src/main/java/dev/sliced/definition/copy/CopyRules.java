@@ -13,6 +13,7 @@ import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Checks that a Copy fits its two datasets. {@code path} is the activity's place in its pipeline. */
@@ -20,6 +21,8 @@ public record CopyRules(CopyJob job, DataEnd from, DataEnd to, String path, Find
     // MySQL commits before each of these, which would part the clean-up from the rows.
     private static final Pattern COMMITS_IN_MYSQL =
             Pattern.compile("(?i)(?:^|;)\\s*(TRUNCATE|ALTER|RENAME|COMMIT|LOCK|(?:CREATE|DROP)(?!\\s+TEMPORARY))\\b");
+    private static final Pattern COMMITS_IN_POSTGRESQL = Pattern.compile("(?i)(?:^|;)\\s*(COMMIT)\\b");
+    private static final Pattern STRING_OR_COMMENT = Pattern.compile("(?s)'[^']*+'|/\\*.*?\\*/|--[^\\n]*+");
     private static final Window ANY_WINDOW = new Window(Instant.EPOCH, Instant.EPOCH.plusSeconds(3600));
 
     public void check() {
@@ -135,20 +138,30 @@ public record CopyRules(CopyJob job, DataEnd from, DataEnd to, String path, Find
                     "a rerun would fill '" + to.name()
                             + "' twice; give a sqlWriterCleanupScript, a sliceIdentifierColumnName, or a writer procedure that merges");
         }
-        if (cleanUp != null && to.product().equals(Optional.of(Product.MYSQL))) {
-            COMMITS_IN_MYSQL
+        if (cleanUp != null) {
+            checkCleanUp(STRING_OR_COMMENT
                     .matcher(cleanUp.text(ANY_WINDOW, ZoneOffset.UTC))
-                    .results()
-                    .findFirst()
-                    .ifPresent(found -> findings.fault(
-                            at("sink.sqlWriterCleanupScript"),
-                            "MySQL commits at " + found.group(1)
-                                    + ", so a failed run could not take the clean-up back; use DELETE"));
+                    .replaceAll(" "));
         }
         if (to.product().equals(Optional.of(Product.SYNAPSE)) && (sink.writer() != null || job.skipping() != null)) {
             findings.fault(
                     at("sink"),
                     "Synapse has neither table types nor savepoints, so it allows no writer procedure and no skipping of rows");
+        }
+    }
+
+    private void checkCleanUp(String script) {
+        String target = at("sink.sqlWriterCleanupScript");
+        Matcher inMySql = COMMITS_IN_MYSQL.matcher(script);
+        if (to.product().equals(Optional.of(Product.MYSQL)) && inMySql.find()) {
+            findings.fault(
+                    target,
+                    "MySQL commits at " + inMySql.group(1)
+                            + ", so a failed run could not take the clean-up back; use DELETE");
+        } else if (to.product().equals(Optional.of(Product.POSTGRESQL))
+                && COMMITS_IN_POSTGRESQL.matcher(script).find()) {
+            findings.fault(
+                    target, "runs in one transaction with the rows, so it must not commit; take BEGIN and COMMIT out");
         }
     }
 

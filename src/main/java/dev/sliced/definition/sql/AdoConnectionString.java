@@ -105,7 +105,7 @@ public final class AdoConnectionString {
         } else if (!IGNORED.contains(keyword)) {
             // The unknown word may be the rest of a password that has a semicolon.
             throw new IllegalArgumentException("its setting number " + number + " is not one that Sliced knows"
-                    + Words.didYouMean(keyword, KEYWORDS.keySet()));
+                    + Words.didYouMean(keyword, KEYWORDS.keySet()) + " (a value with a semicolon must be in quotes)");
         }
     }
 

@@ -102,12 +102,11 @@ final class CopyWork implements Work {
 
     private void intoDatabase(CopyJob.SqlSink settings, Session session) {
         execution.beginWriting(session, /* inTransaction= */ true);
-        SourceRows source = source();
         SqlSink sink =
                 new SqlSink(session, copy.factory().dataEnd(copy.output()).tableName(), settings);
-        if (settings.cleanUp() != null && !session.runScript(copy.text(settings.cleanUp()))) {
-            throw new BadData(
-                    "sqlWriterCleanupScript has committed by itself, so it is not one transaction with the rows. No row was written");
+        SourceRows source = source(sink.jsonColumns());
+        if (settings.cleanUp() != null) {
+            cleanUp(session, copy.text(settings.cleanUp()));
         }
         long deleted = sink.deleteSlice(copy.sliceId());
         if (deleted > 0) {
@@ -124,14 +123,32 @@ final class CopyWork implements Work {
                         arguments,
                         copy.job().skipping() == null ? null : skipped::reject,
                         execution.helpers()));
-        source.forEach((name, what, rows) -> pump.pump(rows, what));
+        if (settings.cleanUp() != null
+                && reader != null
+                && reader.address().toString().equals(session.address().toString())) {
+            execution.showWait(
+                    "It waits for the source's first rows. They never come if the clean-up has locked a table that the source reads.");
+        }
+        source.forEach((name, what, rows) -> {
+            execution.showWait(/* reason= */ null);
+            pump.pump(rows, what);
+        });
         pump.finish();
         skipped.publish();
         execution.commit(session);
     }
 
+    private void cleanUp(Session session, String script) {
+        execution.showWait("It waits for sqlWriterCleanupScript.");
+        if (!session.runScript(script)) {
+            throw new BadData(
+                    "sqlWriterCleanupScript has committed by itself, so what it has deleted stays deleted, and no row was written. Take out what commits, and rerun the slice");
+        }
+        execution.showWait(/* reason= */ null);
+    }
+
     private void intoFiles() {
-        SourceRows source = source();
+        SourceRows source = source(List.of());
         SinkFiles files = new SinkFiles(calls(copy.output()), copiedFiles);
         if (plan.behavior() == CopyJob.Behavior.MERGE_FILES) {
             SinkFiles.Open file = files.open(copy.mergedFile(), plan.sink().compression());
@@ -173,9 +190,13 @@ final class CopyWork implements Work {
                 new RowPump.Rules(plan.source().structure(), isQuery, copy.job().mappings(), columns), open, skipped);
     }
 
-    private SourceRows source() {
+    private SourceRows source(List<String> jsonColumnsOfTable) {
         if (reader == null) {
-            return SourceRows.ofFiles(plan, new SourceFiles(copy, calls(copy.input()), /* onlyData= */ true));
+            return SourceRows.ofFiles(
+                    plan,
+                    new SourceFiles(copy, calls(copy.input()), /* onlyData= */ true),
+                    jsonColumnsOfTable,
+                    execution::warn);
         }
         execution.beginReading(reader);
         reader.countBytesRead(execution.counters.bytesRead::addAndGet);

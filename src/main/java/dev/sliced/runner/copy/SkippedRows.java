@@ -88,6 +88,10 @@ final class SkippedRows implements RowPump.Listener {
 
     /** Call it before the good rows become visible, so that no row is left out without a record. */
     void publish() {
+        if (execution.counters.rowsSkipped.get() > 0
+                && execution.counters.rowsSkipped.get() == execution.counters.rowsRead.get()) {
+            execution.warn("Every row was bad and was skipped, so the slice is empty.");
+        }
         if (open != null) {
             open.rows().finish();
             open.file().publish();

@@ -27,6 +27,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
 import org.apache.commons.io.FilenameUtils;
 import org.apache.commons.io.input.CloseShieldInputStream;
 import org.apache.commons.lang3.Strings;
@@ -36,6 +37,8 @@ import org.jspecify.annotations.Nullable;
 /** The files that a window reads, in the order of their slices and names. */
 final class SourceFiles {
     private static final int MOST_FILES = 100_000;
+    // The parts . and .. of a path, which are no hidden folders.
+    private static final Pattern STEPS_IN_PATH = Pattern.compile("(?<![^/])\\.\\.?/");
 
     /** {@code name} is the file's path below the folder that all the window's input slices share. */
     private record Found(StorePath path, String name, Store.File file) {}
@@ -197,8 +200,12 @@ final class SourceFiles {
                 Codecs.unpack(CloseShieldInputStream.wrap(in), codec, (entry, content) -> {
                     if (entry == null) {
                         reader.read(plainName, found.path().toString(), content);
-                    } else if (!onlyData || Presence.holdsRows(entry)) {
-                        reader.read(plainName + "/" + entry, found.path() + "!" + entry, content);
+                    } else if (!onlyData
+                            || Presence.holdsRows(STEPS_IN_PATH.matcher(entry).replaceAll(""))) {
+                        reader.read(
+                                plainName + "/" + Strings.CS.removeStart(entry, "./"),
+                                found.path() + "!" + entry,
+                                content);
                     }
                 });
                 // A zip file is not read to its end, but only the last piece shows whether the file has changed.

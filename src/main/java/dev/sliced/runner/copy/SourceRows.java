@@ -14,6 +14,7 @@ import dev.sliced.rows.JsonRows;
 import dev.sliced.rows.RowSource;
 import dev.sliced.rows.TextRows;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -26,7 +27,8 @@ interface SourceRows {
 
     void forEach(Reader reader);
 
-    static SourceRows ofFiles(CopyPlan plan, SourceFiles files) {
+    static SourceRows ofFiles(
+            CopyPlan plan, SourceFiles files, List<String> jsonColumnsOfTable, Consumer<String> warn) {
         Layout layout = plan.source();
         Layout.Codec codec = layout.codec().orElse(null);
         if (!(layout.format() instanceof Format.Json json)) {
@@ -36,7 +38,9 @@ interface SourceRows {
                     /* counted= */ true,
                     (name, what, in) -> reader.read(name, what, new TextRows(in, text, layout.structure(), what)));
         }
-        JsonColumns columns = new JsonColumns(json, layout.structure());
+        List<String> whole =
+                jsonColumnsOfTable.stream().map(name -> sourceOf(name, plan)).toList();
+        JsonColumns columns = new JsonColumns(json, layout.structure(), whole);
         if (columns.needsDiscovery()) {
             files.forEach(codec, /* counted= */ false, (name, what, in) -> columns.discover(in, what));
         }
@@ -45,18 +49,27 @@ interface SourceRows {
                         layout.structure().stream().filter(SourceRows::isTyped).map(Column::name),
                         plan.sink().structure().stream()
                                 .filter(SourceRows::isTyped)
-                                .map(column -> plan.job().mappings().stream()
-                                        .filter(mapping -> mapping.sink().equalsIgnoreCase(column.name()))
-                                        .map(CopyJob.Mapping::source)
-                                        .findFirst()
-                                        .orElse(column.name())))
+                                .map(column -> sourceOf(column.name(), plan)))
                 .toList();
         Predicate<String> keepsJson = name ->
-                plan.sink().format() instanceof Format.Json && typed.stream().noneMatch(name::equalsIgnoreCase);
-        return reader -> files.forEach(
-                codec,
-                /* counted= */ true,
-                (name, what, in) -> reader.read(name, what, new JsonRows(in, json, columns, keepsJson, what)));
+                (plan.sink().format() instanceof Format.Json || whole.stream().anyMatch(name::equalsIgnoreCase))
+                        && typed.stream().noneMatch(name::equalsIgnoreCase);
+        return reader -> {
+            files.forEach(
+                    codec,
+                    /* counted= */ true,
+                    (name, what, in) -> reader.read(name, what, new JsonRows(in, json, columns, keepsJson, what)));
+            columns.neverFound().ifPresent(warn);
+        };
+    }
+
+    /** The source's column that fills this one of the sink. */
+    private static String sourceOf(String sinkColumn, CopyPlan plan) {
+        return plan.job().mappings().stream()
+                .filter(mapping -> mapping.sink().equalsIgnoreCase(sinkColumn))
+                .map(CopyJob.Mapping::source)
+                .findFirst()
+                .orElse(sinkColumn);
     }
 
     private static boolean isTyped(Column column) {

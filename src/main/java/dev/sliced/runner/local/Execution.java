@@ -87,6 +87,11 @@ public final class Execution {
         }
     }
 
+    /** Shows on the run what it waits for, until this is called with null. */
+    public void showWait(@Nullable String reason) {
+        waitsFor = reason;
+    }
+
     /** Call it between any two steps of long work. */
     public void checkNotAborted() {
         if (isAborted()) {

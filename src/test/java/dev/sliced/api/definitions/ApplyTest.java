@@ -55,7 +55,8 @@ class ApplyTest extends ServiceTestBase {
         Scratch.write(store.resolve("y.json"), "{resources:[]}");
         String command = "curl -H \"Authorization: Bearer $TOKEN\" $F/apply $(printf -- '-F file=@%s ' *.json)";
 
-        assertThat(Shell.run(api, store, command)).contains("x.json: $", "line 2", "y.json: $", "template");
+        assertThat(Shell.run(api, store, command))
+                .contains("x.json: $", "line 2", "y.json: resources", "has no linked service");
         assertThat(Shell.run(api, store, "rm x.json y.json; " + command))
                 .contains("p.json: properties.activities[0].linkedServiceName");
         assertThat(api.all("datasets")).isEmpty();

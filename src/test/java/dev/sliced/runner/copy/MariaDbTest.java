@@ -10,6 +10,7 @@ import dev.sliced.support.TestDatabase;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
 
 @Tag("cluster")
 class MariaDbTest extends SqlContract {
@@ -143,5 +144,28 @@ class MariaDbTest extends SqlContract {
                                 + "/private.txt' INTO TABLE orders\"}")))
                 .containsIgnoringCase("local");
         assertThat(orders()).isEmpty();
+    }
+
+    @Test
+    void whatEvenStrictModeWouldAlterIsRefused() {
+        assertThat(errorOfLoading("24", "year")).contains("four digits");
+        assertThat(errorOfLoading("2", "enum('5', '1', 'x')")).contains("not one of the column's values");
+        assertThat(errorOfLoading("1.239", "float(5, 2)")).contains("would be rounded");
+        assertThat(errorOfLoading("NULL", "timestamp NOT NULL DEFAULT current_timestamp"))
+                .contains("the current time");
+    }
+
+    @Test
+    void theZeroYearIsKeptAndADateWithoutAMonthIsABadRow() {
+        jdbc.execute("CREATE TABLE odd (y year, d date)");
+        jdbc.execute("INSERT INTO odd VALUES ('0000', '2024-03-01'), (2024, '2024-00-00')");
+
+        JsonNode run = succeeded(run(
+                table("db", "odd", EXTERNAL),
+                files("out", "fileName:'a'", ""),
+                FROM_TABLE + "enableSkipIncompatibleRow:true, " + TO_FILES));
+
+        assertThat(read("out/a")).isEqualTo("0000,2024-03-01\r\n");
+        assertThat(api.log(run)).contains("column d");
     }
 }

@@ -193,4 +193,11 @@ class PostgresTest extends SqlContract {
                 .isFalse();
         assertThat(orders()).isEmpty();
     }
+
+    @Test
+    void arraysAndIntervalsAreNotRounded() {
+        assertThat(errorOfLoading("\"{1.10,1.005}\"", "numeric(5, 2)[]")).contains("would be rounded");
+        assertThat(errorOfLoading("00:00:01.6", "interval(0)")).contains("would be rounded");
+        assertThat(errorOfLoading("1", "int GENERATED ALWAYS AS (2) STORED")).contains("leave a generated column out");
+    }
 }

@@ -368,10 +368,13 @@ abstract class SqlContract extends CopyTestBase {
     void aCleanUpThatCommitsIsFoundOut() {
         write("in/a.csv", "id,name,amount\n1,a,1\n");
 
-        assertThat(errorOf(run(
-                        IN,
-                        ORDERS,
-                        FROM_FILES + "sink:{type:'SqlSink', sqlWriterCleanupScript:'/* hidden */ COMMIT'}")))
+        assertThat(
+                        errorOf(
+                                run(
+                                        IN,
+                                        ORDERS,
+                                        FROM_FILES
+                                                + "sink:{type:'SqlSink', sqlWriterCleanupScript:'ROLLBACK; DELETE FROM orders WHERE id = 0'}")))
                 .contains("has committed by itself");
         assertThat(orders()).isEmpty();
     }
@@ -408,5 +411,69 @@ abstract class SqlContract extends CopyTestBase {
         assertThat(api.post("linkedservices/db/test").refused(502))
                 .contains(database.user())
                 .doesNotContain("not-the-secret");
+    }
+
+    /** Loads one value into a new table with one column, and returns the run's error. */
+    protected String errorOfLoading(String value, String columnType) {
+        jdbc.execute("DROP TABLE IF EXISTS one");
+        jdbc.execute("CREATE TABLE one (v " + columnType + ")");
+        write("in/a.csv", "v\n" + value + "\n");
+        return errorOf(run(IN, table("db", "one", ""), FROM_FILES + TO_TABLE));
+    }
+
+    @Test
+    void aCleanUpThatCommitsIsRefused() {
+        String sink = "sink:{type:'SqlSink', sqlWriterCleanupScript:'BEGIN; DELETE FROM orders; /* done */ commit'}";
+
+        assertThat(define(IN, ORDERS, copy("in", "out", "", FROM_FILES + sink)).refused(400))
+                .contains("sqlWriterCleanupScript", "commit");
+    }
+
+    @Test
+    void aJsonColumnSurvivesTheWayThroughJsonFiles() {
+        jdbc.execute("CREATE TABLE docs (id int, doc json)");
+        String json = "{\"id\":1,\"doc\":{\"a\":{\"b\":1.10}}}\n{\"id\":2,\"doc\":\"text\"}\n{\"id\":3,\"doc\":null}\n";
+        write("in/a.json", json);
+
+        succeeded(run(
+                files("in", "format:{type:'JsonFormat'}", EXTERNAL), table("db", "docs", ""), FROM_FILES + TO_TABLE));
+        succeeded(run(
+                table("db", "docs", EXTERNAL),
+                files("out", "fileName:'a', format:{type:'JsonFormat'}", ""),
+                FROM_TABLE + TO_FILES));
+
+        assertThat(read("out/a")).isEqualTo(json);
+    }
+
+    @Test
+    void aRunSaysWhatLooksLikeAMistake() {
+        write("in/a.json", "{\"id\":1,\"items\":[{\"nam\":\"a\"}]}");
+        Map.of(
+                        "jsonNodeReference:'$.itms', ",
+                        "jsonNodeReference",
+                        "jsonNodeReference:'$.items', ",
+                        "null in every row: name.")
+                .forEach((reference, note) -> {
+                    String source = files(
+                            "in",
+                            "format:{" + reference + "type:'JsonFormat', jsonPathDefinition:{id:'$.id', name:'name'}}",
+                            EXTERNAL);
+                    assertThat(succeeded(run(source, ORDERS, FROM_FILES + REPLACING))
+                                    .path("note")
+                                    .asString())
+                            .contains(note);
+                });
+
+        write("in/a.json", "\"x\",a,1\n");
+        assertThat(succeeded(run(
+                                files("in", "", EXTERNAL),
+                                ORDERS,
+                                FROM_FILES + "enableSkipIncompatibleRow:true, " + TO_TABLE))
+                        .path("note")
+                        .asString())
+                .contains("no quoteChar", "Every row was bad");
+
+        write("in/a.json", "id;name\n2;b\n");
+        assertThat(errorOf(run(IN, ORDERS, FROM_FILES + TO_TABLE))).contains("columnDelimiter");
     }
 }
