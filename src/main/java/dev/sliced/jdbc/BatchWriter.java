@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.sliced.definition.CopyJob;
+import dev.sliced.jdbc.Dialect.Loader;
 import dev.sliced.rows.BadData;
 import dev.sliced.rows.BadRow;
 import dev.sliced.rows.Futures;

@@ -3,6 +3,7 @@ package dev.sliced.jdbc;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sliced.definition.sql.ValueType;
+import dev.sliced.jdbc.Dialect.Loader;
 import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.List;

@@ -6,6 +6,7 @@ import dev.sliced.definition.CopyJob;
 import dev.sliced.definition.copy.Column;
 import dev.sliced.definition.sql.SqlName;
 import dev.sliced.definition.sql.ValueType;
+import dev.sliced.jdbc.Dialect.Loader;
 import dev.sliced.rows.BadRow;
 import dev.sliced.rows.ColumnMatch;
 import dev.sliced.rows.RowSink;
