@@ -30,6 +30,11 @@ final class BenchSetup implements AutoCloseable {
     private static final Optional<Path> PROFILES = Optional.ofNullable(System.getenv("PROFILE"))
             .map(folder -> Path.of(folder).toAbsolutePath());
 
+    static {
+        // The JVM does not start if the folder for its recording is missing.
+        PROFILES.ifPresent(folder -> folder.toFile().mkdirs());
+    }
+
     final TestDatabase database;
     final Measurements measurements;
     final FakeCluster livy = new FakeCluster(Clock.systemUTC());

@@ -35,8 +35,20 @@ final class BatchWriter implements RowSink {
     /** A column that is sent. Its value is at {@code index} in a row, or is {@code constant} if the index is -1. */
     record Slot(TableColumn column, int index, @Nullable String constant) {}
 
-    @SuppressWarnings("ArrayRecordComponent") // Never compared.
-    private record Held(@Nullable String[] values, Position position) {}
+    /** Rows, each with the place that it has in the source. */
+    private record Batch(List<@Nullable String[]> rows, List<Position> positions) {
+        int size() {
+            return positions.size();
+        }
+
+        Batch part(int from, int to) {
+            return new Batch(rows.subList(from, to), positions.subList(from, to));
+        }
+
+        String range() {
+            return positions.get(0) + (size() == 1 ? "" : " to " + positions.get(size() - 1));
+        }
+    }
 
     private final Session session;
     private final Loader loader;
@@ -48,7 +60,7 @@ final class BatchWriter implements RowSink {
     private final boolean usesSavepoints;
 
     private final Executor helpers;
-    private List<Held> batch = new ArrayList<>();
+    private Batch batch;
 
     /** The batch that is with the server. Its result is the rows that were skipped. */
     private CompletableFuture<List<BadRow>> sending = CompletableFuture.completedFuture(List.of());
@@ -69,13 +81,14 @@ final class BatchWriter implements RowSink {
         this.settings = settings;
         this.skipped = skipped;
         this.usesSavepoints = session.dialect.hasSavepoints() && (skipped != null || !loader.namesCulprits());
+        this.batch = new Batch(loader.newBatch(), new ArrayList<>());
         session.limitCallsTo(settings.batchTimeout());
     }
 
     @Override
     public void write(@Nullable String[] row, Position position) {
-        @Nullable String[] values = fit(row, position);
-        batch.add(new Held(values, position));
+        batch.rows().add(fit(row, position));
+        batch.positions().add(position);
 
         if (batch.size() >= settings.batchSize() || bytesHeld > MOST_BYTES_HELD) {
             endBatch();
@@ -98,7 +111,7 @@ final class BatchWriter implements RowSink {
 
     @Override
     public void finish() {
-        if (!batch.isEmpty()) {
+        if (batch.size() > 0) {
             endBatch();
         }
         awaitSending();
@@ -107,9 +120,9 @@ final class BatchWriter implements RowSink {
 
     private void endBatch() {
         awaitSending();
-        List<Held> full = batch;
+        Batch full = batch;
         sending = CompletableFuture.supplyAsync(() -> send(full), helpers);
-        batch = new ArrayList<>();
+        batch = new Batch(loader.newBatch(), new ArrayList<>());
         bytesHeld = 0;
     }
 
@@ -118,17 +131,17 @@ final class BatchWriter implements RowSink {
         sending = CompletableFuture.completedFuture(List.of());
     }
 
-    private List<BadRow> send(List<Held> rows) {
+    private List<BadRow> send(Batch rows) {
         List<BadRow> refused = new ArrayList<>();
         try {
             if (!usesSavepoints) {
-                load(rows);
+                loader.load(rows.rows());
             } else if (!session.dialect.keepsTransaction(session, () -> sendOrHalve(rows, refused))) {
                 // On SQL Server some errors end the whole transaction, and the driver then begins another without a
                 // word.
                 throw new BadData(
                         "An error, a trigger or the writer procedure has ended the transaction, in the batch of "
-                                + range(rows)
+                                + rows.range()
                                 + (refused.isEmpty()
                                         ? ""
                                         : ". The first error: " + refused.get(0).getMessage()));
@@ -139,26 +152,22 @@ final class BatchWriter implements RowSink {
         }
     }
 
-    private void load(List<Held> rows) throws SQLException {
-        loader.load(rows.stream().map(Held::values).toList());
-    }
-
-    private void sendOrHalve(List<Held> rows, List<BadRow> refused) throws SQLException {
+    private void sendOrHalve(Batch rows, List<BadRow> refused) throws SQLException {
         Savepoint before = session.connection.setSavepoint();
         try {
-            load(rows);
+            loader.load(rows.rows());
             session.dialect.release(session, before);
         } catch (SQLException e) {
             if (!session.dialect.isRowFault(e) || !rolledBackTo(before)) {
                 throw e;
             }
             if (rows.size() > 1) {
-                sendOrHalve(rows.subList(0, rows.size() / 2), refused);
-                sendOrHalve(rows.subList(rows.size() / 2, rows.size()), refused);
+                sendOrHalve(rows.part(0, rows.size() / 2), refused);
+                sendOrHalve(rows.part(rows.size() / 2, rows.size()), refused);
             } else if (skipped != null) {
-                refused.add(badRow(rows.get(0), e));
+                refused.add(badRow(rows, 0, e));
             } else {
-                throw new BadData(withValues(rows.get(0), e));
+                throw new BadData(withValues(rows, 0, e));
             }
         }
     }
@@ -177,8 +186,8 @@ final class BatchWriter implements RowSink {
         }
     }
 
-    private RuntimeException failure(List<Held> batch, SQLException failure) {
-        String rows = range(batch);
+    private RuntimeException failure(Batch batch, SQLException failure) {
+        String rows = batch.range();
         if (Session.hasTimedOut(failure) && !settings.batchTimeout().isZero()) {
             return new BadData("The batch of " + rows + " outlasted writeBatchTimeout");
         }
@@ -187,27 +196,23 @@ final class BatchWriter implements RowSink {
         }
         return new BadData(loader.culprit(failure)
                 .filter(culprit -> !usesSavepoints && culprit.row() < batch.size())
-                .map(culprit -> withValues(batch.get(culprit.row()), failure))
+                .map(culprit -> withValues(batch, culprit.row(), failure))
                 .orElseGet(() -> rows + ": " + session.dialect.describe(failure)));
     }
 
-    private static String range(List<Held> batch) {
-        return batch.get(0).position()
-                + (batch.size() == 1 ? "" : " to " + batch.get(batch.size() - 1).position());
-    }
-
-    private BadRow badRow(Held row, SQLException failure) {
+    private BadRow badRow(Batch batch, int index, SQLException failure) {
+        @Nullable String[] values = batch.rows().get(index);
         String message = session.dialect.describe(failure);
         int column = loader.culprit(failure)
                 .map(Loader.Culprit::column)
-                .filter(index -> index >= 0)
+                .filter(named -> named >= 0)
                 .orElseGet(() -> columnNamedIn(message));
         return new BadRow(
-                row.position(),
+                batch.positions().get(index),
                 column < 0 ? "" : slots[column].column().name(),
-                column < 0 ? null : row.values()[column],
+                column < 0 ? null : values[column],
                 message,
-                row.values());
+                values);
     }
 
     private int columnNamedIn(String message) {
@@ -221,13 +226,12 @@ final class BatchWriter implements RowSink {
     }
 
     /** A constraint's error may name no column, so the whole row is shown. */
-    private String withValues(Held row, SQLException failure) {
-        return badRow(row, failure).getMessage()
+    private String withValues(Batch batch, int index, SQLException failure) {
+        @Nullable String[] values = batch.rows().get(index);
+        return badRow(batch, index, failure).getMessage()
                 + IntStream.range(0, Math.min(slots.length, MOST_VALUES_SHOWN))
                         .mapToObj(i -> slots[i].column().name() + " = "
-                                + (row.values()[i] == null
-                                        ? "null"
-                                        : BadRow.shown(StringUtils.abbreviate(row.values()[i], 40))))
+                                + (values[i] == null ? "null" : BadRow.shown(StringUtils.abbreviate(values[i], 40))))
                         .collect(joining(", ", " (the row has ", ")"));
     }
 }

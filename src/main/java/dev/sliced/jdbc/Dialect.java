@@ -34,6 +34,11 @@ interface Dialect {
 
         void load(List<@Nullable String[]> batch) throws SQLException;
 
+        /** The list in which a batch is collected. {@link #load} gets it, or a sublist of it. */
+        default List<@Nullable String[]> newBatch() {
+            return new ArrayList<>();
+        }
+
         /** Whether errors name their row, so that no savepoint is needed to find it. */
         default boolean namesCulprits() {
             return false;

@@ -102,15 +102,24 @@ final class PostgresCopyOut implements RowSource {
             return null;
         }
         number++;
-        @Nullable String[] row = new String[types.length];
+        @Nullable String[] row = fields(line, types.length);
+        for (int i = 0; i < row.length; i++) {
+            row[i] = row[i] == null ? null : PostgresText.fromServer(row[i], types[i]);
+        }
+        return row;
+    }
+
+    /** Splits a line in the text format of COPY, and overwrites it in doing so. */
+    static @Nullable String[] fields(byte[] line, int count) {
+        @Nullable String[] row = new String[count];
         for (int i = 0, start = 0; i < row.length; i++) {
             int end = start;
             boolean hasEscape = false;
             for (; line[end] != '\t' && line[end] != '\n'; end++) {
                 hasEscape |= line[end] == '\\';
             }
-            String text = hasEscape ? unescaped(line, start, end) : new String(line, start, end - start, UTF_8);
-            row[i] = text == null ? null : PostgresText.fromServer(text, types[i]);
+            row[i] = hasEscape ? unescaped(line, start, end) : new String(line, start, end - start, UTF_8);
+
             start = end + 1;
         }
         return row;

@@ -11,6 +11,9 @@ import org.springframework.stereotype.Component;
 public final class CopyBudget {
     private static final long GIVE_WAY_NANOS = Duration.ofMillis(200).toNanos();
 
+    // A copy waits for its database between bursts of work. It may catch up on this much of such a wait.
+    private static final long CATCH_UP_NANOS = Duration.ofMillis(50).toNanos();
+
     private final int processors = Runtime.getRuntime().availableProcessors();
     private volatile long giveWayUntil = System.nanoTime();
 
@@ -25,8 +28,9 @@ public final class CopyBudget {
     /** Books processor time that a copy has just used, and returns how long that copy must now pause. */
     public synchronized Duration spend(long nanos) {
         long now = System.nanoTime();
-        double share = processors / (now - giveWayUntil < 0 ? 8.0 : 2.0);
-        paidAt = now + Math.max(paidAt - now, -nanos) + (long) (nanos / share);
+        boolean givesWay = now - giveWayUntil < 0;
+        double share = processors / (givesWay ? 8.0 : 2.0);
+        paidAt = now + Math.max(paidAt - now, givesWay ? -nanos : -CATCH_UP_NANOS) + (long) (nanos / share);
         return Duration.ofNanos(Math.max(0, paidAt - now));
     }
 }
