@@ -57,8 +57,8 @@ public final class JsonWriter implements RowSink {
             start = end + separator.length();
         }
         if (parent.children().put(name.substring(start), new Property(column, Map.of())) != null) {
-            throw new BadData("The source has two columns named '" + name
-                    + "', and a JSON object can have only one; give them different names");
+            throw new BadData("The source has two columns named '" + name + "', and a JSON object can have only one; "
+                    + (name.isEmpty() ? "if the file has a title, set skipLineCount" : "give them different names"));
         }
     }
 

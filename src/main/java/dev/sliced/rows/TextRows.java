@@ -23,6 +23,7 @@ public final class TextRows implements RowSource {
     private final String[] nullValues;
     private final List<Column> columns;
     private final boolean looksQuoted;
+    private final boolean looksUnsplit;
     private boolean hasUnreadRecord;
     private long line;
 
@@ -47,6 +48,10 @@ public final class TextRows implements RowSource {
         List<String> first = hasUnreadRecord ? scanner.fields : List.of();
         looksQuoted = format.quote() == null
                 && first.stream().anyMatch(value -> value.startsWith("\"") && value.endsWith("\""));
+        looksUnsplit = format.hasHeader()
+                && first.size() == 1
+                && scanner.literal.isEmpty()
+                && StringUtils.containsAny(first.get(0), ',', ';', '|', '\t');
         if (format.hasHeader()) {
             first.stream().filter(TextDecoder::hasBadBytes).findFirst().ifPresent(name -> {
                 throw new BadData(new Position(file, scanner.firstLine()) + ", column " + (first.indexOf(name) + 1)
@@ -77,6 +82,9 @@ public final class TextRows implements RowSource {
 
     @Override
     public Optional<String> doubt() {
+        if (looksUnsplit) {
+            return Optional.of("The source's header is read as one column. Check its format's columnDelimiter.");
+        }
         return looksQuoted
                 ? Optional.of(
                         "The source has values in quotes. The quotes are copied as text, since its format has no quoteChar.")
@@ -163,12 +171,18 @@ public final class TextRows implements RowSource {
         }
         String count = "the row has " + Words.count(row.length, "column") + " instead of " + columns.size();
         if (row.length > columns.size()) {
+            boolean headerLooksWrong = looksUnsplit || (format.hasHeader() && agreement < 0);
             boolean hasQuotes = format.quote() == null && Arrays.stream(row).anyMatch(value -> value.startsWith("\""));
             throw new BadRow(
                     position(),
                     name(columns.size()),
                     row[columns.size()],
-                    count + (hasQuotes ? "; quotes mean nothing unless the format has a quoteChar" : ""),
+                    count
+                            + (hasQuotes
+                                    ? "; quotes mean nothing unless the format has a quoteChar"
+                                    : headerLooksWrong
+                                            ? "; check columnDelimiter, and skipLineCount if the file has a title"
+                                            : ""),
                     row);
         }
         if (row.length < columns.size()) {

@@ -77,4 +77,19 @@ class JsonCopyTest extends CopyTestBase {
         assertThat(read("out/a"))
                 .isEqualTo("[\n{\"a\":1.10,\"b\":{\"c\":\"1\"}},\n{\"a\":\"x\\n\",\"b\":{\"c\":[1.0]}}\n]\n");
     }
+
+    @Test
+    void aFileWithAnotherDelimiterOrATitleIsPointedOut() {
+        String in = files("in", CSV, EXTERNAL);
+        String out = files("out", "fileName:'a', format:{type:'JsonFormat'}", "");
+
+        write("in/a.csv", "id;name\n1;a\n");
+        assertThat(succeeded(run(in, out, FROM_FILES + TO_FILES)).path("note").asString())
+                .contains("columnDelimiter");
+
+        for (String title : List.of("Orders", "Orders,,")) {
+            write("in/a.csv", title + "\nid,name,amount\n1,a,2\n");
+            assertThat(errorOf(run(in, out, FROM_FILES + TO_FILES))).contains("skipLineCount");
+        }
+    }
 }
