@@ -211,7 +211,7 @@ final class MySql implements Dialect {
         return new BoundSql("CALL " + quoted(session, name) + list, values);
     }
 
-    private static @Nullable String schema(SqlName name) {
+    static @Nullable String schema(SqlName name) {
         return name.schema().map(SqlName.Part::text).orElse(null);
     }
 

@@ -21,7 +21,7 @@ final class MySqlColumns {
         List<Declaration> declarations = session.list(
                 row -> new Declaration(row.getString(1), row.getString(2), row.getBoolean(3)),
                 DECLARATIONS,
-                table.schema().map(SqlName.Part::text).orElse(null),
+                MySql.schema(table),
                 table.last().text());
         return columns.stream()
                 .map(column -> declarations.stream()

@@ -57,7 +57,7 @@ public final class JsonColumns {
         JsonObjects objects = new JsonObjects(in, format.encoding(), file);
         for (JsonNode object = objects.next(); object != null; object = objects.next()) {
             if (object.isObject()) {
-                JsonNode rows = format.rowsAt() == null ? MissingNode.getInstance() : object.at(format.rowsAt());
+                JsonNode rows = referencedNode(object);
                 addPlaces(new Place(/* fromRoot= */ true, List.of()), object, rows);
                 elements(object)
                         .forEach(element -> addPlaces(
@@ -94,12 +94,16 @@ public final class JsonColumns {
 
     /** The nodes that each give a row. An object with none gives one row, so that it is not lost. */
     List<JsonNode> elements(JsonNode object) {
-        JsonNode rows = format.rowsAt() == null ? MissingNode.getInstance() : object.at(format.rowsAt());
+        JsonNode rows = referencedNode(object);
         sawObjects = true;
         foundNodeReference |= !rows.isMissingNode();
         return rows.isArray() && !rows.isEmpty()
                 ? rows.valueStream().toList()
                 : List.of(rows.isArray() || rows.isNull() ? MissingNode.getInstance() : rows);
+    }
+
+    private JsonNode referencedNode(JsonNode object) {
+        return format.rowsAt() == null ? MissingNode.getInstance() : object.at(format.rowsAt());
     }
 
     void noteFound(int column) {
