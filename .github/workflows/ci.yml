@@ -22,6 +22,7 @@ jobs:
         with: {node-version: 22}
       - uses: actions/setup-python@v5
         with: {python-version: "3.11"}
+      - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run
 
   kind:
