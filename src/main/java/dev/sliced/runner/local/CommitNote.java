@@ -1,6 +1,7 @@
 package dev.sliced.runner.local;
 
 import dev.sliced.definition.StorePath;
+import dev.sliced.definition.sql.DatabaseAddress;
 import dev.sliced.runner.CopyProgress;
 import dev.sliced.storage.Transfers;
 import java.util.List;
@@ -46,6 +47,11 @@ record CommitNote(
     static CommitNote working(List<Upload> uploads) {
         return new CommitNote(
                 Stage.WORKING, uploads, /* database= */ null, /* transactionId= */ null, /* result= */ null);
+    }
+
+    static CommitNote commitsItself(DatabaseAddress database) {
+        return new CommitNote(
+                Stage.COMMITS_ITSELF, List.of(), database.toString(), /* transactionId= */ null, /* result= */ null);
     }
 
     static CommitNote done(Result result) {

@@ -17,11 +17,9 @@ import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
 import java.time.Duration;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
@@ -60,7 +58,6 @@ public final class Execution {
     private final Executor threads;
     private final Map<Session, Stored<LinkedService.Database>> sessions = new ConcurrentHashMap<>();
     private final Map<String, CommitNote.Upload> uploads = new LinkedHashMap<>();
-    private final Set<String> warnings = new LinkedHashSet<>();
     private final CountDownLatch aborted = new CountDownLatch(1);
     private volatile @Nullable String waitsFor;
     private volatile @Nullable Long commitSentAt;
@@ -82,9 +79,7 @@ public final class Execution {
 
     /** The warning also becomes the run's note. */
     public void warn(String sentence) {
-        if (warnings.size() < 5 && warnings.add(sentence)) {
-            log.add(sentence);
-        }
+        log.warn(sentence);
     }
 
     /** Shows on the run what it waits for, until this is called with null. */
@@ -177,12 +172,7 @@ public final class Execution {
         waitsFor = null;
         session.limitCallsTo(Duration.ZERO);
         if (!inTransaction) {
-            pass(new CommitNote(
-                    CommitNote.Stage.COMMITS_ITSELF,
-                    List.of(),
-                    session.address().toString(),
-                    /* transactionId= */ null,
-                    /* result= */ null));
+            pass(CommitNote.commitsItself(session.address()));
         }
     }
 
@@ -225,12 +215,7 @@ public final class Execution {
      */
     public void commitReader(Session session) {
         if (commitSentAt == null) {
-            pass(new CommitNote(
-                    CommitNote.Stage.COMMITS_ITSELF,
-                    List.of(),
-                    session.address().toString(),
-                    /* transactionId= */ null,
-                    /* result= */ null));
+            pass(CommitNote.commitsItself(session.address()));
         }
         try {
             session.limitCallsTo(Duration.ofMinutes(1));
@@ -302,13 +287,18 @@ public final class Execution {
             if (e instanceof Abort || (isAborted() && !(e instanceof SqlFailure sql && !sql.isLost()))) {
                 return new Ending.Aborted();
             }
-            if (!Ending.isOfTheWork(e)) {
-                logger.error("The run {} failed", run.id(), e);
-            }
-            return Ending.of(e);
+            return endingOf(e);
         } finally {
             disconnect();
         }
+    }
+
+    /** An error that is not the work's own goes to Sliced's log, since the run shows only its type. */
+    Ending endingOf(Throwable failure) {
+        if (!Ending.isOfTheWork(failure)) {
+            logger.error("The run {} failed", run.id(), failure);
+        }
+        return Ending.of(failure);
     }
 
     /**
@@ -325,7 +315,7 @@ public final class Execution {
     }
 
     private CommitNote.Result result() {
-        String note = String.join(" ", warnings)
+        String note = log.note()
                 + (readerIsInDoubt
                         ? " The rows are copied, but what the reader procedure itself changed may be rolled back."
                         : "");

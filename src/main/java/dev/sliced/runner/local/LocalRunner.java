@@ -92,7 +92,7 @@ public abstract class LocalRunner implements Runner {
                 attempt.run(), context.factory(), databases, settlement.gates(), budget, executions.threads());
         Work work = work(context, attempt.run().window(), execution);
         return mayStart -> {
-            StartResult result = connect(attempt, work)
+            StartResult result = connect(execution, work)
                     .orElseGet(() -> mayStart.getAsBoolean()
                             ? new StartResult.Started(current(attempt, execution))
                             : StartResult.NotSent.WITHDRAWN);
@@ -106,14 +106,14 @@ public abstract class LocalRunner implements Runner {
     }
 
     /** Returns the result of the start, if the work cannot begin. */
-    private Optional<StartResult> connect(Attempt attempt, Work work) {
+    private Optional<StartResult> connect(Execution execution, Work work) {
         try {
             work.connect();
             return Optional.empty();
         } catch (SqlFailure | StoreOutage e) {
-            return Optional.of(new StartResult.NotSent(settlement.outage(attempt.run(), e)));
+            return Optional.of(new StartResult.NotSent(settlement.outage(execution.run, e)));
         } catch (RuntimeException e) {
-            RunError error = ((Ending.Failed) Ending.of(e)).error();
+            RunError error = ((Ending.Failed) execution.endingOf(e)).error();
             return Optional.of(new StartResult.Refused(error, error.text()));
         }
     }

@@ -1,9 +1,13 @@
 package dev.sliced.runner.local;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.sliced.definition.ArgumentMask;
 import dev.sliced.text.Words;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.LinkedHashSet;
+import java.util.Set;
 import org.apache.commons.lang3.StringUtils;
 
 /** A run's log. It keeps its first and its last lines, and says how many it has dropped between them. */
@@ -11,9 +15,13 @@ final class RunLog {
     private static final int HEAD = 50_000;
     private static final int TAIL = 200_000;
     private static final int LONGEST_LINE = 4000;
+    private static final int WARNINGS_IN_NOTE = 5;
+    private static final int WARNINGS_REMEMBERED = 1000;
 
     private final StringBuilder head = new StringBuilder();
     private final Deque<String> tail = new ArrayDeque<>();
+    private final Set<String> warnings = new LinkedHashSet<>();
+
     private int tailLength;
     private long dropped;
 
@@ -30,6 +38,22 @@ final class RunLog {
                         tailLength -= tail.remove().length();
                     }
                 });
+    }
+
+    synchronized void warn(String sentence) {
+        if (warnings.contains(sentence)) {
+            return;
+        }
+        add(sentence);
+        if (warnings.size() < WARNINGS_REMEMBERED) {
+            warnings.add(sentence);
+        }
+    }
+
+    /** The first few warnings. */
+    synchronized String note() {
+        return warnings.stream().limit(WARNINGS_IN_NOTE).collect(joining(" "))
+                + (warnings.size() > WARNINGS_IN_NOTE ? " The log has more warnings." : "");
     }
 
     synchronized String text() {

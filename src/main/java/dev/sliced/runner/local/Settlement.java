@@ -189,25 +189,28 @@ record Settlement(Catalog catalog, CommitGates gates, Databases databases, Store
 
     /** Empty if that cannot be known. */
     private Optional<Boolean> hasCommitted(Run run, CommitNote note, @Nullable Execution execution) {
-        String id = note.transactionId();
         return switch (note.stage()) {
             case WORKING -> Optional.of(false);
             case DONE -> Optional.of(true);
             case COMMITS_ITSELF -> Optional.empty();
             case COMMITTING ->
-                execution != null && !execution.hasSentCommit()
-                        ? Optional.of(false)
-                        : id == null
-                                ? Optional.empty()
-                                : database(run, run.storeId()).flatMap(service -> {
-                                    try (Session session = databases.open(service)) {
-                                        // On another server, the same id is another transaction's.
-                                        return session.address().toString().equals(note.database())
-                                                ? session.hasCommitted(id)
-                                                : Optional.empty();
-                                    }
-                                });
+                execution != null && !execution.hasSentCommit() ? Optional.of(false) : askDatabase(run, note);
         };
+    }
+
+    private Optional<Boolean> askDatabase(Run run, CommitNote note) {
+        String id = note.transactionId();
+        if (id == null) {
+            return Optional.empty();
+        }
+        return database(run, run.storeId()).flatMap(service -> {
+            try (Session session = databases.open(service)) {
+                // On another server, the same id is another transaction's.
+                return session.address().toString().equals(note.database())
+                        ? session.hasCommitted(id)
+                        : Optional.empty();
+            }
+        });
     }
 
     private int breaksBefore(Run run) {
