@@ -65,6 +65,11 @@ public record CopyJob(
         return TYPE;
     }
 
+    /** Whether the rows are the result of a query or a procedure, whose columns need not be those of the dataset. */
+    public boolean readsQuery() {
+        return source instanceof SqlSource sql && (sql.query() != null || sql.procedure() != null);
+    }
+
     public Optional<RowLog> rowLog() {
         return Optional.ofNullable(skipping).map(Skipping::log);
     }

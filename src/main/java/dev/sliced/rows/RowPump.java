@@ -81,16 +81,19 @@ public final class RowPump {
         if (opened != null) {
             opened.sink().finish();
         } else if (rules.sink().kind() != SinkColumns.Kind.TABLE) {
-            openSink.apply(
-                            rules.sink().kind() == SinkColumns.Kind.STRUCTURE
-                                    ? rules.sink().columns()
-                                    : rules.mappings().isEmpty()
-                                            ? rules.structure()
-                                            : rules.mappings().stream()
-                                                    .map(mapping -> Column.of(mapping.sink(), ValueType.UNTYPED))
-                                                    .toList())
-                    .finish();
+            openSink.apply(declaredColumns()).finish();
         }
+    }
+
+    private List<Column> declaredColumns() {
+        if (rules.sink().kind() == SinkColumns.Kind.STRUCTURE) {
+            return rules.sink().columns();
+        }
+        return rules.mappings().isEmpty()
+                ? rules.structure()
+                : rules.mappings().stream()
+                        .map(mapping -> Column.of(mapping.sink(), ValueType.UNTYPED))
+                        .toList();
     }
 
     private Projection toDataset(RowSource source, String what) {

@@ -24,6 +24,7 @@ public final class TextRows implements RowSource {
     private final List<Column> columns;
     private final boolean looksQuoted;
     private final boolean looksUnsplit;
+    private final boolean looksLikeATitle;
     private boolean hasUnreadRecord;
     private long line;
 
@@ -52,6 +53,8 @@ public final class TextRows implements RowSource {
                 && first.size() == 1
                 && scanner.literal.isEmpty()
                 && StringUtils.containsAny(first.get(0), ',', ';', '|', '\t');
+        looksLikeATitle =
+                format.hasHeader() && structure.isEmpty() && first.stream().anyMatch(String::isBlank);
         if (format.hasHeader()) {
             first.stream().filter(TextDecoder::hasBadBytes).findFirst().ifPresent(name -> {
                 throw new BadData(new Position(file, scanner.firstLine()) + ", column " + (first.indexOf(name) + 1)
@@ -84,6 +87,10 @@ public final class TextRows implements RowSource {
     public Optional<String> doubt() {
         if (looksUnsplit) {
             return Optional.of("The source's header is read as one column. Check its format's columnDelimiter.");
+        }
+        if (looksLikeATitle && !looksQuoted) {
+            return Optional.of(
+                    "The source's header has a column without a name. If the file starts with a title or a sep= line, set skipLineCount.");
         }
         return looksQuoted
                 ? Optional.of(
@@ -166,7 +173,8 @@ public final class TextRows implements RowSource {
                     position(),
                     name(scanner.misquoted),
                     row[scanner.misquoted],
-                    "has text after its closing quote; within quotes, a quote must be doubled",
+                    "has text after its closing quote; "
+                            + (looksUnsplit ? "check columnDelimiter" : "within quotes, a quote must be doubled"),
                     row);
         }
         String count = "the row has " + Words.count(row.length, "column") + " instead of " + columns.size();

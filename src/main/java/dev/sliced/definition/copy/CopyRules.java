@@ -40,12 +40,10 @@ public record CopyRules(CopyJob job, DataEnd from, DataEnd to, String path, Find
         } catch (IllegalArgumentException e) {
             findings.fault(at("source.blobColumnSeparators"), String.valueOf(e.getMessage()));
         }
-        boolean hasOwnColumns =
-                job.source() instanceof CopyJob.SqlSource sql && (sql.query() != null || sql.procedure() != null);
-        if (job.source() instanceof CopyJob.SqlSource && !hasOwnColumns) {
+        if (job.source() instanceof CopyJob.SqlSource && !job.readsQuery()) {
             checkTableName(from, path + ".inputs[0].name");
         }
-        checkMappings(hasOwnColumns ? List.of() : source.structure(), sink.structure());
+        checkMappings(job.readsQuery() ? List.of() : source.structure(), sink.structure());
         if (job.sink() instanceof CopyJob.SqlSink sql) {
             checkSqlSink(sql);
         }

@@ -6,7 +6,10 @@ import dev.sliced.slice.run.Run;
 import java.util.List;
 import org.springframework.stereotype.Component;
 
-/** Remembers which slice wrote each file, so that a rerun can delete those whose source is gone, such as a Spark job's old parts. */
+/**
+ * Remembers which slice wrote each file, so that a rerun can delete those that it does not write again, such as a Spark
+ * job's old parts. A slice of any age can be rerun, so the rows outlive the runs, and go with their dataset.
+ */
 @Component
 record CopiedFiles(Sql sql) {
     private static final String ADD = """
@@ -21,7 +24,6 @@ record CopiedFiles(Sql sql) {
     private static final String FORGET =
             "DELETE FROM copied_file WHERE dataset_id = :dataset AND path_hash = sha256(convert_to(:path, 'UTF8'))";
 
-    /** Call it before the file is published. */
     int add(Run run, StorePath file) {
         return sql.update(
                 ADD,

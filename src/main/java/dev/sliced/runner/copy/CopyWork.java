@@ -6,6 +6,7 @@ import dev.sliced.catalog.Stored;
 import dev.sliced.definition.CopyJob;
 import dev.sliced.definition.Dataset;
 import dev.sliced.definition.LinkedService;
+import dev.sliced.definition.StorePath;
 import dev.sliced.definition.copy.Column;
 import dev.sliced.definition.copy.CopyPlan;
 import dev.sliced.definition.copy.Format;
@@ -39,6 +40,7 @@ final class CopyWork implements Work {
     private final CopiedFiles copiedFiles;
     private @Nullable Session reader;
     private @Nullable Session writer;
+    private boolean hasWarnedOfFile;
 
     CopyWork(
             SliceCopy copy,
@@ -149,7 +151,7 @@ final class CopyWork implements Work {
 
     private void intoFiles() {
         SourceRows source = source(List.of());
-        SinkFiles files = new SinkFiles(calls(copy.output()), copiedFiles);
+        SinkFiles files = sinkFiles();
         if (plan.behavior() == CopyJob.Behavior.MERGE_FILES) {
             SinkFiles.Open file = files.open(copy.mergedFile(), plan.sink().compression());
             RowPump pump = pumpInto(file);
@@ -157,18 +159,18 @@ final class CopyWork implements Work {
             pump.finish();
             skipped.publish();
             file.publish();
-            return;
+        } else {
+            source.forEach((name, what, rows) -> {
+                SinkFiles.Open file = files.open(
+                        copy.fileFor(name + copy.packedExtension()), plan.sink().compression());
+                RowPump pump = pumpInto(file);
+                pump.pump(rows, what);
+                pump.finish();
+                file.publish();
+            });
+            skipped.publish();
         }
-        source.forEach((name, what, rows) -> {
-            SinkFiles.Open file = files.openRecorded(
-                    copy.fileFor(name + copy.packedExtension()), plan.sink().compression());
-            RowPump pump = pumpInto(file);
-            pump.pump(rows, what);
-            pump.finish();
-            file.publish();
-        });
-        skipped.publish();
-        files.deleteLeftovers(copy.sinkPlace().folder());
+        files.deleteLeftovers();
     }
 
     private RowPump pumpInto(SinkFiles.Open file) {
@@ -180,23 +182,33 @@ final class CopyWork implements Work {
                                 file.content,
                                 (Format.Text) requireNonNull(plan.sink().format()),
                                 columns,
-                                execution::warn));
+                                sentence -> warnOfFile(file.path + ": " + sentence)));
+    }
+
+    /** One file's warning stands for all in the run's note, which has room for only a few. */
+    private void warnOfFile(String sentence) {
+        if (hasWarnedOfFile) {
+            execution.log(sentence);
+        } else {
+            execution.warn(sentence);
+            hasWarnedOfFile = true;
+        }
     }
 
     private RowPump pump(SinkColumns columns, Function<List<Column>, RowSink> open) {
-        boolean isQuery = copy.job().source() instanceof CopyJob.SqlSource sql
-                && (sql.query() != null || sql.procedure() != null);
         return new RowPump(
-                new RowPump.Rules(plan.source().structure(), isQuery, copy.job().mappings(), columns), open, skipped);
+                new RowPump.Rules(
+                        plan.source().structure(),
+                        copy.job().readsQuery(),
+                        copy.job().mappings(),
+                        columns),
+                open,
+                skipped);
     }
 
     private SourceRows source(List<String> jsonColumnsOfTable) {
         if (reader == null) {
-            return SourceRows.ofFiles(
-                    plan,
-                    new SourceFiles(copy, calls(copy.input()), /* onlyData= */ true),
-                    jsonColumnsOfTable,
-                    execution::warn);
+            return SourceRows.ofFiles(plan, sourceFiles(/* onlyData= */ true), jsonColumnsOfTable, execution::warn);
         }
         execution.beginReading(reader);
         reader.countBytesRead(execution.counters.bytesRead::addAndGet);
@@ -206,9 +218,7 @@ final class CopyWork implements Work {
     /** Files that are packed alike stay packed, unless several become one. */
     private void copyBytes() {
         boolean merges = plan.behavior() == CopyJob.Behavior.MERGE_FILES;
-        SourceFiles source = new SourceFiles(
-                copy,
-                calls(copy.input()),
+        SourceFiles source = sourceFiles(
                 /* onlyData= */ plan.behavior() != CopyJob.Behavior.PRESERVE_HIERARCHY
                         || plan.source().codec().isPresent()
                         || plan.sink().codec().isPresent());
@@ -219,23 +229,23 @@ final class CopyWork implements Work {
         boolean repacks = !plan.source().codec().equals(plan.sink().codec()) || (merges && source.count() != 1);
         Layout.Codec unpacking = repacks ? plan.source().codec().orElse(null) : null;
         Layout.Compression packing = repacks ? plan.sink().compression() : null;
-        SinkFiles files = new SinkFiles(calls(copy.output()), copiedFiles);
+        SinkFiles files = sinkFiles();
         if (merges) {
             SinkFiles.Open file = files.open(copy.mergedFile(), packing);
             join(source, unpacking, file.content);
             file.publish();
-            return;
+        } else {
+            source.forEach(
+                    unpacking,
+                    /* counted= */ true,
+                    (name, what, in) -> {
+                        SinkFiles.Open file =
+                                files.open(copy.fileFor(name + (repacks ? copy.packedExtension() : "")), packing);
+                        in.transferTo(file.content);
+                        file.publish();
+                    });
         }
-        source.forEach(
-                unpacking,
-                /* counted= */ true,
-                (name, what, in) -> {
-                    SinkFiles.Open file =
-                            files.openRecorded(copy.fileFor(name + (repacks ? copy.packedExtension() : "")), packing);
-                    in.transferTo(file.content);
-                    file.publish();
-                });
-        files.deleteLeftovers(copy.sinkPlace().folder());
+        files.deleteLeftovers();
     }
 
     private void join(SourceFiles source, Layout.@Nullable Codec codec, OutputStream out) {
@@ -254,6 +264,26 @@ final class CopyWork implements Work {
                         lineIsOpen.set(piece[count - 1] != '\n' && piece[count - 1] != '\r');
                     }
                 });
+    }
+
+    /** If the source and the sink share a folder, or once did, a rerun could copy its own earlier output. */
+    private SourceFiles sourceFiles(boolean onlyData) {
+        StoreCalls calls = calls(copy.input());
+        SourceFiles files = new SourceFiles(copy, calls, onlyData);
+        if (calls.service().id() == copy.task().service().id()) {
+            for (StorePath file : execution.askSliced(() -> copiedFiles.ofEarlierRuns(execution.run))) {
+                if (files.has(file)) {
+                    throw new BadData(
+                            "The source has the file " + file
+                                    + ", which an earlier run of this slice wrote; give the input a fileFilter, or move that file away and give the output a folder of its own");
+                }
+            }
+        }
+        return files;
+    }
+
+    private SinkFiles sinkFiles() {
+        return new SinkFiles(calls(copy.output()), copy.sinkPlace(), copiedFiles);
     }
 
     private StoreCalls calls(Stored<Dataset> dataset) {

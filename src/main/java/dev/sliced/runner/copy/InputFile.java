@@ -12,30 +12,33 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a file in pieces, one piece ahead. It fails if the file changes meanwhile, since the pieces would not fit
- * together.
+ * Reads a file, or a range of it, in pieces, one piece ahead. It fails if the file changes meanwhile, since the pieces
+ * would not fit together.
  */
 final class InputFile extends InputStream {
     private final StoreCalls calls;
     private final StorePath path;
     private final Store.File listed;
+    private final long end;
     private final LongConsumer onRead;
     private byte[] piece = new byte[0];
     private int at;
     private long requested;
     private @Nullable CompletableFuture<byte[]> next;
 
-    InputFile(StoreCalls calls, StorePath path, Store.File listed, LongConsumer onRead) {
+    InputFile(StoreCalls calls, StorePath path, Store.File listed, long start, long length, LongConsumer onRead) {
         this.calls = calls;
         this.path = path;
         this.listed = listed;
         this.onRead = onRead;
+        this.requested = start;
+        this.end = Math.max(start, Math.min(listed.size(), start + length));
         requestNext();
     }
 
     private void requestNext() {
         long offset = requested;
-        int length = (int) Math.min(Transfers.LARGEST_READ, listed.size() - offset);
+        int length = (int) Math.min(Transfers.LARGEST_READ, end - offset);
         requested += length;
         next = length == 0
                 ? null

@@ -73,15 +73,18 @@ final class OutputFile extends OutputStream {
         }
     }
 
-    /** Returns the file's size. */
     long publish() {
+        return publish(() -> {});
+    }
+
+    /** Returns the file's size. {@code whenWhole} runs once the store has all parts, and before the file can appear. */
+    long publish(Runnable whenWhole) {
         send(Arrays.copyOf(buffer, filled));
         awaitSending();
+        whenWhole.run();
         calls.execution().noteUpload(calls.service().id(), upload, size == 0 ? 0 : receipts.size());
-        calls.once(() -> {
-            transfers.publish(upload, receipts, size);
-            return true;
-        });
+
+        calls.run(() -> transfers.publish(upload, receipts, size));
         calls.execution().notePublished(upload);
         return size;
     }

@@ -1,9 +1,10 @@
 package dev.sliced.runner.copy;
 
+import dev.sliced.definition.Location;
 import dev.sliced.definition.StorePath;
 import dev.sliced.definition.copy.Layout;
 import dev.sliced.rows.BadData;
-import dev.sliced.rows.Codecs;
+import dev.sliced.rows.packing.Codecs;
 import dev.sliced.runner.local.Execution;
 import dev.sliced.text.Words;
 import java.io.IOException;
@@ -14,13 +15,16 @@ import java.util.Set;
 import org.apache.commons.lang3.Strings;
 import org.jspecify.annotations.Nullable;
 
-/** The files that a window writes. */
+/**
+ * The files that a window writes. They are recorded, because the next run may give its files other names, and a reader
+ * of the folder would then find the data twice.
+ */
 final class SinkFiles {
     /** A file that is being written. Whatever goes into {@code content} is packed, if the file is. */
     final class Open {
         final OutputStream content;
 
-        private final StorePath path;
+        final StorePath path;
         private final OutputFile file;
 
         private Open(StorePath path, Layout.@Nullable Compression compression) throws IOException {
@@ -36,54 +40,56 @@ final class SinkFiles {
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
-            long size = file.publish();
-            calls.execution().counters.filesWritten.incrementAndGet();
-            calls.execution().counters.bytesWritten.addAndGet(size);
-            calls.execution().log("Wrote " + path + " (" + Words.count(size, "byte") + ").");
+            Execution execution = calls.execution();
+            // Recorded any earlier, a bad row would make the slice the owner of another's file of that name. Any later,
+            // a lost answer would leave a file without an owner.
+            long size = file.publish(() -> execution.askSliced(() -> record.add(execution.run, path)));
+            execution.counters.filesWritten.incrementAndGet();
+            execution.counters.bytesWritten.addAndGet(size);
+            execution.log("Wrote " + path + " (" + Words.count(size, "byte") + ").");
         }
     }
 
     private final StoreCalls calls;
+    private final Location.Place place;
     private final CopiedFiles record;
     private final Set<StorePath> written = new HashSet<>();
 
-    SinkFiles(StoreCalls calls, CopiedFiles record) {
-        this.record = record;
+    SinkFiles(StoreCalls calls, Location.Place place, CopiedFiles record) {
         this.calls = calls;
-    }
-
-    /** For a file whose name comes from the source, and which the next run may therefore not write again. */
-    Open openRecorded(StorePath path, Layout.@Nullable Compression compression) {
-        Open file = open(path, compression);
-        Execution execution = calls.execution();
-        execution.askSliced(() -> record.add(execution.run, path));
-        return file;
-    }
-
-    /** Deletes the recorded files in this folder that earlier runs of the slice wrote, and this run did not. */
-    void deleteLeftovers(StorePath folder) {
-        Execution execution = calls.execution();
-        for (StorePath file : execution.askSliced(() -> record.ofEarlierRuns(execution.run))) {
-            if (file.startsWith(folder) && !written.contains(file)) {
-                execution.requireOpenGate();
-                calls.once(() -> {
-                    calls.store().transfers().delete(file);
-                    return true;
-                });
-                execution.log("Deleted " + file + ", which an earlier run of this slice wrote.");
-            }
-            execution.askSliced(() -> record.forget(execution.run, file));
-        }
+        this.place = place;
+        this.record = record;
     }
 
     Open open(StorePath path, Layout.@Nullable Compression compression) {
         if (!written.add(path)) {
             throw new BadData("Two source files would both become " + path);
         }
+
         try {
             return new Open(path, compression);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
+        }
+    }
+
+    /** If the output is a folder, deletes the files in it that earlier runs of the slice wrote, and this run did not. */
+    void deleteLeftovers() {
+        if (place.file() != null) {
+            return;
+        }
+        Execution execution = calls.execution();
+        for (StorePath file : execution.askSliced(() -> record.ofEarlierRuns(execution.run))) {
+            if (written.contains(file)) {
+                continue;
+            }
+            if (file.startsWith(place.folder())
+                    && calls.once(() -> calls.store().find(file)).isPresent()) {
+                execution.requireOpenGate();
+                calls.run(() -> calls.store().transfers().delete(file));
+                execution.log("Deleted " + file + ", which an earlier run of this slice wrote.");
+            }
+            execution.askSliced(() -> record.forget(execution.run, file));
         }
     }
 }

@@ -8,11 +8,12 @@ import dev.sliced.definition.Location;
 import dev.sliced.definition.StorePath;
 import dev.sliced.definition.copy.Layout;
 import dev.sliced.rows.BadData;
-import dev.sliced.rows.Codecs;
-import dev.sliced.runner.local.Counters;
+import dev.sliced.rows.packing.Codecs;
+import dev.sliced.rows.packing.PackedFile;
 import dev.sliced.runner.local.Execution;
 import dev.sliced.storage.Presence;
 import dev.sliced.storage.Store;
+import dev.sliced.storage.StoreOutage;
 import dev.sliced.storage.UnfinishedWrites;
 import dev.sliced.text.Words;
 import java.io.IOException;
@@ -26,6 +27,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.apache.commons.io.FilenameUtils;
@@ -51,9 +53,12 @@ final class SourceFiles {
     private final SliceCopy copy;
     private final StoreCalls calls;
     private final List<Found> files = new ArrayList<>();
+    private final Set<StorePath> paths = new HashSet<>();
     private long inSubfolders;
     private long withoutRows;
     private long filteredOut;
+    private int zipEntries;
+    private long hiddenZipEntries;
     private final boolean onlyData;
 
     /** Lists the files. With {@code onlyData}, hidden files and markers such as {@code _SUCCESS} are left out. */
@@ -62,10 +67,10 @@ final class SourceFiles {
         this.calls = calls;
         this.onlyData = onlyData;
         int sharedDepth = sharedDepth(copy.sourcePlaces(/* withLeftOut= */ true));
-        Set<StorePath> seen = new HashSet<>();
+
         for (Location.Place place : copy.sourcePlaces(/* withLeftOut= */ false)) {
             list(place).forEach((path, file) -> {
-                if (seen.add(path)) {
+                if (paths.add(path)) {
                     files.add(new Found(
                             path,
                             String.join(
@@ -130,22 +135,26 @@ final class SourceFiles {
             }
             return files.size() + found.size() <= MOST_FILES;
         };
-        calls.once(() -> {
+        calls.run(() -> {
             if (place.isPrefix()) {
                 calls.store().listStartingWith(place.folder(), more);
             } else {
                 calls.store().list(place.folder(), more);
             }
-            return true;
         });
         if (!hasAny.get()) {
             throw new BadData("The source folder " + place.folder() + " in "
                     + calls.service().name() + " does not exist, or holds no file");
         }
         if (files.size() + found.size() > MOST_FILES) {
-            throw new BadData("A Copy reads at most " + MOST_FILES + " files; use shorter slices, or a Spark job");
+            throw tooManyFiles();
         }
         return found;
+    }
+
+    private static BadData tooManyFiles() {
+        return new BadData("A Copy reads at most " + MOST_FILES
+                + " files, or entries of zip files; use shorter slices, or a Spark job");
     }
 
     private boolean counts(Location.Place place, String listedName) {
@@ -184,6 +193,10 @@ final class SourceFiles {
         return path -> own.stream().anyMatch(path::startsWith);
     }
 
+    boolean has(StorePath file) {
+        return paths.contains(file);
+    }
+
     int count() {
         return files.size();
     }
@@ -192,29 +205,67 @@ final class SourceFiles {
      * Reads every file. {@code codec} is what to unpack it with. A pass that only looks ahead is not {@code counted}.
      */
     void forEach(Layout.@Nullable Codec codec, boolean counted, Reader reader) {
-        Counters counters = calls.execution().counters;
+        Execution execution = calls.execution();
+        zipEntries = 0;
+        hiddenZipEntries = 0;
         for (Found found : files) {
-            String plainName = codec == null ? found.name() : Strings.CI.removeEnd(found.name(), codec.extension());
-            try (InputFile in = new InputFile(
-                    calls, found.path(), found.file(), counted ? counters.bytesRead::addAndGet : bytes -> {})) {
-                Codecs.unpack(CloseShieldInputStream.wrap(in), codec, (entry, content) -> {
-                    if (entry == null) {
-                        reader.read(plainName, found.path().toString(), content);
-                    } else if (!onlyData
-                            || Presence.holdsRows(STEPS_IN_PATH.matcher(entry).replaceAll(""))) {
-                        reader.read(
-                                plainName + "/" + Strings.CS.removeStart(entry, "./"),
-                                found.path() + "!" + entry,
-                                content);
-                    }
-                });
-                // A zip file is not read to its end, but only the last piece shows whether the file has changed.
-                in.transferTo(OutputStream.nullOutputStream());
-            } catch (IOException | UncheckedIOException e) {
-                throw new BadData("The file " + found.path() + " cannot be unpacked as its compression says: "
-                        + requireNonNullElse(ExceptionUtils.getRootCause(e).getMessage(), "it ends too early"));
+            unpack(found, codec, counted ? execution.counters.bytesRead::addAndGet : bytes -> {}, reader);
+            execution.counters.filesRead.addAndGet(counted ? 1 : 0);
+        }
+        if (counted && codec != null) {
+            reportDoubtsOfPackedFiles();
+        }
+    }
+
+    private void unpack(Found found, Layout.@Nullable Codec codec, LongConsumer onRead, Reader reader) {
+        String plainName = codec == null ? found.name() : Strings.CI.removeEnd(found.name(), codec.extension());
+        try (InputFile in = new InputFile(
+                calls, found.path(), found.file(), /* start= */ 0, found.file().size(), onRead)) {
+            PackedFile packed = new PackedFile(
+                    CloseShieldInputStream.wrap(in),
+                    found.file().size(),
+                    (start, length) -> new InputFile(calls, found.path(), found.file(), start, length, bytes -> {}));
+            Codecs.unpack(packed, codec, (entry, content) -> {
+                if (entry == null) {
+                    reader.read(plainName, found.path().toString(), content);
+                } else if (onlyData
+                        && !Presence.holdsRows(STEPS_IN_PATH.matcher(entry).replaceAll(""))) {
+                    hiddenZipEntries++;
+                } else if (++zipEntries > MOST_FILES) {
+                    throw tooManyFiles();
+                } else {
+                    reader.read(
+                            plainName + "/" + Strings.CS.removeStart(entry, "./"), found.path() + "!" + entry, content);
+                }
+            });
+            // A zip file is not read to its end, but only the last piece shows whether the file has changed.
+            in.transferTo(OutputStream.nullOutputStream());
+        } catch (IOException | UncheckedIOException e) {
+            // The decoder of Deflate64 wraps whatever its source throws.
+            for (Throwable cause : ExceptionUtils.getThrowableList(e)) {
+                if (cause instanceof StoreOutage || cause instanceof BadData) {
+                    throw (RuntimeException) cause;
+                }
             }
-            counters.filesRead.addAndGet(counted ? 1 : 0);
+            throw new BadData("The file " + found.path() + " cannot be unpacked as its compression says: "
+                    + requireNonNullElse(ExceptionUtils.getRootCause(e).getMessage(), "it ends too early"));
+        }
+    }
+
+    private void reportDoubtsOfPackedFiles() {
+        Execution execution = calls.execution();
+        List<Found> empty =
+                files.stream().filter(found -> found.file().size() == 0).toList();
+        if (!empty.isEmpty()) {
+            execution.warn("The source has " + Words.count(empty.size(), "packed file") + " of no bytes, such as "
+                    + empty.get(0).path() + ". Such a file is read as empty, but its upload may have failed.");
+        }
+        if (hiddenZipEntries > 0) {
+            execution.log("Hidden files and markers left out of zip files: " + hiddenZipEntries);
+        }
+        if (hiddenZipEntries > 0 && zipEntries == 0) {
+            execution.warn(
+                    "Every entry of the zip files is left out, since a name in its path starts with _ or a dot.");
         }
     }
 }

@@ -23,6 +23,13 @@ record StoreCalls(Stored<LinkedService.Store> service, Store store, Execution ex
         }
     }
 
+    void run(Runnable call) {
+        once(() -> {
+            call.run();
+            return true;
+        });
+    }
+
     /**
      * Starts a call that may be repeated. It is tried three times, so that one lost answer does not undo a long copy.
      */

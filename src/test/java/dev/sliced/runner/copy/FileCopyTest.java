@@ -4,6 +4,7 @@ import static dev.sliced.storage.TestStores.write;
 import static dev.sliced.support.Definitions.DAILY;
 import static dev.sliced.support.Definitions.HOURLY;
 import static dev.sliced.support.Definitions.dataset;
+import static dev.sliced.support.Definitions.hour;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -26,7 +27,9 @@ import tools.jackson.databind.JsonNode;
 
 class FileCopyTest extends CopyTestBase {
     private static final String IN = files("in", "", EXTERNAL);
+    private static final String ZIPPED = files("in", "compression:{type:'ZipDeflate'}", EXTERNAL);
     private static final String OUT = files("out", "", "");
+    private static final String PRESERVING = "sink:{type:'BlobSink', copyBehavior:'PreserveHierarchy'}";
 
     private void writeTree() {
         write("in/a.bin", "first");
@@ -139,8 +142,7 @@ class FileCopyTest extends CopyTestBase {
         }
         write("in/a.zip", bytes.toByteArray());
 
-        assertThat(errorOf(run(files("in", "compression:{type:'ZipDeflate'}", EXTERNAL), OUT, FROM_FILES + TO_FILES)))
-                .contains("would lead out");
+        assertThat(errorOf(run(ZIPPED, OUT, FROM_FILES + TO_FILES))).contains("would lead out");
         assertThat(read("job/main.jar")).isEqualTo("jar");
     }
 
@@ -265,6 +267,151 @@ class FileCopyTest extends CopyTestBase {
         succeeded(rerun());
 
         assertThat(namesIn("out")).containsExactly("foreign", "part-new");
+    }
+
+    @Test
+    void aRerunLeavesNoFileOfAnEarlierBehaviorOrCompression() throws IOException {
+        write("in/a.csv", "1\n");
+        String merging = FROM_FILES + "sink:{type:'BlobSink', copyBehavior:'MergeFiles'}";
+        succeeded(run(IN, OUT, FROM_FILES + TO_FILES));
+
+        succeeded(rerunAs(OUT, merging));
+        assertThat(namesIn("out")).singleElement().asString().matches("Data\\..*\\.txt");
+        succeeded(rerunAs(files("out", "compression:{type:'GZip'}", ""), merging));
+        assertThat(namesIn("out")).singleElement().asString().matches("Data\\..*\\.txt\\.gz");
+        succeeded(rerunAs(OUT, FROM_FILES + TO_FILES));
+        assertThat(namesIn("out")).containsExactly("a.csv");
+    }
+
+    @Test
+    void aRerunDeletesNothingBesideANamedFileButDeletesThatOnceTheOutputIsAFolder() throws IOException {
+        write("in/a.csv", "1\n");
+        succeeded(run(IN, OUT, FROM_FILES + TO_FILES));
+
+        succeeded(rerunAs(files("out", "fileName:'b.csv'", ""), FROM_FILES + TO_FILES));
+        assertThat(namesIn("out")).containsExactly("a.csv", "b.csv");
+        succeeded(rerunAs(OUT, FROM_FILES + TO_FILES));
+        assertThat(namesIn("out")).containsExactly("a.csv");
+    }
+
+    @Test
+    void aRerunKeepsAFileThatTheFailedRunNeverReplaced() throws IOException {
+        write("out/a.csv", "foreign");
+        write("in/a.csv", "id\n1,2\n");
+        errorOf(run(files("in", CSV, EXTERNAL), OUT, FROM_FILES + PRESERVING));
+
+        Files.delete(store.resolve("in/a.csv"));
+        write("in/b.csv", "id\n1\n");
+        succeeded(rerun());
+
+        assertThat(namesIn("out")).containsExactly("a.csv", "b.csv");
+        assertThat(read("out/a.csv")).isEqualTo("foreign");
+    }
+
+    @Test
+    void aRerunNeverCopiesItsOwnEarlierOutput() throws IOException {
+        write("in/a.csv", "1\n");
+        String merging = FROM_FILES + "sink:{type:'BlobSink', copyBehavior:'MergeFiles'}";
+        succeeded(run(IN, files("in", "", ""), merging));
+        succeeded(rerun());
+        List<String> before = namesIn("in");
+
+        assertThat(errorOf(rerunAs(files("in", "compression:{type:'GZip'}", ""), merging)))
+                .contains("an earlier run of this slice wrote");
+        assertThat(errorOf(rerunAs(OUT, merging))).contains("an earlier run of this slice wrote");
+        assertThat(namesIn("in")).isEqualTo(before).hasSize(2);
+
+        Files.delete(store.resolve("in").resolve(before.get(0)));
+        succeeded(rerun());
+        assertThat(read("out/" + before.get(0))).isEqualTo("1\n");
+    }
+
+    @Test
+    void aRerunDeletesAFileThatAppearedThoughPublishingFailedButNoFolderOfThatName() throws IOException {
+        for (String name : List.of("a.csv", "b.csv")) {
+            write("out/" + name + "/in-the-way", "");
+        }
+        write("in/a.csv", "1\n");
+        errorOf(run(IN, OUT, FROM_FILES + TO_FILES));
+        Files.move(store.resolve("in/a.csv"), store.resolve("in/b.csv"));
+        errorOf(rerun());
+
+        // This is what a store leaves that has published the file, and whose answer was lost.
+        Files.delete(store.resolve("out/a.csv/in-the-way"));
+        Files.delete(store.resolve("out/a.csv"));
+        write("out/a.csv", "1\n");
+        Files.move(store.resolve("in/b.csv"), store.resolve("in/c.csv"));
+        succeeded(rerun());
+
+        assertThat(namesIn("out")).containsExactly("b.csv/in-the-way", "c.csv");
+    }
+
+    @Test
+    void aLargeZipFileIsReadInTheOrderOfItsDirectory() throws IOException {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
+            zip.setLevel(0);
+            for (String digit : List.of("1", "2")) {
+                zip.putNextEntry(new ZipEntry(digit));
+                zip.write((digit + "\n").repeat(1_500_000).getBytes(StandardCharsets.ISO_8859_1));
+            }
+        }
+        String swapped =
+                bytes.toString(StandardCharsets.ISO_8859_1).replaceFirst("(?s)(PK\1\2.*)(PK\1\2.*)(?=PK\5\6)", "$2$1");
+        write("in/a.zip", swapped.getBytes(StandardCharsets.ISO_8859_1));
+
+        JsonNode run = succeeded(run(ZIPPED, files("out", "fileName:'all'", ""), FROM_FILES + TO_FILES));
+
+        assertThat(read("out/all").equals("2\n".repeat(1_500_000) + "1\n".repeat(1_500_000)))
+                .isTrue();
+        assertThat(run.at("/copy/bytesRead").asInt()).isEqualTo(bytes.size());
+    }
+
+    @Test
+    void packedFilesThatGiveNothingAreReported() throws IOException {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
+            zip.putNextEntry(new ZipEntry("_export/a.csv"));
+        }
+        write("in/a.zip", bytes.toByteArray());
+        write("in/b.zip", "");
+
+        JsonNode run = succeeded(run(ZIPPED, OUT, FROM_FILES + TO_FILES));
+
+        assertThat(run.path("note").asString()).contains("no bytes, such as in/b.zip", "Every entry");
+        assertThat(api.log(run)).contains("left out of zip files: 1");
+    }
+
+    private JsonNode rerunAs(String out, String settings) {
+        put("datasets/out", out);
+        put("pipelines/p", Definitions.pipeline(hour(0), hour(1), Definitions.copy("in", "out", "", settings)));
+        return rerun();
+    }
+
+    @Test
+    void theNoteWarnsOfOneWrittenFileAndTheLogOfAll() {
+        IntStream.rangeClosed(1, 3).forEach(file -> write("in/" + file + ".csv", "a,b\n" + "x,\"\"\n".repeat(file)));
+
+        JsonNode run = succeeded(run(files("in", CSV, EXTERNAL), OUT, FROM_FILES + PRESERVING));
+
+        assertThat(run.path("note").asString())
+                .startsWith("out/1.csv: The file has 1 value ")
+                .doesNotContain("2.csv");
+        assertThat(api.log(run)).contains("out/2.csv: The file has 2 values", "out/3.csv: The file has 3 values");
+    }
+
+    @Test
+    void warningsBeyondTheNoteAreInTheLogOnce() {
+        IntStream.rangeClosed(1, 9).forEach(file -> write("in/" + file + ".csv", "name" + Math.min(file, 7) + "\nx\n"));
+
+        JsonNode run =
+                succeeded(run(files("in", CSV, EXTERNAL + "structure:[{name:'id'}]"), OUT, FROM_FILES + TO_FILES));
+
+        assertThat(run.path("note").asString())
+                .contains("name5")
+                .doesNotContain("name6")
+                .endsWith("The log has more warnings.");
+        assertThat(api.log(run)).containsOnlyOnce("name6").containsOnlyOnce("name7");
     }
 
     @Test

@@ -92,4 +92,19 @@ class JsonCopyTest extends CopyTestBase {
             assertThat(errorOf(run(in, out, FROM_FILES + TO_FILES))).contains("skipLineCount");
         }
     }
+
+    @Test
+    void aSepLineOrAnotherDelimiterAfterAQuoteIsPointedOut() {
+        write("in/a.csv", "sep=,\nid,name\n1,a\n");
+        assertThat(succeeded(run(
+                                files("in", CSV, EXTERNAL),
+                                files("out", "format:{type:'JsonFormat'}", ""),
+                                FROM_FILES + TO_FILES))
+                        .path("note")
+                        .asString())
+                .contains("set skipLineCount");
+
+        write("in/a.csv", "name;id\n\"a\";1\n");
+        assertThat(errorOf(rerun())).endsWith("check columnDelimiter");
+    }
 }

@@ -1,25 +1,20 @@
-package dev.sliced.rows;
+package dev.sliced.rows.packing;
 
 import dev.sliced.definition.copy.Layout;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.nio.charset.Charset;
-import java.util.Arrays;
 import java.util.zip.Deflater;
 import java.util.zip.ZipEntry;
-import java.util.zip.ZipInputStream;
 import java.util.zip.ZipOutputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorOutputStream;
-import org.apache.commons.compress.compressors.deflate.DeflateCompressorInputStream;
 import org.apache.commons.compress.compressors.deflate.DeflateCompressorOutputStream;
 import org.apache.commons.compress.compressors.deflate.DeflateParameters;
 import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
 import org.apache.commons.compress.compressors.gzip.GzipCompressorOutputStream;
 import org.apache.commons.compress.compressors.gzip.GzipParameters;
-import org.apache.commons.io.input.CloseShieldInputStream;
 import org.jspecify.annotations.Nullable;
 
 /** Packs and unpacks files as a dataset's {@code compression} says. */
@@ -35,50 +30,36 @@ public final class Codecs {
     private Codecs() {}
 
     /** A file of no bytes counts as empty, though no codec would write it. */
-    public static void unpack(InputStream packed, Layout.@Nullable Codec codec, Content content) throws IOException {
-        if (codec == null) {
-            content.read(/* entry= */ null, packed);
+    public static void unpack(PackedFile file, Layout.@Nullable Codec codec, Content content) throws IOException {
+        if (codec == null || file.size() == 0) {
+            content.read(/* entry= */ null, file.content());
             return;
         }
-        BufferedInputStream in = new BufferedInputStream(packed, BUFFER);
-        in.mark(2);
-        byte[] head = in.readNBytes(2);
-        in.reset();
-        if (head.length > 0 && codec == Layout.Codec.ZIP_DEFLATE) {
-            unzip(in, head, content);
+        if (codec == Layout.Codec.ZIP_DEFLATE) {
+            new ZipReader(file).readInto(content);
             return;
         }
-        try (InputStream plain = head.length == 0
-                ? in
-                : switch (codec) {
-                    case GZIP ->
-                        GzipCompressorInputStream.builder()
-                                .setInputStream(in)
-                                .setDecompressConcatenated(true)
-                                .get();
-                    case BZIP2 -> new BZip2CompressorInputStream(in, /* decompressConcatenated= */ true);
-                    // .NET writes bare Deflate, while Hadoop and Spark put zlib's header before it.
-                    default ->
-                        new DeflateCompressorInputStream(
-                                in,
-                                deflate(DeflateCompressorInputStream.matches(Arrays.copyOf(head, 4), 4), USUAL_LEVEL));
-                }) {
+        BufferedInputStream in = new BufferedInputStream(file.content(), BUFFER);
+        try (InputStream plain = switch (codec) {
+            case GZIP ->
+                GzipCompressorInputStream.builder()
+                        .setInputStream(in)
+                        .setDecompressConcatenated(true)
+                        .get();
+            case BZIP2 -> new BZip2CompressorInputStream(in, /* decompressConcatenated= */ true);
+            // .NET writes bare Deflate, while Hadoop and Spark put zlib's header before it.
+            default -> new DeflateStreams(in, startsWithZlibHeader(in));
+        }) {
             content.read(/* entry= */ null, plain);
         }
     }
 
-    private static void unzip(InputStream in, byte[] head, Content content) throws IOException {
-        if (!Arrays.equals(head, new byte[] {'P', 'K'})) {
-            throw new IOException("Not a zip file");
-        }
-        // A name is in this code page unless its entry says that it is UTF-8.
-        try (ZipInputStream zip = new ZipInputStream(in, Charset.forName("IBM437"))) {
-            for (ZipEntry entry = zip.getNextEntry(); entry != null; entry = zip.getNextEntry()) {
-                if (!entry.isDirectory() && !entry.getName().startsWith("__MACOSX/")) {
-                    content.read(entry.getName(), CloseShieldInputStream.wrap(zip));
-                }
-            }
-        }
+    /** By RFC 1950, the header names the method 8 and a window of at most 32 kB, and is a multiple of 31. */
+    private static boolean startsWithZlibHeader(BufferedInputStream in) throws IOException {
+        in.mark(2);
+        int header = (in.read() << 8) | in.read();
+        in.reset();
+        return (header & 0x8F00) == 0x0800 && header % 31 == 0;
     }
 
     /** Closing the result closes {@code out}. {@code entry} is the name of a zip file's one entry. */
@@ -95,7 +76,12 @@ public final class Codecs {
                 parameters.setBufferSize(BUFFER);
                 yield new GzipCompressorOutputStream(out, parameters);
             }
-            case DEFLATE -> new DeflateCompressorOutputStream(out, deflate(/* withZlibHeader= */ false, level));
+            case DEFLATE -> {
+                DeflateParameters parameters = new DeflateParameters();
+                parameters.setWithZlibHeader(false);
+                parameters.setCompressionLevel(level);
+                yield new DeflateCompressorOutputStream(out, parameters);
+            }
             case BZIP2 ->
                 new BZip2CompressorOutputStream(
                         out,
@@ -109,12 +95,5 @@ public final class Codecs {
                 yield zip;
             }
         };
-    }
-
-    private static DeflateParameters deflate(boolean withZlibHeader, int level) {
-        DeflateParameters parameters = new DeflateParameters();
-        parameters.setWithZlibHeader(withZlibHeader);
-        parameters.setCompressionLevel(level);
-        return parameters;
     }
 }
