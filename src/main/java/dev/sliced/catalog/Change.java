@@ -10,8 +10,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** A step from one revision of a factory to the next. {@code touched} are the definitions written or deleted, and
- * the datasets whose meaning has changed with them. */
+/**
+ * A step from one revision of a factory to the next. {@code touched} are the definitions written or deleted, and the
+ * datasets whose meaning has changed with them.
+ */
 public record Change(Factory before, Factory after, List<Stored<?>> touched, List<Result> results) {
     public enum Effect {
         CREATED,

@@ -19,7 +19,7 @@ import org.postgresql.copy.CopyIn;
 import org.postgresql.util.PSQLException;
 import org.postgresql.util.ServerErrorMessage;
 
-/** Loads each batch with one {@code COPY FROM STDIN}.  */
+/** Loads each batch with one {@code COPY FROM STDIN}. */
 final class PostgresCopyIn implements Loader {
 
     // The error's context, as in: COPY orders, line 7, column amount: "x". Its words depend on the server's language.

@@ -9,8 +9,10 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManager;
 import javax.net.ssl.X509TrustManager;
 
-/** The certificate authorities that Sliced trusts: the JVM's, and those of {@code SLICED_CA_FILE}. With that
- * setting, {@code file} is a PKCS12 copy of them all, for a driver that takes nothing else. */
+/**
+ * The certificate authorities that Sliced trusts: the JVM's, and those of {@code SLICED_CA_FILE}. With that setting,
+ * {@code file} is a PKCS12 copy of them all, for a driver that takes nothing else.
+ */
 public record Trust(X509TrustManager manager, Optional<Path> file) {
     /** The file holds only public certificates, but its format demands a password. */
     public static final String FILE_PASSWORD = "public";

@@ -13,7 +13,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Writes into a hidden file, which is then renamed.  */
+/** Writes into a hidden file, which is then renamed. */
 record FolderTransfers(FolderStore store) implements Transfers {
     private interface DiskCall<T> {
         T make(Path path) throws IOException;
