@@ -54,7 +54,6 @@ final class ZipDirectory {
 
     private final PackedFile file;
     private final long tailStart;
-    private final byte[] tailBytes;
     private final ByteBuffer tail;
     private final End end;
     private final InputStream entries;
@@ -66,7 +65,7 @@ final class ZipDirectory {
     ZipDirectory(PackedFile file) throws IOException {
         this.file = file;
         this.tailStart = Math.max(0, file.size() - TAIL_LENGTH);
-        this.tailBytes = IOUtils.toByteArray(file.ranges().open(tailStart, TAIL_LENGTH), file.size() - tailStart);
+        byte[] tailBytes = IOUtils.toByteArray(file.ranges().open(tailStart, TAIL_LENGTH), file.size() - tailStart);
         this.tail = ByteBuffer.wrap(tailBytes).order(ByteOrder.LITTLE_ENDIAN);
         this.end = findEnd();
         if (end.directoryStart() < 0 || end.directoryStart() + end.directoryLength() != end.position()) {
@@ -120,7 +119,7 @@ final class ZipDirectory {
         }
         return position < tailStart
                 ? file.ranges().open(position, length)
-                : new ByteArrayInputStream(tailBytes, (int) (position - tailStart), tail.limit());
+                : new ByteArrayInputStream(tail.array(), (int) (position - tailStart), tail.limit());
     }
 
     /** Null after the last entry. */

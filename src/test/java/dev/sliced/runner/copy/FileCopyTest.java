@@ -37,6 +37,14 @@ class FileCopyTest extends CopyTestBase {
         write("in/_SUCCESS", "");
     }
 
+    private void writeZipWithEntry(String name) throws IOException {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
+            zip.putNextEntry(new ZipEntry(name));
+        }
+        write("in/a.zip", bytes.toByteArray());
+    }
+
     @Test
     void bytesKeepTheirHierarchyAndTheMarkerComesLast() throws IOException {
         writeTree();
@@ -136,11 +144,7 @@ class FileCopyTest extends CopyTestBase {
 
     @Test
     void aZipEntryCannotLeaveTheSinksFolder() throws IOException {
-        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
-            zip.putNextEntry(new ZipEntry("../../job/main.jar"));
-        }
-        write("in/a.zip", bytes.toByteArray());
+        writeZipWithEntry("../../job/main.jar");
 
         assertThat(errorOf(run(ZIPPED, OUT, FROM_FILES + TO_FILES))).contains("would lead out");
         assertThat(read("job/main.jar")).isEqualTo("jar");
@@ -369,11 +373,7 @@ class FileCopyTest extends CopyTestBase {
 
     @Test
     void packedFilesThatGiveNothingAreReported() throws IOException {
-        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
-            zip.putNextEntry(new ZipEntry("_export/a.csv"));
-        }
-        write("in/a.zip", bytes.toByteArray());
+        writeZipWithEntry("_export/a.csv");
         write("in/b.zip", "");
 
         JsonNode run = succeeded(run(ZIPPED, OUT, FROM_FILES + TO_FILES));
