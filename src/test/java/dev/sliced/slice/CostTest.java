@@ -70,6 +70,8 @@ class CostTest extends ServiceTestBase {
     @ParameterizedTest
     @ValueSource(strings = {"full", "emptied", "small", "new"})
     void workAndQuestionsReadNoHistory(String analysedWhen) throws SQLException {
+        // The deletion of an earlier test's rows, if it were reported late, would hide the growth of the tables.
+        reportCounts();
         DATABASE.jdbc().execute(analysedWhen.equals("emptied") ? "ANALYZE" : "VACUUM FULL ANALYZE");
         hourly("a", "b");
         put("pipelines/p", pipeline(hour(0), hour(1), activity("", "a", ""), activity("a", "b", "")));
