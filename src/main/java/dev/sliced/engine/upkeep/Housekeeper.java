@@ -16,7 +16,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.stereotype.Component;
 
 /**
@@ -45,7 +44,6 @@ record Housekeeper(
 
     @Override
     public Optional<Instant> pass() {
-
         statistics.correct();
         boolean more = !settings.runRetention().isZero()
                 && pruner.prune(clock.instant().minus(settings.runRetention()));

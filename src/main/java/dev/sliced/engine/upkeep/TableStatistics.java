@@ -2,6 +2,9 @@ package dev.sliced.engine.upkeep;
 
 import dev.sliced.database.Sql;
 import java.sql.SQLException;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.dao.DataAccessException;
@@ -10,8 +13,8 @@ import org.springframework.transaction.support.TransactionTemplate;
 
 /**
  * Refreshes PostgreSQL's statistics when they mislead the planner. After a mass deletion they say that a table's pages
- * are empty, so every plan looks free, even a full scan. Autovacuum would correct that only a minute after the table
- * began to fill again, or when it has finished clearing away the deleted rows.
+ * are empty, so every plan looks free, even a full scan. Autovacuum would correct that a minute later at best, and only
+ * after clearing away the deleted rows.
  */
 @Component
 final class TableStatistics {
@@ -23,9 +26,13 @@ final class TableStatistics {
             FROM pg_class
             WHERE oid IN ('slice'::regclass, 'run'::regclass)
               AND reltuples < relpages AND pg_stat_get_mod_since_analyze(oid) > 1000""";
+    private static final String LIMIT_THE_WAIT = """
+            SELECT set_config('lock_timeout', least(setting::bigint + 2000, 10000)::text, true)
+            FROM pg_settings WHERE name = 'deadlock_timeout'""";
 
     private final Sql sql;
     private final TransactionTemplate transaction;
+    private final Set<String> waitedForInVain = ConcurrentHashMap.newKeySet();
 
     record Table(String name, boolean grownTenfold) {}
 
@@ -36,8 +43,10 @@ final class TableStatistics {
 
     /** Interrupts autovacuum only for tenfold growth, since a vacuum that is interrupted often would never finish. */
     void correct() {
-        for (Table table : sql.list(Table.class, MISLEADING)) {
-            if (table.grownTenfold()) {
+        List<Table> misleading = sql.list(Table.class, MISLEADING);
+        waitedForInVain.retainAll(misleading.stream().map(Table::name).toList());
+        for (Table table : misleading) {
+            if (table.grownTenfold() && !waitedForInVain.contains(table.name())) {
                 analyseAheadOfAutovacuum(table.name());
             } else {
                 sql.update("ANALYZE (SKIP_LOCKED) " + table.name());
@@ -46,20 +55,21 @@ final class TableStatistics {
     }
 
     /**
-     * Autovacuum gives way to a statement that has waited for {@code deadlock_timeout}, a second by default. Other
-     * maintenance does not, so the wait has a limit.
+     * Autovacuum gives way to a statement that has waited for {@code deadlock_timeout}, a second by default. A manual
+     * vacuum, or one against wraparound, does not. So the wait has a limit, and is not repeated.
      */
     private void analyseAheadOfAutovacuum(String table) {
         try {
             transaction.executeWithoutResult(status -> {
-                sql.update("SET LOCAL lock_timeout = '3s'");
+                sql.list(String.class, LIMIT_THE_WAIT);
                 sql.update("ANALYZE " + table);
             });
         } catch (DataAccessException e) {
             if (!(e.getCause() instanceof SQLException cause && LOCK_NOT_AVAILABLE.equals(cause.getSQLState()))) {
                 throw e;
             }
-            log.debug("Other maintenance holds the table {}, so its statistics are refreshed later", table);
+            waitedForInVain.add(table);
+            log.warn("Other maintenance holds the table {}, so its statistics are refreshed later", table);
         }
     }
 }

@@ -18,7 +18,13 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.BeanUtils;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.core.namedparam.NamedParameterJdbcTemplate;
 import org.springframework.jdbc.support.JdbcTransactionManager;
@@ -26,13 +32,16 @@ import org.springframework.transaction.support.TransactionTemplate;
 
 /** Runs on a server of its own, whose autovacuum starts at once and takes minutes over a small table. */
 @Tag("cluster")
+@ExtendWith(OutputCaptureExtension.class)
+@Timeout(value = 180, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class TableStatisticsTest {
     private static EmbeddedPostgres postgres;
     private static JdbcTemplate jdbc;
-    private static TableStatistics statistics;
+
+    private TableStatistics statistics;
 
     @BeforeAll
-    static void startServer() throws IOException, NoSuchMethodException {
+    static void startServer() throws IOException {
         postgres = EmbeddedPostgres.start(Scratch.folder("statistics"), "test");
         jdbc = TestDatabase.of(postgres, "test").jdbc();
         List.of("naptime = 1", "vacuum_cost_delay = 100", "vacuum_cost_limit = 1")
@@ -41,11 +50,6 @@ class TableStatisticsTest {
         List.of("vacuum_threshold", "vacuum_insert_threshold", "analyze_threshold")
                 .forEach(setting -> jdbc.execute("ALTER SYSTEM SET autovacuum_" + setting + " = 10000"));
         jdbc.execute("SELECT pg_reload_conf()");
-        statistics = new TableStatistics(
-                BeanUtils.instantiateClass(
-                        Sql.class.getDeclaredConstructor(NamedParameterJdbcTemplate.class),
-                        new NamedParameterJdbcTemplate(jdbc)),
-                new TransactionTemplate(new JdbcTransactionManager(jdbc.getDataSource())));
     }
 
     @AfterAll
@@ -54,15 +58,23 @@ class TableStatisticsTest {
     }
 
     @BeforeEach
-    void createTables() {
+    void startAfresh() throws NoSuchMethodException {
+        statistics = new TableStatistics(
+                BeanUtils.instantiateClass(
+                        Sql.class.getDeclaredConstructor(NamedParameterJdbcTemplate.class),
+                        new NamedParameterJdbcTemplate(jdbc)),
+                new TransactionTemplate(new JdbcTransactionManager(jdbc.getDataSource())));
         jdbc.execute("""
+                ALTER ROLE CURRENT_USER RESET deadlock_timeout;
                 DROP TABLE IF EXISTS slice, run;
                 CREATE TABLE slice (n int, padding char(500) DEFAULT '') WITH (autovacuum_enabled = off);
                 CREATE TABLE run ()""");
     }
 
-    @Test
-    void aTableThatFillsAgainIsAnalysedWhileAutovacuumClearsIt() {
+    @ParameterizedTest
+    @ValueSource(strings = {"1s", "4s"})
+    void aTableThatFillsAgainIsAnalysedWhileAutovacuumClearsIt(String deadlockTimeout) {
+        jdbc.execute("ALTER ROLE CURRENT_USER SET deadlock_timeout = '" + deadlockTimeout + "'");
         analyseAfterDeletingAllBut(0);
         insert(2000);
         startAutovacuum();
@@ -95,7 +107,7 @@ class TableStatisticsTest {
     }
 
     @Test
-    void maintenanceThatDoesNotGiveWayOnlyPutsTheAnalysisOff() throws SQLException {
+    void maintenanceThatDoesNotGiveWayIsWaitedForOnce(CapturedOutput output) throws SQLException {
         analyseAfterDeletingAllBut(0);
         insert(2000);
         try (Connection maintenance = jdbc.getDataSource().getConnection();
@@ -104,8 +116,10 @@ class TableStatisticsTest {
             statement.execute("LOCK slice IN SHARE UPDATE EXCLUSIVE MODE");
 
             statistics.correct();
+            statistics.correct();
 
             assertThat(rowsInStatistics()).isZero();
+            assertThat(output.getAll()).containsOnlyOnce("Other maintenance holds the table slice");
             maintenance.rollback();
         }
 
