@@ -38,6 +38,11 @@ public enum DatabaseFault {
         return states(failure).filter(state -> state.matches("(23|P0).*|42501")).findFirst();
     }
 
+    /** Whether a statement gave up waiting for a lock. */
+    public static boolean isLockTimeout(Throwable failure) {
+        return states(failure).anyMatch("55P03"::equals);
+    }
+
     private static Stream<String> states(Throwable failure) {
         return ExceptionUtils.stream(failure)
                 .flatMap(cause ->

@@ -1,7 +1,7 @@
 package dev.sliced.engine.upkeep;
 
+import dev.sliced.database.DatabaseFault;
 import dev.sliced.database.Sql;
-import java.sql.SQLException;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -20,7 +20,6 @@ import org.springframework.transaction.support.TransactionTemplate;
 final class TableStatistics {
     private static final Logger log = LoggerFactory.getLogger(TableStatistics.class);
 
-    private static final String LOCK_NOT_AVAILABLE = "55P03";
     private static final String MISLEADING = """
             SELECT relname::text AS name, pg_stat_get_live_tuples(oid) > 10 * reltuples AS grown_tenfold
             FROM pg_class
@@ -65,7 +64,7 @@ final class TableStatistics {
                 sql.update("ANALYZE " + table);
             });
         } catch (DataAccessException e) {
-            if (!(e.getCause() instanceof SQLException cause && LOCK_NOT_AVAILABLE.equals(cause.getSQLState()))) {
+            if (!DatabaseFault.isLockTimeout(e)) {
                 throw e;
             }
             waitedForInVain.add(table);
